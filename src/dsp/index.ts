@@ -1,0 +1,2 @@
+export { dbToGain, gainToDb } from './decibels.js';
+export { FrameQueue } from './frame-queue.js';

@@ -1,0 +1,68 @@
+import type { Format, Sink } from './block.js';
+import type { Host, PluginInfo } from './host.js';
+import type { Params, ParamValues } from './params.js';
+
+/** A filter: the default export of a plugin file. */
+export interface Filter<P extends Params = Params> extends PluginInfo<P> {
+  readonly kind?: 'filter';
+  /** Named sets of parameter values. What a program leaves out takes its default. */
+  readonly programs?: Readonly<Record<string, Partial<ParamValues<P>>>>;
+  /** Makes an instance for one format. Called last filter first; a throw refuses the format. */
+  init(context: FilterContext<P>): FilterInstance<P> | Promise<FilterInstance<P>>;
+}
+
+/** What `init` is given. */
+export interface FilterContext<P extends Params = Params> {
+  readonly format: Format;
+  /** No block given to this instance is longer. */
+  readonly maxFrames: number;
+  /** Takes all of any block. Call it only from `playSamples` and `drain`. */
+  readonly next: Sink;
+  /** Always holds the current values. */
+  readonly params: ParamValues<P>;
+  readonly host: FilterHost;
+}
+
+/** The host as a filter sees it. */
+export interface FilterHost extends Host {
+  /** Decodes a whole audio file, refusing one longer than `maxFrames`. */
+  readAudio(path: string, maxFrames: number): Promise<{ format: Format; samples: Float32Array[] }>;
+  /** Reads a text file in whatever encoding it was saved, with `\n` line ends. */
+  readText(path: string): Promise<string>;
+  /** Reloads the filter when this file is saved. The two readers above do so themselves. */
+  watch(path: string): void;
+}
+
+/**
+ * A running filter. `playSamples` forwards to `next` any number of times, in blocks of any size.
+ * Every method is synchronous and runs between blocks, on the thread that feeds the sound card.
+ */
+export interface FilterInstance<P extends Params = Params> extends Sink {
+  /** Frames by which the output lags. The host removes them, so a render stays aligned. */
+  readonly latency?: number;
+  /** Frames that ring on after the input ends; read at the end. The host feeds that much silence. */
+  readonly tail?: number;
+  /** The format forwarded, for a filter that changes rate or channels. */
+  readonly outputFormat?: Format;
+  /** The filter stretches time, and gives each block it forwards that block's source time. */
+  readonly changesSpeed?: boolean;
+  /** Forgets signal state, as after a seek. */
+  reset?(): void;
+  /** Forwards what is still held, at the end. */
+  drain?(): void;
+  /** Called once for each `init` that succeeded. */
+  uninit?(): void;
+  /** `params[id]` has a new value. Without this, a toggle or a choice takes a new instance. */
+  paramChanged?(id: keyof P & string): void;
+  /** Sets a free-form key, or returns why not. Keys are replayed to each new instance. */
+  configure?(key: string, value: string): string | null | undefined;
+  /** State beyond the parameters, as JSON data; kept in presets and across reloads. */
+  saveState?(): unknown;
+  /** Takes what `saveState` gave, before the first block. */
+  restoreState?(state: unknown): void;
+}
+
+/** Returns `filter`, with the types of its parameters inferred. */
+export function defineFilter<const P extends Params>(filter: Filter<P>): Filter<P> {
+  return filter;
+}
