@@ -1,0 +1,247 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Block, Format, OutputContext, OutputHost, OutputInstance } from 'chainplay/plugin';
+import { Clock } from './clock.js';
+import { Connection, isAnswered } from './connection.js';
+import { acceptedFormat, bufferAttributes, channelMap, sampleSpec } from './layout.js';
+import { decodeTiming, type Pointer, pa } from './library.js';
+
+type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
+
+const STREAM_READY = 2;
+/** Makes the device's own buffer as short as one request, which is what makes a pause prompt. */
+const EARLY_REQUESTS = 0x4000;
+const PERIODS_PER_BUFFER = 6;
+const MAX_PERIOD_SECONDS = 0.02;
+/** How often the server is asked for its clock: just after a change, while playing, at rest. */
+const LOOK_MS = { settling: 3, playing: 50, resting: 250 };
+const SETTLING_LOOKS = 20;
+const SILENT_SERVER_MS = 5000;
+const LOST = 'lost the sound server';
+
+/** One playback stream on a connection of its own. Frames are counted from the latest flush. */
+export class PulseStream implements OutputInstance {
+  readonly format: Format;
+  readonly #connection: Connection;
+  readonly #host: OutputHost;
+  readonly #stream: Pointer;
+  readonly #frameBytes: number;
+  readonly #periodFrames: number;
+  /** Small blocks gather here: sent alone, the first would start the stream and let it run dry. */
+  readonly #staging: Float32Array;
+  #staged = 0;
+  #written = 0;
+  #clock: Clock;
+  #paused = false;
+  #closed = false;
+  #timer?: NodeJS.Timeout;
+  #quickLooks = 0;
+  #timingRequest: Pointer | null = null;
+  #unansweredMs = 0;
+  #underflowIndex = -1;
+
+  private constructor(connection: Connection, { format, bufferSeconds, host }: Context) {
+    this.#connection = connection;
+    this.#host = host;
+    this.format = acceptedFormat(format);
+    const { sampleRate, channels } = this.format;
+    const periodSeconds = Math.min(bufferSeconds / PERIODS_PER_BUFFER, MAX_PERIOD_SECONDS);
+    this.#periodFrames = Math.ceil(periodSeconds * sampleRate);
+    this.#frameBytes = 4 * channels;
+    this.#staging = new Float32Array(3 * this.#periodFrames * channels);
+    this.#clock = new Clock(sampleRate);
+    const [spec, map] = [sampleSpec(this.format), channelMap(this.format)];
+    this.#stream = pa.streamNew(connection.context, 'Music', spec, map);
+  }
+
+  static async open(context: Context, device: string): Promise<PulseStream> {
+    const output = new PulseStream(await Connection.open(), context);
+    try {
+      await output.#connect(device, context.bufferSeconds);
+      return output;
+    } catch (error) {
+      output.uninit();
+      throw error;
+    }
+  }
+
+  room(): number {
+    this.#connection.turn();
+    const bytes = pa.streamWritable(this.#stream);
+    if (bytes < 0) throw this.#lose();
+    return Math.max(0, Math.floor(bytes / this.#frameBytes) - this.#staged);
+  }
+
+  delay(): number {
+    return this.#staged + this.#written - this.#clock.heard(this.#written);
+  }
+
+  playSamples({ samples, frames }: Block): number {
+    const staging = this.#staging;
+    const { channels } = this.format;
+    const capacity = staging.length / channels;
+    for (let done = 0; done < frames; ) {
+      const end = Math.min(frames, done + capacity - this.#staged);
+      for (let c = 0; c < channels; c++) {
+        const from = samples[c];
+        let at = this.#staged * channels + c;
+        for (let i = done; i < end; i++, at += channels) staging[at] = from[i];
+      }
+      this.#staged += end - done;
+      done = end;
+      if (this.#staged === capacity) this.#send();
+    }
+    queueMicrotask(this.#send);
+    return frames;
+  }
+
+  pause(): void {
+    this.#setPaused(true);
+  }
+
+  resume(): void {
+    this.#setPaused(false);
+  }
+
+  flush(): void {
+    this.#staged = 0;
+    this.#written = 0;
+    this.#clock = new Clock(this.format.sampleRate);
+    this.#command(pa.streamFlush(this.#stream, null, null));
+    this.#resynchronize();
+  }
+
+  resize(bufferSeconds: number): void {
+    this.#command(pa.streamSetBuffer(this.#stream, this.#attributes(bufferSeconds), null, null));
+  }
+
+  async drain(): Promise<void> {
+    this.#send();
+    if (this.#paused) this.resume();
+    const queuedMs = () => (1000 * this.delay()) / this.format.sampleRate;
+    await this.#connection.complete(pa.streamDrain(this.#stream, null, null), LOST, queuedMs());
+    await sleep(queuedMs());
+  }
+
+  uninit(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#staged = 0;
+    clearTimeout(this.#timer);
+    this.#forgetTimingRequest();
+    if (this.#stream) pa.streamUnref(this.#stream);
+    this.#connection.close();
+  }
+
+  async #connect(device: string, bufferSeconds: number): Promise<void> {
+    const [connection, stream] = [this.#connection, this.#stream];
+    const problem = `the sound server cannot play on ${device ? `"${device}"` : 'any device'}`;
+    const buffer = this.#attributes(bufferSeconds);
+    if (!stream || pa.streamConnect(stream, device || null, buffer, EARLY_REQUESTS, null, null)) {
+      throw connection.error(problem);
+    }
+    await connection.until(() => pa.streamState(stream) >= STREAM_READY, problem);
+    if (pa.streamState(stream) !== STREAM_READY) throw connection.error(problem);
+    this.#lookIn(LOOK_MS.resting);
+  }
+
+  #attributes(bufferSeconds: number): Uint32Array {
+    const frames = Math.ceil(bufferSeconds * this.format.sampleRate);
+    return bufferAttributes(this.format, frames, this.#periodFrames);
+  }
+
+  #setPaused(paused: boolean): void {
+    this.#send();
+    this.#paused = paused;
+    this.#command(pa.streamCork(this.#stream, Number(paused), null, null));
+    this.#resynchronize();
+  }
+
+  #command(operation: Pointer | null): void {
+    if (operation) pa.operationUnref(operation);
+    this.#connection.turn();
+  }
+
+  /** A failure needs no handling here: the stream's state tells the next look. */
+  readonly #send = (): void => {
+    if (this.#staged === 0) return;
+    const ranDry = this.#clock.heard(this.#written) === this.#written;
+    if (ranDry) this.#clock.hold(this.#written);
+    pa.streamWrite(this.#stream, this.#staging, this.#staged * this.#frameBytes, null, 0, 0);
+    this.#written += this.#staged;
+    this.#staged = 0;
+    this.#connection.turn();
+    if (ranDry) this.#resynchronize();
+  };
+
+  /** The stream starts or stops, so what the server said before no longer holds. */
+  #resynchronize(): void {
+    this.#clock.hold(this.#written);
+    this.#forgetTimingRequest();
+    this.#requestTiming();
+    this.#quickLooks = SETTLING_LOOKS;
+    this.#lookIn(LOOK_MS.settling);
+  }
+
+  #requestTiming(): void {
+    this.#timingRequest = pa.streamUpdateTiming(this.#stream, null, null);
+    this.#connection.turn();
+  }
+
+  #forgetTimingRequest(): void {
+    if (this.#timingRequest) pa.operationUnref(this.#timingRequest);
+    this.#timingRequest = null;
+  }
+
+  #lookIn(ms: number): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#look(ms), ms).unref();
+  }
+
+  #look(waitedMs: number): void {
+    this.#connection.turn();
+    if (pa.streamState(this.#stream) !== STREAM_READY) {
+      this.#host.fail(this.#lose());
+      return;
+    }
+    let ranDry = false;
+    if (this.#timingRequest && !isAnswered(this.#timingRequest)) {
+      this.#unansweredMs += waitedMs;
+    } else {
+      this.#unansweredMs = 0;
+      if (this.#timingRequest) ranDry = this.#readTiming();
+      this.#forgetTimingRequest();
+      this.#requestTiming();
+    }
+    if (this.#unansweredMs > SILENT_SERVER_MS) {
+      this.#host.fail(new Error(`${LOST} (it stopped answering)`));
+      return;
+    }
+    const settling = this.#quickLooks-- > 0;
+    const active = !this.#paused && this.delay() > 0;
+    this.#lookIn(LOOK_MS[settling ? 'settling' : active ? 'playing' : 'resting']);
+    if (ranDry) this.#host.underrun();
+    if (settling && !this.#closed) this.#host.wake();
+  }
+
+  /** Sets the clock by the server's answer, and tells whether it newly ran out of audio. */
+  #readTiming(): boolean {
+    const pointer = pa.streamTiming(this.#stream);
+    const info = pointer && decodeTiming(pointer);
+    if (!info || info.readIndexCorrupt || info.writeIndexCorrupt) return false;
+    const frameAt = (index: number) => this.#written - (info.writeIndex - index) / this.#frameBytes;
+    this.#clock.update({
+      atMs: performance.now() - Number(pa.timevalAge(pointer)) / 1000,
+      read: Math.floor(frameAt(info.readIndex)),
+      latencyMs: Number(info.sinkMicroseconds) / 1000,
+      playing: info.playing !== 0 && !this.#paused,
+    });
+    const previous = this.#underflowIndex;
+    this.#underflowIndex = pa.streamUnderflowIndex(this.#stream);
+    // A flush empties the stream too, at frame 0.
+    return this.#underflowIndex !== previous && frameAt(this.#underflowIndex) > 0;
+  }
+
+  #lose(): Error {
+    return this.#connection.error(LOST);
+  }
+}
