@@ -1,0 +1,32 @@
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const pending = new Set<() => void>();
+
+function runPending(): void {
+  for (const cleanUp of pending) cleanUp();
+}
+
+/** A signal that nobody else handles ends the process without an `exit` event. */
+function onSignal(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) return;
+  runPending();
+  stopListening();
+  process.kill(process.pid, signal);
+}
+
+function stopListening(): void {
+  process.off('exit', runPending);
+  for (const signal of SIGNALS) process.off(signal, onSignal);
+}
+
+/** Runs `cleanUp` if the process ends before the function returned is called. */
+export function atExit(cleanUp: () => void): () => void {
+  if (pending.size === 0) {
+    process.on('exit', runPending);
+    // First in line, so that a `once` listener is still there to be counted.
+    for (const signal of SIGNALS) process.prependListener(signal, onSignal);
+  }
+  pending.add(cleanUp);
+  return () => {
+    if (pending.delete(cleanUp) && pending.size === 0) stopListening();
+  };
+}

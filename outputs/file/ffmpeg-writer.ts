@@ -1,0 +1,77 @@
+import { spawn } from 'node:child_process';
+import type { Format } from 'chainplay/plugin';
+import type { FileFormat } from './formats.js';
+import type { Target } from './target.js';
+import { speakerMask } from './wav-header.js';
+import { type Writer, writeTo } from './writer.js';
+
+const INPUT_FORMATS = { '16': 's16le', '24': 's24le', '32f': 'f32le' } as const;
+const MAX_COMPLAINT_LENGTH = 2000;
+
+function commandLine(target: Target, format: Format, { type, depth }: FileFormat): string[] {
+  const { sampleRate, channels } = format;
+  const options = [
+    '-nostdin -v error -xerror -y',
+    `-f ${INPUT_FORMATS[depth]} -ar ${sampleRate} -ac ${channels}`,
+    channels <= 8 && `-channel_layout 0x${speakerMask(channels).toString(16)}`,
+    `-i pipe:0 -c:a ${type.codec?.(depth, format)}`,
+    // MP4 keeps its index in one place, and going back to it needs a file.
+    type.container === 'ipod' &&
+      (target.isStream ? '-movflags empty_moov -frag_duration 1000000' : '-movflags faststart'),
+    `-f ${type.container}`,
+  ];
+  return [...options.flatMap((words) => (words ? words.split(' ') : [])), `file:${target.path}`];
+}
+
+/** Encodes through an ffmpeg process, which writes the target itself. */
+export function ffmpegWriter(
+  program: string,
+  target: Target,
+  format: Format,
+  fileFormat: FileFormat,
+): Writer {
+  const child = spawn(program, commandLine(target, format, fileFormat), {
+    stdio: ['pipe', 'ignore', 'pipe'],
+    // Out of reach of Ctrl-C, whose meaning is the caller's to decide.
+    detached: process.platform !== 'win32',
+    windowsHide: true,
+  });
+  let complaint = '';
+  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    if (complaint.length < MAX_COMPLAINT_LENGTH) complaint += text;
+  });
+  // How the process ended says more than its broken pipe does.
+  child.stdin.on('error', () => {});
+  const outcome = new Promise<Error | undefined>((resolve) => {
+    child.on('error', (error) => resolve(new Error(`cannot run ffmpeg: ${error.message}`)));
+    child.on('close', (status, signal) => {
+      const [line] = complaint.replaceAll(`file:${target.path}`, 'the file').trim().split('\n');
+      // After failing to write the end of a file, ffmpeg may complain and yet exit with 0.
+      if (line) resolve(new Error(`ffmpeg: ${line.replace(/^\[.*? @ \w+\] /, '').trim()}`));
+      else if (status !== 0)
+        resolve(new Error(`ffmpeg ended with ${signal ?? `status ${status}`}`));
+      else resolve(undefined);
+    });
+  });
+  return {
+    async write(bytes) {
+      try {
+        await writeTo(child.stdin, bytes);
+      } catch {
+        throw (await outcome) ?? new Error('ffmpeg stopped before the end');
+      }
+    },
+    async finish() {
+      const hasStopped = child.exitCode !== null;
+      child.stdin.end();
+      const error = await outcome;
+      if (error || hasStopped) throw error ?? new Error('ffmpeg stopped before the end');
+    },
+    async close() {
+      child.kill('SIGKILL');
+      child.stdin.destroy();
+      child.stderr.destroy();
+      await outcome;
+    },
+  };
+}

@@ -1,0 +1,141 @@
+import { statSync } from 'node:fs';
+import { extname } from 'node:path';
+import type { Format } from 'chainplay/plugin';
+
+export type Depth = '16' | '24' | '32f';
+
+export interface FileType {
+  /** What it stores exactly, the default first. A lossy type has none. */
+  readonly depths: readonly Depth[];
+  /** The ffmpeg muxer, or one of the two that need no ffmpeg: `wav` and `raw`. */
+  readonly container: string;
+  /** The ffmpeg encoder and its options. */
+  codec?(depth: Depth, format: Format): string;
+  /** The rate it takes in place of `rate`. */
+  rate?(rate: number): number;
+  /** The channel counts it takes, ascending. */
+  readonly channels?: readonly number[];
+}
+
+const ANY: Depth[] = ['32f', '24', '16'];
+const INTEGER: Depth[] = ['24', '16'];
+const UP_TO_EIGHT = [1, 2, 3, 4, 5, 6, 7, 8];
+const MP3_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000];
+
+/** The least of the ascending `allowed` that loses nothing of `wanted`, or else the greatest. */
+function atLeast(allowed: readonly number[], wanted: number): number {
+  return allowed.find((value) => value >= wanted) ?? allowed[allowed.length - 1];
+}
+
+const raw: FileType = { depths: ANY, container: 'raw' };
+const flac: FileType = {
+  depths: INTEGER,
+  container: 'flac',
+  codec: () => 'flac',
+  // A frame header holds the rate in 16 bits, as hertz or as tens of hertz.
+  rate: (rate) => (rate < 65535 ? rate : rate > 655340 ? 384000 : 10 * Math.ceil(rate / 10)),
+  channels: UP_TO_EIGHT,
+};
+const aiff: FileType = { depths: INTEGER, container: 'aiff', codec: (bits) => `pcm_s${bits}be` };
+const vorbis: FileType = {
+  depths: [],
+  container: 'ogg',
+  codec: () => 'libvorbis -q:a 7',
+  rate: (rate) => Math.max(8000, Math.min(192000, rate)),
+  channels: UP_TO_EIGHT,
+};
+const aac: FileType = {
+  depths: [],
+  container: 'ipod',
+  codec: (_, { channels, sampleRate }) => `aac -b:a ${channels * Math.min(128000, 4 * sampleRate)}`,
+  rate: (rate) => atLeast([...MP3_RATES, 64000, 88200, 96000], rate),
+  // Quad and 6.1 have no standard configuration, and few players read a custom one.
+  channels: [1, 2, 3, 5, 6, 8],
+};
+
+const TYPES: Readonly<Record<string, FileType>> = {
+  '.wav': { depths: ANY, container: 'wav' },
+  '.flac': flac,
+  '.mp3': {
+    depths: [],
+    container: 'mp3',
+    codec: () => 'libmp3lame -q:a 0',
+    rate: (rate) => atLeast(MP3_RATES, rate),
+    channels: [1, 2],
+  },
+  '.opus': {
+    depths: [],
+    container: 'opus',
+    codec: (_, { channels }) =>
+      `libopus -b:a ${96000 * channels} -mapping_family ${channels > 2 ? 1 : 0}`,
+    rate: () => 48000,
+    channels: UP_TO_EIGHT,
+  },
+  '.ogg': vorbis,
+  '.oga': vorbis,
+  '.m4a': aac,
+  '.m4b': aac,
+  '.aac': { ...aac, container: 'adts' },
+  '.aiff': aiff,
+  '.aif': aiff,
+  '.wv': {
+    depths: ANY,
+    container: 'wv',
+    codec: (depth) => (depth === '24' ? 'wavpack -bits_per_raw_sample 24' : 'wavpack'),
+    channels: UP_TO_EIGHT,
+  },
+  '.caf': {
+    depths: ANY,
+    container: 'caf',
+    codec: (depth) => (depth === '32f' ? 'pcm_f32le' : `pcm_s${depth}le`),
+  },
+  '.mka': { ...flac, container: 'matroska' },
+  '.raw': raw,
+  '.pcm': raw,
+};
+
+function isDeviceOrPipe(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    return !stats.isFile() && !stats.isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** How a file will be written. `depth` is what the encoder is fed. */
+export interface FileFormat {
+  readonly type: FileType;
+  readonly depth: Depth;
+  readonly lossless: boolean;
+}
+
+/**
+ * Chooses by extension; `-`, and a device or pipe without a known extension, are raw. Throws,
+ * saying what is allowed, for an unknown extension or a depth that the type cannot hold.
+ */
+export function fileFormat(path: string, bits: Depth | 'auto' = 'auto'): FileFormat {
+  const extension = extname(path).toLowerCase();
+  const type = TYPES[extension] ?? (path === '-' || isDeviceOrPipe(path) ? raw : undefined);
+  if (!type) {
+    const known = Object.keys(TYPES).join(' ');
+    throw new Error(
+      `cannot tell which format to write ${path} in: end its name with one of ${known}`,
+    );
+  }
+  const lossless = type.depths.length > 0;
+  if (bits === 'auto') return { type, depth: type.depths[0] ?? '32f', lossless };
+  if (type.depths.includes(bits)) return { type, depth: bits, lossless };
+  const reason = lossless
+    ? `holds ${type.depths.toSorted().join(' or ')} bits`
+    : 'is lossy and has no bit depth';
+  throw new Error(`cannot write ${path} with bits ${bits}: ${extension} ${reason}`);
+}
+
+/** The closest to `format` that `type` can hold. */
+export function nearestFormat(type: FileType, { sampleRate, channels }: Format): Format {
+  return {
+    sampleRate: type.rate?.(sampleRate) ?? sampleRate,
+    channels: type.channels ? atLeast(type.channels, channels) : channels,
+  };
+}

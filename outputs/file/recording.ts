@@ -1,0 +1,102 @@
+import { getSystemErrorMap } from 'node:util';
+import { PcmEncoder } from 'chainplay/dsp';
+import type { Format, OutputHost, OutputInstance } from 'chainplay/plugin';
+import { atExit } from './at-exit.js';
+import { ffmpegWriter } from './ffmpeg-writer.js';
+import { type Depth, fileFormat, nearestFormat } from './formats.js';
+import { rawWriter, wavWriter } from './pcm-writers.js';
+import { Spool } from './spool.js';
+import { openTarget, type Target } from './target.js';
+import type { Writer } from './writer.js';
+
+const ENCODINGS = { '16': 's16', '24': 's24', '32f': 'f32' } as const;
+
+/** Names the file that was asked for, never the temporary one, and keeps a code such as EPIPE. */
+function describe(cause: unknown, path: string): Error {
+  const { errno, code, message } = cause as NodeJS.ErrnoException;
+  const reason = (errno && getSystemErrorMap().get(errno)?.[1]) || message;
+  const name = path === '-' ? 'to standard output' : path;
+  return Object.assign(new Error(`cannot write ${name}: ${reason}`, { cause }), { code });
+}
+
+/** Opens `path`. The file appears when `drain` succeeds; any other ending leaves nothing. */
+export async function startRecording(
+  { path, bits, force }: { path: string; bits: Depth | 'auto'; force: boolean },
+  offered: Format,
+  host: OutputHost,
+): Promise<OutputInstance> {
+  const chosen = fileFormat(path, bits);
+  const format = nearestFormat(chosen.type, offered);
+  const isRefused =
+    format.sampleRate !== offered.sampleRate || format.channels !== offered.channels;
+  const encoder = new PcmEncoder(format.channels, ENCODINGS[chosen.depth]);
+  let target: Target | undefined;
+  let writer: Writer | undefined;
+  let released: Promise<void> | undefined;
+  let isFeeding = true;
+
+  function stop(): void {
+    isFeeding = false;
+    released ??= writer?.close();
+    target?.discard();
+  }
+  const forgetAtExit = atExit(stop);
+
+  async function release(): Promise<void> {
+    stop();
+    await released;
+    // Again, for an ffmpeg that opened the file as it was being killed.
+    target?.discard();
+    forgetAtExit();
+  }
+
+  async function orRelease<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      await release();
+      throw describe(error, path);
+    }
+  }
+
+  const opened = await orRelease(async () => {
+    target = openTarget(path, force);
+    const { container } = chosen.type;
+    if (container === 'raw') writer = await rawWriter(target);
+    else if (container === 'wav') writer = await wavWriter(target, format, chosen.depth);
+    else writer = ffmpegWriter(await host.ffmpeg(), target, format, chosen);
+    return { target, writer };
+  });
+  if (isRefused && chosen.lossless) {
+    host.log.warn(`${path} is converted to ${format.channels} channels at ${format.sampleRate} Hz`);
+  }
+
+  function onRoom(): void {
+    if (isFeeding) host.wake();
+  }
+  function onError(error: unknown): void {
+    if (!isFeeding) return;
+    stop();
+    host.fail(describe(error, path));
+  }
+  const spool = new Spool(opened.writer, encoder.frameBytes, onRoom, onError);
+
+  return {
+    format: isRefused ? format : undefined,
+    room: () => (isFeeding ? spool.freeBytes / encoder.frameBytes : 0),
+    playSamples(block) {
+      const frames = Math.min(block.frames, spool.freeBytes / encoder.frameBytes);
+      spool.push(encoder.encode(block.samples, frames));
+      return frames;
+    },
+    drain: () =>
+      orRelease(async () => {
+        isFeeding = false;
+        await spool.flush();
+        await opened.writer.finish();
+        if (released) throw new Error('it was closed before the end');
+        await opened.target.commit();
+      }),
+    uninit: release,
+  };
+}
