@@ -1,9 +1,9 @@
 /** Taps at the lower rate. With `KAISER_BETA` they give a transition of 9% of the band. */
-const TAPS = 184;
+const TAPS = 192;
 /** For a stop band near -130 dB. */
 const KAISER_BETA = 13.3;
 /** As a share of the lower Nyquist frequency: flat to 20 of 22.05 kHz, and stopped by 22.05. */
-const CUTOFF = 0.9525;
+const CUTOFF = 0.9535;
 /** A ratio that needs more coefficients than this has its phases interpolated. */
 const MAX_EXACT_COEFFICIENTS = 2 ** 17;
 /** Rows for each frame of the lower rate; a cubic through them errs by less than -135 dB. */

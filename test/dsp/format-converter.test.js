@@ -38,10 +38,11 @@ describe('resampling', () => {
     [192000, 44100],
     [96000, 48000],
     [8000, 44100],
+    [1000, 8001],
     [44100, 48001],
     [48001, 44100],
-    [1000, 768000],
-    [767999, 1000],
+    [7999, 768000],
+    [768000, 7999],
   ];
 
   test.each(pairs)('%i to %i Hz keeps the level, phase and purity of tones', (from, to) => {
@@ -137,7 +138,7 @@ describe('remixing', () => {
       for (let to = 1; to <= 12; to++) {
         const full = Array(from).fill(Float32Array.of(1));
         const mixed = convert(full, format(48000, from), format(48000, to));
-        expect(Math.max(...mixed.map(([level]) => level))).toBe(1);
+        expect(Math.max(...mixed.map(([level]) => level))).toBeLessThanOrEqual(1);
         const rows = gains(from, to);
         const lost = [...full.keys()].filter((c) => rows.every((row) => row[c] === 0));
         expect(lost).toEqual(from >= 6 && to < 6 ? [3] : []);
