@@ -51,7 +51,7 @@ export const wav: Container = {
     for await (const { id, start, size } of chunks(cursor, 'LE')) {
       if (id === 'ds64') {
         const declared = Number((await cursor.header(start, 16)).readBigInt64LE(8));
-        longSize = declared > 0 ? declared : 0;
+        longSize = Math.max(declared, 0);
       } else if (id === 'fmt ') {
         samples = parseFormat(await cursor.header(start, Math.min(size, FORMAT_BYTES)));
         if (!samples) throw new Error('its audio is not plain PCM');

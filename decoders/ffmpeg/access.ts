@@ -1,0 +1,50 @@
+import { closeSync, existsSync, openSync } from 'node:fs';
+import type { Bytes } from './bytes.js';
+import type { Input, Write } from './run.js';
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** How ffmpeg gets at a source's bytes. */
+export interface Access extends Omit<Input, 'inputOptions'> {
+  close?(): void;
+}
+
+function localFile(path: string, size: number, start: number, end: number): Access {
+  const descriptor = openSync(path, 'r');
+  // ffmpeg lets an extension outvote the content, so it is not told the name where that can be.
+  const file = existsSync(`/dev/fd/${descriptor}`) ? 'file:/dev/fd/3' : `file:${path}`;
+  const whole = start === 0 && end === size;
+  return {
+    url: whole ? file : `subfile,,start,${start},end,${end},,:${file}`,
+    protocols: whole ? 'file' : 'subfile,file',
+    live: false,
+    descriptor,
+    close: () => closeSync(descriptor),
+  };
+}
+
+async function pump(bytes: Bytes, start: number, write: Write): Promise<void> {
+  const buffer = Buffer.alloc(CHUNK_BYTES);
+  for (let position = start; ; ) {
+    const count = await bytes.read(buffer, position);
+    if (count === 0 || !(await write(buffer.subarray(0, count)))) return;
+    position += count;
+  }
+}
+
+/** Offers the bytes from `start` to `end`; with no `end`, as a stream that cannot seek. */
+export async function openAccess(
+  bytes: Bytes,
+  start: number,
+  end: number | undefined,
+  onError: (error: unknown) => void,
+): Promise<Access> {
+  if (end === undefined) {
+    const feed = (write: Write) => pump(bytes, start, write);
+    return { url: 'pipe:0', protocols: 'pipe', live: true, feed };
+  }
+  const { path, size = end } = bytes.source;
+  if (path) return localFile(path, size, start, end);
+  const { openBridge } = await import('./bridge.js');
+  return { ...(await openBridge(bytes, start, end, onError)), protocols: 'http,tcp', live: false };
+}

@@ -1,0 +1,71 @@
+import type { Source } from 'chainplay/plugin';
+
+const WINDOW_BYTES = 16 * 1024;
+/** The most that is held of a source that cannot seek, in order to look at its headers. */
+export const MAX_KEPT_BYTES = 64 * 2 ** 20;
+
+/** A source whose headers can be looked at before it is read, even when it cannot seek. */
+export class Bytes {
+  readonly source: Source;
+  #window: Buffer;
+  #windowStart = 0;
+  #filled: number;
+  #keptWhole = false;
+
+  constructor(source: Source) {
+    this.source = source;
+    this.#window = Buffer.from(source.head);
+    this.#filled = source.head.length;
+  }
+
+  /** The length, when every byte can be read in any order. */
+  get seekableSize(): number | undefined {
+    if (this.#keptWhole) return this.#filled;
+    return this.source.seekable ? this.source.size : undefined;
+  }
+
+  /** The bytes at `position`: fewer than `length` at the end, or beyond what can be kept. */
+  async peek(position: number, length: number): Promise<Buffer> {
+    const end = Math.min(position + length, this.seekableSize ?? Infinity);
+    if (position < 0 || position >= end) return Buffer.alloc(0);
+    if (position < this.#windowStart || end > this.#windowStart + this.#filled) {
+      if (this.source.seekable) await this.#moveWindow(position, end);
+      else if (end <= MAX_KEPT_BYTES) await this.#keepUpTo(end);
+    }
+    const from = position - this.#windowStart;
+    return this.#window.subarray(from, Math.min(from + length, this.#filled));
+  }
+
+  /** As `Source.read`. */
+  async read(into: Uint8Array, position: number): Promise<number> {
+    const from = position - this.#windowStart;
+    if (from >= 0 && from < this.#filled) return this.#window.copy(into, 0, from, this.#filled);
+    if (position >= (this.seekableSize ?? Infinity)) return 0;
+    return this.source.read(into, position);
+  }
+
+  async #moveWindow(position: number, end: number): Promise<void> {
+    this.#window = Buffer.alloc(Math.max(WINDOW_BYTES, end - position));
+    this.#windowStart = position;
+    this.#filled = 0;
+    await this.#fill(end - position);
+  }
+
+  async #keepUpTo(end: number): Promise<void> {
+    if (end > this.#window.length) {
+      const length = Math.max(end, 2 * this.#window.length);
+      this.#window = Buffer.concat([this.#window], Math.min(length, MAX_KEPT_BYTES));
+    }
+    await this.#fill(end);
+    this.#keptWhole = this.#filled < end;
+  }
+
+  async #fill(length: number): Promise<void> {
+    while (this.#filled < length) {
+      const room = this.#window.subarray(this.#filled);
+      const count = await this.source.read(room, this.#windowStart + this.#filled);
+      if (count === 0) return;
+      this.#filled += count;
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import type { Bytes } from './bytes.js';
+import { mp4Seconds } from './mp4.js';
+
+/** What a file's own headers say, where ffmpeg does not tell it or tells it roughly. */
+export interface Headers {
+  readonly container: 'flac' | 'mp3' | 'adts' | 'mp4' | 'ape' | 'wavpack' | 'tta' | 'asf' | 'other';
+  /** The length, true to the frame. */
+  readonly seconds?: number;
+  readonly bits?: number;
+  /** The length of the whole file. */
+  readonly fileBytes?: number;
+}
+
+const ASF_HEADER = Buffer.from('3026b2758e66cf11', 'hex');
+const ASF_FILE_PROPERTIES = Buffer.from('a1dcab8c47a9cf118ee400c00c205365', 'hex');
+const MAX_ASF_OBJECTS = 64;
+const FIRST_BYTES = 256;
+
+/** Reads a FLAC STREAMINFO block. A count of 0 frames means that it is unknown. */
+export function parseStreamInfo(info: Buffer) {
+  return {
+    sampleRate: info.readUIntBE(10, 3) >> 4,
+    channels: ((info[12] >> 1) & 7) + 1,
+    bits: ((info.readUInt16BE(12) >> 4) & 31) + 1,
+    frames: (info[13] & 15) * 2 ** 32 + info.readUInt32BE(14),
+  };
+}
+
+function flac(first: Buffer): Headers {
+  const { sampleRate, bits, frames } = parseStreamInfo(first.subarray(8));
+  return {
+    container: 'flac',
+    bits,
+    seconds: frames && sampleRate ? frames / sampleRate : undefined,
+  };
+}
+
+/** The length from the Xing frame, less the delay and padding in its LAME extension. */
+function mp3Seconds(frame: Buffer): number | undefined {
+  const version = (frame[1] >> 3) & 3;
+  const mpeg1 = version === 3;
+  const mono = frame[3] >> 6 === 3;
+  const sampleRate = [44100, 48000, 32000][(frame[2] >> 2) & 3] / [4, 0, 2, 1][version];
+  const xing = 4 + (mpeg1 ? (mono ? 17 : 32) : mono ? 9 : 17);
+  const flags = frame[xing + 7];
+  if (!/Xing|Info/.test(frame.toString('latin1', xing, xing + 4)) || !(flags & 1)) return undefined;
+  const lame = [4, 4, 100, 4].reduce((at, size, bit) => at + ((flags >> bit) & 1) * size, xing + 8);
+  const hasGaps = /LAME|Lav[fc]/.test(frame.toString('latin1', lame, lame + 4));
+  const gaps = hasGaps ? frame.readUIntBE(lame + 21, 3) : 0;
+  const frames = frame.readUInt32BE(xing + 8) * (mpeg1 ? 1152 : 576) - (gaps >> 12) - (gaps & 4095);
+  return frames / sampleRate > 0 ? frames / sampleRate : undefined;
+}
+
+async function asfFileBytes(bytes: Bytes, start: number): Promise<number | undefined> {
+  for (let at = start + 30, count = 0; count < MAX_ASF_OBJECTS; count++) {
+    const object = await bytes.peek(at, 92);
+    if (object.length < 92) break;
+    if (object.indexOf(ASF_FILE_PROPERTIES) === 0) {
+      const broadcast = object[88] & 1;
+      return broadcast ? undefined : object.readUIntLE(40, 6);
+    }
+    at += object.readUInt32LE(16);
+  }
+  return undefined;
+}
+
+/** Identifies the container whose first byte is at `start`. */
+export async function readHeaders(bytes: Bytes, start: number): Promise<Headers> {
+  const first = Buffer.concat([await bytes.peek(start, FIRST_BYTES)], FIRST_BYTES);
+  const magic = first.toString('latin1', 0, 8);
+  if (magic.startsWith('fLaC')) return flac(first);
+  if (magic.endsWith('ftyp')) return { container: 'mp4', seconds: await mp4Seconds(bytes, start) };
+  if (magic.startsWith('MAC ')) return { container: 'ape' };
+  if (magic.startsWith('wvpk')) return { container: 'wavpack' };
+  if (magic.startsWith('TTA1')) return { container: 'tta' };
+  if (first.indexOf(ASF_HEADER) === 0) {
+    return { container: 'asf', fileBytes: await asfFileBytes(bytes, start) };
+  }
+  if ((first.readUInt16BE(0) & 0xfff6) === 0xfff0) return { container: 'adts' };
+  // Layer I is left out: its sync word is also the byte order mark of UTF-16 text.
+  const layer = first[1] & 6;
+  if (first.readUInt16BE(0) >= 0xffe0 && (layer === 2 || layer === 4)) {
+    return { container: 'mp3', seconds: mp3Seconds(first) };
+  }
+  return { container: 'other' };
+}

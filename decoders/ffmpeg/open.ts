@@ -1,0 +1,14 @@
+import type { DecoderContext, DecoderInstance } from 'chainplay/plugin';
+import { Bytes } from './bytes.js';
+import { isOgg } from './ogg/codecs.js';
+import { openOgg } from './ogg/track.js';
+import { leadingTagBytes } from './tags.js';
+import { openTrack } from './track.js';
+
+/** Opens a source with ffmpeg, by the route that suits its content. */
+export async function open(context: DecoderContext): Promise<DecoderInstance> {
+  const bytes = new Bytes(context.source);
+  const start = await leadingTagBytes(bytes);
+  const ogg = isOgg(await bytes.peek(start, 1024));
+  return (ogg ? openOgg : openTrack)(context, bytes, start);
+}

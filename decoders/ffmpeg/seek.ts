@@ -1,0 +1,53 @@
+import type { Bytes } from './bytes.js';
+import type { Headers } from './headers.js';
+
+/** Decoded and dropped before the target, so that a lossy decoder's state has settled. */
+const PRE_ROLL_SECONDS = 1;
+/** Up to here, a local file with rough timestamps is decoded from its start. */
+const MAX_DECODED_SECONDS = 600;
+/** A remote file of up to this size is treated like a local one. */
+const SMALL_BYTES = 2 ** 20;
+/** Up to here, any remote file may be read from its start. */
+const NEAR_SECONDS = 10;
+/** No track is longer, and ffmpeg's clock would overflow on much more. */
+const MAX_SECONDS = 2 ** 24;
+
+const EXACT_TIMESTAMPS = new Set(['flac', 'mp3', 'mp4', 'ape', 'wavpack', 'tta']);
+
+export interface SeekPlan {
+  /** Where ffmpeg's output starts. A whole second is a whole frame at any rate. */
+  readonly seconds: number;
+  readonly exact: boolean;
+  readonly inputOptions: string[];
+  readonly outputOptions: string[];
+}
+
+/** How to get ffmpeg to a place at or before `startSeconds`. The caller drops the difference. */
+export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): SeekPlan {
+  const { container } = headers;
+  const size = bytes.seekableSize;
+  const target = Math.min(startSeconds, headers.seconds ?? Infinity, MAX_SECONDS);
+  const seconds = Math.floor(target - PRE_ROLL_SECONDS);
+  const fromStart = { seconds: 0, exact: true, inputOptions: [], outputOptions: [] };
+  if (size === undefined || seconds <= 0) return fromStart;
+
+  const cheap = bytes.source.path !== undefined || size <= SMALL_BYTES || seconds <= NEAR_SECONDS;
+  const exact = EXACT_TIMESTAMPS.has(container);
+  if (!exact && cheap && seconds <= MAX_DECODED_SECONDS) return fromStart;
+
+  const plan = { seconds, exact, inputOptions: ['-ss', `${seconds}`], outputOptions: [] };
+  if (container === 'mp3' && !cheap) {
+    // An exact seek in MP3 counts every frame before the target.
+    return { ...plan, exact: false, inputOptions: [...plan.inputOptions, '-fflags', '+fastseek'] };
+  }
+  if (container === 'ape') {
+    // One packet is decoded in many parts, and only the first has an exact timestamp.
+    const inputOptions = [...plan.inputOptions, '-noaccurate_seek'];
+    return {
+      ...plan,
+      inputOptions,
+      outputOptions: ['-af', 'asetpts=STARTPTS+N,atrim=start_pts=0'],
+    };
+  }
+  return plan;
+}
