@@ -53,8 +53,10 @@ export function ffmpegWriter(
       else resolve(undefined);
     });
   });
+  let isEmpty = true;
   return {
     async write(bytes) {
+      isEmpty = false;
       try {
         await writeTo(child.stdin, bytes);
       } catch {
@@ -62,6 +64,8 @@ export function ffmpegWriter(
       }
     },
     async finish() {
+      // In most of these formats, ffmpeg would write a file that nothing can open.
+      if (isEmpty) throw new Error('there is no audio to encode');
       const hasStopped = child.exitCode !== null;
       child.stdin.end();
       const error = await outcome;

@@ -20,7 +20,7 @@ export interface FileType {
 const ANY: Depth[] = ['32f', '24', '16'];
 const INTEGER: Depth[] = ['24', '16'];
 const UP_TO_EIGHT = [1, 2, 3, 4, 5, 6, 7, 8];
-const MP3_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000];
+const MPEG_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000];
 
 /** The least of the ascending `allowed` that loses nothing of `wanted`, or else the greatest. */
 function atLeast(allowed: readonly number[], wanted: number): number {
@@ -48,7 +48,8 @@ const aac: FileType = {
   depths: [],
   container: 'ipod',
   codec: (_, { channels, sampleRate }) => `aac -b:a ${channels * Math.min(128000, 4 * sampleRate)}`,
-  rate: (rate) => atLeast([...MP3_RATES, 64000, 88200, 96000], rate),
+  // AAC goes higher, but the rate field of an MP4 track has only 16 bits.
+  rate: (rate) => atLeast(MPEG_RATES, rate),
   // Quad and 6.1 have no standard configuration, and few players read a custom one.
   channels: [1, 2, 3, 5, 6, 8],
 };
@@ -60,7 +61,7 @@ const TYPES: Readonly<Record<string, FileType>> = {
     depths: [],
     container: 'mp3',
     codec: () => 'libmp3lame -q:a 0',
-    rate: (rate) => atLeast(MP3_RATES, rate),
+    rate: (rate) => atLeast(MPEG_RATES, rate),
     channels: [1, 2],
   },
   '.opus': {

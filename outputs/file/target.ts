@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 
 /** Where the bytes go. */
 export interface Target {
-  /** Absolute, or `-` for stdout. */
+  /** `-` stands for stdout. */
   readonly path: string;
   /** A pipe or a device, which is written in place and never gone back over. */
   readonly isStream: boolean;
@@ -41,10 +41,12 @@ export function openTarget(name: string, force: boolean): Target {
   const old = fs.statSync(name, { throwIfNoEntry: false });
   if (old?.isDirectory() || name.endsWith('/')) throw new Error('it is a folder');
   if (old?.isBlockDevice() && !force) throw new Error('it is a disk; --force writes over it');
-  if (old && !old.isFile()) return stream(resolve(name));
+  if (old && !old.isFile()) return stream(name);
   if (!force) refuseExisting(name);
   // A symbolic link stays, and the file that it points to is replaced.
-  const final = old ? fs.realpathSync.native(name) : resolve(name);
+  const final = old
+    ? fs.realpathSync.native(name)
+    : join(fs.realpathSync.native(dirname(name)), basename(name));
   // Not made from the target's name, which may already be as long as a name can be.
   const path = join(dirname(final), `.chainplay-${randomBytes(6).toString('hex')}.part`);
   fs.writeFileSync(path, '', { flag: 'wx', mode: old ? (old.mode & 0o777) | 0o600 : 0o666 });
