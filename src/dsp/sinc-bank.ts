@@ -1,7 +1,7 @@
-/** Taps at the lower rate. With `KAISER_BETA` they give a transition of 9% of the band. */
+/** Taps at the lower rate. With `WINDOW_BETA` they give a transition of 9% of the band. */
 const TAPS = 192;
 /** For a stop band near -130 dB. */
-const KAISER_BETA = 13.3;
+const WINDOW_BETA = 13.8;
 /** As a share of the lower Nyquist frequency: flat to 20 of 22.05 kHz, and stopped by 22.05. */
 const CUTOFF = 0.9535;
 /** A ratio that needs more coefficients than this has its phases interpolated. */
@@ -9,17 +9,13 @@ const MAX_EXACT_COEFFICIENTS = 2 ** 17;
 /** Rows for each frame of the lower rate; a cubic through them errs by less than -135 dB. */
 const INTERPOLATED_PHASES = 64;
 
-function besselI0(x: number): number {
-  const quarterSquare = (x * x) / 4;
-  let sum = 1;
-  for (let k = 1, term = 1; term > 1e-11 * sum; k++) {
-    term *= quarterSquare / (k * k);
-    sum += term;
-  }
-  return sum;
+/** The exponential of a semicircle: nearly a Kaiser window, without the cost of a Bessel series. */
+function windowAt(place: number): number {
+  const inside = 1 - place * place;
+  return inside < 0 ? 0 : Math.exp(WINDOW_BETA * (Math.sqrt(inside) - 1));
 }
 
-/** The Kaiser-windowed sinc filters that read a signal at each of `phases` places between frames. */
+/** The windowed sinc filters that read a signal at each of `phases` places between frames. */
 export class SincBank {
   /** A multiple of 4. Phase 0 is centred on tap `taps / 2 - 1`. */
   readonly taps: number;
@@ -37,16 +33,13 @@ export class SincBank {
     // The last row is where an interpolated phase is put together.
     const coefficients = new Float64Array((steps + 4) * taps);
     const cutoff = CUTOFF * bandwidth;
-    const scale = cutoff / besselI0(KAISER_BETA);
     const last = (steps + 3) * taps - 1;
     // The filter is even, so the table reads the same from both ends.
     for (let at = 0; at <= last / 2; at++) {
       const distance = (at % taps) - (taps / 2 - 1) - (Math.floor(at / taps) - 1) / steps;
-      const inside = 1 - (distance / (taps / 2)) ** 2;
-      if (inside < 0) continue;
       const angle = Math.PI * cutoff * distance;
       const sinc = angle === 0 ? 1 : Math.sin(angle) / angle;
-      coefficients[at] = scale * sinc * besselI0(KAISER_BETA * Math.sqrt(inside));
+      coefficients[at] = cutoff * sinc * windowAt(distance / (taps / 2));
       coefficients[last - at] = coefficients[at];
     }
     this.taps = taps;
