@@ -14,13 +14,14 @@ export function startFault(run: Run, isKnownContainer: boolean): unknown {
   if (!firstError || /^Unrecognized option|^Option .* not found/.test(firstError)) {
     return new Error(`ffmpeg does not work: ${firstError ?? lastError}`);
   }
-  if (isKnownContainer) return new Error(`it is truncated or damaged (ffmpeg: ${firstError})`);
+  if (isKnownContainer || run.log.codec)
+    return new Error(`it is truncated or damaged (ffmpeg: ${firstError})`);
   return new Error('it is not audio, or not in a format that can be played');
 }
 
 /** Old versions of ffmpeg take such a file, and then write no samples. */
-export function depthFault(run: Run): Error | undefined {
-  if (!run.log.depthRefused) return undefined;
+export function depthFault(run: Run, flacBits?: number): Error | undefined {
+  if (flacBits !== 32 || run.frames > 0) return undefined;
   return new Error('this ffmpeg cannot decode 32-bit FLAC: that needs ffmpeg 6 or later');
 }
 

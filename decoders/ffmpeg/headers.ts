@@ -1,12 +1,15 @@
 import type { Bytes } from './bytes.js';
-import { mp4Seconds } from './mp4.js';
+import { readMp4 } from './mp4.js';
 
 /** What a file's own headers say, where ffmpeg does not tell it or tells it roughly. */
 export interface Headers {
   readonly container: 'flac' | 'mp3' | 'adts' | 'mp4' | 'ape' | 'wavpack' | 'tta' | 'asf' | 'other';
   /** The length, true to the frame. */
   readonly seconds?: number;
+  /** Of FLAC. */
   readonly bits?: number;
+  /** Of MP4. */
+  readonly isAac?: boolean;
   /** The length of the whole file. */
   readonly fileBytes?: number;
 }
@@ -69,7 +72,7 @@ export async function readHeaders(bytes: Bytes, start: number): Promise<Headers>
   const first = Buffer.concat([await bytes.peek(start, FIRST_BYTES)], FIRST_BYTES);
   const magic = first.toString('latin1', 0, 8);
   if (magic.startsWith('fLaC')) return flac(first);
-  if (magic.endsWith('ftyp')) return { container: 'mp4', seconds: await mp4Seconds(bytes, start) };
+  if (magic.endsWith('ftyp')) return { container: 'mp4', ...(await readMp4(bytes, start)) };
   if (magic.startsWith('MAC ')) return { container: 'ape' };
   if (magic.startsWith('wvpk')) return { container: 'wavpack' };
   if (magic.startsWith('TTA1')) return { container: 'tta' };

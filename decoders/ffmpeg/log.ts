@@ -2,7 +2,6 @@ const MAX_LINE_LENGTH = 1024;
 const LOSSLESS = /^(flac|alac|wavpack|ape|tta|tak|shorten|mlp|truehd|wmalossless|mp4als|pcm_[suf])/;
 const DECODE_ERROR =
   /Error while decoding stream|Decoding error|Error submitting packet to decoder/;
-const DEPTH_REFUSED = /^\[\w+ @ .*(invalid sample size code \(7\)|Decorrelated bit depth > 32)/;
 const CORRUPTION = /CRC (error|mismatch)|File ended prematurely/i;
 
 /** What ffmpeg's log tells of the input and of faults. Nothing else is kept, so it stays small. */
@@ -23,19 +22,16 @@ export class Log {
   lastError?: string;
   /** Why ffmpeg would not start on the input, when the reason is one of the known ones. */
   refusal?: string;
-  /** The FLAC decoder does not know the depth. */
-  depthRefused = false;
   #partial = '';
 
   add(text: string): void {
-    const lines = (this.#partial + text).split('\n');
+    const lines = (this.#partial + text).split(/[\r\n]/);
     this.#partial = (lines.pop() ?? '').slice(0, MAX_LINE_LENGTH);
     for (const line of lines) this.#line(line.slice(0, MAX_LINE_LENGTH).trimEnd());
   }
 
   #line(line: string): void {
     const [, level, text] = /^(?:\[[^\]]* @ [^\]]*\] )*\[(\w+)\] (.*)/.exec(line) ?? [];
-    if (DEPTH_REFUSED.test(line)) this.depthRefused = true;
     if (level === 'info' && !this.described) this.#describe(text);
     else if (level === 'warning' && /^Estimating duration/.test(text)) this.secondsAreRough = true;
     else if (level === 'error' || level === 'fatal') this.#error(text);
@@ -64,7 +60,8 @@ export class Log {
   #error(text: string): void {
     const message = printable(text.replace(/^\S*(file:|pipe:|http:)\S*: /, ''));
     if (DECODE_ERROR.test(text)) this.decodeErrors++;
-    if (CORRUPTION.test(text)) this.corruption ??= message;
+    // Some MP3 encoders write wrong checksums over sound audio.
+    if (CORRUPTION.test(text) && !/^mp[123]$/.test(this.codec ?? '')) this.corruption ??= message;
     if (/matches no streams/.test(text)) this.refusal ??= 'it holds no audio';
     if (/Decoder .*not found|no decoder found/i.test(text)) {
       this.refusal ??= `this ffmpeg has no decoder for its audio (${this.codec ?? 'unknown'})`;

@@ -97,8 +97,8 @@ async function trackSeconds(bytes: Bytes, movie: Box, track: Box): Promise<numbe
   return shortened ? edit.length / movieScale : stored;
 }
 
-/** The length of the first audio track without the encoder's priming and padding. */
-export async function mp4Seconds(bytes: Bytes, start: number): Promise<number | undefined> {
+/** Describes the first audio track. Its length is without the encoder's priming and padding. */
+export async function readMp4(bytes: Bytes, start: number) {
   const file = { start, end: Infinity };
   const movie = await find(bytes, file, 'moov');
   if (!bytes.source.seekable) {
@@ -113,7 +113,9 @@ export async function mp4Seconds(bytes: Bytes, start: number): Promise<number | 
   if (!movie) throw new Error('it is truncated or damaged: its index is missing');
   for await (const track of children(bytes, movie, 'trak')) {
     const handler = (await body(bytes, track, 'mdia/hdlr')).toString('latin1', 8, 12);
-    if (handler === 'soun') return trackSeconds(bytes, movie, track);
+    if (handler !== 'soun') continue;
+    const codec = (await body(bytes, track, 'mdia/minf/stbl/stsd')).toString('latin1', 12, 16);
+    return { isAac: codec === 'mp4a', seconds: await trackSeconds(bytes, movie, track) };
   }
   return undefined;
 }

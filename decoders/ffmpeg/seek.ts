@@ -5,6 +5,8 @@ import type { Headers } from './headers.js';
 const PRE_ROLL_SECONDS = 1;
 /** Up to here, a local file with rough timestamps is decoded from its start. */
 const MAX_DECODED_SECONDS = 600;
+/** The same for AAC in MP4, whose synthetic noise depends on everything decoded before. */
+const MAX_DECODED_AAC_SECONDS = 120;
 /** A remote file of up to this size is treated like a local one. */
 const SMALL_BYTES = 2 ** 20;
 /** Up to here, any remote file may be read from its start. */
@@ -34,6 +36,7 @@ export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): 
   const cheap = bytes.source.path !== undefined || size <= SMALL_BYTES || seconds <= NEAR_SECONDS;
   const exact = EXACT_TIMESTAMPS.has(container);
   if (!exact && cheap && seconds <= MAX_DECODED_SECONDS) return fromStart;
+  if (headers.isAac && cheap && seconds <= MAX_DECODED_AAC_SECONDS) return fromStart;
 
   const plan = { seconds, exact, inputOptions: ['-ss', `${seconds}`], outputOptions: [] };
   if (container === 'mp3' && !cheap) {

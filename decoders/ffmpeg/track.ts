@@ -74,10 +74,11 @@ export async function openTrack(
   }
 
   function endFault(): unknown {
+    const mayBePastEnd = seek.seconds > 0 && headers.seconds === undefined;
     const cut = (headers.fileBytes ?? 0) > (source.size ?? Infinity);
     return (
       outsideFault(run) ??
-      depthFault(run) ??
+      depthFault(run, mayBePastEnd ? undefined : headers.bits) ??
       shortFault(run, headers, seek, startSeconds) ??
       (cut ? new Error('it is truncated: it is shorter than its header says') : undefined) ??
       damageFault(run, harmlessErrors(run, bytes, headers, seek))
@@ -93,8 +94,7 @@ export async function openTrack(
   try {
     const { inputOptions, outputOptions } = seek;
     const started = await run.start(program, { ...access, inputOptions, outputOptions });
-    const fault = depthFault(run) ?? (!started && startFault(run, headers.container !== 'other'));
-    if (fault) throw fault;
+    if (!started) throw startFault(run, headers.container !== 'other');
   } catch (error) {
     await uninit();
     throw error;

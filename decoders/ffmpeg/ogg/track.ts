@@ -19,6 +19,7 @@ class OggTrack {
   readonly #bytes: Bytes;
   #reader: PageReader;
   #pages?: AudioPages;
+  #bits?: number;
   /** Frames still to be dropped, in the track's rate, before the first one wanted. */
   #skipFrames = 0;
   #damage?: Error;
@@ -75,7 +76,7 @@ class OggTrack {
   async #readOn(into: Float32Array[]): Promise<number> {
     while (!this.#stopped) {
       const { run } = this;
-      const fault = outsideFault(run) ?? depthFault(run);
+      const fault = outsideFault(run) ?? depthFault(run, this.#bits);
       if (fault) throw fault;
       this.#skipFrames = Math.max(0, run.firstFrame - Math.min(run.frames, run.endFrame));
       const isRadio = this.#bytes.source.size === undefined && run.frames > 0;
@@ -109,6 +110,7 @@ class OggTrack {
     const run = new Run();
     this.run = run;
     this.#pages = pages;
+    this.#bits = codec.bits;
     const frameAt = (granule: number) =>
       Math.round(((granule - pages.origin - codec.preSkip) * sampleRate) / codec.sampleRate);
     run.firstFrame = frameAt(knownFirstGranule ?? firstGranule(link, pages)) + this.#skipFrames;
@@ -136,7 +138,7 @@ class OggTrack {
     if (started) this.format ??= run.format;
     // A later link that will not start is passed over, and reported at the end.
     else if (this.format && knownFirstGranule === undefined) run.format = this.format;
-    else throw depthFault(run) ?? startFault(run, true);
+    else throw startFault(run, true);
   }
 }
 
