@@ -92,6 +92,7 @@ async function trackSeconds(bytes: Bytes, movie: Box, track: Box): Promise<numbe
   }
   const [edit] = edits;
   const stored = (total - (edit?.start ?? 0)) / scale;
+  if (stored <= 0) return undefined;
   // An edit is often rounded to milliseconds; the sample table is exact when the two agree.
   const shortened = edit?.length > 0 && (edit.length + 1) / movieScale <= stored + 1e-9;
   return shortened ? edit.length / movieScale : stored;

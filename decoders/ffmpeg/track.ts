@@ -75,13 +75,15 @@ export async function openTrack(
 
   function endFault(): unknown {
     const mayBePastEnd = seek.seconds > 0 && headers.seconds === undefined;
+    const empty = seek.seconds === 0 && run.frames === 0;
     const cut = (headers.fileBytes ?? 0) > (source.size ?? Infinity);
     return (
       outsideFault(run) ??
       depthFault(run, mayBePastEnd ? undefined : headers.bits) ??
       shortFault(run, headers, seek, startSeconds) ??
       (cut ? new Error('it is truncated: it is shorter than its header says') : undefined) ??
-      damageFault(run, harmlessErrors(run, bytes, headers, seek))
+      damageFault(run, harmlessErrors(run, bytes, headers, seek)) ??
+      (empty ? new Error('it is empty, truncated or damaged: no audio could be read') : undefined)
     );
   }
 

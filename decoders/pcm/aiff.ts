@@ -58,6 +58,7 @@ export const aiff: Container = {
         data = { dataStart: start + skipped, dataBytes };
       }
       if (!samples || !data) continue;
+      if (frames > 0 && data.dataBytes === 0) break;
       // The sound chunk may be padded beyond the last frame.
       const counted = frames * samples.format.channels * Math.ceil(samples.bits / 8);
       const trusted = frames > 0 && data.dataBytes < 2 ** 32;

@@ -116,6 +116,13 @@ describe.each(builds)('with the %s ffmpeg', (_, program) => {
     expect(await played.then(({ error }) => error, String)).toMatch(/truncated/);
   });
 
+  test('a header with no audio after it is an error', async () => {
+    const flac = withoutCount(song.bytes('flac'));
+    const header = flac.subarray(0, flac.indexOf(Buffer.from([0xff, 0xf8]), 42));
+    const played = play(file('a.flac', header));
+    expect(await played.then(({ error }) => error, String)).toMatch(/truncated/);
+  });
+
   test('32-bit FLAC plays, or is refused for its depth', async (context) => {
     needs(context, 'flac');
     const path = file('deep.flac');

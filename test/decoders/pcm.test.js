@@ -113,6 +113,12 @@ test('a broken header is refused with the cause', async () => {
   await expect(decode(pcm, file('a', Buffer.from(plain).fill(0, 24, 28)))).rejects.toThrow(/0 Hz/);
 });
 
+test('an AIFF whose audio would start past its end is refused', async () => {
+  const bytes = song.bytes('aiff');
+  bytes.writeUInt32BE(1e6, bytes.indexOf('SSND') + 8);
+  await expect(decode(pcm, file('a', bytes))).rejects.toThrow(/damaged/);
+});
+
 test('NaN and infinity become silence', async () => {
   const bytes = wav([[2, Number.NaN, -Infinity, 0.5]], 44100, 32);
   expect([...(await decode(pcm, file('a', bytes))).samples[0]]).toEqual([2, 0, 0, 0.5]);
