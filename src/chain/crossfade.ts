@@ -1,0 +1,120 @@
+import type { Block } from '../plugin/index.js';
+import type { BlockBuffer } from './block-buffer.js';
+import type { Lane } from './lane.js';
+
+/** The new lane's input fades in first, unheard, so that it has no hard edge to echo later. */
+export const WARM_UP_SECONDS = 0.01;
+const FADE_SECONDS = 0.02;
+const MOST_LEVEL_RATIO = 30;
+
+const smooth = (share: number): number => 0.5 - 0.5 * Math.cos(Math.PI * Math.min(1, share));
+
+/** Runs two lanes side by side, and moves the sound from one to the other. */
+export class Crossfade {
+  readonly from: Lane;
+  readonly to: Lane;
+  private readonly input: BlockBuffer;
+  private readonly output: BlockBuffer;
+  private readonly warmUpFrames: number;
+  private readonly fadeFrames: number;
+  private readonly isPaired: boolean;
+  private fedFrames = 0;
+  /** Output frames before the fade: the old lane's to play, and the new lane's to drop. */
+  private leadFrames: number;
+  private dropFrames: number;
+  private fadedFrames = 0;
+  private levelRatio = 1;
+
+  /** `delaySeconds` is given when another slot fades the opposite way at the same moment. */
+  constructor(
+    from: Lane,
+    to: Lane,
+    input: BlockBuffer,
+    output: BlockBuffer,
+    delaySeconds?: number,
+  ) {
+    this.from = from;
+    this.to = to;
+    this.input = input;
+    this.output = output;
+    const { sampleRate } = output.format;
+    this.isPaired = delaySeconds !== undefined;
+    this.warmUpFrames = Math.round(WARM_UP_SECONDS * input.format.sampleRate);
+    this.fadeFrames = Math.round(FADE_SECONDS * sampleRate);
+    this.dropFrames = Math.round(Math.max(WARM_UP_SECONDS, delaySeconds ?? 0) * sampleRate);
+    const owedFrames = Math.round((from.owedFrames * sampleRate) / input.format.sampleRate);
+    this.leadFrames = from.out.length + owedFrames + this.dropFrames;
+  }
+
+  /** Whether any of the new lane has been passed on. */
+  get isAudible(): boolean {
+    return this.fadedFrames > 0;
+  }
+
+  get isDone(): boolean {
+    return this.fadedFrames >= this.fadeFrames;
+  }
+
+  push(block: Block): void {
+    const copy = this.input.copyOf(block);
+    const warming = Math.min(block.frames, this.warmUpFrames - this.fedFrames);
+    for (const channel of copy.samples) {
+      for (let i = 0; i < warming; i++)
+        channel[i] *= smooth((this.fedFrames + i) / this.warmUpFrames);
+    }
+    this.fedFrames += block.frames;
+    this.to.push(copy);
+    this.from.push(block);
+  }
+
+  /** The next block of the mix, as far as both lanes have delivered. */
+  take(): Block | undefined {
+    const [from, to] = [this.from.out, this.to.out];
+    const dropped = Math.min(this.dropFrames, to.length);
+    to.drop(dropped);
+    this.dropFrames -= dropped;
+    const ready = Math.min(from.length, this.output.maxFrames);
+    if (this.leadFrames > 0) {
+      const frames = Math.min(ready, this.leadFrames);
+      this.leadFrames -= frames;
+      return frames > 0 ? from.shift(this.output, frames) : undefined;
+    }
+    const frames = Math.min(ready, to.length, this.fadeFrames - this.fadedFrames);
+    if (frames === 0) return undefined;
+    const block = from.shift(this.output, frames);
+    if (this.isPaired && !this.isAudible) this.measureLevels(block);
+    for (let i = 0; i < frames; i++) {
+      const share = this.share((this.fadedFrames + i + 1) / this.fadeFrames);
+      for (let c = 0; c < block.samples.length; c++) {
+        const old = block.samples[c][i];
+        block.samples[c][i] = old + share * (to.audio.channels[c][to.audio.start + i] - old);
+      }
+    }
+    to.drop(frames);
+    this.fadedFrames += frames;
+    return block;
+  }
+
+  /**
+   * Two fades in series multiply. Made even in decibels, a cut that leaves one slot as it enters
+   * another keeps its level throughout; made even in amplitude, it would swell.
+   */
+  private share(progress: number): number {
+    const ratio = this.levelRatio;
+    if (Math.abs(ratio - 1) < 0.01) return smooth(progress);
+    return (1 - ratio ** smooth(progress)) / (1 - ratio);
+  }
+
+  private measureLevels(block: Block): void {
+    const { channels, start } = this.to.out.audio;
+    let [fromEnergy, toEnergy] = [1e-12, 1e-12];
+    for (let c = 0; c < channels.length; c++) {
+      for (let i = 0; i < block.frames; i++) {
+        fromEnergy += block.samples[c][i] ** 2;
+        toEnergy += channels[c][start + i] ** 2;
+      }
+    }
+    const ratio = Math.sqrt(toEnergy / fromEnergy);
+    this.levelRatio = Math.min(MOST_LEVEL_RATIO, Math.max(1 / MOST_LEVEL_RATIO, ratio));
+  }
+}

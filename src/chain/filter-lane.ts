@@ -1,0 +1,277 @@
+import type { Block, Format, Param, ParamValue, Sink } from '../plugin/index.js';
+import { BlockBuffer } from './block-buffer.js';
+import { Collector } from './collector.js';
+import { DryLane, type Lane } from './lane.js';
+import { MarkedQueue } from './marked-queue.js';
+import { configure, RefusedKey, RunningFilter } from './running-filter.js';
+import type { FilterSetup } from './setup.js';
+
+/** Input is kept this long beyond the latency, for a filter that holds audio back. */
+const MOST_HELD_SECONDS = 10;
+/** Output this far ahead of the input, or behind it, shows an undeclared change of speed. */
+const DRIFT_SECONDS = 2;
+const LOAD_SMOOTHING_SECONDS = 1;
+
+/** A filter whose `init` failed. */
+export class InitError extends Error {}
+
+/**
+ * The way through one instance of a filter. It keeps the input that the filter has not answered
+ * yet, so that after a failure the audio goes on from the very next frame, untouched.
+ */
+export class FilterLane implements Lane {
+  readonly setup: FilterSetup;
+  readonly out: MarkedQueue;
+  /** Why the filter no longer runs. */
+  fault: string | undefined;
+  /** Its share of real time. */
+  load = 0;
+  onFault: (error: unknown) => void = () => {};
+  private readonly filter: RunningFilter;
+  private readonly format: Format;
+  readonly outFormat: Format;
+  private readonly collector: Collector;
+  private readonly unanswered: MarkedQueue;
+  private readonly buffer: BlockBuffer;
+  private detour: DryLane | undefined;
+  private lastMarker = Number.NEGATIVE_INFINITY;
+  /** Silence still to feed, once draining has begun. */
+  private silenceFrames: number | undefined;
+  private isDrained = false;
+  private isClosed = false;
+  /** Counting frames cannot tell where its output came from; only its markers can. */
+  private changesSpeed: boolean;
+
+  /** Without `outFormat` the lane delivers the filter's own output format. */
+  static async open(
+    setup: FilterSetup,
+    format: Format,
+    maxFrames: number,
+    outFormat?: Format,
+  ): Promise<FilterLane> {
+    let lane: FilterLane | undefined;
+    const enclosure = setup.code.enclose(setup.id, (error) => lane?.fail(error));
+    const next: Sink = {
+      playSamples(block) {
+        if (!lane) throw new Error('it called next during init');
+        return lane.collector.playSamples(block);
+      },
+    };
+    try {
+      const filter = await RunningFilter.start(setup, enclosure, { format, maxFrames, next });
+      const buffer = new BlockBuffer(format, maxFrames);
+      lane = new FilterLane(setup, filter, buffer, outFormat ?? filter.outputFormat);
+      return lane;
+    } catch (error) {
+      enclosure.close();
+      throw new InitError(enclosure.explain(error), { cause: error });
+    }
+  }
+
+  private constructor(
+    setup: FilterSetup,
+    filter: RunningFilter,
+    buffer: BlockBuffer,
+    outFormat: Format,
+  ) {
+    this.setup = setup;
+    this.filter = filter;
+    this.buffer = buffer;
+    this.format = buffer.format;
+    this.outFormat = outFormat;
+    this.out = new MarkedQueue(outFormat);
+    this.unanswered = new MarkedQueue(this.format);
+    this.changesSpeed = Boolean(filter.instance.changesSpeed);
+    this.collector = new Collector(filter.outputFormat, filter.latency, this.out, outFormat);
+  }
+
+  get ownFormat(): Format {
+    return this.filter.outputFormat;
+  }
+
+  get latencySeconds(): number {
+    return this.filter.latency / this.ownFormat.sampleRate;
+  }
+
+  get hearsParamChanges(): boolean {
+    return typeof this.filter.instance.paramChanged === 'function';
+  }
+
+  get owedFrames(): number {
+    return this.detour ? this.detour.owedFrames : this.unanswered.length;
+  }
+
+  push(block: Block): void {
+    if (this.detour) {
+      this.detour.push(block);
+      return;
+    }
+    const { frames } = block;
+    this.unanswered.push(block);
+    const began = performance.now();
+    this.collect(() => this.filter.play(block, this.collector));
+    if (this.detour) return;
+    const lagSeconds =
+      this.unanswered.tail / this.format.sampleRate -
+      this.collector.forwarded / this.ownFormat.sampleRate;
+    if (Math.abs(lagSeconds) > DRIFT_SECONDS + this.latencySeconds) this.changesSpeed = true;
+    const seconds = frames / this.format.sampleRate;
+    const share = (performance.now() - began) / 1000 / seconds;
+    this.load += (share - this.load) * Math.min(1, seconds / LOAD_SMOOTHING_SECONDS);
+  }
+
+  drain(frames: number): boolean {
+    if (this.silenceFrames === undefined) this.attempt(() => this.planDrain());
+    if (this.detour) return this.detour.drain();
+    if (this.isDrained) return false;
+    if (this.silenceFrames) {
+      const count = Math.min(frames, this.silenceFrames, this.buffer.maxFrames);
+      const silence = this.buffer.lend(count, this.endMarker);
+      for (const channel of silence.samples) channel.fill(0);
+      this.silenceFrames -= count;
+      this.collect(() => this.filter.play(silence, this.collector));
+      return true;
+    }
+    this.collect(() => this.filter.enclosure.run(() => this.filter.instance.drain?.()));
+    if (this.fault !== undefined) return true;
+    this.collector.drain();
+    this.isDrained = true;
+    return false;
+  }
+
+  reset(): void {
+    this.out.clear();
+    this.unanswered.clear();
+    this.collector.reset();
+    this.detour?.reset();
+    this.lastMarker = Number.NEGATIVE_INFINITY;
+    this.silenceFrames = undefined;
+    this.isDrained = false;
+    this.call(() => {
+      this.filter.params.finish();
+      this.filter.instance.reset?.();
+    });
+  }
+
+  setParam(id: string, param: Param, value: ParamValue): void {
+    this.call(() => {
+      this.filter.params.set(id, param, value);
+      if (this.unanswered.tail === 0) this.filter.params.finish();
+    });
+  }
+
+  /** Throws the filter's refusal. */
+  configure(key: string, value: string): void {
+    let refusal: unknown;
+    this.call(() => {
+      try {
+        configure(this.filter.instance, key, value);
+      } catch (error) {
+        if (!(error instanceof RefusedKey)) throw error;
+        refusal = error;
+      }
+    });
+    if (refusal) throw refusal;
+  }
+
+  /** Brings `setup.state` up to date. A filter that has failed keeps its last good state. */
+  saveState(): void {
+    const { instance } = this.filter;
+    if (!instance.saveState) return;
+    this.call(() => {
+      const json = JSON.stringify(instance.saveState?.());
+      this.setup.state = json === undefined ? undefined : JSON.parse(json);
+    });
+  }
+
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    const { enclosure, instance } = this.filter;
+    try {
+      enclosure.run(() => instance.uninit?.());
+    } catch (error) {
+      enclosure.host.log.warn(`uninit failed: ${enclosure.explain(error)}`);
+    }
+    enclosure.close();
+  }
+
+  private get endMarker(): number {
+    return this.unanswered.markerAt(this.unanswered.length);
+  }
+
+  private planDrain(): void {
+    const extraFrames = this.filter.latency + this.filter.tail();
+    const ratio = this.ownFormat.sampleRate / this.format.sampleRate;
+    const fedFrames = this.unanswered.tail;
+    this.silenceFrames = fedFrames === 0 ? 0 : Math.ceil(extraFrames / ratio);
+    if (extraFrames > 0 && !this.changesSpeed) {
+      this.collector.limit = Math.round(fedFrames * ratio) + extraFrames;
+    }
+  }
+
+  /** Makes a call that may forward audio, and keeps that audio only if the call succeeds. */
+  private collect(call: () => void): void {
+    const keptFrames = this.out.length;
+    const firstFrame = this.collector.forwarded;
+    try {
+      this.collector.collect(call);
+    } catch (error) {
+      this.out.truncate(keptFrames);
+      this.fail(error);
+      return;
+    }
+    if (this.collector.forwarded > firstFrame) this.mark(firstFrame);
+    this.forgetAnswered();
+  }
+
+  /**
+   * Markers count frames as forwarded, and `out` counts them with the latency taken off: that
+   * alone gives each frame the marker of the input that it came from.
+   */
+  private mark(forwardedFrame: number): void {
+    const seconds = forwardedFrame / this.ownFormat.sampleRate;
+    const claimed = this.collector.firstMarker;
+    const counted = this.unanswered.markers.markerAt(seconds * this.format.sampleRate);
+    const marker = this.changesSpeed && claimed >= this.lastMarker ? claimed : counted;
+    this.lastMarker = Math.min(marker, this.endMarker);
+    this.out.markers.add(seconds * this.outFormat.sampleRate, this.lastMarker);
+  }
+
+  private forgetAnswered(): void {
+    const { unanswered, out, format } = this;
+    if (out.tail === 0 && this.changesSpeed) return;
+    const answered = this.changesSpeed
+      ? unanswered.markers.frameAt(out.markerAt(out.length))
+      : (out.tail * format.sampleRate) / this.outFormat.sampleRate;
+    const mostHeld = (this.latencySeconds + MOST_HELD_SECONDS) * format.sampleRate;
+    const frames = Math.round(Math.max(answered - unanswered.head, unanswered.length - mostHeld));
+    if (frames > 0) unanswered.drop(Math.min(frames, unanswered.length));
+  }
+
+  private call(call: () => void): void {
+    this.attempt(() => this.filter.enclosure.run(call));
+  }
+
+  private attempt(work: () => void): void {
+    if (this.isClosed) return;
+    try {
+      work();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private fail(error: unknown): void {
+    if (this.isClosed) return;
+    this.fault = this.filter.enclosure.explain(error);
+    this.load = 0;
+    this.close();
+    this.detour = new DryLane(this.format, this.outFormat, this.out);
+    const { unanswered, buffer } = this;
+    while (unanswered.length > 0) {
+      this.detour.push(unanswered.shift(buffer, Math.min(unanswered.length, buffer.maxFrames)));
+    }
+    this.onFault(error);
+  }
+}

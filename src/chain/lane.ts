@@ -1,0 +1,51 @@
+import { FormatConverter } from '../dsp/format-converter.js';
+import type { Block, Format } from '../plugin/index.js';
+import { MarkedQueue } from './marked-queue.js';
+
+/** A way through a slot. Its output lines up with its input, however late it appears. */
+export interface Lane {
+  readonly out: MarkedQueue;
+  /** Input frames taken whose output is still to come. */
+  readonly owedFrames: number;
+  push(block: Block): void;
+  /** Works off about `frames` of what is held, after the last block. False once all is out. */
+  drain(frames: number): boolean;
+  reset(): void;
+}
+
+/** The way around a filter. */
+export class DryLane implements Lane {
+  readonly out: MarkedQueue;
+  private readonly converter: FormatConverter;
+  private readonly rateRatio: number;
+  /** Where in `out` the next input frame belongs; a resampler delivers it a little later. */
+  private nextFrame: number;
+
+  constructor(format: Format, outFormat: Format, out = new MarkedQueue(outFormat)) {
+    this.out = out;
+    this.converter = new FormatConverter(format, outFormat);
+    this.rateRatio = outFormat.sampleRate / format.sampleRate;
+    this.nextFrame = out.tail;
+  }
+
+  get owedFrames(): number {
+    return (this.nextFrame - this.out.tail) / this.rateRatio;
+  }
+
+  push(block: Block): void {
+    this.out.markers.add(this.nextFrame, block.marker);
+    this.nextFrame += block.frames * this.rateRatio;
+    this.converter.process(block.samples, block.frames, this.out.audio);
+  }
+
+  drain(): boolean {
+    this.converter.drain(this.out.audio);
+    return false;
+  }
+
+  reset(): void {
+    this.converter.reset();
+    this.out.clear();
+    this.nextFrame = 0;
+  }
+}

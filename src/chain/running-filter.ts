@@ -1,0 +1,110 @@
+import type { Block, FilterInstance, Format, Sink } from '../plugin/index.js';
+import { checkedFormat, partOf } from './block-buffer.js';
+import { ParamRamps, RAMP_STEP_FRAMES } from './param-ramps.js';
+import type { Enclosure, FilterSetup } from './setup.js';
+
+const MOST_LATENCY_SECONDS = 60;
+const MOST_TAIL_SECONDS = 600;
+
+function checkedFrames(name: string, frames: unknown, format: Format, mostSeconds: number): number {
+  if (frames === undefined) return 0;
+  const most = mostSeconds * format.sampleRate;
+  if (typeof frames === 'number' && frames >= 0 && frames <= most) return Math.round(frames);
+  throw new Error(`its ${name} is ${frames}, not 0 to ${most} frames (${mostSeconds} seconds)`);
+}
+
+/** One instance of a filter, held to the contract. Every method throws when the filter fails. */
+export class RunningFilter {
+  readonly enclosure: Enclosure;
+  readonly params: ParamRamps;
+  readonly instance: FilterInstance;
+  readonly outputFormat: Format;
+  readonly latency: number;
+  private readonly changesRate: boolean;
+
+  /** Calls `init`, then replays the configure keys and the state. */
+  static async start(
+    setup: FilterSetup,
+    enclosure: Enclosure,
+    stream: { format: Format; maxFrames: number; next: Sink },
+  ): Promise<RunningFilter> {
+    const params = new ParamRamps(setup.values, stream.format.sampleRate);
+    const context = { ...stream, params: params.values, host: enclosure.host };
+    const instance = await enclosure.prepare(() => setup.code.filter.init(context));
+    try {
+      return await enclosure.prepare(() => {
+        if (typeof instance?.playSamples !== 'function') {
+          throw new Error('init must return an object with a playSamples method');
+        }
+        for (const [key, value] of Object.entries(setup.configure)) configure(instance, key, value);
+        if (setup.state !== undefined) instance.restoreState?.(structuredClone(setup.state));
+        return new RunningFilter(instance, enclosure, params, stream.format);
+      });
+    } catch (error) {
+      await enclosure.prepare(() => instance?.uninit?.()).catch(() => {});
+      throw error;
+    }
+  }
+
+  private constructor(
+    instance: FilterInstance,
+    enclosure: Enclosure,
+    params: ParamRamps,
+    format: Format,
+  ) {
+    this.instance = instance;
+    this.enclosure = enclosure;
+    this.params = params;
+    this.outputFormat = checkedFormat(instance.outputFormat ?? format);
+    this.latency = checkedFrames(
+      'latency',
+      instance.latency,
+      this.outputFormat,
+      MOST_LATENCY_SECONDS,
+    );
+    this.changesRate = this.outputFormat.sampleRate !== format.sampleRate;
+    params.onChange = (id) => instance.paramChanged?.(id);
+  }
+
+  tail(): number {
+    const tail = this.enclosure.run(() => this.instance.tail);
+    return checkedFrames('tail', tail, this.outputFormat, MOST_TAIL_SECONDS);
+  }
+
+  /** Offers `block` until all of it is taken. `forwarded` counts what reached `next`. */
+  play(block: Block, next: { readonly forwarded: number }): void {
+    const { frames } = block;
+    const whole = { ...block, samples: [...block.samples] };
+    this.enclosure.run(() => {
+      for (let offset = 0; offset < frames; ) {
+        let offered = frames - offset;
+        if (this.params.isMoving) {
+          offered = Math.min(offered, RAMP_STEP_FRAMES);
+          this.params.advance(offered);
+        }
+        const before = next.forwarded;
+        const piece = offered === frames ? block : partOf(whole, offset, offered);
+        offset += this.taken(this.instance.playSamples(piece), offered, next.forwarded - before);
+      }
+    });
+  }
+
+  private taken(answer: unknown, offered: number, forwarded: number): number {
+    // `return next.playSamples(own)` counts output frames, which here are not input frames.
+    if ((this.changesRate || this.instance.changesSpeed) && answer === forwarded) return offered;
+    if (typeof answer === 'number' && answer >= 1) return Math.min(Math.floor(answer), offered);
+    if (answer instanceof Promise) {
+      answer.catch(() => {});
+      throw new Error('playSamples returned a promise, but it cannot be async');
+    }
+    throw new Error(`playSamples returned ${String(answer)} instead of the frames it took`);
+  }
+}
+
+/** A configure key that the filter answered with an error. */
+export class RefusedKey extends Error {}
+
+export function configure(instance: FilterInstance, key: string, value: string): void {
+  const refusal = instance.configure ? instance.configure(key, value) : 'it takes no such keys';
+  if (typeof refusal === 'string' && refusal) throw new RefusedKey(`configure.${key}: ${refusal}`);
+}

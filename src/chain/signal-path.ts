@@ -1,0 +1,81 @@
+import type { Block, Format, Sink } from '../plugin/index.js';
+import { sameFormat } from './block-buffer.js';
+import { Slot } from './slot.js';
+
+/** The slots that audio passes through, in order, those still fading out included. */
+export class SignalPath implements Sink {
+  readonly format: Format;
+  /** The source time just after the newest frame taken. */
+  headMarker = 0;
+  private slots: Slot[] = [];
+  private isFlowing = false;
+  private readonly maxFrames: number;
+  private readonly sink: Sink;
+
+  constructor(format: Format, maxFrames: number, sink: Sink) {
+    this.format = format;
+    this.maxFrames = maxFrames;
+    this.sink = sink;
+  }
+
+  get outputFormat(): Format {
+    return this.formatBefore(undefined);
+  }
+
+  /** The format that arrives at `slot`, or at the end. */
+  formatBefore(slot: Slot | undefined): Format {
+    return slot?.format ?? this.slots.at(-1)?.outFormat ?? this.format;
+  }
+
+  /** Adds an empty slot before `successor`, or at the end. */
+  insert(successor: Slot | undefined, outFormat = this.formatBefore(successor)): Slot {
+    const format = this.formatBefore(successor);
+    const slot = new Slot(format, outFormat, this.maxFrames, this.sink, this.isFlowing);
+    this.slots.splice(successor ? this.slots.indexOf(successor) : this.slots.length, 0, slot);
+    this.link();
+    return slot;
+  }
+
+  /** Whether a live edit left a slot converting to a format that a fresh start would not have. */
+  get isMakeshift(): boolean {
+    return this.slots.some((slot) => {
+      const natural = slot.isBypassed ? undefined : slot.lane?.ownFormat;
+      return !sameFormat(natural ?? slot.format, slot.outFormat);
+    });
+  }
+
+  playSamples(block: Block): number {
+    const { frames, marker } = block;
+    this.isFlowing = true;
+    this.headMarker = marker + frames / this.format.sampleRate;
+    (this.slots[0] ?? this.sink).playSamples(block);
+    if (this.slots.some(isSpare)) {
+      this.slots = this.slots.filter((slot) => !isSpare(slot));
+      this.link();
+    }
+    return frames;
+  }
+
+  drain(frames: number): boolean {
+    return this.slots.some((slot) => slot.drain(frames));
+  }
+
+  reset(): void {
+    this.isFlowing = false;
+    for (const slot of this.slots) slot.reset();
+  }
+
+  close(): void {
+    for (const slot of this.slots) slot.close();
+  }
+
+  private link(): void {
+    this.slots.forEach((slot, index) => {
+      slot.next = this.slots[index + 1] ?? this.sink;
+    });
+  }
+}
+
+function isSpare(slot: Slot): boolean {
+  return slot.isRemoved && slot.isVacant && sameFormat(slot.format, slot.outFormat);
+}

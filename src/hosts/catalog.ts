@@ -1,0 +1,87 @@
+import { basename, parse, resolve } from 'node:path';
+import { UsageError } from '../system/errors.js';
+import { expandHome } from '../system/folders.js';
+import type { Reporter } from '../system/report.js';
+import { builtInNames, loadBuiltIn } from './built-ins.js';
+import { KINDS, type Kind, type PluginsByKind } from './declaration.js';
+import type { LoadedPlugin, TimeLimits } from './loaded-plugin.js';
+import { type FolderEntry, SCRIPT_FILE, scanPluginFolders } from './plugin-folders.js';
+
+/** A plugin that can be loaded by `name`, as a SPEC takes it. */
+export interface Listing {
+  name: string;
+  kind: Kind;
+  /** None for a built-in. */
+  file?: string;
+}
+
+export const isPath = (name: string): boolean => /[\\/]/.test(name) || SCRIPT_FILE.test(name);
+
+/** Finds plugins by name and loads them. The user's own come before the built-ins. */
+export class Catalog {
+  private readonly limits: TimeLimits;
+  private readonly reporter: Reporter;
+
+  constructor(limits: TimeLimits, reporter: Reporter) {
+    this.limits = limits;
+    this.reporter = reporter;
+  }
+
+  /** Looks at the folders anew on each call, so a file just saved is there. */
+  async list(): Promise<{ listings: Listing[]; broken: FolderEntry[] }> {
+    const entries = await scanPluginFolders((file) => this.loadFile(file, true));
+    const listings: Listing[] = [];
+    const isTaken = (name: string, kind: Kind): boolean =>
+      listings.some((listing) => listing.name === name && listing.kind === kind);
+    for (const { name, kind, file } of entries) {
+      if (!kind) continue;
+      const isFree = (name: string): boolean => !isTaken(name, kind) && !isPath(name);
+      listings.push({ name: [name, parse(file).name].find(isFree) ?? file, kind, file });
+    }
+    for (const kind of KINDS) {
+      for (const name of builtInNames(kind))
+        if (!isTaken(name, kind)) listings.push({ name, kind });
+    }
+    return { listings, broken: entries.filter((entry) => entry.error) };
+  }
+
+  /** Without `kind`, any kind of plugin will do. */
+  async load<K extends Kind>(name: string, kind?: K): Promise<LoadedPlugin<PluginsByKind[K]>> {
+    const loaded = isPath(name)
+      ? await this.loadFile(resolve(expandHome(name)))
+      : await this.find(name, kind);
+    const found = loaded.plugin.kind ?? 'filter';
+    if (kind && found !== kind) {
+      loaded.setRetired(true);
+      const hint = loaded.plugin.kind ? '' : `; it must declare kind: '${kind}'`;
+      throw new UsageError(`${name} is no ${kind}, but of the kind ${found}${hint}`);
+    }
+    return loaded as LoadedPlugin<PluginsByKind[K]>;
+  }
+
+  loadListing({ name, kind, file }: Listing): Promise<LoadedPlugin> {
+    return file ? this.loadFile(file) : loadBuiltIn(kind, name);
+  }
+
+  private async find(name: string, kind?: Kind): Promise<LoadedPlugin> {
+    const { listings, broken } = await this.list();
+    const fitting = listings.filter((listing) => !kind || listing.kind === kind);
+    const hasStem = ({ file }: { file?: string }): boolean => parse(file ?? '').name === name;
+    const named = fitting.find((listing) => listing.name === name);
+    const file = named?.file ?? [...fitting, ...broken].find(hasStem)?.file;
+    if (file) return this.loadFile(file);
+    if (named) return this.loadListing(named);
+    const names = fitting.map((listing) => listing.name).join(', ');
+    const notes = broken.map((entry) => `\n  did not load: ${entry.error}`).join('');
+    throw new UsageError(
+      `there is no ${kind ?? 'plugin'} "${name}"; give a file's path, or one of ${names}${notes}`,
+    );
+  }
+
+  private async loadFile(file: string, isQuiet = false): Promise<LoadedPlugin> {
+    const { loadScript } = await import('./script/load-script.js');
+    return loadScript(file, this.limits, (level, text) => {
+      if (!isQuiet) this.reporter.log({ level, source: basename(file), text });
+    });
+  }
+}

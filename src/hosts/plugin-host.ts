@@ -1,0 +1,50 @@
+import { format } from 'node:util';
+import type { Host, Logger } from '../plugin/index.js';
+import { findFfmpeg } from '../system/ffmpeg.js';
+import type { LogLine, Reporter } from '../system/report.js';
+import type { LoadedPlugin } from './loaded-plugin.js';
+import type { Scope } from './scope.js';
+
+/** A print in `playSamples` would otherwise bury everything else. */
+const MOST_LINES_A_SECOND = 50;
+const MOST_CHARACTERS = 4000;
+
+type Log = (level: LogLine['level'], text: string) => void;
+
+let ffmpegPath: string | undefined;
+
+function rationed(source: string, reporter: Reporter): Log {
+  let [since, count] = [0, 0];
+  return (level, text) => {
+    if (Date.now() - since > 1000) [since, count] = [Date.now(), 0];
+    if (++count <= MOST_LINES_A_SECOND) {
+      reporter.log({ level, source, text: text.slice(0, MOST_CHARACTERS) });
+    } else if (count === MOST_LINES_A_SECOND + 1) {
+      const note = `lines past ${MOST_LINES_A_SECOND} a second are left out`;
+      reporter.log({ level: 'warn', source, text: note });
+    }
+  };
+}
+
+/** What one instance of a plugin is given, and how it is called. */
+export function hostFor(
+  loaded: LoadedPlugin,
+  name: string,
+  reporter: Reporter,
+  onError: (error: unknown) => void,
+): { host: Host; scope: Scope } {
+  const write = rationed(name, reporter);
+  const scope = loaded.scope({ log: write, onError });
+  const at =
+    (level: LogLine['level']): Logger['info'] =>
+    (...values) => {
+      const text = format(...values);
+      scope.outside(() => write(level, text));
+    };
+  const log = { trace: at('trace'), info: at('info'), warn: at('warn'), error: at('error') };
+  const ffmpeg = async (): Promise<string> => {
+    ffmpegPath ??= findFfmpeg().path;
+    return ffmpegPath;
+  };
+  return { scope, host: { log, ffmpeg } };
+}

@@ -1,0 +1,80 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { format } from 'node:util';
+import type { LogLine } from '../../system/report.js';
+
+/** The plugin on whose behalf code is running. */
+export interface Owner {
+  /** An output may write its audio to stdout. */
+  readonly ownsStdout: boolean;
+  log(level: LogLine['level'], text: string): void;
+  fail(error: unknown): void;
+}
+
+/** Follows a plugin's calls into its timers, its promises and the packages that it imports. */
+export const owners = new AsyncLocalStorage<Owner | undefined>();
+
+const LEVELS = { debug: 'trace', log: 'info', info: 'info', warn: 'warn', error: 'error' } as const;
+
+let isInstalled = false;
+
+function interceptConsole(): void {
+  for (const [method, level] of Object.entries(LEVELS)) {
+    const original = console[method as keyof typeof LEVELS];
+    console[method as keyof typeof LEVELS] = (...values: unknown[]): void => {
+      const owner = owners.getStore();
+      if (owner) owner.log(level, format(...values));
+      else original.apply(console, values);
+    };
+  }
+}
+
+function interceptWrites(stream: NodeJS.WriteStream): void {
+  const original = stream.write;
+  stream.write = (...args: unknown[]): boolean => {
+    const owner = owners.getStore();
+    if (!owner || (owner.ownsStdout && stream === process.stdout)) {
+      return Reflect.apply(original, stream, args);
+    }
+    owner.log(
+      'info',
+      Buffer.from(args[0] as string)
+        .toString()
+        .trimEnd(),
+    );
+    const done = args.at(-1);
+    if (typeof done === 'function') queueMicrotask(() => done());
+    return true;
+  };
+}
+
+function interceptExit(method: 'exit' | 'abort'): void {
+  const original = process[method];
+  process[method] = (...args: unknown[]): never => {
+    if (owners.getStore()) throw new Error(`it called process.${method}`);
+    return Reflect.apply(original, process, args) as never;
+  };
+}
+
+/** Listeners would make Node ignore the program's own errors too, so `emit` itself is wrapped. */
+function interceptStrayErrors(): void {
+  const original = process.emit;
+  process.emit = ((event: string, ...args: unknown[]): boolean => {
+    const isStray = event === 'uncaughtException' || event === 'unhandledRejection';
+    const owner = isStray ? owners.getStore() : undefined;
+    if (!owner) return Reflect.apply(original, process, [event, ...args]);
+    owner.fail(args[0]);
+    return true;
+  }) as typeof process.emit;
+}
+
+/** Turns a plugin's prints, exits and stray errors over to its owner. Other code sees no change. */
+export function intercept(): void {
+  if (isInstalled) return;
+  isInstalled = true;
+  interceptConsole();
+  interceptWrites(process.stdout);
+  interceptWrites(process.stderr);
+  interceptExit('exit');
+  interceptExit('abort');
+  interceptStrayErrors();
+}

@@ -1,0 +1,101 @@
+import { realpath } from 'node:fs/promises';
+import { parse } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { causeOf } from '../../system/errors.js';
+import { checkedPlugin, type Plugin } from '../declaration.js';
+import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
+import type { ScopeEvents } from '../scope.js';
+import { type Compiled, compile } from './compile.js';
+import { explainer } from './explain.js';
+import { globals, timers } from './globals.js';
+import { intercept } from './interception.js';
+import { ScriptScope } from './script-scope.js';
+
+let scriptCount = 0;
+
+async function importExternal(name: string): Promise<unknown> {
+  if (name === 'chainplay/plugin') return import('../../plugin/index.js');
+  if (name === 'chainplay/dsp') return import('../../dsp/index.js');
+  const module = await import(name);
+  if (name === 'node:timers') return { ...module.default, ...timers };
+  // For a built-in or a CommonJS package, `default` is the whole module.
+  if (name.startsWith('node:')) return module.default;
+  return Object.defineProperty({ ...module }, '__esModule', { value: true });
+}
+
+async function evaluate(
+  compiled: Compiled,
+  scriptName: string,
+  scope: ScriptScope,
+): Promise<unknown> {
+  const link: { modules: Record<string, unknown>; exported?: { default?: unknown } } = {
+    modules: {},
+  };
+  for (const name of compiled.externals) link.modules[name] = await importExternal(name);
+  const body = `'use strict'; return (async () => {\n${compiled.code}\n})();`;
+  const start = compileFunction(body, ['__chainplay', ...Object.keys(globals)], {
+    filename: scriptName,
+  });
+  await scope.prepare(() => start(link, ...Object.values(globals)));
+  return link.exported?.default;
+}
+
+/** Loads a `.ts`, `.js` or `.mjs` plugin afresh. Nothing is cached, so an edit always counts. */
+export async function loadScript(
+  path: string,
+  limits: TimeLimits,
+  log: ScopeEvents['log'],
+): Promise<LoadedPlugin> {
+  const file = await realpath(path).catch((error) => {
+    throw new LoadError(`${path}: ${causeOf(error)}`, [path], error);
+  });
+  const compiled = await compile(file);
+  const files = [...new Set([path, ...compiled.files])];
+  const scriptName = `chainplay-plugin-${++scriptCount}`;
+  const explain = explainer(compiled, scriptName);
+  const instances = new Set<ScriptScope>();
+  let isRetired = false;
+  let plugin: Plugin;
+  const moduleScope = new ScriptScope({
+    limits,
+    explain,
+    log,
+    ownsStdout: false,
+    onError(error) {
+      if (instances.size === 0) log('error', explain(error));
+      for (const instance of instances) instance.fail(error);
+    },
+    onClose() {},
+  });
+  const closeIfUnused = (): void => {
+    if (isRetired && instances.size === 0) moduleScope.close();
+  };
+
+  intercept();
+  try {
+    plugin = checkedPlugin(await evaluate(compiled, scriptName, moduleScope), parse(path).name);
+  } catch (error) {
+    moduleScope.close();
+    const cause = explain(error);
+    const isPlaced = files.some((name) => cause.startsWith(`${name}:`));
+    throw new LoadError(isPlaced ? cause : `${path}: ${cause}`, files, error);
+  }
+  return {
+    plugin,
+    files,
+    scope(events) {
+      const onClose = (): void => {
+        instances.delete(scope);
+        closeIfUnused();
+      };
+      const ownsStdout = plugin.kind === 'output';
+      const scope = new ScriptScope({ ...events, limits, explain, ownsStdout, onClose });
+      instances.add(scope);
+      return scope;
+    },
+    setRetired(value) {
+      isRetired = value;
+      closeIfUnused();
+    },
+  };
+}

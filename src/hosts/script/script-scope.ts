@@ -1,0 +1,89 @@
+import type { LogLine } from '../../system/report.js';
+import type { TimeLimits } from '../loaded-plugin.js';
+import type { Scope, ScopeEvents } from '../scope.js';
+import { type Owner, owners } from './interception.js';
+import { withWatchdog } from './watchdog.js';
+
+const MOST_WAIT_SECONDS = 30;
+
+export interface ScriptScopeOptions extends ScopeEvents {
+  limits: TimeLimits;
+  ownsStdout: boolean;
+  explain(error: unknown): string;
+  onClose(): void;
+}
+
+/** Owns what one instance of a script plugin, or its module, does and leaves running. */
+export class ScriptScope implements Scope, Owner {
+  /** What `close` has to cancel. */
+  readonly timers = new Set<() => void>();
+  isClosed = false;
+  private readonly options: ScriptScopeOptions;
+  private readonly waiting = new Set<(error: unknown) => void>();
+
+  constructor(options: ScriptScopeOptions) {
+    this.options = options;
+  }
+
+  get ownsStdout(): boolean {
+    return this.options.ownsStdout;
+  }
+
+  run<T>(call: () => T): T {
+    const { blockMs, setupMs } = this.options.limits;
+    const limitMs = this.waiting.size > 0 ? setupMs : blockMs;
+    return owners.run(this, () => withWatchdog(call, limitMs));
+  }
+
+  prepare<T>(call: () => T | Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const finish = (): void => {
+        clearTimeout(timer);
+        this.waiting.delete(abort);
+      };
+      const abort = (error: unknown): void => {
+        finish();
+        reject(error);
+      };
+      const giveUp = (): void => abort(new Error(`it gave no answer in ${MOST_WAIT_SECONDS} s`));
+      const timer = setTimeout(giveUp, MOST_WAIT_SECONDS * 1000);
+      this.waiting.add(abort);
+      try {
+        Promise.resolve(this.run(call)).then((value) => {
+          finish();
+          resolve(value);
+        }, abort);
+      } catch (error) {
+        abort(error);
+      }
+    });
+  }
+
+  outside<T>(call: () => T): T {
+    return owners.run(undefined, call);
+  }
+
+  explain(error: unknown): string {
+    return this.options.explain(error);
+  }
+
+  log(level: LogLine['level'], text: string): void {
+    this.outside(() => this.options.log(level, text));
+  }
+
+  fail(error: unknown): void {
+    if (this.isClosed) return;
+    this.outside(() => {
+      if (this.waiting.size === 0) this.options.onError(error);
+      for (const abort of this.waiting) abort(error);
+    });
+  }
+
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    for (const cancel of this.timers) cancel();
+    this.timers.clear();
+    this.options.onClose();
+  }
+}

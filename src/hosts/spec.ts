@@ -1,0 +1,30 @@
+import { UsageError } from '../system/errors.js';
+
+/** `NAME[,key=value...]`, taken apart. */
+export interface Spec {
+  name: string;
+  id?: string;
+  settings: Record<string, string>;
+  configure: Record<string, string>;
+}
+
+const CONFIGURE = 'configure.';
+
+export function parseSpec(text: string): Spec {
+  const [name, ...pairs] = text.split(/(?<!\\),/).map((part) => part.replaceAll('\\,', ','));
+  if (!name) throw new UsageError(`"${text}" names no plugin; write NAME[,key=value...]`);
+  const spec: Spec = { name, settings: Object.create(null), configure: Object.create(null) };
+  for (const pair of pairs) {
+    const equals = pair.indexOf('=');
+    if (equals < 1) {
+      throw new UsageError(
+        `${name}: "${pair}" is not key=value (a comma in a value is written \\,)`,
+      );
+    }
+    const [key, value] = [pair.slice(0, equals).trim(), pair.slice(equals + 1)];
+    if (key === 'id') spec.id = value;
+    else if (key.startsWith(CONFIGURE)) spec.configure[key.slice(CONFIGURE.length)] = value;
+    else spec.settings[key] = value;
+  }
+  return spec;
+}

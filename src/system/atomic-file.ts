@@ -1,0 +1,25 @@
+import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+
+let count = 0;
+
+/** Replaces a file whole or not at all. A link is followed, and the file's mode is kept. */
+export async function writeAtomically(path: string, content: string | Uint8Array): Promise<void> {
+  const target = await realpath(path).catch(() => path);
+  const mode = (await stat(target).catch(() => undefined))?.mode;
+  const temporary = join(dirname(target), `.chainplay-${process.pid}-${count++}.tmp`);
+  await mkdir(dirname(target), { recursive: true });
+  try {
+    const file = await open(temporary, 'w', mode);
+    try {
+      await file.writeFile(content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(temporary, target);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
+  }
+}

@@ -1,0 +1,27 @@
+/** Something that went wrong while the music went on. */
+export interface Fault {
+  /**
+   * `input`: a track was skipped or cut short. `filter`: a filter was bypassed. `reload`: an edit
+   * was refused, and the last good version plays on. `output`: the device failed.
+   */
+  readonly kind: 'input' | 'filter' | 'reload' | 'output';
+  /** The file, or the name of the filter or output. */
+  readonly subject: string;
+  /** The cause, and what was done about it. */
+  readonly message: string;
+  /** What was thrown. */
+  readonly error?: unknown;
+}
+
+/** A line from a plugin or from the player. */
+export interface LogLine {
+  readonly level: 'trace' | 'info' | 'warn' | 'error';
+  readonly source: string;
+  readonly text: string;
+}
+
+/** Where the parts of the player send what the user should know. */
+export interface Reporter {
+  fault(fault: Fault): void;
+  log(line: LogLine): void;
+}
