@@ -1,0 +1,32 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { printable } from '../../system/printable.js';
+import { addListeningFlags, type ListeningFlags } from '../flags.js';
+import { specAndExamples } from '../help.js';
+import { packageFile } from '../installation.js';
+import type { Run } from '../run.js';
+
+async function playDemo(flags: ListeningFlags, run: Run): Promise<void> {
+  const { demoWav } = await import('../demo-music.js');
+  const { listen } = await import('../listen.js');
+  const music = demoWav();
+  const tremolo = packageFile('examples/tremolo.ts');
+  run.terminal.print(`The demo plays through a filter that you can copy: ${printable(tremolo)}`);
+  // A signal that is not caught would skip the `exit` event, and leave the folder.
+  run.catchInterruption();
+  const folder = mkdtempSync(join(tmpdir(), 'chainplay-demo-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const path = join(folder, 'demo.wav');
+  writeFileSync(path, music);
+  const filter = [tremolo.replaceAll(',', '\\,'), ...(flags.filter ?? [])];
+  await listen([path], { ...flags, filter }, run);
+}
+
+export function addDemo(program: Command, run: Run): void {
+  addListeningFlags(program.command('demo'))
+    .description('play a short piece through a tremolo')
+    .addHelpText('after', specAndExamples('demo', 'demo -f ./my-filter.ts --repeat one'))
+    .action((flags: ListeningFlags) => playDemo(flags, run));
+}

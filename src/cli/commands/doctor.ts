@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import type { Finding } from '../checkup.js';
+import { version } from '../installation.js';
+import { openCatalog } from '../open-catalog.js';
+import type { Run } from '../run.js';
+import { printLines } from '../stdout.js';
+
+const VERDICT_CELLS = 9;
+
+function linesOf({ verdict, text, advice }: Finding): string[] {
+  const lines = [...text.split('\n'), ...(advice ? [advice] : [])];
+  return lines.map((line, i) => `  ${(i === 0 ? verdict : '').padEnd(VERDICT_CELLS)}${line}`);
+}
+
+async function examine(run: Run): Promise<void> {
+  const { checkFfmpeg, checkOutputs, checkPlugins } = await import('../checkup.js');
+  const catalog = await openCatalog(run);
+  const sections: Record<string, () => Promise<Finding[]>> = {
+    ffmpeg: checkFfmpeg,
+    Outputs: () => checkOutputs(catalog, run.messages),
+    'Plugin folders': () => checkPlugins(catalog),
+  };
+  printLines([
+    `chainplay ${version()}, Node ${process.version}, ${process.platform} ${process.arch}`,
+  ]);
+  for (const [heading, check] of Object.entries(sections)) {
+    printLines(['', heading, ...(await check()).flatMap(linesOf)]);
+  }
+}
+
+export function addDoctor(program: Command, run: Run): void {
+  program
+    .command('doctor')
+    .description('check ffmpeg, the outputs and the plugin folders')
+    .action(() => examine(run));
+}

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { addListeningFlags, type ListeningFlags } from '../flags.js';
+import { specAndExamples } from '../help.js';
+import type { Run } from '../run.js';
+
+export function addPlay(program: Command, run: Run): void {
+  addListeningFlags(program.command('play', { isDefault: true }))
+    .description('play music; the word play may be left out')
+    .argument('[INPUT...]', 'what to play, in order')
+    .addHelpText(
+      'after',
+      specAndExamples(
+        'song.flac -f ./tremolo.ts,rate=7 -f gain,db=-3',
+        '--shuffle --repeat all *.opus',
+        'lecture.mp3 --start 1:02:30 --output portaudio',
+        'play -- -odd-name.wav',
+      ),
+    )
+    .action(async (inputs: string[], flags: ListeningFlags, command: Command) => {
+      if (inputs.length === 0) command.error('name something to play, or run chainplay demo');
+      const { listen } = await import('../listen.js');
+      await listen(inputs, flags, run);
+    });
+}

@@ -1,0 +1,58 @@
+import type { Command } from 'commander';
+import { causeOf } from '../../system/errors.js';
+import { examples } from '../help.js';
+import { openCatalog } from '../open-catalog.js';
+import type { PluginFacts } from '../plugin-facts.js';
+import type { Run } from '../run.js';
+import { printJson, printLines, table } from '../stdout.js';
+
+interface PluginsFlags {
+  json?: boolean;
+}
+
+async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
+  const { factsOf } = await import('../plugin-facts.js');
+  const catalog = await openCatalog(run);
+  const { listings, broken } = await catalog.list();
+  const warn = (text = ''): void => run.messages.log({ level: 'warn', source: 'chainplay', text });
+  for (const { error } of broken) warn(error);
+  const plugins: PluginFacts[] = [];
+  for (const listing of listings) {
+    try {
+      const loaded = await catalog.loadListing(listing);
+      plugins.push(factsOf(listing, loaded.plugin));
+      loaded.setRetired(true);
+    } catch (error) {
+      warn(causeOf(error));
+    }
+  }
+  if (json) return printJson(plugins);
+  const rows = plugins.map(({ name, kind, description, file }) => [
+    name,
+    kind,
+    [description, file && `(${file})`].filter(Boolean).join(' '),
+  ]);
+  printLines([...(await table(rows)), '', 'chainplay plugins show NAME gives the parameters.']);
+}
+
+async function showPlugin(name: string, { json }: PluginsFlags, run: Run): Promise<void> {
+  const { factsOf, pageOf } = await import('../plugin-facts.js');
+  const { plugin, files } = await (await openCatalog(run)).load(name);
+  const facts = factsOf({ name, kind: plugin.kind ?? 'filter', file: files[0] }, plugin);
+  if (json) printJson(facts);
+  else printLines(await pageOf(facts));
+}
+
+export function addPlugins(program: Command, run: Run): void {
+  const plugins = program
+    .command('plugins')
+    .description('list the filters, decoders and outputs')
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples('plugins', 'plugins show gain', 'plugins show ./mine.ts --json'))
+    .action((flags: PluginsFlags) => listPlugins(flags, run));
+  plugins
+    .command('show')
+    .description("print a plugin's parameters")
+    .argument('<NAME>', "a plugin's name, or its file")
+    .action((name: string) => showPlugin(name, plugins.opts(), run));
+}

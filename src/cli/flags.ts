@@ -1,0 +1,74 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { parseTime } from './time.js';
+
+/** What `addChainFlags` parses. */
+export interface ChainFlags {
+  filter?: string[];
+  decoder?: string[];
+  rate?: number;
+  crossfade?: number;
+}
+
+/** What `addListeningFlags` parses. */
+export interface ListeningFlags extends ChainFlags {
+  ui: boolean;
+  output?: string;
+  volume?: number;
+  start?: number;
+  buffer?: number;
+  shuffle?: boolean;
+  repeat?: 'off' | 'one' | 'all';
+}
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function numberFrom(min: number, max: number, kind: 'number' | 'whole number' = 'number') {
+  const shape = kind === 'number' ? /^(\d+\.?\d*|\.\d+)$/ : /^\d+$/;
+  return (text: string): number => {
+    const value = Number(text);
+    if (shape.test(text) && value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`It takes a ${kind} from ${min} to ${max}.`);
+  };
+}
+
+function time(text: string): number {
+  const seconds = parseTime(text);
+  if (seconds !== undefined) return seconds;
+  throw new InvalidArgumentError('It takes [[h:]m:]s[.frac], such as 90, 1:30 or 1:02:03.5.');
+}
+
+/** The flags of every command that sends audio through the chain. */
+export function addChainFlags(command: Command): Command {
+  return command
+    .option('-f, --filter <SPEC>', 'add a filter; repeat it to chain them, in order', repeated)
+    .option('--decoder <SPEC>', 'add a decoder; may be repeated', repeated)
+    .option('--rate <HZ>', 'resample to this rate', numberFrom(1000, 768_000, 'whole number'))
+    .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 60));
+}
+
+/** Those flags, as the player and `render` take them. */
+export function chainOptions(flags: ChainFlags): {
+  filters?: string[];
+  decoders?: string[];
+  sampleRate?: number;
+  crossfadeSeconds?: number;
+} {
+  return {
+    filters: flags.filter,
+    decoders: flags.decoder,
+    sampleRate: flags.rate,
+    crossfadeSeconds: flags.crossfade,
+  };
+}
+
+/** The flags of every command that plays aloud. */
+export function addListeningFlags(command: Command): Command {
+  return addChainFlags(command)
+    .option('--output <SPEC>', 'auto (the default), pulse, portaudio, null, or a plugin')
+    .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
+    .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)
+    .option('--buffer <MS>', 'the audio kept queued for the device', numberFrom(5, 10_000))
+    .option('--shuffle', 'play in random order')
+    .addOption(new Option('--repeat <MODE>', 'what to repeat').choices(['off', 'one', 'all']))
+    .option('--no-ui', 'print a plain status, and exit at the end');
+}

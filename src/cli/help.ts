@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+
+const SPEC = 'SPEC is NAME[,key=value...]. NAME is a path, or one from chainplay plugins.';
+
+/** The end of a command's help. Each of `calls` is what follows `chainplay`. */
+export function examples(...calls: string[]): string {
+  return `\nExamples:\n${calls.map((call) => `  chainplay ${call}`).join('\n')}`;
+}
+
+/** The same, for a command that takes a SPEC. */
+export function specAndExamples(...calls: string[]): string {
+  return `\n${SPEC}\n${examples(...calls)}`;
+}
+
+/** The end of the program's help. `play` needs no command word, so its flags belong there too. */
+export function overview(program: Command): string {
+  const help = program.createHelp();
+  help.prepareContext({ helpWidth: process.stdout.columns || 80 });
+  const flags = program.commands.find((command) => command.name() === 'play')?.options ?? [];
+  const width = Math.max(...flags.map((flag) => help.optionTerm(flag).length));
+  const lines = flags.map((flag) =>
+    help.formatItem(help.optionTerm(flag), width, help.optionDescription(flag), help),
+  );
+  const end = specAndExamples(
+    'demo',
+    'song.flac -f ./tremolo.ts,rate=7',
+    'render song.flac -f gain,db=-6 -o quieter.opus',
+    'help render',
+  );
+  return `\nOptions for playing:\n${lines.join('\n')}\n${end}`;
+}

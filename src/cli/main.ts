@@ -1,0 +1,60 @@
+import { Command, CommanderError } from 'commander';
+import { LoadError } from '../hosts/loaded-plugin.js';
+import { UsageError } from '../system/errors.js';
+import { addDemo } from './commands/demo.js';
+import { addDevices } from './commands/devices.js';
+import { addDoctor } from './commands/doctor.js';
+import { addPlay } from './commands/play.js';
+import { addPlugins } from './commands/plugins.js';
+import { addRender } from './commands/render.js';
+import { overview } from './help.js';
+import { version } from './installation.js';
+import { isBrokenPipe, Run } from './run.js';
+import { printableLines } from './terminal.js';
+
+/** In the order that `--help` shows. Each imports what it needs only once it is called. */
+const COMMANDS = [addPlay, addRender, addDemo, addPlugins, addDevices, addDoctor];
+
+function createProgram(run: Run): Command {
+  const program = new Command('chainplay')
+    .description('Plays music through a chain of filters that you can write yourself.')
+    .usage('[play] [options] INPUT...\n       chainplay COMMAND [options]')
+    .version(version(), '-V, --version', 'print the version')
+    .option('--verbose', 'also print trace lines, and the stack of each error')
+    .on('option:verbose', () => run.messages.beVerbose())
+    .helpOption('-h, --help', 'print this help')
+    .helpCommand('help [COMMAND]', "print a command's help")
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      outputError: (text, write) =>
+        write(`chainplay: ${printableLines(text.replace(/^error: /, ''))}\n`),
+    })
+    .showHelpAfterError('Try chainplay --help.')
+    .addHelpText('after', ({ command }) => overview(command))
+    .exitOverride();
+  for (const add of COMMANDS) add(program, run);
+  return program;
+}
+
+/** Commander would take the word after a leading `--` for a command. */
+function withCommand(args: string[]): string[] {
+  return args.find((arg) => arg !== '--verbose') === '--' ? ['play', ...args] : args;
+}
+
+function statusAfter(error: unknown, run: Run): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (isBrokenPipe(error)) return run.messages.status;
+  run.messages.error(error);
+  return error instanceof UsageError || error instanceof LoadError ? 2 : 1;
+}
+
+/** Runs the command line `args`, then ends the process. */
+export async function main(args: string[]): Promise<void> {
+  const run = new Run();
+  try {
+    await createProgram(run).parseAsync(withCommand(args), { from: 'user' });
+    await run.end(run.messages.status);
+  } catch (error) {
+    await run.end(statusAfter(error, run));
+  }
+}

@@ -1,0 +1,45 @@
+import { inspect } from 'node:util';
+import { causeOf } from '../system/errors.js';
+import { printable } from '../system/printable.js';
+import type { Fault, LogLine, Reporter } from '../system/report.js';
+import { printableLines, type Terminal } from './terminal.js';
+
+const LABELS = { trace: '', info: '', warn: 'warning: ', error: 'error: ' };
+
+/** Prints faults, log lines and errors, and keeps the exit status that they add up to. */
+export class Messages implements Reporter {
+  status: 0 | 1 = 0;
+  readonly #terminal: Terminal;
+  #isVerbose = false;
+
+  constructor(terminal: Terminal) {
+    this.#terminal = terminal;
+  }
+
+  beVerbose(): void {
+    this.#isVerbose = true;
+  }
+
+  fault({ kind, subject, message, error }: Fault): void {
+    if (kind === 'input' || kind === 'filter') this.status = 1;
+    this.#terminal.print(`chainplay: ${printable(subject)}: ${printableLines(message)}`);
+    this.#printStack(error);
+  }
+
+  log({ level, source, text }: LogLine): void {
+    if (level === 'trace' && !this.#isVerbose) return;
+    this.#terminal.print(`${printable(source)}: ${LABELS[level]}${printableLines(text)}`);
+  }
+
+  /** The error that ended the command. */
+  error(error: unknown): void {
+    const path = (error as NodeJS.ErrnoException | undefined)?.path;
+    const subject = typeof path === 'string' ? `${printable(path)}: ` : '';
+    this.#terminal.print(`chainplay: ${subject}${printableLines(causeOf(error))}`);
+    this.#printStack(error);
+  }
+
+  #printStack(error: unknown): void {
+    if (this.#isVerbose && error) this.#terminal.print(`  ${printableLines(inspect(error))}`);
+  }
+}

@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Catalog, Listing } from '../hosts/catalog.js';
+import { hostFor } from '../hosts/plugin-host.js';
+import type { Device, Output } from '../plugin/index.js';
+import { causeOf } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+
+const PATIENCE_MS = 15_000;
+
+/** What an output says of itself. With neither `devices` nor `error`, it has none to choose from. */
+export interface SurveyedOutput {
+  name: string;
+  description?: string;
+  devices?: Device[];
+  error?: string;
+}
+
+async function ask(
+  catalog: Catalog,
+  listing: Listing,
+  reporter: Reporter,
+): Promise<SurveyedOutput> {
+  const { name } = listing;
+  const loaded = await catalog.loadListing(listing);
+  const output = loaded.plugin as Output;
+  const { description } = output;
+  const { host, scope } = hostFor(loaded, name, reporter, (error) => {
+    reporter.log({ level: 'error', source: name, text: scope.explain(error) });
+  });
+  try {
+    const found = await scope.prepare(() => output.devices?.(host));
+    const devices = found?.map(({ id, description = '', isDefault }) => ({
+      id: String(id),
+      description: String(description),
+      isDefault: Boolean(isDefault),
+    }));
+    return { name, description, devices };
+  } catch (error) {
+    return { name, description, error: scope.explain(error) };
+  } finally {
+    scope.close();
+    loaded.setRetired(true);
+  }
+}
+
+/** Asks every output for its devices, all at once. */
+export async function surveyOutputs(
+  catalog: Catalog,
+  reporter: Reporter,
+): Promise<SurveyedOutput[]> {
+  const { listings } = await catalog.list();
+  const survey = (listing: Listing): Promise<SurveyedOutput> => {
+    const { name } = listing;
+    return Promise.race([
+      ask(catalog, listing, reporter).catch((error) => ({ name, error: causeOf(error) })),
+      sleep(PATIENCE_MS, { name, error: 'it does not answer' }),
+    ]);
+  };
+  return Promise.all(listings.filter(({ kind }) => kind === 'output').map(survey));
+}

@@ -1,0 +1,20 @@
+import { formatTime } from './time.js';
+
+const BAR_CELLS = { least: 8, most: 40 };
+
+/** `1:23 / 4:56 [====------] note`, within `width` cells. The bar needs a duration, and room. */
+export function progressLine(
+  width: number,
+  seconds: number,
+  duration: number | undefined,
+  note = '',
+): string {
+  const end = note && ` ${note}`;
+  if (!duration) return `  ${formatTime(seconds)}${end}`;
+  const total = formatTime(duration);
+  const times = `  ${formatTime(seconds).padStart(total.length)} / ${total}`;
+  const cells = Math.min(BAR_CELLS.most, width - times.length - end.length - ' []'.length);
+  if (cells < BAR_CELLS.least) return times + end;
+  const done = Math.round(cells * Math.min(1, Math.max(0, seconds / duration)));
+  return `${times} [${'='.repeat(done).padEnd(cells, '-')}]${end}`;
+}

@@ -1,0 +1,17 @@
+const TIME = /^(?:(?:(\d+):)?(\d+):)?(\d+\.?\d*|\.\d+)$/;
+
+/** The seconds in `[[h:]m:]s[.frac]`, or undefined. Only the first field may pass 59. */
+export function parseTime(text: string): number | undefined {
+  const [, hours, minutes, seconds] = TIME.exec(text.trim()) ?? [];
+  if ((minutes && Number(seconds) >= 60) || (hours && Number(minutes) >= 60)) return undefined;
+  const total = Number(hours ?? 0) * 3600 + Number(minutes ?? 0) * 60 + Number(seconds);
+  return Number.isFinite(total) ? total : undefined;
+}
+
+/** `m:ss`, or `h:mm:ss` from an hour on. */
+export function formatTime(seconds: number): string {
+  const whole = Math.max(0, Math.floor(seconds));
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const padded = (field: number): string => String(field).padStart(2, '0');
+  return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
+}
