@@ -37,6 +37,7 @@ export class Chain implements Sink {
   private path: SignalPath | undefined;
   private isOn = true;
 
+  /** `sink` must take the whole of each block. */
   constructor(sink: Sink, maxFrames: number) {
     this.sink = sink;
     this.maxFrames = maxFrames;
@@ -62,6 +63,7 @@ export class Chain implements Sink {
     return path.outputFormat;
   }
 
+  /** Takes all of a block of any length. After `drain` it begins a new stream. */
   playSamples(block: Block): number {
     if (!this.path) throw new Error('the chain is not open');
     return this.path.playSamples(block);
@@ -90,8 +92,10 @@ export class Chain implements Sink {
   }
 
   remove(stage: Stage): void {
+    if (!this.stages.includes(stage)) return;
     this.stages.splice(this.stages.indexOf(stage), 1);
     if (stage.slot) vacate(stage.slot);
+    stage.slot = undefined;
   }
 
   /** One instance cannot fade out here and in there at once, so a moved filter gets a new one. */
@@ -119,7 +123,8 @@ export class Chain implements Sink {
       slot && (await FilterLane.open(setup, slot.format, this.maxFrames, slot.outFormat));
     stage.setup = setup;
     stage.fault = undefined;
-    if (lane) this.mount(stage, lane);
+    if (lane && stage.slot === slot) this.mount(stage, lane);
+    else lane?.close();
   }
 
   async setParams(stage: Stage, changes: Record<string, ParamValue>): Promise<void> {
@@ -168,6 +173,7 @@ export class Chain implements Sink {
     if (!path) return;
     const format = path.formatBefore(successor?.slot);
     const lane = await FilterLane.open(stage.setup, format, this.maxFrames, format);
+    if (path !== this.path) return lane.close();
     stage.slot = path.insert(successor?.slot);
     this.mount(stage, lane);
   }

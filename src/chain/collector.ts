@@ -5,7 +5,7 @@ import { sameFormat } from './block-buffer.js';
 import type { MarkedQueue } from './marked-queue.js';
 
 /** +120 dB. A filter that gets this far has blown up, and would make a later one overflow. */
-const LOUDEST = 1e6;
+export const LOUDEST = 1e6;
 const MOST_SECONDS_A_CALL = 120;
 
 function checkShape(block: Block, format: Format): void {
@@ -48,6 +48,8 @@ function checkSamples(channel: Float32Array): void {
 export class Collector implements Sink {
   /** The frames forwarded since the last reset, latency included. */
   forwarded = 0;
+  /** How often the filter has forwarded, empty blocks included. */
+  calls = 0;
   /** Frames past this count are left out. */
   limit = Number.POSITIVE_INFINITY;
   /** The marker of the first block forwarded in this call. */
@@ -93,6 +95,7 @@ export class Collector implements Sink {
     const to = Math.min(block.frames, this.limit - this.forwarded);
     if (to > from) this.converter.process(block.samples, to - from, this.out.audio, from);
     this.forwarded += block.frames;
+    this.calls++;
     return block.frames;
   }
 

@@ -34,7 +34,9 @@ export class FilterLane implements Lane {
   private readonly unanswered: MarkedQueue;
   private readonly buffer: BlockBuffer;
   private detour: DryLane | undefined;
-  private lastMarker = Number.NEGATIVE_INFINITY;
+  /** Where the latest call's output began. */
+  private last: { frame: number; marker: number } | undefined;
+  private inputMarker = 0;
   /** Silence still to feed, once draining has begun. */
   private silenceFrames: number | undefined;
   private isDrained = false;
@@ -108,8 +110,10 @@ export class FilterLane implements Lane {
     }
     const { frames } = block;
     this.unanswered.push(block);
+    this.inputMarker = block.marker;
     const began = performance.now();
     this.collect(() => this.filter.play(block, this.collector));
+    if (this.isMute) this.fail(new Error('it takes audio but never calls next.playSamples'));
     if (this.detour) return;
     const lagSeconds =
       this.unanswered.tail / this.format.sampleRate -
@@ -144,7 +148,7 @@ export class FilterLane implements Lane {
     this.unanswered.clear();
     this.collector.reset();
     this.detour?.reset();
-    this.lastMarker = Number.NEGATIVE_INFINITY;
+    this.last = undefined;
     this.silenceFrames = undefined;
     this.isDrained = false;
     this.call(() => {
@@ -200,6 +204,16 @@ export class FilterLane implements Lane {
     return this.unanswered.markerAt(this.unanswered.length);
   }
 
+  /** A filter that holds or drops this much on purpose has a `drain` or declares `changesSpeed`. */
+  private get isMute(): boolean {
+    if (this.collector.calls > 0 || this.unanswered.tail < this.mostHeldFrames) return false;
+    return !this.filter.instance.drain && !this.filter.instance.changesSpeed;
+  }
+
+  private get mostHeldFrames(): number {
+    return (this.latencySeconds + MOST_HELD_SECONDS) * this.format.sampleRate;
+  }
+
   private planDrain(): void {
     const extraFrames = this.filter.latency + this.filter.tail();
     const ratio = this.ownFormat.sampleRate / this.format.sampleRate;
@@ -222,7 +236,7 @@ export class FilterLane implements Lane {
       return;
     }
     if (this.collector.forwarded > firstFrame) this.mark(firstFrame);
-    this.forgetAnswered();
+    if (!this.isMute) this.forgetAnswered();
   }
 
   /**
@@ -230,22 +244,43 @@ export class FilterLane implements Lane {
    * alone gives each frame the marker of the input that it came from.
    */
   private mark(forwardedFrame: number): void {
-    const seconds = forwardedFrame / this.ownFormat.sampleRate;
+    const { collector, last, endMarker } = this;
+    const { sampleRate } = this.ownFormat;
+    const ratio = this.outFormat.sampleRate / sampleRate;
+    const frame = forwardedFrame * ratio;
+    const inputFrame = (forwardedFrame * this.format.sampleRate) / sampleRate;
+    const found = this.changesSpeed
+      ? this.claimedMarker
+      : this.unanswered.markers.markerAt(inputFrame);
+    const marker = Math.min(found, endMarker);
+    this.out.markers.add(frame, marker);
+    this.last = { frame, marker };
+    if (!this.changesSpeed) return;
+    // Until the next call tells, the speed is taken to be that of the call before.
+    const endFrame = collector.forwarded * ratio;
+    const secondsPerFrame = last
+      ? (marker - last.marker) / (frame - last.frame)
+      : 1 / this.outFormat.sampleRate;
+    const end = marker + (endFrame - frame) * secondsPerFrame;
+    this.out.markers.add(endFrame, Math.min(end, endMarker));
+  }
+
+  /** The filter's own word for where its output came from, unless that is none or runs backwards. */
+  private get claimedMarker(): number {
     const claimed = this.collector.firstMarker;
-    const counted = this.unanswered.markers.markerAt(seconds * this.format.sampleRate);
-    const marker = this.changesSpeed && claimed >= this.lastMarker ? claimed : counted;
-    this.lastMarker = Math.min(marker, this.endMarker);
-    this.out.markers.add(seconds * this.outFormat.sampleRate, this.lastMarker);
+    const earliest = this.last?.marker ?? Number.NEGATIVE_INFINITY;
+    if (Number.isFinite(claimed) && claimed >= earliest) return claimed;
+    return Math.max(earliest, this.inputMarker);
   }
 
   private forgetAnswered(): void {
     const { unanswered, out, format } = this;
-    if (out.tail === 0 && this.changesSpeed) return;
-    const answered = this.changesSpeed
-      ? unanswered.markers.frameAt(out.markerAt(out.length))
-      : (out.tail * format.sampleRate) / this.outFormat.sampleRate;
-    const mostHeld = (this.latencySeconds + MOST_HELD_SECONDS) * format.sampleRate;
-    const frames = Math.round(Math.max(answered - unanswered.head, unanswered.length - mostHeld));
+    const answered =
+      this.changesSpeed && out.tail > 0
+        ? unanswered.markers.frameAt(out.markerAt(out.length))
+        : (out.tail * format.sampleRate) / this.outFormat.sampleRate;
+    const excess = unanswered.length - this.mostHeldFrames;
+    const frames = Math.round(Math.max(answered - unanswered.head, excess));
     if (frames > 0) unanswered.drop(Math.min(frames, unanswered.length));
   }
 

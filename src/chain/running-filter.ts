@@ -1,5 +1,6 @@
 import type { Block, FilterInstance, Format, Sink } from '../plugin/index.js';
 import { checkedFormat, partOf } from './block-buffer.js';
+import type { Collector } from './collector.js';
 import { ParamRamps, RAMP_STEP_FRAMES } from './param-ramps.js';
 import type { Enclosure, FilterSetup } from './setup.js';
 
@@ -71,8 +72,8 @@ export class RunningFilter {
     return checkedFrames('tail', tail, this.outputFormat, MOST_TAIL_SECONDS);
   }
 
-  /** Offers `block` until all of it is taken. `forwarded` counts what reached `next`. */
-  play(block: Block, next: { readonly forwarded: number }): void {
+  /** Offers `block` until all of it is taken. */
+  play(block: Block, next: Collector): void {
     const { frames } = block;
     const whole = { ...block, samples: [...block.samples] };
     this.enclosure.run(() => {
@@ -82,23 +83,25 @@ export class RunningFilter {
           offered = Math.min(offered, RAMP_STEP_FRAMES);
           this.params.advance(offered);
         }
-        const before = next.forwarded;
+        const { forwarded, calls } = next;
         const piece = offered === frames ? block : partOf(whole, offset, offered);
-        offset += this.taken(this.instance.playSamples(piece), offered, next.forwarded - before);
+        const answer = this.instance.playSamples(piece);
+        // `return next.playSamples(own)` counts output frames, which need not be input frames.
+        const echoesNext = next.calls > calls && answer === next.forwarded - forwarded;
+        const stretches = this.changesRate || this.instance.changesSpeed;
+        offset += echoesNext && stretches ? offered : framesTaken(answer, offered);
       }
     });
   }
+}
 
-  private taken(answer: unknown, offered: number, forwarded: number): number {
-    // `return next.playSamples(own)` counts output frames, which here are not input frames.
-    if ((this.changesRate || this.instance.changesSpeed) && answer === forwarded) return offered;
-    if (typeof answer === 'number' && answer >= 1) return Math.min(Math.floor(answer), offered);
-    if (answer instanceof Promise) {
-      answer.catch(() => {});
-      throw new Error('playSamples returned a promise, but it cannot be async');
-    }
-    throw new Error(`playSamples returned ${String(answer)} instead of the frames it took`);
+function framesTaken(answer: unknown, offered: number): number {
+  if (typeof answer === 'number' && answer >= 1) return Math.min(Math.floor(answer), offered);
+  if (answer instanceof Promise) {
+    answer.catch(() => {});
+    throw new Error('playSamples returned a promise, but it cannot be async');
   }
+  throw new Error(`playSamples returned ${String(answer)} instead of the frames it took`);
 }
 
 /** A configure key that the filter answered with an error. */

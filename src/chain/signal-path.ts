@@ -1,5 +1,6 @@
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { sameFormat } from './block-buffer.js';
+import { partOf, sameFormat } from './block-buffer.js';
+import { LOUDEST } from './collector.js';
 import { Slot } from './slot.js';
 
 /** The slots that audio passes through, in order, those still fading out included. */
@@ -9,6 +10,7 @@ export class SignalPath implements Sink {
   headMarker = 0;
   private slots: Slot[] = [];
   private isFlowing = false;
+  private isDraining = false;
   private readonly maxFrames: number;
   private readonly sink: Sink;
 
@@ -46,9 +48,17 @@ export class SignalPath implements Sink {
 
   playSamples(block: Block): number {
     const { frames, marker } = block;
+    if (this.isDraining) {
+      while (this.drain(this.maxFrames));
+      this.reset();
+    }
+    if (this.slots.length > 0) silenceWildSamples(block);
     this.isFlowing = true;
     this.headMarker = marker + frames / this.format.sampleRate;
-    (this.slots[0] ?? this.sink).playSamples(block);
+    for (let offset = 0; offset < frames; offset += this.maxFrames) {
+      const part = partOf(block, offset, Math.min(this.maxFrames, frames - offset));
+      (this.slots[0] ?? this.sink).playSamples(part);
+    }
     if (this.slots.some(isSpare)) {
       this.slots = this.slots.filter((slot) => !isSpare(slot));
       this.link();
@@ -57,11 +67,13 @@ export class SignalPath implements Sink {
   }
 
   drain(frames: number): boolean {
+    this.isDraining = true;
     return this.slots.some((slot) => slot.drain(frames));
   }
 
   reset(): void {
     this.isFlowing = false;
+    this.isDraining = false;
     for (const slot of this.slots) slot.reset();
   }
 
@@ -73,6 +85,13 @@ export class SignalPath implements Sink {
     this.slots.forEach((slot, index) => {
       slot.next = this.slots[index + 1] ?? this.sink;
     });
+  }
+}
+
+/** A float file can hold NaN, for which the first filter would be blamed. */
+function silenceWildSamples({ samples }: Block): void {
+  for (const channel of samples) {
+    for (let i = 0; i < channel.length; i++) if (!(Math.abs(channel[i]) <= LOUDEST)) channel[i] = 0;
   }
 }
 

@@ -56,12 +56,14 @@ export class Slot implements Sink {
 
   /** Goes back to the filter that `lane` was to replace, if none of `lane` has been heard yet. */
   revert(lane: FilterLane): FilterLane | undefined {
-    const { fade, playing } = this;
-    if (lane !== this.filter || fade?.to !== lane || fade.isAudible) return undefined;
-    if (!(playing instanceof FilterLane) || playing.fault !== undefined) return undefined;
-    this.filter = playing;
-    this.fade = undefined;
-    return playing;
+    const { fade } = this;
+    const isFadingIn = fade?.to === lane;
+    if (lane !== this.filter || (isFadingIn && fade.isAudible)) return undefined;
+    const previous = fade && !isFadingIn ? fade.to : this.playing;
+    if (!(previous instanceof FilterLane) || previous.fault !== undefined) return undefined;
+    this.filter = previous;
+    if (isFadingIn) this.fade = undefined;
+    return previous;
   }
 
   playSamples(block: Block): number {
@@ -92,7 +94,6 @@ export class Slot implements Sink {
 
   reset(): void {
     this.isFlowing = false;
-    if (this.playing === this.wanted) this.playing.reset();
     this.jump();
   }
 
@@ -110,8 +111,8 @@ export class Slot implements Sink {
     const left = [this.playing, this.fade?.to];
     this.fade = undefined;
     this.fadeMarker = undefined;
-    if (this.playing !== this.wanted) this.restart(this.wanted);
     this.playing = this.wanted;
+    this.restart(this.playing);
     for (const lane of left) if (lane) this.release(lane);
   }
 
