@@ -42,17 +42,17 @@ export function behavesAsADevice(plugin, require = () => {}) {
 
   test('loses and repeats nothing over pauses, and knows where it stopped', async (context) => {
     const { server, output, playNumbered, playedOut, heardRuns } = await open(context);
-    for (const first of [0, 25_000]) {
-      await playNumbered(25_000, first);
+    for (const first of [0, 40_000]) {
+      await playNumbered(40_000, first);
       output.pause();
       await server.settle(0.3);
       const heard = (await heardRuns())[0][1] + 1;
-      expect(heard).toBeLessThan(first + 25_000);
-      expect(first + 25_000 - output.delay()).toBe(heard);
+      expect(heard).toBeLessThan(first + 40_000);
+      expect(first + 40_000 - output.delay()).toBe(heard);
       output.resume();
     }
     await playedOut();
-    expect(await heardRuns()).toEqual([[0, 49_999]]);
+    expect(await heardRuns()).toEqual([[0, 79_999]]);
   });
 
   test('drops what is queued on a flush, and all of what follows is heard', async (context) => {
@@ -80,6 +80,18 @@ export function behavesAsADevice(plugin, require = () => {}) {
     output.resume();
     await playedOut();
     expect(await heardRuns()).toEqual([[100_000, 106_999]]);
+  });
+
+  test('plays on after a seek that comes while the end is playing out', async (context) => {
+    const { output, playNumbered, playedOut, heardRuns } = await open(context);
+    await playNumbered(15_000);
+    await until(() => output.delay() < 10_000);
+    output.flush();
+    await playNumbered(3000, 100_000);
+    await playedOut();
+    await output.drain();
+    await output.uninit();
+    expect((await heardRuns()).slice(1)).toEqual([[100_000, 102_999]]);
   });
 
   test('reports running dry, and takes more after a resize', async (context) => {

@@ -12,10 +12,10 @@ export function useEnv(context, env) {
 
 /** Opens `plugin` until the test ends, and drives it as the player does. */
 export async function openOutput(context, plugin, options = {}) {
-  const { format = CD, bufferSeconds = 0.5, device = '' } = options;
+  const { format = CD, bufferSeconds = 0.5, device = '', bits = '32f' } = options;
   const log = { trace() {}, info() {}, warn() {}, error() {} };
   const host = { log, wake() {}, underrun: vi.fn(), fail: vi.fn() };
-  const output = await plugin.init({ format, bufferSeconds, params: { device }, host });
+  const output = await plugin.init({ format, bufferSeconds, params: { device, bits }, host });
   context.onTestFinished(() => output.uninit?.());
 
   function play(samples) {

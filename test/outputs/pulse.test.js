@@ -17,16 +17,12 @@ test('lists the sinks, and plays on the one named', async (context) => {
   useEnv(context, server.env);
   const properties = 'sink_properties=device.description=Kitchen';
   await server.pactl('load-module', 'module-null-sink', 'sink_name=other', properties);
-  await server.pactl('set-default-sink', 'other');
   expect(await pulse.devices()).toEqual([
-    { id: 'card', description: expect.any(String), isDefault: false },
-    { id: 'other', description: 'Kitchen', isDefault: true },
+    { id: 'card', description: expect.any(String), isDefault: true },
+    { id: 'other', description: 'Kitchen', isDefault: false },
   ]);
-  const { playNumbered, playedOut } = await openOutput(context, pulse, { device: 'card' });
-  await playNumbered(3);
-  await playedOut();
-  await server.settle();
-  expect(server.heard()).toEqual([0, 1, 2]);
+  await openOutput(context, pulse, { device: 'other' });
+  expect(await server.pactl('list', 'sink-inputs')).toMatch(/Sink: 1$/m);
 });
 
 test('sends each channel of 5.1 to its speaker', async (context) => {

@@ -1,0 +1,192 @@
+import type { NativeStream } from './addon.js';
+import { QUEUE_CHUNKS } from './negotiate.js';
+import {
+  DEVICE_PERIODS,
+  nowMs,
+  PERIODS_PER_BUFFER,
+  type Reply,
+  type Settings,
+} from './protocol.js';
+import { Schedule } from './schedule.js';
+
+/** After this much silence the device is left to run dry, so that a pause costs no CPU. */
+const REST_AFTER_MS = 1000;
+/** PortAudio's stop discards what the device still holds, so this much silence goes before it. */
+const END_PADDING_MS = 150;
+/** Messages cost more CPU than the audio does. Must be under the chunks that the device holds. */
+const CHUNKS_PER_REPORT = 3;
+/** Keeps a pause prompt however long the buffer is. */
+const MAX_CHUNK_MS = 50;
+
+/**
+ * Hands audio to naudiodon at the last safe moment, so that a pause or flush can hold back the
+ * rest. A device that runs dry loses frames, so gaps are filled with silence.
+ */
+export class Feeder {
+  readonly #stream: NativeStream;
+  readonly #reply: (reply: Reply) => void;
+  readonly #frameBytes: number;
+  readonly #framesPerMs: number;
+  readonly #periodFrames: number;
+  readonly #schedule = new Schedule();
+  readonly #queue: Uint8Array[] = [];
+  #chunk = Buffer.alloc(0);
+  #queuedFrames = 0;
+  #receivedFrames = 0;
+  #silentMs = 0;
+  #started = false;
+  #paused = false;
+  #draining = false;
+  /** Whether the device is in the middle of audio that more should follow. */
+  #flowing = false;
+  #progress?: Reply;
+  #unreportedChunks = 0;
+  #wake = (): void => {};
+
+  constructor(stream: NativeStream, settings: Settings, reply: (reply: Reply) => void) {
+    this.#stream = stream;
+    this.#reply = reply;
+    this.#frameBytes = (settings.format.channels * Number.parseInt(settings.bits, 10)) / 8;
+    this.#framesPerMs = settings.format.sampleRate / 1000;
+    this.#periodFrames = settings.periodFrames;
+    this.resize(0);
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#queue.push(bytes);
+    this.#queuedFrames += bytes.length / this.#frameBytes;
+    this.#receivedFrames += bytes.length / this.#frameBytes;
+    this.#wake();
+  }
+
+  setPaused(paused: boolean): void {
+    this.#paused = paused;
+    this.#flowing = false;
+    this.#wake();
+  }
+
+  flush(): void {
+    this.#queue.length = 0;
+    this.#queuedFrames = 0;
+    this.#flowing = false;
+  }
+
+  /** The length of naudiodon's queue is fixed, so it is the chunks that grow. */
+  resize(bufferSeconds: number): void {
+    const chunkMs = Math.min((1000 * bufferSeconds) / PERIODS_PER_BUFFER, MAX_CHUNK_MS);
+    const periods = Math.max(1, Math.round((chunkMs * this.#framesPerMs) / this.#periodFrames));
+    this.#chunk = Buffer.alloc(periods * this.#periodFrames * this.#frameBytes);
+  }
+
+  drain(): void {
+    this.#draining = true;
+    this.setPaused(false);
+  }
+
+  /** Feeds the device. Resolves after `drain`, when all has been played. */
+  async run(): Promise<void> {
+    while (!this.#draining || this.#queuedFrames > 0) await this.#step();
+    if (!this.#started) return;
+    this.#report();
+    await this.#writeSilence(this.#capacityMs + END_PADDING_MS - this.#silentMs);
+    await this.#stream.quit('WAIT');
+  }
+
+  get #chunkFrames(): number {
+    return this.#chunk.length / this.#frameBytes;
+  }
+
+  /** The device's buffer, the chunk being read and the queue behind it. */
+  get #capacityMs(): number {
+    const frames = (DEVICE_PERIODS - 1) * this.#periodFrames;
+    return (frames + (1 + QUEUE_CHUNKS) * this.#chunkFrames) / this.#framesPerMs;
+  }
+
+  async #step(): Promise<void> {
+    const ready = this.#paused ? 0 : Math.min(this.#queuedFrames, this.#chunkFrames);
+    const resting = this.#silentMs >= REST_AFTER_MS;
+    if (ready === 0) this.#report();
+    if (ready === 0 && (resting || !this.#started)) return this.#sleep();
+    if (resting) {
+      // A device that ran dry drops what it is given while it restarts.
+      await this.#writeSilence(this.#capacityMs);
+      this.#silentMs = 0;
+      return;
+    }
+    const marginMs = (DEVICE_PERIODS * this.#periodFrames) / this.#framesPerMs;
+    const queued = this.#queuedFrames;
+    if (!this.#started && queued < this.#capacityMs * this.#framesPerMs) {
+      // The rest of the first buffer is usually on its way.
+      await new Promise((resolve) => setTimeout(resolve, marginMs));
+      if (this.#paused || this.#queuedFrames !== queued) return;
+    }
+    if (ready === this.#chunkFrames || this.#draining) return this.#write(ready, ready);
+
+    const atMs = nowMs();
+    const spareMs = this.#schedule.endMs - marginMs - atMs;
+    if (spareMs > 0) return this.#sleep(spareMs);
+    // A device with no pace of its own, such as a file, cannot run dry.
+    const aheadMs = this.#schedule.surplusMs(atMs) - this.#capacityMs;
+    if (aheadMs > 0) return ready > 0 ? this.#write(ready, ready) : this.#sleep(aheadMs);
+    if (this.#flowing) this.#reply({ type: 'underrun' });
+    return this.#write(ready, this.#chunkFrames);
+  }
+
+  #sleep(ms?: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = ms === undefined ? undefined : setTimeout(resolve, ms);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  async #writeSilence(ms: number): Promise<void> {
+    const chunks = Math.ceil((ms * this.#framesPerMs) / this.#chunkFrames);
+    for (let i = 0; i < chunks; i++) await this.#write(0, this.#chunkFrames);
+  }
+
+  /** Writes `frames` in all: `audioFrames` from the queue, then silence. */
+  async #write(audioFrames: number, frames: number): Promise<void> {
+    const chunk = this.#chunk.subarray(0, frames * this.#frameBytes);
+    this.#take(audioFrames, chunk);
+    const position = this.#receivedFrames - this.#queuedFrames;
+    const paddingMs = (frames - audioFrames) / this.#framesPerMs;
+    const wasFlowing = this.#flowing;
+    this.#flowing = audioFrames === frames;
+    this.#silentMs = audioFrames > 0 ? 0 : this.#silentMs + paddingMs;
+
+    const accepted = this.#stream.write(chunk);
+    if (!this.#started) this.#stream.start();
+    this.#started = true;
+    const offeredAtMs = nowMs();
+    const complaint = await accepted;
+    this.#schedule.add(frames / this.#framesPerMs, offeredAtMs, nowMs(), this.#capacityMs);
+    if (audioFrames === 0) return;
+    if (wasFlowing && complaint?.includes('underflow')) this.#reply({ type: 'underrun' });
+    const heardAtMs = this.#schedule.endMs - paddingMs;
+    this.#progress = { type: 'progress', frames: position, heardAtMs };
+    if (++this.#unreportedChunks >= CHUNKS_PER_REPORT || !wasFlowing) this.#report();
+  }
+
+  #report(): void {
+    if (this.#progress) this.#reply(this.#progress);
+    this.#progress = undefined;
+    this.#unreportedChunks = 0;
+  }
+
+  #take(frames: number, into: Buffer): void {
+    const length = frames * this.#frameBytes;
+    for (let at = 0; at < length; ) {
+      const head = this.#queue[0];
+      const count = Math.min(head.length, length - at);
+      into.set(head.subarray(0, count), at);
+      if (count === head.length) this.#queue.shift();
+      else this.#queue[0] = head.subarray(count);
+      at += count;
+    }
+    into.fill(0, length);
+    this.#queuedFrames -= frames;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Device, Format } from 'chainplay/plugin';
+
+/** A sample format, named as `render --bits` names them. */
+export type Bits = '32f' | '32' | '24' | '16';
+
+export interface OpenRequest {
+  readonly type: 'open';
+  readonly device: string;
+  readonly format: Format;
+  readonly bits: Bits;
+  readonly bufferSeconds: number;
+}
+
+/** What the device agreed to. */
+export interface Settings {
+  readonly format: Format;
+  readonly bits: Bits;
+  /** The frames of one PortAudio callback. */
+  readonly periodFrames: number;
+}
+
+/** From the player to the process that owns PortAudio. */
+export type Request =
+  | OpenRequest
+  | { readonly type: 'list' | 'pause' | 'resume' | 'flush' | 'drain' }
+  | { readonly type: 'audio'; readonly bytes: Uint8Array }
+  | { readonly type: 'resize'; readonly bufferSeconds: number };
+
+/** From that process to the player. */
+export type Reply =
+  | { readonly type: 'devices'; readonly devices: Device[] }
+  | { readonly type: 'opened'; readonly settings: Settings }
+  /** `frames` counts all that was played or flushed. The last of them sounds at `heardAtMs`. */
+  | { readonly type: 'progress'; readonly frames: number; readonly heardAtMs: number }
+  | { readonly type: 'underrun' }
+  | { readonly type: 'drained' }
+  | { readonly type: 'error'; readonly message: string };
+
+/** naudiodon does not tell a stream's latency; PortAudio's ALSA buffer is this many periods. */
+export const DEVICE_PERIODS = 2;
+
+/** A period is this part of the buffer. */
+export const PERIODS_PER_BUFFER = 6;
+
+/** A clock that both processes share. */
+export function nowMs(): number {
+  return Number(process.hrtime.bigint()) / 1e6;
+}
