@@ -83,6 +83,7 @@ export async function startRecording(
 
   return {
     format: isRefused ? format : undefined,
+    keepsFormat: true,
     room: () => (isFeeding ? spool.freeBytes / encoder.frameBytes : 0),
     playSamples(block) {
       const frames = Math.min(block.frames, spool.freeBytes / encoder.frameBytes);

@@ -41,6 +41,8 @@ export interface OutputHost extends Host {
 export interface OutputInstance extends Sink {
   /** The format it takes, when it refused the one offered. The host converts. */
   readonly format?: Format;
+  /** Stays open when the format changes, as a file must. The host converts. */
+  readonly keepsFormat?: boolean;
   /** The frames it wants now. `playSamples` is never given more, and never blocks. */
   room?(): number;
   /** The frames taken and not yet heard. Falls to 0 when it is not fed. */

@@ -1,0 +1,97 @@
+import { causeOf } from '../system/errors.js';
+import { type OpenSource, openFileSource } from '../system/file-source.js';
+import type { Reporter } from '../system/report.js';
+import type { Catalog } from './catalog.js';
+import { type Configured, loadConfigured } from './configured.js';
+import { type OpenTrack, startDecoder } from './open-track.js';
+import { hostFor } from './plugin-host.js';
+import { parseSpec } from './spec.js';
+
+type Candidate = Configured<'decoder'>;
+
+/** Every decoder there is, and the choice among them for a track. */
+export class Decoders {
+  private readonly named: Candidate[];
+  private readonly found: Candidate[];
+  private readonly reporter: Reporter;
+
+  /** The decoders that `specs` name are tried before any other that accepts a track. */
+  static async load(
+    catalog: Catalog,
+    specs: readonly string[],
+    reporter: Reporter,
+  ): Promise<Decoders> {
+    const named = specs.map((spec) => loadConfigured(catalog, parseSpec(spec), 'decoder'));
+    const found = catalog.list().then(({ listings }) => {
+      const loading = listings
+        .filter(({ kind }) => kind === 'decoder')
+        .map(({ name }) =>
+          loadConfigured(catalog, { name }, 'decoder').catch((error) => {
+            reporter.log({ level: 'trace', source: name, text: `left out: ${causeOf(error)}` });
+            return [];
+          }),
+        );
+      return Promise.all(loading);
+    });
+    return new Decoders(await Promise.all(named), (await found).flat(), reporter);
+  }
+
+  private constructor(named: Candidate[], found: Candidate[], reporter: Reporter) {
+    this.named = named;
+    this.found = found;
+    this.reporter = reporter;
+  }
+
+  async open(path: string, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {
+    return this.openSource(await openFileSource(path), startSeconds, signal);
+  }
+
+  /** Takes `source` over. When every decoder refuses it, the surest one's reason is given. */
+  private async openSource(
+    source: OpenSource,
+    startSeconds: number,
+    signal?: AbortSignal,
+  ): Promise<OpenTrack> {
+    // A decoder's init cannot be cancelled, but it fails once its source is closed.
+    const close = (): Promise<void> => source.close().catch(() => {});
+    signal?.addEventListener('abort', close);
+    let refusal: unknown;
+    try {
+      for (const candidate of [
+        ...this.ranked(this.named, source),
+        ...this.ranked(this.found, source),
+      ]) {
+        if (signal?.aborted) break;
+        try {
+          return await startDecoder(candidate, source, startSeconds, this.reporter);
+        } catch (error) {
+          refusal ??= error;
+        }
+      }
+    } finally {
+      signal?.removeEventListener('abort', close);
+    }
+    await close();
+    throw refusal ?? new Error('no decoder knows its format');
+  }
+
+  private ranked(candidates: Candidate[], source: OpenSource): Candidate[] {
+    return candidates
+      .map((candidate) => ({ candidate, sureness: this.probe(candidate, source) }))
+      .filter(({ sureness }) => sureness > 0)
+      .sort((a, b) => b.sureness - a.sureness)
+      .map(({ candidate }) => candidate);
+  }
+
+  private probe({ loaded }: Candidate, source: OpenSource): number {
+    const { host, scope } = hostFor(loaded, loaded.plugin.name, this.reporter, () => {});
+    try {
+      return Number(scope.run(() => loaded.plugin.probe(source)));
+    } catch (error) {
+      host.log.warn(`probe failed: ${scope.explain(error)}`);
+      return 0;
+    } finally {
+      scope.close();
+    }
+  }
+}

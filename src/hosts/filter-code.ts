@@ -1,0 +1,71 @@
+import { resolve } from 'node:path';
+import type { Enclosure, FilterCode } from '../chain/setup.js';
+import { FrameQueue } from '../dsp/frame-queue.js';
+import type { Filter, FilterHost } from '../plugin/index.js';
+import { causeOf } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+import type { Decoders } from './decoders.js';
+import type { LoadedPlugin } from './loaded-plugin.js';
+import { hostFor } from './plugin-host.js';
+
+const READ_FRAMES = 16_384;
+
+export interface FilterServices {
+  reporter: Reporter;
+  decoders: Decoders;
+  /** Hears of each file that the filter depends on. */
+  watch(path: string): void;
+}
+
+async function readAudio(
+  decoders: Decoders,
+  path: string,
+  maxFrames: number,
+): ReturnType<FilterHost['readAudio']> {
+  const track = await decoders.open(path, 0);
+  try {
+    const { format } = track;
+    const audio = new FrameQueue(format.channels);
+    const chunk = Array.from({ length: format.channels }, () => new Float32Array(READ_FRAMES));
+    for (let frames = await track.read(chunk); frames > 0; frames = await track.read(chunk)) {
+      audio.push(chunk, frames);
+      if (audio.length > maxFrames) throw new Error(`it is longer than ${maxFrames} frames`);
+    }
+    return { format, samples: audio.channels.map((channel) => channel.slice(0, audio.length)) };
+  } finally {
+    await track.close();
+  }
+}
+
+async function readText(path: string): Promise<string> {
+  const { readTextFile } = await import('../system/text-file.js');
+  return readTextFile(path);
+}
+
+/** A loaded filter as the chain takes it. */
+export function filterCode(loaded: LoadedPlugin<Filter>, services: FilterServices): FilterCode {
+  const enclose = (id: string, onError: (error: unknown) => void): Enclosure => {
+    const { host, scope } = hostFor(loaded, id, services.reporter, onError);
+    const watch = (path: string): void => scope.outside(() => services.watch(resolve(path)));
+    const read = <T>(path: string, reader: () => Promise<T>): Promise<T> => {
+      watch(path);
+      return scope.outside(reader).catch((error) => {
+        throw new Error(`${path}: ${causeOf(error)}`, { cause: error });
+      });
+    };
+    return {
+      host: {
+        ...host,
+        watch,
+        readText: (path) => read(path, () => readText(path)),
+        readAudio: (path, maxFrames) =>
+          read(path, () => readAudio(services.decoders, resolve(path), maxFrames)),
+      },
+      run: (call) => scope.run(call),
+      prepare: (call) => scope.prepare(call),
+      explain: (error) => scope.explain(error),
+      close: () => scope.close(),
+    };
+  };
+  return { filter: loaded.plugin, enclose };
+}

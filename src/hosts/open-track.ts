@@ -1,0 +1,94 @@
+import { checkedFormat } from '../chain/block-buffer.js';
+import type { DecoderInstance, Format } from '../plugin/index.js';
+import type { OpenSource } from '../system/file-source.js';
+import type { Reporter } from '../system/report.js';
+import type { Configured } from './configured.js';
+import { hostFor } from './plugin-host.js';
+
+/** A track that a decoder has accepted. Errors give the cause, and leave naming it to the caller. */
+export interface OpenTrack {
+  readonly format: Format;
+  /** The name of the plugin that decodes it. */
+  readonly decoder: string;
+  readonly duration?: number;
+  readonly codec?: string;
+  readonly bits?: number;
+  /** A broadcast, which has no end and cannot seek. */
+  readonly isLive?: boolean;
+  /** What a broadcast said it was playing, `seconds` after it was opened. */
+  titleAt?(seconds: number): string | undefined;
+  /** As a decoder's `read`. */
+  read(into: Float32Array[]): Promise<number>;
+  /** Never rejects. */
+  close(): Promise<void>;
+}
+
+/** Built-ins see to this themselves. */
+function silenceNonFinite(channels: Float32Array[], frames: number): void {
+  for (const channel of channels) {
+    for (let i = 0; i < frames; i++) if (!Number.isFinite(channel[i])) channel[i] = 0;
+  }
+}
+
+/** Starts one decoder on `source`. On success, closing the track closes the source. */
+export async function startDecoder(
+  { loaded, values }: Configured<'decoder'>,
+  source: OpenSource,
+  startSeconds: number,
+  reporter: Reporter,
+): Promise<OpenTrack> {
+  const { plugin } = loaded;
+  let stray: { error: unknown } | undefined;
+  const { host, scope } = hostFor(loaded, plugin.name, reporter, (error) => {
+    stray ??= { error };
+  });
+  const explained = (error: unknown): Error => new Error(scope.explain(error), { cause: error });
+  let instance: DecoderInstance | undefined;
+  const uninit = async (): Promise<void> => {
+    await scope.prepare(() => instance?.uninit?.()).catch(() => {});
+    scope.close();
+  };
+  let format: Format;
+  try {
+    instance = await scope.prepare(() =>
+      plugin.init({ source, startSeconds, params: values, host }),
+    );
+    if (typeof instance?.read !== 'function' || !instance.format) {
+      throw new Error(
+        `${plugin.name}'s init must return an object with a format and a read method`,
+      );
+    }
+    format = checkedFormat(instance.format);
+  } catch (error) {
+    await uninit();
+    throw explained(error);
+  }
+  const running = instance;
+  let closing: Promise<void> | undefined;
+  return {
+    format,
+    decoder: plugin.name,
+    get duration() {
+      return Number.isFinite(running.duration) ? running.duration : undefined;
+    },
+    codec: running.codec,
+    bits: running.bits,
+    async read(into) {
+      if (stray) throw explained(stray.error);
+      const frames = await scope
+        .prepare(() => running.read([...into]))
+        .catch((error) => {
+          throw explained(error);
+        });
+      if (!Number.isInteger(frames) || frames < 0 || frames > into[0].length) {
+        throw new Error(`${plugin.name}'s read returned ${frames} instead of the frames it wrote`);
+      }
+      if (loaded.files.length > 0) silenceNonFinite(into, frames);
+      return frames;
+    },
+    close() {
+      closing ??= uninit().then(() => source.close().catch(() => {}));
+      return closing;
+    },
+  };
+}

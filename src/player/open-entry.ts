@@ -1,0 +1,57 @@
+import type { Decoders } from '../hosts/decoders.js';
+import { isContinuedBy } from '../playlist/entry.js';
+import { causeOf } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+import type { OpenRequest } from './lookahead.js';
+import { type ReaderEvents, TrackReader } from './track-reader.js';
+
+export interface OpenContext extends Omit<ReaderEvents, 'onError'> {
+  decoders: Decoders;
+  reporter: Reporter;
+}
+
+/** Opens an entry as far as its first audio, or reports why not and resolves to nothing. */
+export async function openEntry(
+  { cursor, seconds, previous, signal }: OpenRequest,
+  { decoders, reporter, ...events }: OpenContext,
+): Promise<TrackReader | undefined> {
+  const { item } = cursor;
+  const { entry } = item;
+  const report = (error: unknown, outcome: string): void => {
+    const cause = causeOf(error);
+    // A repeating queue would otherwise say the same on every round.
+    if (cause !== item.fault) {
+      reporter.fault({
+        kind: 'input',
+        subject: entry.path,
+        message: `${cause}; ${outcome}`,
+        error,
+      });
+    }
+    item.fault = cause;
+  };
+  let reader: TrackReader | undefined;
+  const close = (): void => void reader?.close();
+  signal.addEventListener('abort', close);
+  try {
+    const inherited =
+      previous && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
+    const track =
+      inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
+    const onError = (error: unknown): void => report(error, 'the rest is skipped');
+    reader = new TrackReader(cursor, track, seconds, { ...events, onError });
+    signal.throwIfAborted();
+    await reader.start();
+    if (reader.totalFrames === 0 && seconds === 0) {
+      throw new Error(entry.start ? `it has no audio at ${entry.start} s` : 'it holds no audio');
+    }
+    entry.missing &&= false;
+    return reader;
+  } catch (error) {
+    await reader?.close();
+    if (!signal.aborted) report(error, 'skipped');
+    return undefined;
+  } finally {
+    signal.removeEventListener('abort', close);
+  }
+}

@@ -1,0 +1,204 @@
+import { BlockBuffer, sameFormat } from '../chain/block-buffer.js';
+import { MarkedQueue } from '../chain/marked-queue.js';
+import type { Block, Format, Sink } from '../plugin/index.js';
+import type { Reporter } from '../system/report.js';
+import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
+import { GainRamp } from './gain-ramp.js';
+import type { OutputChoice } from './output-choice.js';
+
+const BUFFER_GROWTH = 1.5;
+const MOST_GROWN_SECONDS = 0.5;
+/** An output may tell of an underrun this long after it happened. */
+const UNDERRUN_NOTICE_MS = 400;
+
+export interface OutletContext {
+  output: OutputChoice;
+  bufferSeconds: number;
+  reporter: Reporter;
+  wake(): void;
+}
+
+/**
+ * The end of the chain: the volume, then the device. It keeps each frame until it has been heard,
+ * so it knows the position, and a device that comes back goes on from where the lost one stopped.
+ */
+export class Outlet implements Sink {
+  readonly volume = new GainRamp();
+  device: Device | undefined;
+  /** Why the device is gone, until `reopen` succeeds. */
+  failure: Error | undefined;
+  underruns = 0;
+  /** How many frames have been heard, on any device. */
+  heardTotal = 0;
+  private readonly context: OutletContext;
+  private bufferSeconds: number;
+  private stream: { queue: MarkedQueue; buffer: BlockBuffer } | undefined;
+  /** The number in the queue of the first frame not yet written. */
+  private sentFrame = 0;
+  private isPaused = false;
+  private starvedAtMs = Number.NEGATIVE_INFINITY;
+  private restedAtMs = Number.NEGATIVE_INFINITY;
+
+  constructor(context: OutletContext) {
+    this.context = context;
+    this.bufferSeconds = context.bufferSeconds;
+  }
+
+  get name(): string {
+    return this.device?.name ?? this.context.output.name;
+  }
+
+  /** How long it may be left alone. */
+  get pollMs(): number | undefined {
+    return this.isPaused ? undefined : 250 * this.bufferSeconds;
+  }
+
+  /** The marker of the frame being heard; NaN before the stream's first. */
+  get heardMarker(): number {
+    this.forgetHeard();
+    return this.stream?.queue.markerAt(0) ?? Number.NaN;
+  }
+
+  /** Starts a stream. What came before must have been heard or flushed. */
+  async open(format: Format): Promise<void> {
+    const isSame = sameFormat(format, this.stream?.buffer.format);
+    this.stream = {
+      queue: new MarkedQueue(format),
+      buffer: new BlockBuffer(format, DEVICE_BLOCK_FRAMES),
+    };
+    this.sentFrame = 0;
+    this.volume.settle();
+    if (this.device && (isSame || this.device.keepsFormat)) this.device.convertFrom(format);
+    else if (!this.failure) {
+      await this.device?.close();
+      this.device = undefined;
+      await this.reopen();
+    }
+  }
+
+  async reopen(): Promise<void> {
+    const { output, reporter, wake } = this.context;
+    const { queue, buffer } = this.stream as NonNullable<Outlet['stream']>;
+    const [underrun, fail] = [() => this.noteUnderrun(), (error: Error) => this.lose(error)];
+    const { bufferSeconds } = this;
+    this.device = await output.open({
+      format: buffer.format,
+      bufferSeconds,
+      reporter,
+      wake,
+      underrun,
+      fail,
+    });
+    this.failure = undefined;
+    this.sentFrame = queue.head;
+    if (this.isPaused) this.attempt((device) => device.setPaused(true));
+  }
+
+  playSamples(block: Block): number {
+    this.stream?.queue.push(block);
+    return block.frames;
+  }
+
+  /** Asks the device how much it wants, then does as `send`. */
+  poll(): number {
+    if (this.isPaused) return 0;
+    this.forgetHeard();
+    this.attempt((device) => device.poll());
+    return this.send();
+  }
+
+  /** Writes what is waiting, and returns how many more frames the device wants. */
+  send(): number {
+    const { stream } = this;
+    if (!stream || this.isPaused) return 0;
+    const { queue, buffer } = stream;
+    this.attempt((device) => {
+      while (device.room > 0 && this.sentFrame < queue.tail) {
+        const frames = Math.min(device.room, queue.tail - this.sentFrame, buffer.maxFrames);
+        const block = queue.peek(buffer, frames, this.sentFrame - queue.head);
+        this.volume.apply(block.samples, 0, frames, buffer.format.sampleRate);
+        this.sentFrame += frames;
+        device.write(block);
+      }
+    });
+    return this.device?.room ?? 0;
+  }
+
+  /** The source had nothing when the device had room: no buffer would have helped. */
+  noteStarved(): void {
+    this.starvedAtMs = performance.now();
+  }
+
+  /** At a stream's end, moves the last of it along. True once all has been heard. */
+  playOut(): boolean {
+    this.restedAtMs = performance.now();
+    this.poll();
+    if (this.sentFrame < (this.stream?.queue.tail ?? 0)) return false;
+    this.attempt((device) => device.finishStream());
+    return this.attempt((device) => device.isSilent) ?? !this.failure;
+  }
+
+  setPaused(isPaused: boolean): void {
+    if (isPaused === this.isPaused) return;
+    this.isPaused = isPaused;
+    this.restedAtMs = performance.now();
+    this.attempt((device) => device.setPaused(isPaused));
+  }
+
+  flush(): void {
+    this.stream?.queue.clear();
+    this.sentFrame = 0;
+    this.restedAtMs = performance.now();
+    this.attempt((device) => device.flush());
+  }
+
+  /** With `drains`, lets the output finish its work first, and rejects when that fails. */
+  async close(drains: boolean): Promise<void> {
+    const { device } = this;
+    this.device = undefined;
+    this.stream = undefined;
+    this.failure = undefined;
+    try {
+      if (drains) await device?.drain();
+    } finally {
+      await device?.close();
+    }
+  }
+
+  private forgetHeard(): void {
+    const queue = this.stream?.queue;
+    const delay = this.attempt((device) => device.delay());
+    if (!queue || delay === undefined) return;
+    const frames = Math.max(0, this.sentFrame - delay - queue.head);
+    queue.drop(frames);
+    this.heardTotal += frames;
+  }
+
+  private noteUnderrun(): void {
+    const nowMs = performance.now();
+    if (nowMs - this.restedAtMs < UNDERRUN_NOTICE_MS) return;
+    this.underruns++;
+    const canGrow = this.bufferSeconds < MOST_GROWN_SECONDS;
+    if (!canGrow || nowMs - this.starvedAtMs < UNDERRUN_NOTICE_MS) return;
+    this.bufferSeconds = Math.min(MOST_GROWN_SECONDS, this.bufferSeconds * BUFFER_GROWTH);
+    this.attempt((device) => device.resize(this.bufferSeconds));
+    const text = `the device ran dry; the buffer is now ${Math.round(this.bufferSeconds * 1000)} ms`;
+    this.context.reporter.log({ level: 'trace', source: this.name, text });
+  }
+
+  private attempt<T>(call: (device: Device) => T): T | undefined {
+    try {
+      return this.device && call(this.device);
+    } catch (error) {
+      this.lose(error as Error);
+      return undefined;
+    }
+  }
+
+  private lose(error: Error): void {
+    void this.device?.close();
+    this.device = undefined;
+    this.failure = error;
+    this.context.wake();
+  }
+}

@@ -1,0 +1,258 @@
+import { sameFormat } from '../chain/block-buffer.js';
+import type { Decoders } from '../hosts/decoders.js';
+import type { Format } from '../plugin/index.js';
+import { causeOf } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+import { Feed, type FeedContext } from './feed.js';
+import { Lookahead, type Origin } from './lookahead.js';
+import { openEntry } from './open-entry.js';
+import type { Outlet } from './outlet.js';
+import type { Queue } from './queue.js';
+import type { Rack } from './rack.js';
+import { Recovery } from './recovery.js';
+import type { Timeline } from './timeline.js';
+import type { TrackReader } from './track-reader.js';
+import type { Waker } from './waker.js';
+
+/** The longest that audio is made without giving commands and decoders a turn. */
+const STRETCH_MS = 10;
+
+/** How tracks are put together. It may be changed while they play. */
+export interface Mixing {
+  sampleRate?: number;
+  crossfadeSeconds: number;
+}
+
+export interface PipelineParts {
+  queue: Queue;
+  decoders: Decoders;
+  rack: Rack;
+  outlet: Outlet;
+  timeline: Timeline;
+  mixing: Mixing;
+  waker: Waker;
+  reporter: Reporter;
+  /** A render keeps the first track's format, waits for its decoders, and ends when its output fails. */
+  isRealTime: boolean;
+  isLoading(): boolean;
+  /** Called after each round of work, and when the device is lost. */
+  onTick(): void;
+}
+
+type Step = (frames: number) => 'more' | 'wait' | 'end';
+
+/** Moves the audio: queue, decoders, feed, chain, outlet. The output sets the pace. */
+export class Pipeline {
+  private readonly parts: PipelineParts;
+  private readonly recovery: Recovery;
+  private current: { abort: AbortController; lookahead: Lookahead } | undefined;
+  /** Settles once everything begun so far has ended and let go of what it held. */
+  private idle: Promise<unknown> = Promise.resolve();
+  private readonly closing = new Set<Promise<void>>();
+  private hasOpened = false;
+
+  constructor(parts: PipelineParts) {
+    this.parts = parts;
+    this.recovery = new Recovery(parts.outlet, parts.reporter);
+  }
+
+  /**
+   * Plays from `origin`, whose first frame gets `marker`, in place of whatever was playing.
+   * Resolves to true at the queue's end, and to false when interrupted. Rejects when the output fails.
+   */
+  play(origin: Origin, marker: number): Promise<boolean> {
+    const { queue, isLoading, waker, mixing, decoders, reporter } = this.parts;
+    this.interrupt();
+    const abort = new AbortController();
+    const extraSeconds = (): number => 2 * mixing.crossfadeSeconds;
+    const onProgress = (): void => {
+      lookahead.poll();
+      waker.wake();
+    };
+    const opening = { decoders, reporter, extraSeconds, onProgress };
+    const lookahead: Lookahead = new Lookahead(
+      {
+        queue,
+        isLoading,
+        extraSeconds,
+        onChange: waker.wake,
+        open: (request) => openEntry(request, opening),
+      },
+      origin,
+    );
+    this.current = { abort, lookahead };
+    lookahead.poll();
+    const run = this.idle.then(() => this.run(lookahead, marker, abort.signal));
+    this.idle = run.catch(() => {});
+    return run;
+  }
+
+  /** Call after any change to the queue or its order. */
+  replan(): void {
+    this.current?.lookahead.replan();
+    this.parts.waker.wake();
+  }
+
+  /** Falls silent at once, and resolves when the device and the decoders are closed. */
+  async stop(): Promise<void> {
+    this.interrupt();
+    this.idle = this.idle.then(() => this.release(false));
+    await this.idle;
+  }
+
+  private interrupt(): void {
+    const { current, parts } = this;
+    this.current = undefined;
+    current?.abort.abort();
+    if (current) this.closeLater(current.lookahead.close());
+    parts.outlet.flush();
+    parts.timeline.clear();
+    parts.waker.wake();
+  }
+
+  private async run(
+    lookahead: Lookahead,
+    firstMarker: number,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    try {
+      let marker = firstMarker;
+      for (;;) {
+        signal.throwIfAborted();
+        const next = lookahead.peek();
+        if (next === 'end') break;
+        if (next === 'wait') await this.parts.waker.wait();
+        else marker = await this.stream(lookahead, next, marker, signal);
+      }
+      await this.release(true);
+      return !signal.aborted;
+    } catch (error) {
+      if (signal.aborted) return false;
+      this.closeLater(lookahead.close());
+      await this.release(false);
+      throw error;
+    }
+  }
+
+  /** Plays all that can be joined to `first`, to its last frame. Resolves to the next marker. */
+  private async stream(
+    lookahead: Lookahead,
+    first: TrackReader,
+    marker: number,
+    signal: AbortSignal,
+  ): Promise<number> {
+    const { rack, outlet } = this.parts;
+    const format = this.formatFor(first.format);
+    const feed = new Feed(this.feedContext(lookahead, format), format, marker);
+    try {
+      await this.openOutlet(await rack.open(format), signal);
+      await this.pour(signal, (frames) => {
+        const block = feed.pull(frames);
+        if (typeof block === 'string') return block;
+        rack.chain.playSamples(block);
+        return 'more';
+      });
+      await this.pour(signal, (frames) => (rack.chain.drain(frames) ? 'more' : 'end'));
+      while (!outlet.playOut()) await this.rest(signal);
+      this.tick();
+      return feed.marker;
+    } finally {
+      feed.close();
+    }
+  }
+
+  /** A crossfade needs one format for both tracks, so the first is chosen to do for most. */
+  private formatFor({ sampleRate, channels }: Format): Format {
+    const { mixing, isRealTime } = this.parts;
+    if (isRealTime && mixing.crossfadeSeconds > 0) {
+      return {
+        sampleRate: mixing.sampleRate ?? Math.max(44_100, sampleRate),
+        channels: Math.max(2, channels),
+      };
+    }
+    return { sampleRate: mixing.sampleRate ?? sampleRate, channels };
+  }
+
+  private feedContext(lookahead: Lookahead, format: Format): FeedContext {
+    const { rack, mixing, isRealTime, timeline } = this.parts;
+    return {
+      lookahead,
+      isRealTime,
+      maxFrames: rack.chain.maxFrames,
+      crossfadeSeconds: () => mixing.crossfadeSeconds,
+      accepts: (other) =>
+        !isRealTime || mixing.crossfadeSeconds > 0 || sameFormat(this.formatFor(other), format),
+      onBegin: (reader, marker) => timeline.add({ reader, marker }),
+      onDone: (reader) => this.closeLater(reader.close()),
+    };
+  }
+
+  /** An output that has never worked is a mistake to report; one that has is waited for. */
+  private async openOutlet(format: Format, signal: AbortSignal): Promise<void> {
+    const { outlet, isRealTime } = this.parts;
+    signal.throwIfAborted();
+    try {
+      await outlet.open(format);
+      this.hasOpened = true;
+    } catch (error) {
+      if (!isRealTime) throw error;
+      if (!this.hasOpened) throw new Error(`${outlet.name}: ${causeOf(error)}`, { cause: error });
+      outlet.failure = error as Error;
+    }
+  }
+
+  /** Runs `step` as the device makes room, until it has no more to give. */
+  private async pour(signal: AbortSignal, step: Step): Promise<void> {
+    const { outlet, rack, waker } = this.parts;
+    for (;;) {
+      signal.throwIfAborted();
+      const untilMs = performance.now() + STRETCH_MS;
+      let wanted = outlet.poll();
+      const isHungry = wanted > 0 && !outlet.device?.isPaced;
+      let outcome: ReturnType<Step> = 'more';
+      while (wanted > 0 && outcome === 'more' && performance.now() < untilMs) {
+        outcome = step(Math.min(wanted, rack.chain.maxFrames));
+        // A listener may have answered a fault with a command.
+        signal.throwIfAborted();
+        wanted = outlet.send();
+      }
+      if (outcome === 'end') return;
+      if (outcome === 'wait') outlet.noteStarved();
+      else if (wanted > 0 || isHungry) waker.wake();
+      await this.rest(signal);
+    }
+  }
+
+  private async rest(signal: AbortSignal): Promise<void> {
+    const { outlet, waker, isRealTime } = this.parts;
+    this.tick();
+    if (!outlet.failure) await waker.wait(outlet.pollMs);
+    else if (isRealTime && !this.isFinal(outlet.failure)) await this.recovery.run(signal);
+    else throw outlet.failure;
+    signal.throwIfAborted();
+  }
+
+  /** A closed pipe or a full disk does not come back by waiting. */
+  private isFinal(error: Error): boolean {
+    return ['EPIPE', 'ENOSPC'].includes((error as NodeJS.ErrnoException).code ?? '');
+  }
+
+  private tick(): void {
+    const { timeline, outlet, onTick } = this.parts;
+    timeline.advance(outlet.heardMarker);
+    onTick();
+  }
+
+  private async release(drains: boolean): Promise<void> {
+    try {
+      await this.parts.outlet.close(drains);
+    } finally {
+      await Promise.all([this.parts.rack.rest(), ...this.closing]);
+    }
+  }
+
+  private closeLater(work: Promise<void>): void {
+    this.closing.add(work);
+    void work.then(() => this.closing.delete(work));
+  }
+}

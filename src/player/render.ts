@@ -1,0 +1,96 @@
+import { stat } from 'node:fs/promises';
+import { fileFormat } from '../../outputs/file/formats.js';
+import { expandInputs } from '../playlist/inputs.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+import { assemble, type SoundOptions } from './assembly.js';
+import { Pipeline } from './pipeline.js';
+import { Queue } from './queue.js';
+import { Timeline } from './timeline.js';
+
+export interface RenderProgress {
+  path: string;
+  /** Of the track among `count`, from 0. */
+  index: number;
+  count: number;
+  seconds: number;
+  duration?: number;
+}
+
+export interface RenderOptions extends SoundOptions {
+  inputs: readonly string[];
+  /** The file to write; `-` for raw samples on stdout. */
+  path: string;
+  bits?: '16' | '24' | '32f';
+  force?: boolean;
+  signal?: AbortSignal;
+  reporter: Reporter;
+  onProgress?(progress: RenderProgress): void;
+}
+
+/** Compares files rather than names, since a link or another spelling names the same one. */
+async function refuseInputs(target: string, inputs: Iterable<string>): Promise<void> {
+  const own = target === '-' ? undefined : await stat(target).catch(() => undefined);
+  if (!own?.isFile()) return;
+  for (const input of new Set(inputs)) {
+    const other = await stat(input).catch(() => undefined);
+    if (other?.dev === own.dev && other.ino === own.ino) {
+      throw new UsageError(`cannot write ${target}: it is one of the inputs`);
+    }
+  }
+}
+
+function checkFormat({ path, bits }: RenderOptions): void {
+  try {
+    fileFormat(path, bits);
+  } catch (error) {
+    throw new UsageError(causeOf(error), { cause: error });
+  }
+}
+
+/** Plays `inputs` through the filters into one file, as fast as it can. */
+export async function render(options: RenderOptions): Promise<void> {
+  const { inputs, path, bits = 'auto', force = false, signal, reporter, onProgress } = options;
+  checkFormat(options);
+  const output = { name: 'file', settings: { path, bits, force: String(force) }, configure: {} };
+  const assembly = await assemble(
+    { ...options, output, bufferSeconds: 0.06, isRealTime: false },
+    reporter,
+  );
+  const queue = new Queue();
+  const timeline = new Timeline(() => {});
+  const onTick = (): void => {
+    const reader = timeline.heard?.reader;
+    if (!reader) return;
+    const { entry, cursor, duration } = reader;
+    const seconds = timeline.position ?? 0;
+    onProgress?.({
+      path: entry.path,
+      index: cursor.index,
+      count: queue.items.length,
+      seconds,
+      duration,
+    });
+  };
+  const pipeline = new Pipeline({ ...assembly, queue, timeline, isLoading: () => false, onTick });
+  const stop = (): void => void pipeline.stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    const onProblem = (subject: string, message: string): void =>
+      reporter.fault({ kind: 'input', subject, message });
+    for await (const entries of expandInputs(inputs, { onProblem, signal })) queue.add(entries);
+    await refuseInputs(path, [
+      ...inputs,
+      ...queue.items.map(({ entry }) => entry.path),
+      ...assembly.rack.files,
+    ]);
+    signal?.throwIfAborted();
+    await pipeline.play({ seconds: 0 }, 0);
+    signal?.throwIfAborted();
+    if (!timeline.heard) throw new Error('there was nothing to render');
+  } finally {
+    signal?.removeEventListener('abort', stop);
+    await pipeline.stop();
+    await assembly.rack.close();
+  }
+}
