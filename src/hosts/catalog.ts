@@ -6,6 +6,7 @@ import { builtInNames, loadBuiltIn } from './built-ins.js';
 import { KINDS, type Kind, type PluginsByKind } from './declaration.js';
 import type { LoadedPlugin, TimeLimits } from './loaded-plugin.js';
 import { type FolderEntry, SCRIPT_FILE, scanPluginFolders } from './plugin-folders.js';
+import { rationedLog } from './plugin-host.js';
 
 /** A plugin that can be loaded by `name`, as a SPEC takes it. */
 export interface Listing {
@@ -68,7 +69,8 @@ export class Catalog {
     const fitting = listings.filter((listing) => !kind || listing.kind === kind);
     const hasStem = ({ file }: { file?: string }): boolean => parse(file ?? '').name === name;
     const named = fitting.find((listing) => listing.name === name);
-    const file = named?.file ?? [...fitting, ...broken].find(hasStem)?.file;
+    // A broken file that is meant to replace a built-in is reported, not passed over.
+    const file = named?.file ?? (named ? broken : [...fitting, ...broken]).find(hasStem)?.file;
     if (file) return this.loadFile(file);
     if (named) return this.loadListing(named);
     const names = fitting.map((listing) => listing.name).join(', ');
@@ -80,8 +82,7 @@ export class Catalog {
 
   private async loadFile(file: string, isQuiet = false): Promise<LoadedPlugin> {
     const { loadScript } = await import('./script/load-script.js');
-    return loadScript(file, this.limits, (level, text) => {
-      if (!isQuiet) this.reporter.log({ level, source: basename(file), text });
-    });
+    const log = isQuiet ? (): void => {} : rationedLog(basename(file), this.reporter);
+    return loadScript(file, this.limits, log);
   }
 }

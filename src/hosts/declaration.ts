@@ -46,7 +46,8 @@ function problemWith(id: string, param: Param): string | undefined {
   if (problem) return problem;
   if (param.default === undefined && (type === 'file' || type === 'text')) return undefined;
   const isAllowed =
-    typeof param.default === expected && toValue(param, param.default) !== undefined;
+    typeof param.default === expected &&
+    (type === 'file' || toValue(param, param.default) === param.default);
   return isAllowed ? undefined : `needs a default out of ${allowedValues(param)}`;
 }
 
@@ -66,6 +67,9 @@ export function checkedPlugin(exported: unknown, stem: string): Plugin {
     throw new Error('a decoder needs a probe function');
   }
   const params = plugin.params ?? {};
+  if (!isObject(params) || Array.isArray(params)) {
+    throw new Error('its params must be an object, such as { db: { min, max, default } }');
+  }
   for (const [id, param] of Object.entries(params)) {
     const problem = problemWith(id, param);
     if (problem) throw new Error(`parameter "${id}" ${problem}`);

@@ -13,7 +13,8 @@ type Log = (level: LogLine['level'], text: string) => void;
 
 let ffmpegPath: string | undefined;
 
-function rationed(source: string, reporter: Reporter): Log {
+/** Writes to the log under the name `source`. */
+export function rationedLog(source: string, reporter: Reporter): Log {
   let [since, count] = [0, 0];
   return (level, text) => {
     if (Date.now() - since > 1000) [since, count] = [Date.now(), 0];
@@ -33,7 +34,7 @@ export function hostFor(
   reporter: Reporter,
   onError: (error: unknown) => void,
 ): { host: Host; scope: Scope } {
-  const write = rationed(name, reporter);
+  const write = rationedLog(name, reporter);
   const scope = loaded.scope({ log: write, onError });
   const at =
     (level: LogLine['level']): Logger['info'] =>

@@ -22,6 +22,7 @@ export function parseSpec(text: string): Spec {
       );
     }
     const [key, value] = [pair.slice(0, equals).trim(), pair.slice(equals + 1)];
+    if (key === 'id' && !value) throw new UsageError(`${name}: id needs a name after the =`);
     if (key === 'id') spec.id = value;
     else if (key.startsWith(CONFIGURE)) spec.configure[key.slice(CONFIGURE.length)] = value;
     else spec.settings[key] = value;

@@ -12,6 +12,8 @@ export async function writeAtomically(path: string, content: string | Uint8Array
   try {
     const file = await open(temporary, 'w', mode);
     try {
+      // The umask has had its say in `open`. Some file systems have no modes.
+      if (mode !== undefined) await file.chmod(mode).catch(() => {});
       await file.writeFile(content);
       await file.sync();
     } finally {

@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
-import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, build, type Plugin, type PluginBuild, transform } from 'esbuild';
 import { LoadError } from '../loaded-plugin.js';
+import { externals } from './externals.js';
 
-/** A plugin and its own imports as the body of one async function, which can be run many times. */
+/** A plugin and its own imports as a function body, which sets `__chainplay.done`. */
 export interface Compiled {
   code: string;
   /** With absolute paths. */
@@ -16,26 +16,7 @@ export interface Compiled {
 }
 
 const ROOT = resolve('/');
-const EXTERNAL = 'external';
-
-/** Packages stay out of the bundle: they may be native, or large, and are not being edited. */
-function externals(found: Set<string>): Plugin {
-  const setup = (bundler: PluginBuild): void => {
-    bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
-      if (pluginData === EXTERNAL) return undefined;
-      if (isBuiltin(path)) return { path: path.replace(/^(node:)?/, 'node:'), namespace: EXTERNAL };
-      if (/^chainplay\/(plugin|dsp)$/.test(path)) return { path, namespace: EXTERNAL };
-      const file = await bundler.resolve(path, { kind, resolveDir, pluginData: EXTERNAL });
-      if (!/[\\/]node_modules[\\/].*\.[cm]?js$/.test(file.path)) return undefined;
-      return { path: pathToFileURL(file.path).href, namespace: EXTERNAL };
-    });
-    bundler.onLoad({ filter: /./, namespace: EXTERNAL }, ({ path }) => {
-      found.add(path);
-      return { contents: `module.exports = __chainplay.modules[${JSON.stringify(path)}]` };
-    });
-  };
-  return { name: 'externals', setup };
-}
+const BANNER = `'use strict'; __chainplay.done = (async () => {`;
 
 /** An editor on Windows may save UTF-16. */
 function decode(bytes: Buffer): string {
@@ -43,18 +24,22 @@ function decode(bytes: Buffer): string {
   return new TextDecoder(encoding).decode(bytes);
 }
 
-/** Reads each source file, and gives it the `import.meta` that it would have on its own. */
+/** Reads each source file, and gives it the `import.meta` and `__dirname` that it would have on its own. */
 function sources(found: Set<string>): Plugin {
   const setup = (bundler: PluginBuild): void => {
     bundler.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
       found.add(path);
-      if (!/\.[cm]?[jt]s$/.test(path)) return undefined;
-      const loader = path.endsWith('ts') ? 'ts' : 'js';
+      if (!/\.[cm]?[jt]s$/i.test(path)) return undefined;
+      const loader = /ts$/i.test(path) ? 'ts' : 'js';
       const contents = decode(await readFile(path));
-      if (!contents.includes('import.meta')) return { contents, loader };
+      if (!/import\.meta|__dirname|__filename/.test(contents)) return { contents, loader };
       const meta = { url: pathToFileURL(path).href, filename: path, dirname: dirname(path) };
-      const define = { 'import.meta': JSON.stringify(meta) };
-      const options = { loader, define, sourcefile: path, sourcemap: 'inline' } as const;
+      const define = {
+        'import.meta': JSON.stringify(meta),
+        __filename: JSON.stringify(meta.filename),
+        __dirname: JSON.stringify(meta.dirname),
+      };
+      const options = { loader, define, sourcefile: meta.url, sourcemap: 'inline' } as const;
       // On a syntax error the bundler is given the text as it is, and reports the error itself.
       const result = await transform(contents, options).catch(() => undefined);
       return result ? { contents: result.code } : { contents, loader };
@@ -63,16 +48,25 @@ function sources(found: Set<string>): Plugin {
   return { name: 'sources', setup };
 }
 
+/** Where an import that is missing now would appear, once it is saved or installed. */
+function awaitedFiles(name: string, folder: string): string[] {
+  if (!name.startsWith('.')) return ['.', '..'].map((up) => resolve(folder, up, 'node_modules'));
+  const stem = resolve(folder, name).replace(/\.[cm]?[jt]s$/, '');
+  return ['.ts', '.js', '.mjs', ''].map((extension) => stem + extension);
+}
+
 function toLoadError(error: unknown, file: string, files: Set<string>): LoadError {
   const { location, text } = (error as BuildFailure).errors?.[0] ?? { text: String(error) };
-  const isInSource = location && !location.file.endsWith('<stdin>');
-  const where = isInSource ? resolve(ROOT, location.file) : file;
-  // An import that is missing now may be saved in a moment.
-  const missing = /^Could not resolve "(\.[^"]*)"/.exec(text)?.[1];
-  const stem = missing && resolve(dirname(where), missing).replace(/\.[cm]?[jt]s$/, '');
-  const awaited = stem ? ['.ts', '.js', '.mjs', ''].map((extension) => stem + extension) : [];
-  const place = isInSource ? `${where}:${location.line}:${location.column + 1}` : where;
-  return new LoadError(`${place}: ${text}`, [...files, ...awaited], error);
+  if (!location || location.file.endsWith('<stdin>')) {
+    return new LoadError(`${file}: ${text}`, [...files], error);
+  }
+  const where = resolve(ROOT, location.file);
+  const missing = /^Could not resolve "(.*)"/.exec(text)?.[1];
+  const awaited = missing ? awaitedFiles(missing, dirname(where)) : [];
+  // esbuild counts a column in bytes.
+  const column = Buffer.from(location.lineText).toString('utf8', 0, location.column).length + 1;
+  const message = `${where}:${location.line}:${column}: ${text}`;
+  return new LoadError(message, [...files, ...awaited], error);
 }
 
 /** esbuild works in a process of its own, so compiling takes no time from the audio. */
@@ -91,8 +85,10 @@ export async function compile(file: string): Promise<Compiled> {
       format: 'esm',
       platform: 'node',
       target: `node${process.versions.node}`,
-      // Lowered to calls of `then`, each stretch of an async function runs under the watchdog.
-      supported: { 'async-await': false, 'top-level-await': true, 'dynamic-import': false },
+      supported: { 'dynamic-import': false },
+      define: { 'process.nextTick': '__nextTick' },
+      banner: { js: BANNER },
+      footer: { js: '})();' },
       tsconfigRaw: {},
       sourcemap: 'external',
       sourcesContent: false,
@@ -101,10 +97,11 @@ export async function compile(file: string): Promise<Compiled> {
     });
     const text = (suffix: string): string =>
       outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? '';
-    const map: { sources: string[] } = JSON.parse(text('.map'));
+    const { code, map: mapText } = await lowerAwaits(text('.js'), text('.map'));
+    const map: { sources: string[] } = JSON.parse(mapText);
     map.sources = map.sources.map((source) => resolve(ROOT, decodePath(source)));
     return {
-      code: text('.js'),
+      code,
       sourceMap: JSON.stringify(map),
       files: [...files],
       externals: [...modules],
@@ -112,6 +109,20 @@ export async function compile(file: string): Promise<Compiled> {
   } catch (error) {
     throw toLoadError(error, file, files);
   }
+}
+
+/**
+ * Lowered to calls of `then`, each stretch of an async function runs under the watchdog. It takes
+ * a pass of its own, since a top-level `await` can be lowered only once it is inside a function.
+ */
+async function lowerAwaits(code: string, map: string): Promise<{ code: string; map: string }> {
+  if (!/\b(async|await)\b/.test(code.slice(BANNER.length))) return { code, map };
+  const url = `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
+  return transform(`${code}\n//# sourceMappingURL=${url}`, {
+    supported: { 'async-await': false },
+    sourcemap: 'external',
+    sourcesContent: false,
+  });
 }
 
 function decodePath(source: string): string {

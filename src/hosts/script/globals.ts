@@ -1,3 +1,5 @@
+import * as nodeTimers from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { owners } from './interception.js';
 import { ScriptScope } from './script-scope.js';
 import { Timeout } from './watchdog.js';
@@ -9,25 +11,15 @@ function currentScope(): ScriptScope | undefined {
   return owner instanceof ScriptScope ? owner : undefined;
 }
 
-/** A callback that runs under the watchdog, and whose throw fails its plugin alone. */
-function contained(callback: Callback, scope: ScriptScope): Callback {
-  return (...args) => {
-    try {
-      if (!scope.isClosed) scope.run(() => callback(...args));
-    } catch (error) {
-      scope.fail(error);
-    }
-  };
-}
-
 /** A pair like `setTimeout` and `clearTimeout`, whose timers end with the scope that set them. */
 function timerPair<Handle>(
   set: (callback: Callback, ...rest: never[]) => Handle,
   clear: (handle: Handle) => void,
   repeats: boolean,
-): [unknown, unknown] {
+): [(callback: Callback, ...rest: unknown[]) => Handle, (handle: Handle) => void] {
   const cancels = new WeakMap<object, () => void>();
-  const scopedSet = (callback: Callback, ...rest: never[]): Handle => {
+  const scopedSet = (callback: Callback, ...args: unknown[]): Handle => {
+    const rest = args as never[];
     const scope = currentScope();
     if (!scope) return set(callback, ...rest);
     const cancel = (): void => {
@@ -36,7 +28,12 @@ function timerPair<Handle>(
     };
     const fire: Callback = (...args) => {
       if (!repeats) scope.timers.delete(cancel);
-      contained(callback, scope)(...args);
+      try {
+        if (!scope.isClosed) scope.run(() => callback(...args));
+      } catch (error) {
+        cancel();
+        scope.fail(error);
+      }
     };
     const handle = set(fire, ...rest);
     cancels.set(handle as object, cancel);
@@ -48,32 +45,17 @@ function timerPair<Handle>(
   return [scopedSet, scopedClear];
 }
 
-/** A promise chain that never yields would starve the audio as surely as a loop. */
-const MOST_UNBROKEN_MS = 2000;
-let unbrokenSince: number | undefined;
-
-function checkYielding(): void {
-  if (unbrokenSince === undefined) {
-    unbrokenSince = performance.now();
-    setImmediate(() => {
-      unbrokenSince = undefined;
-    });
-  } else if (performance.now() - unbrokenSince > MOST_UNBROKEN_MS) {
-    unbrokenSince = performance.now();
-    throw new Timeout(MOST_UNBROKEN_MS, false);
-  }
-}
-
 function watched(callback: unknown): never {
   const scope = currentScope();
   if (typeof callback !== 'function' || !scope) return callback as never;
   return ((value: unknown) => {
     try {
-      checkYielding();
-      return scope.run(() => callback(value));
+      return scope.resume(() => callback(value));
     } catch (error) {
       if (!(error instanceof Timeout)) throw error;
-      return scope.fail(error);
+      scope.fail(error);
+      // Settling it either way would run the plugin's next handler, and perhaps the loop again.
+      return new Promise(() => {});
     }
   }) as never;
 }
@@ -91,6 +73,19 @@ const [setTimeout_, clearTimeout_] = timerPair(setTimeout, clearTimeout, false);
 const [setInterval_, clearInterval_] = timerPair(setInterval, clearInterval, true);
 const [setImmediate_, clearImmediate_] = timerPair(setImmediate, clearImmediate, false);
 
+/** `node:timers/promises`, with waits that never end once their scope is closed. */
+export const promisedTimers = {
+  setTimeout: (...args: Parameters<typeof nodeTimers.setTimeout>): Promise<unknown> => {
+    const [ms, value, options] = args;
+    if (options) return nodeTimers.setTimeout(...args);
+    return new WatchedPromise((resolve) => setTimeout_(resolve, ms, value));
+  },
+  setImmediate: (value: unknown): Promise<unknown> =>
+    new WatchedPromise((resolve) => setImmediate_(resolve, value)),
+};
+Object.assign(setTimeout_, { [promisify.custom]: promisedTimers.setTimeout });
+Object.assign(setImmediate_, { [promisify.custom]: promisedTimers.setImmediate });
+
 /** What a plugin's source sees under these names. */
 export const timers = {
   setTimeout: setTimeout_,
@@ -101,10 +96,19 @@ export const timers = {
   clearImmediate: clearImmediate_,
 };
 
+function queueWatched(callback: Callback): void {
+  void WatchedPromise.resolve().then(() => callback());
+}
+
+/** Only a plugin's own ticks are watched: stopping one of Node's would leave a stream half done. */
+function nextTick(callback: Callback, ...args: unknown[]): void {
+  const run: Callback = watched(() => callback(...args));
+  process.nextTick(run);
+}
+
 export const globals = {
   ...timers,
   Promise: WatchedPromise,
-  queueMicrotask(callback: Callback): void {
-    void WatchedPromise.resolve().then(callback);
-  },
+  queueMicrotask: queueWatched,
+  __nextTick: nextTick,
 };

@@ -1,4 +1,5 @@
-import { realpath } from 'node:fs/promises';
+import { realpath, stat } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { parse } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { causeOf } from '../../system/errors.js';
@@ -7,20 +8,18 @@ import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.
 import type { ScopeEvents } from '../scope.js';
 import { type Compiled, compile } from './compile.js';
 import { explainer } from './explain.js';
-import { globals, timers } from './globals.js';
+import { type External, importExternal } from './externals.js';
+import { globals } from './globals.js';
 import { intercept } from './interception.js';
 import { ScriptScope } from './script-scope.js';
 
 let scriptCount = 0;
 
-async function importExternal(name: string): Promise<unknown> {
-  if (name === 'chainplay/plugin') return import('../../plugin/index.js');
-  if (name === 'chainplay/dsp') return import('../../dsp/index.js');
-  const module = await import(name);
-  if (name === 'node:timers') return { ...module.default, ...timers };
-  // For a built-in or a CommonJS package, `default` is the whole module.
-  if (name.startsWith('node:')) return module.default;
-  return Object.defineProperty({ ...module }, '__esModule', { value: true });
+/** What compiled code and its loader hand each other. */
+interface Link {
+  modules: Record<string, External>;
+  done?: Promise<void>;
+  exported?: { default?: unknown };
 }
 
 async function evaluate(
@@ -28,15 +27,14 @@ async function evaluate(
   scriptName: string,
   scope: ScriptScope,
 ): Promise<unknown> {
-  const link: { modules: Record<string, unknown>; exported?: { default?: unknown } } = {
-    modules: {},
-  };
+  const link: Link = { modules: {} };
   for (const name of compiled.externals) link.modules[name] = await importExternal(name);
-  const body = `'use strict'; return (async () => {\n${compiled.code}\n})();`;
-  const start = compileFunction(body, ['__chainplay', ...Object.keys(globals)], {
-    filename: scriptName,
+  const given = { ...globals, __chainplay: link, require: createRequire(compiled.files[0]) };
+  const start = compileFunction(compiled.code, Object.keys(given), { filename: scriptName });
+  await scope.prepare(() => {
+    start(...Object.values(given));
+    return link.done;
   });
-  await scope.prepare(() => start(link, ...Object.values(globals)));
   return link.exported?.default;
 }
 
@@ -49,6 +47,7 @@ export async function loadScript(
   const file = await realpath(path).catch((error) => {
     throw new LoadError(`${path}: ${causeOf(error)}`, [path], error);
   });
+  if (!(await stat(file)).isFile()) throw new LoadError(`${path}: it is not a file`, [path]);
   const compiled = await compile(file);
   const files = [...new Set([path, ...compiled.files])];
   const scriptName = `chainplay-plugin-${++scriptCount}`;

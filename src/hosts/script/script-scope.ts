@@ -2,7 +2,7 @@ import type { LogLine } from '../../system/report.js';
 import type { TimeLimits } from '../loaded-plugin.js';
 import type { Scope, ScopeEvents } from '../scope.js';
 import { type Owner, owners } from './interception.js';
-import { withWatchdog } from './watchdog.js';
+import { Timeout, withWatchdog } from './watchdog.js';
 
 const MOST_WAIT_SECONDS = 30;
 
@@ -20,6 +20,8 @@ export class ScriptScope implements Scope, Owner {
   isClosed = false;
   private readonly options: ScriptScopeOptions;
   private readonly waiting = new Set<(error: unknown) => void>();
+  /** Time spent in promise callbacks since the event loop last turned. */
+  private unbrokenMs: number | undefined;
 
   constructor(options: ScriptScopeOptions) {
     this.options = options;
@@ -29,10 +31,30 @@ export class ScriptScope implements Scope, Owner {
     return this.options.ownsStdout;
   }
 
-  run<T>(call: () => T): T {
+  private get limitMs(): number {
     const { blockMs, setupMs } = this.options.limits;
-    const limitMs = this.waiting.size > 0 ? setupMs : blockMs;
-    return owners.run(this, () => withWatchdog(call, limitMs));
+    return this.waiting.size > 0 ? setupMs : blockMs;
+  }
+
+  run<T>(call: () => T): T {
+    return owners.run(this, () => withWatchdog(call, this.limitMs));
+  }
+
+  /** Runs a promise's callback. A chain of them that never yields starves the audio as a loop does. */
+  resume<T>(call: () => T): T {
+    if (this.unbrokenMs === undefined) {
+      this.unbrokenMs = 0;
+      setImmediate(() => {
+        this.unbrokenMs = undefined;
+      });
+    }
+    if (this.unbrokenMs > this.limitMs) throw new Timeout(this.limitMs, false);
+    const began = performance.now();
+    try {
+      return this.run(call);
+    } finally {
+      this.unbrokenMs += performance.now() - began;
+    }
   }
 
   prepare<T>(call: () => T | Promise<T>): Promise<T> {
