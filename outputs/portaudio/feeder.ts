@@ -104,25 +104,19 @@ export class Feeder {
 
   async #step(): Promise<void> {
     const ready = this.#paused ? 0 : Math.min(this.#queuedFrames, this.#chunkFrames);
-    const resting = this.#silentMs >= REST_AFTER_MS;
+    const resting = !this.#started || this.#silentMs >= REST_AFTER_MS;
     if (ready === 0) this.#report();
-    if (ready === 0 && (resting || !this.#started)) return this.#sleep();
+    if (ready === 0 && resting) return this.#sleep();
     if (resting) {
-      // A device that ran dry drops what it is given while it restarts.
+      // A device may drop what it is given while it starts, or restarts after running dry.
       await this.#writeSilence(this.#capacityMs);
       this.#silentMs = 0;
       return;
     }
-    const marginMs = (DEVICE_PERIODS * this.#periodFrames) / this.#framesPerMs;
-    const queued = this.#queuedFrames;
-    if (!this.#started && queued < this.#capacityMs * this.#framesPerMs) {
-      // The rest of the first buffer is usually on its way.
-      await new Promise((resolve) => setTimeout(resolve, marginMs));
-      if (this.#paused || this.#queuedFrames !== queued) return;
-    }
     if (ready === this.#chunkFrames || this.#draining) return this.#write(ready, ready);
 
     const atMs = nowMs();
+    const marginMs = (DEVICE_PERIODS * this.#periodFrames) / this.#framesPerMs;
     const spareMs = this.#schedule.endMs - marginMs - atMs;
     if (spareMs > 0) return this.#sleep(spareMs);
     // A device with no pace of its own, such as a file, cannot run dry.
