@@ -43,7 +43,7 @@ export function addChainFlags(command: Command): Command {
     .option('-f, --filter <SPEC>', 'add a filter; repeat it to chain them, in order', repeated)
     .option('--decoder <SPEC>', 'add a decoder; may be repeated', repeated)
     .option('--rate <HZ>', 'resample to this rate', numberFrom(1000, 768_000, 'whole number'))
-    .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 60));
+    .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 30));
 }
 
 /** Those flags, as the player and `render` take them. */
@@ -67,7 +67,7 @@ export function addListeningFlags(command: Command): Command {
     .option('--output <SPEC>', 'auto (the default), pulse, portaudio, null, or a plugin')
     .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
     .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)
-    .option('--buffer <MS>', 'the audio kept queued for the device', numberFrom(5, 10_000))
+    .option('--buffer <MS>', 'the audio kept queued for the device', numberFrom(10, 10_000))
     .option('--shuffle', 'play in random order')
     .addOption(new Option('--repeat <MODE>', 'what to repeat').choices(['off', 'one', 'all']))
     .option('--no-ui', 'print a plain status, and exit at the end');

@@ -16,20 +16,17 @@ export async function listen(inputs: string[], flags: ListeningFlags, run: Run):
     shuffle: flags.shuffle,
     repeat: flags.repeat,
   });
-  const nowPlaying = new NowPlaying(player, run.terminal);
+  const nowPlaying = new NowPlaying(player, run.terminal, flags.start);
   player.log$.subscribe((line) => run.messages.log(line));
-  player.faults$.subscribe((fault) => {
-    nowPlaying.flush();
-    run.messages.fault(fault);
-  });
+  player.faults$.subscribe((fault) => run.messages.fault(fault));
   try {
     if (signal.aborted) return;
     // The first track starts while the rest are still being queued.
     const queued = player.add(inputs);
     player.play({ startSeconds: flags.start });
     await Promise.race([Promise.all([queued, player.finished()]), interrupted]);
+    nowPlaying.announce();
   } finally {
-    nowPlaying.flush();
     await player.close();
   }
 }

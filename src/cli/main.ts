@@ -9,7 +9,7 @@ import { addPlugins } from './commands/plugins.js';
 import { addRender } from './commands/render.js';
 import { overview } from './help.js';
 import { version } from './installation.js';
-import { isBrokenPipe, Run } from './run.js';
+import { hasCode, Run } from './run.js';
 import { printableLines } from './terminal.js';
 
 /** In the order that `--help` shows. Each imports what it needs only once it is called. */
@@ -43,7 +43,8 @@ function withCommand(args: string[]): string[] {
 
 function statusAfter(error: unknown, run: Run): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (isBrokenPipe(error)) return run.messages.status;
+  // The reader of stdout has all that it wants, as in `chainplay render -o - | head`.
+  if (hasCode(error, 'EPIPE')) return run.messages.status;
   run.messages.error(error);
   return error instanceof UsageError || error instanceof LoadError ? 2 : 1;
 }

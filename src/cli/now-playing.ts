@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Player, Track } from '../player/index.js';
+import type { Player, State, Track } from '../player/index.js';
 import { printable } from '../system/printable.js';
 import { progressLine } from './progress.js';
 import type { Terminal } from './terminal.js';
@@ -7,6 +7,7 @@ import { formatTime } from './time.js';
 
 /** A track's line is printed once, so it waits this long for tags that are still being read. */
 const TAG_WAIT_MS = 300;
+const ROUNDING_SECONDS = 1e-4;
 const MOST_TAG_CHARACTERS = 200;
 
 function describe({ path, title, artist, album, duration, format, codec, bits }: Track): string {
@@ -27,45 +28,51 @@ function describe({ path, title, artist, album, duration, format, codec, bits }:
 export class NowPlaying {
   readonly #terminal: Terminal;
   #track?: Track;
-  #waiting?: NodeJS.Timeout;
+  #isAnnounced = true;
+  #knownAtMs = 0;
+  /** The first track is known before the output has opened, and that may yet fail. */
+  #hasMoved = false;
   #seconds = 0;
-  #isPaused = false;
+  #state: State = 'stopped';
 
-  constructor(player: Player, terminal: Terminal) {
+  constructor(player: Player, terminal: Terminal, startSeconds = 0) {
     this.#terminal = terminal;
     player.track$.subscribe((track) => this.#setTrack(track));
-    if (!terminal.isInteractive) return;
     player.position$.subscribe((seconds) => {
       this.#seconds = seconds;
-      this.#draw();
+      this.#hasMoved ||= seconds > startSeconds + ROUNDING_SECONDS;
+      this.#update();
     });
     player.state$.subscribe((state) => {
-      this.#isPaused = state === 'paused';
-      this.#draw();
+      this.#state = state;
+      this.#update();
     });
   }
 
-  /** Prints the line that is waiting for its tags, if one is. */
-  flush(): void {
-    if (!this.#waiting || !this.#track) return;
-    clearTimeout(this.#waiting);
-    this.#waiting = undefined;
-    this.#terminal.print(describe(this.#track));
+  /** Prints the track's line now, if it is still to come. */
+  announce(): void {
+    if (this.#track && !this.#isAnnounced) this.#terminal.print(describe(this.#track));
+    this.#isAnnounced = true;
   }
 
   #setTrack(track: Track | undefined): void {
-    if (track?.serial !== this.#track?.serial) {
-      this.flush();
-      if (track) this.#waiting = setTimeout(() => this.flush(), TAG_WAIT_MS);
+    if (!track) return;
+    if (track.serial !== this.#track?.serial) {
+      this.announce();
+      this.#isAnnounced = false;
+      this.#knownAtMs = performance.now();
     }
     this.#track = track;
-    if (track?.title) this.flush();
-    this.#draw();
+    this.#update();
   }
 
-  #draw(): void {
-    const note = this.#isPaused ? 'paused' : '';
-    const line = progressLine(this.#terminal.width, this.#seconds, this.#track?.duration, note);
-    this.#terminal.setStatus(this.#track && !this.#waiting ? line : '');
+  #update(): void {
+    const track = this.#track;
+    if (!track) return;
+    const hasTags = track.title || performance.now() - this.#knownAtMs > TAG_WAIT_MS;
+    if (this.#hasMoved && hasTags) this.announce();
+    const note = this.#state === 'paused' ? 'paused' : '';
+    const line = progressLine(this.#terminal.width, this.#seconds, track.duration, note);
+    this.#terminal.setStatus(this.#isAnnounced && this.#state !== 'stopped' ? line : '');
   }
 }

@@ -6,10 +6,10 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** How long a command may take to wind up after a signal. */
 const GRACE_MS = 2000;
 
-/** Whether the reader of stdout has gone, as in `chainplay render -o - | head`. */
-export function isBrokenPipe(error: unknown): boolean {
+/** Whether a system error with `code` is `error`, or is behind it. */
+export function hasCode(error: unknown, code: string): boolean {
   if (!(error instanceof Error)) return false;
-  return (error as NodeJS.ErrnoException).code === 'EPIPE' || isBrokenPipe(error.cause);
+  return (error as NodeJS.ErrnoException).code === code || hasCode(error.cause, code);
 }
 
 const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
@@ -26,7 +26,7 @@ export class Run {
     // The music goes on when nobody reads the status.
     process.stderr.on('error', () => {});
     process.stdout.on('error', (error) => {
-      if (!isBrokenPipe(error)) this.#crash(error);
+      if (!hasCode(error, 'EPIPE')) this.#crash(error);
     });
     process.on('uncaughtException', (error) => this.#crash(error));
     process.on('beforeExit', () => this.#crash(new Error('the work stalled before its end')));

@@ -5,7 +5,7 @@ import { printable } from '../../system/printable.js';
 import { addChainFlags, type ChainFlags, chainOptions } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import { progressLine } from '../progress.js';
-import type { Run } from '../run.js';
+import { hasCode, type Run } from '../run.js';
 import type { Terminal } from '../terminal.js';
 
 const REDRAW_MS = 100;
@@ -53,6 +53,9 @@ async function renderInputs(inputs: string[], flags: RenderFlags, run: Run): Pro
     signal: run.catchInterruption(),
     reporter: run.messages,
     onProgress: run.terminal.isInteractive ? progressBar(run.terminal) : undefined,
+  }).catch((error) => {
+    const lacksForce = !flags.force && hasCode(error, 'EEXIST');
+    throw lacksForce ? new UsageError(error.message, { cause: error }) : error;
   });
 }
 
