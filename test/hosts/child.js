@@ -37,6 +37,7 @@ export function inChild(folder, body, { env = {} } = {}) {
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
       encoding: 'utf8',
       timeout: 30_000,
+      killSignal: 'SIGKILL',
     },
   );
   return { status, printed: stdout + stderr, result: output[3] ? JSON.parse(output[3]) : stderr };

@@ -164,3 +164,13 @@ test('a chain loses no frame to a filter that loops after spoiling and forwardin
     return [heard, chain.stages[0].fault];`;
   expect(run(source, body).result).toEqual([[0, 1, 2, 3], expect.stringMatching(LOOP)]);
 });
+
+test('Ctrl-Z waits for a call to return, so the pause is not held against the plugin', () => {
+  const body = `const { scope } = await start('a.js');
+    const [events, kill] = [[], process.kill];
+    process.kill = (_, signal) => events.push(signal);
+    scope.run(() => kill(process.pid, 'SIGTSTP') && events.push('returned'));
+    await until(() => events.length > 1);
+    return events;`;
+  expect(run(plugin(''), body).result).toEqual(['returned', 'SIGSTOP']);
+});

@@ -67,7 +67,14 @@ function interceptStrayErrors(): void {
   }) as typeof process.emit;
 }
 
-/** Turns a plugin's prints, exits and stray errors over to its owner. Other code sees no change. */
+/** Stopped by Ctrl-Z in the middle of a call, a plugin would wake up over its time limit. */
+function suspendBetweenCalls(): void {
+  process.on('SIGTSTP', () => {
+    if (process.listenerCount('SIGTSTP') === 1) process.kill(process.pid, 'SIGSTOP');
+  });
+}
+
+/** Turns a plugin's prints, exits and stray errors over to its owner. */
 export function intercept(): void {
   if (isInstalled) return;
   isInstalled = true;
@@ -77,4 +84,5 @@ export function intercept(): void {
   interceptExit('exit');
   interceptExit('abort');
   interceptStrayErrors();
+  suspendBetweenCalls();
 }
