@@ -1,0 +1,21 @@
+/** An address as it may be shown: its password, if it has one, is left out. */
+export function withoutPassword(address: string): string {
+  return address.replace(/^([a-z][a-z\d+.-]*:\/\/[^/?#:]*):[^/?#]*@/i, '$1@');
+}
+
+/** Parses an http or https address, which may be relative to `base`. */
+export function parseAddress(address: string, base?: URL): URL {
+  if (!URL.canParse(address, base?.href)) throw new Error('it is not a valid address');
+  const url = new URL(address, base);
+  if (url.protocol === 'http:' || url.protocol === 'https:') return url;
+  throw new Error(`only http and https addresses can be played, not ${url.protocol.slice(0, -1)}`);
+}
+
+/** The `Authorization` header for the name and password in `url`. */
+export function authorization({ username, password }: URL): string | undefined {
+  if (!username && !password) return undefined;
+  const bytes = `${username}:${password}`.replace(/%([\da-f]{2})/gi, (_, hex) =>
+    String.fromCharCode(Number.parseInt(hex, 16)),
+  );
+  return `Basic ${Buffer.from(bytes, 'latin1').toString('base64')}`;
+}

@@ -1,0 +1,54 @@
+import { parseAddress } from './address.js';
+import { inSeconds, Patience, type Timeouts } from './patience.js';
+import type { Reply } from './reply.js';
+import { get } from './request.js';
+import { isPlaylist } from './sniff.js';
+
+const MOST_BYTES = 64 * 2 ** 20;
+
+export interface FetchedPlaylist {
+  /** After redirects: the base of its relative entries. It may hold a password. */
+  url: string;
+  bytes: Uint8Array;
+  contentType?: string;
+}
+
+/** Reads the whole of a reply that is a playlist, and hangs up. */
+export async function readPlaylist(reply: Reply, patience: Patience): Promise<FetchedPlaylist> {
+  const { playlistMs } = patience.timeouts;
+  const cancel = patience.after(playlistMs, () =>
+    reply.close(new Error(`the playlist did not arrive in ${inSeconds(playlistMs)}`)),
+  );
+  const chunks: Buffer[] = [];
+  try {
+    for (let length = 0; Math.max(length, reply.size ?? 0) <= MOST_BYTES; ) {
+      const chunk = await reply.next();
+      if (!chunk) {
+        const contentType = reply.headers['content-type'];
+        return { url: reply.url.href, bytes: Buffer.concat(chunks), contentType };
+      }
+      chunks.push(chunk);
+      length += chunk.length;
+    }
+    throw new Error('it is larger than 64 MB');
+  } finally {
+    cancel();
+    reply.close();
+  }
+}
+
+/** Fetches a playlist. Resolves to nothing, and hangs up at once, when `url` is audio. */
+export async function fetchPlaylist(
+  url: string,
+  { signal, timeouts }: { signal?: AbortSignal; timeouts?: Partial<Timeouts> } = {},
+): Promise<FetchedPlaylist | undefined> {
+  const patience = new Patience(timeouts);
+  try {
+    return await patience.during(signal, async () => {
+      const reply = await get(parseAddress(url), {}, patience);
+      return (await isPlaylist(reply)) ? readPlaylist(reply, patience) : undefined;
+    });
+  } finally {
+    patience.end();
+  }
+}

@@ -1,0 +1,42 @@
+import { LastingError } from './faults.js';
+import type { Reply } from './reply.js';
+
+const SNIFF_BYTES = 1024;
+const LIST_TYPE = /mpegurl|scpls|xspf|x-cue|pls\+xml/i;
+const LIST_EXTENSION = /\.(m3u8?|pls|xspf|cue|lst)$/i;
+const LIST_CONTENT = /^(#EXT(M3U|INF)|\[playlist\]|https?:\/\/)|<playlist[\s>]/im;
+const TRACK_LINE = /\.(mp3|flac|og[ga]|opus|m4a|aac|wav|aiff?|wv|ape|wma)\s*$/im;
+const PAGE_CONTENT = /<(!doctype\s+html|html|head|body)[\s>]/i;
+/** Control characters that no text file holds. Old DOS editors end a file with Ctrl-Z. */
+const BINARY = /[^\P{Cc}\s\cZ\x80-\x9f]/u;
+
+/** Enough of a decoding to find the marks of a list, which are all ASCII. */
+function roughText(head: Buffer): string {
+  const mark = head.toString('hex', 0, 2);
+  const isZero = (...places: number[]): boolean => places.every((at) => head[at] === 0);
+  if (mark === 'fffe' || isZero(1, 3, 5, 7)) return new TextDecoder('utf-16le').decode(head);
+  if (mark === 'feff' || isZero(0, 2, 4, 6)) return new TextDecoder('utf-16be').decode(head);
+  return head.toString('latin1').replace(/^\xef\xbb\xbf/, '');
+}
+
+/**
+ * Whether a reply is a playlist and not audio; rejects when it is plainly neither. The content
+ * decides, since servers mislabel both. The type and the extension settle only what text is.
+ */
+export async function isPlaylist(reply: Reply): Promise<boolean> {
+  const type = reply.headers['content-type'] ?? '';
+  if (reply.isBroadcast && !LIST_TYPE.test(type) && !/^text\//i.test(type)) return false;
+  const head = await reply.peek(SNIFF_BYTES);
+  if (head.length === 0) throw new LastingError('the server sent an empty answer');
+  const text = roughText(head).trimStart();
+  if (BINARY.test(text)) return false;
+  const isPage = PAGE_CONTENT.test(text) || (/html/i.test(type) && !/<playlist[\s>]/.test(text));
+  if (text.startsWith('<') && isPage) {
+    throw new LastingError('it is a web page, not audio or a playlist');
+  }
+  if (/^#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(text)) {
+    throw new LastingError('it is an HLS stream, which cannot be played');
+  }
+  if (LIST_CONTENT.test(text) || TRACK_LINE.test(text)) return true;
+  return LIST_TYPE.test(type) || LIST_EXTENSION.test(reply.url.pathname);
+}
