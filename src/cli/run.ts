@@ -43,7 +43,7 @@ export class Run {
 
   /** Ends the process, whatever a plugin has left running. */
   async end(status: number): Promise<never> {
-    this.terminal.close();
+    this.terminal.setStatus('');
     if (!this.#received) await Promise.all([process.stdout, process.stderr].map(flushed));
     return this.#exit(status);
   }
