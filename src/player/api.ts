@@ -2,6 +2,8 @@ import type { Observable } from 'rxjs';
 import type { Format } from '../plugin/index.js';
 import type { Fault, LogLine } from '../system/report.js';
 import type { SoundOptions } from './assembly.js';
+import type { QueueEntry } from './item-tags.js';
+import type { Mixing } from './mixing.js';
 import type { Repeat } from './queue.js';
 
 /** A player whose device has gone is `paused` until the device is back. */
@@ -23,6 +25,8 @@ export interface Track {
   readonly decoder: string;
   readonly codec?: string;
   readonly bits?: number;
+  /** A broadcast: it has no duration and cannot seek, and its title changes as it plays. */
+  readonly isLive: boolean;
 }
 
 export interface PlayerOptions extends SoundOptions {
@@ -36,6 +40,29 @@ export interface PlayerOptions extends SoundOptions {
   repeat?: Repeat;
 }
 
+/** What is to be played. Inputs are files, folders, playlists, cue sheets and URLs. */
+export interface PlayQueue {
+  /** Emits a growing number after each edit. While it has a subscriber, tags are read and emit too. */
+  readonly changes$: Observable<number>;
+  readonly length: number;
+  readonly shuffle: boolean;
+  readonly repeat: Repeat;
+  /** In the queue's own order, which shuffle leaves alone. */
+  list(from?: number, count?: number): QueueEntry[];
+  /** Appends. The first entries can play before it resolves. */
+  add(inputs: readonly string[]): Promise<void>;
+  /** Inserts so that they play right after the current track. */
+  addNext(inputs: readonly string[]): Promise<void>;
+  /** Removing the current track moves on to the next. */
+  remove(ids: readonly number[]): void;
+  /** Moves tracks, in their order, so that the first of them is at `index`. */
+  move(ids: readonly number[], index: number): void;
+  /** Also stops, and cancels what is still being added. */
+  clear(): void;
+  setShuffle(isOn: boolean): void;
+  setRepeat(mode: Repeat): void;
+}
+
 /** A music player. Commands take effect at once; a value out of range throws. */
 export interface Player {
   readonly state$: Observable<State>;
@@ -46,10 +73,14 @@ export interface Player {
   /** Starts with the most recent ones, as does `log$`. */
   readonly faults$: Observable<Fault>;
   readonly log$: Observable<LogLine>;
-  /** Appends to the queue. `play` need not wait for it. */
+  /** Seconds into the track being heard, at this very moment. */
+  readonly position: number;
+  readonly volume: number;
+  readonly queue: PlayQueue;
+  /** The same as `queue.add`. `play` need not wait for it. */
   add(inputs: readonly string[]): Promise<void>;
-  /** Starts the current track, or the first. With nothing to change, it resumes. */
-  play(options?: { startSeconds?: number }): void;
+  /** Starts the track `id`, else the current one, else the first. With no options it resumes. */
+  play(options?: { id?: number; startSeconds?: number }): void;
   pause(): void;
   resume(): void;
   seek(seconds: number): void;
@@ -58,6 +89,8 @@ export interface Player {
   stop(): void;
   /** From 0 to 100, on a scale that follows the ear. */
   setVolume(percent: number): void;
+  /** Changes those that are given. A new rate holds from the next track or seek. */
+  setMixing(changes: Partial<Mixing>): void;
   /** Resolves once the player has stopped. Rejects when it stopped because its output failed. */
   finished(): Promise<void>;
   /** Stops, lets go of everything, and completes the streams. */

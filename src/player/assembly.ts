@@ -2,23 +2,19 @@ import { Catalog } from '../hosts/catalog.js';
 import { Decoders } from '../hosts/decoders.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../hosts/loaded-plugin.js';
 import type { Spec } from '../hosts/spec.js';
-import { UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
+import { changedMixing, DEFAULT_MIXING, type Mixing } from './mixing.js';
 import { Outlet } from './outlet.js';
 import { chooseOutput } from './output-choice.js';
-import type { Mixing } from './pipeline.js';
 import { Rack } from './rack.js';
 import { Waker } from './waker.js';
 
 /** What playing and rendering have in common. */
-export interface SoundOptions {
+export interface SoundOptions extends Partial<Mixing> {
   /** Filter SPECs, in order. */
   filters?: readonly string[];
   /** Decoder SPECs, tried before the others. */
   decoders?: readonly string[];
-  /** Converts every track to this rate, in Hz. */
-  sampleRate?: number;
-  crossfadeSeconds?: number;
 }
 
 /** The parts of the signal path that outlast a track. */
@@ -33,27 +29,13 @@ export interface Assembly {
   isRealTime: boolean;
 }
 
-export const MOST_CROSSFADE_SECONDS = 30;
-
-/** Returns `value`, or throws a UsageError that says what `name` allows. */
-export function inRange(name: string, value: number, min: number, max: number): number {
-  if (typeof value === 'number' && value >= min && value <= max) return value;
-  throw new UsageError(`${name} takes ${min} to ${max}, not ${value}`);
-}
-
 /** Loads and checks everything that the options name. Nothing is opened or started. */
 export async function assemble(
   options: SoundOptions & { output: string | Spec; bufferSeconds: number; isRealTime: boolean },
   reporter: Reporter,
 ): Promise<Assembly> {
-  const { isRealTime, bufferSeconds, sampleRate, crossfadeSeconds = 0 } = options;
-  const mixing = {
-    sampleRate:
-      sampleRate === undefined
-        ? undefined
-        : Math.round(inRange('the rate', sampleRate, 1000, 768_000)),
-    crossfadeSeconds: inRange('the crossfade', crossfadeSeconds, 0, MOST_CROSSFADE_SECONDS),
-  };
+  const { isRealTime, bufferSeconds } = options;
+  const mixing = changedMixing(DEFAULT_MIXING, options);
   const catalog = new Catalog(isRealTime ? LIVE_LIMITS : OFFLINE_LIMITS, reporter);
   const decoders = await Decoders.load(catalog, options.decoders ?? [], reporter);
   const output = await chooseOutput(catalog, options.output);

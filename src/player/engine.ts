@@ -1,113 +1,119 @@
-import { BehaviorSubject, ReplaySubject } from 'rxjs';
-import { isUrl } from '../playlist/entry.js';
-import { expandInputs } from '../playlist/inputs.js';
-import { readTags, type Tags } from '../playlist/tags.js';
-import { causeOf } from '../system/errors.js';
-import type { Fault, LogLine } from '../system/report.js';
+import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, type Subject } from 'rxjs';
+import { inRange } from '../system/checks.js';
+import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
-import { type Assembly, assemble, inRange } from './assembly.js';
+import { type Assembly, assemble } from './assembly.js';
+import { loadTags } from './item-tags.js';
 import type { Origin } from './lookahead.js';
+import { changedMixing, type Mixing } from './mixing.js';
+import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
 import { Queue } from './queue.js';
+import { QueueEditor } from './queue-editor.js';
 import { type Segment, Timeline } from './timeline.js';
 
 const POSITION_MS = 100;
 const REPLAYED = 200;
 
+interface Run extends Origin {
+  /** The marker of the start of the track that it begins in. */
+  baseMarker: number;
+  isSeek?: boolean;
+}
+
+interface Reports {
+  faults$: Subject<Fault>;
+  log$: Subject<LogLine>;
+}
+
 /** The transport: it turns commands into runs of the pipeline, and what is heard into streams. */
 export class Engine implements Player {
   readonly state$ = new BehaviorSubject<State>('stopped');
   readonly position$ = new BehaviorSubject(0);
-  readonly track$ = new BehaviorSubject<Track | undefined>(undefined);
-  readonly faults$: ReplaySubject<Fault>;
-  readonly log$: ReplaySubject<LogLine>;
+  readonly track$: BehaviorSubject<Track | undefined>;
+  readonly faults$: Subject<Fault>;
+  readonly log$: Subject<LogLine>;
+  readonly queue: QueueEditor;
+  readonly order = new Queue();
+  readonly parts: Assembly;
   volume = 100;
-  private readonly queue = new Queue();
-  private readonly parts: Assembly;
   private readonly timeline = new Timeline((segment) => this.onHeard(segment));
+  private readonly nowPlaying = new NowPlaying();
   private readonly pipeline: Pipeline;
-  private readonly closed = new AbortController();
-  /** Where the present run began; none while stopped. */
-  private origin: (Origin & { isSeek?: boolean }) | undefined;
+  /** None while stopped. */
+  private run: Run | undefined;
   private isPaused = false;
-  private loading = 0;
-  private lastLoad: Promise<unknown> = Promise.resolve();
-  private serial = 0;
+  private isClosed = false;
   private positionAtMs = 0;
   private failure: unknown;
 
   static async create(options: PlayerOptions): Promise<Engine> {
-    const { output = 'auto', bufferMs = 60, volume = 100 } = options;
+    const {
+      output = 'auto',
+      bufferMs = 60,
+      volume = 100,
+      shuffle = false,
+      repeat = 'off',
+    } = options;
     const [faults$, log$] = [
       new ReplaySubject<Fault>(REPLAYED),
       new ReplaySubject<LogLine>(REPLAYED),
     ];
-    const reporter = {
-      fault: (fault: Fault) => faults$.next(fault),
-      log: (line: LogLine) => log$.next(line),
+    const reporter: Reporter = {
+      fault: (fault) => faults$.next(fault),
+      log: (line) => log$.next(line),
     };
-    const bufferSeconds = inRange('the buffer', bufferMs, 10, 10_000) / 1000;
-    inRange('the volume', volume, 0, 100);
+    const bufferSeconds = inRange('the buffer', bufferMs, 5, 10_000) / 1000;
     const parts = await assemble({ ...options, output, bufferSeconds, isRealTime: true }, reporter);
-    const engine = new Engine(parts, faults$, log$);
-    engine.setVolume(volume);
-    engine.queue.setShuffled(options.shuffle ?? false);
-    engine.queue.repeat = options.repeat ?? 'off';
+    const engine = new Engine(parts, { faults$, log$ });
+    try {
+      engine.setVolume(volume);
+      engine.queue.setShuffle(shuffle);
+      engine.queue.setRepeat(repeat);
+    } catch (error) {
+      await engine.close();
+      throw error;
+    }
     return engine;
   }
 
-  private constructor(
-    parts: Assembly,
-    faults$: ReplaySubject<Fault>,
-    log$: ReplaySubject<LogLine>,
-  ) {
+  private constructor(parts: Assembly, { faults$, log$ }: Reports) {
     this.parts = parts;
     this.faults$ = faults$;
     this.log$ = log$;
-    const { queue, timeline } = this;
-    const [isLoading, onTick] = [() => this.loading > 0, () => this.onTick()];
-    this.pipeline = new Pipeline({ ...parts, queue, timeline, isLoading, onTick });
+    this.track$ = this.nowPlaying.track$;
+    this.queue = new QueueEditor(this.order, parts.reporter, () => this.onEdit());
+    this.pipeline = new Pipeline({
+      ...parts,
+      queue: this.order,
+      timeline: this.timeline,
+      isLoading: () => this.queue.isLoading,
+      onTick: () => this.onTick(),
+    });
   }
 
-  /** Seconds into the track being heard, at this very moment. */
   get position(): number {
     this.timeline.advance(this.parts.outlet.heardMarker);
-    return this.timeline.position ?? this.origin?.seconds ?? 0;
+    return this.timeline.position ?? this.run?.seconds ?? 0;
   }
 
   add(inputs: readonly string[]): Promise<void> {
-    const onProblem = (subject: string, message: string): void =>
-      this.faults$.next({ kind: 'input', subject, message });
-    const load = async (): Promise<void> => {
-      try {
-        for await (const entries of expandInputs(inputs, {
-          onProblem,
-          signal: this.closed.signal,
-        })) {
-          this.queue.add(entries);
-          this.pipeline.replan();
-        }
-      } finally {
-        this.loading--;
-        this.pipeline.replan();
-      }
-    };
-    this.loading++;
-    const loaded = this.lastLoad.then(load);
-    this.lastLoad = loaded.catch(() => {});
-    return loaded;
+    return this.queue.add(inputs);
   }
 
-  play({ startSeconds }: { startSeconds?: number } = {}): void {
-    if (!this.origin || startSeconds !== undefined) {
-      this.setPaused(false);
-      this.start({ cursor: this.queue.current, seconds: checkedSeconds(startSeconds ?? 0) });
+  play({ id, startSeconds }: { id?: number; startSeconds?: number } = {}): void {
+    const seconds = checkedSeconds(startSeconds ?? 0);
+    if (id !== undefined) {
+      const [item] = this.queue.itemsOf([id]);
+      this.start({ cursor: this.order.choose(item), seconds });
+    } else if (!this.run || startSeconds !== undefined) {
+      this.start({ cursor: this.order.current, seconds });
     }
     this.resume();
   }
 
   pause(): void {
-    if (this.origin) this.setPaused(true);
+    if (this.run) this.setPaused(true);
   }
 
   resume(): void {
@@ -116,30 +122,38 @@ export class Engine implements Player {
 
   seek(seconds: number): void {
     const target = checkedSeconds(seconds);
-    const { position } = this;
-    if (!this.origin || this.timeline.heard?.reader.track.isLive) return;
-    const base = this.timeline.heard ? this.timeline.marker - position : this.base;
-    this.start({ cursor: this.queue.current, seconds: target, isSeek: true }, base);
+    const { position, run, timeline } = this;
+    if (!run || timeline.heard?.reader.track.isLive) return;
+    const baseMarker = timeline.heard ? timeline.marker - position : run.baseMarker;
+    const isSeek = Boolean(timeline.heard ?? run.isSeek);
+    this.start({ cursor: this.order.current, seconds: target, baseMarker, isSeek });
   }
 
   next(): void {
-    const { current } = this.queue;
-    const cursor = current ? this.queue.after(current) : this.queue.first();
+    const { current } = this.order;
+    const cursor = current ? this.order.after(current) : this.order.first();
     if (cursor) this.start({ cursor, seconds: 0 });
-    else if (this.origin) this.end();
+    else this.end();
   }
 
   previous(): void {
-    const { current } = this.queue;
-    if (current) this.start({ cursor: this.queue.before(current) ?? current, seconds: 0 });
+    const { order } = this;
+    const { current } = order;
+    if (!current) return;
+    // Stepping back onto a broken track would only skip forward to this one again.
+    let cursor = order.before(current);
+    for (let steps = order.items.length; cursor?.item.wasSkipped; steps--) {
+      cursor = steps > 0 ? order.before(cursor) : undefined;
+    }
+    this.start({ cursor: cursor ?? current, seconds: 0 });
   }
 
   stop(): void {
-    this.origin = undefined;
+    this.run = undefined;
     void this.pipeline.stop();
-    this.setPaused(false);
-    this.track$.next(undefined);
+    this.nowPlaying.clear();
     this.position$.next(0);
+    this.setPaused(false);
   }
 
   /** Loudness grows about as the cube root of the amplitude; 50 is 18 dB down. */
@@ -148,57 +162,49 @@ export class Engine implements Player {
     this.parts.outlet.volume.set((percent / 100) ** 3);
   }
 
+  setMixing(changes: Partial<Mixing>): void {
+    const { mixing } = this.parts;
+    Object.assign(mixing, changedMixing(mixing, changes));
+  }
+
   async finished(): Promise<void> {
-    await new Promise<void>((resolve) => {
-      const subscription = this.state$.subscribe({
-        next(state) {
-          if (state !== 'stopped') return;
-          queueMicrotask(() => subscription.unsubscribe());
-          resolve();
-        },
-        complete: resolve,
-      });
-    });
+    const stopped$ = this.state$.pipe(filter((state) => state === 'stopped'));
+    await firstValueFrom(stopped$, { defaultValue: 'stopped' });
     if (this.failure) throw this.failure;
   }
 
   async close(): Promise<void> {
-    this.closed.abort();
+    this.isClosed = true;
+    this.queue.close();
     this.stop();
     await this.pipeline.stop();
     await this.parts.rack.close();
-    for (const stream of [this.state$, this.position$, this.track$, this.faults$, this.log$])
+    for (const stream of [this.state$, this.position$, this.track$, this.faults$, this.log$]) {
       stream.complete();
+    }
   }
 
-  /** The marker of the current track's start. */
-  private base = 0;
-
-  private start(
-    origin: NonNullable<Engine['origin']>,
-    base = this.origin ? this.timeline.marker : 0,
-  ): void {
-    if (this.closed.signal.aborted) throw new Error('the player is closed');
-    this.origin = origin;
-    this.base = base;
+  private start(origin: Origin & Partial<Run>): void {
+    if (this.isClosed) throw new Error('the player is closed');
+    const run = { baseMarker: this.run ? this.timeline.marker : 0, ...origin };
+    this.run = run;
     this.failure = undefined;
-    if (origin.cursor) this.queue.setCurrent(origin.cursor);
-    this.pipeline.play(origin, base + origin.seconds).then(
-      (hasEnded) => hasEnded && this.origin === origin && this.end(),
+    if (run.cursor) this.order.setCurrent(run.cursor);
+    this.pipeline.play(run, run.baseMarker + run.seconds).then(
+      (hasEnded) => hasEnded && this.run === run && this.end(),
       (error) => {
-        if (this.origin !== origin) return;
+        if (this.run !== run) return;
         this.failure = error;
-        this.log$.next({ level: 'trace', source: 'output', text: causeOf(error) });
         this.stop();
       },
     );
     this.publishState();
-    this.position$.next(origin.seconds);
+    this.position$.next(run.seconds);
   }
 
   /** The queue has been played through, so the next `play` starts it over. */
   private end(): void {
-    this.queue.setCurrent(undefined);
+    this.order.setCurrent(undefined);
     this.stop();
   }
 
@@ -208,13 +214,22 @@ export class Engine implements Player {
     this.parts.outlet.setPaused(isPaused);
     this.parts.waker.wake();
     this.publishState();
-    if (changes && this.origin) this.position$.next(this.position);
+    if (changes && this.run) this.position$.next(this.position);
   }
 
   private publishState(): void {
     const isHeld = this.isPaused || this.parts.outlet.failure;
-    const state = !this.origin ? 'stopped' : isHeld ? 'paused' : 'playing';
+    const state = !this.run ? 'stopped' : isHeld ? 'paused' : 'playing';
     if (state !== this.state$.value) this.state$.next(state);
+  }
+
+  /** Removing the current track moves on to the next. */
+  private onEdit(): void {
+    const { order } = this;
+    const { current } = order;
+    if (!current || order.has(current.item)) this.pipeline.replan();
+    else if (this.run) this.next();
+    else order.setCurrent(order.after(current));
   }
 
   private onTick(): void {
@@ -222,38 +237,25 @@ export class Engine implements Player {
     const nowMs = performance.now();
     if (nowMs - this.positionAtMs < POSITION_MS || this.state$.value !== 'playing') return;
     this.positionAtMs = nowMs;
-    this.position$.next(this.timeline.position ?? 0);
+    const position = this.timeline.position ?? 0;
+    this.nowPlaying.advance(position);
+    this.position$.next(position);
   }
 
   private onHeard({ reader }: Segment): void {
-    const { cursor, entry, track, duration } = reader;
-    const wasSeek = this.origin?.isSeek && this.track$.value?.id === cursor.item.id;
-    if (this.origin) this.origin.isSeek = false;
-    this.queue.setCurrent(cursor);
-    if (wasSeek) return;
-    const serial = ++this.serial;
-    const { format, decoder, codec, bits } = track;
-    const publish = (tags: Tags): void => {
-      const { path, title = tags.title, artist = tags.artist, album = tags.album } = entry;
-      const { id } = cursor.item;
-      this.track$.next({
-        serial,
-        id,
-        path,
-        title,
-        artist,
-        album,
-        duration,
-        format,
-        decoder,
-        codec,
-        bits,
-      });
-    };
-    publish({});
+    const { item } = reader.cursor;
+    const isSeek = Boolean(this.run?.isSeek);
+    if (this.run) this.run.isSeek = false;
     this.positionAtMs = 0;
-    if (isUrl(entry.path)) return;
-    void readTags(entry.path).then((tags) => this.track$.value?.serial === serial && publish(tags));
+    this.order.setCurrent(reader.cursor);
+    this.nowPlaying.begin(reader, isSeek);
+    if (!this.order.has(item)) queueMicrotask(() => this.onEdit());
+    if (item.tags || reader.track.isLive) return;
+    void loadTags(item, true).then(() => {
+      item.tags = { ...item.tags, duration: reader.track.duration };
+      this.nowPlaying.publish();
+      this.queue.announce();
+    });
   }
 }
 

@@ -2,6 +2,7 @@ import { BlockBuffer, sameFormat } from '../chain/block-buffer.js';
 import { isContinuedBy } from '../playlist/entry.js';
 import type { Block, Format } from '../plugin/index.js';
 import type { Lookahead } from './lookahead.js';
+import type { Mixing } from './mixing.js';
 import { Strand } from './strand.js';
 import type { TrackReader } from './track-reader.js';
 
@@ -10,7 +11,7 @@ export interface FeedContext {
   maxFrames: number;
   /** Playing cannot wait for a decoder as a render can; it makes do with a shorter crossfade. */
   isRealTime: boolean;
-  crossfadeSeconds(): number;
+  mixing: Mixing;
   /** Whether a track in `format` is to be converted into this feed, rather than end it. */
   accepts(format: Format): boolean;
   /** `reader`'s first frame has this marker. */
@@ -35,17 +36,12 @@ export class Feed {
     this.format = format;
     this.firstMarker = marker;
     this.buffer = new BlockBuffer(format, context.maxFrames);
-    this.strand = new Strand(this.begin(0), format);
+    this.strand = this.beginStrand();
   }
 
   /** The marker of the next frame. */
   get marker(): number {
     return this.firstMarker + this.givenFrames / this.format.sampleRate;
-  }
-
-  /** The tracks that are sounding. */
-  get readers(): TrackReader[] {
-    return this.fade ? [this.fade.from.reader, this.strand.reader] : [this.strand.reader];
   }
 
   /** Up to `wanted` frames, or why there are none. */
@@ -64,13 +60,18 @@ export class Feed {
   }
 
   close(): void {
-    for (const reader of this.readers) this.context.onDone(reader);
+    if (this.fade) this.context.onDone(this.fade.from.reader);
+    this.context.onDone(this.strand.reader);
   }
 
   private begin(framesAhead: number): TrackReader {
     const reader = this.context.lookahead.take();
     this.context.onBegin(reader, this.marker + framesAhead / this.format.sampleRate);
     return reader;
+  }
+
+  private beginStrand(): Strand {
+    return new Strand(this.begin(0), this.format, this.context.mixing);
   }
 
   private join(): 'wait' | 'end' | undefined {
@@ -80,14 +81,14 @@ export class Feed {
     const continues = next !== 'end' && context.accepts(next.format);
     const done = strand.reader;
     if (continues && !this.isFinished && sameFormat(next.format, done.format)) {
-      strand.reader = this.begin(strand.bufferedFrames);
+      strand.append(this.begin(strand.bufferedFrames));
     } else if (!this.isFinished) {
       this.isFinished = true;
       strand.finish();
       return undefined;
     } else if (continues) {
       this.isFinished = false;
-      this.strand = new Strand(this.begin(0), this.format);
+      this.strand = this.beginStrand();
     } else {
       return 'end';
     }
@@ -99,7 +100,7 @@ export class Feed {
   private framesBeforeFade(): number {
     const { strand, context, format } = this;
     const { reader, bufferedFrames } = strand;
-    const seconds = context.crossfadeSeconds();
+    const seconds = context.mixing.crossfadeSeconds;
     if (seconds === 0 || this.isFinished || reader.track.isLive) return Number.POSITIVE_INFINITY;
     const fullFrames = Math.round(seconds * format.sampleRate);
     if (bufferedFrames > fullFrames) return bufferedFrames - fullFrames;
@@ -121,7 +122,7 @@ export class Feed {
     if (frames === 0) return Number.POSITIVE_INFINITY;
     if (bufferedFrames === frames) {
       this.fade = { from: strand, frames, doneFrames: 0 };
-      this.strand = new Strand(this.begin(0), format);
+      this.strand = this.beginStrand();
     }
     return bufferedFrames - frames;
   }

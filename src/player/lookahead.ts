@@ -56,6 +56,7 @@ export class Lookahead {
   /** Begins the track that `peek` gave. The caller closes it. */
   take(): TrackReader {
     this.taken = this.upcoming.shift() as TrackReader;
+    this.context.queue.begun = this.taken.cursor;
     this.failed.clear();
     return this.taken;
   }

@@ -2,25 +2,29 @@ import type { Decoders } from '../hosts/decoders.js';
 import { isContinuedBy } from '../playlist/entry.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
+import { loadTags } from './item-tags.js';
 import type { OpenRequest } from './lookahead.js';
+import type { Mixing } from './mixing.js';
 import { type ReaderEvents, TrackReader } from './track-reader.js';
 
 export interface OpenContext extends Omit<ReaderEvents, 'onError'> {
   decoders: Decoders;
   reporter: Reporter;
+  mixing: Mixing;
 }
 
 /** Opens an entry as far as its first audio, or reports why not and resolves to nothing. */
 export async function openEntry(
   { cursor, seconds, previous, signal }: OpenRequest,
-  { decoders, reporter, ...events }: OpenContext,
+  { decoders, reporter, mixing, ...events }: OpenContext,
 ): Promise<TrackReader | undefined> {
   const { item } = cursor;
   const { entry } = item;
+  const earlierFault = item.fault;
   const report = (error: unknown, outcome: string): void => {
     const cause = causeOf(error);
     // A repeating queue would otherwise say the same on every round.
-    if (cause !== item.fault) {
+    if (cause !== earlierFault) {
       reporter.fault({
         kind: 'input',
         subject: entry.path,
@@ -34,6 +38,7 @@ export async function openEntry(
   const close = (): void => void reader?.close();
   signal.addEventListener('abort', close);
   try {
+    const tagged = mixing.replayGain === 'off' || item.tags ? undefined : loadTags(item, true);
     const inherited =
       previous && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
     const track =
@@ -41,15 +46,20 @@ export async function openEntry(
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
     reader = new TrackReader(cursor, track, seconds, { ...events, onError });
     signal.throwIfAborted();
-    await reader.start();
+    item.fault = undefined;
+    await Promise.all([reader.start(), tagged]);
     if (reader.totalFrames === 0 && seconds === 0) {
       throw new Error(entry.start ? `it has no audio at ${entry.start} s` : 'it holds no audio');
     }
+    if (item.tags) item.tags.duration ??= track.duration;
     entry.missing &&= false;
+    item.wasSkipped &&= false;
     return reader;
   } catch (error) {
     await reader?.close();
-    if (!signal.aborted) report(error, 'skipped');
+    if (signal.aborted) return undefined;
+    report(error, 'skipped');
+    item.wasSkipped = true;
     return undefined;
   } finally {
     signal.removeEventListener('abort', close);

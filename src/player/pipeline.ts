@@ -5,6 +5,7 @@ import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 import { Feed, type FeedContext } from './feed.js';
 import { Lookahead, type Origin } from './lookahead.js';
+import type { Mixing } from './mixing.js';
 import { openEntry } from './open-entry.js';
 import type { Outlet } from './outlet.js';
 import type { Queue } from './queue.js';
@@ -16,12 +17,6 @@ import type { Waker } from './waker.js';
 
 /** The longest that audio is made without giving commands and decoders a turn. */
 const STRETCH_MS = 10;
-
-/** How tracks are put together. It may be changed while they play. */
-export interface Mixing {
-  sampleRate?: number;
-  crossfadeSeconds: number;
-}
 
 export interface PipelineParts {
   queue: Queue;
@@ -69,7 +64,7 @@ export class Pipeline {
       lookahead.poll();
       waker.wake();
     };
-    const opening = { decoders, reporter, extraSeconds, onProgress };
+    const opening = { decoders, reporter, mixing, extraSeconds, onProgress };
     const lookahead: Lookahead = new Lookahead(
       {
         queue,
@@ -179,7 +174,7 @@ export class Pipeline {
       lookahead,
       isRealTime,
       maxFrames: rack.chain.maxFrames,
-      crossfadeSeconds: () => mixing.crossfadeSeconds,
+      mixing,
       accepts: (other) =>
         !isRealTime || mixing.crossfadeSeconds > 0 || sameFormat(this.formatFor(other), format),
       onBegin: (reader, marker) => timeline.add({ reader, marker }),

@@ -1,13 +1,18 @@
 import type { Entry } from '../playlist/entry.js';
+import type { Tags } from '../playlist/tags.js';
 
-export type Repeat = 'off' | 'one' | 'all';
+export const REPEAT_MODES = ['off', 'one', 'all'] as const;
+export type Repeat = (typeof REPEAT_MODES)[number];
 
 /** An entry's place in the queue. The same file queued twice is two items. */
 export interface Item {
   readonly id: number;
   readonly entry: Entry;
-  /** Why it did not play the last time it was tried. */
+  tags?: Tags;
+  /** What went wrong the last time it was tried. */
   fault?: string;
+  /** It gave no audio at all then. */
+  wasSkipped?: boolean;
 }
 
 /** A step in the order of play. Each pass through a repeating queue is a round. */
@@ -23,6 +28,8 @@ export class Queue {
   items: Item[] = [];
   /** What is being heard, or was last. */
   current: Cursor | undefined;
+  /** What has last begun on its way to the device. */
+  begun: Cursor | undefined;
   repeat: Repeat = 'off';
   isShuffled = false;
   private lastId = 0;
@@ -36,11 +43,19 @@ export class Queue {
     this.random = random;
   }
 
-  /** Adds at `index`. While shuffled, they go among those not yet played in this round. */
-  add(entries: readonly Entry[], index = this.items.length): Item[] {
-    const added = this.place(entries, index);
+  has(item: Item): boolean {
+    return !this.heirs.has(item);
+  }
+
+  /** Adds at the end. While shuffled, they go among those not yet played in this round. */
+  add(entries: readonly Entry[]): Item[] {
+    const added = this.place(entries, this.items.length);
     for (const [round, order] of this.orders) {
-      const first = round === this.current?.round ? this.indexOf(this.current) + 1 : 0;
+      if (round < (this.current?.round ?? round)) continue;
+      const played = [this.current, this.begun].map((cursor) =>
+        cursor?.round === round ? this.indexOf(cursor) + 1 : 0,
+      );
+      const first = Math.max(...played);
       for (const item of added) this.swapLast(order, first, item);
     }
     return added;
@@ -48,6 +63,8 @@ export class Queue {
 
   /** Adds so that they are played right after `previous`, shuffled or not. */
   addAfter(entries: readonly Entry[], previous: Item | undefined): Item[] {
+    const isThere = !previous || this.has(previous);
+    if (!isThere) return this.add(entries);
     const added = this.place(entries, previous ? this.items.indexOf(previous) + 1 : 0);
     for (const [round, order] of this.orders) {
       this.orders.set(round, inserted(order, previous ? order.indexOf(previous) + 1 : 0, added));
@@ -61,6 +78,7 @@ export class Queue {
       if (removed.has(item)) this.heirs.set(item, heir);
       else heir = item;
     }
+    for (const item of removed) if (this.has(item)) this.heirs.set(item, undefined);
     const stays = (item: Item): boolean => !removed.has(item);
     this.items = this.items.filter(stays);
     for (const [round, order] of this.orders) this.orders.set(round, order.filter(stays));
@@ -89,6 +107,7 @@ export class Queue {
 
   setCurrent(cursor: Cursor | undefined): void {
     this.current = cursor;
+    if (!cursor) this.begun = undefined;
     for (const round of this.orders.keys()) {
       if (!cursor || round < cursor.round - 1) this.orders.delete(round);
     }
@@ -104,7 +123,8 @@ export class Queue {
     const round = current?.round ?? 0;
     const order = this.orderOf(round);
     if (this.isShuffled && item !== current?.item) {
-      order.splice(order.indexOf(item), 1);
+      // A round that has been gone back to lacks what was added after it.
+      if (order.includes(item)) order.splice(order.indexOf(item), 1);
       order.splice(current ? this.indexOf(current) + 1 : 0, 0, item);
     }
     return { item, round, index: order.indexOf(item) };
@@ -124,7 +144,7 @@ export class Queue {
     const { item, round } = cursor;
     const previous = this.at(round, this.indexOf(cursor) - (this.heirs.has(item) ? 0 : 1));
     const wraps = this.isShuffled ? this.orders.has(round - 1) : this.repeat === 'all';
-    return previous ?? (wraps ? this.at(round - 1, this.items.length - 1) : undefined);
+    return previous ?? (wraps ? this.at(round - 1, this.orderOf(round - 1).length - 1) : undefined);
   }
 
   private place(entries: readonly Entry[], index: number): Item[] {

@@ -1,9 +1,7 @@
-import { dbToGain } from '../dsp/decibels.js';
 import { FrameQueue } from '../dsp/frame-queue.js';
 import type { OpenTrack } from '../hosts/open-track.js';
 import { type Entry, isUrl } from '../playlist/entry.js';
 import type { Format } from '../plugin/index.js';
-import { GainRamp } from './gain-ramp.js';
 import type { Cursor } from './queue.js';
 
 const CHUNK_FRAMES = 16_384;
@@ -28,7 +26,6 @@ export class TrackReader {
   readonly track: OpenTrack;
   readonly format: Format;
   readonly audio: FrameQueue;
-  readonly gain: GainRamp;
   /** The time in the entry of the first frame; negative for a gap before it. */
   readonly startSeconds: number;
   /** All of it is in `audio`, or has been. */
@@ -49,7 +46,6 @@ export class TrackReader {
       end = Number.POSITIVE_INFINITY,
       gapBefore = 0,
       gapAfter = 0,
-      gainDb = 0,
     } = cursor.item.entry;
     const frameAt = (time: number): number => Math.round(time * track.format.sampleRate);
     this.cursor = cursor;
@@ -57,7 +53,6 @@ export class TrackReader {
     this.format = track.format;
     this.events = events;
     this.audio = new FrameQueue(this.format.channels);
-    this.gain = new GainRamp(dbToGain(gainDb));
     this.chunk = this.audio.channels.map(() => new Float32Array(CHUNK_FRAMES));
     this.startSeconds = seconds > 0 ? seconds : -gapBefore;
     this.isGathering = Boolean(track.isLive);

@@ -1,20 +1,63 @@
+import type { IAudioMetadata, IOptions } from 'music-metadata';
+import { openFileSource } from '../system/file-source.js';
+import { type ReplayGain, replayGainOf } from './replay-gain.js';
+
+/** Longer text is cut, since it is kept for every track and sent with every status. */
+const MOST_CHARACTERS = 1000;
+
 /** What a file says of itself. */
 export interface Tags {
   title?: string;
   artist?: string;
   album?: string;
+  albumArtist?: string;
+  disc?: number;
+  track?: number;
+  year?: number;
+  bpm?: number;
   /** In seconds. */
   duration?: number;
+  replayGain?: ReplayGain;
 }
 
-/** A file whose tags cannot be read may still play, so it simply has none. */
-export async function readTags(path: string): Promise<Tags> {
+/** All that music-metadata finds in a file, or nothing when it cannot be read. */
+export async function readMetadata(
+  path: string,
+  options: IOptions,
+): Promise<IAudioMetadata | undefined> {
   try {
-    const { parseFile } = await import('music-metadata');
-    const { common, format } = await parseFile(path, { skipCovers: true });
-    const { title, artist, album } = common;
-    return { title, artist, album, duration: format.duration };
+    const { parseMetadata } = await import('./metadata.js');
+    const source = await openFileSource(path);
+    return await parseMetadata(source, options).finally(() => source.close());
   } catch {
-    return {};
+    return undefined;
   }
+}
+
+/**
+ * A file whose tags cannot be read may still play, so it simply has none. With `isQuick`, a
+ * duration that takes reading the whole file, as an Ogg file's does, is left out.
+ */
+export async function readTags(path: string, { isQuick = false } = {}): Promise<Tags> {
+  const metadata = await readMetadata(path, { skipCovers: true, duration: !isQuick });
+  if (!metadata) return {};
+  const { common, format, native } = metadata;
+  const text = (value: unknown): string | undefined =>
+    String(value ?? '')
+      .trim()
+      .slice(0, MOST_CHARACTERS) || undefined;
+  const positive = (value: unknown): number | undefined =>
+    Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
+  return {
+    title: text(common.title),
+    artist: text(common.artist),
+    album: text(common.album),
+    albumArtist: text(common.albumartist),
+    disc: positive(common.disk.no),
+    track: positive(common.track.no),
+    year: positive(common.year),
+    bpm: positive(Number(common.bpm)),
+    duration: positive(format.duration),
+    replayGain: replayGainOf(Object.values(native).flat()),
+  };
 }

@@ -54,6 +54,8 @@ export interface FilterInstance<P extends Params = Params> extends Sink {
   uninit?(): void;
   /** `params[id]` has a new value. Without this, a toggle or a choice takes a new instance. */
   paramChanged?(id: keyof P & string): void;
+  /** The gain in dB at a frequency, for the curve that the player draws. */
+  response?(hz: number): number;
   /** Sets a free-form key, or returns why not. Keys are replayed to each new instance. */
   configure?(key: string, value: string): string | null | undefined;
   /** State beyond the parameters, as JSON data; kept in presets and across reloads. */

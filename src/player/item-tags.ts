@@ -1,0 +1,45 @@
+import { readTags } from '../playlist/tags.js';
+import type { Item } from './queue.js';
+
+/** An item as it is shown. Times are in seconds. */
+export interface QueueEntry {
+  /** Stays the same while it is in the queue. */
+  readonly id: number;
+  readonly path: string;
+  readonly title?: string;
+  readonly artist?: string;
+  readonly album?: string;
+  /** Where it starts and ends in its file, when it is only a part of one. */
+  readonly start?: number;
+  readonly end?: number;
+  readonly duration?: number;
+  /** The file was not found. */
+  readonly missing: boolean;
+  /** Why it did not play the last time it was tried. */
+  readonly fault?: string;
+}
+
+/** What the list said of an item, and for the rest what its tags say. */
+export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry {
+  const { path, start, end, title = tags.title, artist = tags.artist, album = tags.album } = entry;
+  const last = end ?? tags.duration;
+  const duration = last === undefined ? entry.duration : Math.max(0, last - (start ?? 0));
+  return {
+    id,
+    path,
+    title,
+    artist,
+    album,
+    start,
+    end,
+    duration,
+    missing: Boolean(entry.missing),
+    fault,
+  };
+}
+
+/** Reads an item's tags into it. */
+export async function loadTags(item: Item, isQuick: boolean): Promise<void> {
+  const tags = await readTags(item.entry.path, { isQuick });
+  item.tags = { ...tags, duration: tags.duration ?? item.tags?.duration };
+}

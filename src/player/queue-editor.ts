@@ -1,0 +1,173 @@
+import { BehaviorSubject, Observable } from 'rxjs';
+import type { Entry } from '../playlist/entry.js';
+import { expandInputs } from '../playlist/inputs.js';
+import { inRange, oneOf } from '../system/checks.js';
+import { UsageError } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+import type { PlayQueue } from './api.js';
+import { describeItem, type QueueEntry } from './item-tags.js';
+import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
+import { TagLoader } from './tag-loader.js';
+
+/** How long a shuffled start waits for more of the list, so that any track can come first. */
+const GATHER_MS = 400;
+
+/** The queue as its user edits it: by id, from inputs, with every change announced. */
+export class QueueEditor implements PlayQueue {
+  readonly changes$: Observable<number>;
+  private readonly revision$ = new BehaviorSubject(0);
+  /** Counts edits alone, not the arrival of tags. */
+  edits = 0;
+  private readonly queue: Queue;
+  private readonly reporter: Reporter;
+  private readonly onEdit: () => void;
+  private readonly tags: TagLoader;
+  private loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+
+  constructor(queue: Queue, reporter: Reporter, onEdit: () => void) {
+    this.queue = queue;
+    this.reporter = reporter;
+    this.onEdit = onEdit;
+    this.tags = new TagLoader(
+      queue,
+      () => this.revision$.observed,
+      () => this.announce(),
+    );
+    this.changes$ = new Observable((subscriber) => {
+      subscriber.add(this.revision$.subscribe(subscriber));
+      this.tags.request();
+    });
+  }
+
+  get length(): number {
+    return this.queue.items.length;
+  }
+
+  get isLoading(): boolean {
+    return this.loads.count > 0;
+  }
+
+  get shuffle(): boolean {
+    return this.queue.isShuffled;
+  }
+
+  get repeat(): Repeat {
+    return this.queue.repeat;
+  }
+
+  list(from = 0, count = this.length): QueueEntry[] {
+    const items = this.queue.items.slice(from, from + count);
+    this.tags.request(items);
+    return items.map(describeItem);
+  }
+
+  add(inputs: readonly string[]): Promise<void> {
+    return this.load(inputs, (entries) => this.queue.add(entries));
+  }
+
+  addNext(inputs: readonly string[]): Promise<void> {
+    let last: Item | undefined;
+    return this.load(inputs, (entries) => {
+      last = this.queue.addAfter(entries, last ?? this.queue.current?.item).at(-1) ?? last;
+    });
+  }
+
+  remove(ids: readonly number[]): void {
+    this.queue.remove(this.itemsOf(ids));
+    this.edited();
+  }
+
+  move(ids: readonly number[], index: number): void {
+    this.queue.move(this.itemsOf(ids), Math.floor(inRange('the index', index, 0, this.length)));
+    this.edited();
+  }
+
+  clear(): void {
+    this.loads.abort.abort();
+    this.loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+    this.queue.remove(new Set(this.queue.items));
+    this.edited();
+  }
+
+  setShuffle(isOn: boolean): void {
+    this.queue.setShuffled(Boolean(isOn));
+    this.edited();
+  }
+
+  setRepeat(mode: Repeat): void {
+    this.queue.repeat = oneOf('repeat', mode, REPEAT_MODES);
+    this.edited();
+  }
+
+  /** Throws when an id is not in the queue. */
+  itemsOf(ids: readonly number[]): Set<Item> {
+    const wanted = new Set(ids);
+    const items = new Set(this.queue.items.filter(({ id }) => wanted.delete(id)));
+    if (wanted.size > 0)
+      throw new UsageError(`the queue has no track with the id ${[...wanted][0]}`);
+    return items;
+  }
+
+  /** For a change to what an item shows. */
+  announce(): void {
+    this.revision$.next(this.revision$.value + 1);
+  }
+
+  close(): void {
+    this.loads.abort.abort();
+    this.revision$.complete();
+    this.tags.request([]);
+  }
+
+  private edited(): void {
+    this.edits++;
+    this.onEdit();
+    this.tags.request();
+    this.announce();
+  }
+
+  /** Loads take turns, so that inputs are queued in the order they were given. */
+  private load(inputs: readonly string[], place: (entries: Entry[]) => void): Promise<void> {
+    const { loads } = this;
+    loads.count++;
+    const loaded = loads.last
+      .then(() => this.expand(inputs, place, loads.abort.signal))
+      .catch((error) => {
+        if (!loads.abort.signal.aborted) throw error;
+      })
+      .finally(() => {
+        loads.count--;
+        this.onEdit();
+      });
+    loads.last = loaded.catch(() => {});
+    return loaded;
+  }
+
+  private async expand(
+    inputs: readonly string[],
+    place: (entries: Entry[]) => void,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const onProblem = (subject: string, message: string): void =>
+      this.reporter.fault({ kind: 'input', subject, message });
+    const gathered: Entry[][] = [];
+    let isGathering = this.queue.isShuffled && !this.queue.current;
+    const flush = (): void => {
+      isGathering = false;
+      if (signal.aborted || gathered.length === 0) return;
+      for (const entries of gathered.splice(0)) place(entries);
+      this.edited();
+    };
+    const timer = setTimeout(flush, GATHER_MS);
+    try {
+      for await (const entries of expandInputs(inputs, { onProblem, signal })) {
+        signal.throwIfAborted();
+        gathered.push(entries);
+        if (!isGathering) flush();
+      }
+    } finally {
+      clearTimeout(timer);
+      flush();
+    }
+  }
+}

@@ -1,0 +1,20 @@
+import { type IAudioMetadata, type IOptions, parseFromTokenizer } from 'music-metadata';
+import type { Source } from '../plugin/index.js';
+import { SourceTokenizer } from './source-tokenizer.js';
+
+/** The library's own guess takes whatever lies behind a long ID3 tag for MP3. */
+async function typeBehindId3(source: Source): Promise<string | undefined> {
+  const head = Buffer.from(source.head.subarray(0, 10));
+  if (head.toString('latin1', 0, 3) !== 'ID3') return undefined;
+  const magic = Buffer.alloc(4);
+  await source.read(magic, 10 + head.subarray(6).reduce((size, byte) => 128 * size + byte, 0));
+  return magic.toString('latin1') === 'fLaC' ? 'audio/flac' : 'audio/mpeg';
+}
+
+/** Parses by content; the name counts only where the content says nothing. */
+export async function parseMetadata(source: Source, options: IOptions): Promise<IAudioMetadata> {
+  const byContent = new SourceTokenizer(source, { mimeType: await typeBehindId3(source) });
+  return parseFromTokenizer(byContent, options).catch(() =>
+    parseFromTokenizer(new SourceTokenizer(source, { path: source.name }), options),
+  );
+}

@@ -1,0 +1,13 @@
+import { UsageError } from './errors.js';
+
+/** Returns `value`, or throws a UsageError that says what `name` allows. */
+export function inRange(name: string, value: number, min: number, max: number): number {
+  if (typeof value === 'number' && value >= min && value <= max) return value;
+  throw new UsageError(`${name} takes ${min} to ${max}, not ${value}`);
+}
+
+/** The same for one of a list of words. */
+export function oneOf<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw new UsageError(`${name} takes ${choices.join(', ')}, not ${value}`);
+}
