@@ -1,3 +1,5 @@
+import type { Timeouts } from '../net/patience.js';
+import { isUrl } from '../playlist/entry.js';
 import { causeOf } from '../system/errors.js';
 import { type OpenSource, openFileSource } from '../system/file-source.js';
 import type { Reporter } from '../system/report.js';
@@ -11,6 +13,8 @@ type Candidate = Configured<'decoder'>;
 
 /** Every decoder there is, and the choice among them for a track. */
 export class Decoders {
+  /** Replaces the usual waits for the network. */
+  timeouts?: Partial<Timeouts>;
   private readonly named: Candidate[];
   private readonly found: Candidate[];
   private readonly reporter: Reporter;
@@ -43,7 +47,11 @@ export class Decoders {
   }
 
   async open(path: string, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {
-    return this.openSource(await openFileSource(path), startSeconds, signal);
+    if (!isUrl(path)) return this.openSource(await openFileSource(path), startSeconds, signal);
+    const { openUrl } = await import('./open-url.js');
+    const { reporter, timeouts } = this;
+    const decode = this.openSource.bind(this);
+    return openUrl(path, startSeconds, { decode, reporter, timeouts, signal });
   }
 
   /** Takes `source` over. When every decoder refuses it, the surest one's reason is given. */

@@ -17,6 +17,8 @@ export interface OpenTrack {
   readonly isLive?: boolean;
   /** What a broadcast said it was playing, `seconds` after it was opened. */
   titleAt?(seconds: number): string | undefined;
+  /** The title of the audio last read, in a format that changes it on the way, as Ogg does. */
+  readonly currentTitle?: string;
   /** As a decoder's `read`. */
   read(into: Float32Array[]): Promise<number>;
   /** Never rejects. */
@@ -43,7 +45,7 @@ export async function startDecoder(
     stray ??= { error };
   });
   const explained = (error: unknown): Error => new Error(scope.explain(error), { cause: error });
-  let instance: DecoderInstance | undefined;
+  let instance: (DecoderInstance & { readonly title?: unknown }) | undefined;
   const uninit = async (): Promise<void> => {
     await scope.prepare(() => instance?.uninit?.()).catch(() => {});
     scope.close();
@@ -70,6 +72,9 @@ export async function startDecoder(
     decoder: plugin.name,
     get duration() {
       return Number.isFinite(running.duration) ? running.duration : undefined;
+    },
+    get currentTitle() {
+      return typeof running.title === 'string' ? running.title : undefined;
     },
     codec: running.codec,
     bits: running.bits,

@@ -4,6 +4,8 @@ export interface Timeouts {
   readonly answerMs: number;
   /** Without a byte, before a connection counts as dead. */
   readonly stallMs: number;
+  /** The same where asking again loses nothing: less than the player reads ahead. */
+  readonly rangeStallMs: number;
   /** The second attempt to reconnect waits this long, and each later one twice as long. */
   readonly firstRetryMs: number;
   readonly longestRetryMs: number;
@@ -17,6 +19,7 @@ export interface Timeouts {
 const TIMEOUTS: Timeouts = {
   answerMs: 15_000,
   stallMs: 8000,
+  rangeStallMs: 3000,
   firstRetryMs: 500,
   longestRetryMs: 10_000,
   fileGiveUpMs: 120_000,
@@ -33,7 +36,7 @@ export const inSeconds = (ms: number): string => `${ms / 1000} s`;
 export class Patience {
   readonly timeouts: Timeouts;
   readonly #ending = new AbortController();
-  readonly signal = this.#ending.signal;
+  readonly signal: AbortSignal = this.#ending.signal;
   readonly #onWanted = new Set<() => void>();
   #wantedSince: number | undefined = performance.now();
   #earlierMs = 0;

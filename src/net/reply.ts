@@ -47,9 +47,8 @@ export class Reply {
   }
 
   /** The next bytes, or nothing at the end. Rejects when the connection breaks or stalls. */
-  async next(): Promise<Buffer | undefined> {
+  async next(stallMs = this.#patience.timeouts.stallMs): Promise<Buffer | undefined> {
     const message = this.#message;
-    const { stallMs } = this.#patience.timeouts;
     for (;;) {
       this.#patience.signal.throwIfAborted();
       const chunk: Buffer | null = this.#returned ?? message.read();

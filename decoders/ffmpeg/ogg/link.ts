@@ -1,4 +1,5 @@
 import { type Codec, identify, PACKET_HEAD_BYTES } from './codecs.js';
+import { titleIn } from './comments.js';
 import { eachPart, type Page, type PageReader } from './pages.js';
 
 const MAX_HEADER_BYTES = 64 * 2 ** 20;
@@ -13,6 +14,8 @@ export interface Link {
   readonly serials: ReadonlySet<number>;
   readonly codec: Codec;
   readonly headerPages: Buffer[];
+  /** From its comments, with the artist. */
+  title?: string;
 }
 
 /** Reads on to the next link with audio, and through its headers. */
@@ -36,12 +39,16 @@ export async function readLink(reader: PageReader): Promise<Link | undefined> {
     link.headerPages.push(bytes);
     const { codec } = link;
     let complete = false;
+    let { title } = link;
     eachPart(bytes, (from, to, ends) => {
       parts.push(bytes.subarray(from, to));
       if (!ends) return;
-      complete ||= codec.addHeader(Buffer.concat(parts));
+      const packet = Buffer.concat(parts);
+      complete ||= codec.addHeader(packet);
+      title ??= titleIn(packet, codec.name);
       parts = [];
     });
+    link.title = title;
     if (complete) return link;
   }
   if (link) throw new Error('it is truncated or damaged: it ends inside its headers');

@@ -15,6 +15,8 @@ const PRE_ROLL_SECONDS = 1;
 class OggTrack {
   format?: Format;
   run = new Run();
+  /** Of the link that is being read; empty when it has none. */
+  title = '';
   readonly #program: string;
   readonly #bytes: Bytes;
   #reader: PageReader;
@@ -111,6 +113,7 @@ class OggTrack {
     this.run = run;
     this.#pages = pages;
     this.#bits = codec.bits;
+    this.title = link.title ?? '';
     const frameAt = (granule: number) =>
       Math.round(((granule - pages.origin - codec.preSkip) * sampleRate) / codec.sampleRate);
     run.firstFrame = frameAt(knownFirstGranule ?? firstGranule(link, pages)) + this.#skipFrames;
@@ -147,7 +150,7 @@ export async function openOgg(
   { startSeconds, host }: DecoderContext,
   bytes: Bytes,
   start: number,
-): Promise<DecoderInstance> {
+): Promise<DecoderInstance & { readonly title: string }> {
   const program = await host.ffmpeg();
   const reader = new PageReader(bytes, start);
   const first = await readLink(reader);
@@ -167,6 +170,9 @@ export async function openOgg(
     duration: size === undefined ? undefined : seconds,
     codec: first.codec.name,
     bits: first.codec.bits,
+    get title() {
+      return track.title;
+    },
     read: (into) => track.read(into),
     uninit: () => track.stop(),
   };

@@ -1,0 +1,159 @@
+import { causeOf } from '../system/errors.js';
+import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
+import { withoutPassword } from './address.js';
+import { LastingError } from './faults.js';
+import { inSeconds, type Patience } from './patience.js';
+import type { Reply } from './reply.js';
+import { get } from './request.js';
+
+/** Reading on this far is quicker than a new request. */
+const NEAR_BYTES = 128 * 1024;
+/** This much of the start is kept, to recognise the file when a server sends it all again. */
+const OPENING_BYTES = 64 * 1024;
+
+export interface FileContext {
+  /** Before redirects. */
+  readonly address: URL;
+  readonly patience: Patience;
+  warn(text: string): void;
+}
+
+/** A file on a server. It seeks by range where it can, and outlives a broken connection. */
+export class HttpFile implements OpenSource {
+  readonly name: string;
+  readonly size?: number;
+  readonly seekable: boolean;
+  readonly head: Uint8Array;
+  /** It has no length and began differently when asked for again, so it is a broadcast. */
+  hasMovedOn = false;
+  readonly #context: FileContext;
+  readonly #first: Reply;
+  readonly #opening = Buffer.alloc(OPENING_BYTES);
+  #openingLength = 0;
+  #url: URL;
+  #reply?: Reply;
+  /** The position of the reply's next byte. */
+  #at = 0;
+  #turn: Promise<unknown> = Promise.resolve();
+  #isClosed = false;
+
+  static async open(reply: Reply, context: FileContext): Promise<HttpFile> {
+    if (reply.rangeStart) throw new Error('the server sent the wrong part of it');
+    return new HttpFile(reply, await reply.peek(HEAD_BYTES), context);
+  }
+
+  private constructor(reply: Reply, head: Buffer, context: FileContext) {
+    const takesRanges = reply.rangeStart === 0 || reply.headers['accept-ranges'] === 'bytes';
+    this.name = withoutPassword(context.address.href);
+    this.size = reply.size;
+    this.seekable = takesRanges && reply.size !== undefined;
+    this.head = head;
+    this.#context = context;
+    this.#first = reply;
+    this.#reply = reply;
+    this.#url = reply.url;
+  }
+
+  read(into: Uint8Array, position: number): Promise<number> {
+    const count = this.#turn.then(() => this.#readOrResume(into, position));
+    this.#turn = count.catch(() => {});
+    return count;
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#hangUp();
+  }
+
+  #hangUp(): void {
+    this.#reply?.close();
+    this.#reply = undefined;
+  }
+
+  async #readOrResume(into: Uint8Array, position: number): Promise<number> {
+    const { patience, address, warn } = this.#context;
+    const { fileGiveUpMs, stallMs, rangeStallMs } = patience.timeouts;
+    if (position >= (this.size ?? Infinity) || into.length === 0) return 0;
+    if (position < this.head.length) return Buffer.from(this.head).copy(into, 0, position);
+    const since = patience.waitedMs;
+    for (let attempt = 0; ; attempt++) {
+      try {
+        const isHasty = this.seekable && attempt === 0;
+        return await this.#read(
+          into,
+          position,
+          Math.min(stallMs, isHasty ? rangeStallMs : stallMs),
+        );
+      } catch (error) {
+        this.#hangUp();
+        if (this.#isClosed || patience.signal.aborted || this.hasMovedOn) throw error;
+        // The address that a redirect gave may have expired.
+        if (error instanceof LastingError && this.#url === address) throw error;
+        this.#url = address;
+        if (attempt > 0 && patience.waitedMs - since >= fileGiveUpMs) {
+          throw new Error(`${causeOf(error)}; gave up after ${inSeconds(fileGiveUpMs)}`);
+        }
+        if (attempt === 0) warn(`${causeOf(error)}; reconnecting`);
+        await patience.backOff(attempt);
+      }
+    }
+  }
+
+  async #read(into: Uint8Array, position: number, stallMs: number): Promise<number> {
+    const isFar = this.seekable && position - this.#at > NEAR_BYTES;
+    if (position < this.#at || isFar) this.#hangUp();
+    for (let isFresh = false; ; ) {
+      isFresh ||= !this.#reply;
+      const reply = this.#reply ?? (await this.#connect(position));
+      const chunk = await reply.next(stallMs);
+      if (chunk) {
+        const from = Math.min(position - this.#at, chunk.length);
+        const count = chunk.copy(into, 0, from);
+        reply.unread(chunk.subarray(from + count));
+        this.#pass(chunk.subarray(0, from + count));
+        if (count > 0) return count;
+      } else if (this.size === undefined) {
+        if (isFresh && this.#at < position) throw this.#changed();
+        return 0;
+      } else if (isFresh) {
+        throw new Error('the server sent less than it announced');
+      } else {
+        // Some servers give only so much for one request.
+        this.#hangUp();
+      }
+    }
+  }
+
+  async #connect(position: number): Promise<Reply> {
+    if (this.#isClosed) throw new Error('the track was closed');
+    const reply = await get(this.#url, { Range: `bytes=${position}-` }, this.#context.patience);
+    const first = this.#first;
+    const differ = (a: unknown, b: unknown): boolean => Boolean(a && b && a !== b);
+    const differsIn = (name: string): boolean => differ(first.headers[name], reply.headers[name]);
+    this.#reply = reply;
+    this.#at = reply.rangeStart ?? 0;
+    if (this.#isClosed) throw new Error('the track was closed');
+    // A server that makes the file as it sends it may date each copy anew; its bytes are compared.
+    const isRedated = differsIn('last-modified') && reply.rangeStart !== undefined;
+    if (differ(first.size, reply.size) || differsIn('etag') || isRedated) throw this.#changed();
+    if (this.#at > position) throw new LastingError('the server sent the wrong part of it');
+    if (reply.rangeStart !== undefined) this.#url = reply.url;
+    return reply;
+  }
+
+  /** Moves past `bytes`. Those in the opening are kept, or compared with what was kept. */
+  #pass(bytes: Buffer): void {
+    const at = this.#at;
+    this.#at += bytes.length;
+    if (at > this.#openingLength) return;
+    const known = this.#opening.subarray(at, Math.min(this.#at, this.#openingLength));
+    if (!known.equals(bytes.subarray(0, known.length))) throw this.#changed();
+    this.#openingLength = Math.max(this.#openingLength, at + bytes.copy(this.#opening, at));
+  }
+
+  #changed(): Error {
+    this.hasMovedOn = this.size === undefined;
+    this.#url = this.#context.address;
+    return new LastingError('it changed on the server while it was playing');
+  }
+}

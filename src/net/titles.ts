@@ -1,0 +1,27 @@
+import { printable } from '../system/printable.js';
+
+/** Far more than change between the audio being heard and the audio arriving. */
+const MOST_TITLES = 256;
+
+/** A station's latest titles, each with the time in the audio at which it starts. */
+export class Titles {
+  station?: string;
+  readonly #changes: { seconds: number; title: string }[] = [];
+
+  /** An empty title ends the one before. */
+  add(title: string, seconds: number): void {
+    const changes = this.#changes;
+    if (title === changes.at(-1)?.title) return;
+    if (changes.push({ seconds, title }) > MOST_TITLES) changes.shift();
+  }
+
+  /** The audio ended at `seconds`, so titles announced for later start there. */
+  endAt(seconds: number): void {
+    for (const change of this.#changes) change.seconds = Math.min(change.seconds, seconds);
+  }
+
+  at(seconds: number): string | undefined {
+    const title = this.#changes.findLast((change) => change.seconds <= seconds)?.title;
+    return printable(title || this.station || '') || undefined;
+  }
+}
