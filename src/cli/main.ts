@@ -4,6 +4,7 @@ import { UsageError } from '../system/errors.js';
 import { addDemo } from './commands/demo.js';
 import { addDevices } from './commands/devices.js';
 import { addDoctor } from './commands/doctor.js';
+import { addList } from './commands/list.js';
 import { addPlay } from './commands/play.js';
 import { addPlugins } from './commands/plugins.js';
 import { addRender } from './commands/render.js';
@@ -13,7 +14,7 @@ import { hasCode, Run } from './run.js';
 import { printableLines } from './terminal.js';
 
 /** In the order that `--help` shows. Each imports what it needs only once it is called. */
-const COMMANDS = [addPlay, addRender, addDemo, addPlugins, addDevices, addDoctor];
+const COMMANDS = [addPlay, addRender, addList, addDemo, addPlugins, addDevices, addDoctor];
 
 function createProgram(run: Run): Command {
   const program = new Command('chainplay')

@@ -1,3 +1,5 @@
+import type { ReplayGain } from './replay-gain.js';
+
 /** One thing to play: a file or URL, or a slice of one. Times are in seconds. */
 export interface Entry {
   /** An absolute path or a URL. */
@@ -13,6 +15,8 @@ export interface Entry {
   /** The file was not there when the list was read. */
   missing?: boolean;
   gainDb?: number;
+  /** From a cue sheet, for this slice rather than for the whole file. */
+  replayGain?: ReplayGain;
   /** Silence to play around it. */
   gapBefore?: number;
   gapAfter?: number;

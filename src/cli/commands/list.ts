@@ -1,0 +1,86 @@
+import type { Command } from 'commander';
+import type { Entry } from '../../playlist/entry.js';
+import type { Tags } from '../../playlist/tags.js';
+import { examples } from '../help.js';
+import type { Run } from '../run.js';
+import { printJson, printLines } from '../stdout.js';
+import { formatTime } from '../time.js';
+
+const FILES_AT_ONCE = 8;
+
+interface ListFlags {
+  json?: boolean;
+  out?: string;
+  force?: boolean;
+}
+
+/** Fills in from each file's tags what its list left out. A file is read once for all its slices. */
+async function addTags(entries: Entry[], known: Map<string, Promise<Tags>>): Promise<void> {
+  const { isUrl } = await import('../../playlist/entry.js');
+  const { readTags } = await import('../../playlist/tags.js');
+  const waiting = entries.filter(({ missing, path }) => !missing && !isUrl(path)).values();
+  const work = async (): Promise<void> => {
+    for (const entry of waiting) {
+      const reading = known.get(entry.path) ?? readTags(entry.path);
+      known.set(entry.path, reading);
+      const { title, artist, album, duration } = await reading;
+      entry.title ??= title;
+      entry.artist ??= artist;
+      entry.album ??= album;
+      if (duration !== undefined) entry.duration ??= Math.max(0, duration - (entry.start ?? 0));
+    }
+  };
+  await Promise.all(Array.from({ length: FILES_AT_ONCE }, work));
+}
+
+function recordOf({ path, title, artist, album, start, end, duration, missing }: Entry): object {
+  const facts = Object.entries({ path, title, artist, album, start, end, duration });
+  return { ...Object.fromEntries(facts.map(([k, v]) => [k, v ?? null])), missing: !!missing };
+}
+
+function lineOf({ path, title, artist, start, end, duration, missing }: Entry): string {
+  const length = duration === undefined ? '' : formatTime(duration);
+  const name = artist && title && !title.startsWith(artist) ? `${artist} - ${title}` : title;
+  const isSlice = Boolean(start) || end !== undefined;
+  const slice =
+    isSlice && `[${formatTime(start ?? 0)}-${end === undefined ? '' : formatTime(end)}]`;
+  const fields = [name, path, slice].filter(Boolean);
+  return [(missing ? 'missing' : length).padStart(8), ...fields].join('  ');
+}
+
+async function listInputs(inputs: string[], flags: ListFlags, run: Run): Promise<void> {
+  const { expandInputs } = await import('../../playlist/inputs.js');
+  const { checkPlaylistPath, writePlaylist } = await import('../../playlist/write.js');
+  if (flags.out !== undefined) await checkPlaylistPath(flags.out, flags);
+  const onProblem = (subject: string, message: string): void =>
+    run.messages.fault({ kind: 'input', subject, message });
+  const tags = new Map<string, Promise<Tags>>();
+  const batches: Entry[][] = [];
+  for await (const batch of expandInputs(inputs, { onProblem })) {
+    await addTags(batch, tags);
+    for (const { path, missing } of batch) {
+      if (missing) onProblem(path, 'no such file or directory');
+    }
+    if (flags.json || flags.out) batches.push(batch);
+    else printLines(batch.map(lineOf));
+  }
+  const entries = batches.flat();
+  if (flags.json) printJson(entries.map(recordOf));
+  if (!flags.out) return;
+  if (entries.length === 0 && run.messages.status !== 0) {
+    throw new Error(`${flags.out}: not written, as nothing could be read`);
+  }
+  await writePlaylist(flags.out, entries, flags);
+}
+
+export function addList(program: Command, run: Run): void {
+  program
+    .command('list')
+    .description('show what the inputs would play, or save it as a playlist')
+    .argument('<INPUT...>', 'files, folders, playlists, cue sheets and URLs')
+    .option('--json', 'print JSON')
+    .option('-o, --out <PLAYLIST>', 'write an .m3u8, .m3u, .pls or .xspf file')
+    .option('--force', 'replace PLAYLIST if it exists')
+    .addHelpText('after', examples('list album.cue', 'list ~/Music old.lst -o all.m3u8'))
+    .action((inputs: string[], flags: ListFlags) => listInputs(inputs, flags, run));
+}

@@ -1,0 +1,94 @@
+import type { Dirent, Stats } from 'node:fs';
+import { opendir, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import type { Pacer } from './pacer.js';
+
+export type Kind = 'file' | 'folder';
+
+export interface Found {
+  path: string;
+  kind: Kind;
+}
+
+export interface Listing {
+  path: string;
+  /** A link has no kind until it is followed. */
+  kinds: Map<string, Kind | undefined>;
+  /** Why the names could not be read. The files may be within reach all the same. */
+  error?: unknown;
+  byFoldedName?: Map<string, string[]>;
+}
+
+const folded = (name: string): string => name.normalize('NFC').toUpperCase().toLowerCase();
+
+function kindOf(entry: Dirent | Stats): Kind | undefined {
+  if (entry.isDirectory()) return 'folder';
+  return entry.isFile() ? 'file' : undefined;
+}
+
+export const kindAt = (path: string): Promise<Kind | undefined> =>
+  stat(path).then(kindOf, () => undefined);
+
+/** Finds files by names that may differ in case or Unicode form. Each folder is read once. */
+export class Disk {
+  private readonly listings = new Map<string, Listing | undefined>();
+  private readonly pacer: Pacer;
+
+  constructor(pacer: Pacer) {
+    this.pacer = pacer;
+  }
+
+  /** `path` is absolute and normalised. */
+  async find(path: string): Promise<Found | undefined> {
+    const [parent, wanted] = [dirname(path), basename(path)];
+    if (parent === path) return { path, kind: 'folder' };
+    const listing = this.listings.get(parent) ?? (await this.list(parent));
+    if (!listing) return undefined;
+    const name =
+      listing.error || listing.kinds.has(wanted) ? wanted : await this.like(listing, wanted);
+    if (name === undefined) return undefined;
+    const actual = listing.path === parent && name === wanted ? path : join(listing.path, name);
+    const kind = listing.kinds.get(name) ?? (await kindAt(actual));
+    return kind && { path: actual, kind };
+  }
+
+  async list(folder: string): Promise<Listing | undefined> {
+    if (this.listings.has(folder)) return this.listings.get(folder);
+    // No system takes a longer path, and each part of one costs a look-up.
+    if (folder.length > 4096) return undefined;
+    const found = await this.find(folder);
+    let listing: Listing | undefined;
+    if (found?.kind === 'folder') {
+      listing = this.listings.get(found.path) ?? (await this.read(found.path));
+      this.listings.set(found.path, listing);
+    }
+    this.listings.set(folder, listing);
+    return listing;
+  }
+
+  private async read(path: string): Promise<Listing> {
+    const listing: Listing = { path, kinds: new Map() };
+    try {
+      // Unlike readdir, this hands over a huge folder in parts.
+      for await (const entry of await opendir(path, { bufferSize: 512 })) {
+        listing.kinds.set(entry.name, kindOf(entry));
+      }
+    } catch (error) {
+      listing.error = error;
+    }
+    return listing;
+  }
+
+  private async like(listing: Listing, wanted: string): Promise<string | undefined> {
+    if (!listing.byFoldedName) {
+      const names = new Map<string, string[]>();
+      await this.pacer.each(listing.kinds.keys(), (name) => {
+        const key = folded(name);
+        names.set(key, [...(names.get(key) ?? []), name]);
+      });
+      listing.byFoldedName = names;
+    }
+    const alike = listing.byFoldedName.get(folded(wanted));
+    return alike?.find((name) => name.normalize() === wanted.normalize()) ?? alike?.sort()[0];
+  }
+}

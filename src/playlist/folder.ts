@@ -1,0 +1,127 @@
+import { realpath } from 'node:fs/promises';
+import { join, sep } from 'node:path';
+import { causeOf } from '../system/errors.js';
+import { kindAt, type Listing } from './disk.js';
+import type { FolderOptions } from './formats/item.js';
+import { formatByName, isAudioName } from './kinds.js';
+import type { Pacer } from './pacer.js';
+import type { List, Shelf } from './shelf.js';
+
+export type Find = { file: string; isMissing: boolean } | { sheet: List };
+
+export interface WalkContext {
+  shelf: Shelf;
+  pacer: Pacer;
+  onProblem(subject: string, message: string): void;
+}
+
+/** Sorts as people do: numbers by value, no regard to case or accents, a name before its longer forms. */
+function naturalKey(name: string): string {
+  return name
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/[\u0300-\u036f]/g, '')
+    .replace(/\.(?=[a-z][a-z\d]*$)/, '\0')
+    .replace(/0*(\d+)/g, (_, digits) => `0${String.fromCharCode(digits.length)}${digits}`);
+}
+
+async function visibleNames(listing: Listing, pacer: Pacer): Promise<string[]> {
+  const keys: string[] = [];
+  await pacer.each(listing.kinds.keys(), (name) => {
+    if (name[0] !== '.') keys.push(`${naturalKey(name)}\0\0/${name}`);
+  });
+  const names: string[] = [];
+  await pacer.each(await pacer.sorted(keys, (a, b) => (a < b ? -1 : 1)), (key) => {
+    names.push(key.slice(key.lastIndexOf('/') + 1));
+  });
+  return names;
+}
+
+/** `*` and `?`, in any case. Unlike a regular expression, it cannot take exponential time. */
+function matches(pattern: string, name: string): boolean {
+  const [wanted, text] = [pattern.toLowerCase(), name.toLowerCase()];
+  let [p, t, star, resume] = [0, 0, -1, 0];
+  while (t < text.length) {
+    if (wanted[p] === '*') [star, resume] = [p++, t];
+    else if (wanted[p] === '?' || wanted[p] === text[t]) [p, t] = [p + 1, t + 1];
+    else if (star < 0) return false;
+    else [p, t] = [star + 1, ++resume];
+  }
+  return /^\**$/.test(wanted.slice(p));
+}
+
+/** Calls `visit` with the audio under `root` in natural order. A cue sheet replaces its files. */
+export async function walkFolder(
+  root: string,
+  { isRecursive, patterns }: FolderOptions,
+  { shelf, pacer, onProblem }: WalkContext,
+  visit: (find: Find) => Promise<void>,
+): Promise<void> {
+  const seenFolders = new Set<string>();
+  const taken = new Set<string>();
+  const isWanted = (name: string): boolean => patterns?.some((p) => matches(p, name)) ?? true;
+
+  /** The sheet, if it has audio that nothing has played yet, under the path where it should sort. */
+  async function claim(path: string): Promise<[string, List] | undefined> {
+    const sheet = await shelf.open(path);
+    const files = new Set<string>();
+    for (const item of sheet.items) {
+      if (pacer.isDue) await pacer.rest();
+      const target = await shelf.locate(sheet, item);
+      if (target?.kind === 'file' && isAudioName(target.path)) files.add(target.path);
+    }
+    if (files.size === 0 || [...files].some((file) => taken.has(file))) return undefined;
+    for (const file of files) taken.add(file);
+    return [[...files][0], sheet];
+  }
+
+  async function sheetsIn(listing: Listing, names: string[]): Promise<Map<string, List>> {
+    const sheets = new Map<string, List>();
+    for (const name of names) {
+      if (pacer.isDue) await pacer.rest();
+      if (formatByName(name) !== 'cue' || listing.kinds.get(name) === 'folder') continue;
+      if (!isWanted(name)) continue;
+      const path = join(listing.path, name);
+      const [first, sheet] =
+        (await claim(path).catch((error) => {
+          pacer.signal.throwIfAborted();
+          onProblem(path, `${causeOf(error)}; its audio is played whole`);
+        })) ?? [];
+      if (first && sheet) {
+        const isBeside = names.includes(first.slice(listing.path.length + 1));
+        sheets.set(isBeside && first.startsWith(listing.path + sep) ? first : path, sheet);
+      }
+    }
+    return sheets;
+  }
+
+  async function walk(folder: string, realParent: string): Promise<void> {
+    const real = await realpath(folder).catch(() => folder);
+    const leadsUp = realParent.startsWith(join(real, sep));
+    if (leadsUp || seenFolders.has(real)) return;
+    seenFolders.add(real);
+    const listing = await shelf.disk.list(folder);
+    if (!listing || listing.error) {
+      return onProblem(folder, `${causeOf(listing?.error ?? 'it cannot be read')}; skipped`);
+    }
+    const names = await visibleNames(listing, pacer);
+    const sheets = await sheetsIn(listing, names);
+    for (const name of names) {
+      if (pacer.isDue) await pacer.rest();
+      const path = join(listing.path, name);
+      const kind = listing.kinds.get(name) ?? (await kindAt(path));
+      const sheet = sheets.get(path);
+      const isAudio = kind !== 'folder' && isAudioName(name) && isWanted(name);
+      if (sheet) await visit({ sheet });
+      else if ((isAudio || kind === 'folder') && name.includes('\ufffd') && !(await kindAt(path))) {
+        onProblem(path, 'its name is not UTF-8, so it cannot be opened; rename it');
+      } else if (kind === 'folder' && isRecursive) await walk(path, real);
+      else if (isAudio && !taken.has(path)) {
+        taken.add(path);
+        await visit({ file: path, isMissing: !kind });
+      }
+    }
+  }
+
+  await walk(root, '');
+}

@@ -1,0 +1,109 @@
+import { checkCount } from '../limits.js';
+import { parseGainNumber, type ReplayGain } from '../replay-gain.js';
+import { type Details, eachLine, type Item, type ListText, quoted } from './item.js';
+
+const CD_FRAMES_PER_SECOND = 75;
+const GAIN_KEYS = new Map<string, keyof ReplayGain>([
+  ['REPLAYGAIN_TRACK_GAIN', 'trackDb'],
+  ['REPLAYGAIN_TRACK_PEAK', 'trackPeak'],
+  ['REPLAYGAIN_ALBUM_GAIN', 'albumDb'],
+  ['REPLAYGAIN_ALBUM_PEAK', 'albumPeak'],
+]);
+
+interface Track extends Details {
+  isData?: boolean;
+  /** Its INDEX 01, or failing that its first index. */
+  begins?: { file: SheetFile; seconds: number; line: number };
+}
+
+interface SheetFile {
+  name: string;
+  /** The track that was open at the FILE line. */
+  openTrack?: Track;
+  tracks: Track[];
+}
+
+function splitWord(text: string): [word: string, rest: string] {
+  const space = text.search(/\s|$/);
+  return [text.slice(0, space).toUpperCase(), text.slice(space).trim()];
+}
+
+/** Sheets do not escape the quotes within a text, so only the outermost count. */
+function unquoted(text: string): string {
+  const last = text.lastIndexOf('"');
+  return text[0] === '"' ? text.slice(1, last || undefined) : text;
+}
+
+/** The name in what follows the word FILE. */
+export const cueFileName = (text: string): string =>
+  text[0] === '"' ? unquoted(text) : text.replace(/\s(WAVE?|MP3|AIFF|FLAC|BINARY)$/i, '').trim();
+
+function parseIndex(text: string, line: number): { index: number; seconds: number } {
+  const [, index, ...time] = /^(\d+)\s+(\d{1,6}):(\d\d?)[:.](\d\d?)$/.exec(text)?.map(Number) ?? [];
+  const [minutes, seconds, frames] = time;
+  if (index === undefined || frames >= CD_FRAMES_PER_SECOND) {
+    throw new Error(`line ${line}: ${quoted(text)} is not an index and a time as MM:SS:FF`);
+  }
+  const total = (minutes * 60 + seconds) * CD_FRAMES_PER_SECOND + frames;
+  return { index, seconds: total / CD_FRAMES_PER_SECOND };
+}
+
+function detailsOf(track: Track, sheet: Track, start: number, end?: number): Details {
+  const gains = sheet.replayGain ?? track.replayGain;
+  return {
+    title: track.title,
+    artist: track.artist ?? sheet.artist,
+    album: sheet.title,
+    start,
+    end,
+    replayGain: gains && { ...sheet.replayGain, ...track.replayGain },
+  };
+}
+
+/**
+ * The slices cover each file whole: a track runs to the next INDEX 01, and the first in a file
+ * starts where the file does.
+ */
+export async function readCue(text: ListText): Promise<Item[]> {
+  const sheet: Track = {};
+  const files: SheetFile[] = [];
+  const tracks: Track[] = [];
+  await eachLine(text, (line, number) => {
+    const [command, rest] = splitWord(line);
+    const [file, track] = [files.at(-1), tracks.at(-1)];
+    const subject = track ?? sheet;
+    if (command === 'FILE' && cueFileName(rest) !== file?.name) {
+      checkCount(files.push({ name: cueFileName(rest), openTrack: track, tracks: [] }));
+    } else if (command === 'TRACK') {
+      checkCount(tracks.push({ isData: /\s(MODE|CDI)/i.test(rest) }));
+    } else if (command === 'TITLE' || command === 'PERFORMER') {
+      subject[command === 'TITLE' ? 'title' : 'artist'] = unquoted(rest).trim() || undefined;
+    } else if (command === 'REM') {
+      const [name, value] = splitWord(rest);
+      const key = GAIN_KEYS.get(name);
+      const gain = key && parseGainNumber(value);
+      if (key && gain !== undefined) subject.replayGain = { ...subject.replayGain, [key]: gain };
+    } else if (command === 'INDEX') {
+      if (!file || !track) throw new Error(`line ${number}: INDEX needs a FILE and a TRACK first`);
+      const { index, seconds } = parseIndex(rest, number);
+      if (index === 1 || !track.begins) track.begins = { file, seconds, line: number };
+    }
+  });
+  await text.pacer.each(tracks, (track) => track.begins?.file.tracks.push(track));
+  if (!tracks.some(({ begins }) => begins)) throw new Error('it has no TRACK with an INDEX');
+
+  const items: Item[] = [];
+  for (const { name: location, openTrack = tracks[0], tracks: own } of files) {
+    if (own.length === 0 && !openTrack.isData) {
+      items.push({ location, details: detailsOf(openTrack, sheet, 0) });
+    }
+    await text.pacer.each(own.entries(), ([i, track]) => {
+      const [start, next] = [i === 0 ? 0 : (track.begins?.seconds ?? 0), own[i + 1]?.begins];
+      if (next && next.seconds < start) throw new Error(`line ${next.line}: the time goes back`);
+      if (track.isData || next?.seconds === start) return;
+      items.push({ location, details: detailsOf(track, sheet, start, next?.seconds) });
+    });
+    if (text.pacer.isDue) await text.pacer.rest();
+  }
+  return items;
+}

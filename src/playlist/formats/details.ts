@@ -1,0 +1,93 @@
+import { pathToFileURL } from 'node:url';
+import { type Entry, isUrl } from '../entry.js';
+import { MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
+import type { Details, Placed } from './item.js';
+
+const TEXTS = ['title', 'artist', 'album'] as const;
+const RANGES = {
+  start: [0, Number.MAX_VALUE],
+  end: [0, Number.MAX_VALUE],
+  duration: [0, Number.MAX_VALUE],
+  gainDb: [-MOST_GAIN_DB, MOST_GAIN_DB],
+  gapBefore: [0, MOST_GAP_SECONDS],
+  gapAfter: [0, MOST_GAP_SECONDS],
+} as const;
+const NUMBERS = Object.keys(RANGES) as (keyof typeof RANGES)[];
+const GAINS = ['trackDb', 'trackPeak', 'albumDb', 'albumPeak'] as const;
+
+/** Controls, and what XML or UTF-8 cannot hold. */
+const UNWRITABLE = /[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]/gu;
+
+export const oneLine = (text = ''): string => text.replace(UNWRITABLE, ' ').trim();
+
+/** What players that have one field for it show. */
+export const displayName = ({ artist, title }: Entry): string =>
+  oneLine(artist && title ? `${artist} - ${title}` : title);
+
+/** A length in seconds. Lists write -1, 0 or nothing when they do not know it. */
+export function parseLength(text: string): number | undefined {
+  const seconds = Number.parseFloat(text);
+  return seconds > 0 && Number.isFinite(seconds) ? seconds : undefined;
+}
+
+/** JSON of whatever `entry` has that the format's own fields, read as `plain`, would lose. */
+export function formatExtras(entry: Entry, plain: Details): string | undefined {
+  const lost = [...TEXTS, ...NUMBERS, 'replayGain' as const].filter(
+    (key) => entry[key] !== undefined && entry[key] !== plain[key],
+  );
+  if (lost.length === 0) return undefined;
+  return JSON.stringify(Object.fromEntries(lost.map((key) => [key, entry[key]]))).replace(
+    UNWRITABLE,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Reads what `formatExtras` wrote. Any value of a wrong type or out of range is left out. */
+export function parseExtras(json: string): Details {
+  const details: Details = {};
+  let given: Details;
+  try {
+    given = Object(JSON.parse(json));
+  } catch {
+    return details;
+  }
+  for (const key of TEXTS) if (typeof given[key] === 'string') details[key] = given[key];
+  for (const key of NUMBERS) {
+    const [value, [least, most]] = [given[key], RANGES[key]];
+    if (typeof value === 'number' && value >= least && value <= most) details[key] = value;
+  }
+  for (const key of GAINS) {
+    const value = given.replayGain?.[key];
+    if (Number.isFinite(value)) details.replayGain = { ...details.replayGain, [key]: value };
+  }
+  return details;
+}
+
+/** VLC's way to give a slice, in M3U and in XSPF. */
+export function sliceOptions({ start, end }: Entry): string[] {
+  return [
+    ...(start === undefined ? [] : [`start-time=${start}`]),
+    ...(end === undefined ? [] : [`stop-time=${end}`]),
+  ];
+}
+
+export function parseSliceOption(option: string): Details {
+  const [, name, value] = /^(start|stop)-time=(\d.*)/i.exec(option.trim()) ?? [];
+  const seconds = Number(value);
+  if (!Number.isFinite(seconds)) return {};
+  return name.toLowerCase() === 'start' ? { start: seconds } : { end: seconds || undefined };
+}
+
+/** A location for a format of lines: plain where that is safe, else a `file:` URL. */
+export function locationLine({ entry, location }: Placed): string {
+  if (isUrl(location)) return location.replace(/[\r\n]/g, encodeURIComponent);
+  const isAmbiguous = entry.missing && /%[\da-f]{2}/i.test(location);
+  if (isAmbiguous || /[\p{Cc}\u2028\u2029\\]|\s$/u.test(location)) {
+    const { href } = pathToFileURL(entry.path);
+    return process.platform === 'win32' ? href : `file://${escapePath(entry.path)}`;
+  }
+  return /^([#\s[<]|[^/]*:)/.test(location) ? `./${location}` : location;
+}
+
+export const escapePath = (path: string): string =>
+  path.split('/').map(encodeURIComponent).join('/');

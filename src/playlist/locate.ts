@@ -1,0 +1,107 @@
+import { basename, dirname, extname, join, resolve } from 'node:path';
+import { unescape as unescapeLeniently } from 'node:querystring';
+import type { Disk, Kind } from './disk.js';
+import { isUrl } from './entry.js';
+import { AUDIO_EXTENSIONS, type ListFormat } from './kinds.js';
+
+/** Where a local list is, and how it spells names. */
+export interface Origin {
+  path: string;
+  /** With links followed. */
+  realPath: string;
+  format: ListFormat;
+}
+
+export interface Target {
+  path: string;
+  kind: Kind | 'url' | 'missing';
+}
+
+const FILE_URL = /^file:(?:\/\/localhost(?=\/)|\/\/(?=\/))?/i;
+const DRIVE = /^\/?[a-z]:\//i;
+
+export const isFileUrl = (location: string): boolean => /^file:[\\/]/i.test(location);
+export const isHttpUrl = (location: string): boolean => /^https?:\/\//i.test(location);
+
+function unescaped(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    const asUtf8 = unescapeLeniently(text.replace(/[^\0-\x7f]+/gu, (run) => escapeBytes(run)));
+    if (!asUtf8.includes('\ufffd')) return asUtf8;
+    return text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number(`0x${hex}`)));
+  }
+}
+
+const escapeBytes = (text: string): string =>
+  Buffer.from(text).toString('hex').replace(/../g, '%$&');
+
+/** The paths that `location` may mean, the likeliest first, and the one to name if none exists. */
+export function spellings(location: string, isUri: boolean): { tried: string[]; named: string } {
+  if (!/[%\\":]/.test(location)) return { tried: [location], named: location };
+  const isUrlForm = isFileUrl(location);
+  const plain = isUrlForm ? location.replace(FILE_URL, '').replace(/^\/(?=[a-z]:)/i, '') : location;
+  const slashed = plain.replaceAll('\\', '/');
+  const decoded = unescaped(slashed);
+  if (isUri || isUrlForm) {
+    const tried = [decoded, decoded.replaceAll('\\', '/'), plain, slashed];
+    // Some programs write file://name for a relative name.
+    if (decoded.startsWith('//')) tried.push(decoded.slice(2));
+    return { tried: [...new Set(tried)], named: decoded };
+  }
+  const tried = [plain, slashed, decoded, slashed.replace(/^"(.*)"$/, '$1')];
+  return { tried: [...new Set(tried)], named: slashed };
+}
+
+/** Of a path on another machine, the ends that may lie beside the list, longest first. */
+function tails(path: string): string[] {
+  const parts = path.split('/').slice(1).slice(-8).filter(Boolean);
+  return parts.map((_, i) => parts.slice(i).join('/'));
+}
+
+/** A sheet outlives the file it names: the image is compressed, moved or renamed with the sheet. */
+function* standIns(named: string, sheet: string, isOnlyFile: boolean): Iterable<string> {
+  const stem = (path: string): string => path.slice(0, path.length - extname(path).length);
+  const beside = join(dirname(sheet), basename(named));
+  yield beside;
+  const stems = [
+    stem(named),
+    stem(beside),
+    ...(isOnlyFile ? [stem(sheet), stem(stem(sheet))] : []),
+  ];
+  for (const each of new Set(stems)) {
+    for (const extension of AUDIO_EXTENSIONS) yield `${each}.${extension}`;
+  }
+}
+
+/** What a location in a local list stands for. `isOnlyFile`: a cue sheet names no other. */
+export async function locate(
+  disk: Disk,
+  origin: Origin,
+  location: string,
+  isOnlyFile = false,
+): Promise<Target> {
+  if (isUrl(location) && !isFileUrl(location)) return { path: location, kind: 'url' };
+  const { tried, named } = spellings(location, origin.format === 'xspf');
+  if (DRIVE.test(named) || named.startsWith('//')) tried.push(...tails(named));
+  const folder = dirname(origin.path);
+  const bases = origin.path === origin.realPath ? [folder] : [folder, dirname(origin.realPath)];
+  for (const spelling of tried) {
+    for (const base of bases) {
+      const found = await disk.find(resolve(base, spelling));
+      if (found) return found;
+    }
+  }
+  const path = resolve(folder, named);
+  for (const standIn of origin.format === 'cue' ? standIns(path, origin.path, isOnlyFile) : []) {
+    const found = await disk.find(standIn);
+    if (found?.kind === 'file') return found;
+  }
+  return { path, kind: 'missing' };
+}
+
+/** What a location in a list from the network stands for: an http(s) URL, or nothing. */
+export function locateRemote(listUrl: string, location: string): Target | undefined {
+  const url = URL.canParse(location, listUrl) ? new URL(location, listUrl).href : '';
+  return isHttpUrl(url) ? { path: url, kind: 'url' } : undefined;
+}

@@ -1,0 +1,74 @@
+import { lstat, realpath } from 'node:fs/promises';
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { writeAtomically } from '../system/atomic-file.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import { MOST_TEXT_BYTES } from '../system/text-file.js';
+import { type Entry, isUrl } from './entry.js';
+import type { Placed } from './formats/item.js';
+import { writeM3u } from './formats/m3u.js';
+import { writePls } from './formats/pls.js';
+import { writeXspf } from './formats/xspf.js';
+import { formatByName } from './kinds.js';
+import { MOST_ENTRIES } from './limits.js';
+import { Pacer } from './pacer.js';
+
+type Writer = (placed: Placed[]) => Iterable<string>;
+
+const WRITERS: Record<string, Writer> = { m3u: writeM3u, pls: writePls, xspf: writeXspf };
+
+export interface WriteOptions {
+  /** Replace the file if it exists. */
+  force?: boolean;
+}
+
+/** Throws a UsageError if `writePlaylist` would refuse `path`, so that no work is spent first. */
+export async function checkPlaylistPath(path: string, { force }: WriteOptions): Promise<void> {
+  if (!WRITERS[formatByName(path) ?? '']) {
+    throw new UsageError(`${path}: a playlist's name must end in .m3u8, .m3u, .pls or .xspf`);
+  }
+  if (!force && (await lstat(path).catch(() => undefined))) {
+    throw new UsageError(`${path} exists; --force replaces it`);
+  }
+}
+
+/** Relative for what is likely to move with the list: under its folder, or under that one's parent. */
+function locationFrom(folder: string, mayGoUp: boolean, path: string): string {
+  if (isUrl(path)) return path;
+  const steps = relative(folder, path);
+  const ups = steps.split(sep).lastIndexOf('..') + 1;
+  const isNear = steps && !isAbsolute(steps) && ups <= (mayGoUp ? 1 : 0);
+  return (isNear ? steps : path).replaceAll(sep, '/');
+}
+
+/** Writes M3U8, PLS or XSPF by the extension of `path`, in UTF-8, whole or not at all. */
+export async function writePlaylist(
+  path: string,
+  entries: readonly Entry[],
+  options: WriteOptions = {},
+): Promise<void> {
+  await checkPlaylistPath(path, options);
+  const folder = dirname(resolve(path));
+  // Through a link, other players would take `..` to another place.
+  const isDirect = (await realpath(folder).catch(() => folder)) === folder;
+  const mayGoUp = isDirect && dirname(dirname(folder)) !== dirname(folder);
+  const pacer = new Pacer(new AbortController().signal);
+  const placed: Placed[] = [];
+  await pacer.each(entries, (entry) => {
+    placed.push({ entry, location: locationFrom(folder, mayGoUp, entry.path) });
+  });
+  const parts: Buffer[] = [];
+  let text = '';
+  await pacer.each(WRITERS[formatByName(path) ?? ''](placed), (line) => {
+    text += `${line}\n`;
+    if (text.length < 65536) return;
+    parts.push(Buffer.from(text));
+    text = '';
+  });
+  const bytes = Buffer.concat([...parts, Buffer.from(text)]);
+  if (bytes.length > MOST_TEXT_BYTES || entries.length > MOST_ENTRIES) {
+    throw new Error(`${path}: it would pass 64 MB or 1,000,000 entries, and not read back`);
+  }
+  await writeAtomically(path, bytes).catch((cause) => {
+    throw new Error(`${path}: ${causeOf(cause)}`, { cause });
+  });
+}
