@@ -1,3 +1,6 @@
+export { type Biquad, type BiquadDesign, biquadResponse, designBiquad } from './biquad.js';
+export { BiquadCascade } from './biquad-cascade.js';
+export { Convolver, type ConvolverRoute } from './convolver.js';
 export { dbToGain, gainToDb } from './decibels.js';
 export { FormatConverter } from './format-converter.js';
 export { FrameQueue } from './frame-queue.js';

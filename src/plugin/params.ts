@@ -4,6 +4,8 @@ interface Described {
   readonly description?: string;
   /** A change takes a new instance, prepared aside and crossfaded in. Always so for files. */
   readonly restart?: boolean;
+  /** Whether to show its control, given all the current values. It can be set either way. */
+  visible?(values: Readonly<Record<string, ParamValue>>): boolean;
 }
 
 /** A number in its own unit. A live change reaches a filter as a ramp of small steps. */
