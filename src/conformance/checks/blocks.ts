@@ -1,0 +1,71 @@
+import { type Audio, bursts, difference } from '../signals.js';
+import type { Conditions, Subject } from '../subject.js';
+import { MAX_FRAMES, USUAL_FRAMES } from '../trial.js';
+import { fail, pass, type Verdict, warn } from '../verdict.js';
+
+/** Around the powers of two that filters like to work in, and a run of single frames. */
+const ODD_SIZES = [1, 2, 3, 4, 7, 63, 64, 65, 1, 1, 1, 127, 511, 1000, 1025, 4097, MAX_FRAMES, 5];
+const ODD_FRAMES = ODD_SIZES.reduce((sum, frames) => sum + frames);
+/** Stricter than the comparisons that it clears the way for. */
+const REPEAT_TOLERANCE = 2.5e-5;
+
+export function checkBlockSizes(subject: Subject, conditions: Conditions): Promise<Verdict> {
+  return subject.run(conditions, (trial) => {
+    const frames = 2 * ODD_FRAMES + 1;
+    const early = trial.play(bursts(trial.format, frames), ODD_SIZES)[0].length;
+    const forwarded = early + trial.end()[0].length;
+    const verdict = pass(`takes blocks of 1 to ${MAX_FRAMES} frames`);
+    if (trial.instance.changesSpeed) return verdict;
+    const due = Math.round(frames * trial.ratio);
+    const slack = trial.ratio === 1 ? 0 : Math.ceil(trial.ratio) + 1;
+    if (early > due + trial.latency + slack) {
+      return fail(
+        `it forwarded ${early} frames where ${due} were due`,
+        'Forward each frame once, or declare changesSpeed or outputFormat.',
+      );
+    }
+    if (forwarded < due + trial.latency - slack) {
+      return fail(
+        `it forwarded ${forwarded} frames where ${due + trial.latency} were due`,
+        'Pass every frame to next.playSamples, and what is still held in drain(); or declare changesSpeed.',
+      );
+    }
+    return verdict;
+  });
+}
+
+/** A signal and what a fresh instance makes of it; or a warning, when two instances disagree. */
+export async function reference(
+  subject: Subject,
+  conditions: Conditions,
+): Promise<{ input: Audio; output: Audio } | Verdict> {
+  const { input, output } = await subject.run(conditions, (trial) => {
+    const input = bursts(trial.format, trial.memoryFrames + USUAL_FRAMES);
+    return { input, output: trial.playToEnd(input) };
+  });
+  const again = await subject.run(conditions, (trial) => trial.playToEnd(input));
+  if (!difference(output, again, REPEAT_TOLERANCE)) return { input, output };
+  return warn(
+    'cannot be compared: two fresh instances give different output for the same input',
+    'That is fine for random noise. Otherwise move state from the top of the file into init.',
+  );
+}
+
+export async function checkSplits(subject: Subject, conditions: Conditions): Promise<Verdict> {
+  const fresh = await reference(subject, conditions);
+  if ('status' in fresh) return fresh;
+  for (const [name, sizes] of [
+    ['mixed sizes', ODD_SIZES],
+    ['441 frames', [441]],
+  ] as const) {
+    const output = await subject.run(conditions, (trial) => trial.playToEnd(fresh.input, sizes));
+    const change = difference(fresh.output, output);
+    if (change) {
+      return fail(
+        `in blocks of ${name} rather than ${USUAL_FRAMES}, the output ${change}`,
+        'Keep state in init, one set per channel, and advance it per frame, not per block. Copy samples that you keep: a block is on loan.',
+      );
+    }
+  }
+  return pass('the same output however the input is split');
+}

@@ -1,0 +1,56 @@
+import { isContinuous } from '../../chain/param-ramps.js';
+import { extremesOf, FORMATS, programsOf } from '../conditions.js';
+import { harsh, noise } from '../signals.js';
+import { type Conditions, describe, type Subject } from '../subject.js';
+import type { Trial } from '../trial.js';
+import { Breakdown, pass, type Verdict } from '../verdict.js';
+
+const FRAMES = 8192;
+/** Long enough for a parameter's ramp to arrive. */
+const RAMP_FRAMES = 1024;
+/** Low enough to put a filter's highest frequencies past half the sample rate. */
+const LOW_RATE = 22_050;
+
+/** Moves each parameter that changes without a new instance, as a user would while listening. */
+function moveParams({ filter, setup }: Subject, trial: Trial): void {
+  const input = noise(trial.format, RAMP_FRAMES);
+  for (const [id, param] of Object.entries(filter.params ?? {})) {
+    if (param.restart || !(isContinuous(param) || trial.instance.paramChanged)) continue;
+    const extremes = extremesOf(param);
+    for (const value of extremes.length > 0 ? [...extremes, setup.values[id]] : []) {
+      try {
+        trial.setParam(id, param, value);
+        trial.play(input);
+      } catch (error) {
+        if (error instanceof Breakdown) error.message += `, as ${id} moved to ${value}`;
+        throw error;
+      }
+    }
+  }
+}
+
+/** The instance itself throws at a sample that is not finite, as it does in the player. */
+export async function checkFinite(subject: Subject, usual: Conditions): Promise<Verdict> {
+  const { format } = usual;
+  const extremes = Object.entries(subject.filter.params ?? {}).flatMap(([id, param]) =>
+    extremesOf(param).map((value) => ({ [id]: value })),
+  );
+  const settings = [...extremes, ...programsOf(subject)];
+  const cases: Conditions[] = [
+    ...FORMATS.map((format) => ({ format })),
+    ...settings.map((changes) => ({ format, changes })),
+    ...settings.map((changes) => ({ format: { ...format, sampleRate: LOW_RATE }, changes })),
+  ];
+  await subject.run(usual, (trial) => trial.playToEnd(harsh(format, 2 * trial.memoryFrames)));
+  const refused: Conditions[] = [];
+  for (const conditions of cases) {
+    const input = harsh(conditions.format, FRAMES);
+    const output = await subject.runIfAccepted(conditions, (trial) => trial.playToEnd(input));
+    if (!output) refused.push(conditions);
+  }
+  await subject.run(usual, (trial) => moveParams(subject, trial));
+  const note = refused[0]
+    ? `; init refused ${refused.length}, such as ${describe(refused[0])}`
+    : '';
+  return pass(`in ${cases.length - refused.length} formats and settings${note}`);
+}

@@ -1,0 +1,75 @@
+import { withDefaults } from '../hosts/param-values.js';
+import type { Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
+import { bursts, difference } from './signals.js';
+import type { Conditions, Subject, Values } from './subject.js';
+import { Refusal } from './verdict.js';
+
+/** Most checks run in the first of these that the filter accepts. */
+export const FORMATS: readonly Format[] = [
+  [48_000, 2],
+  [44_100, 2],
+  [48_000, 1],
+  [44_100, 1],
+  [48_000, 6],
+  [96_000, 8],
+  [192_000, 2],
+  [22_050, 2],
+  [8000, 1],
+].map(([sampleRate, channels]) => Object.freeze({ sampleRate, channels }));
+
+/** Throws the first refusal when the filter accepts no format. */
+export async function usualConditions(subject: Subject): Promise<Conditions> {
+  let refusal: unknown;
+  for (const format of FORMATS) {
+    try {
+      return await subject.run({ format }, () => ({ format }));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      refusal ??= error;
+    }
+  }
+  throw refusal;
+}
+
+/** The allowed value at or just below `share` of the way through the range. */
+function along({ min, max, step, scale }: NumberParam, share: number): number {
+  if (!step && share === 1) return max;
+  const value = scale === 'log' ? min * (max / min) ** share : min + (max - min) * share;
+  if (step) return min + Math.floor((value - min) / step + 1e-6) * step;
+  return Math.min(max, Math.max(min, Number(value.toPrecision(3))));
+}
+
+export function extremesOf(param: Param): ParamValue[] {
+  if ('choices' in param) return [...param.choices];
+  if ('min' in param) return [param.min, along(param, 1)];
+  return typeof param.default === 'boolean' ? [false, true] : [];
+}
+
+/** Each program's values. Files and texts stay as the user gave them, unless it sets them. */
+export function programsOf({ filter, setup }: Subject): Values[] {
+  const { name, params = {}, programs = {} } = filter;
+  const kept = Object.entries(setup.values).filter(([id]) => extremesOf(params[id]).length === 0);
+  return Object.values(programs).map((program) => {
+    const values = withDefaults(name, params, { ...Object.fromEntries(kept), ...program });
+    return Object.fromEntries(Object.entries(values).filter(([id, v]) => v !== setup.values[id]));
+  });
+}
+
+/**
+ * Conditions in which the filter does something. An equaliser at its flat defaults would pass any
+ * comparison, so the numbers that are still at their defaults are then moved.
+ */
+export async function tellingConditions(subject: Subject, usual: Conditions): Promise<Conditions> {
+  const changes: Values = {};
+  for (const [id, param] of Object.entries(subject.filter.params ?? {})) {
+    if ('min' in param && subject.setup.values[id] === param.default) {
+      changes[id] = along(param, 0.7);
+    }
+  }
+  if (Object.keys(changes).length === 0) return usual;
+  const input = bursts(usual.format, usual.format.sampleRate);
+  const output = await subject.run(usual, (trial) => trial.play(input));
+  if (output.length !== input.length || difference(input, output)) return usual;
+  const moved = { ...usual, changes };
+  return (await subject.runIfAccepted(moved, () => moved)) ?? usual;
+}

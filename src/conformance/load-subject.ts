@@ -1,0 +1,30 @@
+import { Catalog } from '../hosts/catalog.js';
+import { Decoders } from '../hosts/decoders.js';
+import { filterCode } from '../hosts/filter-code.js';
+import { OFFLINE_LIMITS, type TimeLimits } from '../hosts/loaded-plugin.js';
+import { checkedValues, withDefaults } from '../hosts/param-values.js';
+import { parseSpec } from '../hosts/spec.js';
+import type { Reporter } from '../system/report.js';
+import { Subject } from './subject.js';
+
+/** Loads the filter that a SPEC names, for the length of `use`. */
+export async function withSubject<T>(
+  text: string,
+  reporter: Reporter,
+  use: (subject: Subject) => Promise<T>,
+  limits: TimeLimits = OFFLINE_LIMITS,
+): Promise<T> {
+  const spec = parseSpec(text);
+  const catalog = new Catalog(limits, reporter);
+  const loaded = await catalog.load(spec.name, 'filter');
+  try {
+    const { name, params = {} } = loaded.plugin;
+    const values = withDefaults(name, params, checkedValues(name, params, spec.settings));
+    const decoders = await Decoders.load(catalog, [], reporter);
+    const code = filterCode(loaded, { decoders, reporter, watch() {} });
+    const setup = { id: spec.id ?? name, code, values, configure: spec.configure };
+    return await use(new Subject(setup, loaded.files.length === 0));
+  } finally {
+    loaded.setRetired(true);
+  }
+}

@@ -1,0 +1,122 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { RunningFilter } from '../chain/running-filter.js';
+import type { Enclosure, FilterSetup } from '../chain/setup.js';
+import { Timeout, withWatchdog } from '../hosts/script/watchdog.js';
+import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
+import { type Guard, MAX_FRAMES, Trial } from './trial.js';
+import { Breakdown, Refusal } from './verdict.js';
+
+/** For one instance's whole life, so that calls which each stay just in time end as well. */
+const MOST_TRIAL_MS = 60_000;
+/** A built-in has no watchdog of its own. */
+const MOST_BUILT_IN_MS = 20_000;
+
+export type Values = Record<string, ParamValue>;
+
+/** A format, and the values that differ from those the user gave. */
+export interface Conditions {
+  format: Format;
+  changes?: Values;
+}
+
+export function describe({ format, changes = {} }: Conditions): string {
+  const settings = Object.entries(changes).map(([id, value]) => `${id}=${value}`);
+  const shown = settings.length > 4 ? [...settings.slice(0, 3), '…'] : settings;
+  const channels = ['mono', 'stereo'][format.channels - 1] ?? `${format.channels} channels`;
+  return [`${format.sampleRate} Hz`, channels, ...shown].join(', ');
+}
+
+/** An error that the language raised, as opposed to a reason that the author wrote. */
+function isAccident(error: unknown): boolean {
+  if (error instanceof Timeout || error instanceof TypeError) return true;
+  if (error instanceof RangeError) return /^(Invalid|Maximum)|out of bounds/.test(error.message);
+  return error instanceof ReferenceError || !error;
+}
+
+/** The filter under test. */
+export class Subject {
+  readonly setup: FilterSetup;
+  readonly filter: Filter;
+  private readonly isBuiltIn: boolean;
+
+  constructor(setup: FilterSetup, isBuiltIn: boolean) {
+    this.setup = setup;
+    this.filter = setup.code.filter;
+    this.isBuiltIn = isBuiltIn;
+  }
+
+  /** Gives `use` a fresh instance, and ends it afterwards. Throws a `Breakdown` or a `Refusal`. */
+  async run<T>(conditions: Conditions, use: (trial: Trial) => T): Promise<T> {
+    const strays: unknown[] = [];
+    const enclosure = this.setup.code.enclose(this.setup.id, (error) => strays.push(error));
+    const deadline = performance.now() + MOST_TRIAL_MS;
+    const breakdown = (error: unknown, doing: string): Breakdown =>
+      new Breakdown(
+        `${enclosure.explain(error)} (${doing}; ${describe(conditions)})`,
+        error instanceof Timeout || performance.now() > deadline,
+      );
+    const guard: Guard = (work, doing) => {
+      try {
+        this.watched(work);
+      } catch (error) {
+        throw breakdown(error, doing());
+      }
+    };
+    let trial: Trial | undefined;
+    const next: Sink = {
+      playSamples(block) {
+        if (!trial) throw new TypeError('it called next during init');
+        if (performance.now() > deadline)
+          throw new Error('it took over a minute for seconds of audio');
+        return trial.collector.playSamples(block);
+      },
+    };
+    try {
+      const running = await this.start(conditions, enclosure, next).catch((error) => {
+        throw error instanceof Refusal ? error : breakdown(error, 'starting');
+      });
+      const uninit = (): void => enclosure.run(() => running.instance.uninit?.());
+      trial = new Trial(running, conditions.format, guard);
+      let result: T;
+      try {
+        result = use(trial);
+        await nextTurn();
+        if (strays.length > 0) throw breakdown(strays[0], 'between calls');
+      } catch (error) {
+        await enclosure.prepare(() => this.watched(uninit)).catch(() => {});
+        throw error;
+      }
+      guard(uninit, () => 'in uninit()');
+      return result;
+    } finally {
+      enclosure.close();
+    }
+  }
+
+  /** The same, but undefined when `init` refuses. */
+  runIfAccepted<T>(conditions: Conditions, use: (trial: Trial) => T): Promise<T | undefined> {
+    return this.run(conditions, use).catch((error) => {
+      if (error instanceof Refusal) return undefined;
+      throw error;
+    });
+  }
+
+  private start(conditions: Conditions, enclosure: Enclosure, next: Sink): Promise<RunningFilter> {
+    const { setup, filter } = this;
+    const init: Filter['init'] = async (context) => {
+      try {
+        return await this.watched(() => filter.init(context));
+      } catch (error) {
+        throw isAccident(error) ? error : new Refusal(enclosure.explain(error));
+      }
+    };
+    const values = { ...setup.values, ...conditions.changes };
+    const code = { ...setup.code, filter: { name: filter.name, params: filter.params, init } };
+    const stream = { format: conditions.format, maxFrames: MAX_FRAMES, next };
+    return RunningFilter.start({ ...setup, code, values }, enclosure, stream);
+  }
+
+  private watched<T>(work: () => T): T {
+    return this.isBuiltIn ? withWatchdog(work, MOST_BUILT_IN_MS) : work();
+  }
+}
