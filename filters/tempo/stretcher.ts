@@ -1,0 +1,121 @@
+import { FrameQueue } from 'chainplay/dsp';
+import type { Block, Format } from 'chainplay/plugin';
+import { SpliceFinder } from './splice-finder.js';
+
+const HOP_SECONDS = 0.02;
+/** Either way; together more than a cycle of a bass guitar's lowest E. */
+const TOLERANCE_SECONDS = 0.013;
+/** Kept beyond each hop, so that there is something to fade out of if the input ends there. */
+const SPARE_SECONDS = 0.005;
+/** More than is ever held between blocks, at the highest rate. */
+const MOST_HELD_SECONDS = 0.25;
+
+/**
+ * Waveform-similarity overlap-add. The input is copied a hop at a time for as long as that stays
+ * within the tolerance of where the rate says it should be. Then it fades to the place in
+ * tolerance that looks most alike. Positions are input frames since the last reset.
+ */
+export class Stretcher {
+  /** The latest hop. */
+  readonly output: Float32Array[];
+  /** Where the next hop belongs, by the rate alone. */
+  position = 0;
+  /** The frames taken so far. */
+  inputFrames = 0;
+  private readonly hopFrames: number;
+  private readonly toleranceFrames: number;
+  private readonly reachFrames: number;
+  private readonly input: FrameQueue;
+  private readonly finder: SpliceFinder;
+  private readonly fade: Float64Array;
+  /** The frame after the last one copied. */
+  private cursor = 0;
+  private droppedFrames = 0;
+
+  constructor({ sampleRate, channels }: Format, maxFrames: number) {
+    const hop = Math.round(HOP_SECONDS * sampleRate);
+    this.hopFrames = hop;
+    this.toleranceFrames = Math.round(TOLERANCE_SECONDS * sampleRate);
+    this.reachFrames = hop + Math.round(SPARE_SECONDS * sampleRate);
+    const mostQueued = maxFrames + Math.ceil(MOST_HELD_SECONDS * sampleRate);
+    this.input = new FrameQueue(channels, 2 * mostQueued);
+    this.finder = new SpliceFinder(channels, sampleRate, hop + 2 * this.toleranceFrames);
+    this.output = Array.from({ length: channels }, () => new Float32Array(hop));
+    this.fade = new Float64Array(hop).map((_, i) => 0.5 - 0.5 * Math.cos((Math.PI * i) / hop));
+  }
+
+  push(block: Block): void {
+    this.input.push(block.samples, block.frames);
+    this.inputFrames += block.frames;
+  }
+
+  /** Fills `output`, unless the input is too short as yet. */
+  hop(rate: number): boolean {
+    const centre = Math.round(this.position);
+    const high = centre + this.toleranceFrames;
+    const needed = Math.max(
+      high + this.reachFrames,
+      this.cursor + this.hopFrames,
+      this.position + rate * this.hopFrames,
+    );
+    if (needed > this.inputFrames) return false;
+    this.copy(high, this.hopFrames, rate);
+    return true;
+  }
+
+  /** A hop after the input has ended. Returns the frames put in `output`: 0 when none are owed. */
+  lastHop(rate: number): number {
+    const owed = Math.round((this.inputFrames - this.position) / rate);
+    if (owed <= 0) return 0;
+    const frames = Math.min(owed, this.hopFrames);
+    const high = Math.min(
+      Math.round(this.position) + this.toleranceFrames,
+      this.inputFrames - Math.min(owed, this.reachFrames),
+    );
+    // An input shorter than a hop has too little to repeat, and is followed by silence.
+    if (high < 0) this.input.pushSilence(frames);
+    this.copy(Math.max(0, high), frames, rate);
+    return frames;
+  }
+
+  reset(): void {
+    this.input.clear();
+    this.position = this.inputFrames = this.cursor = this.droppedFrames = 0;
+  }
+
+  /** Makes `frames` of output from input that starts no later than `high`. */
+  private copy(high: number, frames: number, rate: number): void {
+    const { cursor, input, fade, hopFrames } = this;
+    const base = input.start - this.droppedFrames;
+    const low = Math.max(this.droppedFrames, high - 2 * this.toleranceFrames);
+    let start = cursor;
+    let overlap = 0;
+    if (cursor < low || cursor > high) {
+      overlap = Math.max(0, Math.min(frames, this.inputFrames - cursor));
+      start = this.finder.find(input.channels, base + cursor, overlap, base + low, base + high);
+      start -= base;
+    }
+    for (let c = 0; c < this.output.length; c++) {
+      const from = input.channels[c];
+      const into = this.output[c];
+      for (let i = 0; i < overlap; i++) {
+        const old = from[base + cursor + i];
+        const share = fade[Math.floor((i * hopFrames) / overlap)];
+        into[i] = old + share * (from[base + start + i] - old);
+      }
+      for (let i = overlap; i < frames; i++) into[i] = from[base + start + i];
+    }
+    this.cursor = start + frames;
+    this.position += rate * frames;
+    this.forget();
+  }
+
+  /** The last hops search back from the end of the input, so that much is kept. */
+  private forget(): void {
+    const searched = Math.floor(this.position) - 2 * this.toleranceFrames - this.reachFrames;
+    const frames = Math.min(this.cursor, searched) - this.droppedFrames;
+    if (frames <= 0) return;
+    this.input.drop(frames);
+    this.droppedFrames += frames;
+  }
+}
