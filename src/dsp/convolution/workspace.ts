@@ -1,0 +1,55 @@
+import { instantiateWasm, reserveBytes, type WasmMemory } from '../wasm.js';
+
+/** The exports of assembly/convolution.ts. All but `bins` and `step` are byte addresses. */
+interface Kernel {
+  readonly memory: WasmMemory;
+  twiddlesEnd(bins: number): number;
+  prepareTwiddles(bins: number): void;
+  forward(spectrum: number, early: number, late: number, bins: number): void;
+  multiplyAdd(sum: number, a: number, b: number, bins: number): void;
+  inverseAdd(spectrum: number, late: number, bins: number): void;
+  powerAt(spectrum: number, step: number, bins: number): number;
+}
+
+export const SAMPLE_BYTES = 4;
+export const BIN_BYTES = 8;
+/** The largest transform. It cannot be interrupted, so it has to stay well under a millisecond. */
+export const MAX_BINS = 65_536;
+
+const MAX_BYTES = 2 ** 31;
+const CACHE_LINE_BYTES = 64;
+
+/** The kernel and its memory. Call `allocate` for everything, then `open` once. */
+export class Workspace {
+  readonly kernel = instantiateWasm<Kernel>('convolution');
+  #floats = new Float32Array(0);
+  #end = this.kernel.twiddlesEnd(MAX_BINS);
+
+  /** The address of `bytes` zeros. */
+  allocate(bytes: number): number {
+    const address = Math.ceil(this.#end / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+    this.#end = address + bytes;
+    return address;
+  }
+
+  open(): void {
+    if (this.#end > MAX_BYTES) throw new RangeError('the convolution needs over 2 GiB of memory');
+    reserveBytes(this.kernel.memory, this.#end);
+    this.#floats = new Float32Array(this.kernel.memory.buffer);
+    this.kernel.prepareTwiddles(MAX_BINS);
+  }
+
+  /** A view of `count` samples. */
+  samples(address: number, count: number): Float32Array {
+    const start = address / SAMPLE_BYTES;
+    return this.#floats.subarray(start, start + count);
+  }
+
+  write(address: number, samples: Float32Array): void {
+    this.#floats.set(samples, address / SAMPLE_BYTES);
+  }
+
+  clear(address: number, bytes: number): void {
+    this.#floats.fill(0, address / SAMPLE_BYTES, (address + bytes) / SAMPLE_BYTES);
+  }
+}
