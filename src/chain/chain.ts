@@ -23,6 +23,8 @@ export interface FilterFailure {
   error: unknown;
   /** A new version failed before it was heard, and the previous one plays on. */
   wasReverted: boolean;
+  /** That new version. */
+  refused?: FilterSetup;
 }
 
 /**
@@ -43,12 +45,18 @@ export class Chain implements Sink {
     this.maxFrames = maxFrames;
   }
 
+  /** Does what `open` does, at once, if the running instances will do. It may overlap an edit. */
+  rewind(format: Format): Format | undefined {
+    const { path } = this;
+    if (!path || !sameFormat(path.format, format) || path.isMakeshift) return undefined;
+    path.reset();
+    return path.outputFormat;
+  }
+
   /** Readies the chain for a new stream, and resolves to the format that will leave it. */
   async open(format: Format): Promise<Format> {
-    if (this.path && sameFormat(this.path.format, format) && !this.path.isMakeshift) {
-      this.path.reset();
-      return this.path.outputFormat;
-    }
+    const rewound = this.rewind(format);
+    if (rewound) return rewound;
     this.close();
     const wanted = this.stages.map((stage) => ({ ...stage, isBypassed: this.skips(stage) }));
     const lanes = await openLanes(wanted, format, this.maxFrames);
@@ -85,9 +93,15 @@ export class Chain implements Sink {
     for (const stage of this.stages) stage.slot?.lane?.saveState();
   }
 
-  /** Rejects, changing nothing, when the filter does not start. */
-  async insert(stage: Stage, index: number): Promise<void> {
-    await this.place(stage, this.stages[index]);
+  /** A filter that does not start rejects and changes nothing, or is kept as a failed one. */
+  async insert(stage: Stage, index: number, { keepsOnFailure = false } = {}): Promise<void> {
+    try {
+      await this.place(stage, this.stages[index]);
+    } catch (error) {
+      if (!keepsOnFailure) throw error;
+      stage.slot = this.path?.insert(this.stages[index]?.slot);
+      this.report(stage, (error as Error).message, (error as Error).cause);
+    }
     this.stages.splice(index, 0, stage);
   }
 
@@ -138,7 +152,9 @@ export class Chain implements Sink {
       return !isContinuous(param) && !lane?.hearsParamChanges;
     });
     const wanted = { ...values, ...changes };
-    if (needsRestart) return this.restart(stage, { values: wanted });
+    // New values may be just what a failed filter needs.
+    if (needsRestart || (stage.fault !== undefined && ids.length > 0))
+      return this.restart(stage, { values: wanted });
     stage.setup.values = wanted;
     for (const id of ids) lane?.setParam(id, params[id], changes[id]);
   }
@@ -189,7 +205,7 @@ export class Chain implements Sink {
       const previous = slot.revert(lane);
       if (previous) {
         stage.setup = previous.setup;
-        this.onFailure({ stage, cause, error, wasReverted: true });
+        this.onFailure({ stage, cause, error, wasReverted: true, refused: lane.setup });
       } else {
         this.report(stage, cause, error);
       }

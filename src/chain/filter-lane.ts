@@ -178,6 +178,17 @@ export class FilterLane implements Lane {
     if (refusal) throw refusal;
   }
 
+  /** The filter's own word on its gain in dB at each frequency. */
+  response(frequencies: readonly number[]): number[] | undefined {
+    const { instance } = this.filter;
+    let gains: number[] | undefined;
+    if (!instance.response) return undefined;
+    this.call(() => {
+      gains = frequencies.map((hz) => Number(instance.response?.(hz)));
+    });
+    return gains;
+  }
+
   /** Brings `setup.state` up to date. A filter that has failed keeps its last good state. */
   saveState(): void {
     const { instance } = this.filter;

@@ -1,4 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { SoundOptions } from '../player/assembly.js';
+import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../playlist/replay-gain.js';
 import { parseTime } from './time.js';
 
 /** What `addChainFlags` parses. */
@@ -7,6 +9,9 @@ export interface ChainFlags {
   decoder?: string[];
   rate?: number;
   crossfade?: number;
+  preset?: string;
+  replaygain?: ReplayGainMode;
+  preamp?: number;
 }
 
 /** What `addListeningFlags` parses. */
@@ -23,7 +28,7 @@ export interface ListeningFlags extends ChainFlags {
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function numberFrom(min: number, max: number, kind: 'number' | 'whole number' = 'number') {
-  const shape = kind === 'number' ? /^(\d+\.?\d*|\.\d+)$/ : /^\d+$/;
+  const shape = kind === 'number' ? /^[-+]?(\d+\.?\d*|\.\d+)$/ : /^\d+$/;
   return (text: string): number => {
     const value = Number(text);
     if (shape.test(text) && value >= min && value <= max) return value;
@@ -41,23 +46,26 @@ function time(text: string): number {
 export function addChainFlags(command: Command): Command {
   return command
     .option('-f, --filter <SPEC>', 'add a filter; repeat it to chain them, in order', repeated)
+    .option('--preset <NAME>', 'start with the filters of a saved preset, or a preset file')
     .option('--decoder <SPEC>', 'add a decoder; may be repeated', repeated)
     .option('--rate <HZ>', 'resample to this rate', numberFrom(1000, 768_000, 'whole number'))
-    .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 30));
+    .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 30))
+    .addOption(
+      new Option('--replaygain <MODE>', 'even out loudness by the tags').choices(REPLAY_GAIN_MODES),
+    )
+    .option('--preamp <DB>', 'add this to each ReplayGain tag', numberFrom(-30, 30));
 }
 
 /** Those flags, as the player and `render` take them. */
-export function chainOptions(flags: ChainFlags): {
-  filters?: string[];
-  decoders?: string[];
-  sampleRate?: number;
-  crossfadeSeconds?: number;
-} {
+export function chainOptions(flags: ChainFlags): SoundOptions {
   return {
     filters: flags.filter,
     decoders: flags.decoder,
     sampleRate: flags.rate,
     crossfadeSeconds: flags.crossfade,
+    preset: flags.preset,
+    replayGain: flags.replaygain,
+    preampDb: flags.preamp,
   };
 }
 

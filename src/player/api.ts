@@ -5,6 +5,8 @@ import type { SoundOptions } from './assembly.js';
 import type { QueueEntry } from './item-tags.js';
 import type { Mixing } from './mixing.js';
 import type { Repeat } from './queue.js';
+import type { FilterChain } from './rack/api.js';
+import type { FilterStatus } from './rack/status.js';
 
 /** A player whose device has gone is `paused` until the device is back. */
 export type State = 'stopped' | 'playing' | 'paused';
@@ -70,6 +72,8 @@ export interface Player {
   readonly position$: Observable<number>;
   /** Changes when the new track is heard, not when it is decoded. */
   readonly track$: Observable<Track | undefined>;
+  /** The filters, after each edit, reload and fault. */
+  readonly chain$: Observable<FilterStatus[]>;
   /** Starts with the most recent ones, as does `log$`. */
   readonly faults$: Observable<Fault>;
   readonly log$: Observable<LogLine>;
@@ -77,6 +81,7 @@ export interface Player {
   readonly position: number;
   readonly volume: number;
   readonly queue: PlayQueue;
+  readonly chain: FilterChain;
   /** The same as `queue.add`. `play` need not wait for it. */
   add(inputs: readonly string[]): Promise<void>;
   /** Starts the track `id`, else the current one, else the first. With no options it resumes. */

@@ -6,12 +6,14 @@ import type { Reporter } from '../system/report.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from './mixing.js';
 import { Outlet } from './outlet.js';
 import { chooseOutput } from './output-choice.js';
-import { Rack } from './rack.js';
+import { Rack } from './rack/rack.js';
 import { Waker } from './waker.js';
 
 /** What playing and rendering have in common. */
 export interface SoundOptions extends Partial<Mixing> {
-  /** Filter SPECs, in order. */
+  /** A preset's name or path. */
+  preset?: string;
+  /** Filter SPECs, in order, after the preset's. */
   filters?: readonly string[];
   /** Decoder SPECs, tried before the others. */
   decoders?: readonly string[];
@@ -46,9 +48,10 @@ export async function assemble(
     decoders,
     reporter,
     sink: outlet,
-    maxFrames: isRealTime ? 4096 : 16_384,
+    isRealTime,
   });
   try {
+    if (options.preset !== undefined) await rack.loadPreset(options.preset);
     for (const spec of options.filters ?? []) await rack.add(spec);
   } catch (error) {
     await rack.close();

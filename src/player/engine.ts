@@ -10,6 +10,8 @@ import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
 import { Queue } from './queue.js';
 import { QueueEditor } from './queue-editor.js';
+import type { Rack } from './rack/rack.js';
+import type { FilterStatus } from './rack/status.js';
 import { type Segment, Timeline } from './timeline.js';
 
 const POSITION_MS = 100;
@@ -33,7 +35,9 @@ export class Engine implements Player {
   readonly track$: BehaviorSubject<Track | undefined>;
   readonly faults$: Subject<Fault>;
   readonly log$: Subject<LogLine>;
+  readonly chain$: BehaviorSubject<FilterStatus[]>;
   readonly queue: QueueEditor;
+  readonly chain: Rack;
   readonly order = new Queue();
   readonly parts: Assembly;
   volume = 100;
@@ -63,7 +67,7 @@ export class Engine implements Player {
       fault: (fault) => faults$.next(fault),
       log: (line) => log$.next(line),
     };
-    const bufferSeconds = inRange('the buffer', bufferMs, 5, 10_000) / 1000;
+    const bufferSeconds = inRange('the buffer', bufferMs, 10, 10_000) / 1000;
     const parts = await assemble({ ...options, output, bufferSeconds, isRealTime: true }, reporter);
     const engine = new Engine(parts, { faults$, log$ });
     try {
@@ -82,6 +86,9 @@ export class Engine implements Player {
     this.faults$ = faults$;
     this.log$ = log$;
     this.track$ = this.nowPlaying.track$;
+    this.chain = parts.rack;
+    this.chain$ = new BehaviorSubject(this.chain.list());
+    this.chain.onChange = () => this.chain$.next(this.chain.list());
     this.queue = new QueueEditor(this.order, parts.reporter, () => this.onEdit());
     this.pipeline = new Pipeline({
       ...parts,
@@ -179,7 +186,14 @@ export class Engine implements Player {
     this.stop();
     await this.pipeline.stop();
     await this.parts.rack.close();
-    for (const stream of [this.state$, this.position$, this.track$, this.faults$, this.log$]) {
+    for (const stream of [
+      this.state$,
+      this.position$,
+      this.track$,
+      this.chain$,
+      this.faults$,
+      this.log$,
+    ]) {
       stream.complete();
     }
   }

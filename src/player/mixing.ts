@@ -11,7 +11,7 @@ import type { Item } from './queue.js';
 export interface Mixing {
   /** Converts every track to this rate, in Hz. */
   sampleRate?: number;
-  /** From 0, the default, to 60. */
+  /** From 0, the default, to 30. */
   crossfadeSeconds: number;
   /** The default is `off`. */
   replayGain: ReplayGainMode;
@@ -34,7 +34,7 @@ export function changedMixing(base: Mixing, changes: Partial<Mixing>): Mixing {
       sampleRate === undefined
         ? undefined
         : Math.round(inRange('the rate', sampleRate, 1000, 768_000)),
-    crossfadeSeconds: inRange('the crossfade', crossfadeSeconds, 0, 60),
+    crossfadeSeconds: inRange('the crossfade', crossfadeSeconds, 0, 30),
     replayGain: oneOf('ReplayGain', replayGain, REPLAY_GAIN_MODES),
     preampDb: inRange('the preamp', preampDb, -30, 30),
   };

@@ -9,7 +9,7 @@ import type { Mixing } from './mixing.js';
 import { openEntry } from './open-entry.js';
 import type { Outlet } from './outlet.js';
 import type { Queue } from './queue.js';
-import type { Rack } from './rack.js';
+import type { Rack } from './rack/rack.js';
 import { Recovery } from './recovery.js';
 import type { Timeline } from './timeline.js';
 import type { TrackReader } from './track-reader.js';

@@ -88,7 +88,10 @@ export async function loadScript(
         closeIfUnused();
       };
       const ownsStdout = plugin.kind === 'output';
-      const scope = new ScriptScope({ ...events, limits, explain, ownsStdout, onClose });
+      // Stopping a filter costs little, but stopping the others on a busy machine costs the track.
+      const isFilter = (plugin.kind ?? 'filter') === 'filter';
+      const ownLimits = isFilter ? limits : { ...limits, blockMs: limits.setupMs };
+      const scope = new ScriptScope({ ...events, limits: ownLimits, explain, ownsStdout, onClose });
       instances.add(scope);
       return scope;
     },

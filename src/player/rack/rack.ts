@@ -1,0 +1,314 @@
+import { Chain, type FilterFailure } from '../../chain/chain.js';
+import { parseSpec } from '../../hosts/spec.js';
+import type { Format, Sink } from '../../plugin/index.js';
+import { inRange } from '../../system/checks.js';
+import { causeOf, UsageError } from '../../system/errors.js';
+import type { FilterChain } from './api.js';
+import { type Preset, readPreset, type SavedFilter, writePreset } from './preset.js';
+import { Reloader } from './reloader.js';
+import { askedValues, filesIn, programValues, type Values } from './settings.js';
+import { type FilterStatus, filterStatus } from './status.js';
+import { Unit, type UnitServices, type Version } from './unit.js';
+
+/** A filter that the watchdog stops twice in this time is at fault, however idle it was. */
+const SECOND_CHANCE_MS = 10_000;
+
+export interface RackContext extends Omit<UnitServices, 'onFile'> {
+  sink: Sink;
+  /** Only then are files watched; a render must not change halfway. */
+  isRealTime: boolean;
+}
+
+/** The chain as the user knows it: filters by name and id, loaded, checked and edited in turn. */
+export class Rack implements FilterChain {
+  readonly chain: Chain;
+  onChange: () => void = () => {};
+  private readonly context: RackContext;
+  private readonly services: UnitServices;
+  private readonly reloader: Reloader;
+  private work: Promise<unknown> = Promise.resolve();
+  private readonly excusedAtMs = new WeakMap<Unit, number>();
+
+  constructor(context: RackContext) {
+    const { sink, isRealTime, reporter } = context;
+    this.context = context;
+    this.chain = new Chain(sink, isRealTime ? 4096 : 16_384);
+    this.chain.onFailure = (failure) => this.onFailure(failure);
+    this.reloader = new Reloader({ chain: this.chain, reporter, edit: (task) => this.edit(task) });
+    this.services = { ...context, onFile: (unit) => this.reloader.update(unit) };
+  }
+
+  get isEnabled(): boolean {
+    return this.chain.isEnabled;
+  }
+
+  /** The plugins' files, and those that their parameters name. */
+  get files(): string[] {
+    return this.units.flatMap(({ setup: { code, values } }) => [
+      ...code.loaded.files,
+      ...filesIn(code.filter, values),
+    ]);
+  }
+
+  list(): FilterStatus[] {
+    return this.units.map(filterStatus);
+  }
+
+  /** A filter's gain in dB at each frequency, if it is running and can tell. */
+  response(id: string, frequencies: readonly number[]): number[] | undefined {
+    return this.unit(id).slot?.lane?.response(frequencies);
+  }
+
+  add(text: string, index?: number): Promise<string> {
+    return this.edit(async () => {
+      const { name, id, settings, configure } = parseSpec(text);
+      const at = this.checkedIndex(index ?? this.units.length);
+      if (id && this.units.some((unit) => unit.id === id))
+        throw new UsageError(`two filters have the id "${id}"`);
+      const [saved, readAtMs] = [{ plugin: name, configure }, Date.now()];
+      const unit = new Unit(saved, this.services);
+      const version = await unit.load();
+      try {
+        unit.given = await askedValues(version.filter, settings);
+        unit.adopt(freeId(id || version.filter.name, this.units), version, saved);
+        await named(unit, this.chain.insert(unit, at));
+      } catch (error) {
+        version.loaded.setRetired(true);
+        throw error;
+      }
+      this.watch(unit, readAtMs);
+      return unit.id;
+    });
+  }
+
+  remove(id: string): Promise<void> {
+    return this.edit(async () => this.drop(this.unit(id)));
+  }
+
+  move(id: string, index: number): Promise<void> {
+    return this.change(id, (unit) => this.chain.move(unit, this.checkedIndex(index)));
+  }
+
+  setBypassed(id: string, isBypassed: boolean): Promise<void> {
+    return this.change(id, async (unit) => this.chain.setBypassed(unit, Boolean(isBypassed)));
+  }
+
+  setEnabled(isEnabled: boolean): Promise<void> {
+    return this.edit(async () => this.chain.setEnabled(Boolean(isEnabled)));
+  }
+
+  setParams(id: string, values: Readonly<Record<string, unknown>>): Promise<void> {
+    return this.change(id, async (unit) =>
+      this.setValues(unit, await askedValues(unit.version.filter, values)),
+    );
+  }
+
+  setProgram(id: string, program: string): Promise<void> {
+    return this.change(id, (unit) =>
+      this.setValues(unit, programValues(unit.version.filter, program)),
+    );
+  }
+
+  configure(id: string, key: string, value: string): Promise<void> {
+    return this.change(id, async (unit) => this.chain.configure(unit, key, value));
+  }
+
+  async reload(id: string): Promise<void> {
+    const unit = this.unit(id);
+    await named(unit, this.reloader.reload(unit, true));
+  }
+
+  async loadPreset(name: string): Promise<void> {
+    const reading = readPreset(name);
+    reading.catch(() => {});
+    await this.edit(async () => this.become(await reading));
+  }
+
+  /** Makes the chain that of `preset`. A filter that cannot be had keeps its place, bypassed. */
+  restore(preset: Preset): Promise<void> {
+    return this.edit(() => this.become(preset));
+  }
+
+  savePreset(name: string): Promise<string> {
+    return this.inTurn(() => writePreset(name, this.save(true)));
+  }
+
+  save(pinsDefaults: boolean): SavedFilter[] {
+    this.chain.saveStates();
+    return this.units.map((unit) => unit.save(pinsDefaults));
+  }
+
+  /** Readies the chain for a stream. A seek does not wait for a filter that is still starting. */
+  async open(format: Format): Promise<Format> {
+    return this.chain.rewind(format) ?? this.edit(() => this.chain.open(format));
+  }
+
+  /** Ends the instances; the next `open` makes new ones. */
+  rest(): Promise<void> {
+    return this.inTurn(async () => this.chain.close());
+  }
+
+  close(): Promise<void> {
+    return this.inTurn(async () => {
+      this.chain.close();
+      for (const unit of this.units) this.release(unit);
+    });
+  }
+
+  private get units(): Unit[] {
+    return this.chain.stages as Unit[];
+  }
+
+  private unit(id: string): Unit {
+    const unit = this.units.find((other) => other.id === id);
+    if (unit) return unit;
+    const ids = this.units.map((other) => other.id).join(', ') || 'none';
+    throw new UsageError(`the chain has no filter "${id}"; it has ${ids}`);
+  }
+
+  private checkedIndex(index: number): number {
+    return Math.floor(inRange('the index', index, 0, this.units.length));
+  }
+
+  private async setValues(unit: Unit, values: Values): Promise<void> {
+    await this.chain.setParams(unit, values);
+    Object.assign(unit.given, values);
+    if (filesIn(unit.version.filter, values).length > 0) this.reloader.update(unit);
+  }
+
+  private async become({ filters, folder }: Preset): Promise<void> {
+    const readAtMs = Date.now();
+    const wanted: Unit[] = [];
+    for (const saved of filters) {
+      const unit = new Unit(saved, this.services, folder);
+      const adopt = (version: Version): void =>
+        unit.adopt(freeId(saved.id || version.filter.name, wanted), version, saved);
+      await unit
+        .load()
+        .then(adopt)
+        .catch(async (error) => adopt(await unit.standIn(error)));
+      wanted.push(unit);
+    }
+    this.chain.saveStates();
+    const left = new Set(this.units);
+    let index = 0;
+    for (const unit of wanted) {
+      const twin = this.units.slice(index).find((other) => canBecome(other, unit));
+      const isKept =
+        twin &&
+        (await this.chain.setParams(twin, unit.setup.values).then(
+          () => true,
+          () => false,
+        ));
+      if (twin && isKept) {
+        left.delete(twin);
+        twin.given = unit.save(false).params ?? {};
+        this.chain.setBypassed(twin, unit.isBypassed);
+        this.reloader.update(twin);
+        this.release(unit);
+        index = this.units.indexOf(twin) + 1;
+      } else {
+        await this.chain.insert(unit, index++, { keepsOnFailure: true });
+        if (unit.version.problem) this.reportFault(unit, unit.version.problem, undefined);
+        this.watch(unit, readAtMs);
+      }
+    }
+    for (const unit of left) this.drop(unit);
+  }
+
+  private watch(unit: Unit, readAtMs: number): void {
+    if (this.context.isRealTime) this.reloader.add(unit, readAtMs);
+  }
+
+  private drop(unit: Unit): void {
+    this.chain.remove(unit);
+    this.release(unit);
+  }
+
+  private release(unit: Unit): void {
+    this.reloader.remove(unit);
+    unit.version.loaded.setRetired(true);
+  }
+
+  private onFailure({ stage, cause, error, refused }: FilterFailure): void {
+    const unit = stage as Unit;
+    if (refused) {
+      const { loaded } = refused.code as Version;
+      loaded.setRetired(true);
+      unit.version.loaded.setRetired(false);
+      unit.awaitedFiles = loaded.files;
+      this.reloader.update(unit);
+      this.reloader.refuse(unit, cause, error);
+    } else if (this.excuses(unit, error)) {
+      this.reloader
+        .reload(unit, false)
+        .catch((failure) => this.reportFault(unit, causeOf(failure), failure));
+    } else {
+      this.reportFault(unit, cause, error);
+    }
+    this.onChange();
+  }
+
+  /** The watchdog also fires when the whole process was stopped or starved. */
+  private excuses(unit: Unit, error: unknown): boolean {
+    const sinceMs = performance.now() - (this.excusedAtMs.get(unit) ?? Number.NEGATIVE_INFINITY);
+    if (!this.context.isRealTime || !Object(error).wasIdle || sinceMs < SECOND_CHANCE_MS)
+      return false;
+    this.excusedAtMs.set(unit, performance.now());
+    return true;
+  }
+
+  private reportFault(unit: Unit, cause: string, error: unknown): void {
+    if (cause === unit.reportedFault) return;
+    unit.reportedFault = cause;
+    this.context.reporter.fault({
+      kind: 'filter',
+      subject: unit.id,
+      message: `${cause}; bypassed`,
+      error,
+    });
+  }
+
+  private change(id: string, task: (unit: Unit) => Promise<void>): Promise<void> {
+    return this.edit(() => named(this.unit(id), task(this.unit(id))));
+  }
+
+  private edit<T>(task: () => Promise<T>): Promise<T> {
+    return this.inTurn(task).finally(() => this.onChange());
+  }
+
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.work.then(task);
+    this.work = result.catch(() => {});
+    return result;
+  }
+}
+
+function freeId(name: string, units: readonly Unit[]): string {
+  let id = name;
+  for (let count = 2; units.some((unit) => unit.id === id); count++) id = `${name}-${count}`;
+  return id;
+}
+
+/** Whether `unit` needs only new parameter values to be `wanted`. */
+function canBecome(unit: Unit, wanted: Unit): boolean {
+  const rest = ({ id, plugin, setup, version }: Unit): string =>
+    JSON.stringify([
+      id,
+      plugin,
+      setup.configure,
+      setup.state,
+      Object.keys(setup.values),
+      version.problem,
+    ]);
+  return unit.fault === undefined && rest(unit) === rest(wanted);
+}
+
+/** Puts the filter's id before the reason for which it refused. */
+async function named(unit: Unit, work: Promise<void>): Promise<void> {
+  await work.catch((error) => {
+    throw error instanceof UsageError
+      ? error
+      : new Error(`${unit.id}: ${causeOf(error)}`, { cause: error });
+  });
+}
