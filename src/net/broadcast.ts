@@ -1,8 +1,12 @@
 import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
 import { withoutPassword } from './address.js';
+import { findFrames, RUN_BYTES } from './frames.js';
 import { decodeLabel, IcySplitter } from './icy.js';
 import type { Reply } from './reply.js';
 import { StreamClock } from './stream-clock.js';
+
+/** How streams begin that have a header, and may hold frames inside it or after it. */
+const CONTAINER = /^(ID3|OggS|fLaC|RIFF|FORM|FLV|NSV|.E\xdf\xa3|....ftyp)/s;
 
 /** Hears of a title, and how far into this connection's audio it starts, if that is known. */
 export type TitleListener = (title: string, seconds: number | undefined) => void;
@@ -27,7 +31,9 @@ export class Broadcast implements OpenSource {
   static async open(reply: Reply, onTitle: TitleListener): Promise<Broadcast> {
     const broadcast = new Broadcast(reply, onTitle);
     await reply.peek(HEAD_BYTES);
-    while (broadcast.#audio.length < HEAD_BYTES && (await broadcast.#receive()));
+    await broadcast.#gatherHead();
+    broadcast.#dropPartialFrame();
+    await broadcast.#gatherHead();
     if (broadcast.#audio.length === 0) throw broadcast.fault ?? new Error('it sent no audio');
     broadcast.head = broadcast.#audio.subarray(0, HEAD_BYTES);
     return broadcast;
@@ -63,6 +69,17 @@ export class Broadcast implements OpenSource {
 
   async close(): Promise<void> {
     this.#reply.close();
+  }
+
+  async #gatherHead(): Promise<void> {
+    while (this.#audio.length < HEAD_BYTES) if (!(await this.#receive())) return;
+  }
+
+  /** Joined in mid-frame, ffmpeg would wait for 200 frames before it trusted the format. */
+  #dropPartialFrame(): void {
+    if (CONTAINER.test(this.#audio.toString('latin1', 0, 8))) return;
+    const start = findFrames(this.#audio.subarray(0, RUN_BYTES));
+    this.#audio = this.#audio.subarray(start);
   }
 
   async #receive(): Promise<boolean> {

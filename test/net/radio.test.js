@@ -155,3 +155,13 @@ test('closing ends the wait between two attempts', async () => {
   await track.close();
   expect((await reading)[0].length).toBe(9000);
 });
+
+test.for([
+  ['mp3', `${BARE} -q:a 0`],
+  ['aac', ''],
+])('%s joined in mid-frame sounds when 2 s have come', async ([type, options]) => {
+  const audio = album(music(2 * 48000)).bytes(type, options);
+  const server = await serveRaw((socket) => socket.write(answer(audio.subarray(100))));
+  const track = await open(server.url, { stallMs: 1e6 });
+  expect((await read(track, 48000))[0].length).toBe(48000);
+});
