@@ -1,0 +1,95 @@
+import { setImmediate } from 'node:timers/promises';
+import { FormatConverter, FrameQueue } from 'chainplay/dsp';
+import type { FilterHost } from 'chainplay/plugin';
+
+const MAX_TAPS = 2 ** 22;
+/** Enough for the longest file to go from 44.1 to 192 kHz. */
+const MAX_RESAMPLED_TAPS = 5 * MAX_TAPS;
+/** The resampler rings for less than this on each side of a tap, in frames of the lower rate. */
+const RINGING_FRAMES = 128;
+const RESAMPLED_PIECE_FRAMES = 256;
+const SCALED_PIECE_FRAMES = 16_384;
+/** How long loading holds the thread before it lets the music be fed. */
+const SLICE_MS = 2;
+
+/** A file's responses at the music's rate. */
+export interface Impulse {
+  readonly responses: Float32Array[];
+  /** The taps that come before time 0. */
+  readonly leadFrames: number;
+}
+
+async function inPieces(
+  frames: number,
+  pieceFrames: number,
+  work: (start: number, count: number) => void,
+): Promise<void> {
+  let pauseAt = 0;
+  for (let start = 0; start < frames; start += pieceFrames) {
+    if (performance.now() > pauseAt) {
+      await setImmediate();
+      pauseAt = performance.now() + SLICE_MS;
+    }
+    work(start, Math.min(pieceFrames, frames - start));
+  }
+}
+
+/** Scales every tap, and refuses one that is not a number. */
+async function scale(responses: Float32Array[], factor: number): Promise<void> {
+  for (const taps of responses) {
+    await inPieces(taps.length, SCALED_PIECE_FRAMES, (start, count) => {
+      for (let i = start; i < start + count; i++) {
+        if (!Number.isFinite(taps[i])) throw new Error(`tap ${i} is ${taps[i]}`);
+        taps[i] *= factor;
+      }
+    });
+  }
+}
+
+async function resample(responses: Float32Array[], from: number, to: number): Promise<Impulse> {
+  const channels = responses.length;
+  const converter = new FormatConverter(
+    { sampleRate: from, channels },
+    { sampleRate: to, channels },
+  );
+  const ringingFrames = Math.ceil(RINGING_FRAMES * Math.max(1, from / to));
+  // Time 0 has to fall on a whole frame at both rates.
+  let before = ringingFrames;
+  while ((before * to) % from !== 0) before++;
+  const frames = Math.ceil(((before + responses[0].length + 2 * ringingFrames) * to) / from);
+  const out = new FrameQueue(channels, frames);
+  const pieceFrames = Math.ceil(RESAMPLED_PIECE_FRAMES * Math.min(1, from / to));
+  const silence = responses.map(() => new Float32Array(pieceFrames));
+  const feedSilence = (_: number, count: number): void => converter.process(silence, count, out);
+  await inPieces(before, pieceFrames, feedSilence);
+  await inPieces(responses[0].length, pieceFrames, (start, count) =>
+    converter.process(responses, count, out, start),
+  );
+  // The converter holds back as much as it rings.
+  await inPieces(2 * ringingFrames, pieceFrames, feedSilence);
+  const leadFrames = Math.floor((ringingFrames * to) / from);
+  const first = (before * to) / from - leadFrames;
+  return { responses: out.channels.map((taps) => taps.subarray(first, out.end)), leadFrames };
+}
+
+/** Reads an impulse response file for music at `sampleRate`, keeping its gain and its timing. */
+export async function readImpulse(
+  host: FilterHost,
+  file: string,
+  sampleRate: number,
+): Promise<Impulse> {
+  const { format, samples } = await host.readAudio(file, MAX_TAPS);
+  try {
+    const taps = samples[0].length;
+    if (taps === 0) throw new Error('it holds no samples');
+    if ((taps * sampleRate) / format.sampleRate > MAX_RESAMPLED_TAPS) {
+      throw new Error(`at ${sampleRate} Hz it would be longer than ${MAX_RESAMPLED_TAPS} taps`);
+    }
+    // Gain is a sum over taps, so twice as many taps must each be half as large.
+    await scale(samples, format.sampleRate / sampleRate);
+    if (format.sampleRate === sampleRate) return { responses: samples, leadFrames: 0 };
+    return await resample(samples, format.sampleRate, sampleRate);
+  } catch (cause) {
+    throw new Error(`${file}: ${(cause as Error).message}`, { cause });
+  }
+}
