@@ -52,6 +52,15 @@ export class Disk {
     return kind && { path: actual, kind };
   }
 
+  /** The quick way for most entries: an exact name in a folder that has been read. */
+  known(path: string): Found | undefined {
+    const slash = path.lastIndexOf('/');
+    const folder = path.slice(0, slash);
+    const listing = this.listings.get(folder);
+    const kind = listing?.path === folder ? listing.kinds.get(path.slice(slash + 1)) : undefined;
+    return kind && { path, kind };
+  }
+
   async list(folder: string): Promise<Listing | undefined> {
     if (this.listings.has(folder)) return this.listings.get(folder);
     // No system takes a longer path, and each part of one costs a look-up.

@@ -19,7 +19,7 @@ function entryOf(path: string, details: Details | undefined, isMissing = false):
   const entry: Entry = { path };
   for (const key in details) {
     const value = details[key as keyof Details];
-    if (value !== undefined) Object.assign(entry, { [key]: value });
+    if (value !== undefined) (entry as unknown as Record<string, unknown>)[key] = value;
   }
   if (entry.end !== undefined) entry.duration ??= Math.max(0, entry.end - (entry.start ?? 0));
   if (isMissing) entry.missing = true;

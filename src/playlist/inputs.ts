@@ -7,6 +7,8 @@ import { type Fetched, Shelf } from './shelf.js';
 import type { Sink } from './sink.js';
 
 const MOST_BATCH_ENTRIES = 2000;
+/** Opening the first track takes many turns of the event loop, and each would wait for us. */
+const HEAD_START = { afterEntries: 100, ms: 200 };
 const MOST_PROBLEMS_EACH = 20;
 
 export interface ExpandOptions {
@@ -59,7 +61,10 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   const batches: Entry[][] = [];
   let wake = (): void => {};
   let isDone = false;
+  let count = 0;
+  const pacer = new Pacer(stop.signal);
   const add = (entry: Entry): void => {
+    if (++count === HEAD_START.afterEntries) pacer.easeOff(HEAD_START.ms);
     const last = batches.at(-1);
     if (last && last.length < MOST_BATCH_ENTRIES) last.push(entry);
     else {
@@ -73,7 +78,7 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   };
   if (options.signal?.aborted) return;
   options.signal?.addEventListener('abort', abort);
-  const work = runJobs(jobs, options, new Pacer(stop.signal), { add });
+  const work = runJobs(jobs, options, pacer, { add });
   const finish = (): void => {
     isDone = true;
     wake();

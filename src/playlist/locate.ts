@@ -89,7 +89,8 @@ export async function locate(
   for (const spelling of tried) {
     for (const base of bases) {
       const found = await disk.find(resolve(base, spelling));
-      if (found) return found;
+      // A stray slash on a line is no request to search the whole disk.
+      if (found && found.path !== dirname(found.path)) return found;
     }
   }
   const path = resolve(folder, named);

@@ -1,12 +1,14 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 
-const STRETCH_MS = 3;
+const STRETCH_MS = 2;
+const LONG_REST_MS = 20;
 const SORT_RUN = 1024;
 
 /** Cuts long work into stretches, so that the audio in the same process is served between them. */
 export class Pacer {
   readonly signal: AbortSignal;
   private dueAtMs = performance.now() + STRETCH_MS;
+  private easesUntilMs = 0;
 
   constructor(signal: AbortSignal) {
     this.signal = signal;
@@ -16,9 +18,14 @@ export class Pacer {
     return performance.now() > this.dueAtMs;
   }
 
+  /** Leaves most of the next `ms` to other work. */
+  easeOff(ms: number): void {
+    this.easesUntilMs = performance.now() + ms;
+  }
+
   /** Throws once the work is no longer wanted. */
   async rest(): Promise<void> {
-    await nextTurn();
+    await (performance.now() < this.easesUntilMs ? sleep(LONG_REST_MS) : nextTurn());
     this.signal.throwIfAborted();
     this.dueAtMs = performance.now() + STRETCH_MS;
   }

@@ -1,4 +1,5 @@
 import { realpath, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { causeOf } from '../system/errors.js';
 import {
   decodeAs,
@@ -92,6 +93,11 @@ export class Shelf {
   /** Nothing, when a list from the network names what it may not. */
   locate(list: List, { location }: Item): Promise<Target> | Target | undefined {
     if (list.isRemote) return locateRemote(list.path, location);
+    const isLiteral = list.format !== 'xspf' || !location.includes('%');
+    const known =
+      isLiteral &&
+      this.disk.known(location[0] === '/' ? location : `${dirname(list.path)}/${location}`);
+    if (known) return known;
     const isOnlyFile = list.items[0].location === list.items.at(-1)?.location;
     return locate(this.disk, list, location, isOnlyFile);
   }
@@ -135,7 +141,7 @@ export class Shelf {
     const head = headText(bytes);
     if (head === undefined) throw new Error('it is not text, so it is no playlist');
     if (/^<(!doctype html|html)/i.test(head)) throw new Error('it is a web page, not a playlist');
-    if (head === '') return named === 'lst' ? named : 'm3u';
+    if (head === '' && named !== 'm3u' && named !== 'lst') throw new Error('the file is empty');
     const declared = formatByContent(head);
     return (named === 'lst' && named) || (declared ?? named ?? guessFormat(head) ?? 'm3u');
   }
