@@ -13,6 +13,7 @@ import { FetchError, type Fetched, type List } from './shelf.js';
 import { type Sink, Tree } from './sink.js';
 import { refuseIfTooLarge } from './weigh.js';
 
+export const MOST_OPENING_ENTRIES = 100;
 const WHOLE_FOLDER: FolderOptions = { isRecursive: true };
 
 function entryOf(path: string, details: Details | undefined, isMissing = false): Entry {
@@ -48,7 +49,7 @@ export class Expansion {
     if (stats.isDirectory()) {
       await this.addFolder(path, WHOLE_FOLDER, sink);
       if (this.entries === 0) this.context.onProblem(path, 'the folder has no audio files');
-    } else if (formatByName(path)) await this.addList(await this.context.shelf.open(path), sink);
+    } else if (formatByName(path)) await this.addNamedList(path, sink);
     else if (stats.isFile()) await this.addFile(path, sink, true);
     else this.add(sink, { path });
   }
@@ -62,9 +63,25 @@ export class Expansion {
     sink.add(entry);
   }
 
+  /** The songs that open a long list can play while the rest of it is parsed. */
+  private async addNamedList(path: string, sink: Sink): Promise<void> {
+    const { shelf } = this.context;
+    let skip = 0;
+    const list = await shelf.open(path, async (opening) => {
+      for (const item of opening.items) {
+        const target = item.edits ? undefined : await shelf.locate(opening, item);
+        if (!target || target.kind === 'folder') return;
+        if (formatByName(target.path) || formatByUrl(target.path)) return;
+        this.add(sink, entryOf(target.path, item.details, target.kind === 'missing'));
+        if (++skip === MOST_OPENING_ENTRIES) return;
+      }
+    });
+    await this.addList(list, sink, { skip });
+  }
+
   private async addFile(path: string, sink: Sink, mayBeList: boolean): Promise<void> {
     const { isList, tracks = [{}] } = await contentsOf(path, this.context);
-    if (isList && mayBeList) return this.addList(await this.context.shelf.open(path), sink);
+    if (isList && mayBeList) return this.addNamedList(path, sink);
     await this.context.pacer.each(tracks, (track) => this.add(sink, entryOf(path, track)));
   }
 
@@ -84,7 +101,7 @@ export class Expansion {
     const fetching = isHttpUrl(url) ? this.context.shelf.fetch(url) : undefined;
     // What may be a station stays in the list: the player tries it again, and says what is wrong.
     const list = await (formatByUrl(url) ? fetching : fetching?.catch(keepIfUnreachable));
-    if (list) await this.addList(list, sink, details?.title);
+    if (list) await this.addList(list, sink, { stationTitle: details?.title });
     else this.add(sink, entryOf(url, details));
   }
 
@@ -95,7 +112,11 @@ export class Expansion {
     this.seen.add(path);
   }
 
-  private async addList(list: List, sink: Sink, stationTitle?: string): Promise<void> {
+  private async addList(
+    list: List,
+    sink: Sink,
+    { stationTitle, skip = 0 }: { stationTitle?: string; skip?: number } = {},
+  ): Promise<void> {
     const { shelf, pacer, onProblem } = this.context;
     this.countVisit(list.realPath);
     if (this.trail.includes(list.realPath)) {
@@ -108,7 +129,8 @@ export class Expansion {
     this.trail.push(list.realPath);
     sink.enter?.(list.path);
     try {
-      for (let item of list.items) {
+      for (let i = skip; i < list.items.length; i++) {
+        let item = list.items[i];
         if (pacer.isDue) await pacer.rest();
         if (stationTitle && !item.details?.title) {
           item = { ...item, details: { ...item.details, title: stationTitle } };

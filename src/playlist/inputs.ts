@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../system/errors.js';
 import type { Entry } from './entry.js';
-import { Expansion } from './expansion.js';
+import { Expansion, MOST_OPENING_ENTRIES } from './expansion.js';
 import { Pacer } from './pacer.js';
 import { type Fetched, Shelf } from './shelf.js';
 import type { Sink } from './sink.js';
 
 const MOST_BATCH_ENTRIES = 2000;
 /** Opening the first track takes many turns of the event loop, and each would wait for us. */
-const HEAD_START = { afterEntries: 100, ms: 200 };
+const HEAD_START = { afterEntries: MOST_OPENING_ENTRIES, ms: 300 };
 const MOST_PROBLEMS_EACH = 20;
 
 export interface ExpandOptions {

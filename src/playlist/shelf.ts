@@ -24,8 +24,14 @@ import {
   headText,
   type ListFormat,
 } from './kinds.js';
+import { MOST_ENTRIES } from './limits.js';
 import { locate, locateRemote, type Origin, type Target } from './locate.js';
 import type { Pacer } from './pacer.js';
+
+const LONG_LIST_BYTES = 512 * 1024;
+const OPENING_BYTES = 32 * 1024;
+
+type OpeningListener = (opening: List) => Promise<void>;
 
 const READERS: Record<ListFormat, (text: ListText) => Promise<Item[]>> = {
   m3u: readM3u,
@@ -77,8 +83,9 @@ export class Shelf {
     this.events = events;
   }
 
-  open(path: string): Promise<List> {
-    const list = this.local.get(path) ?? this.readFile(path);
+  /** `onOpening` is given the first items of a long list, before the rest is parsed. */
+  open(path: string, onOpening?: OpeningListener): Promise<List> {
+    const list = this.local.get(path) ?? this.readFile(path, onOpening);
     this.local.set(path, list);
     return list;
   }
@@ -123,17 +130,23 @@ export class Shelf {
     return fetched && this.readFetched(fetched);
   }
 
-  private async readFile(path: string): Promise<List> {
+  private async readFile(path: string, onOpening?: OpeningListener): Promise<List> {
     this.events.onList?.(path);
     const [realPath, stats] = await Promise.all([realpath(path), stat(path)]);
     const bytes = stats.isFile() && stats.size === 0 ? new Uint8Array() : await readTextBytes(path);
     const origin = { path, realPath, format: this.formatOf(bytes, formatByName(path)) };
-    const items = await this.parse(
-      path,
-      bytes,
-      origin.format,
-      await this.encodingOf(bytes, origin),
-    );
+    const encoding = await this.encodingOf(bytes, origin);
+    // Any line of a PLS file may be about its first entry.
+    if (onOpening && bytes.length > LONG_LIST_BYTES && /m3u|xspf|lst/.test(origin.format)) {
+      const pieces = textPieces(bytes.subarray(0, OPENING_BYTES), encoding);
+      const read = await READERS[origin.format]({ pieces, pacer: this.pacer, warn() {} }).catch(
+        () => [],
+      );
+      const mayBeRefused = (read.length * bytes.length) / OPENING_BYTES > MOST_ENTRIES * 0.9;
+      // The last item may have been cut short.
+      if (!mayBeRefused) await onOpening({ ...origin, items: read.slice(0, -1), isRemote: false });
+    }
+    const items = await this.parse(path, bytes, origin.format, encoding);
     return { ...origin, items, isRemote: false };
   }
 

@@ -174,6 +174,25 @@ describe('nesting and limits', () => {
     expect((await expandAt(folder, 'l.m3u')).problems).toEqual([expect.stringContaining('64 MB')]);
   });
 
+  test.for([
+    ['m3u', (names) => names.join('\n')],
+    [
+      'xspf',
+      (names) =>
+        `<playlist><trackList><track><location>${names.join('</location></track><track><location>')}</location></track></trackList></playlist>`,
+    ],
+  ])(
+    'a long .%s, whose opening is read first, has each entry once',
+    async ([extension, textOf]) => {
+      const given = Array.from({ length: 12_000 }, (_, i) => `${'long name '.repeat(5)}${i}.mp3`);
+      const { names, problems } = await expandIn(
+        { [`l.${extension}`]: textOf(given) },
+        `l.${extension}`,
+      );
+      expect([names, problems]).toEqual([given.map((name) => `!${name}`), []]);
+    },
+  );
+
   test('a long list comes in small batches, which an abort ends', async () => {
     const folder = scratch({ 'l.m3u': 'a.mp3\n'.repeat(50_000) });
     const [stop, sizes] = [new AbortController(), []];
