@@ -15,9 +15,6 @@ const SECTION_BYTES = 192;
 /** As many sections as have room for their states in sixteen vector registers. */
 const PASS_SECTIONS = 5;
 
-/** At -600 dB a state is long inaudible, and still far from the slow denormal numbers. */
-const SILENT_LEVEL = 1e-30;
-
 /** Interleaves two float32 channels into `work`, rounding `frames` up to an even number. */
 export function widen(left: usize, right: usize, work: usize, frames: usize): void {
   for (let at: usize = 0; at < frames * 4; at += 8) {
@@ -133,14 +130,14 @@ export function glide(sections: usize, count: i32, work: usize, frames: usize): 
   }
 }
 
-/** Zeroes the states that have died away. Returns whether all have. */
-export function settle(sections: usize, count: i32): bool {
+/** Zeroes the states that have fallen to `level`. Returns whether all have. */
+export function settle(sections: usize, count: i32, level: f64): bool {
   let ringing = f64x2.splat(0);
   for (let index = 0; index < count; index++) {
     const section = sections + index * SECTION_BYTES;
     const s1 = v128.load(section, S1);
     const s2 = v128.load(section, S2);
-    const alive = f64x2.gt(f64x2.add(f64x2.abs(s1), f64x2.abs(s2)), f64x2.splat(SILENT_LEVEL));
+    const alive = f64x2.gt(f64x2.add(f64x2.abs(s1), f64x2.abs(s2)), f64x2.splat(level));
     keep(section, v128.and(s1, alive), v128.and(s2, alive));
     ringing = v128.or(ringing, alive);
   }

@@ -15,6 +15,13 @@ function slider({ label, isOctave }: Band): NumberParam {
   return { ...param, description: 'With bands=31', visible: ({ bands }) => bands === '31' };
 }
 
+/** Scaling the last section spares a section of its own. */
+function withPreamp(sections: Biquad[], preampDb: number): Biquad[] {
+  const gain = dbToGain(preampDb);
+  const last = sections[sections.length - 1];
+  return sections.with(-1, { ...last, b0: gain * last.b0, b1: gain * last.b1, b2: gain * last.b2 });
+}
+
 const PARAMS: Params = {
   bands: { choices: ['10', '31'], default: '10', restart: true },
   preamp: { min: -24, max: 24, default: 0, unit: 'dB', ramp: false },
@@ -44,10 +51,10 @@ export default defineFilter({
     // A program moves every slider at once, so the design waits until it is needed.
     let designed: Biquad[] | undefined;
     const design = (): Biquad[] => {
-      designed ??= [
-        ...fit.sections(bands.map(({ id }) => Number(params[id]))),
-        { b0: dbToGain(Number(params.preamp)), b1: 0, b2: 0, a1: 0, a2: 0 },
-      ];
+      designed ??= withPreamp(
+        fit.sections(bands.map(({ id }) => Number(params[id]))),
+        Number(params.preamp),
+      );
       return designed;
     };
 

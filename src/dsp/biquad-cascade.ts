@@ -6,12 +6,17 @@ interface Kernel {
   narrow(left: number, right: number, work: number, frames: number): void;
   filter(sections: number, count: number, work: number, frames: number): void;
   glide(sections: number, count: number, work: number, frames: number): void;
-  settle(sections: number, count: number): number;
+  settle(sections: number, count: number, level: number): number;
 }
 
 /** Dead states are zeroed at whole multiples of this, so block sizes cannot change the result. */
 const RUN_FRAMES = 512;
 const COPY_FRAMES = 16_384;
+
+/** At -600 dB a state is long inaudible, and still far from the slow denormal numbers. */
+const SILENT_LEVEL = 1e-30;
+/** In sections that have become wires, signal keeps rounding errors alive below this level. */
+const ROUNDING_LEVEL = 1e-9;
 
 // Byte addresses in the kernel's memory.
 const WORK = 0;
@@ -91,7 +96,8 @@ class ChannelPair {
       kernel.filter(SECTIONS, count, WORK, frames);
     }
     kernel.narrow(LEFT + offset * 4, RIGHT + offset * 4, WORK, frames);
-    this.isSettled = this.runFrames === 0 && kernel.settle(SECTIONS, count) !== 0;
+    const level = this.isWire && this.glideFrames === 0 ? ROUNDING_LEVEL : SILENT_LEVEL;
+    this.isSettled = this.runFrames === 0 && kernel.settle(SECTIONS, count, level) !== 0;
     return frames;
   }
 

@@ -1,0 +1,30 @@
+import { Unusable } from './effect.js';
+
+/** Speakers in WAV order, by channel count. Mono is taken for the left channel too. */
+const LAYOUTS = [
+  'l|c',
+  'l r',
+  'l r c',
+  'l r rl|sl rr|sr',
+  'l r c rl|sl rr|sr',
+  'l r c sub|lfe rl|sl rr|sr',
+  'l r c sub|lfe rc sl|rl sr|rr',
+  'l r c sub|lfe rl rr sl sr',
+];
+
+const NAMES = /^(all|l|r|c|sub|lfe|rl|rr|rc|sl|sr|[1-9]\d*)$/;
+
+/** The indexes that the words of a `Channel` command select. A speaker may well be absent. */
+export function selectChannels(words: string[], channels: number): number[] {
+  const speakers = LAYOUTS[Math.min(channels, LAYOUTS.length) - 1].split(' ');
+  return Array.from({ length: channels }, (_, index) => index).filter((index) => {
+    const names = ['all', `${index + 1}`, ...(speakers[index]?.split('|') ?? [])];
+    return names.some((name) => words.includes(name));
+  });
+}
+
+export function checkChannelNames(words: string[]): void {
+  if (words.length === 0) throw new Unusable('no channel is named');
+  const unknown = words.find((word) => !NAMES.test(word));
+  if (unknown) throw new Unusable(`the channel "${unknown.slice(0, 20).toUpperCase()}" is unknown`);
+}
