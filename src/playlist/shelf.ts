@@ -136,12 +136,14 @@ export class Shelf {
     const bytes = stats.isFile() && stats.size === 0 ? new Uint8Array() : await readTextBytes(path);
     const origin = { path, realPath, format: this.formatOf(bytes, formatByName(path)) };
     const encoding = await this.encodingOf(bytes, origin);
-    // Any line of a PLS file may be about its first entry.
-    if (onOpening && bytes.length > LONG_LIST_BYTES && /m3u|xspf|lst/.test(origin.format)) {
+    if (onOpening && bytes.length > LONG_LIST_BYTES && origin.format !== 'cue') {
       const pieces = textPieces(bytes.subarray(0, OPENING_BYTES), encoding);
-      const read = await READERS[origin.format]({ pieces, pacer: this.pacer, warn() {} }).catch(
-        () => [],
-      );
+      const read = await READERS[origin.format]({
+        pieces,
+        isOpening: true,
+        pacer: this.pacer,
+        warn() {},
+      }).catch(() => []);
       const mayBeRefused = (read.length * bytes.length) / OPENING_BYTES > MOST_ENTRIES * 0.9;
       // The last item may have been cut short.
       if (!mayBeRefused) await onOpening({ ...origin, items: read.slice(0, -1), isRemote: false });

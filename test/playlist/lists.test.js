@@ -175,6 +175,7 @@ describe('nesting and limits', () => {
   });
 
   test.for([
+    ['pls', (names) => names.map((name, i) => `File${i + 1}=${name}\nTitle${i + 1}=T`).join('\n')],
     ['m3u', (names) => names.join('\n')],
     [
       'xspf',

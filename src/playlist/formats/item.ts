@@ -28,6 +28,8 @@ export interface Item {
 /** A list's text, and where its reader reports what it passes over. */
 export interface ListText {
   pieces: Iterable<string>;
+  /** Only the start of the list: give just the items that the rest cannot displace. */
+  isOpening?: boolean;
   pacer: Pacer;
   warn(message: string): void;
 }

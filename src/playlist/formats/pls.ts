@@ -31,8 +31,14 @@ export async function readPls(text: ListText): Promise<Item[]> {
     else Object.assign(item.details, parseExtras(value));
   });
   if (all.length === 0 && !hasHeading) throw new Error('it is not a PLS playlist');
-  const items: Item[] = [];
-  await text.pacer.each(await text.pacer.sorted(all, (a, b) => a.number - b.number), (item) => {
+  // A run from File1 on keeps its place, so that it can play before the rest is read.
+  let run = 0;
+  while (all[run]?.number === run + 1 && all[run].location) run++;
+  const items: Item[] = all.slice(0, run);
+  // Some lists give all their titles after all their files.
+  if (text.isOpening) return all[0]?.details.title || all[0]?.details.duration ? items : [];
+  const rest = await text.pacer.sorted(all.slice(run), (a, b) => a.number - b.number);
+  await text.pacer.each(rest, (item) => {
     if (item.location) items.push(item);
   });
   return items;
