@@ -21,6 +21,9 @@ export default defineFilter({
         }
         return next.playSamples(block);
       },
+      reset() {
+        phase = 0;
+      },
     };
   },
 });

@@ -1,7 +1,7 @@
 import type { Listing } from '../hosts/catalog.js';
 import type { Plugin } from '../hosts/declaration.js';
 import { allowedValues, type ParamType, typeOf } from '../hosts/param-values.js';
-import type { Filter, Param } from '../plugin/index.js';
+import type { Filter, Param, ParamValue } from '../plugin/index.js';
 import { table } from './stdout.js';
 
 /** A plugin as `--json` gives it. */
@@ -9,25 +9,43 @@ export interface PluginFacts extends Listing {
   description?: string;
   params: (Param & { id: string; type: ParamType })[];
   programs: string[];
+  /** What each program sets. */
+  programValues: NonNullable<Filter['programs']>;
 }
 
 export function factsOf(listing: Listing, plugin: Plugin): PluginFacts {
   const params = Object.entries(plugin.params ?? {}).map(([id, param]) =>
     Object.assign({ id }, param, { id, type: typeOf(param) }),
   );
-  const programs = Object.keys((plugin as Filter).programs ?? {});
+  const programValues = (plugin as Filter).programs ?? {};
   const description = plugin.description && String(plugin.description);
-  return { ...listing, description, params, programs };
+  return { ...listing, description, params, programs: Object.keys(programValues), programValues };
 }
+
+const shown = (value: ParamValue | undefined): string =>
+  typeof value === 'boolean' ? (value ? 'on' : 'off') : String(value) || 'none';
 
 function defaultOf({ default: value }: Param): string {
   if (value === undefined) return 'required';
-  return `default ${typeof value === 'boolean' ? (value ? 'on' : 'off') : String(value) || 'none'}`;
+  return `default ${shown(value)}`;
+}
+
+async function programLines({ name, params, programValues }: PluginFacts): Promise<string[]> {
+  const rows = Object.entries(programValues).map(([program, values]) => {
+    const settings = Object.entries(values).map(([id, value]) => `${id}=${shown(value)}`);
+    return [program, settings.join(',') || 'the defaults'];
+  });
+  if (rows.length === 0) return [];
+  // A parameter of that id takes the word over.
+  const usage = params.some(({ id }) => id === 'program')
+    ? ''
+    : `, as in ${name},program=${rows[0][0]}`;
+  return ['', `Programs${usage} (what one leaves out takes its default):`, ...(await table(rows))];
 }
 
 /** The lines of `plugins show`. */
 export async function pageOf(facts: PluginFacts): Promise<string[]> {
-  const { name, kind, file, description, params, programs } = facts;
+  const { name, kind, file, description, params } = facts;
   const rows = params.map((param) => [
     param.id,
     allowedValues(param),
@@ -40,6 +58,6 @@ export async function pageOf(facts: PluginFacts): Promise<string[]> {
     '',
     rows.length > 0 ? 'Parameters:' : 'It has no parameters.',
     ...(await table(rows)),
-    ...(programs.length > 0 ? ['', `Programs: ${programs.join(', ')}`] : []),
+    ...(await programLines(facts)),
   ];
 }

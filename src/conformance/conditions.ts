@@ -1,4 +1,4 @@
-import { withDefaults } from '../hosts/param-values.js';
+import { programValues } from '../player/rack/settings.js';
 import type { Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
 import { bursts, difference } from './signals.js';
 import type { Conditions, Subject, Values } from './subject.js';
@@ -45,13 +45,11 @@ export function extremesOf(param: Param): ParamValue[] {
   return typeof param.default === 'boolean' ? [false, true] : [];
 }
 
-/** Each program's values. Files and texts stay as the user gave them, unless it sets them. */
+/** What each program changes. */
 export function programsOf({ filter, setup }: Subject): Values[] {
-  const { name, params = {}, programs = {} } = filter;
-  const kept = Object.entries(setup.values).filter(([id]) => extremesOf(params[id]).length === 0);
-  return Object.values(programs).map((program) => {
-    const values = withDefaults(name, params, { ...Object.fromEntries(kept), ...program });
-    return Object.fromEntries(Object.entries(values).filter(([id, v]) => v !== setup.values[id]));
+  return Object.keys(filter.programs ?? {}).map((program) => {
+    const values = Object.entries(programValues(filter, program));
+    return Object.fromEntries(values.filter(([id, value]) => value !== setup.values[id]));
   });
 }
 

@@ -2,8 +2,9 @@ import { Catalog } from '../hosts/catalog.js';
 import { Decoders } from '../hosts/decoders.js';
 import { filterCode } from '../hosts/filter-code.js';
 import { OFFLINE_LIMITS, type TimeLimits } from '../hosts/loaded-plugin.js';
-import { checkedValues, withDefaults } from '../hosts/param-values.js';
+import { withDefaults } from '../hosts/param-values.js';
 import { parseSpec } from '../hosts/spec.js';
+import { askedValues } from '../player/rack/settings.js';
 import type { Reporter } from '../system/report.js';
 import { Subject } from './subject.js';
 
@@ -19,11 +20,12 @@ export async function withSubject<T>(
   const loaded = await catalog.load(spec.name, 'filter');
   try {
     const { name, params = {} } = loaded.plugin;
-    const values = withDefaults(name, params, checkedValues(name, params, spec.settings));
+    const values = withDefaults(name, params, await askedValues(loaded.plugin, spec.settings));
     const decoders = await Decoders.load(catalog, [], reporter);
     const code = filterCode(loaded, { decoders, reporter, watch() {} });
     const setup = { id: spec.id ?? name, code, values, configure: spec.configure };
-    return await use(new Subject(setup, loaded.files.length === 0));
+    const isBuiltIn = loaded.files.length === 0;
+    return await use(new Subject(setup, isBuiltIn ? 2 * limits.setupMs : undefined));
   } finally {
     loaded.setRetired(true);
   }

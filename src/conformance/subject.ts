@@ -8,8 +8,6 @@ import { Breakdown, Refusal } from './verdict.js';
 
 /** For one instance's whole life, so that calls which each stay just in time end as well. */
 const MOST_TRIAL_MS = 60_000;
-/** A built-in has no watchdog of its own. */
-const MOST_BUILT_IN_MS = 20_000;
 
 export type Values = Record<string, ParamValue>;
 
@@ -37,12 +35,13 @@ function isAccident(error: unknown): boolean {
 export class Subject {
   readonly setup: FilterSetup;
   readonly filter: Filter;
-  private readonly isBuiltIn: boolean;
+  private readonly watchdogMs: number | undefined;
 
-  constructor(setup: FilterSetup, isBuiltIn: boolean) {
+  /** `watchdogMs` is for code that has no watchdog of its own, and limits each run of blocks. */
+  constructor(setup: FilterSetup, watchdogMs?: number) {
     this.setup = setup;
     this.filter = setup.code.filter;
-    this.isBuiltIn = isBuiltIn;
+    this.watchdogMs = watchdogMs;
   }
 
   /** Gives `use` a fresh instance, and ends it afterwards. Throws a `Breakdown` or a `Refusal`. */
@@ -117,6 +116,6 @@ export class Subject {
   }
 
   private watched<T>(work: () => T): T {
-    return this.isBuiltIn ? withWatchdog(work, MOST_BUILT_IN_MS) : work();
+    return this.watchdogMs ? withWatchdog(work, this.watchdogMs) : work();
   }
 }

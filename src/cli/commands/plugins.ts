@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { causeOf } from '../../system/errors.js';
-import { examples } from '../help.js';
+import { examples, specAndExamples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
 import type { PluginFacts } from '../plugin-facts.js';
 import type { Run } from '../run.js';
@@ -46,13 +46,34 @@ async function showPlugin(name: string, { json }: PluginsFlags, run: Run): Promi
 export function addPlugins(program: Command, run: Run): void {
   const plugins = program
     .command('plugins')
-    .description('list the filters, decoders and outputs')
+    .description('list the plugins; show, write or check one')
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('plugins', 'plugins show gain', 'plugins show ./mine.ts --json'))
+    .addHelpText(
+      'after',
+      examples('plugins', 'plugins show gain', 'plugins new mine', 'plugins check mine'),
+    )
     .action((flags: PluginsFlags) => listPlugins(flags, run));
   plugins
     .command('show')
-    .description("print a plugin's parameters")
+    .description("print a plugin's parameters and programs")
     .argument('<NAME>', "a plugin's name, or its file")
     .action((name: string) => showPlugin(name, plugins.opts(), run));
+  plugins
+    .command('new')
+    .description('write a working filter to start from')
+    .argument('<NAME>', 'a name, for the plugin folder, or a path')
+    .addHelpText('after', examples('plugins new mine', 'plugins new ./mine.ts'))
+    .action(async (name: string) => {
+      const { newFilter } = await import('../new-filter.js');
+      await newFilter(name, Boolean(plugins.opts().json), run);
+    });
+  plugins
+    .command('check')
+    .description('test a filter, and plot its frequency response')
+    .argument('<SPEC>', 'the filter, with any settings')
+    .addHelpText('after', specAndExamples('plugins check ./mine.ts', 'plugins check gain,db=-6'))
+    .action(async (spec: string) => {
+      const { checkFilter } = await import('../check-filter.js');
+      await checkFilter(spec, Boolean(plugins.opts().json), run);
+    });
 }

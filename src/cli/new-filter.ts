@@ -1,0 +1,106 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { dirname, join, parse, resolve } from 'node:path';
+import { isPath } from '../hosts/catalog.js';
+import { pluginFolders, SCRIPT_FILE } from '../hosts/plugin-folders.js';
+import { UsageError } from '../system/errors.js';
+import { expandHome } from '../system/folders.js';
+import { filterTemplate } from './filter-template.js';
+import { packageFile } from './installation.js';
+import { openCatalog } from './open-catalog.js';
+import type { Run } from './run.js';
+import { printJson, printLines } from './stdout.js';
+
+const NAME = /^\w[\w-]*$/;
+
+interface Target {
+  name: string;
+  file: string;
+  /** As a SPEC names it. */
+  spec: string;
+}
+
+const typePaths = (): Record<string, string[]> => ({
+  'chainplay/plugin': [packageFile('dist/src/plugin/index.d.ts')],
+  'chainplay/dsp': [packageFile('dist/src/dsp/index.d.ts')],
+});
+
+const forShell = (word: string): string =>
+  /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+async function targetOf(given: string, run: Run): Promise<Target> {
+  if (isPath(given)) {
+    if (/[\\/]\.{0,2}$/.test(given)) {
+      throw new UsageError(`${given} is a folder; name a file in it, such as my-filter.ts`);
+    }
+    const file = resolve(expandHome(SCRIPT_FILE.test(given) ? given : `${given}.ts`));
+    const name = parse(file)
+      .name.replace(/[^\w-]+/g, '-')
+      .replace(/^-+|-+$/g, '');
+    return { name: name || 'filter', file, spec: file.replaceAll(',', '\\,') };
+  }
+  if (!NAME.test(given)) {
+    throw new UsageError(`"${given}" cannot name a filter: use letters, digits, - and _`);
+  }
+  const { listings } = await (await openCatalog(run)).list();
+  const taken = listings.find(({ name, kind }) => name === given && kind === 'filter');
+  if (taken) {
+    const where = taken.file ?? 'built in';
+    throw new UsageError(`there is a filter "${given}" already (${where}); choose another name`);
+  }
+  return { name: given, file: join(pluginFolders()[0], `${given}.ts`), spec: given };
+}
+
+function nearest(folder: string, name: string): string | undefined {
+  if (existsSync(join(folder, name))) return join(folder, name);
+  return dirname(folder) === folder ? undefined : nearest(dirname(folder), name);
+}
+
+/** Lets an editor find the types, and says what it did. A project's own settings are left alone. */
+async function offerTypes(folder: string): Promise<string[]> {
+  if (nearest(folder, 'node_modules/chainplay')) return [];
+  const own = join(folder, 'tsconfig.json');
+  const found = folder === pluginFolders()[0] ? own : nearest(folder, 'tsconfig.json');
+  if (found && existsSync(found)) {
+    if ((await readFile(found, 'utf8')).includes('chainplay/plugin')) return [];
+    return [
+      `For types in your editor, add this to the compilerOptions of ${found}:`,
+      `  "paths": ${JSON.stringify(typePaths())}`,
+    ];
+  }
+  const compilerOptions = {
+    target: 'ES2023',
+    module: 'preserve',
+    strict: true,
+    noEmit: true,
+    allowJs: true,
+    allowImportingTsExtensions: true,
+    skipLibCheck: true,
+    paths: typePaths(),
+  };
+  const text = JSON.stringify({ compilerOptions, include: ['*'] }, undefined, 2);
+  await writeFile(own, `${text}\n`, { flag: 'wx' });
+  return [`Wrote ${own}, which gives your editor the types.`];
+}
+
+/** `plugins new`. */
+export async function newFilter(given: string, isJson: boolean, run: Run): Promise<void> {
+  const { name, file, spec } = await targetOf(given, run);
+  await mkdir(dirname(file), { recursive: true });
+  await writeFile(file, filterTemplate(name), { flag: 'wx' }).catch((error) => {
+    if (error.code !== 'EEXIST') throw error;
+    throw new UsageError(`${file} exists already, and is left as it is; choose another name`);
+  });
+  const notes = await offerTypes(dirname(file));
+  if (isJson) return printJson({ name, file, spec });
+  printLines([
+    `Wrote ${file}`,
+    ...notes,
+    '',
+    'Hear it, and edit the file while it plays:',
+    `  chainplay YOUR-MUSIC -f ${forShell(spec)}`,
+    `  chainplay demo --repeat one -f ${forShell(spec)}`,
+    'Test it, and see its frequency response:',
+    `  chainplay plugins check ${forShell(spec)}`,
+  ]);
+}

@@ -1,0 +1,85 @@
+import type { Point } from '../system/plot.js';
+import { usualConditions } from './conditions.js';
+import { type ImpulseResponse, impulseResponse } from './impulse.js';
+import { peakOf } from './signals.js';
+import type { Subject } from './subject.js';
+import { Breakdown } from './verdict.js';
+
+const POINTS_AN_OCTAVE = 24;
+const [LOWEST_HZ, HIGHEST_HZ] = [20, 20_000];
+/** -20 dBFS, which leaves most compressors at rest. */
+const SOFT = 0.1;
+const LOUD = 0.9;
+/** Deeper than 32-bit samples can show. */
+const FLOOR_DB = -150;
+
+export interface Response {
+  /** Output channels with the same curve share an entry. They count from 1. */
+  curves: { channels: number[]; points: Point[] }[];
+  /** A louder click at another moment gave the same curves. */
+  isSteady: boolean;
+}
+
+/** Counted from 1 kHz, so that the usual octave bands are among them. */
+function frequenciesUpTo(highestHz: number): number[] {
+  const grid = Array.from({ length: 12 * POINTS_AN_OCTAVE }, (_, i) =>
+    Number((1000 * 2 ** (i / POINTS_AN_OCTAVE - 6)).toFixed(2)),
+  );
+  return [LOWEST_HZ, ...grid.filter((hz) => hz > LOWEST_HZ && hz < highestHz), highestHz];
+}
+
+/** One bin of the Fourier transform, at any frequency, by Goertzel's recurrence. */
+function magnitudeAt(samples: Float32Array, radians: number): number {
+  const twiceCosine = 2 * Math.cos(radians);
+  let last = 0;
+  let before = 0;
+  for (let i = 0; i < samples.length; i++) {
+    const now = samples[i] + twiceCosine * last - before;
+    before = last;
+    last = now;
+  }
+  return Math.hypot(last - before * Math.cos(radians), before * Math.sin(radians));
+}
+
+function curvesOf({ samples, sampleRate, ratio }: ImpulseResponse, height: number): Point[][] {
+  const frequencies = frequenciesUpTo(
+    Math.min(HIGHEST_HZ, (sampleRate / 2) * Math.min(1, 1 / ratio)),
+  );
+  return samples.map((channel) => {
+    const sounding = channel.subarray(0, channel.findLastIndex((sample) => sample !== 0) + 1);
+    return frequencies.map((hz) => {
+      const gain = magnitudeAt(sounding, (2 * Math.PI * hz) / sampleRate) / height / ratio;
+      return { hz, db: Math.max(FLOOR_DB, Number((20 * Math.log10(gain)).toFixed(3))) };
+    });
+  });
+}
+
+/** Far down a slope only rounding is left, so depths are compared as gains. */
+function isAlike(a: Point[], b: Point[]): boolean {
+  return a.every(({ db }, i) => {
+    const [one, other] = [10 ** (db / 20), 10 ** (b[i].db / 20)];
+    return Math.abs(one - other) <= 0.01 * one + 1e-4;
+  });
+}
+
+/** The gain at each frequency, from a click in every channel at once; or why there is none. */
+export async function measureResponse(subject: Subject): Promise<Response | string> {
+  try {
+    const conditions = await usualConditions(subject);
+    const soft = await impulseResponse(subject, conditions, 0.1, () => SOFT);
+    const loud = await impulseResponse(subject, conditions, 0.2371, () => LOUD);
+    if (!soft || !loud) return 'it changes speed';
+    if (peakOf(soft.samples) <= 3 * soft.floor) return 'a soft click does not come through clearly';
+    const [measured, again] = [curvesOf(soft, SOFT), curvesOf(loud, LOUD)];
+    const curves: Response['curves'] = [];
+    for (const [c, points] of measured.entries()) {
+      const same = curves.find((curve) => isAlike(curve.points, points));
+      if (same) same.channels.push(c + 1);
+      else curves.push({ channels: [c + 1], points });
+    }
+    return { curves, isSteady: measured.every((points, c) => isAlike(points, again[c])) };
+  } catch (error) {
+    if (error instanceof Breakdown) return 'it broke down';
+    throw error;
+  }
+}
