@@ -7,7 +7,7 @@ const MAX_TAPS = 2 ** 22;
 const MAX_RESAMPLED_TAPS = 5 * MAX_TAPS;
 /** The resampler rings for less than this on each side of a tap, in frames of the lower rate. */
 const RINGING_FRAMES = 128;
-const RESAMPLED_PIECE_FRAMES = 256;
+const RESAMPLED_PIECE_FRAMES = 32;
 const SCALED_PIECE_FRAMES = 16_384;
 /** How long loading holds the thread before it lets the music be fed. */
 const SLICE_MS = 2;
@@ -48,6 +48,8 @@ async function scale(responses: Float32Array[], factor: number): Promise<void> {
 
 async function resample(responses: Float32Array[], from: number, to: number): Promise<Impulse> {
   const channels = responses.length;
+  // Designing the resampler takes a slice of its own.
+  await setImmediate();
   const converter = new FormatConverter(
     { sampleRate: from, channels },
     { sampleRate: to, channels },

@@ -92,7 +92,7 @@ export class Convolver {
   *#load(routes: readonly ConvolverRoute[]): Generator<void> {
     const scratch = this.#space.allocate(MAX_BINS * BIN_BYTES);
     yield;
-    this.#space.open();
+    yield* this.#space.open();
     yield;
     for (const stage of this.#stages) yield* stage.load(scratch);
     const intoFirst = routes.filter(({ to }) => to === 0).map(({ taps }) => taps);

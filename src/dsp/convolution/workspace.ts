@@ -17,6 +17,7 @@ export const BIN_BYTES = 8;
 export const MAX_BINS = 65_536;
 
 const MAX_BYTES = 2 ** 31;
+const TOUCH_BYTES = 2 ** 17;
 const CACHE_LINE_BYTES = 64;
 
 /** The kernel and its memory. Call `allocate` for everything, then `open` once. */
@@ -32,10 +33,16 @@ export class Workspace {
     return address;
   }
 
-  open(): void {
+  /** Makes the memory ready, yielding often. */
+  *open(): Generator<void> {
     if (this.#end > MAX_BYTES) throw new RangeError('the convolution needs over 2 GiB of memory');
     reserveBytes(this.kernel.memory, this.#end);
     this.#floats = new Float32Array(this.kernel.memory.buffer);
+    // The first write to a page is slow, and must not be left for when the music is playing.
+    for (let at = this.kernel.twiddlesEnd(MAX_BINS); at < this.#end; at += TOUCH_BYTES) {
+      this.clear(at, TOUCH_BYTES);
+      yield;
+    }
     this.kernel.prepareTwiddles(MAX_BINS);
   }
 
