@@ -4,6 +4,8 @@ import { allowedValues, type ParamType, typeOf } from '../hosts/param-values.js'
 import type { Filter, Param, ParamValue } from '../plugin/index.js';
 import { table } from './stdout.js';
 
+const MOST_SETTINGS_SHOWN = 5;
+
 /** A plugin as `--json` gives it. */
 export interface PluginFacts extends Listing {
   description?: string;
@@ -32,8 +34,12 @@ function defaultOf({ default: value }: Param): string {
 
 async function programLines({ name, params, programValues }: PluginFacts): Promise<string[]> {
   const rows = Object.entries(programValues).map(([program, values]) => {
-    const settings = Object.entries(values).map(([id, value]) => `${id}=${shown(value)}`);
-    return [program, settings.join(',') || 'the defaults'];
+    const settings = params
+      .filter(({ id, default: usual }) => (values[id] ?? usual) !== usual)
+      .map(({ id }) => `${id}=${shown(values[id])}`);
+    const more = settings.length - MOST_SETTINGS_SHOWN;
+    const text = settings.slice(0, MOST_SETTINGS_SHOWN).join(',') || 'the defaults';
+    return [program, more > 0 ? `${text} and ${more} more (see --json)` : text];
   });
   if (rows.length === 0) return [];
   // A parameter of that id takes the word over.

@@ -22,10 +22,16 @@ export async function withSubject<T>(
     const { name, params = {} } = loaded.plugin;
     const values = withDefaults(name, params, await askedValues(loaded.plugin, spec.settings));
     const decoders = await Decoders.load(catalog, [], reporter);
-    const code = filterCode(loaded, { decoders, reporter, watch() {} });
+    // What a filter has to say about settings that the user never chose would only mislead.
+    const selective: Reporter = {
+      fault: (fault) => reporter.fault(fault),
+      log: (line) => (subject.isVaried ? undefined : reporter.log(line)),
+    };
+    const code = filterCode(loaded, { decoders, reporter: selective, watch() {} });
     const setup = { id: spec.id ?? name, code, values, configure: spec.configure };
     const isBuiltIn = loaded.files.length === 0;
-    return await use(new Subject(setup, isBuiltIn ? 2 * limits.setupMs : undefined));
+    const subject: Subject = new Subject(setup, isBuiltIn ? 2 * limits.setupMs : undefined);
+    return await use(subject);
   } finally {
     loaded.setRetired(true);
   }

@@ -11,7 +11,7 @@ const MOST_TRIAL_MS = 60_000;
 
 export type Values = Record<string, ParamValue>;
 
-/** A format, and the values that differ from those the user gave. */
+/** A format and, where the suite varies things, the values that differ from the user's. */
 export interface Conditions {
   format: Format;
   changes?: Values;
@@ -35,6 +35,8 @@ function isAccident(error: unknown): boolean {
 export class Subject {
   readonly setup: FilterSetup;
   readonly filter: Filter;
+  /** The latest instance has settings of the suite's choosing, not the user's. */
+  isVaried = false;
   private readonly watchdogMs: number | undefined;
 
   /** `watchdogMs` is for code that has no watchdog of its own, and limits each run of blocks. */
@@ -46,6 +48,7 @@ export class Subject {
 
   /** Gives `use` a fresh instance, and ends it afterwards. Throws a `Breakdown` or a `Refusal`. */
   async run<T>(conditions: Conditions, use: (trial: Trial) => T): Promise<T> {
+    this.isVaried = conditions.changes !== undefined;
     const strays: unknown[] = [];
     const enclosure = this.setup.code.enclose(this.setup.id, (error) => strays.push(error));
     const deadline = performance.now() + MOST_TRIAL_MS;

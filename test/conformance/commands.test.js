@@ -60,12 +60,15 @@ test.for([
 });
 
 test('a failed check exits with 1, says what to change, and still plots each channel', async () => {
-  const file = filterFile(`console.log('starting'); ${bySample('past(64) / (1 + c)')}`);
+  const file = filterFile(
+    `console.log('a is', params.a); ${bySample('past(64) / (1 + c)')}`,
+    'params: { a: { min: 0, max: 1, default: 0.5 } },',
+  );
   const { status, stdout, stderr } = await plugins(scratch(), 'check', file);
   expect(status).toBe(1);
   expect(stdout).toMatch(/FAILED +latency .*\n +Set latency to 64/);
   expect(stdout).toMatch(/channel 1\n.* 0 dB┤[⠁-⣿]+\n.*channel 2\n.*-6 dB┤[⠁-⣿]+\n/s);
-  expect(stderr).toBe('sample: starting\n');
+  expect(stderr).toBe('sample: a is 0.5\n');
 });
 
 test('show says what each program sets, and how to pick one', async () => {

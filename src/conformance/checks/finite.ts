@@ -37,7 +37,7 @@ export async function checkFinite(subject: Subject, usual: Conditions): Promise<
   );
   const settings = [...extremes, ...programsOf(subject)];
   const cases: Conditions[] = [
-    ...FORMATS.map((format) => ({ format })),
+    ...FORMATS.map((format) => ({ format, changes: {} })),
     ...settings.map((changes) => ({ format, changes })),
     ...settings.map((changes) => ({ format: { ...format, sampleRate: LOW_RATE }, changes })),
   ];
@@ -48,7 +48,7 @@ export async function checkFinite(subject: Subject, usual: Conditions): Promise<
     const output = await subject.runIfAccepted(conditions, (trial) => trial.playToEnd(input));
     if (!output) refused.push(conditions);
   }
-  await subject.run(usual, (trial) => moveParams(subject, trial));
+  await subject.run({ format, changes: {} }, (trial) => moveParams(subject, trial));
   const note = refused[0]
     ? `; init refused ${refused.length}, such as ${describe(refused[0])}`
     : '';

@@ -14,7 +14,8 @@ export function checkSilence(subject: Subject, conditions: Conditions): Promise<
     const { format, outputFormat, latency, memoryFrames } = trial;
     const idle = peakOf(trial.play(silence(format, memoryFrames)));
     trial.play(bursts(format, format.sampleRate / 2));
-    const after = trial.play(silence(format, memoryFrames));
+    const pastGrace = Math.ceil(2 * GRACE_SECONDS * format.sampleRate);
+    const after = trial.play(silence(format, memoryFrames + pastGrace));
     if (idle > SILENT) {
       return warn(
         `silence comes out as sound at ${levelOf(idle)}`,
