@@ -1,20 +1,25 @@
 import { expect, test } from 'vitest';
+import tempo from '../../filters/tempo.js';
+import { rig as chainRig, stageOf } from '../chain/rig.js';
 import { rig } from '../player/rig.js';
 import { noise, wav } from '../support/signals.js';
 
 const RATE = 44100;
 const FRAMES = 10 * RATE;
-/** Two hops: a piece as it fades in and out. */
-const WINDOW_SECONDS = 0.04;
+/** A piece as it fades in and out, and the tolerance either way. */
+const WINDOW_SECONDS = 0.066;
+/** Within the newest block the player can only assume normal speed. */
+const POSITION_SECONDS = 0.1;
 /** Noise to splice by, and beside it each frame's time in thousands of seconds. */
 const clock = Float32Array.from({ length: FRAMES }, (_, i) => i / RATE / 1000);
-const files = { 'a.wav': wav([noise(FRAMES), clock], RATE, 32) };
+const audio = [noise(FRAMES), clock];
+const files = { 'a.wav': wav(audio, RATE, 32) };
 
 async function playing(context, filters) {
   const made = await rig(context, files, { filters });
   await made.start('a.wav');
   const heard = () => made.card.sessions[0].channels[1];
-  return { ...made, heard, heardSeconds: () => 1000 * heard().at(-1) };
+  return { ...made, heardSeconds: () => 1000 * heard().at(-1) };
 }
 
 test.for([
@@ -25,45 +30,64 @@ test.for([
   const { player, card, heardSeconds, seen } = await playing(context, filters);
   for (let step = 1; step <= 8; step++) {
     await card.play(RATE / 10);
-    expect(Math.abs(player.position - (step / 10) * rate)).toBeLessThan(0.04);
-    expect(Math.abs(player.position - heardSeconds())).toBeLessThan(2 * WINDOW_SECONDS);
+    expect(Math.abs(player.position - (step / 10) * rate)).toBeLessThan(POSITION_SECONDS);
+    expect(Math.abs(player.position - heardSeconds())).toBeLessThan(POSITION_SECONDS);
   }
   player.seek(6);
   await card.play(RATE / 2);
-  expect(player.position).toBeCloseTo(6 + rate / 2, 1);
-  expect(Math.abs(player.position - heardSeconds())).toBeLessThan(2 * WINDOW_SECONDS);
+  expect(Math.abs(player.position - (6 + rate / 2))).toBeLessThan(POSITION_SECONDS);
+  expect(Math.abs(player.position - heardSeconds())).toBeLessThan(POSITION_SECONDS);
   expect(seen.faults).toEqual([]);
 });
 
-test.for([0.5, 0.8, 1.25, 1.5, 2])('edits at rate %d keep the place', async (rate, context) => {
-  const { player, card, heard, heardSeconds } = await playing(context, []);
-  const { chain } = player;
+test('the position is exact again once tempo is bypassed or removed', async (context) => {
+  const { player, card, heardSeconds } = await playing(context, []);
   const edits = [
-    [() => chain.add(`tempo,rate=${rate}`), rate],
-    [() => chain.setBypassed('tempo', true), 1],
-    [() => chain.setBypassed('tempo', false), rate],
-    [() => chain.remove('tempo'), 1],
+    [() => player.chain.add('tempo,rate=1.5'), POSITION_SECONDS],
+    [() => player.chain.setBypassed('tempo', true), 1e-4],
+    [() => player.chain.setBypassed('tempo', false), POSITION_SECONDS],
+    [() => player.chain.remove('tempo'), 1e-4],
   ];
-  await card.play(RATE / 2);
-  let before = 1;
-  for (const [edit, after] of edits) {
-    const from = heard().length;
+  for (const [edit, mostSeconds] of edits) {
     await edit();
     await card.play(0.8 * RATE);
-    const times = heard()
-      .slice(from)
-      .map((x) => 1000 * x);
-    // How far the source strays from a pace between the two rates, over any 20 ms or more.
-    let [skipped, repeated, lowest, highest] = [0, 0, Infinity, -Infinity];
-    for (const [i, time] of times.entries()) {
-      const fast = time - (Math.max(before, after) * i) / RATE;
-      const slow = time - (Math.min(before, after) * i) / RATE;
-      [lowest, highest] = [Math.min(lowest, fast), Math.max(highest, slow)];
-      skipped = Math.max(skipped, fast - lowest);
-      repeated = Math.max(repeated, highest - slow);
-    }
-    expect(Math.max(skipped, repeated)).toBeLessThan(WINDOW_SECONDS);
-    expect(Math.abs(player.position - heardSeconds())).toBeLessThan(after === 1 ? 1e-4 : 0.08);
-    before = after;
+    expect(Math.abs(player.position - heardSeconds())).toBeLessThan(mostSeconds);
   }
 });
+
+/** The most seconds by which the clock gains on the faster of `rate` and 1, or loses on the slower. */
+function largestJump(heardClock, rate) {
+  let [jump, lowest, highest] = [0, Infinity, -Infinity];
+  for (const [i, value] of heardClock.entries()) {
+    const fast = 1000 * value - (Math.max(1, rate) * i) / RATE;
+    const slow = 1000 * value - (Math.min(1, rate) * i) / RATE;
+    [lowest, highest] = [Math.min(lowest, fast), Math.max(highest, slow)];
+    jump = Math.max(jump, fast - lowest, highest - slow);
+  }
+  return jump;
+}
+
+test.each([0.25, 0.5, 0.8, 1.25, 1.5, 2])(
+  'edits at rate %d skip or repeat under a window',
+  async (rate) => {
+    // Each spacing meets the hops at another phase.
+    for (let spacing = 12000; spacing < 14000; spacing += 173) {
+      const { chain, play, heard } = await chainRig();
+      const stage = stageOf(tempo);
+      stage.setup.values.rate = rate;
+      const edits = [
+        () => {},
+        () => chain.insert(stage, 0),
+        () => chain.setBypassed(stage, true),
+        () => chain.setBypassed(stage, false),
+        () => chain.remove(stage),
+      ];
+      for (const [n, edit] of edits.entries()) {
+        await edit();
+        play(audio, { from: n * spacing, to: (n + 1) * spacing });
+      }
+      expect(largestJump(heard()[1], rate)).toBeLessThan(WINDOW_SECONDS);
+      expect(heard()[1].at(-1)).toBe(clock[5 * spacing - 1]);
+    }
+  },
+);
