@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { SoundOptions } from '../player/assembly.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../playlist/replay-gain.js';
-import { parseTime } from './time.js';
+import type { RunOptions } from '../session/session.js';
+import { parseTime } from '../system/time.js';
 
 /** What `addChainFlags` parses. */
 export interface ChainFlags {
@@ -79,4 +80,9 @@ export function addListeningFlags(command: Command): Command {
     .option('--shuffle', 'play in random order')
     .addOption(new Option('--repeat <MODE>', 'what to repeat').choices(['off', 'one', 'all']))
     .option('--no-ui', 'print a plain status, and exit at the end');
+}
+
+export function runOptions(flags: ListeningFlags): RunOptions {
+  const { output, volume, buffer: bufferMs, shuffle, repeat, start: startSeconds } = flags;
+  return { ...chainOptions(flags), output, volume, bufferMs, shuffle, repeat, startSeconds };
 }

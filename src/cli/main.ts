@@ -1,6 +1,9 @@
 import { Command, CommanderError } from 'commander';
 import { LoadError } from '../hosts/loaded-plugin.js';
 import { UsageError } from '../system/errors.js';
+import { version } from '../system/installation.js';
+import { addCtl } from './commands/ctl.js';
+import { addDaemon } from './commands/daemon.js';
 import { addDemo } from './commands/demo.js';
 import { addDevices } from './commands/devices.js';
 import { addDoctor } from './commands/doctor.js';
@@ -9,12 +12,21 @@ import { addPlay } from './commands/play.js';
 import { addPlugins } from './commands/plugins.js';
 import { addRender } from './commands/render.js';
 import { overview } from './help.js';
-import { version } from './installation.js';
 import { hasCode, Run } from './run.js';
 import { printableLines } from './terminal.js';
 
 /** In the order that `--help` shows. Each imports what it needs only once it is called. */
-const COMMANDS = [addPlay, addRender, addList, addDemo, addPlugins, addDevices, addDoctor];
+const COMMANDS = [
+  addPlay,
+  addRender,
+  addList,
+  addDemo,
+  addCtl,
+  addDaemon,
+  addPlugins,
+  addDevices,
+  addDoctor,
+];
 
 function createProgram(run: Run): Command {
   const program = new Command('chainplay')

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import type { Player } from '../player/index.js';
 import { causeOf } from '../system/errors.js';
 import { printable } from '../system/printable.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
@@ -18,6 +19,11 @@ export class Messages implements Reporter {
 
   beVerbose(): void {
     this.#isVerbose = true;
+  }
+
+  follow({ log$, faults$ }: Player): void {
+    log$.subscribe((line) => this.log(line));
+    faults$.subscribe((fault) => this.fault(fault));
   }
 
   fault({ kind, subject, message, error }: Fault): void {

@@ -6,7 +6,7 @@ import { pluginFolders, SCRIPT_FILE } from '../hosts/plugin-folders.js';
 import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import { filterTemplate } from './filter-template.js';
-import { packageFile } from './installation.js';
+import { packageFile } from '../system/installation.js';
 import { openCatalog } from './open-catalog.js';
 import type { Run } from './run.js';
 import { printJson, printLines } from './stdout.js';

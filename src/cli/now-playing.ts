@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import type { Player, State, Track } from '../player/index.js';
 import { printable } from '../system/printable.js';
+import { formatTime } from '../system/time.js';
 import { progressLine } from './progress.js';
 import type { Terminal } from './terminal.js';
-import { formatTime } from './time.js';
 
 /** A track's line is printed once, so it waits this long for tags that are still being read. */
 const TAG_WAIT_MS = 300;

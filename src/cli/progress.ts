@@ -1,4 +1,4 @@
-import { formatTime } from './time.js';
+import { formatTime } from '../system/time.js';
 
 const BAR_CELLS = { least: 8, most: 40 };
 

@@ -50,12 +50,6 @@ export async function assemble(
     sink: outlet,
     isRealTime,
   });
-  try {
-    if (options.preset !== undefined) await rack.loadPreset(options.preset);
-    for (const spec of options.filters ?? []) await rack.add(spec);
-  } catch (error) {
-    await rack.close();
-    throw error;
-  }
+  await rack.replace(options);
   return { catalog, decoders, rack, outlet, mixing, waker, reporter, isRealTime };
 }

@@ -1,4 +1,4 @@
-import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, type Subject } from 'rxjs';
+import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, Subject } from 'rxjs';
 import { inRange } from '../system/checks.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
@@ -32,6 +32,8 @@ interface Reports {
 export class Engine implements Player {
   readonly state$ = new BehaviorSubject<State>('stopped');
   readonly position$ = new BehaviorSubject(0);
+  /** The position after each seek. */
+  readonly jumps$ = new Subject<number>();
   readonly track$: BehaviorSubject<Track | undefined>;
   readonly faults$: Subject<Fault>;
   readonly log$: Subject<LogLine>;
@@ -41,12 +43,13 @@ export class Engine implements Player {
   readonly order = new Queue();
   readonly parts: Assembly;
   volume = 100;
+  /** By the user, as against by the loss of the device. */
+  isPaused = false;
   private readonly timeline = new Timeline((segment) => this.onHeard(segment));
   private readonly nowPlaying = new NowPlaying();
   private readonly pipeline: Pipeline;
   /** None while stopped. */
   private run: Run | undefined;
-  private isPaused = false;
   private isClosed = false;
   private positionAtMs = 0;
   private failure: unknown;
@@ -134,6 +137,7 @@ export class Engine implements Player {
     const baseMarker = timeline.heard ? timeline.marker - position : run.baseMarker;
     const isSeek = Boolean(timeline.heard ?? run.isSeek);
     this.start({ cursor: this.order.current, seconds: target, baseMarker, isSeek });
+    this.jumps$.next(target);
   }
 
   next(): void {

@@ -4,6 +4,7 @@ import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
 import { GainRamp } from './gain-ramp.js';
+import { Analyzer, METER_LEAD, METER_SECONDS, type Meters } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
 
 const BUFFER_GROWTH = 1.5;
@@ -32,9 +33,11 @@ export class Outlet implements Sink {
   heardTotal = 0;
   private readonly context: OutletContext;
   private bufferSeconds: number;
-  private stream: { queue: MarkedQueue; buffer: BlockBuffer } | undefined;
+  private stream: { queue: MarkedQueue; buffer: BlockBuffer; analyzer?: Analyzer } | undefined;
   /** The number in the queue of the first frame not yet written. */
   private sentFrame = 0;
+  /** And of the one being heard. A little of what came before it is kept for the meters. */
+  private heardFrame = 0;
   private isPaused = false;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private restedAtMs = Number.NEGATIVE_INFINITY;
@@ -56,7 +59,26 @@ export class Outlet implements Sink {
   /** The marker of the frame being heard; NaN before the stream's first. */
   get heardMarker(): number {
     this.forgetHeard();
-    return this.stream?.queue.markerAt(0) ?? Number.NaN;
+    return this.stream?.queue.markers.markerAt(this.heardFrame) ?? Number.NaN;
+  }
+
+  /** Measures the sound around the frame being heard. */
+  measure(): Meters | undefined {
+    this.forgetHeard();
+    if (!this.stream) return undefined;
+    const { queue, buffer } = this.stream;
+    this.stream.analyzer ??= new Analyzer(buffer.format.sampleRate);
+    const { size } = this.stream.analyzer;
+    const end = Math.min(queue.tail, this.heardFrame + Math.round(METER_LEAD * size));
+    const frames = Math.min(size, end - queue.head);
+    const { samples } = buffer.lend(size, 0);
+    for (const channel of samples) channel.fill(0, 0, size - frames);
+    queue.audio.peek(
+      samples.map((channel) => channel.subarray(size - frames)),
+      frames,
+      end - frames - queue.head,
+    );
+    return this.stream.analyzer.measure(samples);
   }
 
   /** Starts a stream. What came before must have been heard or flushed. */
@@ -67,6 +89,7 @@ export class Outlet implements Sink {
       buffer: new BlockBuffer(format, DEVICE_BLOCK_FRAMES),
     };
     this.sentFrame = 0;
+    this.heardFrame = 0;
     this.volume.settle();
     if (this.device && (isSame || this.device.keepsFormat)) this.device.convertFrom(format);
     else if (!this.failure) {
@@ -78,7 +101,7 @@ export class Outlet implements Sink {
 
   async reopen(): Promise<void> {
     const { output, reporter, wake } = this.context;
-    const { queue, buffer } = this.stream as NonNullable<Outlet['stream']>;
+    const { buffer } = this.stream as NonNullable<Outlet['stream']>;
     const [underrun, fail] = [() => this.noteUnderrun(), (error: Error) => this.lose(error)];
     const { bufferSeconds } = this;
     this.device = await output.open({
@@ -90,7 +113,7 @@ export class Outlet implements Sink {
       fail,
     });
     this.failure = undefined;
-    this.sentFrame = queue.head;
+    this.sentFrame = this.heardFrame;
     if (this.isPaused) this.attempt((device) => device.setPaused(true));
   }
 
@@ -148,6 +171,7 @@ export class Outlet implements Sink {
   flush(): void {
     this.stream?.queue.clear();
     this.sentFrame = 0;
+    this.heardFrame = 0;
     this.restedAtMs = performance.now();
     this.attempt((device) => device.flush());
   }
@@ -166,12 +190,14 @@ export class Outlet implements Sink {
   }
 
   private forgetHeard(): void {
-    const queue = this.stream?.queue;
     const delay = this.attempt((device) => device.delay());
-    if (!queue || delay === undefined) return;
-    const frames = Math.max(0, this.sentFrame - delay - queue.head);
-    queue.drop(frames);
+    if (!this.stream || delay === undefined) return;
+    const { queue, buffer } = this.stream;
+    const frames = Math.max(0, this.sentFrame - delay - this.heardFrame);
+    this.heardFrame += frames;
     this.heardTotal += frames;
+    const keptFrames = Math.round(METER_SECONDS * buffer.format.sampleRate);
+    queue.drop(Math.max(0, this.heardFrame - keptFrames - queue.head));
   }
 
   private noteUnderrun(): void {

@@ -1,8 +1,10 @@
-import { BehaviorSubject, Observable } from 'rxjs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { BehaviorSubject, Observable, Subject } from 'rxjs';
 import type { Entry } from '../playlist/entry.js';
-import { expandInputs } from '../playlist/inputs.js';
+import { type ExpandOptions, expandInputs } from '../playlist/inputs.js';
 import { inRange, oneOf } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
+import { fold } from '../system/fold.js';
 import type { Reporter } from '../system/report.js';
 import type { PlayQueue } from './api.js';
 import { describeItem, type QueueEntry } from './item-tags.js';
@@ -12,12 +14,29 @@ import { TagLoader } from './tag-loader.js';
 /** How long a shuffled start waits for more of the list, so that any track can come first. */
 const GATHER_MS = 400;
 
+const SEARCHED_A_TURN = 500;
+
+/** A path or URL to be expanded, or an entry that is queued as it is. */
+export type Input = string | Entry;
+
+async function* entriesOf(
+  inputs: readonly Input[],
+  options: ExpandOptions,
+): AsyncIterable<Entry[]> {
+  for (let from = 0, to = 0; from < inputs.length; from = to) {
+    while (to < inputs.length && typeof inputs[to] === typeof inputs[from]) to++;
+    const run = inputs.slice(from, to);
+    if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
+    else yield run as Entry[];
+  }
+}
+
 /** The queue as its user edits it: by id, from inputs, with every change announced. */
 export class QueueEditor implements PlayQueue {
   readonly changes$: Observable<number>;
   private readonly revision$ = new BehaviorSubject(0);
-  /** Counts edits alone, not the arrival of tags. */
-  edits = 0;
+  /** Edits alone, not the arrival of tags. */
+  readonly edits$ = new Subject<void>();
   private readonly queue: Queue;
   private readonly reporter: Reporter;
   private readonly onEdit: () => void;
@@ -61,15 +80,59 @@ export class QueueEditor implements PlayQueue {
     return items.map(describeItem);
   }
 
-  add(inputs: readonly string[]): Promise<void> {
+  add(inputs: readonly Input[]): Promise<void> {
     return this.load(inputs, (entries) => this.queue.add(entries));
   }
 
-  addNext(inputs: readonly string[]): Promise<void> {
+  /** `onFirst` hears the id of the first track added. */
+  addNext(inputs: readonly Input[], onFirst?: (id: number) => void): Promise<void> {
     let last: Item | undefined;
     return this.load(inputs, (entries) => {
-      last = this.queue.addAfter(entries, last ?? this.queue.current?.item).at(-1) ?? last;
+      const previous = last ?? this.queue.current?.item ?? (onFirst && this.queue.items.at(-1));
+      const added = this.queue.addAfter(entries, previous);
+      if (!last && added.length > 0) onFirst?.(added[0].id);
+      last = added.at(-1) ?? last;
     });
+  }
+
+  /** As `clear` and `add`, but a player that is running does not stop in between. */
+  replace(inputs: readonly Input[]): Promise<void> {
+    this.empty();
+    this.queue.setCurrent(undefined);
+    const loaded = this.add(inputs);
+    this.edited();
+    return loaded;
+  }
+
+  restore(...saved: Parameters<Queue['restore']>): void {
+    this.queue.restore(...saved);
+    this.edited();
+  }
+
+  /** The index of the first track from `from` on, wrapping round, that has all the words of `text`. */
+  async find(text: string, from: number, isBackwards: boolean): Promise<number | undefined> {
+    const words = fold(text).split(/\s+/);
+    const { items } = this.queue;
+    const { length } = items;
+    for (let step = 0; step < length; step++) {
+      if (step % SEARCHED_A_TURN === SEARCHED_A_TURN - 1) await nextTurn();
+      const index = (from + (isBackwards ? length - step : step)) % length;
+      const { path, title = '', artist = '', album = '' } = describeItem(items[index]);
+      const folded = fold(`${title} ${artist} ${album} ${path}`);
+      if (words.every((word) => folded.includes(word))) return index;
+    }
+    return undefined;
+  }
+
+  /** Writes the queue as a playlist, and resolves to `path`. */
+  async save(path: string, force: boolean): Promise<string> {
+    const { writePlaylist } = await import('../playlist/write.js');
+    await writePlaylist(
+      path,
+      this.queue.items.map(({ entry }) => entry),
+      { force },
+    );
+    return path;
   }
 
   remove(ids: readonly number[]): void {
@@ -83,9 +146,7 @@ export class QueueEditor implements PlayQueue {
   }
 
   clear(): void {
-    this.loads.abort.abort();
-    this.loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
-    this.queue.remove(new Set(this.queue.items));
+    this.empty();
     this.edited();
   }
 
@@ -119,15 +180,21 @@ export class QueueEditor implements PlayQueue {
     this.tags.request([]);
   }
 
+  private empty(): void {
+    this.loads.abort.abort();
+    this.loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+    this.queue.remove(new Set(this.queue.items));
+  }
+
   private edited(): void {
-    this.edits++;
     this.onEdit();
+    this.edits$.next();
     this.tags.request();
     this.announce();
   }
 
   /** Loads take turns, so that inputs are queued in the order they were given. */
-  private load(inputs: readonly string[], place: (entries: Entry[]) => void): Promise<void> {
+  private load(inputs: readonly Input[], place: (entries: Entry[]) => void): Promise<void> {
     const { loads } = this;
     loads.count++;
     const loaded = loads.last
@@ -144,7 +211,7 @@ export class QueueEditor implements PlayQueue {
   }
 
   private async expand(
-    inputs: readonly string[],
+    inputs: readonly Input[],
     place: (entries: Entry[]) => void,
     signal: AbortSignal,
   ): Promise<void> {
@@ -160,7 +227,7 @@ export class QueueEditor implements PlayQueue {
     };
     const timer = setTimeout(flush, GATHER_MS);
     try {
-      for await (const entries of expandInputs(inputs, { onProblem, signal })) {
+      for await (const entries of entriesOf(inputs, { onProblem, signal })) {
         signal.throwIfAborted();
         gathered.push(entries);
         if (!isGathering) flush();

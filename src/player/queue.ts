@@ -32,6 +32,8 @@ export class Queue {
   begun: Cursor | undefined;
   repeat: Repeat = 'off';
   isShuffled = false;
+  /** Counts changes to the items and their order. */
+  revision = 0;
   private lastId = 0;
   /** The order of each round near the current one, while shuffled. */
   private readonly orders = new Map<number, Item[]>();
@@ -41,6 +43,30 @@ export class Queue {
 
   constructor(random: () => number = Math.random) {
     this.random = random;
+  }
+
+  /** The current item's place among `items`. */
+  get currentIndex(): number | undefined {
+    const index = this.current ? this.items.indexOf(this.current.item) : -1;
+    return index < 0 ? undefined : index;
+  }
+
+  /** A copy of the current round's order, while shuffled. */
+  get shuffledOrder(): Item[] | undefined {
+    return this.isShuffled ? [...this.orderOf(this.current?.round ?? 0)] : undefined;
+  }
+
+  /** Fills an empty queue as it was saved. `order` and `current` are indexes of `entries`. */
+  restore(entries: readonly Entry[], order: readonly number[] | undefined, current: number): void {
+    const items = this.place(entries, 0);
+    const item = items[current];
+    this.orders.clear();
+    if (this.isShuffled && order)
+      this.orders.set(
+        0,
+        order.map((index) => items[index]),
+      );
+    if (item) this.setCurrent(order ? { item, round: 0, index: 0 } : this.choose(item));
   }
 
   has(item: Item): boolean {
@@ -73,6 +99,7 @@ export class Queue {
   }
 
   remove(removed: ReadonlySet<Item>): void {
+    this.revision++;
     let heir: Item | undefined;
     for (const item of this.orderOf(this.current?.round ?? 0).toReversed()) {
       if (removed.has(item)) this.heirs.set(item, heir);
@@ -86,6 +113,7 @@ export class Queue {
 
   /** Moves items, in their order, so that the first of them is at `index`. */
   move(moved: ReadonlySet<Item>, index: number): void {
+    this.revision++;
     const others = this.items.filter((item) => !moved.has(item));
     this.items = inserted(
       others,
@@ -97,6 +125,7 @@ export class Queue {
   setShuffled(isShuffled: boolean): void {
     if (isShuffled === this.isShuffled) return;
     this.isShuffled = isShuffled;
+    this.revision++;
     this.orders.clear();
     const { current } = this;
     if (!isShuffled || !current || this.heirs.has(current.item)) return;
@@ -123,6 +152,7 @@ export class Queue {
     const round = current?.round ?? 0;
     const order = this.orderOf(round);
     if (this.isShuffled && item !== current?.item) {
+      this.revision++;
       // A round that has been gone back to lacks what was added after it.
       if (order.includes(item)) order.splice(order.indexOf(item), 1);
       order.splice(current ? this.indexOf(current) + 1 : 0, 0, item);
@@ -148,6 +178,7 @@ export class Queue {
   }
 
   private place(entries: readonly Entry[], index: number): Item[] {
+    this.revision++;
     const added = entries.map((entry) => ({ id: ++this.lastId, entry }));
     if (index < this.items.length) this.items = inserted(this.items, index, added);
     else for (const item of added) this.items.push(item);

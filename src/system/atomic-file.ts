@@ -1,12 +1,16 @@
-import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 
 let count = 0;
 
 /** Replaces a file whole or not at all. A link is followed, and the file's mode is kept. */
-export async function writeAtomically(path: string, content: string | Uint8Array): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  content: string | Uint8Array | AsyncIterable<string>,
+  newMode?: number,
+): Promise<void> {
   const target = await realpath(path).catch(() => path);
-  const mode = (await stat(target).catch(() => undefined))?.mode;
+  const mode = (await stat(target).catch(() => undefined))?.mode ?? newMode;
   const temporary = join(dirname(target), `.chainplay-${process.pid}-${count++}.tmp`);
   await mkdir(dirname(target), { recursive: true });
   try {
@@ -14,7 +18,7 @@ export async function writeAtomically(path: string, content: string | Uint8Array
     try {
       // The umask has had its say in `open`. Some file systems have no modes.
       if (mode !== undefined) await file.chmod(mode).catch(() => {});
-      await file.writeFile(content);
+      await writeFile(file, content);
       await file.sync();
     } finally {
       await file.close();

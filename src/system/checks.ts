@@ -11,3 +11,7 @@ export function oneOf<T extends string>(name: string, value: unknown, choices: r
   if (choices.includes(value as T)) return value as T;
   throw new UsageError(`${name} takes ${choices.join(', ')}, not ${value}`);
 }
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

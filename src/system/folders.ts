@@ -8,6 +8,7 @@ function xdg(variable: string, ...fallback: string[]): string {
 }
 
 export const configFolder = (): string => xdg('XDG_CONFIG_HOME', '.config');
+export const stateFolder = (): string => xdg('XDG_STATE_HOME', '.local', 'state');
 export const cacheFolder = (): string => xdg('XDG_CACHE_HOME', '.cache');
 
 /** Expands a leading `~`, which a shell leaves alone inside an argument such as `file=~/x`. */

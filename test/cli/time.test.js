@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { progressLine } from '../../src/cli/progress.ts';
-import { formatTime, parseTime } from '../../src/cli/time.ts';
+import { formatTime, parseTime } from '../../src/system/time.ts';
 
 test.each([
   ['0', 0],

@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { packageFile } from '../../system/installation.js';
 import { printable } from '../../system/printable.js';
 import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';
-import { packageFile } from '../installation.js';
 import type { Run } from '../run.js';
 
 async function playDemo(flags: ListeningFlags, run: Run): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Finding } from '../checkup.js';
-import { version } from '../installation.js';
+import { version } from '../../system/installation.js';
 import { openCatalog } from '../open-catalog.js';
 import type { Run } from '../run.js';
 import { printLines } from '../stdout.js';

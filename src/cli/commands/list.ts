@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Entry } from '../../playlist/entry.js';
 import type { Tags } from '../../playlist/tags.js';
+import { formatTime } from '../../system/time.js';
 import { examples } from '../help.js';
 import type { Run } from '../run.js';
 import { printJson, printLines } from '../stdout.js';
-import { formatTime } from '../time.js';
 
 const FILES_AT_ONCE = 8;
 

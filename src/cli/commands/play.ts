@@ -6,7 +6,7 @@ import type { Run } from '../run.js';
 export function addPlay(program: Command, run: Run): void {
   addListeningFlags(program.command('play', { isDefault: true }))
     .description('play music; the word play may be left out')
-    .argument('[INPUT...]', 'what to play, in order')
+    .argument('[INPUT...]', 'files, folders, playlists, cue sheets, URLs; with none, resumes')
     .addHelpText(
       'after',
       specAndExamples(
@@ -16,9 +16,8 @@ export function addPlay(program: Command, run: Run): void {
         'play -- -odd-name.wav',
       ),
     )
-    .action(async (inputs: string[], flags: ListeningFlags, command: Command) => {
-      if (inputs.length === 0) command.error('name something to play, or run chainplay demo');
-      const { listen } = await import('../listen.js');
-      await listen(inputs, flags, run);
+    .action(async (inputs: string[], flags: ListeningFlags) => {
+      const { hostPlayer } = await import('../host-player.js');
+      await hostPlayer(inputs, flags, { isDaemon: false }, run);
     });
 }

@@ -1,6 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { writeAtomically } from '../../system/atomic-file.js';
+import { isRecord } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import { configFolder, expandHome } from '../../system/folders.js';
 
@@ -23,14 +24,11 @@ export interface Preset {
   folder?: string;
 }
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 const presetFolder = (): string => join(configFolder(), 'presets');
 
 /** A name with a slash or ending in `.json` is a path. */
-function pathOf(name: string): string {
-  if (/[\\/]|\.json$/i.test(name)) return resolve(expandHome(name));
+function pathOf(name: string, folder = '.'): string {
+  if (/[\\/]|\.json$/i.test(name)) return resolve(folder, expandHome(name));
   if (!name.trim()) throw new UsageError('a preset needs a name');
   return join(presetFolder(), `${name}.json`);
 }
@@ -66,8 +64,8 @@ export async function presetNames(): Promise<string[]> {
     .sort();
 }
 
-export async function readPreset(name: string): Promise<Preset> {
-  const path = pathOf(name);
+export async function readPreset(name: string, folder?: string): Promise<Preset> {
+  const path = pathOf(name, folder);
   try {
     const { readTextFile } = await import('../../system/text-file.js');
     const data: unknown = JSON.parse(await readTextFile(path));
@@ -86,8 +84,12 @@ export async function readPreset(name: string): Promise<Preset> {
 }
 
 /** Resolves to the file's path. */
-export async function writePreset(name: string, filters: SavedFilter[]): Promise<string> {
-  const path = pathOf(name);
+export async function writePreset(
+  name: string,
+  filters: SavedFilter[],
+  folder?: string,
+): Promise<string> {
+  const path = pathOf(name, folder);
   await writeAtomically(
     path,
     `${JSON.stringify({ version: VERSION, filters }, undefined, 2)}\n`,

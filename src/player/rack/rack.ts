@@ -1,14 +1,14 @@
 import { Chain, type FilterFailure } from '../../chain/chain.js';
-import { parseSpec } from '../../hosts/spec.js';
 import type { Format, Sink } from '../../plugin/index.js';
 import { inRange } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import type { FilterChain } from './api.js';
+import { unitFromSpec, unitsFromPreset } from './make-units.js';
 import { type Preset, readPreset, type SavedFilter, writePreset } from './preset.js';
 import { Reloader } from './reloader.js';
 import { askedValues, filesIn, programValues, type Values } from './settings.js';
 import { type FilterStatus, filterStatus } from './status.js';
-import { Unit, type UnitServices, type Version } from './unit.js';
+import type { Unit, UnitServices, Version } from './unit.js';
 
 /** A filter that the watchdog stops twice in this time is at fault, however idle it was. */
 const SECOND_CHANCE_MS = 10_000;
@@ -59,25 +59,40 @@ export class Rack implements FilterChain {
     return this.unit(id).slot?.lane?.response(frequencies);
   }
 
-  add(text: string, index?: number): Promise<string> {
+  /** Here and below, relative paths start at `folder`. */
+  add(text: string, index?: number, folder?: string): Promise<string> {
     return this.edit(async () => {
-      const { name, id, settings, configure } = parseSpec(text);
       const at = this.checkedIndex(index ?? this.units.length);
-      if (id && this.units.some((unit) => unit.id === id))
-        throw new UsageError(`two filters have the id "${id}"`);
-      const [saved, readAtMs] = [{ plugin: name, configure }, Date.now()];
-      const unit = new Unit(saved, this.services);
-      const version = await unit.load();
-      try {
-        unit.given = await askedValues(version.filter, settings);
-        unit.adopt(freeId(id || version.filter.name, this.units), version, saved);
-        await named(unit, this.chain.insert(unit, at));
-      } catch (error) {
-        version.loaded.setRetired(true);
+      const readAtMs = Date.now();
+      const unit = await unitFromSpec(text, this.units, this.services, folder);
+      await named(unit, this.chain.insert(unit, at)).catch((error) => {
+        this.release(unit);
         throw error;
-      }
+      });
       this.watch(unit, readAtMs);
       return unit.id;
+    });
+  }
+
+  /** Makes the chain that of a preset, if one is named, followed by SPECs. */
+  replace(
+    { preset, filters = [] }: { preset?: string; filters?: readonly string[] },
+    folder?: string,
+  ): Promise<void> {
+    return this.edit(async () => {
+      const readAtMs = Date.now();
+      const wanted =
+        preset === undefined
+          ? []
+          : await unitsFromPreset(await readPreset(preset, folder), this.services);
+      try {
+        for (const text of filters)
+          wanted.push(await unitFromSpec(text, wanted, this.services, folder));
+      } catch (error) {
+        for (const unit of wanted) this.release(unit);
+        throw error;
+      }
+      await this.become(wanted, readAtMs);
     });
   }
 
@@ -89,17 +104,20 @@ export class Rack implements FilterChain {
     return this.change(id, (unit) => this.chain.move(unit, this.checkedIndex(index)));
   }
 
-  setBypassed(id: string, isBypassed: boolean): Promise<void> {
-    return this.change(id, async (unit) => this.chain.setBypassed(unit, Boolean(isBypassed)));
-  }
-
-  setEnabled(isEnabled: boolean): Promise<void> {
-    return this.edit(async () => this.chain.setEnabled(Boolean(isEnabled)));
-  }
-
-  setParams(id: string, values: Readonly<Record<string, unknown>>): Promise<void> {
+  /** With no value it switches, as does `setEnabled`. */
+  setBypassed(id: string, isBypassed?: boolean): Promise<void> {
     return this.change(id, async (unit) =>
-      this.setValues(unit, await askedValues(unit.version.filter, values)),
+      this.chain.setBypassed(unit, isBypassed ?? !unit.isBypassed),
+    );
+  }
+
+  setEnabled(isEnabled?: boolean): Promise<void> {
+    return this.edit(async () => this.chain.setEnabled(isEnabled ?? !this.isEnabled));
+  }
+
+  setParams(id: string, values: Readonly<Record<string, unknown>>, folder?: string): Promise<void> {
+    return this.change(id, async (unit) =>
+      this.setValues(unit, await askedValues(unit.version.filter, values, folder)),
     );
   }
 
@@ -118,19 +136,20 @@ export class Rack implements FilterChain {
     await named(unit, this.reloader.reload(unit, true));
   }
 
-  async loadPreset(name: string): Promise<void> {
-    const reading = readPreset(name);
-    reading.catch(() => {});
-    await this.edit(async () => this.become(await reading));
+  loadPreset(preset: string, folder?: string): Promise<void> {
+    return this.replace({ preset }, folder);
   }
 
   /** Makes the chain that of `preset`. A filter that cannot be had keeps its place, bypassed. */
   restore(preset: Preset): Promise<void> {
-    return this.edit(() => this.become(preset));
+    const readAtMs = Date.now();
+    return this.edit(async () =>
+      this.become(await unitsFromPreset(preset, this.services), readAtMs),
+    );
   }
 
-  savePreset(name: string): Promise<string> {
-    return this.inTurn(() => writePreset(name, this.save(true)));
+  savePreset(name: string, folder?: string): Promise<string> {
+    return this.inTurn(() => writePreset(name, this.save(true), folder));
   }
 
   save(pinsDefaults: boolean): SavedFilter[] {
@@ -176,19 +195,7 @@ export class Rack implements FilterChain {
     if (filesIn(unit.version.filter, values).length > 0) this.reloader.update(unit);
   }
 
-  private async become({ filters, folder }: Preset): Promise<void> {
-    const readAtMs = Date.now();
-    const wanted: Unit[] = [];
-    for (const saved of filters) {
-      const unit = new Unit(saved, this.services, folder);
-      const adopt = (version: Version): void =>
-        unit.adopt(freeId(saved.id || version.filter.name, wanted), version, saved);
-      await unit
-        .load()
-        .then(adopt)
-        .catch(async (error) => adopt(await unit.standIn(error)));
-      wanted.push(unit);
-    }
+  private async become(wanted: Unit[], readAtMs: number): Promise<void> {
     this.chain.saveStates();
     const left = new Set(this.units);
     let index = 0;
@@ -282,12 +289,6 @@ export class Rack implements FilterChain {
     this.work = result.catch(() => {});
     return result;
   }
-}
-
-function freeId(name: string, units: readonly Unit[]): string {
-  let id = name;
-  for (let count = 2; units.some((unit) => unit.id === id); count++) id = `${name}-${count}`;
-  return id;
 }
 
 /** Whether `unit` needs only new parameter values to be `wanted`. */

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { allowedValues, checkedValues, toValue, withDefaults } from '../../hosts/param-values.js';
-import type { Filter, ParamValue } from '../../plugin/index.js';
+import type { Filter, Params, ParamValue } from '../../plugin/index.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import { expandHome } from '../../system/folders.js';
 
@@ -27,12 +27,27 @@ export function programValues(
   return { ...Object.fromEntries(defaults), ...checkedValues(name, params, programs[found]) };
 }
 
+/** `given` with the relative paths among its files taken from `folder`. */
+function located(
+  params: Params,
+  given: Readonly<Record<string, unknown>>,
+  folder: string,
+): Record<string, unknown> {
+  const entries = Object.entries(given).map(([id, value]) => {
+    const isFile = params[id]?.type === 'file' && typeof value === 'string' && value;
+    return [id, isFile ? resolve(folder, expandHome(value)) : value];
+  });
+  return Object.fromEntries(entries);
+}
+
 /** Checks what the user asks for. `program` names a program, unless a parameter has that id. */
 export async function askedValues(
   filter: Filter,
-  asked: Readonly<Record<string, unknown>>,
+  given: Readonly<Record<string, unknown>>,
+  folder = '.',
 ): Promise<Values> {
   const { name, params = {}, programs } = filter;
+  const asked = located(params, given, folder);
   const { program, ...rest } = asked;
   const namesProgram = program !== undefined && programs && !Object.hasOwn(params, 'program');
   const values = namesProgram
@@ -63,14 +78,13 @@ export function fittedValues(
   warn: (text: string) => void,
 ): Values {
   const values: Record<string, ParamValue | undefined> = {};
-  for (const [id, wanted] of Object.entries(given)) {
+  for (const [id, wanted] of Object.entries(located(params, given, folder))) {
     if (!Object.hasOwn(params, id)) {
       warn(`it has no parameter "${id}" now`);
       continue;
     }
     const param = params[id];
-    const isFile = param.type === 'file' && typeof wanted === 'string' && wanted;
-    values[id] = toValue(param, isFile ? resolve(folder, expandHome(wanted)) : wanted);
+    values[id] = toValue(param, wanted);
     if (values[id] !== undefined) continue;
     if ('min' in param && typeof wanted === 'number') {
       values[id] = toValue(param, Math.min(param.max, Math.max(param.min, wanted)));

@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { COMMANDS, type Method } from '../../remote/commands.js';
+import { usageOf } from '../../remote/words.js';
+import type { ControlFlags } from '../control.js';
+import { examples } from '../help.js';
+import type { Run } from '../run.js';
+import { FIELDS } from '../status-format.js';
+
+function helpText(): string {
+  const methods = (Object.keys(COMMANDS) as Method[]).filter((method) => method !== 'unsubscribe');
+  const width = Math.max(...methods.map((method) => usageOf(method).length));
+  const lines = methods.map(
+    (method) => `  ${usageOf(method).padEnd(width)}  ${COMMANDS[method].summary}`,
+  );
+  const end = examples(
+    'ctl toggle',
+    'ctl seek +30',
+    'ctl queue add ~/Music/new',
+    'ctl chain set gain db=-6',
+    "ctl status --follow --format '{artist} - {title} {position}/{duration}'",
+  );
+  return `\nCommands:\n${lines.join('\n')}\n\nFields of --format: ${Object.keys(FIELDS).join(' ')}\n${end}`;
+}
+
+export function addCtl(program: Command, run: Run): void {
+  program
+    .command('ctl')
+    .description('command the running player')
+    .argument('<COMMAND...>', 'one of the commands below, with its words')
+    .option('--json', 'print the answer as JSON')
+    .option('--format <TEXT>', 'print status as this text, with each {field} filled in')
+    .option('--follow', 'print status again whenever it changes')
+    // A word such as -1:30 or --force belongs to the command.
+    .allowUnknownOption()
+    .addHelpText('after', helpText)
+    .action(async (words: string[], flags: ControlFlags) => {
+      const { control } = await import('../control.js');
+      await control(words, flags, run);
+    });
+}

@@ -1,0 +1,16 @@
+import { type Command, Option } from 'commander';
+import { addListeningFlags, type ListeningFlags } from '../flags.js';
+import { specAndExamples } from '../help.js';
+import type { Run } from '../run.js';
+
+export function addDaemon(program: Command, run: Run): void {
+  addListeningFlags(program.command('daemon'))
+    .description('run the player with no screen, until chainplay ctl quit')
+    .argument('[INPUT...]', 'what to play; with none, the saved queue comes back')
+    .addOption(new Option('--recover', 'take up the last run, its flags included').hideHelp())
+    .addHelpText('after', specAndExamples('daemon &', 'daemon --output pulse ~/Music --shuffle'))
+    .action(async (inputs: string[], flags: ListeningFlags & { recover?: boolean }) => {
+      const { hostPlayer } = await import('../host-player.js');
+      await hostPlayer(inputs, flags, { isDaemon: true, recovers: flags.recover }, run);
+    });
+}

@@ -1,0 +1,122 @@
+import { basename } from 'node:path';
+import type { FilterStatus, QueueEntry } from '../player/index.js';
+import { Client } from '../remote/client.js';
+import type { Result } from '../remote/handlers.js';
+import type { Stream } from '../remote/streams.js';
+import { type Call, parseWords } from '../remote/words.js';
+import type { Status } from '../session/status.js';
+import { UsageError } from '../system/errors.js';
+import { formatTime } from '../system/time.js';
+import type { Run } from './run.js';
+import { statusFormatter, statusText } from './status-format.js';
+import { jsonLine, printJson, printLines, table } from './stdout.js';
+
+export interface ControlFlags {
+  json?: boolean;
+  format?: string;
+  follow?: boolean;
+}
+
+/** A status bar must not hang on a player that has been stopped or is stuck. */
+const ANSWER_MS = 5000;
+
+function entryRow({ id, path, title, artist, duration, missing, fault }: QueueEntry): string[] {
+  const name = title ? [artist, title].filter(Boolean).join(' - ') : basename(path);
+  return [
+    String(id),
+    duration ? formatTime(duration) : '',
+    name,
+    missing ? 'missing' : (fault ?? ''),
+  ];
+}
+
+function filterRow({ id, bypassed, fault, reloadError, load, params }: FilterStatus): string[] {
+  const values = params.filter(({ hidden }) => !hidden).map((param) => `${param.id}=${param.text}`);
+  const state = fault ? 'failed' : bypassed ? 'bypassed' : `${(100 * load).toFixed(1)}%`;
+  return [id, state, fault ?? reloadError ?? values.join(', ')];
+}
+
+async function wholeQueue(client: Client): Promise<Result<'queue.list'>> {
+  const all = await client.call('queue.list');
+  for (let page = all; page.entries.length > 0 && all.entries.length < page.length; ) {
+    page = await client.call('queue.list', { from: all.entries.length });
+    all.entries.push(...page.entries);
+  }
+  return all;
+}
+
+async function linesOf(method: Call['method'], result: unknown): Promise<string[]> {
+  if (method === 'queue.list') return table((result as Result<'queue.list'>).entries.map(entryRow));
+  if (method === 'chain.list') return table((result as FilterStatus[]).map(filterRow));
+  if (method === 'plugins')
+    return table((result as Result<'plugins'>).map(({ name, kind }) => [name, kind]));
+  return [result ?? []].flat().map(String);
+}
+
+function followStatus(client: Client, text: (status: Status) => string): void {
+  let [status, shown]: [Status?, string?] = [];
+  const show = (next: Status | undefined): void => {
+    status = next;
+    const line = next && text(next);
+    if (line !== shown) process.stdout.write(`${line}\n`);
+    shown = line;
+  };
+  client.follow('status', show);
+  client.follow('position', (position) => show(status && { ...status, position }));
+}
+
+async function untilEnd(client: Client): Promise<void> {
+  process.stdout.on('error', () => client.close());
+  if ((await client.ended) === 'lost') throw new Error('the player has gone');
+}
+
+async function carryOut(
+  client: Client,
+  { method, params }: Call,
+  flags: ControlFlags,
+  text: (status: Status) => string,
+): Promise<void> {
+  if (method === 'subscribe') {
+    const streams = params.streams as Stream[];
+    await client.call('unsubscribe', { streams });
+    for (const stream of streams)
+      client.follow(stream, (value) => process.stdout.write(`${jsonLine({ stream, value })}\n`));
+    return untilEnd(client);
+  }
+  if (flags.follow) {
+    followStatus(client, flags.json ? jsonLine : text);
+    return untilEnd(client);
+  }
+  const isWholeQueue = method === 'queue.list' && params.from === undefined;
+  const result = await (isWholeQueue
+    ? wholeQueue(client)
+    : client.call(method, { ...params, cwd: process.cwd() }));
+  if (flags.json) printJson(result);
+  else if (method === 'status') process.stdout.write(`${text(result as Status)}\n`);
+  else printLines(await linesOf(method, result));
+  if (method === 'quit') await client.ended;
+}
+
+/** `chainplay ctl` */
+export async function control(words: string[], flags: ControlFlags, run: Run): Promise<void> {
+  const call = parseWords(words);
+  if (call.method !== 'status' && (flags.format !== undefined || flags.follow)) {
+    throw new UsageError('--format and --follow belong to status');
+  }
+  const text = flags.format === undefined ? statusText : statusFormatter(flags.format);
+  const client = await Client.connect();
+  if (!client)
+    throw new Error('no player is running; start one with chainplay or chainplay daemon');
+  const timer = setTimeout(() => {
+    run.messages.error(new Error('the player does not answer'));
+    void run.end(1);
+  }, ANSWER_MS);
+  try {
+    await client.call('unsubscribe', { streams: [] });
+    clearTimeout(timer);
+    await carryOut(client, call, flags, text);
+  } finally {
+    clearTimeout(timer);
+    client.close();
+  }
+}

@@ -1,0 +1,67 @@
+import { once } from 'node:events';
+import { dispatcherFor } from '../remote/handlers.js';
+import { ControlSocket } from '../remote/server.js';
+import { Session } from '../session/session.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import { type ListeningFlags, runOptions } from './flags.js';
+import { NowPlaying } from './now-playing.js';
+import type { Run } from './run.js';
+
+export interface Hosting {
+  /** A daemon needs the socket, and stays when the music ends. */
+  isDaemon: boolean;
+  recovers?: boolean;
+}
+
+async function claimSocket({ isDaemon }: Hosting, run: Run): Promise<ControlSocket | undefined> {
+  try {
+    const control = await ControlSocket.claim();
+    if (!control && isDaemon)
+      throw new Error('a player is running already; chainplay ctl quit ends it');
+    return control;
+  } catch (error) {
+    if (isDaemon) throw error;
+    run.messages.log({ level: 'warn', source: 'socket', text: causeOf(error) });
+    return undefined;
+  }
+}
+
+/** Runs the engine in this process, with the plain status, until its end or the user's word. */
+export async function hostPlayer(
+  inputs: string[],
+  flags: ListeningFlags,
+  hosting: Hosting,
+  run: Run,
+): Promise<void> {
+  const { isDaemon, recovers } = hosting;
+  const signal = run.catchInterruption();
+  const interrupted = once(signal, 'abort');
+  const options = runOptions(flags);
+  const control = await claimSocket(hosting, run);
+  let session: Session | undefined;
+  try {
+    session = await Session.start({ options, saves: Boolean(control), recovers });
+    const { engine, quitting } = session;
+    const told = once(quitting.signal, 'abort');
+    const nowPlaying = new NowPlaying(engine, run.terminal, flags.start);
+    run.messages.follow(engine);
+    if (signal.aborted) return;
+    if (inputs.length === 0) await session.resume({ startSeconds: flags.start, plays: !isDaemon });
+    if (inputs.length === 0 && engine.queue.length === 0 && !isDaemon) {
+      throw new UsageError(
+        'there is nothing to resume; name something to play, or run chainplay demo',
+      );
+    }
+    const queued = inputs.length > 0 ? session.open(inputs, flags.start) : undefined;
+    control?.serve(session, dispatcherFor(session));
+    if (isDaemon) session.reportFailures();
+    const ended = Promise.all([queued, isDaemon ? told : engine.finished()]);
+    await Promise.race([ended, told, interrupted]);
+    nowPlaying.announce();
+    if (isDaemon) run.messages.status = 0;
+  } finally {
+    // The state is saved before the socket is free for the next player to read it.
+    await session?.close();
+    await control?.close();
+  }
+}

@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { lstatSync, mkdirSync, rmSync } from 'node:fs';
+import { connect, createServer, type Server, type Socket } from 'node:net';
+import { dirname } from 'node:path';
+import type { Session } from '../session/session.js';
+import { causeOf } from '../system/errors.js';
+import { Connection } from './connection.js';
+import type { Dispatch } from './handlers.js';
+import { socketPath } from './socket-path.js';
+import { streamsOf } from './streams.js';
+
+const MOST_CLIENTS = 256;
+
+async function isAnswered(path: string): Promise<boolean> {
+  const socket = connect(path);
+  try {
+    await once(socket, 'connect');
+    return true;
+  } catch (error) {
+    return !['ECONNREFUSED', 'ENOENT'].includes((error as NodeJS.ErrnoException).code ?? '');
+  } finally {
+    socket.destroy();
+  }
+}
+
+/** Resolves to false when the name is taken. */
+async function listen(server: Server, path: string): Promise<boolean> {
+  // Set afterwards, the mode would leave a moment in which anyone could connect.
+  const mask = process.umask(0o177);
+  try {
+    server.listen(path);
+  } finally {
+    process.umask(mask);
+  }
+  try {
+    await once(server, 'listening');
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') return false;
+    throw error;
+  }
+}
+
+/** The player's socket. Clients that come before there is a player wait for it. */
+export class ControlSocket {
+  private readonly server: Server;
+  private readonly waiting = new Set<Socket>();
+  private readonly connections = new Set<Connection>();
+  private connect: ((socket: Socket) => Connection) | undefined;
+
+  /** Resolves to nothing when another player has the socket. One left by a dead player is replaced. */
+  static async claim(): Promise<ControlSocket | undefined> {
+    const path = socketPath();
+    const control = new ControlSocket();
+    try {
+      if (process.platform !== 'win32') mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      for (let tries = 0; tries < 3; tries++) {
+        if (await listen(control.server, path)) return control;
+        const stale = lstatSync(path, { throwIfNoEntry: false });
+        if (stale && !stale.isSocket()) throw new Error('something that is no socket has its name');
+        if (await isAnswered(path)) return undefined;
+        // Another player may have replaced it while we asked.
+        const now = lstatSync(path, { throwIfNoEntry: false });
+        if (now?.ino === stale?.ino && now?.ctimeMs === stale?.ctimeMs)
+          rmSync(path, { force: true });
+      }
+      return undefined;
+    } catch (error) {
+      throw new Error(`cannot listen on ${path}: ${causeOf(error)}`, { cause: error });
+    }
+  }
+
+  private constructor() {
+    this.server = createServer({ allowHalfOpen: true }, (socket) => this.accept(socket));
+    this.server.maxConnections = MOST_CLIENTS;
+    this.server.on('error', () => {});
+  }
+
+  serve(session: Session, dispatch: Dispatch): void {
+    const streams = streamsOf(session);
+    this.connect = (socket) => new Connection(socket, dispatch, streams);
+    for (const socket of this.waiting) this.accept(socket);
+    this.waiting.clear();
+  }
+
+  async close(): Promise<void> {
+    this.server.close();
+    for (const socket of this.waiting) socket.destroy();
+    await Promise.all([...this.connections].map((connection) => connection.close()));
+  }
+
+  private accept(socket: Socket): void {
+    if (socket.destroyed) return;
+    const connection = this.connect?.(socket);
+    if (!connection) {
+      this.waiting.add(socket.on('error', () => {}));
+      return;
+    }
+    this.connections.add(connection);
+    socket.on('close', () => this.connections.delete(connection));
+  }
+}

@@ -1,0 +1,27 @@
+import { lstatSync, mkdirSync } from 'node:fs';
+import { tmpdir, userInfo } from 'node:os';
+import { isAbsolute, join, resolve } from 'node:path';
+
+/** The shortest limit among the systems; a longer path would be cut without a word. */
+const MOST_PATH_BYTES = 103;
+
+/** Anyone can make a folder of this name, so one that is not ours alone is refused. */
+function privateFolder(): string {
+  const folder = join(tmpdir(), `chainplay-${process.getuid?.()}`);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const stats = lstatSync(folder);
+  if (stats.isDirectory() && stats.uid === process.getuid?.() && (stats.mode & 0o077) === 0)
+    return folder;
+  throw new Error(`${folder} is not a folder of yours alone; set CHAINPLAY_SOCKET`);
+}
+
+export function socketPath(): string {
+  const { CHAINPLAY_SOCKET: chosen, XDG_RUNTIME_DIR: runtime } = process.env;
+  if (process.platform === 'win32')
+    return chosen || `\\\\.\\pipe\\chainplay-${userInfo().username}`;
+  const folder = (): string => (runtime && isAbsolute(runtime) ? runtime : privateFolder());
+  const path = chosen ? resolve(chosen) : join(folder(), 'chainplay.sock');
+  if (Buffer.byteLength(path) <= (process.platform === 'linux' ? 107 : MOST_PATH_BYTES))
+    return path;
+  throw new Error(`${path} is too long for a socket; set CHAINPLAY_SOCKET to a shorter path`);
+}

@@ -1,0 +1,91 @@
+import { UsageError } from '../system/errors.js';
+import { parseTime } from '../system/time.js';
+import { type ArgumentType, argumentsOf, COMMANDS, isMethod, type Method } from './commands.js';
+
+export interface Call {
+  method: Method;
+  params: Record<string, unknown>;
+}
+
+const SWITCHES = new Map([
+  ['on', true],
+  ['true', true],
+  ['off', false],
+  ['false', false],
+]);
+const TAKES_REST = ['texts', 'numbers', 'inputs', 'values'];
+
+/** How a command is written, such as `chain move ID INDEX`. */
+export function usageOf(method: Method): string {
+  const words = argumentsOf(method).flatMap(({ name, type, isOptional }) => {
+    if (type === 'object' || name === 'relative') return [];
+    const special: Partial<Record<ArgumentType, string>> = {
+      flag: `--${name}`,
+      boolean: 'on|off',
+      values: 'KEY=VALUE',
+      time: 'TIME',
+    };
+    const word = (special[type] ?? name.toUpperCase()) + (TAKES_REST.includes(type) ? '...' : '');
+    return isOptional ? `[${word}]` : word;
+  });
+  return [method.replace('.', ' '), ...words].join(' ');
+}
+
+function toNumber(word: string): number | undefined {
+  return word.trim() && Number.isFinite(Number(word)) ? Number(word) : undefined;
+}
+
+/** Undefined when the words do not fit the type. */
+function toValue(type: ArgumentType, words: string[]): unknown {
+  const [word] = words;
+  if (type === 'text') return word;
+  if (type === 'boolean') return SWITCHES.get(word.toLowerCase());
+  if (type === 'number' || type === 'integer') return toNumber(word);
+  if (type === 'time') {
+    const seconds = parseTime(word.replace(/^[-+]/, ''));
+    return seconds && word.startsWith('-') ? -seconds : seconds;
+  }
+  if (type === 'numbers')
+    return words.some((each) => toNumber(each) === undefined) ? undefined : words.map(Number);
+  if (type !== 'values') return words;
+  const pairs = words.map((each) => /^([^=]+)=(.*)$/s.exec(each)?.slice(1));
+  return pairs.includes(undefined) ? undefined : Object.fromEntries(pairs as string[][]);
+}
+
+function methodOf(words: readonly string[]): [Method, string[]] {
+  const [first = '', second = 'list'] = words;
+  const dotted = `${first}.${second}`;
+  if (isMethod(dotted)) return [dotted, words.slice(2)];
+  if (isMethod(first)) return [first, words.slice(1)];
+  const all = Object.keys(COMMANDS);
+  const family = all.filter((name) => name.startsWith(`${first}.`));
+  const known =
+    family.length > 0
+      ? family.map((name) => name.replace('.', ' '))
+      : new Set(all.map((name) => name.split('.')[0]));
+  const typed = words.slice(0, family.length > 0 ? 2 : 1).join(' ');
+  throw new UsageError(`there is no command "${typed}"; there are ${[...known].join(', ')}`);
+}
+
+/** Reads a command as `ctl` and the key bindings write it. */
+export function parseWords(words: readonly string[]): Call {
+  const [method, rest] = methodOf(words);
+  const params: Record<string, unknown> = {};
+  const args = argumentsOf(method);
+  const refusal = (problem: string): Error =>
+    new UsageError(`${problem}; write ${usageOf(method)}`);
+  for (const { name, type } of args) {
+    const index = type === 'flag' ? rest.indexOf(`--${name}`) : -1;
+    if (index >= 0) params[name] = rest.splice(index, 1).length > 0;
+  }
+  if (args.some(({ name }) => name === 'relative') && /^[-+]/.test(rest[0])) params.relative = true;
+  for (const { name, type, isOptional } of args) {
+    if (type === 'flag' || type === 'object' || (isOptional && rest.length === 0)) continue;
+    if (rest.length === 0) throw refusal(`${name} is missing`);
+    const taken = rest.splice(0, TAKES_REST.includes(type) ? rest.length : 1);
+    params[name] = toValue(type, taken);
+    if (params[name] === undefined) throw refusal(`"${taken.join(' ')}" is not understood`);
+  }
+  if (rest.length > 0) throw refusal(`"${rest[0]}" is one word too many`);
+  return { method, params };
+}
