@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 
 /** Long enough to resolve about 3 Hz. */
 const IMPULSE_SECONDS = 1 / 3;
-const PIECE_STEPS = 4096;
+const PIECE_STEPS = 1024;
 
 /** Calls `step` for 0 to `count` - 1, pausing often so that the sound card stays fed. */
 async function inPieces(count: number, step: (index: number) => void): Promise<void> {
