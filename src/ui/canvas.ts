@@ -1,0 +1,135 @@
+import { cellsOf, widthOf } from './cells.js';
+import { type Grid, inkOf, NO_COLOR } from './grid.js';
+import type { Look, Style, Theme } from './theme.js';
+
+export type Span = readonly [text: string, style?: Style];
+
+export interface Fit {
+  /** The cells that the text may take; by default, those up to the right edge. */
+  width?: number;
+  align?: 'left' | 'center' | 'right';
+}
+
+/** A rectangle of the screen. Whatever is drawn outside it is dropped. Coordinates are whole cells. */
+export class Canvas {
+  readonly width: number;
+  readonly height: number;
+  /** Its corner on the screen. */
+  readonly left: number;
+  readonly top: number;
+  /** `theme.colors` is 0 where colours are not shown, and a picture needs another form. */
+  readonly theme: Theme;
+  private readonly grid: Grid;
+
+  constructor(
+    grid: Grid,
+    theme: Theme,
+    left = 0,
+    top = 0,
+    width = grid.width,
+    height = grid.height,
+  ) {
+    this.grid = grid;
+    this.theme = theme;
+    this.left = left;
+    this.top = top;
+    this.width = width;
+    this.height = height;
+  }
+
+  /** The part of a rectangle that lies inside this one; it may be empty. */
+  region(x: number, y: number, width = this.width - x, height = this.height - y): Canvas {
+    const within = (value: number, most: number): number =>
+      Math.max(0, Math.min(most, Math.floor(value) || 0));
+    const [left, top] = [within(x, this.width), within(y, this.height)];
+    const [right, bottom] = [within(x + width, this.width), within(y + height, this.height)];
+    const size = [Math.max(0, right - left), Math.max(0, bottom - top)];
+    return new Canvas(this.grid, this.theme, this.left + left, this.top + top, ...size);
+  }
+
+  /** Draws any text harmlessly, with an ellipsis if it does not fit. Returns the x after it. */
+  text(x: number, y: number, text: string, style: Style = 'text', fit: Fit = {}): number {
+    const room = Math.floor(Math.min(fit.width ?? this.width - x, this.width - x));
+    if (!(room > 0)) return x;
+    const cells = cellsOf(text);
+    const look = this.lookOf(style);
+    const isCut = cells.length > room;
+    let count = isCut ? room - 1 : cells.length;
+    while (cells[count] === '') count--;
+    const spare = isCut ? 0 : room - count;
+    const start =
+      Math.floor(x) + { left: 0, center: spare >> 1, right: spare }[fit.align ?? 'left'];
+    this.put(start, y, cells, count, look);
+    if (isCut) this.put(start + count++, y, '…', 1, look);
+    return start + count;
+  }
+
+  /** Several texts in a row. Returns the x after them. */
+  spans(x: number, y: number, spans: readonly Span[], fit: Fit = {}): number {
+    const end = Math.min(this.width, x + (fit.width ?? this.width - x));
+    const spare = Math.max(0, end - x - spansWidth(spans));
+    let at = x + { left: 0, center: spare >> 1, right: spare }[fit.align ?? 'left'];
+    for (const [text, style] of spans) {
+      const room = end - at;
+      at = this.text(at, y, text, style, { width: room });
+      if (widthOf(text) > room) break;
+    }
+    return at;
+  }
+
+  /** The fast way for pictures: one narrow character of your own, such as `▀` with `{ fg, bg }`. */
+  cell(x: number, y: number, character: string, style: Style = 'text'): void {
+    this.put(Math.floor(x), y, character, 1, this.lookOf(style));
+  }
+
+  fill(character = ' ', style: Style = 'text'): void {
+    const row = character.repeat(this.width);
+    for (let y = 0; y < this.height; y++) this.put(0, y, row, this.width, this.lookOf(style));
+  }
+
+  /** Gives all that is drawn here one style, as for the row under a cursor. */
+  restyle(style: Style): void {
+    const look = this.lookOf(style);
+    for (let y = 0; y < this.height; y++) {
+      const start = (this.top + y) * this.grid.width + this.left;
+      this.grid.fg.fill(inkOf(look), start, start + this.width);
+      this.grid.bg.fill(look.bg ?? NO_COLOR, start, start + this.width);
+    }
+  }
+
+  /** Blanks the canvas, draws a border around it, and returns the inside. */
+  box(title = '', style: Style = 'border'): Canvas {
+    const { width, height } = this;
+    const line = '─'.repeat(Math.max(0, width - 2));
+    this.fill();
+    for (const x of [0, width - 1]) this.region(x, 0, 1).fill('│', style);
+    this.text(0, 0, `╭${line}╮`, style);
+    this.text(0, height - 1, `╰${line}╯`, style);
+    if (title) this.text(2, 0, ` ${title} `, 'heading', { width: width - 4 });
+    return this.region(1, 1, width - 2, height - 2);
+  }
+
+  lookOf(style: Style): Look {
+    return typeof style === 'string' ? this.theme.looks[style] : style;
+  }
+
+  private put(x: number, y: number, cells: ArrayLike<string>, count: number, look: Look): void {
+    let from = Math.max(0, -x);
+    while (cells[from] === '') from++;
+    const to = Math.min(count, this.width - x);
+    if (!(y >= 0 && y < this.height && from < to)) return;
+    const { grid } = this;
+    const start = (this.top + Math.floor(y)) * grid.width + this.left + x;
+    const [fg, bg] = [inkOf(look), look.bg ?? NO_COLOR];
+    grid.split(start + from);
+    grid.split(start + to);
+    for (let i = from; i < to; i++) {
+      grid.characters[start + i] = cells[i];
+      grid.fg[start + i] = fg;
+      grid.bg[start + i] = bg;
+    }
+  }
+}
+
+export const spansWidth = (spans: readonly Span[]): number =>
+  spans.reduce((sum, [text]) => sum + widthOf(text), 0);

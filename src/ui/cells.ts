@@ -1,0 +1,54 @@
+import stringWidth from 'string-width';
+import { printable } from '../system/printable.js';
+
+/** Latin letters, punctuation, arrows, lines, blocks and braille: one code unit, one cell. */
+const NARROW =
+  /^[ -~\u00a0-\u00ac\u00ae-\u02ff\u2010-\u2027\u2190-\u21ff\u2500-\u25fc\u2800-\u28ff]*$/;
+/** No screen is this wide, and a tag may hold megabytes. */
+const MOST_CHARACTERS = 2000;
+const MOST_CLUSTER_UNITS = 32;
+const MOST_REMEMBERED = 2000;
+
+let segmenter: Intl.Segmenter | undefined;
+const remembered = new Map<string, readonly string[]>();
+
+export const isNarrow = (text: string): boolean => NARROW.test(text);
+
+/** The characters of `text` as a reader counts them. */
+export function graphemesOf(text: string): string[] {
+  segmenter ??= new Intl.Segmenter();
+  return Array.from(segmenter.segment(text), ({ segment }) => segment);
+}
+
+/** Harmless text, an element a cell. A wide character is followed by an empty string. */
+export function cellsOf(whole: string): ArrayLike<string> {
+  const text = whole.slice(0, MOST_CHARACTERS);
+  if (isNarrow(text)) return text;
+  const known = remembered.get(text);
+  if (known) return known;
+  const cells = graphemesOf(printable(text).normalize()).flatMap((grapheme) => {
+    const cluster = grapheme.slice(0, MOST_CLUSTER_UNITS);
+    const width = stringWidth(cluster);
+    return width === 0 ? [] : [cluster, ...Array<string>(width - 1).fill('')];
+  });
+  if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+  remembered.set(text, cells);
+  return cells;
+}
+
+export const widthOf = (text: string): number => cellsOf(text).length;
+
+/** Breaks text into lines of at most `width` cells, at spaces where it can. */
+export function wrap(text: string, width: number): string[] {
+  return text.split(/\r?\n/).flatMap((paragraph) => {
+    const cells = Array.from(cellsOf(paragraph));
+    const lines: string[] = [];
+    while (cells.length > Math.max(2, width)) {
+      const space = cells.lastIndexOf(' ', width);
+      let end = space > 0 ? space + 1 : Math.max(2, width);
+      while (cells[end] === '' && end > 2) end--;
+      lines.push(cells.splice(0, end).join('').trimEnd());
+    }
+    return [...lines, cells.join('')];
+  });
+}

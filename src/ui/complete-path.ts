@@ -1,0 +1,21 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expandHome } from '../system/folders.js';
+
+/** The paths that start with `text`, for a prompt. A folder's ends in a slash. */
+export async function completePath(text: string): Promise<string[]> {
+  if (text === '~') return ['~/'];
+  const typed = text.slice(0, text.lastIndexOf('/') + 1);
+  const start = text.slice(typed.length);
+  const folder = expandHome(typed || '.');
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const paths = entries
+    .filter(({ name }) => name.startsWith(start) && (start || !name.startsWith('.')))
+    .map(async (entry) => {
+      const target = entry.isSymbolicLink()
+        ? await stat(join(folder, entry.name)).catch(() => entry)
+        : entry;
+      return typed + entry.name + (target.isDirectory() ? '/' : '');
+    });
+  return (await Promise.all(paths)).sort();
+}

@@ -1,0 +1,66 @@
+import type { Look } from './theme.js';
+
+/** The terminal's own colour. */
+export const NO_COLOR = 1 << 25;
+export const COLOR_MASK = (1 << 26) - 1;
+/** Above the colour in a cell's `fg`, with the SGR code of each. */
+export const ATTRIBUTE_BITS = [
+  ['bold', 1 << 26, 1],
+  ['dim', 1 << 27, 2],
+  ['italic', 1 << 28, 3],
+  ['underline', 1 << 29, 4],
+  ['inverse', 1 << 30, 7],
+] as const;
+
+/** A look's foreground and attributes, as a cell holds them. */
+export function inkOf(look: Look): number {
+  return (
+    (look.fg ?? NO_COLOR) |
+    (look.bold ? 1 << 26 : 0) |
+    (look.dim ? 1 << 27 : 0) |
+    (look.italic ? 1 << 28 : 0) |
+    (look.underline ? 1 << 29 : 0) |
+    (look.inverse ? 1 << 30 : 0)
+  );
+}
+
+/** The cells of one frame, row by row. The cell after a wide character holds an empty string. */
+export class Grid {
+  readonly width: number;
+  readonly height: number;
+  readonly characters: string[];
+  readonly fg: Int32Array;
+  readonly bg: Int32Array;
+
+  constructor(width: number, height: number) {
+    this.width = width;
+    this.height = height;
+    this.characters = new Array(width * height);
+    this.fg = new Int32Array(width * height);
+    this.bg = new Int32Array(width * height);
+    this.clear();
+  }
+
+  clear(): void {
+    this.characters.fill(' ');
+    this.fg.fill(NO_COLOR);
+    this.bg.fill(NO_COLOR);
+  }
+
+  /** Blanks a wide character that lies across the left edge of the cell at `index`. */
+  split(index: number): void {
+    const { characters } = this;
+    if (characters[index] !== '') return;
+    let start = index;
+    while (characters[start] === '') start--;
+    do characters[start++] = ' ';
+    while (characters[start] === '');
+  }
+
+  /** The text of each row. */
+  lines(): string[] {
+    return Array.from({ length: this.height }, (_, y) =>
+      this.characters.slice(y * this.width, (y + 1) * this.width).join(''),
+    );
+  }
+}

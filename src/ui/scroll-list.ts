@@ -1,0 +1,110 @@
+import type { Canvas } from './canvas.js';
+import type { Style } from './theme.js';
+import type { Actions, Mouse } from './view.js';
+
+const WHEEL_ROWS = 3;
+
+/** A cursor and a window over any number of rows, of which only those in sight are drawn. */
+export class ScrollList {
+  /** The first row in sight, and how many fit, as last drawn. */
+  top = 0;
+  rows = 1;
+  private index = 0;
+  private readonly count: () => number;
+  private area = { x: 0, y: 0, width: 0 };
+
+  /** To spread into a view's own. */
+  readonly actions: Actions = {
+    down: { keys: ['j', 'down'], summary: 'go down', run: () => this.step(1) },
+    up: { keys: ['k', 'up'], summary: 'go up', run: () => this.step(-1) },
+    'page-down': {
+      keys: ['pagedown', 'ctrl-f'],
+      summary: 'go down a page',
+      run: () => this.page(1),
+    },
+    'page-up': { keys: ['pageup', 'ctrl-b'], summary: 'go up a page', run: () => this.page(-1) },
+    'half-down': { keys: ['ctrl-d'], summary: 'go down half a page', run: () => this.page(0.5) },
+    'half-up': { keys: ['ctrl-u'], summary: 'go up half a page', run: () => this.page(-0.5) },
+    top: { keys: ['g', 'home'], summary: 'go to the top', run: () => this.select(0) },
+    bottom: { keys: ['G', 'end'], summary: 'go to the end', run: () => this.select(this.count()) },
+  };
+
+  constructor(count: () => number) {
+    this.count = count;
+  }
+
+  /** The row under the cursor; 0 when there are none. */
+  get selected(): number {
+    return Math.max(0, Math.min(this.index, this.count() - 1));
+  }
+
+  select(index: number): void {
+    this.index = Math.max(0, Math.min(index, this.count() - 1));
+  }
+
+  step(rows: number): void {
+    this.select(this.selected + rows);
+  }
+
+  /** Selects a row, and puts it in the middle unless it is in sight. */
+  reveal(index: number): void {
+    this.select(index);
+    if (index < this.top || index >= this.top + this.rows) this.top = index - (this.rows >> 1);
+  }
+
+  /**
+   * Calls `drawRow` with a canvas one row high for each row in sight, then draws the cursor and a
+   * scroll bar in the last column. `view` is the view's whole canvas, if `canvas` is a part of it.
+   */
+  draw(
+    canvas: Canvas,
+    drawRow: (row: Canvas, index: number) => void,
+    { view = canvas, cursor = 'selected' }: { view?: Canvas; cursor?: Style | null } = {},
+  ): void {
+    const { selected } = this;
+    const { width, height } = canvas;
+    const count = this.count();
+    this.area = { x: canvas.left - view.left, y: canvas.top - view.top, width };
+    this.rows = Math.max(1, height);
+    this.top = Math.min(selected, Math.max(this.top, selected - this.rows + 1));
+    this.top = Math.max(0, Math.min(this.top, count - this.rows));
+    for (let y = 0; y < height && this.top + y < count; y++) {
+      const row = canvas.region(0, y, width - 1, 1);
+      drawRow(row, this.top + y);
+      if (cursor && this.top + y === selected) row.restyle(cursor);
+    }
+    if (count <= height) return;
+    const thumb = Math.max(1, Math.round((height * height) / count));
+    const start = Math.round(((height - thumb) * this.top) / (count - height));
+    canvas.region(width - 1, start, 1, thumb).fill('▐', 'border');
+  }
+
+  /** Scrolls or selects. True when the event was a press on a row, which is now selected. */
+  mouse({ kind, x, y }: Mouse): boolean {
+    const [column, row] = [x - this.area.x, y - this.area.y];
+    if (column < 0 || column >= this.area.width || row < 0 || row >= this.rows) return false;
+    if (kind === 'wheel-up' || kind === 'wheel-down') {
+      this.scroll(kind === 'wheel-up' ? -WHEEL_ROWS : WHEEL_ROWS);
+      return false;
+    }
+    if (column === this.area.width - 1 && this.count() > this.rows) {
+      this.reveal(Math.round((row / Math.max(1, this.rows - 1)) * (this.count() - 1)));
+      return false;
+    }
+    if (kind === 'drag' || this.top + row >= this.count()) return false;
+    this.select(this.top + row);
+    return true;
+  }
+
+  /** Moves the window, and the cursor only as far as keeps it in sight. */
+  scroll(rows: number): void {
+    this.top = Math.max(0, Math.min(this.top + rows, this.count() - this.rows));
+    this.select(Math.max(this.top, Math.min(this.selected, this.top + this.rows - 1)));
+  }
+
+  private page(pages: number): void {
+    const rows = Math.sign(pages) * Math.ceil(this.rows * Math.abs(pages));
+    this.top += rows;
+    this.step(rows);
+  }
+}

@@ -1,0 +1,93 @@
+import type { Config } from '../system/config.js';
+
+/** A colour is 0xRRGGBB, or `PALETTE` plus an index into the terminal's 256. */
+export const PALETTE = 1 << 24;
+
+export interface Look {
+  readonly fg?: number;
+  readonly bg?: number;
+  readonly bold?: boolean;
+  readonly dim?: boolean;
+  readonly italic?: boolean;
+  readonly underline?: boolean;
+  readonly inverse?: boolean;
+}
+
+/**
+ * Each style with 256 colours, with 16, and with none. The 256 are mid-tones, which can be read on
+ * white and on black.
+ */
+const STYLES = {
+  text: ['', '', ''],
+  title: ['bold', 'bold', 'bold'],
+  muted: ['244', 'dim', 'dim'],
+  border: ['242', 'dim', 'dim'],
+  accent: ['32', 'cyan', ''],
+  heading: ['bold 32', 'bold cyan', 'bold'],
+  playing: ['bold 168', 'bold magenta', 'bold'],
+  marked: ['172', 'yellow', 'underline'],
+  selected: ['231 on 25', 'bright-white on blue', 'inverse'],
+  /** The cursor of a list that does not have the keys. */
+  inactive: ['231 on 242', 'inverse', 'underline'],
+  good: ['35', 'green', ''],
+  warn: ['172', 'yellow', 'bold'],
+  error: ['bold 167', 'bold red', 'bold'],
+} as const;
+
+export type StyleName = keyof typeof STYLES;
+export type Style = StyleName | Look;
+export type ColorCount = 0 | 16 | 256 | 16_777_216;
+
+export interface Theme {
+  readonly colors: ColorCount;
+  readonly looks: Readonly<Record<StyleName, Look>>;
+}
+
+const HUES = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
+const NAMES = [...HUES, ...HUES.map((hue) => `bright-${hue}`)];
+const ATTRIBUTES = ['bold', 'dim', 'italic', 'underline', 'inverse'];
+
+function parseColor(word: string): number | undefined {
+  if (word === 'default') return undefined;
+  if (/^#[\da-f]{6}$/.test(word)) return Number.parseInt(word.slice(1), 16);
+  if (/^\d+$/.test(word) && Number(word) < 256) return PALETTE + Number(word);
+  if (NAMES.includes(word)) return PALETTE + NAMES.indexOf(word);
+  throw new Error(`"${word}" is no colour; write a name such as red, 0 to 255, or #rrggbb`);
+}
+
+/** Reads `[ATTRIBUTE...] [COLOUR] [on COLOUR]`. */
+function parseLook(text: string): Look {
+  const words = text.toLowerCase().match(/\S+/g) ?? [];
+  const look: Record<string, unknown> = {};
+  for (let word = words.shift(); word; word = words.shift()) {
+    if (ATTRIBUTES.includes(word)) look[word] = true;
+    else if (word === 'on') look.bg = parseColor(words.shift() ?? '');
+    else look.fg = parseColor(word);
+  }
+  return look;
+}
+
+export function colorCount({ NO_COLOR, COLORTERM = '', TERM = '' }: NodeJS.ProcessEnv): ColorCount {
+  if (NO_COLOR) return 0;
+  if (/^(truecolor|24bit)$/.test(COLORTERM) || TERM.endsWith('-direct')) return 16_777_216;
+  return /256|kitty|alacritty|foot|wezterm|ghostty/.test(TERM) ? 256 : 16;
+}
+
+/** The user's colours over the built-in ones. Mistakes go to the config's problems. */
+export function themeOf(colors: ColorCount, config?: Config): Theme {
+  const column = colors >= 256 ? 0 : colors === 16 ? 1 : 2;
+  const looks = Object.fromEntries(
+    Object.entries(STYLES).map(([name, forms]) => [name, parseLook(forms[column])]),
+  ) as Record<StyleName, Look>;
+  for (const [name, text] of Object.entries(config?.colors ?? {})) {
+    try {
+      if (!Object.hasOwn(STYLES, name))
+        throw new Error(`there is no style "${name}"; there are ${Object.keys(STYLES).join(', ')}`);
+      const look = parseLook(text);
+      if (colors > 0) looks[name as StyleName] = look;
+    } catch (error) {
+      config?.complain(['colors', name], (error as Error).message);
+    }
+  }
+  return { colors, looks };
+}
