@@ -1,4 +1,4 @@
-import type { Block, Format, Param, ParamValue, Sink } from '../plugin/index.js';
+import type { Block, Format, Meter, Param, ParamValue, Sink } from '../plugin/index.js';
 import { BlockBuffer } from './block-buffer.js';
 import { Collector } from './collector.js';
 import { DryLane, type Lane } from './lane.js';
@@ -181,12 +181,20 @@ export class FilterLane implements Lane {
   /** The filter's own word on its gain in dB at each frequency. */
   response(frequencies: readonly number[]): number[] | undefined {
     const { instance } = this.filter;
-    let gains: number[] | undefined;
-    if (!instance.response) return undefined;
-    this.call(() => {
-      gains = frequencies.map((hz) => Number(instance.response?.(hz)));
+    return (
+      instance.response && this.ask(() => frequencies.map((hz) => Number(instance.response?.(hz))))
+    );
+  }
+
+  meters(): Required<Meter>[] | undefined {
+    const { instance } = this.filter;
+    const plain = ({ id, label = id, value, text }: Meter): Required<Meter> => ({
+      id: String(id),
+      label: String(label),
+      value: Number(value),
+      text: String(text ?? Number(Number(value).toPrecision(4))),
     });
-    return gains;
+    return instance.meters && this.ask(() => instance.meters?.().map(plain));
   }
 
   /** Brings `setup.state` up to date. A filter that has failed keeps its last good state. */
@@ -293,6 +301,14 @@ export class FilterLane implements Lane {
     const excess = unanswered.length - this.mostHeldFrames;
     const frames = Math.round(Math.max(answered - unanswered.head, excess));
     if (frames > 0) unanswered.drop(Math.min(frames, unanswered.length));
+  }
+
+  private ask<T>(question: () => T): T | undefined {
+    let answer: T | undefined;
+    this.call(() => {
+      answer = question();
+    });
+    return answer;
   }
 
   private call(call: () => void): void {

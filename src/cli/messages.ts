@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { withoutPassword } from '../net/address.js';
 import type { Player } from '../player/index.js';
 import { causeOf } from '../system/errors.js';
 import { printable } from '../system/printable.js';
@@ -28,7 +29,9 @@ export class Messages implements Reporter {
 
   fault({ kind, subject, message, error }: Fault): void {
     if (kind === 'input' || kind === 'filter') this.status = 1;
-    this.#terminal.print(`chainplay: ${printable(subject)}: ${printableLines(message)}`);
+    this.#terminal.print(
+      `chainplay: ${printable(withoutPassword(subject))}: ${printableLines(message)}`,
+    );
     this.#printStack(error);
   }
 

@@ -57,7 +57,10 @@ export class NowPlaying {
 
   #setTrack(track: Track | undefined): void {
     if (!track) return;
-    if (track.serial !== this.#track?.serial) {
+    if (
+      track.serial !== this.#track?.serial ||
+      (track.isLive && track.title !== this.#track.title)
+    ) {
       this.announce();
       this.#isAnnounced = false;
       this.#knownAtMs = performance.now();

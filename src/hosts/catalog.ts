@@ -14,6 +14,8 @@ export interface Listing {
   kind: Kind;
   /** None for a built-in. */
   file?: string;
+  /** Known without loading it, except for a built-in. */
+  description?: string;
 }
 
 export const isPath = (name: string): boolean => /[\\/]/.test(name) || SCRIPT_FILE.test(name);
@@ -34,16 +36,34 @@ export class Catalog {
     const listings: Listing[] = [];
     const isTaken = (name: string, kind: Kind): boolean =>
       listings.some((listing) => listing.name === name && listing.kind === kind);
-    for (const { name, kind, file } of entries) {
+    for (const { name, kind, file, description } of entries) {
       if (!kind) continue;
       const isFree = (name: string): boolean => !isTaken(name, kind) && !isPath(name);
-      listings.push({ name: [name, parse(file).name].find(isFree) ?? file, kind, file });
+      listings.push({
+        name: [name, parse(file).name].find(isFree) ?? file,
+        kind,
+        file,
+        description,
+      });
     }
     for (const kind of KINDS) {
       for (const name of builtInNames(kind))
         if (!isTaken(name, kind)) listings.push({ name, kind });
     }
     return { listings, broken: entries.filter((entry) => entry.error) };
+  }
+
+  /** As `list`, with the descriptions of the built-ins too. */
+  async describeAll(): Promise<Listing[]> {
+    const described: Listing[] = [];
+    for (const listing of (await this.list()).listings) {
+      const builtIn = listing.file ? undefined : await this.loadListing(listing);
+      described.push({
+        ...listing,
+        description: listing.description ?? builtIn?.plugin.description,
+      });
+    }
+    return described;
   }
 
   /** Without `kind`, any kind of plugin will do. */

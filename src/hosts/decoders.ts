@@ -16,7 +16,9 @@ export class Decoders {
   /** Replaces the usual waits for the network. */
   timeouts?: Partial<Timeouts>;
   private readonly named: Candidate[];
-  private readonly found: Candidate[];
+  private readonly found: Candidate[] = [];
+  private readonly foundNames = new Set<string>();
+  private readonly catalog: Catalog;
   private readonly reporter: Reporter;
 
   /** The decoders that `specs` name are tried before any other that accepts a track. */
@@ -26,23 +28,14 @@ export class Decoders {
     reporter: Reporter,
   ): Promise<Decoders> {
     const named = specs.map((spec) => loadConfigured(catalog, parseSpec(spec), 'decoder'));
-    const found = catalog.list().then(({ listings }) => {
-      const loading = listings
-        .filter(({ kind }) => kind === 'decoder')
-        .map(({ name }) =>
-          loadConfigured(catalog, { name }, 'decoder').catch((error) => {
-            reporter.log({ level: 'trace', source: name, text: `left out: ${causeOf(error)}` });
-            return [];
-          }),
-        );
-      return Promise.all(loading);
-    });
-    return new Decoders(await Promise.all(named), (await found).flat(), reporter);
+    const decoders = new Decoders(catalog, await Promise.all(named), reporter);
+    await decoders.findNew();
+    return decoders;
   }
 
-  private constructor(named: Candidate[], found: Candidate[], reporter: Reporter) {
+  private constructor(catalog: Catalog, named: Candidate[], reporter: Reporter) {
+    this.catalog = catalog;
     this.named = named;
-    this.found = found;
     this.reporter = reporter;
   }
 
@@ -65,10 +58,7 @@ export class Decoders {
     signal?.addEventListener('abort', close);
     let refusal: unknown;
     try {
-      for (const candidate of [
-        ...this.ranked(this.named, source),
-        ...this.ranked(this.found, source),
-      ]) {
+      for await (const candidate of this.candidates(source)) {
         if (signal?.aborted) break;
         try {
           return await startDecoder(candidate, source, startSeconds, this.reporter);
@@ -81,6 +71,30 @@ export class Decoders {
     }
     await close();
     throw refusal ?? new Error('no decoder knows its format');
+  }
+
+  /** When all refuse, a decoder that has since been put in a plugin folder gets its turn. */
+  private async *candidates(source: OpenSource): AsyncIterable<Candidate> {
+    yield* this.ranked(this.named, source);
+    yield* this.ranked(this.found, source);
+    yield* this.ranked(await this.findNew(), source);
+  }
+
+  private async findNew(): Promise<Candidate[]> {
+    const { catalog, reporter, foundNames } = this;
+    const names = (await catalog.list()).listings.flatMap(({ name, kind }) =>
+      kind === 'decoder' && !foundNames.has(name) ? [name] : [],
+    );
+    const load = (name: string): Promise<Candidate | []> => {
+      foundNames.add(name);
+      return loadConfigured(catalog, { name }, 'decoder').catch((error) => {
+        reporter.log({ level: 'trace', source: name, text: `left out: ${causeOf(error)}` });
+        return [];
+      });
+    };
+    const added = (await Promise.all(names.map(load))).flat();
+    this.found.push(...added);
+    return added;
   }
 
   private ranked(candidates: Candidate[], source: OpenSource): Candidate[] {

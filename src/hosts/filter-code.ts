@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Enclosure, FilterCode } from '../chain/setup.js';
 import { FrameQueue } from '../dsp/frame-queue.js';
 import type { Filter, FilterHost } from '../plugin/index.js';
@@ -25,13 +26,18 @@ async function readAudio(
   const track = await decoders.open(path, 0);
   try {
     const { format } = track;
-    const audio = new FrameQueue(format.channels);
+    const expectedFrames = Math.ceil((track.duration ?? 0) * format.sampleRate);
+    const tooLong = new Error(`it is longer than ${maxFrames} frames`);
+    // A duration may be an estimate.
+    if (expectedFrames > 2 * maxFrames) throw tooLong;
+    const audio = new FrameQueue(format.channels, expectedFrames + READ_FRAMES);
     const chunk = Array.from({ length: format.channels }, () => new Float32Array(READ_FRAMES));
     for (let frames = await track.read(chunk); frames > 0; frames = await track.read(chunk)) {
       audio.push(chunk, frames);
-      if (audio.length > maxFrames) throw new Error(`it is longer than ${maxFrames} frames`);
+      if (audio.length > maxFrames) throw tooLong;
+      await nextTurn();
     }
-    return { format, samples: audio.channels.map((channel) => channel.slice(0, audio.length)) };
+    return { format, samples: audio.channels.map((channel) => channel.subarray(0, audio.length)) };
   } finally {
     await track.close();
   }

@@ -45,7 +45,7 @@ export async function startDecoder(
     stray ??= { error };
   });
   const explained = (error: unknown): Error => new Error(scope.explain(error), { cause: error });
-  let instance: (DecoderInstance & { readonly title?: unknown }) | undefined;
+  let instance: DecoderInstance | undefined;
   const uninit = async (): Promise<void> => {
     await scope.prepare(() => instance?.uninit?.()).catch(() => {});
     scope.close();

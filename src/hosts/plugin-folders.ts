@@ -14,6 +14,7 @@ export interface FolderEntry {
   file: string;
   name: string;
   kind?: Kind;
+  description?: string;
   error?: string;
   /** Of each file that it was made from. */
   stamps: Record<string, string>;
@@ -59,7 +60,8 @@ async function describe(file: string, load: Load): Promise<FolderEntry> {
     const loaded = await load(file);
     loaded.setRetired(true);
     const { name, kind = 'filter' } = loaded.plugin;
-    return { file, name, kind, stamps: { ...(await stampsOf(loaded.files)), ...own } };
+    const description = loaded.plugin.description && String(loaded.plugin.description);
+    return { file, name, kind, description, stamps: { ...(await stampsOf(loaded.files)), ...own } };
   } catch (error) {
     const stamps = { ...(await stampsOf(error instanceof LoadError ? error.files : [])), ...own };
     const entry = { file, name: parse(file).name, stamps };

@@ -21,7 +21,8 @@ export interface Track {
   readonly title?: string;
   readonly artist?: string;
   readonly album?: string;
-  /** In seconds. */
+  /** In seconds: where it starts in its file, when it is only a part of one, and its length. */
+  readonly start?: number;
   readonly duration?: number;
   readonly format: Format;
   readonly decoder: string;

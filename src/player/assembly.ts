@@ -2,6 +2,7 @@ import { Catalog } from '../hosts/catalog.js';
 import { Decoders } from '../hosts/decoders.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../hosts/loaded-plugin.js';
 import type { Spec } from '../hosts/spec.js';
+import { withoutPassword } from '../net/address.js';
 import type { Reporter } from '../system/report.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from './mixing.js';
 import { Outlet } from './outlet.js';
@@ -34,8 +35,12 @@ export interface Assembly {
 /** Loads and checks everything that the options name. Nothing is opened or started. */
 export async function assemble(
   options: SoundOptions & { output: string | Spec; bufferSeconds: number; isRealTime: boolean },
-  reporter: Reporter,
+  listener: Reporter,
 ): Promise<Assembly> {
+  const reporter: Reporter = {
+    fault: (fault) => listener.fault({ ...fault, subject: withoutPassword(fault.subject) }),
+    log: (line) => listener.log(line),
+  };
   const { isRealTime, bufferSeconds } = options;
   const mixing = changedMixing(DEFAULT_MIXING, options);
   const catalog = new Catalog(isRealTime ? LIVE_LIMITS : OFFLINE_LIMITS, reporter);

@@ -162,9 +162,11 @@ export class Engine implements Player {
   stop(): void {
     this.run = undefined;
     void this.pipeline.stop();
+    this.setPaused(false);
+    // A listener may have answered the stop with a start.
+    if (this.run) return;
     this.nowPlaying.clear();
     this.position$.next(0);
-    this.setPaused(false);
   }
 
   /** Loudness grows about as the cube root of the amplitude; 50 is 18 dB down. */

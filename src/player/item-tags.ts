@@ -1,3 +1,4 @@
+import { withoutPassword } from '../net/address.js';
 import { readTags } from '../playlist/tags.js';
 import type { Item } from './queue.js';
 
@@ -5,6 +6,7 @@ import type { Item } from './queue.js';
 export interface QueueEntry {
   /** Stays the same while it is in the queue. */
   readonly id: number;
+  /** Without the password that a URL may hold. */
   readonly path: string;
   readonly title?: string;
   readonly artist?: string;
@@ -21,7 +23,11 @@ export interface QueueEntry {
 
 /** What the list said of an item, and for the rest what its tags say. */
 export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry {
-  const { path, start, end, title = tags.title, artist = tags.artist, album = tags.album } = entry;
+  const path = withoutPassword(entry.path);
+  const { start, end, artist = tags.artist, album = tags.album } = entry;
+  // M3U and PLS have one field, which most programs fill with both names.
+  const isBoth = artist && entry.title?.startsWith(`${artist} - `);
+  const title = isBoth ? entry.title?.slice(artist.length + 3) : (entry.title ?? tags.title);
   const last = end ?? tags.duration;
   const duration = last === undefined ? entry.duration : Math.max(0, last - (start ?? 0));
   return {
@@ -38,8 +44,8 @@ export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry 
   };
 }
 
-/** Reads an item's tags into it. */
-export async function loadTags(item: Item, isQuick: boolean): Promise<void> {
-  const tags = await readTags(item.entry.path, { isQuick });
+/** Reads an item's tags into it. For one that is playing, its decoder tells the duration. */
+export async function loadTags(item: Item, isPlaying: boolean): Promise<void> {
+  const tags = await readTags(item.entry.path, { isQuick: isPlaying, fetches: isPlaying });
   item.tags = { ...tags, duration: tags.duration ?? item.tags?.duration };
 }

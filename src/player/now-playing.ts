@@ -28,10 +28,10 @@ export class NowPlaying {
   publish(): void {
     const { reader, serial, liveTitle } = this;
     if (!reader) return;
-    const { id, path, title, artist, album, duration } = describeItem(reader.cursor.item);
+    const { id, path, title, artist, album, start, duration } = describeItem(reader.cursor.item);
     const { format, decoder, codec, bits, isLive = false } = reader.track;
     const track: Track = {
-      ...{ serial, id, path, title, artist, album, format, decoder, codec, bits, isLive },
+      ...{ serial, id, path, title, artist, album, start, format, decoder, codec, bits, isLive },
       duration: isLive ? undefined : (reader.duration ?? duration),
       // What the list calls a broadcast is the station's name.
       ...(liveTitle && liveTitle !== title && { title: liveTitle, album: album ?? title }),

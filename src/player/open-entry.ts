@@ -38,16 +38,16 @@ export async function openEntry(
   const close = (): void => void reader?.close();
   signal.addEventListener('abort', close);
   try {
-    const tagged = mixing.replayGain === 'off' || item.tags ? undefined : loadTags(item, true);
     const inherited =
       previous && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
     const track =
       inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
-    reader = new TrackReader(cursor, track, seconds, { ...events, onError });
+    reader = new TrackReader(cursor, track, track.isLive ? 0 : seconds, { ...events, onError });
     signal.throwIfAborted();
     item.fault = undefined;
-    await Promise.all([reader.start(), tagged]);
+    const needsTags = mixing.replayGain !== 'off' && !item.tags && !track.isLive;
+    await Promise.all([reader.start(), needsTags && loadTags(item, true)]);
     if (reader.totalFrames === 0 && seconds === 0) {
       throw new Error(entry.start ? `it has no audio at ${entry.start} s` : 'it holds no audio');
     }

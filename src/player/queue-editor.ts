@@ -12,7 +12,7 @@ import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
 import { TagLoader } from './tag-loader.js';
 
 /** How long a shuffled start waits for more of the list, so that any track can come first. */
-const GATHER_MS = 400;
+const GATHER_MS = 500;
 
 const SEARCHED_A_TURN = 500;
 

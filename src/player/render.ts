@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { fileFormat } from '../../outputs/file/formats.js';
+import { withoutPassword } from '../net/address.js';
 import { expandInputs } from '../playlist/inputs.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
@@ -65,7 +66,7 @@ export async function render(options: RenderOptions): Promise<void> {
     const { entry, cursor, duration } = reader;
     const seconds = timeline.position ?? 0;
     onProgress?.({
-      path: entry.path,
+      path: withoutPassword(entry.path),
       index: cursor.index,
       count: queue.items.length,
       seconds,
@@ -77,10 +78,14 @@ export async function render(options: RenderOptions): Promise<void> {
   signal?.addEventListener('abort', stop);
   try {
     const onProblem = (subject: string, message: string): void =>
-      reporter.fault({ kind: 'input', subject, message });
-    for await (const entries of expandInputs(inputs, { onProblem, signal })) queue.add(entries);
+      assembly.reporter.fault({ kind: 'input', subject, message });
+    const lists: string[] = [];
+    const onList = (list: string): void => void lists.push(list);
+    for await (const entries of expandInputs(inputs, { onProblem, onList, signal }))
+      queue.add(entries);
     await refuseInputs(path, [
       ...inputs,
+      ...lists,
       ...queue.items.map(({ entry }) => entry.path),
       ...assembly.rack.files,
     ]);

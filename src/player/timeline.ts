@@ -26,7 +26,7 @@ export class Timeline {
   get position(): number | undefined {
     if (!this.heard) return undefined;
     const { reader, marker } = this.heard;
-    const seconds = reader.startSeconds + this.marker - marker;
+    const seconds = reader.startSeconds + (this.marker - marker);
     return Math.max(0, reader.isComplete ? Math.min(seconds, reader.duration ?? seconds) : seconds);
   }
 

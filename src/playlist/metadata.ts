@@ -6,6 +6,7 @@ import { SourceTokenizer } from './source-tokenizer.js';
 async function typeBehindId3(source: Source): Promise<string | undefined> {
   const head = Buffer.from(source.head.subarray(0, 10));
   if (head.toString('latin1', 0, 3) !== 'ID3') return undefined;
+  if (!source.seekable) return 'audio/mpeg';
   const magic = Buffer.alloc(4);
   await source.read(magic, 10 + head.subarray(6).reduce((size, byte) => 128 * size + byte, 0));
   return magic.toString('latin1') === 'fLaC' ? 'audio/flac' : 'audio/mpeg';

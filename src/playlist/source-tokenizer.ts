@@ -9,7 +9,7 @@ import type { Source } from '../plugin/index.js';
 /** Parsers read a few bytes at a time, which would be a system call or a request each. */
 const WINDOW_BYTES = 64 * 1024;
 
-/** Lets music-metadata read a seekable source. */
+/** Lets music-metadata read a source. */
 export class SourceTokenizer extends AbstractTokenizer {
   readonly fileInfo: IFileInfo;
   private readonly source: Source;
@@ -23,7 +23,7 @@ export class SourceTokenizer extends AbstractTokenizer {
   }
 
   supportsRandomAccess(): boolean {
-    return true;
+    return this.source.seekable;
   }
 
   setPosition(position: number): void {

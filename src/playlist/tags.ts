@@ -1,5 +1,6 @@
 import type { IAudioMetadata, IOptions } from 'music-metadata';
-import { openFileSource } from '../system/file-source.js';
+import { type OpenSource, openFileSource } from '../system/file-source.js';
+import { isUrl } from './entry.js';
 import { type ReplayGain, replayGainOf } from './replay-gain.js';
 
 /** Longer text is cut, since it is kept for every track and sent with every status. */
@@ -20,14 +21,20 @@ export interface Tags {
   replayGain?: ReplayGain;
 }
 
+async function openRemote(url: string): Promise<OpenSource> {
+  const { openBriefly } = await import('../net/open-briefly.js');
+  return openBriefly(url);
+}
+
 /** All that music-metadata finds in a file, or nothing when it cannot be read. */
 export async function readMetadata(
   path: string,
-  options: IOptions,
+  options: IOptions & { fetches?: boolean },
 ): Promise<IAudioMetadata | undefined> {
+  if (isUrl(path) && !options.fetches) return undefined;
   try {
     const { parseMetadata } = await import('./metadata.js');
-    const source = await openFileSource(path);
+    const source = await (isUrl(path) ? openRemote(path) : openFileSource(path));
     return await parseMetadata(source, options).finally(() => source.close());
   } catch {
     return undefined;
@@ -36,10 +43,14 @@ export async function readMetadata(
 
 /**
  * A file whose tags cannot be read may still play, so it simply has none. With `isQuick`, a
- * duration that takes reading the whole file, as an Ogg file's does, is left out.
+ * duration that takes reading the whole file, as an Ogg file's does, is left out. A URL is
+ * asked only with `fetches`.
  */
-export async function readTags(path: string, { isQuick = false } = {}): Promise<Tags> {
-  const metadata = await readMetadata(path, { skipCovers: true, duration: !isQuick });
+export async function readTags(
+  path: string,
+  { isQuick = false, fetches = false } = {},
+): Promise<Tags> {
+  const metadata = await readMetadata(path, { skipCovers: true, duration: !isQuick, fetches });
   if (!metadata) return {};
   const { common, format, native } = metadata;
   const text = (value: unknown): string | undefined =>

@@ -45,6 +45,8 @@ export interface DecoderInstance {
   readonly codec?: string;
   /** The depth of a lossless source, for display. */
   readonly bits?: number;
+  /** In a broadcast whose format names each piece, the title of the audio last read. */
+  readonly title?: string;
   /**
    * Fills the start of each channel's array and resolves to the frames written: at least one, or
    * 0 at the end. Calls never overlap. A damaged track gives what is readable, then rejects.

@@ -56,12 +56,23 @@ export interface FilterInstance<P extends Params = Params> extends Sink {
   paramChanged?(id: keyof P & string): void;
   /** The gain in dB at a frequency, for the curve that the player draws. */
   response?(hz: number): number;
+  /** Values to show beside the parameters, such as a gain reduction. Asked a few times a second. */
+  meters?(): readonly Meter[];
   /** Sets a free-form key, or returns why not. Keys are replayed to each new instance. */
   configure?(key: string, value: string): string | null | undefined;
   /** State beyond the parameters, as JSON data; kept in presets and across reloads. */
   saveState?(): unknown;
   /** Takes what `saveState` gave, before the first block. */
   restoreState?(state: unknown): void;
+}
+
+/** A value that a filter shows and nobody sets. */
+export interface Meter {
+  readonly id: string;
+  readonly value: number;
+  readonly label?: string;
+  /** Shown in place of the bare number. */
+  readonly text?: string;
 }
 
 /** Returns `filter`, with the types of its parameters inferred. */

@@ -95,7 +95,7 @@ function handlersFor(session: Session) {
     'preset.list': () => presetNames(),
     'preset.load': ({ name, cwd }) => chain.loadPreset(name, cwd),
     'preset.save': ({ name, cwd }) => chain.savePreset(name, cwd),
-    plugins: async () => (await catalog.list()).listings,
+    plugins: () => catalog.describeAll(),
     quit: () => void setImmediate(() => session.quitting.abort()),
   } satisfies { [M in PlayerMethod]: (params: Params<M>) => unknown };
 }

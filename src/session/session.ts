@@ -145,16 +145,14 @@ export class Session {
     const { engine } = this;
     engine.state$.subscribe((state) => {
       if (state !== 'stopped') return;
-      engine
-        .finished()
-        .catch((error) =>
-          engine.faults$.next({
-            kind: 'output',
-            subject: 'output',
-            message: causeOf(error),
-            error,
-          }),
-        );
+      engine.finished().catch((error) =>
+        engine.faults$.next({
+          kind: 'output',
+          subject: 'output',
+          message: causeOf(error),
+          error,
+        }),
+      );
     });
   }
 

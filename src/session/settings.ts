@@ -53,7 +53,11 @@ export function changedSettings(base: Settings, given: unknown): Settings {
 
 /** The settings that `options` take the place of. */
 export function overriddenBy(options: PlayerOptions): Setting[] {
-  const hasChain = options.preset !== undefined || options.filters?.length;
+  const { preset = '', filters = [] } = options;
+  if (!Array.isArray(filters) || [preset, ...filters].some((text) => typeof text !== 'string')) {
+    throw new UsageError('a preset is named by text, and filters by an array of SPECs');
+  }
+  const hasChain = options.preset !== undefined || filters.length > 0;
   const given: Record<string, unknown> = { ...options, chain: hasChain || undefined };
   return (Object.keys(DEFAULT_SETTINGS) as Setting[]).filter((key) => given[key] !== undefined);
 }

@@ -130,3 +130,33 @@ test('a truncated track plays as far as it goes, is named, and the next follows'
   expect(runs(frameNumbers(samples))).toEqual([[0, 6099]]);
   expect(faults).toMatchObject([{ kind: 'input', subject: path('a.wav') }]);
 });
+
+test('cue tracks join bit-exactly, with no crossfade, and a seek stays inside its track', async (t) => {
+  const cue = `FILE "image.wav" WAVE
+TRACK 01 AUDIO\nTITLE "One"\nINDEX 01 00:00:00
+TRACK 02 AUDIO\nTITLE "Two"\nINDEX 00 00:00:50\nINDEX 01 00:01:01
+TRACK 03 AUDIO\nTITLE "Three"\nINDEX 01 00:02:00`;
+  const files = { 'a.cue': cue, 'image.flac': album(numbered(100_000), 44_100).bytes('flac') };
+  const { player, card, seen, start, playOut } = await rig(t, files, { crossfadeSeconds: 0.2 });
+  await start('a.cue');
+  await card.play(50_000);
+  expect(player.position).toBeCloseTo((50_000 - 76 * 588) / 44_100, 6);
+  player.seek(0.5);
+  await playOut();
+  expect(card.runs).toEqual([
+    [0, 49_999],
+    [76 * 588 + 22_050, 99_999],
+  ]);
+  expect(seen.tracks.map(({ title }) => title)).toEqual(['One', 'Two', 'Three']);
+});
+
+test("a list's slices, gaps and gain are played to the frame", async () => {
+  const list = '#START 0.5\n#STOP 1\n#GAP 0.1, 0.2\n#GAIN -20\na.wav\n';
+  const {
+    samples: [left],
+  } = await rendered({ 'a.lst': list, 'a.wav': wav(level(88_200, [0.5])) }, ['a.lst']);
+  const quiet = Math.fround(0.05);
+  expect([left.length, left.indexOf(quiet), left.lastIndexOf(quiet)]).toEqual([
+    35_280, 4410, 26_459,
+  ]);
+});

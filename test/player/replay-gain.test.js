@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { expect, test } from 'vitest';
 import { parseGainNumber } from '../../src/playlist/replay-gain.js';
 import { album, id3v2, withOpusGain } from '../decoders/fixtures.js';
@@ -102,4 +104,19 @@ test('the gain changes on the exact frame of a join, and glides when the mode ch
   expect(Math.max(...left.slice(40_001).map((value, i) => value - left[40_000 + i]))).toBeLessThan(
     0.001,
   );
+});
+
+test.for([true, false])('a file on a server gets its gain (ranges: %s)', async (hasRanges, t) => {
+  const bytes = tagged(steady, 'flac', { REPLAYGAIN_TRACK_GAIN: '-20' });
+  const server = createServer((request, response) => {
+    const from = Number(/\d+/.exec(request.headers.range)?.[0] ?? 0);
+    const range = { 'content-range': `bytes ${from}-${bytes.length - 1}/${bytes.length}` };
+    if (hasRanges) response.writeHead(206, range).end(bytes.subarray(from));
+    else response.end(bytes);
+  }).listen(0, '127.0.0.1');
+  t.onTestFinished(() => server.close());
+  await once(server, 'listening');
+  const inputs = [`http://127.0.0.1:${server.address().port}/a.flac`];
+  const { samples } = await rendered({}, [], { inputs, replayGain: 'track' });
+  expect(samples[0][0]).toBe(Math.fround(0.025));
 });

@@ -13,14 +13,16 @@ async function playDemo(flags: ListeningFlags, run: Run): Promise<void> {
   const { listen } = await import('../listen.js');
   const music = demoWav();
   const tremolo = packageFile('examples/tremolo.ts');
-  run.terminal.print(`The demo plays through a filter that you can copy: ${printable(tremolo)}`);
+  const hasFilters = flags.filter !== undefined || flags.preset !== undefined;
+  if (!hasFilters)
+    run.terminal.print(`The demo plays through a filter that you can copy: ${printable(tremolo)}`);
   // A signal that is not caught would skip the `exit` event, and leave the folder.
   run.catchInterruption();
   const folder = mkdtempSync(join(tmpdir(), 'chainplay-demo-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
   const path = join(folder, 'demo.wav');
   writeFileSync(path, music);
-  const filter = [tremolo.replaceAll(',', '\\,'), ...(flags.filter ?? [])];
+  const filter = hasFilters ? flags.filter : [tremolo.replaceAll(',', '\\,')];
   await listen([path], { ...flags, filter }, run);
 }
 

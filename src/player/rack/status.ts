@@ -1,5 +1,5 @@
 import { typeOf } from '../../hosts/param-values.js';
-import type { Param, ParamValue } from '../../plugin/index.js';
+import type { Meter, Param, ParamValue } from '../../plugin/index.js';
 import { programValues, type Values } from './settings.js';
 import type { Unit } from './unit.js';
 
@@ -38,6 +38,8 @@ export interface FilterStatus {
   load: number;
   latencySeconds: number;
   params: ParamStatus[];
+  /** What it publishes while it runs. */
+  meters?: Required<Meter>[];
   programs: string[];
   /** The program whose values it has. */
   program?: string;
@@ -101,6 +103,7 @@ export function filterStatus(unit: Unit): FilterStatus {
     load: lane?.load ?? 0,
     latencySeconds: lane?.latencySeconds ?? 0,
     ...(described.get(values) as Described),
+    meters: lane?.meters(),
     configure,
   };
 }

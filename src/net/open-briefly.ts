@@ -1,0 +1,21 @@
+import type { OpenSource } from '../system/file-source.js';
+import { parseAddress } from './address.js';
+import { HttpFile } from './http-file.js';
+import { Patience } from './patience.js';
+import { get } from './request.js';
+
+const MOST_MS = 5000;
+
+/** Opens a remote file on a connection of its own, for a look at its tags. It ends by itself. */
+export async function openBriefly(url: string): Promise<OpenSource> {
+  const address = parseAddress(url);
+  const patience = new Patience({ fileGiveUpMs: 0 });
+  setTimeout(() => patience.end(), MOST_MS).unref();
+  try {
+    const reply = await get(address, { Range: 'bytes=0-' }, patience);
+    return await HttpFile.open(reply, { address, patience, warn() {} });
+  } catch (error) {
+    patience.end();
+    throw error;
+  }
+}
