@@ -1,5 +1,6 @@
 import type { Format } from './block.js';
 import type { Host, PluginInfo } from './host.js';
+import type { Score } from './midi.js';
 import type { Params, ParamValues } from './params.js';
 
 /** The bytes of a track. The host opens and closes it. */
@@ -47,6 +48,8 @@ export interface DecoderInstance {
   readonly bits?: number;
   /** In a broadcast whose format names each piece, the title of the audio last read. */
   readonly title?: string;
+  /** Notes for the chain's instrument, whose sound is added to what `read` gives. */
+  readonly score?: Score;
   /**
    * Fills the start of each channel's array and resolves to the frames written: at least one, or
    * 0 at the end. Calls never overlap. A damaged track gives what is readable, then rejects.

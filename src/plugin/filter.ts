@@ -1,12 +1,15 @@
 import type { Format, Sink } from './block.js';
 import type { Host, PluginInfo } from './host.js';
-import type { Params, ParamValues } from './params.js';
+import type { Conductor, Listener } from './midi.js';
+import type { Params, ParamValue, ParamValues } from './params.js';
 
 /** A filter: the default export of a plugin file. */
 export interface Filter<P extends Params = Params> extends PluginInfo<P> {
   readonly kind?: 'filter';
   /** Named sets of parameter values. What a program leaves out takes its default. */
   readonly programs?: Readonly<Record<string, Partial<ParamValues<P>>>>;
+  /** The names that it gives to `host.setController`. `*` stands for any, made up as it runs. */
+  readonly controllers?: readonly string[];
   /** Makes an instance for one format. Called last filter first; a throw refuses the format. */
   init(context: FilterContext<P>): FilterInstance<P> | Promise<FilterInstance<P>>;
 }
@@ -24,24 +27,30 @@ export interface FilterContext<P extends Params = Params> {
 }
 
 /** The host as a filter sees it. */
-export interface FilterHost extends Host {
+export interface FilterHost extends Host, Conductor {
   /** Decodes a whole audio file, refusing one longer than `maxFrames`. */
   readAudio(path: string, maxFrames: number): Promise<{ format: Format; samples: Float32Array[] }>;
   /** Reads a text file in whatever encoding it was saved, with `\n` line ends. */
   readText(path: string): Promise<string>;
   /** Reloads the filter when this file is saved. The two readers above do so themselves. */
   watch(path: string): void;
+  /** Changes one of its own parameters, at once and with no `paramChanged`; the player shows it. */
+  setParam(id: string, value: ParamValue): void;
 }
 
 /**
  * A running filter. `playSamples` forwards to `next` any number of times, in blocks of any size.
  * Every method is synchronous and runs between blocks, on the thread that feeds the sound card.
  */
-export interface FilterInstance<P extends Params = Params> extends Sink {
+export interface FilterInstance<P extends Params = Params> extends Sink, Listener {
   /** Frames by which the output lags. The host removes them, so a render stays aligned. */
   readonly latency?: number;
   /** Frames that ring on after the input ends; read at the end. The host feeds that much silence. */
   readonly tail?: number;
+  /** After `tail`, silence goes on for as long as this is true, up to 30 seconds. */
+  readonly isRinging?: boolean;
+  /** While a parameter moves, blocks are this short. The default is 4; raise it if a call is dear. */
+  readonly rampStepFrames?: number;
   /** The format forwarded, for a filter that changes rate or channels. */
   readonly outputFormat?: Format;
   /** The filter stretches time, and gives each block it forwards that block's source time. */

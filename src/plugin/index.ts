@@ -2,5 +2,6 @@ export type * from './block.js';
 export * from './decoder.js';
 export * from './filter.js';
 export type * from './host.js';
+export type * from './midi.js';
 export * from './output.js';
 export type * from './params.js';
