@@ -1,0 +1,107 @@
+import type { Format } from 'chainplay/plugin';
+import type { Input } from './input.js';
+
+export const ID3_HEADER_BYTES = 10;
+/** Of tags and metadata blocks together. */
+const MOST_PARTS = 65_536;
+const STREAM_INFO_BYTES = 34;
+const SEEK_TABLE = 3;
+const FORBIDDEN_TYPE = 127;
+const POINT_BYTES = 18;
+
+/** A byte position in the source, and the frame of audio that starts there. */
+export interface Point {
+  readonly position: number;
+  readonly frame: number;
+}
+
+export interface StreamInfo {
+  readonly format: Format;
+  readonly bits: number;
+  /** Undefined when the encoder did not know it. */
+  readonly frames?: number;
+  readonly hasOneBlockSize: boolean;
+}
+
+export interface Metadata extends StreamInfo {
+  /** The seek table's points on either side of the time asked for. They may be wrong. */
+  readonly before?: Point;
+  readonly after?: Point;
+}
+
+export const isMarker = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 4) === 'fLaC';
+
+/** The length of the ID3v2 tag with which `bytes` start, or 0. */
+export function id3Bytes(bytes: Buffer): number {
+  if (bytes.length < ID3_HEADER_BYTES || bytes.toString('latin1', 0, 3) !== 'ID3') return 0;
+  const footerBytes = bytes[3] === 4 && bytes[5] & 0x10 ? ID3_HEADER_BYTES : 0;
+  const bodyBytes = [6, 7, 8, 9].reduce((sum, at) => (sum << 7) | (bytes[at] & 127), 0);
+  return ID3_HEADER_BYTES + bodyBytes + footerBytes;
+}
+
+async function take(input: Input, length: number): Promise<Buffer> {
+  const bytes = await input.peek(length);
+  if (bytes.length < length)
+    throw new Error('it is truncated or damaged: it ends before any audio');
+  input.from += length;
+  return bytes;
+}
+
+function streamInfo(bytes: Buffer): StreamInfo {
+  const packed = bytes.readUInt32BE(10);
+  const format = { sampleRate: packed >>> 12, channels: ((packed >> 9) & 7) + 1 };
+  if (format.sampleRate === 0) throw new Error('it is damaged: its header gives 0 Hz');
+  return {
+    format,
+    bits: ((packed >> 4) & 31) + 1,
+    frames: bytes.readUIntBE(13, 5) % 2 ** 36 || undefined,
+    hasOneBlockSize: bytes.readUInt16BE(0) === bytes.readUInt16BE(2),
+  };
+}
+
+/** The points around `target`, with positions counted from the first block of audio. */
+function pointsAround(table: Buffer, target: number): (Point | undefined)[] {
+  const numberAt = (at: number) => table.readUInt32BE(at) * 2 ** 32 + table.readUInt32BE(at + 4);
+  let before: Point | undefined;
+  for (let at = 0; at + POINT_BYTES <= table.length; at += POINT_BYTES) {
+    const point = { frame: numberAt(at), position: numberAt(at + 8) };
+    const isPlaceholder = point.frame >= 2 ** 36;
+    if (point.frame > target) return [before, isPlaceholder ? undefined : point];
+    before = point;
+  }
+  return [before];
+}
+
+/** Reads all that comes before the audio, and leaves `input` there. Pictures are passed over. */
+export async function readMetadata(input: Input, startSeconds: number): Promise<Metadata> {
+  let parts = 0;
+  for (; parts < MOST_PARTS; parts++) {
+    const tagBytes = id3Bytes(await input.peek(ID3_HEADER_BYTES));
+    if (tagBytes === 0) break;
+    input.moveTo(input.position + tagBytes);
+  }
+  if (!isMarker(await take(input, 4))) throw new Error('it is not a FLAC file');
+  let info: StreamInfo | undefined;
+  let points: (Point | undefined)[] = [];
+  for (let isLast = false; !isLast; parts++) {
+    const header = (await take(input, 4)).readUInt32BE();
+    const type = (header >> 24) & 127;
+    const length = header & 0xffffff;
+    const end = input.position + length;
+    isLast = header >= 2 ** 31;
+    if (type === FORBIDDEN_TYPE || parts >= MOST_PARTS) {
+      throw new Error('it is damaged: its metadata cannot be read');
+    }
+    if (type === 0 && length >= STREAM_INFO_BYTES) {
+      info ??= streamInfo(await take(input, STREAM_INFO_BYTES));
+    } else if (type === SEEK_TABLE && info && startSeconds > 0) {
+      points = pointsAround(await take(input, length), startSeconds * info.format.sampleRate);
+    }
+    input.moveTo(end);
+  }
+  if (!info) throw new Error('it is damaged: it has no STREAMINFO block');
+  const [before, after] = points.map(
+    (point) => point && { ...point, position: point.position + input.position },
+  );
+  return { ...info, before, after };
+}
