@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { dispatcherFor } from '../remote/handlers.js';
+import { offerMpris } from '../remote/mpris.js';
 import { ControlSocket } from '../remote/server.js';
 import { Session } from '../session/session.js';
 import { causeOf, UsageError } from '../system/errors.js';
@@ -54,6 +55,7 @@ export async function hostPlayer(
     }
     const queued = inputs.length > 0 ? session.open(inputs, flags.start) : undefined;
     control?.serve(session, dispatcherFor(session));
+    void offerMpris(session);
     if (isDaemon) session.reportFailures();
     const ended = Promise.all([queued, isDaemon ? told : engine.finished()]);
     await Promise.race([ended, told, interrupted]);

@@ -1,0 +1,50 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { delay, filter, firstValueFrom, type Observable, of, race, timer } from 'rxjs';
+import type { Session } from '../session/session.js';
+import { causeOf } from '../system/errors.js';
+
+/** Loading D-Bus holds the thread for a moment, so it waits until the sound is under way. */
+const SETTLE_MS = 250;
+/** A broadcast may take long to start, and the keys should be able to stop it. */
+const LONGEST_WAIT_MS = 2000;
+
+/** A Unix socket: its path, or its name in Linux's abstract namespace. */
+export interface BusSocket {
+  kind: 'path' | 'abstract';
+  name: string;
+}
+
+/** The session bus's sockets, in the order to try them. */
+function busSockets(): BusSocket[] {
+  const { DBUS_SESSION_BUS_ADDRESS: addresses, XDG_RUNTIME_DIR: folder } = process.env;
+  if (!addresses) {
+    const name = folder && join(folder, 'bus');
+    return name && existsSync(name) ? [{ kind: 'path', name }] : [];
+  }
+  return addresses.split(';').flatMap((address) => {
+    const [, kind, name] = /^unix:(?:.*,)?(path|abstract)=([^,]+)/.exec(address) ?? [];
+    return name ? [{ kind: kind as BusSocket['kind'], name: decodeURIComponent(name) }] : [];
+  });
+}
+
+/** Offers the player to the desktop until it is closed, where there is a bus. Never rejects. */
+export async function offerMpris(session: Session): Promise<void> {
+  const { track$, state$, log$ } = session.engine;
+  const trace = (error: unknown): void =>
+    log$.next({ level: 'trace', source: 'mpris', text: causeOf(error) });
+  try {
+    const sockets = busSockets();
+    if (sockets.length === 0) return;
+    const heard$: Observable<unknown> =
+      state$.value === 'playing' ? track$.pipe(filter(Boolean)) : of(true);
+    const ready$ = race(heard$.pipe(delay(SETTLE_MS)), timer(LONGEST_WAIT_MS));
+    if ((await firstValueFrom(ready$, { defaultValue: 'closed' })) === 'closed') return;
+    const { serve } = await import('./mpris/service.js');
+    for (const socket of sockets) {
+      if (await serve(session, socket, trace).then(() => true, trace)) return;
+    }
+  } catch (error) {
+    trace(error);
+  }
+}

@@ -1,0 +1,126 @@
+import { stat } from 'node:fs/promises';
+import { isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Engine } from '../../player/engine.js';
+import { REPEAT_MODES } from '../../player/queue.js';
+import { causeOf, UsageError } from '../../system/errors.js';
+import type { Dispatch } from '../handlers.js';
+import { constant, type Members } from './members.js';
+import { microseconds, shownTrack, trackIdOf } from './metadata.js';
+
+const STATUSES = { playing: 'Playing', paused: 'Paused', stopped: 'Stopped' };
+const LOOPS = { off: 'None', one: 'Track', all: 'Playlist' };
+const MIME_TYPES = [
+  ...['aac', 'flac', 'mp4', 'mpeg', 'ogg', 'opus', 'wav', 'webm', 'x-aiff', 'x-ape', 'x-matroska'],
+  ...['x-mpegurl', 'x-ms-wma', 'x-scpls', 'x-wavpack'],
+]
+  .map((type) => `audio/${type}`)
+  .concat('application/x-cue', 'application/xspf+xml');
+
+export function rootMembers(dispatch: Dispatch): Members {
+  return {
+    name: 'org.mpris.MediaPlayer2',
+    properties: {
+      Identity: constant('s', 'chainplay'),
+      CanQuit: constant('b', true),
+      CanRaise: constant('b', false),
+      CanSetFullscreen: constant('b', false),
+      Fullscreen: { ...constant('b', false), set() {} },
+      HasTrackList: constant('b', false),
+      SupportedUriSchemes: constant('as', ['file', 'http', 'https']),
+      SupportedMimeTypes: constant('as', MIME_TYPES),
+    },
+    methods: { Raise: { call() {} }, Quit: { call: () => dispatch('quit') } },
+  };
+}
+
+async function inputAt(uri: string): Promise<string> {
+  if (/^https?:\/\//i.test(uri)) return uri;
+  try {
+    const path = isAbsolute(uri) ? uri : fileURLToPath(uri);
+    await stat(path);
+    return path;
+  } catch (error) {
+    throw new UsageError(`cannot open ${uri}: ${causeOf(error)}`);
+  }
+}
+
+export interface PlayerParts {
+  engine: Engine;
+  dispatch: Dispatch;
+  metadata(): unknown;
+  /** For a command whose caller cannot wait for it, as setting a property cannot. */
+  onError(error: unknown): void;
+}
+
+export function playerMembers({ engine, dispatch, metadata, onError }: PlayerParts): Members {
+  const { order, queue, state$, track$ } = engine;
+  const tell = (...command: Parameters<Dispatch>): void => void dispatch(...command).catch(onError);
+  const able = (get: () => boolean) => ({ signature: 'b', get });
+  const hasTracks = (): boolean => queue.length > 0;
+  const canSeek = (): boolean => Boolean(track$.value && !track$.value.isLive);
+  const canGoNext = (): boolean =>
+    order.current && queue.repeat !== 'all' ? Boolean(order.after(order.current)) : hasTracks();
+  const isPastEnd = (seconds: number): boolean => seconds > (track$.value?.duration ?? Infinity);
+
+  function setLoop(status: string): void {
+    const mode = REPEAT_MODES.find((each) => LOOPS[each] === status);
+    if (!mode) throw new UsageError('LoopStatus is None, Track or Playlist');
+    tell('repeat', { mode });
+  }
+
+  function setVolume(volume: number): void {
+    if (Number.isNaN(volume)) throw new UsageError('Volume is a number from 0 to 1');
+    // Rounded, so that 0.57 is not saved as 56.99999999999999.
+    tell('volume', { percent: Math.round(1e4 * Math.min(1, Math.max(0, volume))) / 100 });
+  }
+
+  async function seek(offset: bigint): Promise<void> {
+    if (!canSeek()) return;
+    const seconds = engine.position + Number(offset) / 1e6;
+    await (isPastEnd(seconds) ? dispatch('next') : dispatch('seek', { seconds }));
+  }
+
+  async function setPosition(trackId: string, position: bigint): Promise<void> {
+    const seconds = Number(position) / 1e6;
+    const isStale = trackId !== trackIdOf(shownTrack(engine));
+    if (!canSeek() || isStale || seconds < 0 || isPastEnd(seconds)) return;
+    await dispatch('seek', { seconds });
+  }
+
+  return {
+    name: 'org.mpris.MediaPlayer2.Player',
+    properties: {
+      PlaybackStatus: { signature: 's', get: () => STATUSES[state$.value] },
+      LoopStatus: { signature: 's', get: () => LOOPS[queue.repeat], set: setLoop },
+      Shuffle: { ...able(() => queue.shuffle), set: (on: boolean) => tell('shuffle', { on }) },
+      Volume: { signature: 'd', get: () => Math.round(100 * engine.volume) / 1e4, set: setVolume },
+      Metadata: { signature: 'a{sv}', get: metadata },
+      Position: { signature: 'x', get: () => microseconds(engine.position) },
+      Rate: { ...constant('d', 1), set: (rate: number) => rate === 0 && tell('pause') },
+      MinimumRate: constant('d', 1),
+      MaximumRate: constant('d', 1),
+      CanGoNext: able(canGoNext),
+      CanGoPrevious: able(() => Boolean(order.current)),
+      CanPlay: able(hasTracks),
+      CanPause: able(hasTracks),
+      CanSeek: able(canSeek),
+      CanControl: constant('b', true),
+    },
+    methods: {
+      Play: { call: () => hasTracks() && dispatch('play') },
+      Pause: { call: () => dispatch('pause') },
+      PlayPause: { call: () => hasTracks() && dispatch('toggle') },
+      Stop: { call: () => dispatch('stop') },
+      Next: { call: () => canGoNext() && dispatch('next') },
+      Previous: { call: () => dispatch('previous') },
+      Seek: { inSignature: 'x', call: seek },
+      SetPosition: { inSignature: 'ox', call: setPosition },
+      OpenUri: {
+        inSignature: 's',
+        call: async (uri: string) => dispatch('queue.play', { inputs: [await inputAt(uri)] }),
+      },
+    },
+    signals: { Seeked: 'x' },
+  };
+}

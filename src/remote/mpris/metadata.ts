@@ -1,0 +1,48 @@
+import { parse } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Variant } from '@jellybrick/dbus-next';
+import type { Engine } from '../../player/engine.js';
+import { describeItem, type QueueEntry } from '../../player/item-tags.js';
+import { isUrl } from '../../playlist/entry.js';
+import { printable } from '../../system/printable.js';
+import { dbus } from './bus.js';
+
+const NO_TRACK = '/org/mpris/MediaPlayer2/TrackList/NoTrack';
+/** A bus drops a client whose message is too long. */
+const MOST_CHARACTERS = 1000;
+/** Far inside what 64 bits of microseconds hold, whatever a playlist claims. */
+const MOST_SECONDS = 1e9;
+
+export type Shown = Pick<QueueEntry, 'id' | 'path' | 'title' | 'artist' | 'album' | 'duration'>;
+
+/** The track being heard, else the one that playing would start with, as after a stop. */
+export function shownTrack({ track$, order }: Engine): Shown | undefined {
+  return track$.value ?? (order.current && describeItem(order.current.item));
+}
+
+export const trackIdOf = (track?: Shown): string =>
+  track ? `/org/chainplay/track/${track.id}` : NO_TRACK;
+
+export const microseconds = (seconds: number): bigint =>
+  BigInt(Math.round(1e6 * Math.min(MOST_SECONDS, Math.max(0, seconds) || 0)));
+
+/** D-Bus text cannot hold a NUL. A lone surrogate becomes U+FFFD as it is encoded. */
+const text = (value: string): string => printable(value.slice(0, MOST_CHARACTERS));
+
+/** `cover` is the path of a picture. */
+export function metadataOf(track?: Shown, cover?: string): Record<string, Variant> {
+  const fields: Record<string, Variant> = {};
+  const put = (key: string, signature: string, value: unknown): void => {
+    if (value) fields[key] = new dbus.Variant(signature, value);
+  };
+  put('mpris:trackid', 'o', trackIdOf(track));
+  if (!track) return fields;
+  const { path, title, artist, album, duration } = track;
+  put('mpris:length', 'x', duration && microseconds(duration));
+  put('mpris:artUrl', 's', cover && pathToFileURL(cover).href);
+  put('xesam:url', 's', isUrl(path) ? printable(path) : pathToFileURL(path).href);
+  put('xesam:title', 's', text(title || (isUrl(path) ? path : parse(path).name)));
+  put('xesam:artist', 'as', artist && [text(artist)]);
+  put('xesam:album', 's', album && text(album));
+  return fields;
+}
