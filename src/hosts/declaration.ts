@@ -1,15 +1,16 @@
-import type { Decoder, Filter, NumberParam, Output, Param } from '../plugin/index.js';
+import type { Decoder, Filter, Instrument, NumberParam, Output, Param } from '../plugin/index.js';
 import { allowedValues, checkedValues, toValue, typeOf } from './param-values.js';
 
 export interface PluginsByKind {
   filter: Filter;
+  instrument: Instrument;
   decoder: Decoder;
   output: Output;
 }
 export type Kind = keyof PluginsByKind;
 export type Plugin = PluginsByKind[Kind];
 
-export const KINDS: readonly Kind[] = ['filter', 'decoder', 'output'];
+export const KINDS: readonly Kind[] = ['filter', 'instrument', 'decoder', 'output'];
 
 /** A module that is no plugin at all, such as a file that plugins import. */
 export class NotAPlugin extends Error {}

@@ -1,0 +1,137 @@
+import type { MidiData } from '../plugin/index.js';
+
+const DRUM_CHANNEL = 9;
+const XG_DRUM_BANK = 127;
+const GM2_DRUM_BANK = 120;
+const DEFAULT_VOLUME = 100;
+const NO_PARAMETER = 127;
+
+export const CONTROL = {
+  bank: 0,
+  modulation: 1,
+  data: 6,
+  volume: 7,
+  pan: 10,
+  expression: 11,
+  bankLow: 32,
+  dataLow: 38,
+  sustain: 64,
+  portamento: 65,
+  sostenuto: 66,
+  soft: 67,
+  resonance: 71,
+  cutoff: 74,
+  nrpnLow: 98,
+  nrpn: 99,
+  rpnLow: 100,
+  rpn: 101,
+  allSoundOff: 120,
+  resetControllers: 121,
+  /** This and the mode messages above it end every note. */
+  allNotesOff: 123,
+} as const;
+
+/** From -1 to 1, with 64 in the middle. */
+const centred = (value: number): number => Math.max(-1, (value - 64) / 63);
+
+/** What one MIDI channel has been told, apart from its notes. */
+export class Channel {
+  readonly controls = new Uint8Array(128);
+  readonly index: number;
+  program = 0;
+  bank = 0;
+  isDrum = false;
+  /** The 14-bit values of registered parameters 0 to 2: bend range, fine and coarse tuning. */
+  private readonly registered = new Uint16Array(3);
+  private isRegisteredChosen = true;
+  private bend = 0;
+
+  constructor(index: number) {
+    this.index = index;
+    this.reset();
+  }
+
+  /** The square law of General MIDI. */
+  get volume(): number {
+    const { controls } = this;
+    return (
+      ((controls[CONTROL.volume] / DEFAULT_VOLUME) * (controls[CONTROL.expression] / 127)) ** 2
+    );
+  }
+
+  get pan(): number {
+    return centred(this.controls[CONTROL.pan]);
+  }
+
+  get cutoff(): number {
+    return centred(this.controls[CONTROL.cutoff]);
+  }
+
+  get resonance(): number {
+    return centred(this.controls[CONTROL.resonance]);
+  }
+
+  get cents(): number {
+    const { registered } = this;
+    const range = (registered[0] >> 7) * 100 + (registered[0] & 127);
+    const fine = ((registered[1] - 8192) / 8192) * 100;
+    return this.bend * range + fine + ((registered[2] >> 7) - 64) * 100;
+  }
+
+  isDown(pedal: number): boolean {
+    return this.controls[pedal] >= 64;
+  }
+
+  reset(): void {
+    const { controls } = this;
+    controls.fill(0).fill(64, CONTROL.resonance, CONTROL.cutoff + 1);
+    controls[CONTROL.volume] = DEFAULT_VOLUME;
+    controls[CONTROL.pan] = 64;
+    this.registered.set([2 << 7, 8192, 8192]);
+    this.program = 0;
+    this.bank = 0;
+    this.isDrum = this.index === DRUM_CHANNEL;
+    this.resetControllers();
+  }
+
+  /** Takes any message of this channel, and ignores those about notes. */
+  hear(data: MidiData): void {
+    const type = data[0] & 0xf0;
+    if (type === 0xb0) this.control(data[1] & 127, data[2] & 127);
+    else if (type === 0xc0) this.choose(data[1] & 127);
+    else if (type === 0xe0) this.bend = (((data[2] & 127) << 7) + (data[1] & 127) - 8192) / 8192;
+  }
+
+  private choose(program: number): void {
+    const isKit = (bank: number): boolean => bank === XG_DRUM_BANK || bank === GM2_DRUM_BANK;
+    const high = this.controls[CONTROL.bank];
+    if (isKit(high)) this.isDrum = true;
+    else if (isKit(this.bank >> 7)) this.isDrum = this.index === DRUM_CHANNEL;
+    this.program = program;
+    this.bank = (high << 7) + this.controls[CONTROL.bankLow];
+  }
+
+  private control(number: number, value: number): void {
+    const { controls, registered } = this;
+    if (number === CONTROL.resetControllers) this.resetControllers();
+    if (number >= CONTROL.allSoundOff) return;
+    controls[number] = value;
+    if (number >= CONTROL.nrpnLow && number <= CONTROL.rpn) {
+      this.isRegisteredChosen = number >= CONTROL.rpnLow;
+    }
+    const chosen = (controls[CONTROL.rpn] << 7) + controls[CONTROL.rpnLow];
+    if (!this.isRegisteredChosen || chosen >= registered.length) return;
+    if (number === CONTROL.data) registered[chosen] = value << 7;
+    if (number === CONTROL.dataLow) registered[chosen] = (registered[chosen] & ~127) + value;
+  }
+
+  /** By the MIDI standard this leaves volume, pan, program and tuning as they are. */
+  private resetControllers(): void {
+    const { controls } = this;
+    controls[CONTROL.modulation] = 0;
+    controls[CONTROL.expression] = 127;
+    controls.fill(0, CONTROL.sustain, CONTROL.soft + 1);
+    controls.fill(NO_PARAMETER, CONTROL.nrpnLow, CONTROL.rpn + 1);
+    this.bend = 0;
+  }
+}

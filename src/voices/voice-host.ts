@@ -1,0 +1,152 @@
+import type { Block, MidiData, MidiEvent, VoiceInstrument } from '../plugin/index.js';
+import { Channel, CONTROL } from './channel.js';
+import { PlayedNote } from './played-note.js';
+import { Strip } from './strip.js';
+import { drumPartOf, isReset, masterVolumeOf } from './system-messages.js';
+import { VoicePool } from './voice-pool.js';
+
+type Waiting = { frame: number; data: MidiData; lengthSeconds?: number };
+
+/** Plays MIDI on an instrument that renders one voice at a time. */
+export class VoiceHost {
+  private readonly instrument: VoiceInstrument;
+  private readonly sampleRate: number;
+  private readonly pool: VoicePool;
+  private readonly channels = Array.from({ length: 16 }, (_, index) => new Channel(index));
+  private readonly waiting: Waiting[] = [];
+  private masterVolume = 1;
+
+  constructor(instrument: VoiceInstrument, sampleRate: number, maxFrames: number) {
+    this.instrument = instrument;
+    this.sampleRate = sampleRate;
+    this.pool = new VoicePool(maxFrames);
+  }
+
+  get isRinging(): boolean {
+    return this.pool.strips.length + this.waiting.length > 0 || Boolean(this.instrument.isRinging);
+  }
+
+  midi(event: MidiEvent): void {
+    const { waiting } = this;
+    let index = waiting.length;
+    while (index > 0 && waiting[index - 1].frame > event.frame) index--;
+    waiting.splice(index, 0, { ...event });
+  }
+
+  render(block: Block): void {
+    const { waiting, pool } = this;
+    let next = 0;
+    for (let offset = 0; offset < block.frames; ) {
+      while (next < waiting.length && waiting[next].frame <= offset) this.hear(waiting[next++]);
+      const end = Math.min(block.frames, Math.ceil(waiting[next]?.frame ?? block.frames));
+      pool.play(block.samples, offset, end - offset);
+      offset = end;
+    }
+    if (next > 0) waiting.splice(0, next);
+    for (const event of waiting) event.frame -= block.frames;
+    this.instrument.master?.(block);
+  }
+
+  reset(): void {
+    this.waiting.length = 0;
+    this.pool.killAll();
+    this.resetChannels();
+  }
+
+  private resetChannels(): void {
+    for (const channel of this.channels) channel.reset();
+    this.masterVolume = 1;
+  }
+
+  private hear({ data, lengthSeconds }: Waiting): void {
+    const type = data[0] & 0xf0;
+    const channel = this.channels[data[0] & 15];
+    if (type === 0xf0) this.hearSystem(data);
+    else if (type === 0x90 && data[2] > 0) this.strike(channel, data, lengthSeconds);
+    else if (type === 0x80 || type === 0x90) this.lift(channel, data);
+    else this.hearChannel(channel, data);
+  }
+
+  private strike(channel: Channel, data: MidiData, lengthSeconds: number | undefined): void {
+    const { instrument, pool } = this;
+    const key = data[1] & 127;
+    const previous = pool.strips.findLast(
+      ({ note, state }) => note.channel === channel.index && note.key === key && state !== 'fading',
+    );
+    const isAgain =
+      previous?.voice.retrigger &&
+      previous.note.program === channel.program &&
+      previous.note.bank === channel.bank &&
+      previous.note.isDrum === channel.isDrum;
+    const note = isAgain ? previous.note : new PlayedNote(channel, key);
+    note.strike((data[2] & 127) / 127, lengthSeconds, instrument.linksVelocity !== false);
+    note.follow(channel, this.masterVolume);
+    if (isAgain) {
+      previous.presses = previous.state === 'held' ? previous.presses + 1 : 1;
+      previous.state = 'held';
+      previous.followLevels();
+      previous.voice.retrigger?.();
+      return;
+    }
+    const presses = previous?.state === 'held' ? previous.presses + 1 : 1;
+    previous?.release();
+    const voice = instrument.trigger(note);
+    if (!voice) return;
+    if (typeof voice.render !== 'function') {
+      throw new Error('trigger must return an object with a render method');
+    }
+    const strip = new Strip(note, voice, this.sampleRate);
+    strip.presses = presses;
+    pool.add(strip, instrument.polyphony);
+  }
+
+  private lift(channel: Channel, data: MidiData): void {
+    for (const strip of this.pool.strips) {
+      const { note } = strip;
+      if (note.channel !== channel.index || note.key !== data[1] || strip.state !== 'held')
+        continue;
+      if (--strip.presses > 0) continue;
+      note.releaseVelocity = (data[0] & 0xf0) === 0x80 ? (data[2] & 127) / 127 : 0.5;
+      strip.state = 'pedalled';
+      this.releaseUnlessPedalled(strip, channel);
+    }
+  }
+
+  private hearChannel(channel: Channel, data: MidiData): void {
+    const hadSostenuto = channel.isDown(CONTROL.sostenuto);
+    channel.hear(data);
+    const hasSostenuto = channel.isDown(CONTROL.sostenuto);
+    const control = (data[0] & 0xf0) === 0xb0 ? data[1] : -1;
+    for (const strip of this.pool.strips) {
+      if (strip.note.channel !== channel.index) continue;
+      if (hasSostenuto !== hadSostenuto) strip.isCaught = hasSostenuto && strip.state === 'held';
+      if (control === CONTROL.allSoundOff) strip.fadeOut();
+      if (control >= CONTROL.allNotesOff && strip.state === 'held') strip.state = 'pedalled';
+      this.releaseUnlessPedalled(strip, channel);
+      this.follow(strip);
+    }
+  }
+
+  private hearSystem(data: MidiData): void {
+    const { strips } = this.pool;
+    const drumPart = drumPartOf(data);
+    if (drumPart) this.channels[drumPart.channel].isDrum = drumPart.isDrum;
+    this.masterVolume = masterVolumeOf(data) ?? this.masterVolume;
+    if (isReset(data)) {
+      for (const strip of strips) strip.release();
+      this.resetChannels();
+    } else {
+      for (const strip of strips) this.follow(strip);
+    }
+  }
+
+  private releaseUnlessPedalled(strip: Strip, channel: Channel): void {
+    if (strip.state !== 'pedalled' || strip.isCaught || channel.isDown(CONTROL.sustain)) return;
+    strip.release();
+  }
+
+  private follow(strip: Strip): void {
+    strip.note.follow(this.channels[strip.note.channel], this.masterVolume);
+    strip.followLevels();
+  }
+}
