@@ -89,6 +89,10 @@ export const COMMANDS = {
   },
   'chain.list': { summary: 'list the filters, with their values and load' },
   'chain.add': { summary: 'add a filter', args: { spec: 'text', index: 'integer?' } },
+  'chain.needs': {
+    summary: 'list the parameters without which a plugin cannot be added',
+    args: { name: 'text' },
+  },
   'chain.remove': { summary: 'remove a filter', args: { id: 'text' } },
   'chain.move': { summary: 'move a filter to an index', args: { id: 'text', index: 'integer' } },
   'chain.bypass': {

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { isPath } from '../hosts/catalog.js';
 import { REPEAT_MODES, type Repeat } from '../player/queue.js';
 import type { Input } from '../player/queue-editor.js';
 import { presetNames } from '../player/rack/preset.js';
@@ -80,6 +81,13 @@ function handlersFor(session: Session) {
     'queue.save': ({ path, force = false, cwd }) => queue.save(located(path, cwd), force),
     'chain.list': () => chain.list(),
     'chain.add': ({ spec, index, cwd }) => chain.add(spec, index, cwd),
+    async 'chain.needs'({ name, cwd }) {
+      const loaded = await catalog.load(isPath(name) ? located(name, cwd) : name, 'filter');
+      loaded.setRetired(true);
+      return Object.entries(loaded.plugin.params ?? {})
+        .filter(([, param]) => param.default === undefined)
+        .map(([id, { type, label = id, description }]) => ({ id, type, label, description }));
+    },
     'chain.remove': ({ id }) => chain.remove(id),
     'chain.move': ({ id, index }) => chain.move(id, index),
     'chain.bypass': ({ id, on }) => chain.setBypassed(id, on),
@@ -107,7 +115,7 @@ export type Result<M extends Method> = M extends PlayerMethod
 
 /** What a method changes on the user's behalf, so that it is saved. */
 function changedBy(method: Method): Setting | 'queue' | undefined {
-  if (/\.(list|find|save|response)$/.test(method)) return undefined;
+  if (/\.(list|find|save|needs|response)$/.test(method)) return undefined;
   if (method.startsWith('queue.')) return 'queue';
   if (/^(chain|preset)\./.test(method)) return 'chain';
   const settings: Partial<Record<Method, Setting>> = {

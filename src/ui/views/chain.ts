@@ -1,0 +1,105 @@
+import type { Canvas } from '../canvas.js';
+import type { Actions, Context, Mouse, View, ViewMaker } from '../view.js';
+import { controlActions } from './chain/control-actions.js';
+import { drawControls, rowsWanted } from './chain/control-pane.js';
+import { type Columns, pointedAt } from './chain/control-row.js';
+import { Cursor } from './chain/cursor.js';
+import { Curve } from './chain/curve.js';
+import { filterActions } from './chain/filter-actions.js';
+import { drawFilters, LAMP_CELLS } from './chain/filter-pane.js';
+import { panesOf } from './chain/layout.js';
+import { LiveChain } from './chain/live-chain.js';
+
+class ChainView implements View {
+  readonly title = 'Chain';
+  private readonly context: Context;
+  private readonly chain: LiveChain;
+  private readonly cursor: Cursor;
+  private readonly curve: Curve;
+  private unwatch: (() => void) | undefined;
+  /** The pane of controls as last drawn; none while it is not shown. */
+  private drawn: { x: number; columns: Columns } | undefined;
+  private isSliding = false;
+
+  constructor(context: Context) {
+    this.context = context;
+    this.chain = new LiveChain(context);
+    this.cursor = new Cursor(this.chain);
+    this.curve = new Curve(context);
+  }
+
+  get actions(): Actions {
+    const { context, chain, cursor } = this;
+    return {
+      ...controlActions(context, chain, cursor),
+      ...filterActions(context, chain, cursor),
+      ...cursor.list.actions,
+    };
+  }
+
+  shown(): void {
+    this.unwatch ??= this.chain.watch();
+  }
+
+  hidden(): void {
+    this.unwatch?.();
+    this.unwatch = undefined;
+  }
+
+  close(): void {
+    this.hidden();
+  }
+
+  draw(canvas: Canvas): void {
+    const { chain, cursor, curve, context } = this;
+    const { filter } = cursor;
+    this.drawn = undefined;
+    if (!filter) {
+      const [add, load] = ['add', 'load-preset'].map((name) => context.keyFor(name));
+      const [y, fit] = [Math.max(0, (canvas.height >> 1) - 1), { align: 'center' } as const];
+      canvas.text(0, y, 'The chain has no filters', 'text', fit);
+      canvas.text(0, y + 1, `${add} adds one, ${load} loads a preset`, 'muted', fit);
+      return;
+    }
+    const { filters } = chain;
+    const isEnabled = context.status.chainEnabled;
+    const panes = panesOf(canvas, {
+      filterRows: 1 + filters.length,
+      controlRows: (width) => rowsWanted(filter, cursor.controls.length, width),
+      hasCurve: curve.update(filter.id, chain.revision),
+      isInControls: cursor.control !== undefined,
+    });
+    drawFilters(panes.filters, canvas, { filters, cursor, isEnabled });
+    panes.rule.fill('│', 'border');
+    curve.draw(panes.curve, isEnabled && !filter.bypassed);
+    const columns = panes.controls.width > 0 && drawControls(panes.controls, canvas, cursor);
+    if (columns) this.drawn = { x: panes.controls.left - canvas.left, columns };
+  }
+
+  mouse(event: Mouse): unknown {
+    const { cursor, drawn } = this;
+    const { kind, x } = event;
+    if (kind === 'drag' && this.isSliding) return this.point(event);
+    this.isSliding = false;
+    if (drawn && x >= drawn.x) {
+      if (!cursor.controlList.mouse(event)) return undefined;
+      cursor.enter();
+      return kind === 'right-click' ? this.actions.reset.run() : this.point(event);
+    }
+    if (!cursor.filterList.mouse(event)) return undefined;
+    cursor.leave();
+    if (x < LAMP_CELLS) return this.actions.bypass.run();
+    return kind === 'double' && cursor.enter();
+  }
+
+  private point({ kind, x }: Mouse): unknown {
+    const { filter, control } = this.cursor;
+    if (!filter || !control || !this.drawn) return undefined;
+    const value = pointedAt(control, this.drawn.columns, x - this.drawn.x, kind === 'drag');
+    if (value === undefined) return kind === 'double' && this.actions.edit.run();
+    this.isSliding = control.type === 'number';
+    return value !== control.value && this.chain.set(filter.id, control, value);
+  }
+}
+
+export const chainView: ViewMaker = (context) => new ChainView(context);

@@ -1,0 +1,63 @@
+import type { FilterStatus } from '../../../player/rack/status.js';
+import type { Canvas, Span } from '../../canvas.js';
+import { wrap } from '../../cells.js';
+import { type Columns, columnsFor, drawControl } from './control-row.js';
+import { helpFor } from './controls.js';
+import type { Cursor } from './cursor.js';
+
+const MOST_PROBLEM_CHARACTERS = 1000;
+
+/** The lines between a filter's name and its controls: its trouble, or what it is and measures. */
+function notesOf(filter: FilterStatus, width: number): Span[][] {
+  const { fault, reloadError, description = '', meters = [] } = filter;
+  const lines = (text: string | undefined, style: Span[1]): Span[][] =>
+    text ? wrap(text.slice(0, MOST_PROBLEM_CHARACTERS), width).map((line) => [[line, style]]) : [];
+  const problems = [
+    ...lines(fault && `Bypassed: ${fault}`, 'error'),
+    ...lines(reloadError && `Edit refused: ${reloadError}`, 'warn'),
+  ];
+  return [
+    ...(problems.length > 0 ? problems : lines(description, 'muted').slice(0, 2)),
+    ...meters.map(({ label, text }): Span[] => [
+      [`${label}  `, 'muted'],
+      [text, 'good'],
+    ]),
+  ];
+}
+
+/** The height at which nothing of a filter's pane has to scroll. */
+export function rowsWanted(filter: FilterStatus, controls: number, width: number): number {
+  return 1 + notesOf(filter, width - 2).length + 1 + Math.max(1, controls) + 1;
+}
+
+/** Draws the filter under the cursor, and returns where the parts of its rows lie. */
+export function drawControls(canvas: Canvas, view: Canvas, cursor: Cursor): Columns | undefined {
+  const { filter, controls, control, controlList } = cursor;
+  if (!filter) return undefined;
+  const { width, height } = canvas;
+  const latencyMs = 1000 * filter.latencySeconds;
+  const facts = [
+    filter.name !== filter.id && filter.name,
+    latencyMs > 0 && `latency ${latencyMs.toFixed(latencyMs < 10 ? 1 : 0)} ms`,
+  ];
+  const x = canvas.text(1, 0, filter.id, 'heading') + 2;
+  canvas.text(x, 0, facts.filter(Boolean).join(' · '), 'muted', { width: width - x - 1 });
+
+  const mostNotes = Math.max(height - 3 - controls.length, Math.floor(height / 2) - 1, 0);
+  const notes = notesOf(filter, width - 2).slice(0, mostNotes);
+  for (const [y, spans] of notes.entries()) canvas.spans(1, 1 + y, spans);
+  const hasRoom = height >= 8;
+  const top = 1 + notes.length + (hasRoom ? 1 : 0);
+  const rows = Math.min(controls.length, height - top - (hasRoom ? 1 : 0));
+  if (controls.length === 0 && !filter.fault) canvas.text(1, top, 'No parameters', 'muted');
+
+  const columns = columnsFor(controls, width - 2);
+  controlList.draw(
+    canvas.region(0, top, width, rows),
+    (row, index) =>
+      drawControl(row, controls[index], columns, !!control && index === controlList.selected),
+    { view, cursor: null },
+  );
+  if (control) canvas.text(1, top + rows, helpFor(control), 'muted', { width: width - 2 });
+  return columns;
+}

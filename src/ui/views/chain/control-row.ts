@@ -1,0 +1,109 @@
+import { basename } from 'node:path';
+import type { ParamValue } from '../../../plugin/index.js';
+import type { Canvas } from '../../canvas.js';
+import { widthOf } from '../../cells.js';
+import type { Control } from './controls.js';
+import { shareOf, valueAt } from './scale.js';
+
+const LEAST_VALUE_CELLS = 9;
+const MOST_SLIDER_CELLS = 97;
+
+/** Where the parts of every row of a filter lie. */
+export interface Columns {
+  labelCells: number;
+  sliderAt: number;
+  sliderCells: number;
+  valueCells: number;
+}
+
+export function columnsFor(controls: readonly Control[], width: number): Columns {
+  const widest = (texts: string[], least: number, most: number): number =>
+    Math.floor(
+      Math.min(
+        most,
+        texts.reduce((cells, text) => Math.max(cells, widthOf(text)), least),
+      ),
+    );
+  const labels = controls.map(({ label }) => label);
+  const values = controls.filter(({ type }) => type === 'number').map(({ text }) => text);
+  const labelCells = widest(labels, 1, 0.38 * width);
+  // Rounded up, so that a slider keeps its length while its value changes.
+  const valueCells = Math.min(width >> 2, 3 * Math.ceil(widest(values, LEAST_VALUE_CELLS, 30) / 3));
+  const sliderAt = labelCells + 3;
+  const room = Math.min(MOST_SLIDER_CELLS, width - sliderAt - valueCells - 1);
+  // An odd length has a middle.
+  return { labelCells, sliderAt, valueCells, sliderCells: Math.max(1, (room - 1) | 1) };
+}
+
+/** A range around zero fills from zero. */
+function drawSlider(track: Canvas, control: Control, isActive: boolean): void {
+  const cellOf = (value: number): number => Math.round(shareOf(control, value) * (track.width - 1));
+  const { min = 0, max = 1 } = control;
+  const isCentred = min < 0 && max > 0;
+  const [origin, knob] = [isCentred ? cellOf(0) : 0, cellOf(Number(control.value))];
+  track.fill('─', 'border');
+  track.region(Math.min(origin, knob), 0, Math.abs(knob - origin) + 1).fill('━', 'accent');
+  if (isCentred) track.cell(origin, 0, '┼', 'border');
+  track.cell(knob, 0, '●', isActive ? 'playing' : 'accent');
+}
+
+/** The choices side by side, each with its first cell; none when they do not all fit. */
+function spread(control: Control, room: number): { text: string; value: ParamValue; x: number }[] {
+  const values = control.type === 'toggle' ? [false, true] : (control.choices ?? []);
+  let end = 0;
+  const options = values.map((value) => {
+    const word = typeof value === 'string' ? value : value ? 'on' : 'off';
+    const text = `${value === control.value ? '●' : '○'} ${word}`;
+    const x = end;
+    end += widthOf(text) + 2;
+    return { text, value, x };
+  });
+  return end - 2 <= room ? options : [];
+}
+
+const roomOf = ({ sliderCells, valueCells }: Columns): number => sliderCells + valueCells + 1;
+
+export function drawControl(row: Canvas, control: Control, columns: Columns, isActive: boolean) {
+  const { labelCells, sliderAt, sliderCells, valueCells } = columns;
+  const { type, label, text, value } = control;
+  const field = row.region(sliderAt, 0, roomOf(columns));
+  const options = spread(control, roomOf(columns));
+  row.text(1, 0, label, 'text', { width: labelCells });
+  if (isActive) row.region(0, 0, labelCells + 2).restyle('selected');
+  if (type === 'number') {
+    const style = isActive ? 'title' : value === control.default ? 'muted' : 'text';
+    drawSlider(field.region(0, 0, sliderCells), control, isActive);
+    field.text(sliderCells + 1, 0, text, style, { width: valueCells, align: 'right' });
+  } else if (options.length > 0) {
+    for (const option of options)
+      field.text(option.x, 0, option.text, option.value === value ? 'accent' : 'muted');
+  } else if (type === 'choice' || type === 'toggle') {
+    field.text(field.text(0, 0, text, 'accent', { width: field.width - 2 }) + 1, 0, '▾', 'muted');
+  } else {
+    const isLongPath = type === 'file' && widthOf(text) > field.width;
+    field.text(
+      0,
+      0,
+      isLongPath ? `…/${basename(text)}` : text || 'none',
+      text ? 'accent' : 'muted',
+    );
+  }
+}
+
+/** The value that the mouse points at, `x` cells into a row. A drag may go past a slider's ends. */
+export function pointedAt(
+  control: Control,
+  columns: Columns,
+  x: number,
+  isDrag: boolean,
+): ParamValue | undefined {
+  const cell = x - columns.sliderAt;
+  if (control.type === 'number') {
+    const isOnTrack = cell >= 0 && cell < columns.sliderCells;
+    const share = cell / Math.max(1, columns.sliderCells - 1);
+    return isOnTrack || isDrag ? valueAt(control, share) : undefined;
+  }
+  const options = spread(control, roomOf(columns));
+  return options.find((option) => cell >= option.x && cell < option.x + widthOf(option.text))
+    ?.value;
+}

@@ -1,0 +1,67 @@
+import type { FilterStatus, ParamStatus } from '../../../player/rack/status.js';
+import type { ParamValue } from '../../../plugin/index.js';
+import { nudged, type Stride } from './scale.js';
+
+/** A row that can be set: a parameter, or the program or a configure key dressed as one. */
+export interface Control extends ParamStatus {
+  source: 'param' | 'program' | 'configure';
+}
+
+function programControl({ programs, program = '' }: FilterStatus): Control {
+  return {
+    ...{ source: 'program', id: 'program', label: 'Program', type: 'choice', hidden: false },
+    ...{ choices: programs, value: program, text: program || 'custom' },
+    description: 'A program sets every parameter',
+  };
+}
+
+/** The rows of a filter, in order. */
+export function controlsOf(filter: FilterStatus): Control[] {
+  const params = filter.params.filter(({ hidden }) => !hidden);
+  return [
+    ...(filter.programs.length > 0 ? [programControl(filter)] : []),
+    ...params.map((param): Control => ({ ...param, source: 'param' })),
+    ...Object.entries(filter.configure).map(
+      ([id, value]): Control => ({
+        ...{ source: 'configure', id, label: id, type: 'text', hidden: false },
+        ...{ value, text: value, description: 'A configure key' },
+      }),
+    ),
+  ];
+}
+
+/** The value one press up (1) or down (-1). Files and texts have none. */
+export function stepped(
+  control: Control,
+  direction: number,
+  stride: Stride,
+): ParamValue | undefined {
+  const { type, value, choices = [] } = control;
+  if (type === 'number') return nudged(control, Number(value), direction, stride);
+  if (type === 'toggle') return direction > 0;
+  const index = choices.indexOf(String(value)) + direction;
+  return choices[Math.max(0, Math.min(choices.length - 1, index))];
+}
+
+/** A number as people type it, with a decimal comma or `k` for thousands, as the player reads it. */
+export function typedNumber(text: string, unit = ''): string {
+  const plain = text.trim().replace(/^([-+−]?(?:0|\d*(?=,(?!\d{3}\b)))),(?=\d)/, '$1.');
+  const [, digits, rest] = /^([-+]?[\d.]+)\s*k\s*(.*)$/i.exec(plain) ?? [];
+  const hasPrefix = digits && ['', unit.toLowerCase()].includes(rest.toLowerCase());
+  return hasPrefix && !/^k/i.test(unit) ? String(Number(`${digits}e3`)) : plain;
+}
+
+/** One line on what a control is and takes. */
+export function helpFor(control: Control): string {
+  const { type, min = 0, max = 1, unit, description, default: usual } = control;
+  const short = (value: unknown): number => Number(Number(value).toPrecision(6));
+  const facts = [description];
+  if (type === 'number')
+    facts.push(
+      `${short(min)} to ${short(max)}${unit ? ` ${unit}` : ''}`,
+      `default ${short(usual)}`,
+    );
+  else if (type === 'toggle') facts.push(`default ${usual ? 'on' : 'off'}`);
+  else if (usual) facts.push(`default ${usual}`);
+  return facts.filter(Boolean).join(' · ');
+}

@@ -1,0 +1,95 @@
+import type { FilterStatus } from '../../../player/rack/status.js';
+import type { Actions, Context } from '../../view.js';
+import { chooseFilter, typeFilter } from './add-filter.js';
+import type { Cursor } from './cursor.js';
+import type { LiveChain } from './live-chain.js';
+
+async function loadPreset(context: Context): Promise<void> {
+  const items = (await context.call('preset.list')).map((name) => ({ label: name, value: name }));
+  if (items.length === 0)
+    return context.say(`No presets yet: ${context.keyFor('save-preset')} saves this chain as one`);
+  const name = await context.pick({ title: 'Load a preset', items });
+  if (name === undefined) return;
+  await context.call('preset.load', { name });
+  context.say(`Loaded the preset ${name}`);
+}
+
+async function savePreset(context: Context): Promise<void> {
+  const saved = async (start: string): Promise<string[]> =>
+    (await context.call('preset.list')).filter((name) => name.startsWith(start));
+  const name = (await context.prompt({ label: 'Save the chain as: ', complete: saved }))?.trim();
+  if (!name) return;
+  if ((await saved(name)).includes(name)) {
+    const answer = await context.prompt({ label: `Replace the preset ${name}? (y/n) ` });
+    if (!/^y/i.test(answer ?? '')) return;
+  }
+  context.say(`Saved ${await context.call('preset.save', { name })}`);
+}
+
+/** What can be done to the chain, and to the filter under the cursor from either pane. */
+export function filterActions(context: Context, chain: LiveChain, cursor: Cursor): Actions {
+  const onFilter = (edit: (filter: FilterStatus) => unknown) => () =>
+    chain.inTurn(() => cursor.filter && edit(cursor.filter));
+  const move = (by: number) =>
+    onFilter(async ({ id }) => {
+      const index = cursor.filterList.selected + by;
+      if (index < 0 || index >= chain.filters.length) return;
+      await context.call('chain.move', { id, index });
+      cursor.goTo(id);
+    });
+  const add = (ask: typeof chooseFilter) => async () => {
+    const spec = await ask(context);
+    if (spec === undefined) return;
+    await chain.inTurn(async () => {
+      const index = cursor.filter ? cursor.filterList.selected + 1 : 0;
+      cursor.goTo(await context.call('chain.add', { spec, index }));
+    });
+  };
+  return {
+    add: { keys: ['a'], summary: 'add a filter below', hint: 'add', run: add(chooseFilter) },
+    'add-typed': { keys: ['A'], summary: 'add a filter by its path or SPEC', run: add(typeFilter) },
+    remove: {
+      keys: ['d', 'delete'],
+      summary: 'remove the filter',
+      hint: 'remove',
+      run: onFilter(async ({ id }) => {
+        await context.call('chain.remove', { id });
+        cursor.leave();
+        context.say(`Removed ${id}`);
+      }),
+    },
+    'move-down': { keys: ['J'], summary: 'move the filter down', run: move(1) },
+    'move-up': { keys: ['K'], summary: 'move the filter up', run: move(-1) },
+    bypass: {
+      keys: ['b'],
+      summary: 'bypass the filter, or put it back',
+      hint: 'bypass',
+      run: onFilter(({ id }) => context.call('chain.bypass', { id })),
+    },
+    compare: {
+      keys: ['c'],
+      summary: 'turn the whole chain off or on',
+      hint: 'compare',
+      run: () => context.call('chain.enable'),
+    },
+    reload: {
+      keys: ['R'],
+      summary: 'load the filter again',
+      run: onFilter(async ({ id }) => {
+        await context.call('chain.reload', { id });
+        context.say(`Reloaded ${id}`);
+      }),
+    },
+    'load-preset': {
+      keys: ['o'],
+      summary: 'load a preset',
+      hint: 'presets',
+      run: () => loadPreset(context),
+    },
+    'save-preset': {
+      keys: ['w'],
+      summary: 'save the chain as a preset',
+      run: () => savePreset(context),
+    },
+  };
+}

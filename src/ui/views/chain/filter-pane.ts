@@ -1,0 +1,51 @@
+import type { FilterStatus } from '../../../player/rack/status.js';
+import type { Canvas, Span } from '../../canvas.js';
+import { widthOf } from '../../cells.js';
+import type { Cursor } from './cursor.js';
+
+/** A click in the first cells of a row is on its lamp. */
+export const LAMP_CELLS = 3;
+const HEAVY_LOAD = 0.5;
+
+export const percent = (load: number): string => `${(100 * load).toFixed(load < 0.1 ? 1 : 0)}%`;
+
+/** Each state has its own shape and word, so none rests on colour. */
+function stateOf(filter: FilterStatus, isEnabled: boolean): [lamp: Span, note: Span] {
+  const both = (lamp: string, note: string, style: Span[1]): [Span, Span] => [
+    [lamp, style],
+    [note, style],
+  ];
+  if (filter.fault) return both('×', 'fault', 'error');
+  if (filter.bypassed) return both('○', 'bypassed', 'muted');
+  if (!isEnabled) return both('○', 'off', 'muted');
+  if (filter.reloadError) return both('!', 'edit refused', 'warn');
+  return [
+    ['●', 'good'],
+    [percent(filter.load), filter.load > HEAVY_LOAD ? 'warn' : 'muted'],
+  ];
+}
+
+/** The filters in the order of the signal, under a heading. */
+export function drawFilters(
+  canvas: Canvas,
+  view: Canvas,
+  { filters, cursor, isEnabled }: { filters: FilterStatus[]; cursor: Cursor; isEnabled: boolean },
+): void {
+  const load = filters.reduce((sum, filter) => sum + filter.load, 0);
+  const x = canvas.text(1, 0, 'Filters', 'heading') + 1;
+  const summary: Span = isEnabled ? [`load ${percent(load)}`, 'muted'] : ['chain off', 'warn'];
+  canvas.spans(x, 0, [summary], { width: canvas.width - x - 2, align: 'right' });
+  const drawRow = (row: Canvas, index: number): void => {
+    const [lamp, note] = stateOf(filters[index], isEnabled);
+    const noteAt = Math.max(row.width >> 1, row.width - 1 - widthOf(note[0]));
+    row.spans(1, 0, [lamp]);
+    row.text(LAMP_CELLS, 0, filters[index].id, lamp[1] === 'muted' ? 'muted' : 'text', {
+      width: noteAt - LAMP_CELLS - 1,
+    });
+    row.spans(noteAt, 0, [note]);
+  };
+  cursor.filterList.draw(canvas.region(0, 1), drawRow, {
+    view,
+    cursor: cursor.control ? 'inactive' : 'selected',
+  });
+}

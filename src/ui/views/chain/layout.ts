@@ -1,0 +1,47 @@
+import type { Canvas } from '../../canvas.js';
+
+const LEAST_SPLIT_CELLS = 60;
+const [LEAST_CURVE_ROWS, GOOD_CURVE_ROWS, MOST_CURVE_ROWS] = [7, 12, 27];
+
+export interface Needs {
+  filterRows: number;
+  controlRows(width: number): number;
+  hasCurve: boolean;
+  /** A narrow screen shows only the pane that has the keys. */
+  isInControls: boolean;
+}
+
+/** A pane that is not shown is empty. */
+export type Panes = Record<'filters' | 'rule' | 'controls' | 'curve', Canvas>;
+
+/** The curve goes under the controls, or under the filters if that spares scrolling. */
+export function panesOf(canvas: Canvas, needs: Needs): Panes {
+  const { width, height } = canvas;
+  const none = canvas.region(0, 0, 0, 0);
+  const isSplit = width >= LEAST_SPLIT_CELLS;
+  const split = Math.min(44, Math.round(0.42 * width));
+  const panes = isSplit
+    ? {
+        filters: canvas.region(0, 0, split),
+        rule: canvas.region(split, 0, 1),
+        controls: canvas.region(split + 1, 0),
+        curve: none,
+      }
+    : { filters: none, rule: none, controls: none, curve: none };
+  if (!isSplit) panes[needs.isInControls ? 'controls' : 'filters'] = canvas;
+  if (!needs.hasCurve) return panes;
+
+  const underControls = height - needs.controlRows(panes.controls.width) - 1;
+  const underFilters = panes.filters.height - needs.filterRows - 1;
+  const isLeft =
+    underFilters >= LEAST_CURVE_ROWS &&
+    (!isSplit || (underControls < GOOD_CURVE_ROWS && height < 30));
+  const rows = isLeft
+    ? Math.min(GOOD_CURVE_ROWS, underFilters)
+    : Math.min(MOST_CURVE_ROWS, Math.max(underControls, Math.round(0.4 * height)));
+  if (rows < LEAST_CURVE_ROWS) return panes;
+  const name = isLeft ? 'filters' : 'controls';
+  const host = panes[name];
+  const curve = host.region(0, height - rows, host.width - 1);
+  return { ...panes, curve, [name]: host.region(0, 0, host.width, height - rows - 1) };
+}

@@ -1,0 +1,92 @@
+import type { FilterStatus } from '../../../player/rack/status.js';
+import type { ParamValue } from '../../../plugin/index.js';
+import type { Context } from '../../view.js';
+import { type Control, controlsOf } from './controls.js';
+
+const POLL_MS = 250;
+
+const keyOf = (id: string, control: Control): string =>
+  JSON.stringify([id, control.source, control.id]);
+
+/** The player's filters, with the values that are still on their way to it. */
+export class LiveChain {
+  /** Counts the player's edits, among them the reloading of a file. */
+  revision = 0;
+  private readonly context: Context;
+  private readonly wanted = new Map<string, ParamValue>();
+  private latest: FilterStatus[] | undefined;
+  private work: Promise<unknown> = Promise.resolve();
+
+  constructor(context: Context) {
+    this.context = context;
+  }
+
+  get filters(): FilterStatus[] {
+    return this.latest ?? this.context.status.chain;
+  }
+
+  /** Keeps up until the function returned is called. Loads and meters come only when asked for. */
+  watch(): () => void {
+    const { context } = this;
+    let [isWatching, isAsking] = [true, false];
+    const take = (filters: FilterStatus[]): void => {
+      if (isWatching) this.latest = filters;
+      context.redraw();
+    };
+    const unfollow = context.follow('chain', (filters) => {
+      this.revision++;
+      take(filters);
+    });
+    const timer = setInterval(async () => {
+      if (isAsking || context.status.state !== 'playing' || this.filters.length === 0) return;
+      isAsking = true;
+      await context.call('chain.list').then(take, () => {});
+      isAsking = false;
+    }, POLL_MS);
+    return () => {
+      isWatching = false;
+      this.latest = undefined;
+      clearInterval(timer);
+      unfollow();
+    };
+  }
+
+  controlsOf(filter: FilterStatus): Control[] {
+    return controlsOf(filter).map((control) => ({
+      ...control,
+      value: this.wanted.get(keyOf(filter.id, control)) ?? control.value,
+    }));
+  }
+
+  /** Runs an edit after the earlier ones, so that it sees the chain as they left it. */
+  inTurn<T>(edit: () => Promise<T> | T): Promise<T> {
+    const result = this.work.then(edit);
+    this.work = result.catch(() => {});
+    return result;
+  }
+
+  /** Of the values that come while the player is busy with one, as in a drag, the last is sent. */
+  async set(id: string, control: Control, value: ParamValue): Promise<void> {
+    const key = keyOf(id, control);
+    const isSending = this.wanted.has(key);
+    this.wanted.set(key, value);
+    if (isSending) return;
+    try {
+      let sent: ParamValue | undefined;
+      while (sent !== this.wanted.get(key)) {
+        sent = this.wanted.get(key) as ParamValue;
+        await this.send(id, control, sent);
+      }
+    } finally {
+      this.wanted.delete(key);
+    }
+  }
+
+  private send(id: string, { source, id: key }: Control, value: ParamValue): Promise<unknown> {
+    const { context } = this;
+    if (source === 'param') return context.call('chain.set', { id, values: { [key]: value } });
+    return source === 'program'
+      ? context.call('chain.program', { id, program: String(value) })
+      : context.call('chain.configure', { id, key, value: String(value) });
+  }
+}

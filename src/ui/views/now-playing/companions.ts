@@ -1,0 +1,50 @@
+import type { Track } from '../../../player/index.js';
+import { isUrl } from '../../../playlist/entry.js';
+import type { Context } from '../../view.js';
+import { Cover } from './cover.js';
+import { loadExtras } from './extras.js';
+import { LyricsPane } from './lyrics-pane.js';
+
+/** The cover and the lyrics of the track that is playing, loaded when they are first wanted. */
+export class Companions {
+  cover: Cover | undefined;
+  lyrics: LyricsPane | undefined;
+  private readonly context: Context;
+  private track: Track | null = null;
+  private loading: AbortController | undefined;
+
+  constructor(context: Context) {
+    this.context = context;
+  }
+
+  update(track: Track | null): void {
+    const before = this.track;
+    const isSameFile = track?.path === before?.path;
+    if (isSameFile && track?.serial === before?.serial && track?.start === before?.start) return;
+    this.cancel();
+    this.track = track;
+    this.lyrics = undefined;
+    // The next track of an album has the same cover, which should not blink.
+    if (!isSameFile && (!track?.album || track.album !== before?.album)) this.cover = undefined;
+    if (track && !isUrl(track.path)) this.context.attempt(() => this.load(track));
+    else this.cover = undefined;
+  }
+
+  /** Ends any loading, which the next `update` starts again. */
+  cancel(): void {
+    if (this.loading) this.track = null;
+    this.loading?.abort();
+    this.loading = undefined;
+  }
+
+  private async load(track: Track): Promise<void> {
+    this.loading = new AbortController();
+    const { signal } = this.loading;
+    const { cover, lyrics, problems } = await loadExtras(track, signal);
+    if (signal.aborted) return;
+    this.loading = undefined;
+    this.cover = cover && new Cover(cover);
+    this.lyrics = lyrics.length > 0 ? new LyricsPane(lyrics) : undefined;
+    for (const problem of problems) this.context.say(`Cannot show ${problem}`, 'warn');
+  }
+}

@@ -1,0 +1,69 @@
+import type { Canvas } from '../../canvas.js';
+import type { Look } from '../../theme.js';
+import { type Picture, resized } from './picture.js';
+
+type Cell = readonly [character: string, look: Look];
+
+/** The bit of each dot of a braille cell, row by row. */
+const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
+const PLAIN: Look = {};
+
+/** Two pixels a cell, one above the other. */
+function halfBlocks(picture: Picture, width: number, height: number): Cell[] {
+  const { rgb } = resized(picture, width, 2 * height);
+  const colorAt = (i: number): number =>
+    (rgb[3 * i] << 16) | (rgb[3 * i + 1] << 8) | rgb[3 * i + 2];
+  return Array.from({ length: width * height }, (_, i) => {
+    const upper = i + width * Math.floor(i / width);
+    return ['▀', { fg: colorAt(upper), bg: colorAt(upper + width) }];
+  });
+}
+
+/** Eight dots a cell, lit where the picture is bright, with Floyd-Steinberg error diffusion. */
+function dots(picture: Picture, width: number, height: number): Cell[] {
+  const [across, down] = [2 * width, 4 * height];
+  const { rgb } = resized(picture, across, down);
+  const bits = new Uint8Array(width * height);
+  let errors = new Float32Array(across + 2);
+  for (let y = 0; y < down; y++) {
+    const below = new Float32Array(across + 2);
+    for (let x = 0; x < across; x++) {
+      const at = 3 * (y * across + x);
+      const level = (0.3 * rgb[at] + 0.59 * rgb[at + 1] + 0.11 * rgb[at + 2]) / 255 + errors[x + 1];
+      if (level > 0.5) bits[(y >> 2) * width + (x >> 1)] |= DOT_BITS[2 * (y & 3) + (x & 1)];
+      const share = (level > 0.5 ? level - 1 : level) / 16;
+      errors[x + 2] += 7 * share;
+      below[x] += 3 * share;
+      below[x + 1] += 5 * share;
+      below[x + 2] += share;
+    }
+    errors = below;
+  }
+  return Array.from(bits, (lit) => [lit ? String.fromCharCode(0x2800 + lit) : ' ', PLAIN]);
+}
+
+/** A picture in cells, which are worked out again only when the size changes. */
+export class Cover {
+  /** Cells across for each cell down; a cell is about twice as high as wide. */
+  readonly aspect: number;
+  private readonly picture: Picture;
+  private cells: Cell[] = [];
+  private width = 0;
+
+  constructor(picture: Picture) {
+    this.picture = picture;
+    this.aspect = (2 * picture.width) / picture.height;
+  }
+
+  /** Fills the canvas. */
+  draw(canvas: Canvas): void {
+    const { width, height, theme } = canvas;
+    if (width === 0 || height === 0) return;
+    if (width !== this.width || width * height !== this.cells.length) {
+      this.cells = (theme.colors >= 256 ? halfBlocks : dots)(this.picture, width, height);
+      this.width = width;
+    }
+    for (let i = 0; i < this.cells.length; i++)
+      canvas.cell(i % width, Math.floor(i / width), this.cells[i][0], this.cells[i][1]);
+  }
+}

@@ -1,0 +1,86 @@
+import { execFile } from 'node:child_process';
+import { setPriority } from 'node:os';
+import { findFfmpeg } from '../../../system/ffmpeg.js';
+
+/** More than a terminal has cells for. */
+const SIDE_PIXELS = 320;
+const MOST_PIXELS = 64_000_000;
+const MOST_MS = 10_000;
+const LOWEST_PRIORITY = 19;
+/** Named, so that ffmpeg never takes a file for a playlist and follows it. */
+const DEMUXERS: [RegExp, string][] = [
+  [/^\xff\xd8/, 'jpeg_pipe'],
+  [/^\x89PNG/, 'png_pipe'],
+  [/^RIFF....WEBP/s, 'webp_pipe'],
+  [/^GIF8/, 'gif'],
+  [/^BM/, 'bmp_pipe'],
+];
+
+/** Red, green and blue bytes, row by row. */
+export interface Picture {
+  width: number;
+  height: number;
+  rgb: Uint8Array;
+}
+
+/** Reads ffmpeg's PAM. What is transparent becomes black. */
+function fromPam(pam: Buffer): Picture | undefined {
+  const header = /^P7\nWIDTH (\d+)\nHEIGHT (\d+)\n.*?ENDHDR\n/s.exec(pam.toString('latin1', 0, 99));
+  if (!header) return undefined;
+  const [width, height] = [Number(header[1]), Number(header[2])];
+  const rgba = pam.subarray(header[0].length);
+  const rgb = new Uint8Array(3 * width * height).map((_, i) => {
+    const at = 4 * Math.floor(i / 3);
+    return (rgba[at + (i % 3)] * rgba[at + 3]) / 255;
+  });
+  return { width, height, rgb };
+}
+
+/** Decodes in a process of its own, which yields to the music. */
+export async function decodePicture(bytes: Uint8Array, signal?: AbortSignal): Promise<Picture> {
+  const head = Buffer.from(bytes.subarray(0, 12)).toString('latin1');
+  const demuxer = DEMUXERS.find(([magic]) => magic.test(head))?.[1];
+  if (!demuxer) throw new Error('it is not a JPEG, PNG, WebP, GIF or BMP picture');
+  const side = (own: string): string => `'max(1,${SIDE_PIXELS}*${own}/max(iw,ih))'`;
+  const args = [
+    ...['-v', 'error', '-threads', '1', '-max_pixels', `${MOST_PIXELS}`, '-f', demuxer],
+    ...['-i', 'pipe:0', '-frames:v', '1', '-vf', `scale=${side('iw')}:${side('ih')}:flags=area`],
+    ...['-pix_fmt', 'rgba', '-c:v', 'pam', '-f', 'image2pipe', 'pipe:1'],
+  ];
+  const limits = { signal, timeout: MOST_MS, killSignal: 'SIGKILL', encoding: 'buffer' } as const;
+  return new Promise((resolve, reject) => {
+    const child = execFile(findFfmpeg().path, args, limits, (_error, pam) => {
+      const picture = fromPam(pam);
+      if (picture) resolve(picture);
+      else reject(new Error('it is damaged, or has more than 64 megapixels'));
+    });
+    child.stdin?.on('error', () => {}).end(bytes);
+    try {
+      if (child.pid) setPriority(child.pid, LOWEST_PRIORITY);
+    } catch {
+      // It has ended already.
+    }
+  });
+}
+
+const LIGHT = Float32Array.from({ length: 256 }, (_, byte) => (byte / 255) ** 2.2);
+
+/** Each new pixel is the mean light of the area that it covers, so fine detail keeps its brightness. */
+export function resized(picture: Picture, width: number, height: number): Picture {
+  const [stepX, stepY] = [picture.width / width, picture.height / height];
+  const overlap = (pixel: number, from: number, step: number): number =>
+    (Math.min(pixel + 1, from + step) - Math.max(pixel, from)) / step;
+  const rgb = new Uint8Array(3 * width * height).map((_, i) => {
+    const pixel = Math.floor(i / 3);
+    const [left, top] = [(pixel % width) * stepX, Math.floor(pixel / width) * stepY];
+    let light = 0;
+    for (let y = Math.floor(top); y < Math.min(picture.height, top + stepY); y++) {
+      for (let x = Math.floor(left); x < Math.min(picture.width, left + stepX); x++) {
+        const share = overlap(x, left, stepX) * overlap(y, top, stepY);
+        light += share * LIGHT[picture.rgb[3 * (y * picture.width + x) + (i % 3)]];
+      }
+    }
+    return Math.round(255 * light ** (1 / 2.2));
+  });
+  return { width, height, rgb };
+}

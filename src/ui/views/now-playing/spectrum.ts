@@ -1,0 +1,60 @@
+import type { Canvas } from '../../canvas.js';
+import type { Style } from '../../theme.js';
+
+/** The span of the player's bands. */
+const [LOW_HZ, HIGH_HZ] = [30, 20_000];
+const OCTAVES = Math.log2(HIGH_HZ / LOW_HZ);
+const [BOTTOM_DB, TOP_DB] = [-72, -12];
+/** Music falls towards the treble; tilted about 1 kHz, it looks as level as it sounds. */
+const TILT_DB_PER_OCTAVE = 3;
+const EIGHTHS = ' ▁▂▃▄▅▆▇█';
+const MOST_BARS = 96;
+const MARKS_HZ = [100, 1000, 10_000, 50, 200, 500, 2000, 5000];
+const LEAST_ROWS_FOR_AXIS = 4;
+/** From the foot of a bar to its top: the default accent, to the colour of what is playing. */
+const GRADIENT = [
+  [0, 135, 215],
+  [215, 95, 135],
+];
+
+function styleAt({ theme }: Canvas, share: number): Style {
+  if (theme.colors < 256) return share > 0.66 ? 'playing' : 'accent';
+  const [low, high] = GRADIENT;
+  const mixed = low.map((part, i) => Math.round(part + share * (high[i] - part)));
+  return { fg: (mixed[0] << 16) | (mixed[1] << 8) | mixed[2] };
+}
+
+/** The height of each of `count` bars, from 0 to 1. */
+function barsOf(bands: readonly number[], count: number): number[] {
+  return Array.from({ length: count }, (_, bar) => {
+    const [from, to] = [bar, bar + 1].map((edge) => Math.floor((edge * bands.length) / count));
+    const octaves = (OCTAVES * (bar + 0.5)) / count + Math.log2(LOW_HZ / 1000);
+    const db = Math.max(...bands.slice(from, to)) + TILT_DB_PER_OCTAVE * octaves;
+    return Math.min(1, Math.max(0, (db - BOTTOM_DB) / (TOP_DB - BOTTOM_DB)));
+  });
+}
+
+function drawAxis(row: Canvas): void {
+  for (const hz of row.width < 40 ? MARKS_HZ.slice(0, 3) : MARKS_HZ) {
+    const label = hz < 1000 ? `${hz}` : `${hz / 1000}k`;
+    const x = Math.round((row.width * Math.log2(hz / LOW_HZ)) / OCTAVES - label.length / 2);
+    if (row.width >= 16) row.text(x, 0, label, 'muted');
+  }
+}
+
+/** Bars over a frequency axis. With no bands, they lie flat. */
+export function drawSpectrum(canvas: Canvas, bands: readonly number[]): void {
+  const { width, height } = canvas;
+  const rows = height >= LEAST_ROWS_FOR_AXIS ? height - 1 : height;
+  const pitch = Math.max(width >= 120 ? 3 : 2, Math.ceil(width / MOST_BARS));
+  const count = Math.floor((width + 1) / pitch);
+  const eighths = barsOf(bands, count).map((bar) => Math.max(1, Math.round(8 * rows * bar)));
+  const shapes = Array.from(EIGHTHS, (block) => `${block.repeat(pitch - 1)} `);
+  const x = (width + 1 - count * pitch) >> 1;
+  for (let row = 0; row < rows; row++) {
+    const line = eighths.map((level) => shapes[Math.max(0, Math.min(8, level - 8 * row))]);
+    const style = bands.length > 0 ? styleAt(canvas, row / Math.max(1, rows - 1)) : 'border';
+    canvas.text(x, rows - 1 - row, line.join('').trimEnd(), style);
+  }
+  drawAxis(canvas.region(x, rows, count * pitch - 1));
+}
