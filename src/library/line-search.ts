@@ -1,0 +1,45 @@
+import { fold } from '../system/fold.js';
+
+/** Where each line of `bytes` starts, and after those, where the last one ends. */
+export function lineStarts(bytes: Buffer): number[] {
+  const starts = [0];
+  for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) starts.push(at + 1);
+  return starts;
+}
+
+export const searchLine = (text: string): string => `${fold(text).replaceAll('\n', ' ')}\n`;
+
+/** Finds words in a great many lines at once, which are kept as one string. */
+export class LineSearch {
+  /** A character for each byte of UTF-8, which is far quicker to make and to search. */
+  private readonly text: string;
+  private readonly starts: number[];
+
+  /** `bytes` holds a `searchLine` for each thing to be found. */
+  constructor(bytes: Buffer) {
+    this.text = bytes.toString('latin1');
+    this.starts = lineStarts(bytes);
+  }
+
+  /** The numbers of the lines that have every word of `query`, in order. */
+  find(query: string): Int32Array {
+    const words = [...new Set(fold(query).match(/\S+/g))].sort((a, b) => b.length - a.length);
+    let lines: Int32Array = new Int32Array(this.starts.length - 1);
+    for (let i = 0; i < lines.length; i++) lines[i] = i;
+    for (const word of words) lines = this.narrow(lines, Buffer.from(word).toString('latin1'));
+    return lines;
+  }
+
+  private narrow(lines: Int32Array, word: string): Int32Array {
+    const { text, starts } = this;
+    let count = 0;
+    let found = -1;
+    for (let i = 0; i < lines.length; i++) {
+      const line = lines[i];
+      if (found < starts[line]) found = text.indexOf(word, starts[line]);
+      if (found < 0) break;
+      if (found < starts[line + 1]) lines[count++] = line;
+    }
+    return lines.subarray(0, count);
+  }
+}

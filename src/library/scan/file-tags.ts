@@ -1,0 +1,56 @@
+import type { IFormat } from 'music-metadata';
+import { readMetadata } from '../../playlist/tags.js';
+import { openFileSource } from '../../system/file-source.js';
+import type { Track } from '../track.js';
+
+const MOST_CHARACTERS = 1000;
+/** Two of the longest pages that Ogg allows. */
+const OGG_TAIL_BYTES = 128 * 1024;
+const OGG_HEADER_BYTES = 27;
+
+export type FileTags = Partial<Track>;
+
+export const tidy = (text = ''): string | undefined =>
+  String(text).slice(0, MOST_CHARACTERS).replace(/\s+/g, ' ').trim() || undefined;
+const positive = (value: unknown): number | undefined =>
+  Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
+
+/** The last page counts the frames, which saves reading all the others. */
+async function oggSeconds(path: string, { codec, sampleRate }: IFormat): Promise<number> {
+  const source = await openFileSource(path);
+  try {
+    const tail = Buffer.alloc(Math.min(OGG_TAIL_BYTES, source.size ?? 0));
+    await source.read(tail, (source.size ?? 0) - tail.length);
+    const page = tail.lastIndexOf('OggS\0', -OGG_HEADER_BYTES);
+    const frames = page < 0 ? 0 : Number(tail.readBigInt64LE(page + 6));
+    return frames / (codec === 'Opus' ? 48_000 : Number(sampleRate));
+  } finally {
+    await source.close();
+  }
+}
+
+async function durationOf(path: string, format: IFormat): Promise<number | undefined> {
+  if (format.duration) return format.duration;
+  if (format.container === 'Ogg') return oggSeconds(path, format).catch(() => undefined);
+  return (await readMetadata(path, { skipCovers: true, duration: true }))?.format.duration;
+}
+
+/** A file whose tags cannot be read may still play, so it simply has none. */
+export async function readFileTags(path: string): Promise<FileTags> {
+  const metadata = await readMetadata(path, { skipCovers: true });
+  if (!metadata) return {};
+  const { common, format } = metadata;
+  return {
+    title: tidy(common.title),
+    artist: tidy(common.artist),
+    album: tidy(common.album),
+    albumArtist: tidy(common.albumartist),
+    composer: tidy(common.composer?.join(', ')),
+    genre: tidy(common.genre?.join(', ')),
+    isCompilation: common.compilation || undefined,
+    disc: positive(common.disk.no),
+    number: positive(common.track.no),
+    year: positive(common.year),
+    duration: positive(await durationOf(path, format)),
+  };
+}
