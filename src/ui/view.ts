@@ -64,11 +64,21 @@ export interface PickRequest<T> {
 
 export type Level = 'info' | 'warn' | 'error';
 
+export interface JournalLine {
+  readonly time: Date;
+  /** The file or plugin that it is about; empty for the screen's own. */
+  readonly source: string;
+  readonly text: string;
+  readonly level: Level;
+}
+
 /** What a view may use. */
 export interface Context {
   /** The latest, with the position kept current. */
   readonly status: Status;
   readonly config: Config;
+  /** The player's log and faults, and the screen's own warnings, oldest first. */
+  readonly log: readonly JournalLine[];
   /** Adds this process's `cwd`. */
   readonly call: Client['call'];
   /** Lasts until the function returned is called, across restarts of the engine. It redraws nothing. */

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import type { Run } from '../run.js';
+import { playOnScreen, suitsScreen, wantsScreen } from '../screen.js';
 
 export function addPlay(program: Command, run: Run): void {
   addListeningFlags(program.command('play', { isDefault: true }))
@@ -16,7 +17,9 @@ export function addPlay(program: Command, run: Run): void {
         'play -- -odd-name.wav',
       ),
     )
-    .action(async (inputs: string[], flags: ListeningFlags) => {
+    .action(async (inputs: string[], flags: ListeningFlags, command: Command) => {
+      if (wantsScreen(flags) && suitsScreen(inputs))
+        return playOnScreen({ inputs, flags, command }, run);
       const { hostPlayer } = await import('../host-player.js');
       await hostPlayer(inputs, flags, { isDaemon: false }, run);
     });

@@ -1,0 +1,105 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { isUrl } from '../playlist/entry.js';
+import type { Client } from '../remote/client.js';
+import { expandHome } from '../system/folders.js';
+import { type ListeningFlags, runOptions } from './flags.js';
+import type { Run } from './run.js';
+
+/** How long a player may take to answer at the start, or to quit. */
+const ANSWER_MS = 5000;
+
+export interface ScreenRequest {
+  inputs: string[];
+  flags: ListeningFlags;
+  /** The command that declared the flags. */
+  command: Command;
+  /** For a player that cannot outlive the screen: the view to start on, and what to say there. */
+  demo?: { view: string; greeting: string };
+}
+
+export const wantsScreen = ({ ui }: ListeningFlags): boolean =>
+  Boolean(ui && process.stdin.isTTY && process.stdout.isTTY) && process.env.TERM !== 'dumb';
+
+/**
+ * When no input exists, the plain player says so and ends, and one that is running is left alone.
+ * It also takes a shell's `<(...)`, which no other process could read.
+ */
+export function suitsScreen(inputs: readonly string[]): boolean {
+  if (inputs.some((input) => /^\/(dev|proc\/self)\/fd\//.test(input))) return false;
+  return (
+    inputs.length === 0 || inputs.some((input) => isUrl(input) || existsSync(expandHome(input)))
+  );
+}
+
+function daemonWords({ inputs, flags, command }: ScreenRequest): string[] {
+  const words = command.options.flatMap((option) =>
+    [flags[option.attributeName() as keyof ListeningFlags] ?? []]
+      .flat()
+      .map((value) => (value === true ? `${option.long}` : `${option.long}=${value}`))
+      .filter(() => !option.negate),
+  );
+  return [...words, '--', ...inputs];
+}
+
+async function answered<T>(answer: Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error('the player does not answer')), ANSWER_MS);
+  });
+  return Promise.race([answer, late]).finally(() => clearTimeout(timer));
+}
+
+/** Gives a running player this call's flags, so that a wrong one is told before any screen. */
+async function attach(client: Client, flags: ListeningFlags): Promise<Client> {
+  await answered(client.call('status'));
+  const options = { ...runOptions(flags), startSeconds: undefined };
+  await client.call('open', { inputs: [], options, cwd: process.cwd() });
+  return client;
+}
+
+/** Shows the running player, or a new one, until the user quits or detaches. */
+export async function playOnScreen(request: ScreenRequest, run: Run): Promise<void> {
+  const { inputs, flags, demo } = request;
+  const signal = run.catchInterruption();
+  const [{ Client }, { launch }] = await Promise.all([
+    import('../remote/client.js'),
+    import('../remote/launch.js'),
+  ]);
+  const running = await Client.connect();
+  // The engine starts first, and the screen's code loads meanwhile.
+  const [client, { Link }, { Screen }, config] = await Promise.all([
+    running ? attach(running, flags) : launch(daemonWords(request), signal),
+    import('../ui/link.js'),
+    import('../ui/screen.js'),
+    import('../system/config.js').then(({ readConfig }) => readConfig()),
+  ]);
+  const link = new Link(client, await client.call('status'));
+  let leave: (endsPlayer: boolean) => void = () => {};
+  const left = new Promise<boolean>((resolve) => {
+    leave = resolve;
+  });
+  // A signal takes away only what this call has started.
+  signal.addEventListener('abort', () => leave(!running));
+  if (signal.aborted) leave(!running);
+  const screen = new Screen(link, config, {
+    isAttached: Boolean(running),
+    quit: () => leave(true),
+    detach: () => (demo ? screen.say('the demo cannot play on without the screen') : leave(false)),
+  });
+  if (running)
+    void screen.attempt(() =>
+      link.call('open', { inputs, options: { startSeconds: flags.start } }),
+    );
+  if (demo) {
+    screen.show(demo.view);
+    screen.say(demo.greeting);
+  }
+  const ended = link.keepAlive(screen.say);
+  const endsPlayer = await Promise.race([left, ended]).finally(() => screen.close());
+  if (endsPlayer === undefined) return;
+  link.leave(endsPlayer);
+  await answered(ended);
+  if (!endsPlayer)
+    run.terminal.print('The player goes on: chainplay returns to it, chainplay ctl quit ends it.');
+}

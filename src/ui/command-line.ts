@@ -1,0 +1,70 @@
+import { argumentsOf, COMMANDS, type Method } from '../remote/commands.js';
+import { type Call, parseWords } from '../remote/words.js';
+import { UsageError } from '../system/errors.js';
+import { completePath } from './complete-path.js';
+import type { Context } from './view.js';
+
+const WORD = /(?:"[^"]*"|'[^']*'|\\.|\S)+/g;
+const NAMES = Object.keys(COMMANDS)
+  .filter((method) => !method.endsWith('subscribe'))
+  .map((method) => method.replace('.', ' '));
+
+/** As a shell does, but a quote with no partner is a letter, and `\,` is kept for a SPEC. */
+const unquoted = (word: string): string =>
+  word.replace(/"([^"]*)"|'([^']*)'|\\([ "'\\])/g, (_, double, single, escaped) =>
+    String(double ?? single ?? escaped),
+  );
+
+/** Reads a line as `ctl` reads its words. */
+export function parseCommand(line: string): Call {
+  const call = parseWords((line.match(WORD) ?? []).map(unquoted));
+  if (call.method.endsWith('subscribe')) throw new UsageError('only ctl can follow a stream');
+  return call;
+}
+
+function linesOf(value: unknown): { label: string; detail?: string; value: null }[] {
+  const list = Array.isArray(value) ? value : Object(value).entries;
+  const rows: [unknown, unknown][] = Array.isArray(list)
+    ? list.map((item) => [
+        item.id ?? item.name ?? item,
+        item.title ?? item.path ?? item.description,
+      ])
+    : Object.entries(Object(value));
+  const textOf = (part: unknown): string =>
+    typeof part === 'object' ? JSON.stringify(part) : String(part ?? '');
+  return rows.map(([label, detail]) => ({
+    label: textOf(label),
+    detail: textOf(detail),
+    value: null,
+  }));
+}
+
+/** Carries out a command, and shows its answer if it has one. */
+export async function runCommand(context: Context, line: string): Promise<void> {
+  const { method, params } = parseCommand(line);
+  const result: unknown = await context.call(method, params);
+  if (result === null) return;
+  if (typeof result === 'object') await context.pick({ title: line, items: linesOf(result) });
+  else context.say(`${method.replace('.', ' ')}: ${result}`);
+}
+
+/** The lines that `line` could become: commands first, then their paths, filters or presets. */
+export async function completeCommand(context: Context, line: string): Promise<string[]> {
+  const name = NAMES.find((each) => line.startsWith(`${each} `));
+  if (!name) return NAMES.filter((each) => each.startsWith(line)).map((each) => `${each} `);
+  const last = [...line.matchAll(WORD)].find((word) => word.index + word[0].length === line.length);
+  const [before, typed] = [line.slice(0, last?.index), unquoted(last?.[0] ?? '')];
+  const words = await wordsFor(context, name.replace(' ', '.') as Method, typed);
+  return words
+    .filter((word) => word.startsWith(typed))
+    .map((word) => before + word.replace(/[ "'\\]/g, '\\$&'));
+}
+
+async function wordsFor({ call, status }: Context, method: Method, typed: string) {
+  const [first] = argumentsOf(method);
+  if (method.startsWith('preset.')) return call('preset.list');
+  if (method.startsWith('chain.') && first?.name === 'id') return status.chain.map(({ id }) => id);
+  if (method === 'chain.add' && !/^[.~/]/.test(typed))
+    return (await call('plugins')).filter(({ kind }) => kind === 'filter').map(({ name }) => name);
+  return ['inputs', 'path', 'spec'].includes(first?.name) ? completePath(typed) : [];
+}

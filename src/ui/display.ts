@@ -1,0 +1,135 @@
+import { createRequire } from 'node:module';
+import { PassThrough } from 'node:stream';
+import type { BlessedProgram } from 'blessed';
+import { Canvas } from './canvas.js';
+import { Grid } from './grid.js';
+import { type Input, InputSplitter, keyName } from './input.js';
+import { paint } from './painter.js';
+import type { Theme } from './theme.js';
+
+/** The second screen, mouse presses and drags in the SGR form, and marks around a paste. */
+const MODES = ['?1049', '?1000', '?1002', '?1006', '?2004'];
+const WRAPPING = '?7';
+/** These would end the process with no `exit` event. */
+const FATAL_SIGNALS = ['SIGQUIT', 'SIGUSR2', 'SIGALRM'] as const;
+
+/**
+ * The terminal, through blessed's program. Its widgets are left out, since they know neither
+ * 24-bit colour nor the width of emoji, and so is its terminfo, which misreads today's files.
+ */
+export class Display {
+  private readonly program: BlessedProgram;
+  private readonly theme: Theme;
+  private readonly onStale: () => void;
+  /** What the terminal shows, when that is known, and the grid for the next frame. */
+  private shown: Grid | undefined;
+  private spare: Grid | undefined;
+  private isTaken = false;
+  private isClosed = false;
+
+  /** `onStale` is called when the screen must be drawn again. */
+  constructor(theme: Theme, onInput: (input: Input) => void, onStale: () => void) {
+    this.theme = theme;
+    this.onStale = onStale;
+    const keys = new PassThrough();
+    const Program = createRequire(import.meta.url)('blessed/lib/program.js');
+    this.program = new Program({ input: keys, output: process.stdout, tput: false, buffer: true });
+    this.program.on('keypress', (character, key) => {
+      // Each `return` comes as `enter` too.
+      if (key.name !== 'return') onInput({ key: keyName(character, key) });
+    });
+    this.program.on('resize', () => this.refresh());
+    const splitter = new InputSplitter(onInput, (text) => keys.emit('data', Buffer.from(text)));
+    process.stdin.setEncoding('utf8').on('data', (text: string) => splitter.push(text));
+    // A terminal that has gone fails every call, and SIGHUP follows.
+    process.stdin.on('error', () => {});
+    this.guard();
+    this.take();
+  }
+
+  get width(): number {
+    return process.stdout.columns || 80;
+  }
+
+  draw(drawOn: (canvas: Canvas) => void): void {
+    if (!this.isTaken) return;
+    const [width, height] = [this.width, process.stdout.rows || 24];
+    const fitting = (grid?: Grid): Grid =>
+      grid?.width === width && grid.height === height ? grid : new Grid(width, height);
+    const [shown, next] = [fitting(this.shown), fitting(this.spare)];
+    next.clear();
+    drawOn(new Canvas(next, this.theme));
+    const erase = shown === this.shown ? '' : '\x1b[0m\x1b[2J';
+    const text = erase + paint(shown, next, this.theme.colors);
+    [this.shown, this.spare] = [next, shown];
+    if (text) process.stdout.write(text);
+  }
+
+  /** Forgets what is shown, so that all of it is written again. */
+  refresh(): void {
+    this.shown = undefined;
+    this.onStale();
+  }
+
+  /** Ctrl-Z. The whole group stops, or a shell would go on waiting for a wrapper such as npx. */
+  suspend(): void {
+    if (process.platform !== 'win32') this.stop(0);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.release();
+  }
+
+  private guard(): void {
+    process.prependListener('exit', () => this.close());
+    // Ahead of the listener that prints the error, which must not land on the second screen.
+    process.prependListener('uncaughtException', () => this.close());
+    if (process.platform === 'win32') return;
+    for (const name of FATAL_SIGNALS) {
+      process.once(name, () => {
+        this.close();
+        process.kill(process.pid, name);
+      });
+    }
+    process.on('SIGTSTP', this.onStopSignal);
+    process.on('SIGCONT', () => this.take());
+  }
+
+  private readonly onStopSignal = (): void => this.stop(process.pid);
+
+  /** The call to `kill` returns after `fg`, or at once where no shell could bring the process back. */
+  private stop(pid: number): void {
+    this.release();
+    process.off('SIGTSTP', this.onStopSignal).kill(pid, 'SIGTSTP');
+    process.on('SIGTSTP', this.onStopSignal);
+    this.take();
+    // A resize in the meantime was told to the shell alone.
+    process.kill(process.pid, 'SIGWINCH');
+  }
+
+  private take(): void {
+    if (this.isClosed) return;
+    const { program } = this;
+    // After a SIGSTOP, Node believes that the terminal is still raw.
+    if (this.isTaken) process.stdin.setRawMode(false);
+    process.stdin.setRawMode(true);
+    for (const mode of MODES.slice(this.isTaken ? 1 : 0)) program.setMode(mode);
+    this.isTaken = true;
+    program.resetMode(WRAPPING);
+    program.hideCursor();
+    program.flush();
+    this.refresh();
+  }
+
+  private release(): void {
+    if (!this.isTaken) return;
+    this.isTaken = false;
+    const { program } = this;
+    program.setMode(WRAPPING);
+    program.showCursor();
+    for (const mode of MODES.toReversed()) program.resetMode(mode);
+    program.flush();
+    process.stdin.setRawMode(false);
+  }
+}

@@ -1,0 +1,115 @@
+import { type Canvas, type Span, spansWidth } from '../canvas.js';
+import { widthOf } from '../cells.js';
+import type { Journal } from '../journal.js';
+import { type Binding, keyLabel } from '../keymap.js';
+import type { Context, View } from '../view.js';
+import { type Hotspots, onClick } from './hotspots.js';
+import { drawSignalPath } from './signal-path.js';
+import { drawProgress, drawTrack } from './transport.js';
+
+/** The rows of the frame, in the order in which a growing terminal gets them. */
+const NEEDS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
+
+export interface Scene {
+  context: Context;
+  views: ReadonlyMap<string, View>;
+  shown: string;
+  bindings: readonly Binding[];
+  journal: Journal;
+  spots: Hotspots;
+}
+
+function drawTabs(
+  row: Canvas,
+  rule: Canvas,
+  { views, shown, journal, context, spots }: Scene,
+): void {
+  const tabs = [...views].map(([name, { title }], index) => {
+    const isShown = name === shown;
+    const spans: Span[] = [
+      [`${index + 1} `, isShown ? 'accent' : 'muted'],
+      [title, isShown ? 'heading' : 'text'],
+      [name === 'log' && journal.unseen > 0 ? ` ${journal.unseen}!` : '', 'warn'],
+    ];
+    return { name, isShown, spans };
+  });
+  const fits = (gap: number): boolean =>
+    tabs.reduce((sum, { spans }) => sum + spansWidth(spans) + gap, 0) <= row.width;
+  const gap = [3, 2].find(fits);
+  rule.fill('─', 'border');
+  let x = 1;
+  for (const { name, isShown, spans } of tabs) {
+    const end = row.spans(x, 0, gap || isShown ? spans : spans.slice(0, 1));
+    if (isShown) rule.region(x, 0, end - x).fill('━', 'accent');
+    spots.add(
+      row,
+      x - 1,
+      end + 1,
+      onClick(() => context.show(name)),
+    );
+    x = end + (gap ?? 1);
+  }
+  if (x + 10 <= row.width) row.text(row.width - 10, 0, 'chainplay', 'muted');
+}
+
+/** The global hints keep the right end, and the view's take what room is left. */
+function drawHints(row: Canvas, { bindings, context, spots }: Scene): void {
+  const hinted = bindings.filter(({ action, keys }) => action.hint && keys.length > 0);
+  const draw = (x: number, { keys, action }: Binding): void => {
+    const end = row.spans(x, 0, [
+      [keyLabel(keys[0]), 'accent'],
+      [` ${action.hint}`, 'muted'],
+    ]);
+    spots.add(
+      row,
+      x,
+      end,
+      onClick(() => context.attempt(action.run)),
+    );
+  };
+  const widthFor = ({ keys, action }: Binding): number =>
+    widthOf(`${keyLabel(keys[0])} ${action.hint}  `);
+  let [left, right] = [0, row.width + 2];
+  for (const binding of hinted.filter(({ isGlobal }) => isGlobal).reverse()) {
+    if (widthFor(binding) > right) break;
+    right -= widthFor(binding);
+    draw(right, binding);
+  }
+  for (const binding of hinted.filter(({ isGlobal }) => !isGlobal)) {
+    if (left + widthFor(binding) > right) break;
+    draw(left, binding);
+    left += widthFor(binding);
+  }
+}
+
+/** Draws all that is always there. Returns the canvas left for the view, and the last line. */
+export function drawFrame(screen: Canvas, scene: Scene): { body: Canvas; bottom: Canvas } {
+  const { context, spots, journal } = scene;
+  const { status } = context;
+  let [top, end] = [0, screen.height];
+  const take = (name: keyof typeof NEEDS, fromTop = false): Canvas =>
+    screen.height < NEEDS[name]
+      ? screen.region(0, 0, 0, 0)
+      : screen.region(0, fromTop ? top++ : --end, screen.width, 1);
+  const inset = (row: Canvas): Canvas => (row.width < 12 ? row : row.region(1, 0, row.width - 2));
+  spots.clear();
+  drawTabs(take('tabs', true), take('rule', true), scene);
+  const last = inset(take('bottom'));
+  const { message } = journal;
+  if (!message) drawHints(last, scene);
+  else last.text(0, 0, message.text, message.level === 'info' ? 'text' : message.level);
+  drawProgress(inset(take('progress')), status, context, spots);
+  drawTrack(inset(take('track')), status, context, spots);
+  const path = take('path');
+  drawSignalPath(path, status);
+  spots.add(
+    path,
+    0,
+    path.width,
+    onClick(() => context.show('chain')),
+  );
+  return {
+    body: screen.region(0, top, screen.width, end - top),
+    bottom: screen.region(0, screen.height - 1),
+  };
+}

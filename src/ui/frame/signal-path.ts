@@ -1,0 +1,58 @@
+import type { Status } from '../../session/status.js';
+import { type Canvas, type Span, spansWidth } from '../canvas.js';
+
+const ARROW: Span = [' → ', 'muted'];
+
+const kilohertz = (sampleRate: number): string => `${sampleRate / 1000} kHz`;
+const layout = (channels: number): string => ['mono', 'stereo'][channels - 1] ?? `${channels} ch`;
+
+function source({ track }: Status, isShort: boolean): Span[] {
+  if (!track) return [['no track', 'muted']];
+  const { decoder, codec = decoder, bits, format } = track;
+  const facts = isShort
+    ? [`${format.sampleRate / 1000}${bits ? `/${bits}` : 'k'}`]
+    : [kilohertz(format.sampleRate), bits && `${bits}-bit`, layout(format.channels)];
+  const name = isShort || codec === decoder ? codec : `${decoder} ${codec}`;
+  return [[name], [` ${facts.filter(Boolean).join(' ')}`, 'muted']];
+}
+
+/** A filter that is out of the signal has brackets, or a cross when it failed. */
+function filters({ chain, chainEnabled }: Status, most: number): Span[] {
+  const spans = chain.slice(0, most).map(({ id, fault, bypassed, reloadError }): Span => {
+    if (fault) return [`× ${id}`, 'error'];
+    if (bypassed || !chainEnabled) return [`(${id})`, 'muted'];
+    return reloadError ? [`! ${id}`, 'warn'] : [id, 'accent'];
+  });
+  const rest = chain.slice(most);
+  const hasFault = rest.some(({ fault }) => fault);
+  if (rest.length > 0) spans.push([`+${rest.length}`, hasFault ? 'error' : 'muted']);
+  return spans.flatMap((span) => [ARROW, span]);
+}
+
+/** The device's format is told only where it is not the track's. */
+function sink({ output: { name, format, fault }, track }: Status): Span[] {
+  if (fault) return [ARROW, [`× ${name}`, 'error']];
+  const changes = format && track ? [format, track.format] : [];
+  const [rate, oldRate] = changes.map(({ sampleRate }) => ` ${kilohertz(sampleRate)}`);
+  const [channels, oldChannels] = changes.map((each) => ` ${layout(each.channels)}`);
+  const facts = (rate === oldRate ? '' : rate) + (channels === oldChannels ? '' : channels);
+  return [ARROW, [name], [facts, 'muted']];
+}
+
+/** Decoder → filters → output, set into a rule, and shortened until it fits. */
+export function drawSignalPath(row: Canvas, status: Status): void {
+  const room = row.width - 4;
+  const path = (isShort: boolean, most: number): Span[] => [
+    ...source(status, isShort),
+    ...filters(status, most),
+    ...sink(status),
+  ];
+  let spans = path(false, status.chain.length);
+  for (let most = status.chain.length; most >= 0 && spansWidth(spans) > room; most--)
+    spans = path(true, most);
+  row.fill('─', 'border');
+  const end = row.spans(1, 0, [[' '], ...spans, [' ']]);
+  const note = ` ${status.underruns} underrun${status.underruns === 1 ? '' : 's'} `;
+  const x = row.width - 1 - note.length;
+  if (status.underruns > 0 && x > end) row.text(x, 0, note, 'warn');
+}

@@ -1,0 +1,107 @@
+import { basename } from 'node:path';
+import type { Status } from '../../session/status.js';
+import { formatTime } from '../../system/time.js';
+import { type Canvas, type Span, spansWidth } from '../canvas.js';
+import type { Context } from '../view.js';
+import { type Hotspots, onClick } from './hotspots.js';
+
+const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
+const VOLUME_RAMP = '▁▂▃▄▅▆▇█';
+const LEAST_BAR_WIDTH = 16;
+
+/** The state, the track's names, and its place in the queue. */
+export function drawTrack(row: Canvas, status: Status, { call }: Context, spots: Hotspots): void {
+  const { state, track, index, queueLength } = status;
+  const place = index === null ? '' : `${index + 1}/${queueLength}`;
+  const note: Span[] = [
+    [state === 'paused' ? 'paused  ' : '', 'warn'],
+    [place, 'muted'],
+  ];
+  const noteWidth = row.width < 40 ? 0 : spansWidth(note) + 2;
+  const names: Span[] = track
+    ? [
+        [track.title ?? (basename(track.path) || track.path), 'title'],
+        [track.artist ? `  ${track.artist}` : ''],
+        [track.album ? `  ${track.album}` : '', 'muted'],
+      ]
+    : [[state === 'stopped' ? 'stopped' : 'opening…', 'muted']];
+  row.text(0, 0, SIGNS[state], state === 'stopped' ? 'muted' : 'playing');
+  row.spans(2, 0, names, { width: row.width - 2 - noteWidth });
+  row.spans(row.width - noteWidth, 0, note, { align: 'right' });
+  spots.add(
+    row,
+    0,
+    2,
+    onClick(() => call('toggle')),
+  );
+}
+
+/** Draws the volume at the right end, and returns the x at which it starts. */
+function drawVolume(row: Canvas, { volume }: Status, { call }: Context, spots: Hotspots): number {
+  const ramp = row.width >= 100 ? VOLUME_RAMP : '';
+  const lit = Math.ceil((volume / 100) * ramp.length);
+  const spans: Span[] = [
+    [ramp ? '' : 'vol', 'muted'],
+    [ramp.slice(0, lit), 'accent'],
+    [ramp.slice(lit), 'border'],
+    [`${Math.round(volume)}%`.padStart(5), volume === 0 ? 'warn' : 'text'],
+  ];
+  const x = row.width - spansWidth(spans);
+  row.spans(x, 0, spans);
+  spots.add(row, x, row.width, (kind) =>
+    kind === 'wheel-up' || kind === 'wheel-down'
+      ? call('volume', { percent: kind === 'wheel-up' ? 5 : -5, relative: true })
+      : undefined,
+  );
+  return x;
+}
+
+/** Shuffle and repeat are there even when off, if there is room, so that they can be clicked. */
+function drawModes(row: Canvas, status: Status, { call }: Context, spots: Hotspots): number {
+  const { shuffle, repeat, replayGain, crossfade } = status;
+  const isRoomy = row.width >= 60;
+  const modes: [isShown: boolean, isOn: boolean, text: string, run: () => unknown][] = [
+    [isRoomy, repeat !== 'off', `repeat ${repeat}`, () => call('repeat')],
+    [isRoomy, shuffle, shuffle ? 'shuffle on' : 'in order', () => call('shuffle')],
+    [false, replayGain !== 'off', `RG ${replayGain}`, () => call('replaygain')],
+    [false, crossfade > 0, `fade ${crossfade}s`, () => {}],
+  ];
+  let x = row.width;
+  for (const [isShown, isOn, text, run] of modes) {
+    if (!(isShown || isOn) || x - text.length - 2 < LEAST_BAR_WIDTH) continue;
+    x -= text.length + 2;
+    spots.add(row, x, row.text(x, 0, text, isOn ? 'accent' : 'muted'), onClick(run));
+  }
+  return x;
+}
+
+function drawBar(row: Canvas, status: Status, { call }: Context, spots: Hotspots): void {
+  const { position, duration, track } = status;
+  const total = track?.isLive ? 'live' : duration ? formatTime(duration) : '-:--';
+  const heard = formatTime(duration ? Math.min(position, duration) : position);
+  const from = row.text(0, 0, heard.padStart(total.length), track ? 'text' : 'muted') + 1;
+  const width = row.width - from - total.length - 1;
+  if (width < 1) return;
+  const bar = row.region(from, 0, width);
+  bar.fill('─', 'border');
+  row.text(from + width + 1, 0, total, 'muted');
+  if (!duration) return;
+  const head = Math.round(Math.min(1, position / duration) * (width - 1));
+  bar.text(0, 0, `${'━'.repeat(Math.max(0, head))}●`, 'accent');
+  spots.add(bar, 0, width, (kind, share) => {
+    if (kind === 'wheel-up' || kind === 'wheel-down')
+      return call('seek', { seconds: kind === 'wheel-up' ? 5 : -5, relative: true });
+    // A drag to the very end would run on through the tracks that follow.
+    return call('seek', { seconds: Math.min(share * duration, Math.max(0, duration - 1)) });
+  });
+}
+
+/** The times and their bar, the modes and the volume. */
+export function drawProgress(row: Canvas, status: Status, context: Context, spots: Hotspots): void {
+  let end = row.width;
+  if (end >= 30) {
+    end = drawVolume(row, status, context, spots);
+    end = drawModes(row.region(0, 0, end), status, context, spots) - 3;
+  }
+  drawBar(row.region(0, 0, end), status, context, spots);
+}

@@ -1,0 +1,46 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Input } from './input.js';
+
+const PATIENCE_MS = 250;
+
+/**
+ * Hands input over in order. Each waits a moment for the work of the one before, so that keys typed
+ * ahead find the screen as they would have if typed slowly.
+ */
+export class InputQueue {
+  private readonly handle: (input: Input) => Promise<void>;
+  private readonly waiting: Input[] = [];
+  private release: (() => void) | undefined;
+
+  /** `handle` must not reject. */
+  constructor(handle: (input: Input) => Promise<void>) {
+    this.handle = handle;
+  }
+
+  push(input: Input): void {
+    const { waiting } = this;
+    const isDrag = (each?: Input): boolean =>
+      Boolean(each && 'mouse' in each && each.mouse.kind === 'drag');
+    if (waiting.length > 1 && isDrag(input) && isDrag(waiting.at(-1))) waiting.pop();
+    if (waiting.push(input) === 1) void this.drain();
+  }
+
+  /** The work in hand now waits for input itself. */
+  proceed(): void {
+    this.release?.();
+  }
+
+  private async drain(): Promise<void> {
+    const { waiting } = this;
+    for (; waiting.length > 0; waiting.shift()) {
+      let timer: NodeJS.Timeout | undefined;
+      await new Promise<void>((resolve) => {
+        this.release = resolve;
+        timer = setTimeout(resolve, PATIENCE_MS);
+        void this.handle(waiting[0]).then(resolve);
+      });
+      clearTimeout(timer);
+      await nextTurn();
+    }
+  }
+}

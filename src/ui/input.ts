@@ -1,0 +1,104 @@
+import type { Widgets } from 'blessed';
+import type { Mouse } from './view.js';
+
+export type Input = { key: string } | { mouse: Mouse } | { paste: string };
+
+const ESC = '\x1b';
+const PASTE_END = `${ESC}[201~`;
+/** A mouse report in the SGR or the old form, the start of a paste, or a character of two units. */
+const SPECIAL = new RegExp(
+  `${ESC}\\[(?:<(\\d+);(\\d+);(\\d+)([mM])|M(...)|(200~))|[\\u{10000}-\\u{10ffff}]`,
+  'su',
+);
+const UNFINISHED = new RegExp(`${ESC}(\\[[<\\d;]*|O)?$`);
+/** How long the rest of a sequence may take, before its start counts as the Escape key. */
+const ESCAPE_MS = 25;
+const PASTE_MS = 1000;
+const DOUBLE_CLICK_MS = 400;
+
+/** A key as actions and the config file name it. */
+export function keyName(character: string | undefined, key: Widgets.Events.IKeyEventArg): string {
+  const { name, ctrl, meta, shift } = key;
+  if (!name) return character ?? '';
+  if (name === 'escape') return name;
+  const isLetter = name.length === 1;
+  const base = isLetter && shift ? name.toUpperCase() : name === 'linefeed' ? 'enter' : name;
+  return `${ctrl ? 'ctrl-' : ''}${meta ? 'alt-' : ''}${shift && !isLetter ? 'shift-' : ''}${base}`;
+}
+
+/**
+ * Takes out of the terminal's input what blessed gets wrong: it reads one mouse report of a chunk
+ * and drops the keys around it, halves emoji, and takes a paste for keys. The rest goes to `onKeys`.
+ */
+export class InputSplitter {
+  private readonly onInput: (input: Input) => void;
+  private readonly onKeys: (text: string) => void;
+  private held = '';
+  private isPasting = false;
+  private timer: NodeJS.Timeout | undefined;
+  private lastClick = { x: -1, y: -1, atMs: 0 };
+
+  constructor(onInput: (input: Input) => void, onKeys: (text: string) => void) {
+    this.onInput = onInput;
+    this.onKeys = onKeys;
+  }
+
+  push(text: string): void {
+    clearTimeout(this.timer);
+    this.held += text;
+    while (this.isPasting ? this.takePaste() : this.takeSpecial());
+    if (!this.isPasting) this.onKeys(this.take(UNFINISHED.exec(this.held)?.index));
+    if (!this.held && !this.isPasting) return;
+    this.timer = setTimeout(
+      () => (this.isPasting ? this.push(PASTE_END) : this.onKeys(this.take())),
+      this.isPasting ? PASTE_MS : ESCAPE_MS,
+    );
+  }
+
+  private take(count = this.held.length): string {
+    const taken = this.held.slice(0, count);
+    this.held = this.held.slice(count);
+    return taken;
+  }
+
+  private takePaste(): boolean {
+    const end = this.held.indexOf(PASTE_END);
+    if (end < 0) return false;
+    this.onInput({ paste: this.take(end) });
+    this.take(PASTE_END.length);
+    this.isPasting = false;
+    return true;
+  }
+
+  private takeSpecial(): boolean {
+    const match = SPECIAL.exec(this.held);
+    if (!match) return false;
+    const [whole, button, x, y, end, old, paste] = match;
+    this.onKeys(this.take(match.index));
+    this.take(whole.length);
+    if (paste) this.isPasting = true;
+    else if (old)
+      this.mouse(old.charCodeAt(0) - 32, old.charCodeAt(1) - 33, old.charCodeAt(2) - 33);
+    else if (end === 'M') this.mouse(Number(button), Number(x) - 1, Number(y) - 1);
+    else if (!end) this.onInput({ key: whole });
+    return true;
+  }
+
+  private mouse(code: number, x: number, y: number): void {
+    const kinds: Record<number, Mouse['kind']> = {
+      0: 'click',
+      2: 'right-click',
+      32: 'drag',
+      64: 'wheel-up',
+      65: 'wheel-down',
+    };
+    // The bits from 4 to 16 tell of Shift, Alt and Ctrl.
+    let kind = kinds[code & ~28];
+    if (kind === 'click') {
+      const [last, atMs] = [this.lastClick, performance.now()];
+      if (last.x === x && last.y === y && atMs - last.atMs < DOUBLE_CLICK_MS) kind = 'double';
+      this.lastClick = { x: kind === 'click' ? x : -1, y, atMs };
+    }
+    if (kind) this.onInput({ mouse: { kind, x, y } });
+  }
+}

@@ -1,0 +1,36 @@
+import type { JournalLine, Level } from './view.js';
+
+const MOST_LINES = 2000;
+const SHOWN_MS = { info: 3000, warn: 8000, error: 8000 };
+
+/** The log, and the one message that is on the bottom line for a while. */
+export class Journal {
+  readonly lines: JournalLine[] = [];
+  message: { text: string; level: Level } | undefined;
+  /** Warnings and errors since the log was last looked at. */
+  unseen = 0;
+  private readonly onChange: () => void;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(onChange: () => void) {
+    this.onChange = onChange;
+  }
+
+  record(source: string, text: string, level: Level): void {
+    if (this.lines.push({ time: new Date(), source, text, level }) > MOST_LINES) this.lines.shift();
+    if (level !== 'info') this.unseen++;
+    this.onChange();
+  }
+
+  show(text: string, level: Level): void {
+    this.dismiss();
+    this.message = { text, level };
+    this.timer = setTimeout(() => this.dismiss(), SHOWN_MS[level]).unref();
+  }
+
+  dismiss(): void {
+    clearTimeout(this.timer);
+    this.message = undefined;
+    this.onChange();
+  }
+}

@@ -1,0 +1,100 @@
+import { fold } from '../../system/fold.js';
+import type { Canvas } from '../canvas.js';
+import { widthOf } from '../cells.js';
+import { ScrollList } from '../scroll-list.js';
+import type { Mouse, PickRequest } from '../view.js';
+import { LineEditor } from './line-editor.js';
+import { dialog, isCancel, type Overlay } from './overlay.js';
+
+const MOST_WIDTH = 100;
+const MOST_ROWS = 24;
+const MOVES: Record<string, string> = {
+  up: 'up',
+  'ctrl-p': 'up',
+  'shift-tab': 'up',
+  down: 'down',
+  'ctrl-n': 'down',
+  tab: 'down',
+  pageup: 'page-up',
+  pagedown: 'page-down',
+  home: 'top',
+  end: 'bottom',
+};
+
+/** A list to choose from, which typing narrows. */
+export class Picker<T> implements Overlay {
+  private readonly request: PickRequest<T>;
+  private readonly done: (value?: T) => void;
+  private readonly editor = new LineEditor();
+  private readonly list = new ScrollList(() => this.matches.length);
+  private readonly widths = { label: 0, detail: 0 };
+  private matches: PickRequest<T>['items'];
+
+  constructor(request: PickRequest<T>, done: (value?: T) => void) {
+    this.request = request;
+    this.done = done;
+    this.matches = request.items;
+    this.list.select(request.selected ?? 0);
+    for (const { label, detail = '' } of request.items) {
+      this.widths.label = Math.max(this.widths.label, widthOf(label));
+      this.widths.detail = Math.max(this.widths.detail, widthOf(detail));
+    }
+  }
+
+  draw(screen: Canvas): void {
+    const { widths, request, matches } = this;
+    const wanted = Math.max(36, widthOf(request.title) + 6, widths.label + widths.detail + 7);
+    const rows = Math.max(1, Math.min(request.items.length, MOST_ROWS, screen.height - 10));
+    const box = dialog(screen, request.title, Math.min(wanted, MOST_WIDTH, screen.width), rows + 4);
+    box.text(1, 0, '›', 'accent');
+    this.editor.draw(box.region(3, 0, box.width - 4, 1));
+    if (!this.editor.text) box.text(5, 0, 'type to narrow', 'muted');
+    box.region(0, 1, box.width, 1).fill('─', 'border');
+    if (matches.length === 0) box.text(1, 2, 'nothing', 'muted');
+    const width = Math.min(widths.label, Math.max(box.width >> 1, box.width - widths.detail - 5));
+    const drawRow = (row: Canvas, index: number): void => {
+      row.text(1, 0, matches[index].label, 'text', { width });
+      row.text(width + 3, 0, matches[index].detail ?? '', 'muted');
+    };
+    this.list.draw(box.region(0, 2), drawRow, { view: screen });
+  }
+
+  key(key: string): void {
+    const { text } = this.editor;
+    if (isCancel(key)) this.done();
+    else if (key === 'enter') this.choose();
+    else if (Object.hasOwn(MOVES, key)) this.list.actions[MOVES[key]].run();
+    else if (this.editor.key(key) && this.editor.text !== text) this.narrow();
+  }
+
+  paste(text: string): void {
+    this.editor.insert(text);
+    this.narrow();
+  }
+
+  mouse(event: Mouse): void {
+    if (event.kind === 'right-click') this.done();
+    else if (this.list.mouse(event) && event.kind === 'double') this.choose();
+  }
+
+  private choose(): void {
+    if (this.matches.length > 0) this.done(this.matches[this.list.selected].value);
+    else if (this.request.items.length === 0) this.done();
+  }
+
+  /** The very label comes first, then those that start so, have the words, or have them in the detail. */
+  private narrow(): void {
+    const typed = fold(this.editor.text).trim();
+    const words = typed.split(/\s+/);
+    const ranks: PickRequest<T>['items'][number][][] = [[], [], [], []];
+    for (const item of this.request.items) {
+      const label = fold(item.label);
+      const has = (text: string): boolean => words.every((word) => text.includes(word));
+      const all = `${label} ${fold(item.detail ?? '')}`;
+      const tests = [label === typed, label.startsWith(typed), has(label), has(all)];
+      ranks[tests.indexOf(true)]?.push(item);
+    }
+    this.matches = ranks.flat();
+    this.list.select(0);
+  }
+}

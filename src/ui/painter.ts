@@ -1,0 +1,69 @@
+import { isNarrow } from './cells.js';
+import { ATTRIBUTE_BITS, COLOR_MASK, type Grid, NO_COLOR } from './grid.js';
+import { type ColorCount, PALETTE } from './theme.js';
+
+const cubeStep = (level: number): number => (level < 48 ? 0 : Math.max(1, ((level - 35) / 40) | 0));
+
+function nearestOf256(red: number, green: number, blue: number): number {
+  const mean = (red + green + blue) / 3;
+  const isGrey = Math.max(red, green, blue) - Math.min(red, green, blue) < 16;
+  if (isGrey && mean > 4 && mean < 246) return 232 + Math.min(23, Math.round((mean - 8) / 10));
+  return 16 + 36 * cubeStep(red) + 6 * cubeStep(green) + cubeStep(blue);
+}
+
+function nearestOf16(index: number): number {
+  if (index < 16) return index;
+  if (index >= 232) return [0, 8, 7, 15][Math.floor((index - 232) / 6)];
+  const steps = [36, 6, 1].map((weight) => Math.floor((index - 16) / weight) % 6);
+  const most = Math.max(...steps);
+  const hue = steps.reduce((bits, step, bit) => bits | (step > most / 2 ? 1 << bit : 0), 0);
+  return hue + (most > 3 ? 8 : 0);
+}
+
+/** `base` is 30 for the foreground and 40 for the background. */
+function colorCode(color: number, base: number, colors: ColorCount): string {
+  if (color === NO_COLOR || colors === 0) return '';
+  const [red, green, blue] = [(color >> 16) & 255, (color >> 8) & 255, color & 255];
+  if (color < PALETTE && colors > 256) return `;${base + 8};2;${red};${green};${blue}`;
+  const index = color < PALETTE ? nearestOf256(red, green, blue) : color - PALETTE;
+  if (index >= 16 && colors >= 256) return `;${base + 8};5;${index}`;
+  const basic = nearestOf16(index);
+  return `;${base + (basic < 8 ? basic : 52 + basic)}`;
+}
+
+function lookCode(fg: number, bg: number, colors: ColorCount): string {
+  let code = '\x1b[0';
+  for (const [, bit, number] of ATTRIBUTE_BITS) if (fg & bit) code += `;${number}`;
+  return `${code}${colorCode(fg & COLOR_MASK, 30, colors)}${colorCode(bg, 40, colors)}m`;
+}
+
+/**
+ * What turns a terminal that shows `shown` into one that shows `next`, of the same size. Terminals
+ * disagree on the width of emoji, so the cursor is placed anew after each character that is not
+ * plainly narrow, and the rest of its row is written again.
+ */
+export function paint(shown: Grid, next: Grid, colors: ColorCount): string {
+  const { width, height, characters, fg, bg } = next;
+  let text = '';
+  let [ink, paper] = [-1, -1];
+  for (let y = 0; y < height; y++) {
+    let cursor = -1;
+    let isSpoilt = false;
+    for (let x = 0, i = y * width; x < width; x++, i++) {
+      const character = characters[i];
+      const old = shown.characters[i];
+      if (!isSpoilt && character === old && fg[i] === shown.fg[i] && bg[i] === shown.bg[i])
+        continue;
+      if (character === '') continue;
+      const place = cursor === x ? '' : `\x1b[${y + 1};${x + 1}H`;
+      const look = fg[i] === ink && bg[i] === paper ? '' : lookCode(fg[i], bg[i], colors);
+      ink = fg[i];
+      paper = bg[i];
+      const isPlain = isNarrow(character);
+      isSpoilt ||= !isPlain || !isNarrow(old);
+      text += place + look + (characters[i + 1] === '' ? `  \x1b[${x + 1}G` : '') + character;
+      cursor = isPlain ? x + 1 : -1;
+    }
+  }
+  return text && `${text}\x1b[0m`;
+}

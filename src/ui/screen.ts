@@ -1,0 +1,223 @@
+import { basename } from 'node:path';
+import { withoutPassword } from '../net/address.js';
+import type { Status } from '../session/status.js';
+import type { Config } from '../system/config.js';
+import { causeOf } from '../system/errors.js';
+import type { Canvas } from './canvas.js';
+import { runCommand } from './command-line.js';
+import { Display } from './display.js';
+import { drawFrame } from './frame/frame.js';
+import { contains, Hotspots } from './frame/hotspots.js';
+import { globalActions } from './global-actions.js';
+import type { Input } from './input.js';
+import { InputQueue } from './input-queue.js';
+import { Journal } from './journal.js';
+import { type Binding, Keymap, keyLabel } from './keymap.js';
+import type { Link } from './link.js';
+import { Help } from './overlays/help.js';
+import type { Overlay } from './overlays/overlay.js';
+import { Picker } from './overlays/picker.js';
+import { Prompt } from './overlays/prompt.js';
+import { colorCount, themeOf } from './theme.js';
+import type {
+  Context,
+  JournalLine,
+  Level,
+  Mouse,
+  PickRequest,
+  PromptRequest,
+  View,
+} from './view.js';
+import { VIEWS } from './views.js';
+
+const LEAST_FRAME_MS = 16;
+
+export interface ScreenOptions {
+  /** The player ran before, so what it has logged so far is no news. */
+  isAttached: boolean;
+  quit(): void;
+  detach(): void;
+}
+
+/** The whole screen: it owns the views, gives them their context, and passes them the input. */
+export class Screen implements Context {
+  readonly config: Config;
+  readonly call: Context['call'];
+  readonly follow: Context['follow'];
+  private readonly link: Link;
+  private readonly display: Display;
+  private readonly keymap: Keymap;
+  private readonly views = new Map<string, View>();
+  private readonly overlays: Overlay[] = [];
+  private readonly spots = new Hotspots();
+  private readonly journal = new Journal(() => this.redraw());
+  private readonly inputs = new InputQueue((input) => this.attempt(() => this.take(input)));
+  private shown = Object.keys(VIEWS)[0];
+  private body: Canvas | undefined;
+  /** What took the last press, and so takes the drag that follows. */
+  private pressed: ((event: Mouse) => unknown) | undefined;
+  private isFrameDue = false;
+  private drawnAtMs = 0;
+
+  constructor(link: Link, config: Config, { isAttached, quit, detach }: ScreenOptions) {
+    this.link = link;
+    this.config = config;
+    this.call = link.call;
+    this.follow = link.follow;
+    const theme = themeOf(colorCount(process.env), config);
+    const viewNames = Object.keys(VIEWS);
+    const globals = globalActions(this, {
+      viewNames,
+      stepView: (by) =>
+        this.show(viewNames.at((viewNames.indexOf(this.shown) + by) % viewNames.length) ?? ''),
+      help: () => this.open((done) => new Help(this.view.title, this.bindings(), () => done())),
+      refresh: () => this.display.refresh(),
+      suspend: () => this.display.suspend(),
+      quit,
+      detach,
+    });
+    this.keymap = new Keymap(globals, (line) => runCommand(this, line));
+    this.listen(isAttached);
+    for (const [name, make] of Object.entries(VIEWS)) this.views.set(name, make(this));
+    this.keymap.load(config, this.views);
+    for (const problem of config.problems) this.say(problem, 'warn');
+    this.display = new Display(theme, (input) => this.inputs.push(input), this.redraw);
+    this.view.shown?.();
+  }
+
+  get status(): Status {
+    return this.link.status;
+  }
+
+  get log(): readonly JournalLine[] {
+    return this.journal.lines;
+  }
+
+  readonly redraw = (): void => {
+    if (this.isFrameDue) return;
+    this.isFrameDue = true;
+    const waitMs = this.drawnAtMs + LEAST_FRAME_MS - performance.now();
+    if (waitMs > 0) setTimeout(this.draw, waitMs);
+    else setImmediate(this.draw);
+  };
+
+  readonly say = (text: string, level: Level = 'info'): void => {
+    if (level !== 'info') this.journal.record('', text, level);
+    this.journal.show(text, level);
+  };
+
+  readonly attempt = async (work: () => unknown): Promise<void> => {
+    try {
+      await work();
+    } catch (error) {
+      this.say(causeOf(error), 'error');
+    }
+    this.redraw();
+  };
+
+  readonly prompt = (request: PromptRequest): Promise<string | undefined> =>
+    this.open((done) => new Prompt(request, done));
+
+  readonly pick = <T>(request: PickRequest<T>): Promise<T | undefined> =>
+    this.open((done) => new Picker(request, done));
+
+  readonly show = (name: string): void => {
+    if (name === this.shown || !this.views.has(name)) return;
+    this.view.hidden?.();
+    this.shown = name;
+    this.view.shown?.();
+    this.redraw();
+  };
+
+  readonly keyFor = (action: string): string => {
+    const bound = this.bindings().find(({ name, keys }) => name === action && keys.length > 0);
+    return bound ? keyLabel(bound.keys[0]) : '(no key)';
+  };
+
+  close(): void {
+    this.display.close();
+    for (const view of this.views.values()) view.close?.();
+  }
+
+  private get view(): View {
+    return this.views.get(this.shown) as View;
+  }
+
+  private bindings(): Binding[] {
+    return this.keymap.bindings(this.shown, this.view.actions);
+  }
+
+  private listen(isAttached: boolean): void {
+    const { link, journal } = this;
+    let drawnStep = '';
+    link.watch(this.redraw, () => {
+      const { position, duration } = link.status;
+      const cell = duration && Math.floor((position / duration) * this.display.width);
+      const step = `${Math.floor(position)} ${cell}`;
+      if (step !== drawnStep) this.redraw();
+      drawnStep = step;
+    });
+    let isNews = !isAttached;
+    const note = (source: string, text: string, level: Level, name = source): void => {
+      journal.record(source, text, level);
+      if (isNews && level !== 'info') journal.show(`${name}: ${text}`, level);
+    };
+    link.follow('log', ({ source, text, level }) => level !== 'trace' && note(source, text, level));
+    link.follow('faults', ({ subject, message }) => {
+      const source = withoutPassword(subject);
+      note(source, message, 'error', basename(source));
+    });
+    void this.attempt(async () => {
+      await link.call('status');
+      isNews = true;
+    });
+  }
+
+  private open<T>(make: (done: (value?: T) => void) => Overlay): Promise<T | undefined> {
+    return new Promise((resolve) => {
+      const overlay = make((value) => {
+        this.overlays.splice(this.overlays.indexOf(overlay), 1);
+        resolve(value);
+      });
+      this.overlays.push(overlay);
+      this.inputs.proceed();
+      this.redraw();
+    });
+  }
+
+  private take(input: Input): unknown {
+    const overlay = this.overlays.at(-1);
+    if ('paste' in input) return overlay?.paste?.(input.paste);
+    if ('mouse' in input) return overlay ? overlay.mouse?.(input.mouse) : this.point(input.mouse);
+    const { key } = input;
+    this.journal.dismiss();
+    const binding = this.bindings().find(({ keys }) => keys.includes(key));
+    if (overlay && !(key === 'ctrl-z' && binding?.name === 'suspend')) return overlay.key(key);
+    return binding?.action.run();
+  }
+
+  private point(event: Mouse): unknown {
+    const { body, view } = this;
+    if (event.kind !== 'drag') {
+      this.pressed =
+        body && contains(body, event.x, event.y)
+          ? ({ kind, x, y }) => view.mouse?.({ kind, x: x - body.left, y: y - body.top })
+          : this.spots.at(event);
+    }
+    return this.pressed?.(event);
+  }
+
+  private readonly draw = (): void => {
+    this.isFrameDue = false;
+    this.drawnAtMs = performance.now();
+    const { views, shown, journal, spots } = this;
+    if (shown === 'log') journal.unseen = 0;
+    this.display.draw((screen) => {
+      const scene = { context: this, views, shown, journal, spots, bindings: this.bindings() };
+      const { body, bottom } = drawFrame(screen, scene);
+      this.body = body;
+      if (body.height > 0) this.view.draw(body);
+      this.overlays.at(-1)?.draw(screen, bottom);
+    });
+  };
+}

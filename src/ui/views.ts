@@ -1,0 +1,10 @@
+import type { ViewMaker } from './view.js';
+import { logView } from './views/log.js';
+import { queueView } from './views/queue.js';
+
+/** The tabs, in order. A name is also the view's table under `[keys]` in the config file. */
+export const VIEWS: Readonly<Record<string, ViewMaker>> = {
+  queue: queueView,
+  // library, browser, chain, playing
+  log: logView,
+};

@@ -1,0 +1,153 @@
+import { ScrollList } from '../scroll-list.js';
+import type { Actions, Context, View } from '../view.js';
+import { confirm, fileActions } from './queue/files.js';
+import { drawEntry, drawHeader, drawWelcome } from './queue/rows.js';
+import { searchActions } from './queue/search.js';
+import { QueueWindow } from './queue/window.js';
+
+/** So many ids fit a message with room to spare. */
+const MOST_IDS = 100_000;
+
+export function queueView(context: Context): View {
+  const { call } = context;
+  const window = new QueueWindow(context);
+  const list = new ScrollList(() => window.length);
+  /** The other end of the marked rows, of which the cursor is one end. */
+  let anchor: number | undefined;
+  /** The cursor goes along with the music while it is on the current track. */
+  let current = 0;
+  let dragged: number | undefined;
+  let unfollow: (() => void) | undefined;
+
+  function marked(): [first: number, last: number] {
+    const other = Math.max(0, Math.min(anchor ?? list.selected, window.length - 1));
+    return [Math.min(other, list.selected), Math.max(other, list.selected)];
+  }
+
+  async function markedIds(): Promise<number[]> {
+    return (await window.range(...marked())).map(({ id }) => id);
+  }
+
+  async function play(): Promise<void> {
+    const [entry] = await window.range(list.selected, list.selected);
+    if (entry) await call('play', { id: entry.id });
+  }
+
+  async function remove(): Promise<void> {
+    const [[first], ids] = [marked(), await markedIds()];
+    for (let at = 0; at < ids.length; at += MOST_IDS)
+      await call('queue.remove', { ids: ids.slice(at, at + MOST_IDS) });
+    anchor = undefined;
+    await window.refresh();
+    list.select(first);
+  }
+
+  async function moveBy(rows: number): Promise<void> {
+    const [first, last] = marked();
+    const by = Math.max(-first, Math.min(rows, window.length - 1 - last));
+    if (by === 0) return;
+    const cursor = list.selected;
+    await call('queue.move', { ids: await markedIds(), index: first + by });
+    await window.refresh();
+    if (anchor !== undefined) anchor += by;
+    list.select(cursor + by);
+  }
+
+  async function moveNext(): Promise<void> {
+    const { index } = await call('status');
+    const [first, last] = marked();
+    if (index === null) await moveBy(-first);
+    else if (index < first) await moveBy(index + 1 - first);
+    else if (index > last) await moveBy(index - last);
+  }
+
+  const actions: Actions = {
+    play: { keys: ['enter'], summary: 'play this track', hint: 'play', run: play },
+    ...fileActions(context),
+    remove: { keys: ['d', 'x', 'delete'], summary: 'remove', hint: 'remove', run: remove },
+    ...searchActions(context, list),
+    mark: {
+      keys: ['v', 'V'],
+      summary: 'mark from here, to remove or move many',
+      hint: 'mark',
+      run() {
+        anchor = anchor === undefined ? list.selected : undefined;
+      },
+    },
+    unmark: {
+      keys: ['escape'],
+      summary: 'stop marking',
+      run() {
+        anchor = undefined;
+      },
+    },
+    'move-down': { keys: ['J', 'shift-down'], summary: 'move down', run: () => moveBy(1) },
+    'move-up': { keys: ['K', 'shift-up'], summary: 'move up', run: () => moveBy(-1) },
+    'move-next': { keys: ['e'], summary: 'move to after the current track', run: moveNext },
+    clear: {
+      keys: ['D'],
+      summary: 'empty the queue',
+      async run() {
+        if (await confirm(context, 'Empty the queue?', 'remove every track'))
+          await call('queue.clear');
+      },
+    },
+    current: {
+      keys: ['c', 'i'],
+      summary: 'go to the current track',
+      run: () => list.reveal(context.status.index ?? 0),
+    },
+    ...list.actions,
+  };
+
+  let serial: number | undefined;
+  function followMusic(): void {
+    const { index, track } = context.status;
+    if (index === null) return;
+    const isNew = track?.serial !== serial;
+    if (isNew && list.selected === current && anchor === undefined && index < window.length)
+      list.reveal(index);
+    serial = track?.serial;
+    if (isNew || window.at(index)?.id !== track?.id || list.selected === index) current = index;
+  }
+
+  return {
+    title: 'queue',
+    actions,
+    shown() {
+      unfollow = context.follow('queue', ({ length }) => {
+        window.length = length;
+        if (length === 0) anchor = undefined;
+        window.invalidate();
+      });
+    },
+    hidden: () => unfollow?.(),
+    async mouse(event) {
+      if (event.kind === 'drag' && dragged !== undefined) {
+        const rows = event.y - dragged;
+        dragged = event.y;
+        return moveBy(rows);
+      }
+      dragged = list.mouse(event) ? event.y : undefined;
+      if (dragged !== undefined && event.kind === 'double') await play();
+    },
+    draw(canvas) {
+      const { length } = window;
+      if (length === 0) return drawWelcome(canvas, context);
+      const top = canvas.height >= 8 ? 1 : 0;
+      drawHeader(canvas.region(0, 0, canvas.width - 1, top), length);
+      list.rows = canvas.height - top;
+      followMusic();
+      const [first, last] = marked();
+      const { index: currentIndex } = context.status;
+      const drawRow: Parameters<ScrollList['draw']>[1] = (row, index) => {
+        const entry = window.at(index);
+        const isMarked = anchor !== undefined && index >= first && index <= last;
+        if (entry)
+          drawEntry(row, entry, { index, length, isMarked, isCurrent: index === currentIndex });
+      };
+      list.draw(canvas.region(0, top), drawRow, { view: canvas });
+      window.look(list.top, list.rows);
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import { existsSync } from 'node:fs';
+import { extname } from 'node:path';
+import { expandHome } from '../../../system/folders.js';
+import { completePath } from '../../complete-path.js';
+import { askForInput } from '../../global-actions.js';
+import type { Actions, Context } from '../../view.js';
+
+export async function confirm(context: Context, title: string, yes: string): Promise<boolean> {
+  const items = [
+    { label: 'No', value: false },
+    { label: 'Yes', detail: yes, value: true },
+  ];
+  return (await context.pick({ title, items })) ?? false;
+}
+
+/** Adding to the queue, and playlists into it and out of it. */
+export function fileActions(context: Context): Actions {
+  return {
+    add: {
+      keys: ['a'],
+      summary: 'add a file, folder, playlist or URL',
+      hint: 'add',
+      async run() {
+        const inputs = await askForInput(context, 'Add: ');
+        if (inputs) await context.call('queue.add', { inputs });
+      },
+    },
+    load: {
+      keys: ['O'],
+      summary: 'load a playlist in place of the queue',
+      async run() {
+        const inputs = await askForInput(context, 'Load playlist: ');
+        if (!inputs) return;
+        if (!inputs[0].includes('://') && !existsSync(expandHome(inputs[0])))
+          throw new Error(`${inputs[0]}: no such file or directory`);
+        await context.call('open', { inputs });
+      },
+    },
+    save: {
+      keys: ['w'],
+      summary: 'save as M3U8, PLS or XSPF',
+      hint: 'save',
+      async run() {
+        const name = (await context.prompt({ label: 'Save as: ', complete: completePath }))?.trim();
+        if (!name) return;
+        const path = extname(name) ? name : `${name}.m3u8`;
+        const force = existsSync(expandHome(path));
+        if (force && !(await confirm(context, `Replace ${path}?`, 'write over it'))) return;
+        context.say(`saved ${await context.call('queue.save', { path, force })}`);
+      },
+    },
+  };
+}

@@ -1,0 +1,61 @@
+import type { ScrollList } from '../../scroll-list.js';
+import type { Actions, Context } from '../../view.js';
+
+/** `/`, `n` and `N`. The engine searches, since it alone has the whole queue. */
+export function searchActions(context: Context, list: ScrollList): Actions {
+  let wanted = '';
+  let isSearching = false;
+  let pending: (() => Promise<void>) | undefined;
+
+  async function goTo(text: string, from: number, backwards = false): Promise<boolean> {
+    const index = await context.call('queue.find', { text, from, backwards });
+    if (index !== null && text === wanted) list.reveal(index);
+    return index !== null;
+  }
+
+  /** One search at a time, and of those asked for meanwhile only the last. */
+  async function asTyped(text: string, from: number): Promise<void> {
+    wanted = text;
+    pending = async () => {
+      if (!(await goTo(text, from)) && text === wanted) list.reveal(from);
+    };
+    if (isSearching) return;
+    isSearching = true;
+    try {
+      for (let work: typeof pending | undefined = pending; work; work = pending) {
+        pending = undefined;
+        await work();
+      }
+    } finally {
+      isSearching = false;
+    }
+  }
+
+  async function find(from: number, backwards = false): Promise<void> {
+    if (!wanted) context.say(`search with ${context.keyFor('search')} first`);
+    else if (!(await goTo(wanted, from, backwards))) context.say(`no track has "${wanted}"`);
+  }
+
+  return {
+    search: {
+      keys: ['/'],
+      summary: 'search as you type',
+      hint: 'search',
+      async run() {
+        const [start, earlier] = [list.selected, wanted];
+        const onChange = (text: string): void => context.attempt(() => asTyped(text, start));
+        const text = await context.prompt({ label: '/', onChange });
+        pending = undefined;
+        wanted = text || earlier;
+        if (text === undefined) list.reveal(start);
+        else await find(text ? start : start + 1);
+      },
+    },
+    'next-match': { keys: ['n'], summary: 'next match', run: () => find(list.selected + 1) },
+    'previous-match': {
+      keys: ['N'],
+      summary: 'previous match',
+      run: () => find((list.selected || context.status.queueLength || 1) - 1, true),
+    },
+  };
+}

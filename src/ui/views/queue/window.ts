@@ -1,0 +1,67 @@
+import type { QueueEntry } from '../../../player/index.js';
+import type { Context } from '../../view.js';
+
+const MOST_LISTED = 1000;
+
+/** The part of the queue that is in sight, and a screenful on either side. The rest stays in the engine. */
+export class QueueWindow {
+  length: number;
+  private readonly context: Context;
+  private held = { from: 0, entries: [] as QueueEntry[] };
+  private sight = { top: 0, rows: 0 };
+  private isStale = true;
+  private isFetching = false;
+
+  constructor(context: Context) {
+    this.context = context;
+    this.length = context.status.queueLength;
+  }
+
+  at(index: number): QueueEntry | undefined {
+    return this.held.entries[index - this.held.from];
+  }
+
+  /** The queue has changed. The old rows stay on show until the new ones are here. */
+  invalidate(): void {
+    this.isStale = true;
+    this.context.redraw();
+  }
+
+  /** Called at each frame with the rows in sight. */
+  look(top: number, rows: number): void {
+    this.sight = { top, rows };
+    const last = Math.min(top + rows, this.length) - 1;
+    const isHeld = last < top || (this.at(top) && this.at(last));
+    if (this.isFetching || (isHeld && !this.isStale)) return;
+    this.isFetching = true;
+    this.refresh().then(
+      () => {
+        this.isFetching = false;
+        this.context.redraw();
+      },
+      // The engine has gone; its successor announces its queue.
+      () => {
+        this.isFetching = false;
+      },
+    );
+  }
+
+  async refresh(): Promise<void> {
+    const { top, rows } = this.sight;
+    const margin = Math.min(rows, MOST_LISTED >> 2);
+    this.isStale = false;
+    const from = Math.max(0, top - margin);
+    const page = await this.context.call('queue.list', { from, count: rows + 2 * margin });
+    [this.held, this.length] = [page, page.length];
+  }
+
+  /** The entries from `from` to `to` inclusive, as the engine has them now. */
+  async range(from: number, to: number): Promise<QueueEntry[]> {
+    const entries: QueueEntry[] = [];
+    for (let at = from; at <= to; at += MOST_LISTED) {
+      const count = Math.min(MOST_LISTED, to - at + 1);
+      entries.push(...(await this.context.call('queue.list', { from: at, count })).entries);
+    }
+    return entries;
+  }
+}
