@@ -24,9 +24,10 @@ function roundSize(size: number): number {
 
 /** The nearest value that the parameter takes. */
 function allowed({ min = 0, max = 1, step }: Range, value: number): number {
-  const steps = step && Math.min(Math.round((value - min) / step), (max - min) / step + NEARLY);
-  const snapped = step ? min + step * Math.floor(steps ?? 0) : value;
-  return Math.min(max, Math.max(min, tidy(snapped)));
+  const mostSteps = step ? Math.floor((max - min) / step + NEARLY) : 0;
+  const snapped = step ? min + step * Math.min(Math.round((value - min) / step), mostSteps) : value;
+  if (snapped <= min) return min;
+  return snapped >= max ? max : Math.min(max, Math.max(min, tidy(snapped)));
 }
 
 /** Where `value` lies along the slider, from 0 to 1. */
