@@ -1,10 +1,14 @@
 import type { ViewMaker } from './view.js';
+import { chainView } from './views/chain.js';
 import { logView } from './views/log.js';
+import { nowPlayingView } from './views/now-playing.js';
 import { queueView } from './views/queue.js';
 
 /** The tabs, in order. A name is also the view's table under `[keys]` in the config file. */
 export const VIEWS: Readonly<Record<string, ViewMaker>> = {
   queue: queueView,
-  // library, browser, chain, playing
+  // library, browser
+  chain: chainView,
+  playing: nowPlayingView,
   log: logView,
 };

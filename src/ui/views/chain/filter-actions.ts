@@ -73,7 +73,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       run: () => context.call('chain.enable'),
     },
     reload: {
-      keys: ['R'],
+      keys: ['ctrl-r'],
       summary: 'load the filter again',
       run: onFilter(async ({ id }) => {
         await context.call('chain.reload', { id });
@@ -81,7 +81,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       }),
     },
     'load-preset': {
-      keys: ['o'],
+      keys: ['p'],
       summary: 'load a preset',
       hint: 'presets',
       run: () => loadPreset(context),
