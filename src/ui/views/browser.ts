@@ -1,0 +1,153 @@
+import { stat } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { basename, dirname, resolve, sep } from 'node:path';
+import { expandHome } from '../../system/folders.js';
+import { type Canvas, type Span, spansWidth } from '../canvas.js';
+import { widthOf } from '../cells.js';
+import { completePath } from '../complete-path.js';
+import type { Actions, Context, View } from '../view.js';
+import { Place, UP } from './browser/place.js';
+import { drawItem, Preview } from './browser/preview.js';
+import { enqueue, queueActions } from './library/enqueue.js';
+import { searchActions } from './library/search.js';
+import { libraryOf, setInLibrary } from './library/shared-library.js';
+import { counted, drawNotice, withTilde } from './library/wording.js';
+
+const PREVIEW_FROM_WIDTH = 70;
+
+function startingFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return homedir();
+  }
+}
+
+/** A path that is too long loses folders from its start. */
+function pathSpans(path: string, width: number): Span[] {
+  const parts = withTilde(path).split(sep);
+  const name = parts.pop() || sep;
+  let above = name === sep ? '' : parts.map((part) => part + sep).join('');
+  while (parts.shift() !== undefined && widthOf(above + name) > width)
+    above = ['…', ...parts, ''].join(sep);
+  return [
+    [above, 'muted'],
+    [name, 'heading'],
+  ];
+}
+
+export function browserView(context: Context): View {
+  const library = libraryOf(context);
+  const place = new Place(startingFolder());
+  const preview = new Preview(() => context.redraw());
+
+  const reread = (): Promise<void> => place.open(place.listing.path);
+  function enter(): Promise<void> | undefined {
+    const { item } = place;
+    if (item === UP) return place.up();
+    return item?.kind === 'folder' ? place.open(place.pathOf(item)) : undefined;
+  }
+  const open = (): Promise<void> => enter() ?? enqueue(context, 'queue.play', place.pick(true));
+
+  async function goToTyped(): Promise<void> {
+    const text = withTilde(place.listing.path).replace(/\/?$/, '/');
+    const typed = await context.prompt({ label: 'Go to: ', text, complete: completePath });
+    if (!typed) return;
+    const path = resolve(place.listing.path, expandHome(typed));
+    const isFile = (await stat(path).catch(() => undefined))?.isFile();
+    await (isFile ? place.open(dirname(path), basename(path)) : place.open(path));
+  }
+
+  async function goToMusic(): Promise<void> {
+    await library.load();
+    const { all } = library.folders;
+    if (all.length === 0) throw new Error('the library has no folder');
+    await place.open(all[(all.indexOf(place.listing.path) + 1) % all.length]);
+  }
+
+  async function switchInLibrary(): Promise<void> {
+    const { item, listing } = place;
+    const folder = item?.kind === 'folder' && item !== UP ? place.pathOf(item) : listing.path;
+    await library.load();
+    await setInLibrary(context, folder, !library.folders.all.includes(folder));
+  }
+
+  const actions: Actions = {
+    open: { keys: ['enter'], summary: 'open a folder, or play now', hint: 'open', run: open },
+    enter: { keys: ['l'], summary: 'open a folder', run: enter },
+    parent: {
+      keys: ['h', 'backspace'],
+      summary: 'go up a folder',
+      hint: 'up',
+      run: () => place.up(),
+    },
+    ...queueActions(context, place),
+    ...searchActions(context, place),
+    'go-to': { keys: ['c'], summary: 'go to a path', run: goToTyped },
+    home: { keys: ['~'], summary: 'go to your home folder', run: () => place.open(homedir()) },
+    music: { keys: ['M'], summary: "go to the library's folders in turn", run: goToMusic },
+    hidden: {
+      keys: ['.'],
+      summary: 'show or hide hidden files',
+      run() {
+        place.showsHidden = !place.showsHidden;
+        context.say(`Hidden files are ${place.showsHidden ? 'shown' : 'left out'}`);
+        return reread();
+      },
+    },
+    library: {
+      keys: ['L'],
+      summary: 'put a folder in the library, or take it out',
+      run: switchInLibrary,
+    },
+    reread: { keys: ['u'], summary: 'read the folder again', run: reread },
+    ...place.results.actions,
+  };
+
+  function drawHeader(line: Canvas): void {
+    const { listing, query, rows, pending } = place;
+    const count = counted(query ? rows.length : listing.items.length, 'item');
+    const right: Span[] = [pending ? ['Reading…', 'accent'] : [count, 'muted']];
+    if (query) right.unshift([`/${query}  `, 'marked']);
+    const width = Math.max(line.width >> 1, line.width - spansWidth(right) - 4);
+    line.spans(1, 0, pathSpans(listing.path, width), { width });
+    line.spans(width + 3, 0, right, { width: line.width - width - 4, align: 'right' });
+  }
+
+  function drawRow(row: Canvas, index: number): void {
+    const item = place.rows[index];
+    const path = place.pathOf(item);
+    const end = drawItem(row, item, path === context.status.track?.path);
+    if (item !== UP && library.folders.all.includes(path)) row.text(end + 2, 0, 'library', 'muted');
+  }
+
+  return {
+    title: 'Browser',
+    actions,
+    draw(canvas) {
+      const { item, rows, query, listing, pending } = place;
+      const body = canvas.region(0, canvas.height > 3 ? 1 : 0);
+      if (canvas.height > 3) drawHeader(canvas.region(0, 0, canvas.width, 1));
+      const width = body.width < PREVIEW_FROM_WIDTH ? body.width : Math.round(body.width * 0.56);
+      const list = body.region(0, 0, width);
+      place.results.draw(list, drawRow, { view: canvas });
+      if (query && rows.length === 0) drawNotice(list, [[`Nothing matches “${query}”`]]);
+      else if (listing.items.length === 0 && !pending)
+        drawNotice(list.region(0, 1), [['No music or folders']]);
+      body.region(width, 0, 1).fill('│', 'border');
+      if (item && item !== UP && width < body.width)
+        preview.draw(body.region(width + 1, 0), item, place.pathOf(item), place.showsHidden);
+    },
+    mouse(event) {
+      if (!place.results.mouse(event)) return undefined;
+      if (event.kind === 'right-click') return enqueue(context, 'queue.add', place.pick(false));
+      return event.kind === 'double' ? open() : undefined;
+    },
+    shown() {
+      context.attempt(reread);
+      context.attempt(() => library.load());
+    },
+    hidden: () => preview.close(),
+    close: () => preview.close(),
+  };
+}

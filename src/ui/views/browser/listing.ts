@@ -1,0 +1,71 @@
+import type { Dirent } from 'node:fs';
+import { opendir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { LineSearch, searchLine } from '../../../library/line-search.js';
+import { orderKey } from '../../../library/order.js';
+import { kindAt } from '../../../playlist/disk.js';
+import { formatByName, isAudioName } from '../../../playlist/kinds.js';
+import { Pacer } from '../../../playlist/pacer.js';
+import { causeOf } from '../../../system/errors.js';
+
+export interface Item {
+  name: string;
+  kind: 'folder' | 'playlist' | 'audio';
+}
+
+/** Folders first, and then what can be played, each in natural order. */
+export interface Listing {
+  path: string;
+  items: Item[];
+  /** A line for each item. */
+  names: LineSearch;
+}
+
+export const emptyListing = (path: string): Listing => ({
+  path,
+  items: [],
+  names: new LineSearch(Buffer.alloc(0)),
+});
+
+async function kindOf(folder: string, entry: Dirent): Promise<Item['kind'] | undefined> {
+  const isPlain = entry.isFile() || entry.isDirectory();
+  const kind = isPlain ? undefined : await kindAt(join(folder, entry.name));
+  if (entry.isDirectory() || kind === 'folder') return 'folder';
+  if (!isPlain && !kind) return undefined;
+  if (isAudioName(entry.name)) return 'audio';
+  return formatByName(entry.name) && 'playlist';
+}
+
+/** The extension is set apart, so that a name comes before its longer forms. */
+function keyOf({ name, kind }: Item): string {
+  const key = kind === 'folder' ? `0${orderKey(name)}` : `1${orderKey(name.replace(/\.\w+$/, ''))}`;
+  return `${key}\0${name}`;
+}
+
+/** Reads in short stretches, so that the screen answers however large the folder is. */
+export async function listFolder(
+  path: string,
+  showsHidden: boolean,
+  signal: AbortSignal,
+): Promise<Listing> {
+  const pacer = new Pacer(signal);
+  const keyed: { item: Item; key: string }[] = [];
+  try {
+    for await (const entry of await opendir(path, { bufferSize: 512 })) {
+      if (pacer.isDue) await pacer.rest();
+      const kind = showsHidden || entry.name[0] !== '.' ? await kindOf(path, entry) : undefined;
+      const item = kind && { name: entry.name, kind };
+      if (item) keyed.push({ item, key: keyOf(item) });
+    }
+  } catch (error) {
+    throw new Error(`cannot open ${path}: ${causeOf(error)}`, { cause: error });
+  }
+  const items = (await pacer.sorted(keyed, (a, b) => (a.key < b.key ? -1 : 1))).map(
+    ({ item }) => item,
+  );
+  let lines = '';
+  await pacer.each(items, ({ name }) => {
+    lines += searchLine(name);
+  });
+  return { path, items, names: new LineSearch(Buffer.from(lines)) };
+}

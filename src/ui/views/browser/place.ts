@@ -1,0 +1,105 @@
+import { basename, dirname, join } from 'node:path';
+import { ScrollList } from '../../scroll-list.js';
+import type { Picked, Picker } from '../library/enqueue.js';
+import type { Searchable } from '../library/search.js';
+import { counted } from '../library/wording.js';
+import { emptyListing, type Item, type Listing, listFolder } from './listing.js';
+
+export const UP: Item = { name: '..', kind: 'folder' };
+
+/** Where the browser is: a folder, a search in it, and a row. */
+export class Place implements Picker, Searchable {
+  listing: Listing;
+  /** The items that the search leaves. Without a search, the way up comes first. */
+  rows: Item[] = [];
+  query = '';
+  showsHidden = false;
+  readonly results = new ScrollList(() => this.rows.length);
+  /** The folder that is being read. */
+  pending?: { path: string; abort: AbortController };
+  /** For each folder that was left, the name that the cursor was on. */
+  private readonly lastNames = new Map<string, string | undefined>();
+
+  constructor(path: string) {
+    this.listing = emptyListing(path);
+  }
+
+  get item(): Item | undefined {
+    return this.rows[this.results.selected];
+  }
+
+  pathOf({ name }: Item): string {
+    return join(this.listing.path, name);
+  }
+
+  /** Stays where it is when `path` cannot be read. */
+  async open(path: string, name?: string): Promise<void> {
+    this.pending?.abort.abort();
+    const abort = new AbortController();
+    this.pending = { path, abort };
+    try {
+      const listing = await listFolder(path, this.showsHidden, abort.signal);
+      if (abort.signal.aborted) return;
+      this.lastNames.set(this.listing.path, this.item === UP ? undefined : this.item?.name);
+      if (path !== this.listing.path) this.query = '';
+      this.listing = listing;
+      this.filter(name ?? this.lastNames.get(path));
+    } catch (error) {
+      if (!abort.signal.aborted) throw error;
+    } finally {
+      if (!abort.signal.aborted) this.pending = undefined;
+    }
+  }
+
+  /** Goes on upwards past folders that are gone or shut. */
+  up(from = this.pending?.path ?? this.listing.path): Promise<void> {
+    const parent = dirname(from);
+    return this.open(parent, basename(from)).catch((error) => {
+      if (parent === from) throw error;
+      return this.up(parent);
+    });
+  }
+
+  search(text: string): void {
+    const query = text.trim();
+    if (query === this.query) return;
+    this.query = query;
+    this.filter(query ? undefined : this.item?.name);
+  }
+
+  pick(runsOn: boolean): Picked | undefined {
+    const { item } = this;
+    if (!item || item === UP) return undefined;
+    const following = runsOn && item.kind === 'audio' ? this.rows.slice(this.results.selected) : [];
+    const items = [item, ...following.slice(1).filter(({ kind }) => kind === 'audio')];
+    return this.picked(items, item.name + (items[1] ? ` and ${items.length - 1} more` : ''));
+  }
+
+  /** A whole folder goes by its path, so that its playlists and cue sheets double no track. */
+  pickAll(): Picked {
+    const { path } = this.listing;
+    if (!this.query) return { label: basename(path) || path, count: 1, inputAt: () => path };
+    return this.picked(this.rows, `${counted(this.rows.length, 'item')} found by “${this.query}”`);
+  }
+
+  advance(): void {
+    this.results.step(1);
+  }
+
+  private picked(items: Item[], label: string): Picked {
+    const { path } = this.listing;
+    return { label, count: items.length, inputAt: (index) => join(path, items[index].name) };
+  }
+
+  private filter(wanted: string | undefined): void {
+    const { path, items, names } = this.listing;
+    if (this.query) this.rows = Array.from(names.find(this.query), (index) => items[index]);
+    else this.rows = dirname(path) === path ? items : [UP].concat(items);
+    const index = wanted === undefined ? -1 : this.rows.findIndex(({ name }) => name === wanted);
+    if (index >= 0) this.results.reveal(index);
+    else {
+      this.results.top = 0;
+      this.results.select(this.rows[0] === UP ? 1 : 0);
+    }
+  }
+}

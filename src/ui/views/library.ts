@@ -1,0 +1,120 @@
+import type { Progress } from '../../library/scan/messages.js';
+import { type Canvas, type Span, spansWidth } from '../canvas.js';
+import type { Actions, Context, View } from '../view.js';
+import { Cursor } from './library/cursor.js';
+import { enqueue, queueActions } from './library/enqueue.js';
+import { trackCount } from './library/outline.js';
+import { drawArtist, trackDrawer } from './library/rows.js';
+import { searchActions } from './library/search.js';
+import { editFolders, libraryOf } from './library/shared-library.js';
+import { counted, drawNotice, figure, withTilde } from './library/wording.js';
+
+/** Below this width, only the pane that has the keys is shown. */
+const TWO_PANES_WIDTH = 50;
+const BAR_CELLS = 10;
+
+function progressSpans({ found, toRead, read }: Progress): Span[] {
+  if (!toRead) return [[`Scanning… ${found ? counted(found, 'file') : ''}`.trim(), 'accent']];
+  const cells = Math.round((BAR_CELLS * read) / toRead);
+  return [
+    [`Reading ${figure(read)} of ${figure(toRead)} `, 'accent'],
+    ['━'.repeat(cells), 'accent'],
+    ['─'.repeat(BAR_CELLS - cells), 'border'],
+  ];
+}
+
+export function libraryView(context: Context): View {
+  const library = libraryOf(context);
+  const cursor = new Cursor();
+  /** The first column of the tracks' pane, as last drawn. */
+  let split = 0;
+
+  const play = (): Promise<void> => enqueue(context, 'queue.play', cursor.pick(true));
+  const focus = (isOnTracks: boolean): void => {
+    cursor.isOnTracks = isOnTracks;
+  };
+  const actions: Actions = {
+    open: { keys: ['enter'], summary: 'play now, keeping the queue', hint: 'play', run: play },
+    ...queueActions(context, cursor),
+    ...searchActions(context, cursor),
+    artists: { keys: ['h'], summary: 'go to the artists', run: () => focus(false) },
+    tracks: { keys: ['l'], summary: 'go to the tracks', hint: 'tracks', run: () => focus(true) },
+    'next-album': { keys: ['J'], summary: 'go down an album', run: () => cursor.stepAlbum(1) },
+    'previous-album': { keys: ['K'], summary: 'go up an album', run: () => cursor.stepAlbum(-1) },
+    folders: { keys: ['L'], summary: 'add or remove a folder', run: () => editFolders(context) },
+    rescan: { keys: ['u'], summary: 'look for changed files', run: () => library.scan() },
+    'rescan-all': {
+      keys: ['U'],
+      summary: 'read every file again, and forget those that are away',
+      run: () => library.scan(true),
+    },
+  };
+
+  function drawHeader(line: Canvas): void {
+    const [all] = cursor.outline.sections;
+    const totals = all && [
+      counted(trackCount(all), 'track'),
+      counted(all.albums, 'album'),
+      counted(cursor.outline.sections.length - 1, 'artist'),
+    ];
+    const spans: Span[] = [[totals?.join(' · ') ?? '', 'muted']];
+    if (cursor.query) spans.unshift([`/${cursor.query}  `, 'marked']);
+    const progress = library.progress ? progressSpans(library.progress) : [];
+    line.spans(1, 0, spans, { width: line.width - spansWidth(progress) - 3 });
+    line.spans(0, 0, progress, { width: line.width - 1, align: 'right' });
+  }
+
+  function emptiness(): Span[] {
+    const folders = library.folders.all.map(withTilde).join(', ');
+    if (!library.collection) return [];
+    if (library.collection.length > 0) return [[`Nothing matches “${cursor.query}”`]];
+    if (library.progress) return [[`Looking for music in ${folders}`]];
+    return [
+      [folders ? `There is no music in ${folders}` : 'The library has no folder', 'title'],
+      [''],
+      [
+        `Press ${context.keyFor('folders')} to name your music folder, or choose it in the browser.`,
+      ],
+    ];
+  }
+
+  function drawPanes(body: Canvas, view: Canvas): void {
+    const { isOnTracks } = cursor;
+    const isNarrow = body.width < TWO_PANES_WIDTH;
+    split = Math.min(44, Math.round(body.width * 0.32));
+    if (isNarrow) split = isOnTracks ? 0 : body.width;
+    else body.region(split - 1, 0, 1).fill('│', 'border');
+    cursor.artists.draw(
+      body.region(0, 0, isNarrow ? split : split - 1),
+      (row, index) => drawArtist(row, cursor, index),
+      { view, cursor: isOnTracks ? 'inactive' : 'selected' },
+    );
+    cursor.results.draw(body.region(split, 0), trackDrawer(cursor, context), {
+      view,
+      cursor: isOnTracks ? 'selected' : null,
+    });
+  }
+
+  return {
+    title: 'Library',
+    get actions() {
+      return { ...actions, ...cursor.focused.actions };
+    },
+    draw(canvas) {
+      if (library.collection) cursor.show(library.collection);
+      const body = canvas.region(0, canvas.height > 3 ? 1 : 0);
+      if (canvas.height > 3) drawHeader(canvas.region(0, 0, canvas.width, 1));
+      if (cursor.outline.rows.length > 0) drawPanes(body, canvas);
+      else drawNotice(body, emptiness());
+    },
+    mouse(event) {
+      const isOnTracks = event.x >= split;
+      if (!(isOnTracks ? cursor.results : cursor.artists).mouse(event)) return undefined;
+      focus(isOnTracks);
+      if (event.kind === 'right-click') return enqueue(context, 'queue.add', cursor.pick(false));
+      return event.kind === 'double' ? play() : undefined;
+    },
+    shown: () => context.attempt(() => library.refresh()),
+    close: () => library.close(),
+  };
+}

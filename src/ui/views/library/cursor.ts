@@ -1,0 +1,127 @@
+import { Collection } from '../../../library/collection.js';
+import { entryOf } from '../../../library/track.js';
+import { ScrollList } from '../../scroll-list.js';
+import type { Picked, Picker } from './enqueue.js';
+import { ALL, Outline, type Section } from './outline.js';
+import type { Searchable } from './search.js';
+import { counted } from './wording.js';
+
+const NOTHING: Section = { artist: ALL, from: 0, to: 0, albums: 0 };
+
+/** Where the user is in the library: the search, the artist, and the album or track. */
+export class Cursor implements Picker, Searchable {
+  outline = new Outline(new Collection(), '');
+  query = '';
+  isOnTracks = false;
+  readonly artists = new ScrollList(() => this.outline.sections.length);
+  private readonly tracks = new ScrollList(() => this.section.to - this.section.from);
+  private tracksOf = NOTHING;
+
+  get section(): Section {
+    return this.outline.sections[this.artists.selected] ?? NOTHING;
+  }
+
+  /** The albums and tracks of the artist. It starts at the top for each. */
+  get results(): ScrollList {
+    if (this.tracksOf !== this.section) this.tracks.select(0);
+    this.tracksOf = this.section;
+    return this.tracks;
+  }
+
+  get focused(): ScrollList {
+    return this.isOnTracks ? this.results : this.artists;
+  }
+
+  private get row(): number {
+    return this.section.from + this.results.selected;
+  }
+
+  /** A new search starts at its first track. Ending one goes to where that track is at home. */
+  search(text: string): void {
+    const query = text.trim();
+    if (query === this.query) return;
+    const { collection, rows } = this.outline;
+    const value = rows[this.row];
+    this.query = query;
+    this.outline = new Outline(collection, query);
+    this.artists.select(0);
+    if (query) this.results.select(1);
+    else this.goTo(this.outline.rows.indexOf(value));
+    this.isOnTracks = query !== '' || (this.isOnTracks && value !== undefined);
+  }
+
+  /** Takes a new scan's collection, and stays on the same artist, album and track. */
+  show(collection: Collection): void {
+    const old = this.outline;
+    if (collection === old.collection) return;
+    const [{ artist }, row] = [this.section, this.row];
+    const heading = old.headingOf(row);
+    const album = old.collection.albums[~old.rows[heading]];
+    const above = [this.artists, this.results].map(({ selected, top }) => selected - top);
+    this.outline = new Outline(collection, this.query);
+    if (!album) return;
+    const { rows, sections } = this.outline;
+    const owner = collection.artists.indexOf(old.collection.artists[album.artist]);
+    const home = sections.findIndex((section) => owner >= 0 && section.artist === owner);
+    if (home < 0) return;
+    if (artist !== ALL) this.artists.select(home);
+    const { from, to } = sections[home];
+    const at = rows
+      .subarray(from, to)
+      .findIndex((value) => value < 0 && collection.albums[~value].title === album.title);
+    const isAtTop = artist === ALL && row === 0;
+    const wanted = at < 0 ? from : from + at + row - heading;
+    this.results.select(isAtTop ? 0 : wanted - this.section.from);
+    for (const [i, list] of [this.artists, this.results].entries())
+      list.top = list.selected - above[i];
+  }
+
+  /** Goes to the heading of the next album, or back to the last one. */
+  stepAlbum(step: 1 | -1): void {
+    const { outline, row, section } = this;
+    const wanted = step > 0 ? outline.endOf(row) : outline.headingOf(row - 1);
+    this.isOnTracks = true;
+    if (wanted >= section.from && wanted < section.to) this.results.reveal(wanted - section.from);
+  }
+
+  pick(runsOn: boolean): Picked | undefined {
+    const { outline, row, section } = this;
+    const { collection, rows } = outline;
+    if (section === NOTHING) return undefined;
+    if (!this.isOnTracks) {
+      if (section.artist === ALL) return this.pickAll();
+      return this.picked(collection.artists[section.artist], section.from, section.to);
+    }
+    const value = rows[row];
+    if (value < 0) return this.picked(collection.albums[~value].title, row, outline.endOf(row));
+    const track = this.picked('', row, runsOn ? outline.endOf(row) : row + 1);
+    const more = track.count > 1 ? ` and ${track.count - 1} more` : '';
+    return { ...track, label: collection.track(value).title + more };
+  }
+
+  pickAll(): Picked {
+    const name = this.query ? `all that matches “${this.query}”` : 'the whole library';
+    return this.picked(name, 0, this.outline.rows.length);
+  }
+
+  advance(): void {
+    if (this.isOnTracks && this.outline.rows[this.row] < 0) this.stepAlbum(1);
+    else this.focused.step(1);
+  }
+
+  private goTo(row: number): void {
+    if (row < 0) return;
+    this.artists.reveal(this.outline.sections.findLastIndex(({ from }) => from <= row));
+    this.results.reveal(row - this.section.from);
+  }
+
+  private picked(name: string, from: number, to: number): Picked {
+    const { collection } = this.outline;
+    const tracks = this.outline.tracksIn(from, to);
+    return {
+      label: `${name} (${counted(tracks.length, 'track')})`,
+      count: tracks.length,
+      inputAt: (index) => entryOf(collection.track(tracks[index])),
+    };
+  }
+}

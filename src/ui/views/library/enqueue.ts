@@ -1,0 +1,102 @@
+import type { Entry } from '../../../playlist/entry.js';
+import type { Actions, Context } from '../../view.js';
+
+/** Small enough for the engine to take between two blocks of sound, and within the socket's limit. */
+const MOST_A_MESSAGE = { inputs: 500, bytes: 900_000 };
+
+/** Things to queue. They are made only as they are sent, since there may be a whole library of them. */
+export interface Picked {
+  /** For the message line. */
+  label: string;
+  count: number;
+  inputAt(index: number): string | Entry;
+}
+
+type Method = 'open' | 'queue.add' | 'queue.next' | 'queue.play';
+
+/** Sendings of many messages take turns, or their tracks would be mixed. */
+let turn: Promise<unknown> = Promise.resolve();
+
+async function sendRange(
+  context: Context,
+  method: Method,
+  picked: Picked,
+  [from, to]: [number, number],
+): Promise<void> {
+  const length = to - from;
+  if (length <= MOST_A_MESSAGE.inputs) {
+    const inputs = Array.from({ length }, (_, i) => picked.inputAt(from + i));
+    if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MOST_A_MESSAGE.bytes)
+      return context.call(method, { inputs });
+  }
+  // What is inserted goes right behind the current track: so one is played, and later parts go first.
+  const middle = from + (method === 'queue.play' ? 1 : length >> 1);
+  const restMethod = method === 'open' || method === 'queue.add' ? 'queue.add' : 'queue.next';
+  const head = (): Promise<void> => sendRange(context, method, picked, [from, middle]);
+  const rest = (): Promise<void> => sendRange(context, restMethod, picked, [middle, to]);
+  await (method === 'queue.next' ? rest().then(head) : head().then(rest));
+}
+
+const DONE: Record<Method, (label: string) => string> = {
+  open: (label) => `The queue is now ${label}`,
+  'queue.add': (label) => `Added ${label}`,
+  'queue.next': (label) => `Next: ${label}`,
+  'queue.play': (label) => `Playing ${label}`,
+};
+
+export async function enqueue(context: Context, method: Method, picked?: Picked): Promise<void> {
+  if (!picked?.count) return;
+  const send = (): Promise<void> => sendRange(context, method, picked, [0, picked.count]);
+  if (picked.count <= MOST_A_MESSAGE.inputs) await send();
+  else {
+    context.say(`Queueing ${picked.label}…`);
+    turn = turn.then(send, send);
+    await turn;
+  }
+  context.say(DONE[method](picked.label));
+}
+
+export interface Picker {
+  /** What is under the cursor. With `runsOn`, a track brings those that follow it. */
+  pick(runsOn: boolean): Picked | undefined;
+  pickAll(): Picked | undefined;
+  /** Moves the cursor past what it is on. */
+  advance(): void;
+}
+
+/** The keys that the library and the browser have in common. */
+export function queueActions(context: Context, picker: Picker): Actions {
+  return {
+    play: {
+      keys: ['P'],
+      summary: 'play now, keeping the queue',
+      run: () => enqueue(context, 'queue.play', picker.pick(true)),
+    },
+    add: {
+      keys: ['a'],
+      summary: 'add to the end of the queue',
+      hint: 'add',
+      run() {
+        const picked = picker.pick(false);
+        picker.advance();
+        return enqueue(context, 'queue.add', picked);
+      },
+    },
+    'add-all': {
+      keys: ['A'],
+      summary: 'add all that is listed or found',
+      run: () => enqueue(context, 'queue.add', picker.pickAll()),
+    },
+    'add-next': {
+      keys: ['i'],
+      summary: 'insert after the current track',
+      hint: 'play next',
+      run: () => enqueue(context, 'queue.next', picker.pick(false)),
+    },
+    replace: {
+      keys: ['o'],
+      summary: 'replace the queue, and play',
+      run: () => enqueue(context, 'open', picker.pick(true)),
+    },
+  };
+}
