@@ -2,19 +2,21 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { album } from '../decoders/fixtures.js';
 import { runCli, startCli } from '../support/cli.js';
 import { skipUnless } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
-import { noise, wav } from '../support/signals.js';
+import { noise } from '../support/signals.js';
 import { soundServer, until } from '../support/sound-server.js';
 import { needsAlsaOnPulse } from './alsa.js';
-import { filterThat, flac, linesOf, SONG } from './fixtures.js';
+import { filterThat, linesOf, SONG } from './fixtures.js';
 
 const SLOW = filterThat('slow', 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20)');
 
 let long;
 beforeAll(() => {
-  long = join(scratch({ 'long.flac': flac(wav([noise(44100 * 90)])) }), 'long.flac');
+  // WavPack, so that an ffmpeg is running when the signal comes.
+  long = album([noise(44100 * 90)], 44100).path('wv');
 });
 
 /** The processes that were started with `folder` in their environment, detached ones too. */
