@@ -1,5 +1,7 @@
 import type { ViewMaker } from './view.js';
+import { browserView } from './views/browser.js';
 import { chainView } from './views/chain.js';
+import { libraryView } from './views/library.js';
 import { logView } from './views/log.js';
 import { nowPlayingView } from './views/now-playing.js';
 import { queueView } from './views/queue.js';
@@ -7,7 +9,8 @@ import { queueView } from './views/queue.js';
 /** The tabs, in order. A name is also the view's table under `[keys]` in the config file. */
 export const VIEWS: Readonly<Record<string, ViewMaker>> = {
   queue: queueView,
-  // library, browser
+  library: libraryView,
+  browser: browserView,
   chain: chainView,
   playing: nowPlayingView,
   log: logView,

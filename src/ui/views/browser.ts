@@ -96,7 +96,7 @@ export function browserView(context: Context): View {
       },
     },
     library: {
-      keys: ['L'],
+      keys: ['F'],
       summary: 'put a folder in the library, or take it out',
       run: switchInLibrary,
     },
@@ -122,7 +122,7 @@ export function browserView(context: Context): View {
   }
 
   return {
-    title: 'Browser',
+    title: 'browser',
     actions,
     draw(canvas) {
       const { item, rows, query, listing, pending } = place;

@@ -41,7 +41,7 @@ export function libraryView(context: Context): View {
     tracks: { keys: ['l'], summary: 'go to the tracks', hint: 'tracks', run: () => focus(true) },
     'next-album': { keys: ['J'], summary: 'go down an album', run: () => cursor.stepAlbum(1) },
     'previous-album': { keys: ['K'], summary: 'go up an album', run: () => cursor.stepAlbum(-1) },
-    folders: { keys: ['L'], summary: 'add or remove a folder', run: () => editFolders(context) },
+    folders: { keys: ['F'], summary: 'add or remove a folder', run: () => editFolders(context) },
     rescan: { keys: ['u'], summary: 'look for changed files', run: () => library.scan() },
     'rescan-all': {
       keys: ['U'],
@@ -96,7 +96,7 @@ export function libraryView(context: Context): View {
   }
 
   return {
-    title: 'Library',
+    title: 'library',
     get actions() {
       return { ...actions, ...cursor.focused.actions };
     },

@@ -88,13 +88,13 @@ export function queueActions(context: Context, picker: Picker): Actions {
       run: () => enqueue(context, 'queue.add', picker.pickAll()),
     },
     'add-next': {
-      keys: ['i'],
+      keys: ['e', 'i'],
       summary: 'insert after the current track',
       hint: 'play next',
       run: () => enqueue(context, 'queue.next', picker.pick(false)),
     },
     replace: {
-      keys: ['o'],
+      keys: ['O'],
       summary: 'replace the queue, and play',
       run: () => enqueue(context, 'open', picker.pick(true)),
     },
