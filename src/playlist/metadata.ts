@@ -1,4 +1,5 @@
 import { type IAudioMetadata, type IOptions, parseFromTokenizer } from 'music-metadata';
+import { isMidi } from '../../decoders/midi/chunks.js';
 import type { Source } from '../plugin/index.js';
 import { SourceTokenizer } from './source-tokenizer.js';
 
@@ -14,6 +15,7 @@ async function typeBehindId3(source: Source): Promise<string | undefined> {
 
 /** Parses by content; the name counts only where the content says nothing. */
 export async function parseMetadata(source: Source, options: IOptions): Promise<IAudioMetadata> {
+  if (isMidi(source.head)) return (await import('./midi-metadata.js')).parseMidiMetadata(source);
   const byContent = new SourceTokenizer(source, { mimeType: await typeBehindId3(source) });
   return parseFromTokenizer(byContent, options).catch(() =>
     parseFromTokenizer(new SourceTokenizer(source, { path: source.name }), options),

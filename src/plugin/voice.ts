@@ -1,3 +1,8 @@
+import type { MidiData } from './midi.js';
+
+/** A note-on from a file also says how long its key stays down. */
+export type NoteOnData = MidiData & { readonly lengthSeconds?: number };
+
 /** How a voice is to sound. */
 export interface Levels {
   /** From -1, left, to 1. The host applies it: unity in the centre, +3 dB at either edge. */

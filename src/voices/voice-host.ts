@@ -1,11 +1,11 @@
-import type { Block, MidiData, MidiEvent, VoiceInstrument } from '../plugin/index.js';
+import type { Block, MidiData, MidiEvent, NoteOnData, VoiceInstrument } from '../plugin/index.js';
 import { Channel, CONTROL } from './channel.js';
 import { PlayedNote } from './played-note.js';
 import { Strip } from './strip.js';
 import { drumPartOf, isReset, masterVolumeOf } from './system-messages.js';
 import { VoicePool } from './voice-pool.js';
 
-type Waiting = { frame: number; data: MidiData; lengthSeconds?: number };
+type Waiting = { frame: number; data: MidiData };
 
 /** Plays MIDI on an instrument that renders one voice at a time. */
 export class VoiceHost {
@@ -58,16 +58,17 @@ export class VoiceHost {
     this.masterVolume = 1;
   }
 
-  private hear({ data, lengthSeconds }: Waiting): void {
+  private hear({ data }: Waiting): void {
     const type = data[0] & 0xf0;
     const channel = this.channels[data[0] & 15];
     if (type === 0xf0) this.hearSystem(data);
-    else if (type === 0x90 && data[2] > 0) this.strike(channel, data, lengthSeconds);
+    else if (type === 0x90 && data[2] > 0) this.strike(channel, data);
     else if (type === 0x80 || type === 0x90) this.lift(channel, data);
     else this.hearChannel(channel, data);
   }
 
-  private strike(channel: Channel, data: MidiData, lengthSeconds: number | undefined): void {
+  private strike(channel: Channel, data: NoteOnData): void {
+    const { lengthSeconds } = data;
     const { instrument, pool } = this;
     const key = data[1] & 127;
     const previous = pool.strips.findLast(
@@ -78,17 +79,19 @@ export class VoiceHost {
       previous.note.program === channel.program &&
       previous.note.bank === channel.bank &&
       previous.note.isDrum === channel.isDrum;
+    // Only a note with a length is sure to get a note-off of its own.
+    const overlaps = previous?.state === 'held' && previous.note.lengthSeconds && lengthSeconds;
+    const presses = overlaps ? previous.presses + 1 : 1;
     const note = isAgain ? previous.note : new PlayedNote(channel, key);
     note.strike((data[2] & 127) / 127, lengthSeconds, instrument.linksVelocity !== false);
     note.follow(channel, this.masterVolume);
     if (isAgain) {
-      previous.presses = previous.state === 'held' ? previous.presses + 1 : 1;
+      previous.presses = presses;
       previous.state = 'held';
       previous.followLevels();
       previous.voice.retrigger?.();
       return;
     }
-    const presses = previous?.state === 'held' ? previous.presses + 1 : 1;
     previous?.release();
     const voice = instrument.trigger(note);
     if (!voice) return;
