@@ -2,6 +2,8 @@ import type { Block, Format, ParamValue, Sink } from '../plugin/index.js';
 import { sameFormat } from './block-buffer.js';
 import { WARM_UP_SECONDS } from './crossfade.js';
 import { FilterLane } from './filter-lane.js';
+import type { Links } from './links/follower.js';
+import { Performance } from './midi/performance.js';
 import { openLanes } from './open-lanes.js';
 import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
@@ -15,6 +17,7 @@ export interface Stage {
   /** Why it is out of the signal against the user's wish. */
   fault?: string;
   slot?: Slot;
+  links?: Links;
 }
 
 export interface FilterFailure {
@@ -34,6 +37,7 @@ export interface FilterFailure {
 export class Chain implements Sink {
   readonly stages: Stage[] = [];
   readonly maxFrames: number;
+  readonly performance = new Performance();
   onFailure: (failure: FilterFailure) => void = () => {};
   private readonly sink: Sink;
   private path: SignalPath | undefined;
@@ -60,7 +64,7 @@ export class Chain implements Sink {
     this.close();
     const wanted = this.stages.map((stage) => ({ ...stage, isBypassed: this.skips(stage) }));
     const lanes = await openLanes(wanted, format, this.maxFrames);
-    const path = new SignalPath(format, this.maxFrames, this.sink);
+    const path = new SignalPath(format, this.maxFrames, this.sink, this.performance);
     this.path = path;
     this.stages.forEach((stage, index) => {
       const lane = lanes[index];
@@ -80,6 +84,11 @@ export class Chain implements Sink {
   /** Passes on about `frames` of what the filters still hold. False once all is out. */
   drain(frames: number): boolean {
     return this.path?.drain(frames) ?? false;
+  }
+
+  /** The sound has been heard up to `marker`. */
+  hear(marker: number): void {
+    for (const stage of this.stages) stage.slot?.lane?.hear(marker);
   }
 
   close(): void {
@@ -170,6 +179,11 @@ export class Chain implements Sink {
     if (stage.slot) stage.slot.isBypassed = this.skips(stage);
   }
 
+  setLinks(stage: Stage, links: Links): void {
+    stage.links = links;
+    if (stage.slot) stage.slot.links = links;
+  }
+
   get isEnabled(): boolean {
     return this.isOn;
   }
@@ -198,6 +212,7 @@ export class Chain implements Sink {
     const slot = stage.slot as Slot;
     stage.fault = undefined;
     slot.isBypassed = this.skips(stage);
+    slot.links = stage.links;
     slot.setLane(lane);
     lane.onFault = (error) => {
       if (stage.slot?.lane !== lane) return;

@@ -3,6 +3,7 @@ import { BlockBuffer } from './block-buffer.js';
 import { Collector } from './collector.js';
 import { DryLane, type Lane } from './lane.js';
 import { MarkedQueue } from './marked-queue.js';
+import type { Prompter } from './prompter.js';
 import { configure, RefusedKey, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
 
@@ -11,6 +12,9 @@ const MOST_HELD_SECONDS = 10;
 /** Output this far ahead of the input, or behind it, shows an undeclared change of speed. */
 const DRIFT_SECONDS = 2;
 const LOAD_SMOOTHING_SECONDS = 1;
+const MOST_RINGING_SECONDS = 30;
+/** A fixed step, so that a tail is as long live as rendered. */
+const RINGING_STEP_FRAMES = 1024;
 
 /** A filter whose `init` failed. */
 export class InitError extends Error {}
@@ -39,6 +43,7 @@ export class FilterLane implements Lane {
   private inputMarker = 0;
   /** Silence still to feed, once draining has begun. */
   private silenceFrames: number | undefined;
+  private rungFrames = 0;
   private isDrained = false;
   private isClosed = false;
   /** Counting frames cannot tell where its output came from; only its markers can. */
@@ -95,6 +100,11 @@ export class FilterLane implements Lane {
     return this.filter.latency / this.ownFormat.sampleRate;
   }
 
+  /** None once the filter has failed. */
+  get prompter(): Prompter | undefined {
+    return this.isClosed ? undefined : this.filter.prompter;
+  }
+
   get hearsParamChanges(): boolean {
     return typeof this.filter.instance.paramChanged === 'function';
   }
@@ -126,6 +136,7 @@ export class FilterLane implements Lane {
 
   drain(frames: number): boolean {
     if (this.silenceFrames === undefined) this.attempt(() => this.planDrain());
+    if (this.silenceFrames === 0 && !this.isDrained) this.call(() => this.ringOn());
     if (this.detour) return this.detour.drain();
     if (this.isDrained) return false;
     if (this.silenceFrames) {
@@ -150,7 +161,9 @@ export class FilterLane implements Lane {
     this.detour?.reset();
     this.last = undefined;
     this.silenceFrames = undefined;
+    this.rungFrames = 0;
     this.isDrained = false;
+    this.filter.prompter.reset();
     this.call(() => {
       this.filter.params.finish();
       this.filter.instance.reset?.();
@@ -158,6 +171,7 @@ export class FilterLane implements Lane {
   }
 
   setParam(id: string, param: Param, value: ParamValue): void {
+    if (this.filter.prompter.linkedValue(id) !== undefined) return;
     this.call(() => {
       this.filter.params.set(id, param, value);
       if (this.unanswered.tail === 0) this.filter.params.finish();
@@ -176,6 +190,13 @@ export class FilterLane implements Lane {
       }
     });
     if (refusal) throw refusal;
+  }
+
+  /** Gives the filter what it posted for the sound up to `marker`. */
+  hear(marker: number): void {
+    for (const { message } of this.filter.prompter.takePosts(marker)) {
+      this.call(() => this.filter.instance.heard?.(message));
+    }
   }
 
   /** The filter's own word on its gain in dB at each frequency. */
@@ -241,6 +262,14 @@ export class FilterLane implements Lane {
     if (extraFrames > 0 && !this.changesSpeed) {
       this.collector.limit = Math.round(fedFrames * ratio) + extraFrames;
     }
+  }
+
+  private ringOn(): void {
+    const mayRing = this.rungFrames < MOST_RINGING_SECONDS * this.format.sampleRate;
+    if (!mayRing || this.unanswered.tail === 0 || !this.filter.instance.isRinging) return;
+    this.rungFrames += RINGING_STEP_FRAMES;
+    this.silenceFrames = RINGING_STEP_FRAMES;
+    this.collector.limit = Number.POSITIVE_INFINITY;
   }
 
   /** Makes a call that may forward audio, and keeps that audio only if the call succeeds. */

@@ -1,8 +1,6 @@
 import type { NumberParam, Param, ParamValue } from '../plugin/index.js';
 
 const RAMP_SECONDS = 0.02;
-/** While a value moves, the filter gets blocks this short, with a new value for each. */
-export const RAMP_STEP_FRAMES = 4;
 
 interface Ramp {
   from: number;
@@ -19,16 +17,14 @@ export function isContinuous(param: Param): param is NumberParam {
 export class ParamRamps {
   readonly values: Record<string, ParamValue>;
   onChange: (id: string) => void = () => {};
+  /** While a value moves, the filter gets blocks this short, with a new value for each. */
+  stepFrames = 4;
   private readonly ramps = new Map<string, Ramp>();
   private readonly rampFrames: number;
 
   constructor(values: Record<string, ParamValue>, sampleRate: number) {
     this.values = { ...values };
     this.rampFrames = Math.round(RAMP_SECONDS * sampleRate);
-  }
-
-  get isMoving(): boolean {
-    return this.ramps.size > 0;
   }
 
   set(id: string, param: Param, value: ParamValue): void {
@@ -41,7 +37,27 @@ export class ParamRamps {
     }
   }
 
-  advance(frames: number): void {
+  /** Sets a value at once and silently, and tells whether that changed it. */
+  put(id: string, value: ParamValue): boolean {
+    this.ramps.delete(id);
+    if (this.values[id] === value) return false;
+    this.values[id] = value;
+    return true;
+  }
+
+  /** Takes the next step, and returns for how many of `frames` the values hold. */
+  advance(frames: number): number {
+    if (this.ramps.size === 0) return frames;
+    const step = Math.min(frames, this.stepFrames);
+    this.move(step);
+    return step;
+  }
+
+  finish(): void {
+    this.move(this.rampFrames);
+  }
+
+  private move(frames: number): void {
     for (const [id, ramp] of this.ramps) {
       ramp.doneFrames += frames;
       const { from, to } = ramp;
@@ -54,9 +70,5 @@ export class ParamRamps {
       }
       this.onChange(id);
     }
-  }
-
-  finish(): void {
-    this.advance(this.rampFrames);
   }
 }

@@ -1,11 +1,13 @@
 import type { Block, FilterInstance, Format, Sink } from '../plugin/index.js';
 import { checkedFormat, partOf } from './block-buffer.js';
 import type { Collector } from './collector.js';
-import { ParamRamps, RAMP_STEP_FRAMES } from './param-ramps.js';
+import { ParamRamps } from './param-ramps.js';
+import { Prompter } from './prompter.js';
 import type { Enclosure, FilterSetup } from './setup.js';
 
 const MOST_LATENCY_SECONDS = 60;
 const MOST_TAIL_SECONDS = 600;
+const LONGEST_STEP_FRAMES = 512;
 
 function checkedFrames(name: string, frames: unknown, format: Format, mostSeconds: number): number {
   if (frames === undefined) return 0;
@@ -18,6 +20,7 @@ function checkedFrames(name: string, frames: unknown, format: Format, mostSecond
 export class RunningFilter {
   readonly enclosure: Enclosure;
   readonly params: ParamRamps;
+  readonly prompter: Prompter;
   readonly instance: FilterInstance;
   readonly outputFormat: Format;
   readonly latency: number;
@@ -30,7 +33,9 @@ export class RunningFilter {
     stream: { format: Format; maxFrames: number; next: Sink },
   ): Promise<RunningFilter> {
     const params = new ParamRamps(setup.values, stream.format.sampleRate);
-    const context = { ...stream, params: params.values, host: enclosure.host };
+    const prompter = new Prompter(setup, params, stream.format.sampleRate);
+    const host = { ...enclosure.host, ...prompter.conductor() };
+    const context = { ...stream, params: params.values, host };
     const instance = await enclosure.prepare(() => setup.code.filter.init(context));
     try {
       return await enclosure.prepare(() => {
@@ -39,7 +44,7 @@ export class RunningFilter {
         }
         for (const [key, value] of Object.entries(setup.configure)) configure(instance, key, value);
         if (setup.state !== undefined) instance.restoreState?.(structuredClone(setup.state));
-        return new RunningFilter(instance, enclosure, params, stream.format);
+        return new RunningFilter(instance, enclosure, params, prompter, stream.format);
       });
     } catch (error) {
       await enclosure.prepare(() => instance?.uninit?.()).catch(() => {});
@@ -51,11 +56,14 @@ export class RunningFilter {
     instance: FilterInstance,
     enclosure: Enclosure,
     params: ParamRamps,
+    prompter: Prompter,
     format: Format,
   ) {
     this.instance = instance;
     this.enclosure = enclosure;
     this.params = params;
+    this.prompter = prompter;
+    prompter.listener = instance;
     this.outputFormat = checkedFormat(instance.outputFormat ?? format);
     this.latency = checkedFrames(
       'latency',
@@ -65,6 +73,9 @@ export class RunningFilter {
     );
     this.changesRate = this.outputFormat.sampleRate !== format.sampleRate;
     params.onChange = (id) => instance.paramChanged?.(id);
+    // A power of two fits the grid on which controllers are read.
+    const step = Math.min(LONGEST_STEP_FRAMES, Number(instance.rampStepFrames));
+    if (step >= 1) params.stepFrames = 2 ** Math.round(Math.log2(step));
   }
 
   tail(): number {
@@ -77,19 +88,18 @@ export class RunningFilter {
     const { frames } = block;
     const whole = { ...block, samples: [...block.samples] };
     this.enclosure.run(() => {
+      this.prompter.beginBlock(block.marker);
       for (let offset = 0; offset < frames; ) {
-        let offered = frames - offset;
-        if (this.params.isMoving) {
-          offered = Math.min(offered, RAMP_STEP_FRAMES);
-          this.params.advance(offered);
-        }
+        const offered = this.prompter.prepare(frames - offset);
         const { forwarded, calls } = next;
         const piece = offered === frames ? block : partOf(whole, offset, offered);
         const answer = this.instance.playSamples(piece);
         // `return next.playSamples(own)` counts output frames, which need not be input frames.
         const echoesNext = next.calls > calls && answer === next.forwarded - forwarded;
         const stretches = this.changesRate || this.instance.changesSpeed;
-        offset += echoesNext && stretches ? offered : framesTaken(answer, offered);
+        const taken = echoesNext && stretches ? offered : framesTaken(answer, offered);
+        this.prompter.passed(taken);
+        offset += taken;
       }
     });
   }

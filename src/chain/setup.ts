@@ -1,8 +1,9 @@
-import type { Filter, FilterHost, ParamValue } from '../plugin/index.js';
+import type { Conductor, Filter, FilterHost, ParamValue } from '../plugin/index.js';
 
 /** Keeps one instance's accidents away from the player. */
 export interface Enclosure {
-  readonly host: FilterHost;
+  /** The chain adds the rest. */
+  readonly host: Omit<FilterHost, keyof Conductor | 'setParam'>;
   /** Makes a call on the sample path. Whatever goes wrong in it comes out as a throw. */
   run<T>(call: () => T): T;
   /** The same for a call that may take a while, or be async. */
@@ -15,6 +16,8 @@ export interface Enclosure {
 /** A filter's code, of whatever format. */
 export interface FilterCode {
   readonly filter: Filter;
+  /** It only adds the sound of the notes that it is given. */
+  readonly isInstrument?: boolean;
   /** `onError` hears of failures that happen between calls, as in a timer. */
   enclose(id: string, onError: (error: unknown) => void): Enclosure;
 }

@@ -1,6 +1,8 @@
 import type { Block, Format, Sink } from '../plugin/index.js';
 import { partOf, sameFormat } from './block-buffer.js';
 import { LOUDEST } from './collector.js';
+import type { Performance } from './midi/performance.js';
+import { MidiRoute } from './midi/route.js';
 import { Slot } from './slot.js';
 
 /** The slots that audio passes through, in order, those still fading out included. */
@@ -13,11 +15,22 @@ export class SignalPath implements Sink {
   private isDraining = false;
   private readonly maxFrames: number;
   private readonly sink: Sink;
+  private readonly performance: Performance;
+  /** Keeps the state of the MIDI that leaves the last slot, for one that is added there. */
+  private readonly lastRoute = new MidiRoute();
 
-  constructor(format: Format, maxFrames: number, sink: Sink) {
+  constructor(format: Format, maxFrames: number, sink: Sink, performance: Performance) {
     this.format = format;
     this.maxFrames = maxFrames;
-    this.sink = sink;
+    this.performance = performance;
+    performance.endMarker = Number.POSITIVE_INFINITY;
+    this.sink = {
+      playSamples: (block) => {
+        performance.outMarker = block.marker;
+        this.lastRoute.open(block.marker, block.marker + block.frames / block.format.sampleRate);
+        return sink.playSamples(block);
+      },
+    };
   }
 
   get outputFormat(): Format {
@@ -32,7 +45,9 @@ export class SignalPath implements Sink {
   /** Adds an empty slot before `successor`, or at the end. */
   insert(successor: Slot | undefined, outFormat = this.formatBefore(successor)): Slot {
     const format = this.formatBefore(successor);
-    const slot = new Slot(format, outFormat, this.maxFrames, this.sink, this.isFlowing);
+    const { maxFrames, sink, performance, isFlowing } = this;
+    const slot = new Slot(format, outFormat, { maxFrames, sink, performance, isFlowing });
+    slot.midi.precede(this.routeOf(successor));
     this.slots.splice(successor ? this.slots.indexOf(successor) : this.slots.length, 0, slot);
     this.link();
     return slot;
@@ -55,11 +70,14 @@ export class SignalPath implements Sink {
     if (this.slots.length > 0) silenceWildSamples(block);
     this.isFlowing = true;
     this.headMarker = marker + frames / this.format.sampleRate;
+    const dueMarker = this.headMarker - 0.5 / this.format.sampleRate;
+    this.performance.emit(marker, dueMarker, this.routeOf(this.slots[0]).receive);
     for (let offset = 0; offset < frames; offset += this.maxFrames) {
       const part = partOf(block, offset, Math.min(this.maxFrames, frames - offset));
       (this.slots[0] ?? this.sink).playSamples(part);
     }
     if (this.slots.some(isSpare)) {
+      for (const slot of this.slots.filter(isSpare)) slot.midi.open(marker, Infinity);
       this.slots = this.slots.filter((slot) => !isSpare(slot));
       this.link();
     }
@@ -67,6 +85,8 @@ export class SignalPath implements Sink {
   }
 
   drain(frames: number): boolean {
+    const { receive } = this.routeOf(this.slots[0]);
+    if (!this.isDraining) this.performance.finish(this.headMarker, receive);
     this.isDraining = true;
     return this.slots.some((slot) => slot.drain(frames));
   }
@@ -74,6 +94,8 @@ export class SignalPath implements Sink {
   reset(): void {
     this.isFlowing = false;
     this.isDraining = false;
+    this.performance.endMarker = Number.POSITIVE_INFINITY;
+    this.lastRoute.reset();
     for (const slot of this.slots) slot.reset();
   }
 
@@ -81,9 +103,14 @@ export class SignalPath implements Sink {
     for (const slot of this.slots) slot.close();
   }
 
+  private routeOf(slot: Slot | undefined): MidiRoute {
+    return slot?.midi ?? this.lastRoute;
+  }
+
   private link(): void {
     this.slots.forEach((slot, index) => {
       slot.next = this.slots[index + 1] ?? this.sink;
+      slot.midi.next = this.routeOf(this.slots[index + 1]);
     });
   }
 }

@@ -1,8 +1,20 @@
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { BlockBuffer } from './block-buffer.js';
+import { BlockBuffer, partOf, sameFormat } from './block-buffer.js';
 import { Crossfade } from './crossfade.js';
 import { FilterLane } from './filter-lane.js';
 import { DryLane, type Lane } from './lane.js';
+import type { Links } from './links/follower.js';
+import type { Performance } from './midi/performance.js';
+import { MidiRoute } from './midi/route.js';
+import type { Prompter } from './prompter.js';
+
+/** What a slot is put into. */
+interface Stream {
+  maxFrames: number;
+  sink: Sink;
+  performance: Performance;
+  isFlowing: boolean;
+}
 
 /**
  * One place in the chain. It is told which filter belongs there and whether to bypass it, and
@@ -18,7 +30,10 @@ export class Slot implements Sink {
   isRemoved = false;
   /** The marker at which the next fade is to start, in step with another slot's. */
   fadeMarker: number | undefined;
+  readonly midi = new MidiRoute();
+  links: Links | undefined;
   private filter: FilterLane | undefined;
+  private readonly performance: Performance;
   private readonly dry: DryLane;
   private readonly input: BlockBuffer;
   private readonly output: BlockBuffer;
@@ -26,10 +41,12 @@ export class Slot implements Sink {
   private fade: Crossfade | undefined;
   private isFlowing: boolean;
 
-  constructor(format: Format, outFormat: Format, maxFrames: number, next: Sink, isFlowing = false) {
+  constructor(format: Format, outFormat: Format, stream: Stream) {
+    const { maxFrames, sink, performance, isFlowing } = stream;
+    this.performance = performance;
     this.format = format;
     this.outFormat = outFormat;
-    this.next = next;
+    this.next = sink;
     this.isFlowing = isFlowing;
     this.input = new BlockBuffer(format, maxFrames);
     this.output = new BlockBuffer(outFormat, maxFrames);
@@ -41,6 +58,11 @@ export class Slot implements Sink {
     return this.filter;
   }
 
+  /** The instance that is heard, or is fading in. */
+  get speaker(): Prompter | undefined {
+    return this.prompterOf(this.fade?.to ?? this.playing);
+  }
+
   /** Whether it holds no filter and no audio, so that leaving it out changes nothing. */
   get isVacant(): boolean {
     return !this.filter && !this.fade && this.playing === this.dry;
@@ -50,6 +72,7 @@ export class Slot implements Sink {
   setLane(lane: FilterLane | undefined): void {
     const previous = this.filter;
     this.filter = lane;
+    if (lane?.prompter) lane.prompter.performance = this.performance;
     if (previous) this.release(previous);
     if (!this.isFlowing) this.jump();
   }
@@ -71,8 +94,15 @@ export class Slot implements Sink {
     if (!this.isFlowing) this.jump();
     this.isFlowing = true;
     if (!this.fade && this.playing !== this.wanted) this.beginFade(block.marker);
-    (this.fade ?? this.playing).push(block);
-    this.forward();
+    for (let offset = 0; offset < frames; ) {
+      const count = Math.min(frames - offset, this.speaker?.mostFrames ?? frames);
+      const piece = count === frames ? block : partOf(block, offset, count);
+      this.cue(piece.marker, piece.marker + (count - 0.5) / this.format.sampleRate);
+      (this.fade ?? this.playing).push(piece);
+      this.midi.close();
+      this.forward();
+      offset += count;
+    }
     return frames;
   }
 
@@ -80,19 +110,25 @@ export class Slot implements Sink {
   drain(frames: number): boolean {
     if (!this.isFlowing) return false;
     const { fade } = this;
-    const hasMore = this.playing.drain(frames);
-    const fadeHasMore = fade?.to.drain(frames) ?? false;
+    const { endMarker } = this.performance;
+    const count = Math.min(frames, this.speaker?.mostFrames ?? frames);
+    this.cue(endMarker, Number.POSITIVE_INFINITY);
+    const hasMore = this.playing.drain(count);
+    const fadeHasMore = fade?.to.drain(count) ?? false;
+    this.midi.close();
     this.forward();
     if (this.fade !== fade || hasMore || fadeHasMore) return true;
     // The music ended before the fade could: what is left of the old lane is the rest.
     this.fade = undefined;
     if (fade) this.release(fade.to);
     this.forward();
+    this.midi.finish(endMarker);
     this.isFlowing = false;
     return false;
   }
 
   reset(): void {
+    this.midi.reset();
     this.isFlowing = false;
     this.jump();
   }
@@ -105,6 +141,18 @@ export class Slot implements Sink {
 
   private get wanted(): Lane {
     return this.isBypassed ? this.dry : (this.filter ?? this.dry);
+  }
+
+  private prompterOf(lane: Lane | undefined): Prompter | undefined {
+    const prompter = lane instanceof FilterLane ? lane.prompter : undefined;
+    if (prompter) prompter.links = this.links;
+    return prompter;
+  }
+
+  private cue(marker: number, endMarker: number): void {
+    // In a tail the markers stand still, and each instance keeps the time by itself.
+    const due = endMarker > this.performance.endMarker ? Number.POSITIVE_INFINITY : endMarker;
+    this.midi.open(marker, due, this.speaker, this.prompterOf(this.fade?.from));
   }
 
   private jump(): void {
@@ -120,6 +168,12 @@ export class Slot implements Sink {
     const delaySeconds = this.fadeMarker === undefined ? undefined : this.fadeMarker - marker;
     const { wanted } = this;
     this.fadeMarker = undefined;
+    // An instrument starts from silence, and a fade would only blunt its first note.
+    const isInstrument = wanted instanceof FilterLane && wanted.setup.code.isInstrument;
+    if (isInstrument && this.playing === this.dry && sameFormat(this.format, this.outFormat)) {
+      this.jump();
+      return;
+    }
     this.restart(wanted);
     this.fade = new Crossfade(this.playing, wanted, this.input, this.output, delaySeconds);
   }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { SoundOptions } from '../player/assembly.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../playlist/replay-gain.js';
@@ -7,6 +8,8 @@ import { parseTime } from '../system/time.js';
 /** What `addChainFlags` parses. */
 export interface ChainFlags {
   filter?: string[];
+  instrument?: string;
+  link?: string[];
   decoder?: string[];
   rate?: number;
   crossfade?: number;
@@ -22,6 +25,7 @@ export interface ListeningFlags extends ChainFlags {
   volume?: number;
   start?: number;
   buffer?: number;
+  midiIn?: string;
   shuffle?: boolean;
   repeat?: 'off' | 'one' | 'all';
 }
@@ -48,6 +52,8 @@ export function addChainFlags(command: Command): Command {
   return command
     .option('-f, --filter <SPEC>', 'add a filter; repeat it to chain them, in order', repeated)
     .option('--preset <NAME>', 'start with the filters of a saved preset, or a preset file')
+    .option('--instrument <SPEC>', 'what plays MIDI; the default is synth')
+    .option('--link <LINK>', 'let a controller move a parameter: lfo.out=gain.db:-20..0', repeated)
     .option('--decoder <SPEC>', 'add a decoder; may be repeated', repeated)
     .option('--rate <HZ>', 'resample to this rate', numberFrom(1000, 768_000, 'whole number'))
     .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 30))
@@ -61,6 +67,8 @@ export function addChainFlags(command: Command): Command {
 export function chainOptions(flags: ChainFlags): SoundOptions {
   return {
     filters: flags.filter,
+    instrument: flags.instrument,
+    links: flags.link,
     decoders: flags.decoder,
     sampleRate: flags.rate,
     crossfadeSeconds: flags.crossfade,
@@ -77,6 +85,7 @@ export function addListeningFlags(command: Command): Command {
     .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
     .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)
     .option('--buffer <MS>', 'the audio kept queued for the device', numberFrom(10, 10_000))
+    .option('--midi-in <PATH>', 'play the MIDI that comes from a raw device or a FIFO')
     .option('--shuffle', 'play in random order')
     .addOption(new Option('--repeat <MODE>', 'what to repeat').choices(['off', 'one', 'all']))
     .option('--no-ui', 'print a plain status, and exit at the end');
@@ -84,5 +93,15 @@ export function addListeningFlags(command: Command): Command {
 
 export function runOptions(flags: ListeningFlags): RunOptions {
   const { output, volume, buffer: bufferMs, shuffle, repeat, start: startSeconds } = flags;
-  return { ...chainOptions(flags), output, volume, bufferMs, shuffle, repeat, startSeconds };
+  const midiIn = flags.midiIn && resolve(flags.midiIn);
+  return {
+    ...chainOptions(flags),
+    output,
+    volume,
+    bufferMs,
+    midiIn,
+    shuffle,
+    repeat,
+    startSeconds,
+  };
 }

@@ -35,6 +35,7 @@ export async function hostPlayer(
   run: Run,
 ): Promise<void> {
   const { isDaemon, recovers } = hosting;
+  const stays = isDaemon || (inputs.length === 0 && flags.midiIn !== undefined);
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
   const options = runOptions(flags);
@@ -48,7 +49,7 @@ export async function hostPlayer(
     run.messages.follow(engine);
     if (signal.aborted) return;
     if (inputs.length === 0) await session.resume({ startSeconds: flags.start, plays: !isDaemon });
-    if (inputs.length === 0 && engine.queue.length === 0 && !isDaemon) {
+    if (inputs.length === 0 && engine.queue.length === 0 && !stays) {
       throw new UsageError(
         'there is nothing to resume; name something to play, or run chainplay demo',
       );
@@ -57,7 +58,7 @@ export async function hostPlayer(
     control?.serve(session, dispatcherFor(session));
     void offerMpris(session);
     if (isDaemon) session.reportFailures();
-    const ended = Promise.all([queued, isDaemon ? told : engine.finished()]);
+    const ended = Promise.all([queued, stays ? told : engine.finished()]);
     await Promise.race([ended, told, interrupted]);
     nowPlaying.announce();
     if (isDaemon) run.messages.status = 0;

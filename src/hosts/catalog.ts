@@ -5,7 +5,8 @@ import type { Reporter } from '../system/report.js';
 import { builtInNames, loadBuiltIn } from './built-ins.js';
 import { KINDS, type Kind, type PluginsByKind } from './declaration.js';
 import type { LoadedPlugin, TimeLimits } from './loaded-plugin.js';
-import { type FolderEntry, SCRIPT_FILE, scanPluginFolders } from './plugin-folders.js';
+import type { NativeList } from './native/native-catalog.js';
+import { type FolderEntry, PLUGIN_FILE, scanPluginFolders } from './plugin-folders.js';
 import { rationedLog } from './plugin-host.js';
 
 /** A plugin that can be loaded by `name`, as a SPEC takes it. */
@@ -18,7 +19,11 @@ export interface Listing {
   description?: string;
 }
 
-export const isPath = (name: string): boolean => /[\\/]/.test(name) || SCRIPT_FILE.test(name);
+const isNative = (name: string): boolean => /^(ladspa|dssi):/i.test(name);
+const nativeCatalog = () => import('./native/native-catalog.js');
+
+export const isPath = (name: string): boolean =>
+  !isNative(name) && (/[\\/]/.test(name) || PLUGIN_FILE.test(name));
 
 /** Finds plugins by name and loads them. The user's own come before the built-ins. */
 export class Catalog {
@@ -53,7 +58,12 @@ export class Catalog {
     return { listings, broken: entries.filter((entry) => entry.error) };
   }
 
-  /** As `list`, with the descriptions of the built-ins too. */
+  /** The plugins in shared libraries. These are never looked for unless they are asked for. */
+  async listNative(): Promise<NativeList> {
+    return (await nativeCatalog()).listNative(this.limits);
+  }
+
+  /** As `list`, with the descriptions of the built-ins, and with the native plugins. */
   async describeAll(): Promise<Listing[]> {
     const described: Listing[] = [];
     for (const listing of (await this.list()).listings) {
@@ -63,18 +73,19 @@ export class Catalog {
         description: listing.description ?? builtIn?.plugin.description,
       });
     }
-    return described;
+    return [...described, ...(await this.listNative()).plugins.map(({ listing }) => listing)];
   }
 
-  /** Without `kind`, any kind of plugin will do. */
-  async load<K extends Kind>(name: string, kind?: K): Promise<LoadedPlugin<PluginsByKind[K]>> {
+  /** Without `kinds`, any kind of plugin will do. */
+  async load<K extends Kind>(name: string, ...kinds: K[]): Promise<LoadedPlugin<PluginsByKind[K]>> {
+    const [kind] = kinds;
     const loaded = isPath(name)
       ? await this.loadFile(resolve(expandHome(name)))
-      : await this.find(name, kind);
+      : await this.find(name, kinds);
     const found = loaded.plugin.kind ?? 'filter';
-    if (kind && found !== kind) {
+    if (kind && !kinds.includes(found as K)) {
       loaded.setRetired(true);
-      const hint = loaded.plugin.kind ? '' : `; it must declare kind: '${kind}'`;
+      const hint = loaded.plugin.kind || isNative(name) ? '' : `; it must declare kind: '${kind}'`;
       throw new UsageError(`${name} is no ${kind}, but of the kind ${found}${hint}`);
     }
     return loaded as LoadedPlugin<PluginsByKind[K]>;
@@ -84,9 +95,11 @@ export class Catalog {
     return file ? this.loadFile(file) : loadBuiltIn(kind, name);
   }
 
-  private async find(name: string, kind?: Kind): Promise<LoadedPlugin> {
+  private async find(name: string, kinds: readonly Kind[]): Promise<LoadedPlugin> {
+    if (isNative(name)) return (await nativeCatalog()).loadNative(name, this.limits);
+    const [kind] = kinds;
     const { listings, broken } = await this.list();
-    const fitting = listings.filter((listing) => !kind || listing.kind === kind);
+    const fitting = listings.filter((listing) => !kind || kinds.includes(listing.kind));
     const hasStem = ({ file }: { file?: string }): boolean => parse(file ?? '').name === name;
     const named = fitting.find((listing) => listing.name === name);
     // A broken file that is meant to replace a built-in is reported, not passed over.
@@ -101,8 +114,12 @@ export class Catalog {
   }
 
   private async loadFile(file: string, isQuiet = false): Promise<LoadedPlugin> {
-    const { loadScript } = await import('./script/load-script.js');
     const log = isQuiet ? (): void => {} : rationedLog(basename(file), this.reporter);
+    if (/\.lua$/i.test(file)) {
+      const { loadLua } = await import('./lua/load-lua.js');
+      return loadLua(file, this.limits, log);
+    }
+    const { loadScript } = await import('./script/load-script.js');
     return loadScript(file, this.limits, log);
   }
 }

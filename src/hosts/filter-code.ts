@@ -2,14 +2,23 @@ import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Enclosure, FilterCode } from '../chain/setup.js';
 import { FrameQueue } from '../dsp/frame-queue.js';
-import type { Filter, FilterHost } from '../plugin/index.js';
+import type { Filter, Instrument } from '../plugin/index.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
+import type { Catalog } from './catalog.js';
 import type { Decoders } from './decoders.js';
+import { instrumentAsFilter } from './instrument-filter.js';
 import type { LoadedPlugin } from './loaded-plugin.js';
 import { hostFor } from './plugin-host.js';
 
 const READ_FRAMES = 16_384;
+
+/** What can stand in the chain. */
+export type StagePlugin = Filter | Instrument;
+
+export function loadStage(catalog: Catalog, name: string): Promise<LoadedPlugin<StagePlugin>> {
+  return catalog.load(name, 'filter', 'instrument');
+}
 
 export interface FilterServices {
   reporter: Reporter;
@@ -22,7 +31,7 @@ async function readAudio(
   decoders: Decoders,
   path: string,
   maxFrames: number,
-): ReturnType<FilterHost['readAudio']> {
+): ReturnType<Enclosure['host']['readAudio']> {
   const track = await decoders.open(path, 0);
   try {
     const { format } = track;
@@ -48,8 +57,11 @@ async function readText(path: string): Promise<string> {
   return readTextFile(path);
 }
 
-/** A loaded filter as the chain takes it. */
-export function filterCode(loaded: LoadedPlugin<Filter>, services: FilterServices): FilterCode {
+/** A loaded filter or instrument as the chain takes it. */
+export function filterCode(
+  loaded: LoadedPlugin<StagePlugin>,
+  services: FilterServices,
+): FilterCode {
   const enclose = (id: string, onError: (error: unknown) => void): Enclosure => {
     const { host, scope } = hostFor(loaded, id, services.reporter, onError);
     const watch = (path: string): void => scope.outside(() => services.watch(resolve(path)));
@@ -73,5 +85,7 @@ export function filterCode(loaded: LoadedPlugin<Filter>, services: FilterService
       close: () => scope.close(),
     };
   };
-  return { filter: loaded.plugin, enclose };
+  const { plugin } = loaded;
+  if (plugin.kind !== 'instrument') return { filter: plugin, enclose };
+  return { filter: instrumentAsFilter(plugin), isInstrument: true, enclose };
 }

@@ -1,5 +1,6 @@
 import { checkedFormat } from '../chain/block-buffer.js';
-import type { DecoderInstance, Format } from '../plugin/index.js';
+import { checkedMessage } from '../chain/midi/message.js';
+import type { DecoderInstance, Format, Score } from '../plugin/index.js';
 import type { OpenSource } from '../system/file-source.js';
 import type { Reporter } from '../system/report.js';
 import type { Configured } from './configured.js';
@@ -19,6 +20,7 @@ export interface OpenTrack {
   titleAt?(seconds: number): string | undefined;
   /** The title of the audio last read, in a format that changes it on the way, as Ogg does. */
   readonly currentTitle?: string;
+  readonly score?: Score;
   /** As a decoder's `read`. */
   read(into: Float32Array[]): Promise<number>;
   /** Never rejects. */
@@ -30,6 +32,19 @@ function silenceNonFinite(channels: Float32Array[], frames: number): void {
   for (const channel of channels) {
     for (let i = 0; i < frames; i++) if (!Number.isFinite(channel[i])) channel[i] = 0;
   }
+}
+
+function checkedScore({ events, tempos }: Score): Score {
+  const isInOrder = (list: readonly { seconds: number }[]): boolean =>
+    list.every(
+      ({ seconds }, i) => Number.isFinite(seconds) && seconds >= (list[i - 1]?.seconds ?? 0),
+    );
+  if (!isInOrder(events) || !isInOrder(tempos)) throw new Error('its score is not in time order');
+  const isSound = ({ bpm, beats }: Score['tempos'][number]): boolean =>
+    bpm > 0 && bpm < 1e5 && Number.isFinite(beats);
+  if (!tempos.every(isSound)) throw new Error('its score has a tempo that is none');
+  const checked = events.map(({ seconds, data }) => ({ seconds, data: checkedMessage(data) }));
+  return { events: checked, tempos };
 }
 
 /** Starts one decoder on `source`. On success, closing the track closes the source. */
@@ -51,6 +66,7 @@ export async function startDecoder(
     scope.close();
   };
   let format: Format;
+  let score: Score | undefined;
   try {
     instance = await scope.prepare(() =>
       plugin.init({ source, startSeconds, params: values, host }),
@@ -61,6 +77,8 @@ export async function startDecoder(
       );
     }
     format = checkedFormat(instance.format);
+    score =
+      instance.score && loaded.files.length > 0 ? checkedScore(instance.score) : instance.score;
   } catch (error) {
     await uninit();
     throw explained(error);
@@ -78,6 +96,7 @@ export async function startDecoder(
     },
     codec: running.codec,
     bits: running.bits,
+    score,
     async read(into) {
       if (stray) throw explained(stray.error);
       const frames = await scope

@@ -39,6 +39,8 @@ export interface PlayerOptions extends SoundOptions {
   volume?: number;
   /** How much audio is kept queued for the device. The default is 60. */
   bufferMs?: number;
+  /** The path of a raw MIDI device or a FIFO to listen to. */
+  midiIn?: string;
   shuffle?: boolean;
   repeat?: Repeat;
 }
@@ -97,6 +99,8 @@ export interface Player {
   setVolume(percent: number): void;
   /** Changes those that are given. A new rate holds from the next track or seek. */
   setMixing(changes: Partial<Mixing>): void;
+  /** Plays one whole MIDI message now, also while stopped. */
+  sendMidi(data: readonly number[]): Promise<void>;
   /** Resolves once the player has stopped. Rejects when it stopped because its output failed. */
   finished(): Promise<void>;
   /** Stops, lets go of everything, and completes the streams. */

@@ -7,15 +7,12 @@ import type { Reporter } from '../system/report.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from './mixing.js';
 import { Outlet } from './outlet.js';
 import { chooseOutput } from './output-choice.js';
+import type { ChainOptions } from './rack/make-units.js';
 import { Rack } from './rack/rack.js';
 import { Waker } from './waker.js';
 
 /** What playing and rendering have in common. */
-export interface SoundOptions extends Partial<Mixing> {
-  /** A preset's name or path. */
-  preset?: string;
-  /** Filter SPECs, in order, after the preset's. */
-  filters?: readonly string[];
+export interface SoundOptions extends Partial<Mixing>, ChainOptions {
   /** Decoder SPECs, tried before the others. */
   decoders?: readonly string[];
 }

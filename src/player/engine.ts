@@ -4,6 +4,7 @@ import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
 import { type Assembly, assemble } from './assembly.js';
 import { loadTags } from './item-tags.js';
+import { LiveMidi } from './live-midi.js';
 import type { Origin } from './lookahead.js';
 import { changedMixing, type Mixing } from './mixing.js';
 import { NowPlaying } from './now-playing.js';
@@ -48,6 +49,7 @@ export class Engine implements Player {
   private readonly timeline = new Timeline((segment) => this.onHeard(segment));
   private readonly nowPlaying = new NowPlaying();
   private readonly pipeline: Pipeline;
+  private readonly liveMidi: LiveMidi;
   /** None while stopped. */
   private run: Run | undefined;
   private isClosed = false;
@@ -77,6 +79,7 @@ export class Engine implements Player {
       engine.setVolume(volume);
       engine.queue.setShuffle(shuffle);
       engine.queue.setRepeat(repeat);
+      if (options.midiIn !== undefined) await engine.liveMidi.listen(options.midiIn);
     } catch (error) {
       await engine.close();
       throw error;
@@ -99,6 +102,12 @@ export class Engine implements Player {
       timeline: this.timeline,
       isLoading: () => this.queue.isLoading,
       onTick: () => this.onTick(),
+    });
+    this.liveMidi = new LiveMidi({
+      ...parts,
+      pipeline: this.pipeline,
+      isStopped: () => !this.run && !this.isClosed,
+      isPaused: () => this.isPaused || this.isClosed,
     });
   }
 
@@ -180,6 +189,10 @@ export class Engine implements Player {
     Object.assign(mixing, changedMixing(mixing, changes));
   }
 
+  sendMidi(data: readonly number[]): Promise<void> {
+    return this.liveMidi.send(data);
+  }
+
   async finished(): Promise<void> {
     const stopped$ = this.state$.pipe(filter((state) => state === 'stopped'));
     await firstValueFrom(stopped$, { defaultValue: 'stopped' });
@@ -189,6 +202,7 @@ export class Engine implements Player {
   async close(): Promise<void> {
     this.isClosed = true;
     this.queue.close();
+    this.liveMidi.close();
     this.stop();
     await this.pipeline.stop();
     await this.parts.rack.close();

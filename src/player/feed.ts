@@ -101,7 +101,9 @@ export class Feed {
     const { strand, context, format } = this;
     const { reader, bufferedFrames } = strand;
     const seconds = context.mixing.crossfadeSeconds;
-    if (seconds === 0 || this.isFinished || reader.track.isLive) return Number.POSITIVE_INFINITY;
+    // One instrument plays all MIDI tracks, so there are never two of them to fade between.
+    const staysWhole = reader.track.isLive || reader.track.score;
+    if (seconds === 0 || this.isFinished || staysWhole) return Number.POSITIVE_INFINITY;
     const fullFrames = Math.round(seconds * format.sampleRate);
     if (bufferedFrames > fullFrames) return bufferedFrames - fullFrames;
     const undecided = context.isRealTime ? Number.POSITIVE_INFINITY : 0;
@@ -109,6 +111,7 @@ export class Feed {
     if (next === 'wait') return undecided;
     if (
       next === 'end' ||
+      next.track.score ||
       !context.accepts(next.format) ||
       isContinuedBy(reader.entry, next.entry)
     ) {

@@ -5,18 +5,20 @@ import type { Reporter } from '../system/report.js';
 import { loadTags } from './item-tags.js';
 import type { OpenRequest } from './lookahead.js';
 import type { Mixing } from './mixing.js';
+import type { Rack } from './rack/rack.js';
 import { type ReaderEvents, TrackReader } from './track-reader.js';
 
 export interface OpenContext extends Omit<ReaderEvents, 'onError'> {
   decoders: Decoders;
   reporter: Reporter;
   mixing: Mixing;
+  rack: Rack;
 }
 
 /** Opens an entry as far as its first audio, or reports why not and resolves to nothing. */
 export async function openEntry(
   { cursor, seconds, previous, signal }: OpenRequest,
-  { decoders, reporter, mixing, ...events }: OpenContext,
+  { decoders, reporter, mixing, rack, ...events }: OpenContext,
 ): Promise<TrackReader | undefined> {
   const { item } = cursor;
   const { entry } = item;
@@ -44,9 +46,11 @@ export async function openEntry(
       inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
     reader = new TrackReader(cursor, track, track.isLive ? 0 : seconds, { ...events, onError });
+    if (track.score) reader.onClose = await rack.needInstrument();
     signal.throwIfAborted();
     item.fault = undefined;
-    const needsTags = mixing.replayGain !== 'off' && !item.tags && !track.isLive;
+    const usesTags = mixing.replayGain !== 'off' || (rack.mayFollowTempo && !track.score);
+    const needsTags = usesTags && !item.tags && !track.isLive;
     await Promise.all([reader.start(), needsTags && loadTags(item, true)]);
     if (reader.totalFrames === 0 && seconds === 0) {
       throw new Error(entry.start ? `it has no audio at ${entry.start} s` : 'it holds no audio');

@@ -1,4 +1,4 @@
-import { sameFormat } from '../chain/block-buffer.js';
+import { BlockBuffer, sameFormat } from '../chain/block-buffer.js';
 import type { Decoders } from '../hosts/decoders.js';
 import type { Format } from '../plugin/index.js';
 import { causeOf } from '../system/errors.js';
@@ -17,6 +17,7 @@ import type { Waker } from './waker.js';
 
 /** The longest that audio is made without giving commands and decoders a turn. */
 const STRETCH_MS = 10;
+const SILENCE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
 export interface PipelineParts {
   queue: Queue;
@@ -40,7 +41,7 @@ type Step = (frames: number) => 'more' | 'wait' | 'end';
 export class Pipeline {
   private readonly parts: PipelineParts;
   private readonly recovery: Recovery;
-  private current: { abort: AbortController; lookahead: Lookahead } | undefined;
+  private current: { abort: AbortController; lookahead?: Lookahead } | undefined;
   /** Settles once everything begun so far has ended and let go of what it held. */
   private idle: Promise<unknown> = Promise.resolve();
   private readonly closing = new Set<Promise<void>>();
@@ -56,7 +57,7 @@ export class Pipeline {
    * Resolves to true at the queue's end, and to false when interrupted. Rejects when the output fails.
    */
   play(origin: Origin, marker: number): Promise<boolean> {
-    const { queue, isLoading, waker, mixing, decoders, reporter } = this.parts;
+    const { queue, isLoading, waker, mixing, decoders, reporter, rack } = this.parts;
     this.interrupt();
     const abort = new AbortController();
     const extraSeconds = (): number => 2 * mixing.crossfadeSeconds;
@@ -64,7 +65,7 @@ export class Pipeline {
       lookahead.poll();
       waker.wake();
     };
-    const opening = { decoders, reporter, mixing, extraSeconds, onProgress };
+    const opening = { decoders, reporter, mixing, rack, extraSeconds, onProgress };
     const lookahead: Lookahead = new Lookahead(
       {
         queue,
@@ -82,9 +83,37 @@ export class Pipeline {
     return run;
   }
 
+  /** Runs the chain with no track, for live MIDI, until `isOver` or an interruption. */
+  playSilence(isOver: () => boolean): Promise<void> {
+    const abort = new AbortController();
+    const { signal } = abort;
+    this.current = { abort };
+    const run = this.idle.then(async () => {
+      const { chain } = this.parts.rack;
+      const buffer = new BlockBuffer(this.formatFor(SILENCE_FORMAT), chain.maxFrames);
+      let marker = 0;
+      try {
+        chain.performance.restart();
+        await this.conduct(buffer.format, signal, (frames) => {
+          if (isOver()) return 'end';
+          const block = buffer.lend(frames, marker);
+          for (const channel of block.samples) channel.fill(0);
+          marker += frames / buffer.format.sampleRate;
+          return block;
+        });
+      } catch (error) {
+        if (!signal.aborted) throw error;
+      } finally {
+        if (!signal.aborted) await this.release(false);
+      }
+    });
+    this.idle = run.catch(() => {});
+    return run;
+  }
+
   /** Call after any change to the queue or its order. */
   replan(): void {
-    this.current?.lookahead.replan();
+    this.current?.lookahead?.replan();
     this.parts.waker.wake();
   }
 
@@ -99,7 +128,7 @@ export class Pipeline {
     const { current, parts } = this;
     this.current = undefined;
     current?.abort.abort();
-    if (current) this.closeLater(current.lookahead.close());
+    if (current?.lookahead) this.closeLater(current.lookahead.close());
     parts.outlet.flush();
     parts.timeline.clear();
     parts.waker.wake();
@@ -136,24 +165,31 @@ export class Pipeline {
     marker: number,
     signal: AbortSignal,
   ): Promise<number> {
-    const { rack, outlet } = this.parts;
     const format = this.formatFor(first.format);
+    this.parts.rack.chain.performance.restart();
     const feed = new Feed(this.feedContext(lookahead, format), format, marker);
     try {
-      await this.openOutlet(await rack.open(format), signal);
-      await this.pour(signal, (frames) => {
-        const block = feed.pull(frames);
-        if (typeof block === 'string') return block;
-        rack.chain.playSamples(block);
-        return 'more';
-      });
-      await this.pour(signal, (frames) => (rack.chain.drain(frames) ? 'more' : 'end'));
-      while (!outlet.playOut()) await this.rest(signal);
-      this.tick();
+      await this.conduct(format, signal, (frames) => feed.pull(frames));
       return feed.marker;
     } finally {
       feed.close();
     }
+  }
+
+  /** Takes one stream through the chain, until the last of it has been heard. */
+  private async conduct(format: Format, signal: AbortSignal, pull: Feed['pull']): Promise<void> {
+    const { rack, outlet } = this.parts;
+    await this.openOutlet(await rack.open(format), signal);
+    await this.pour(signal, (frames) => {
+      const block = pull(frames);
+      if (typeof block === 'string') return block;
+      rack.chain.playSamples(block);
+      return 'more';
+    });
+    await this.pour(signal, (frames) => (rack.chain.drain(frames) ? 'more' : 'end'));
+    while (!outlet.playOut()) await this.rest(signal);
+    this.tick();
+    rack.chain.hear(Number.POSITIVE_INFINITY);
   }
 
   /** A crossfade needs one format for both tracks, so the first is chosen to do for most. */
@@ -177,7 +213,10 @@ export class Pipeline {
       mixing,
       accepts: (other) =>
         !isRealTime || mixing.crossfadeSeconds > 0 || sameFormat(this.formatFor(other), format),
-      onBegin: (reader, marker) => timeline.add({ reader, marker }),
+      onBegin(reader, marker) {
+        rack.chain.performance.begin(reader.pieceAt(marker));
+        timeline.add({ reader, marker });
+      },
       onDone: (reader) => this.closeLater(reader.close()),
     };
   }
@@ -233,8 +272,10 @@ export class Pipeline {
   }
 
   private tick(): void {
-    const { timeline, outlet, onTick } = this.parts;
-    timeline.advance(outlet.heardMarker);
+    const { timeline, outlet, rack, onTick } = this.parts;
+    const { heardMarker } = outlet;
+    timeline.advance(heardMarker);
+    rack.chain.hear(heardMarker);
     onTick();
   }
 

@@ -1,3 +1,4 @@
+import type { Piece } from '../chain/midi/performance.js';
 import { FrameQueue } from '../dsp/frame-queue.js';
 import type { OpenTrack } from '../hosts/open-track.js';
 import { type Entry, isUrl } from '../playlist/entry.js';
@@ -31,6 +32,7 @@ export class TrackReader {
   /** All of it is in `audio`, or has been. */
   isComplete = false;
   totalFrames = 0;
+  onClose: () => void = () => {};
   private readonly events: ReaderEvents;
   private readonly chunk: Float32Array[];
   private framesLeft: { before: number; slice: number; after: number };
@@ -82,6 +84,18 @@ export class TrackReader {
     return this.audio.length / this.format.sampleRate;
   }
 
+  /** Its notes and its tempo, for a first frame that has `marker`. */
+  pieceAt(marker: number): Piece {
+    const { start = 0, end = Number.POSITIVE_INFINITY } = this.entry;
+    const { score } = this.track;
+    const { sampleRate } = this.format;
+    // The beats of an audio track count from its own start, and those of a score from the file's.
+    const fromSeconds = score ? start : 0;
+    const seconds = Math.round((fromSeconds + this.startSeconds) * sampleRate) / sampleRate;
+    const toSeconds = Math.min(end, this.track.duration ?? end);
+    return { marker, seconds, fromSeconds, toSeconds, score, bpm: this.cursor.item.tags?.bpm };
+  }
+
   /** Resolves once there is audio or the end, and rejects when the very first read fails. */
   async start(): Promise<void> {
     await this.readChunk();
@@ -104,6 +118,7 @@ export class TrackReader {
 
   async close(): Promise<void> {
     this.isComplete = true;
+    this.onClose();
     if (!this.ownsTrack) return;
     this.ownsTrack = false;
     await this.track.close();

@@ -22,6 +22,10 @@ const TYPES: Record<ArgumentType, [Test, string]> = {
   text: [isText, 'text'],
   texts: [listOf(isText), 'an array of texts'],
   numbers: [listOf(Number.isFinite), 'an array of numbers'],
+  words: [
+    listOf((value) => isText(value) || Number.isFinite(value)),
+    'an array of words or numbers',
+  ],
   inputs: [
     listOf((value) => isText(value) || (isRecord(value) && isText(value.path))),
     'an array of paths or entries',

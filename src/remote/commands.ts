@@ -14,6 +14,7 @@ export interface ArgumentValues {
   text: string;
   texts: string[];
   numbers: number[];
+  words: (string | number)[];
   /** Paths, URLs, or entries as `list --json` gives them. */
   inputs: (string | Entry)[];
   /** As words, `key=value`. */
@@ -112,6 +113,11 @@ export const COMMANDS = {
     summary: "set one of a filter's free-form keys",
     args: { id: 'text', key: 'text', value: 'text' },
   },
+  'chain.link': {
+    summary: 'let a controller move a parameter: SOURCE.OUT=TARGET.PARAM[:MIN..MAX]',
+    args: { link: 'text' },
+  },
+  'chain.unlink': { summary: 'free a parameter, given as TARGET.PARAM', args: { target: 'text' } },
   'chain.reload': { summary: 'load a filter again, also after a fault', args: { id: 'text' } },
   'chain.response': {
     summary: "tell a filter's gain in dB at frequencies",
@@ -120,6 +126,10 @@ export const COMMANDS = {
   'preset.list': { summary: 'list the saved presets' },
   'preset.load': { summary: 'make the chain that of a preset', args: { name: 'text' } },
   'preset.save': { summary: 'save the chain as a preset', args: { name: 'text' } },
+  midi: {
+    summary: 'play MIDI now: on 60 100, off 60, cc 7 90, program 5, or bytes',
+    args: { message: 'words' },
+  },
   plugins: { summary: 'list the plugins that the player can load' },
   subscribe: { summary: 'follow streams', args: { streams: 'texts' } },
   unsubscribe: { summary: 'stop following streams', args: { streams: 'texts' } },

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { isPath } from '../hosts/catalog.js';
+import { loadStage } from '../hosts/filter-code.js';
 import { REPEAT_MODES, type Repeat } from '../player/queue.js';
 import type { Input } from '../player/queue-editor.js';
 import { presetNames } from '../player/rack/preset.js';
@@ -13,6 +14,7 @@ import { inRange } from '../system/checks.js';
 import { expandHome } from '../system/folders.js';
 import { checkedParams } from './arguments.js';
 import type { Method, Params } from './commands.js';
+import { midiOfWords } from './midi-words.js';
 
 const MOST_LISTED = 1000;
 
@@ -82,7 +84,7 @@ function handlersFor(session: Session) {
     'chain.list': () => chain.list(),
     'chain.add': ({ spec, index, cwd }) => chain.add(spec, index, cwd),
     async 'chain.needs'({ name, cwd }) {
-      const loaded = await catalog.load(isPath(name) ? located(name, cwd) : name, 'filter');
+      const loaded = await loadStage(catalog, isPath(name) ? located(name, cwd) : name);
       loaded.setRetired(true);
       return Object.entries(loaded.plugin.params ?? {})
         .filter(([, param]) => param.default === undefined)
@@ -95,6 +97,8 @@ function handlersFor(session: Session) {
     'chain.set': ({ id, values, cwd }) => chain.setParams(id, values, cwd),
     'chain.program': ({ id, program }) => chain.setProgram(id, program),
     'chain.configure': ({ id, key, value }) => chain.configure(id, key, value),
+    'chain.link': ({ link }) => chain.link(link),
+    'chain.unlink': ({ target }) => chain.unlink(target),
     'chain.reload': ({ id }) => chain.reload(id),
     'chain.response'({ id, frequencies }) {
       inRange('the number of frequencies', frequencies.length, 0, 1000);
@@ -103,6 +107,9 @@ function handlersFor(session: Session) {
     'preset.list': () => presetNames(),
     'preset.load': ({ name, cwd }) => chain.loadPreset(name, cwd),
     'preset.save': ({ name, cwd }) => chain.savePreset(name, cwd),
+    async midi({ message }) {
+      for (const data of midiOfWords(message)) await engine.sendMidi(data);
+    },
     plugins: () => catalog.describeAll(),
     quit: () => void setImmediate(() => session.quitting.abort()),
   } satisfies { [M in PlayerMethod]: (params: Params<M>) => unknown };

@@ -13,7 +13,7 @@ const SWITCHES = new Map([
   ['off', false],
   ['false', false],
 ]);
-const TAKES_REST = ['texts', 'numbers', 'inputs', 'values'];
+const TAKES_REST = ['texts', 'words', 'numbers', 'inputs', 'values'];
 
 /** How a command is written, such as `chain move ID INDEX`. */
 export function usageOf(method: Method): string {

@@ -63,15 +63,17 @@ export class Session {
     const last = recovers ? saved?.run : undefined;
     const settings = changedSettings({ ...kept, ...last?.settings }, options);
     const fixed = { ...last?.options, ...pick(options, FIXED_OPTIONS) };
-    const engine = await Engine.create({ ...options, ...fixed });
+    const flagged = overriddenBy(options);
+    const { preset, filters, instrument, links, ...rest } = options;
+    const engine = await Engine.create({ ...rest, ...fixed });
     warn = (text) => engine.log$.next({ level: 'warn', source: 'state', text });
     early.forEach(warn);
-    const flagged = overriddenBy(options);
     applyModes(engine, settings);
-    if (!flagged.includes('chain')) {
-      await engine.chain.restore(settings.chain);
-      await engine.chain.setEnabled(settings.chain.enabled);
-    }
+    await engine.chain.replace(options, '.', settings.chain).catch(async (error) => {
+      await engine.close();
+      throw error;
+    });
+    if (!flagged.includes('chain')) await engine.chain.setEnabled(settings.chain.enabled);
     const saver = saves ? new Saver(engine, files, fixed) : undefined;
     const overridden = [...flagged, ...(Object.keys(last?.settings ?? {}) as Setting[])];
     Object.assign(saver?.overridden ?? {}, pick(kept, overridden));
@@ -122,13 +124,13 @@ export class Session {
       options[key] !== undefined && JSON.stringify(options[key]) !== JSON.stringify(fixed[key]);
     if (FIXED_OPTIONS.some(clashes)) {
       throw new UsageError(
-        'a player is running, and its output, buffer, decoders and rate cannot change; quit it first',
+        'a player is running, and its output, buffer, decoders, rate and MIDI input cannot change; quit it first',
       );
     }
     const before: Settings = settingsOf(engine);
     const settings = changedSettings(before, options);
     const flagged = overriddenBy(options);
-    if (flagged.includes('chain')) await engine.chain.replace(options, folder);
+    if (flagged.includes('chain')) await engine.chain.replace(options, folder, before.chain);
     applyModes(engine, settings);
     if (saver) Object.assign(saver.overridden, { ...pick(before, flagged), ...saver.overridden });
   }

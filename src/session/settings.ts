@@ -21,7 +21,7 @@ export interface Settings {
 export type Setting = keyof Settings;
 
 /** The options that hold for as long as a player runs. */
-export const FIXED_OPTIONS = ['output', 'bufferMs', 'decoders', 'sampleRate'] as const;
+export const FIXED_OPTIONS = ['output', 'bufferMs', 'decoders', 'sampleRate', 'midiIn'] as const;
 export type FixedOptions = Pick<PlayerOptions, (typeof FIXED_OPTIONS)[number]>;
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -53,11 +53,12 @@ export function changedSettings(base: Settings, given: unknown): Settings {
 
 /** The settings that `options` take the place of. */
 export function overriddenBy(options: PlayerOptions): Setting[] {
-  const { preset = '', filters = [] } = options;
-  if (!Array.isArray(filters) || [preset, ...filters].some((text) => typeof text !== 'string')) {
-    throw new UsageError('a preset is named by text, and filters by an array of SPECs');
+  const { preset, instrument, filters = [], links = [] } = options;
+  const texts = [preset ?? [], instrument ?? [], filters, links].flat();
+  if (![filters, links].every(Array.isArray) || texts.some((text) => typeof text !== 'string')) {
+    throw new UsageError('a preset and an instrument are text; filters and links, arrays of text');
   }
-  const hasChain = options.preset !== undefined || filters.length > 0;
+  const hasChain = texts.length > 0;
   const given: Record<string, unknown> = { ...options, chain: hasChain || undefined };
   return (Object.keys(DEFAULT_SETTINGS) as Setting[]).filter((key) => given[key] !== undefined);
 }

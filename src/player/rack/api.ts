@@ -9,7 +9,7 @@ export interface FilterChain {
   /** False while the whole chain is switched off for comparing. */
   readonly isEnabled: boolean;
   list(): FilterStatus[];
-  /** Adds the filter that a SPEC names, by default at the end, and resolves to its id. */
+  /** Adds what a SPEC names, and resolves to its id. By default a filter goes last, an instrument first. */
   add(spec: string, index?: number): Promise<string>;
   remove(id: string): Promise<void>;
   move(id: string, index: number): Promise<void>;
@@ -19,6 +19,10 @@ export interface FilterChain {
   setParams(id: string, values: Readonly<Record<string, ParamValue>>): Promise<void>;
   setProgram(id: string, program: string): Promise<void>;
   configure(id: string, key: string, value: string): Promise<void>;
+  /** Takes `SOURCE.OUT=TARGET.PARAM[:MIN..MAX]`, as `--link` does. */
+  link(link: string): Promise<void>;
+  /** Takes `TARGET.PARAM`. */
+  unlink(target: string): Promise<void>;
   /** Loads it again and gives it a new instance, also after a fault. */
   reload(id: string): Promise<void>;
   /** Filters that the preset shares with the chain, by id and plugin, play on. */

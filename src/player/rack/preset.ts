@@ -7,6 +7,13 @@ import { configFolder, expandHome } from '../../system/folders.js';
 
 const VERSION = 1;
 
+/** What drives a parameter: `FILTER.OUT` or `midi.cc74`, and its values for 0 and for 1. */
+export interface SavedLink {
+  source: string;
+  min?: number;
+  max?: number;
+}
+
 /** One filter, as a preset holds it. */
 export interface SavedFilter {
   /** As a SPEC names it. */
@@ -15,6 +22,8 @@ export interface SavedFilter {
   bypassed?: boolean;
   params?: Record<string, unknown>;
   configure?: Record<string, string>;
+  /** By parameter. */
+  links?: Record<string, SavedLink>;
   state?: unknown;
 }
 
@@ -33,13 +42,20 @@ function pathOf(name: string, folder = '.'): string {
   return join(presetFolder(), `${name}.json`);
 }
 
+function isLink(link: unknown): boolean {
+  if (!isRecord(link) || typeof link.source !== 'string') return false;
+  return [link.min, link.max].every((end) => end === undefined || typeof end === 'number');
+}
+
 function problemWith(filter: unknown): string | undefined {
   if (!isRecord(filter) || typeof filter.plugin !== 'string' || !filter.plugin)
     return 'names no plugin';
-  const { id = '', bypassed = false, params = {}, configure = {} } = filter;
+  const { id = '', bypassed = false, params = {}, configure = {}, links = {} } = filter;
   if (typeof id !== 'string') return 'has an id that is not text';
   if (typeof bypassed !== 'boolean') return 'has a "bypassed" that is not true or false';
   if (!isRecord(params)) return 'has params that are not an object';
+  if (!isRecord(links) || !Object.values(links).every(isLink))
+    return 'has a link that is not { source, min, max }';
   const areTexts =
     isRecord(configure) && Object.values(configure).every((value) => typeof value === 'string');
   return areTexts ? undefined : 'has configure values that are not text';

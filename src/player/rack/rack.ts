@@ -3,8 +3,15 @@ import type { Format, Sink } from '../../plugin/index.js';
 import { inRange } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import type { FilterChain } from './api.js';
-import { unitFromSpec, unitsFromPreset } from './make-units.js';
-import { type Preset, readPreset, type SavedFilter, writePreset } from './preset.js';
+import { InstrumentNeed } from './instrument-need.js';
+import { addLink, dropLinksFrom, removeLink, wireLinks } from './links.js';
+import {
+  type ChainOptions,
+  defaultInstrument,
+  unitFromSpec,
+  unitsFromOptions,
+} from './make-units.js';
+import { type Preset, type SavedFilter, writePreset } from './preset.js';
 import { Reloader } from './reloader.js';
 import { askedValues, filesIn, programValues, type Values } from './settings.js';
 import { type FilterStatus, filterStatus } from './status.js';
@@ -26,6 +33,7 @@ export class Rack implements FilterChain {
   private readonly context: RackContext;
   private readonly services: UnitServices;
   private readonly reloader: Reloader;
+  private readonly need = new InstrumentNeed(() => void this.edit(async () => {}));
   private work: Promise<unknown> = Promise.resolve();
   private readonly excusedAtMs = new WeakMap<Unit, number>();
 
@@ -50,6 +58,11 @@ export class Rack implements FilterChain {
     ]);
   }
 
+  /** Whether a filter may ask for the tempo. Of the built-ins only those with controllers do. */
+  get mayFollowTempo(): boolean {
+    return this.units.some(({ version }) => version.loaded.files[0] || version.filter.controllers);
+  }
+
   list(): FilterStatus[] {
     return this.units.map(filterStatus);
   }
@@ -62,11 +75,15 @@ export class Rack implements FilterChain {
   /** Here and below, relative paths start at `folder`. */
   add(text: string, index?: number, folder?: string): Promise<string> {
     return this.edit(async () => {
-      const at = this.checkedIndex(index ?? this.units.length);
+      const at = index === undefined ? undefined : this.checkedIndex(index);
       const readAtMs = Date.now();
-      const unit = await unitFromSpec(text, this.units, this.services, folder);
-      await named(unit, this.chain.insert(unit, at)).catch((error) => {
-        this.release(unit);
+      const others = this.units.filter(
+        (other) => !other.isDisposable || !text.startsWith(other.id),
+      );
+      const unit = await unitFromSpec(text, others, this.services, folder);
+      const place = at ?? (unit.version.isInstrument ? 0 : this.units.length);
+      await named(unit, this.chain.insert(unit, place)).catch((error) => {
+        unit.retire();
         throw error;
       });
       this.watch(unit, readAtMs);
@@ -74,30 +91,34 @@ export class Rack implements FilterChain {
     });
   }
 
-  /** Makes the chain that of a preset, if one is named, followed by SPECs. */
-  replace(
-    { preset, filters = [] }: { preset?: string; filters?: readonly string[] },
-    folder?: string,
-  ): Promise<void> {
+  /** Makes the chain that of `options`. With no preset and no filters named, it builds on `base`. */
+  replace(options: ChainOptions, folder?: string, base?: Preset): Promise<void> {
     return this.edit(async () => {
       const readAtMs = Date.now();
-      const wanted =
-        preset === undefined
-          ? []
-          : await unitsFromPreset(await readPreset(preset, folder), this.services);
-      try {
-        for (const text of filters)
-          wanted.push(await unitFromSpec(text, wanted, this.services, folder));
-      } catch (error) {
-        for (const unit of wanted) this.release(unit);
-        throw error;
-      }
-      await this.become(wanted, readAtMs);
+      await this.become(await unitsFromOptions(options, this.services, folder, base), readAtMs);
     });
   }
 
   remove(id: string): Promise<void> {
-    return this.edit(async () => this.drop(this.unit(id)));
+    return this.edit(async () => {
+      dropLinksFrom(this.unit(id), this.units);
+      this.drop(this.unit(id));
+    });
+  }
+
+  link(text: string): Promise<void> {
+    return this.edit(async () => addLink(text, this.units));
+  }
+
+  unlink(target: string): Promise<void> {
+    return this.edit(async () => removeLink(target, this.units));
+  }
+
+  /** Resolves once the chain has an instrument. Call the function it gives when that is over. */
+  async needInstrument(): Promise<() => void> {
+    const release = this.need.hold();
+    if (!this.units.some(({ version }) => version.isInstrument)) await this.edit(async () => {});
+    return release;
   }
 
   move(id: string, index: number): Promise<void> {
@@ -140,21 +161,13 @@ export class Rack implements FilterChain {
     return this.replace({ preset }, folder);
   }
 
-  /** Makes the chain that of `preset`. A filter that cannot be had keeps its place, bypassed. */
-  restore(preset: Preset): Promise<void> {
-    const readAtMs = Date.now();
-    return this.edit(async () =>
-      this.become(await unitsFromPreset(preset, this.services), readAtMs),
-    );
-  }
-
   savePreset(name: string, folder?: string): Promise<string> {
     return this.inTurn(() => writePreset(name, this.save(true), folder));
   }
 
   save(pinsDefaults: boolean): SavedFilter[] {
     this.chain.saveStates();
-    return this.units.map((unit) => unit.save(pinsDefaults));
+    return this.units.flatMap((unit) => (unit.isDisposable ? [] : [unit.save(pinsDefaults)]));
   }
 
   /** Readies the chain for a stream. A seek does not wait for a filter that is still starting. */
@@ -197,8 +210,8 @@ export class Rack implements FilterChain {
 
   private async become(wanted: Unit[], readAtMs: number): Promise<void> {
     this.chain.saveStates();
-    const left = new Set(this.units);
-    let index = 0;
+    const left = new Set(this.units.filter((unit) => !unit.isDisposable));
+    let index = this.units[0]?.isDisposable ? 1 : 0;
     for (const unit of wanted) {
       const twin = this.units.slice(index).find((other) => canBecome(other, unit));
       const isKept =
@@ -210,6 +223,8 @@ export class Rack implements FilterChain {
       if (twin && isKept) {
         left.delete(twin);
         twin.given = unit.save(false).params ?? {};
+        twin.linked = unit.linked;
+        twin.isImplicit = unit.isImplicit;
         this.chain.setBypassed(twin, unit.isBypassed);
         this.reloader.update(twin);
         this.release(unit);
@@ -234,7 +249,19 @@ export class Rack implements FilterChain {
 
   private release(unit: Unit): void {
     this.reloader.remove(unit);
-    unit.version.loaded.setRetired(true);
+    unit.retire();
+  }
+
+  /** The default instrument is there while one is needed and the user has put in no other. */
+  private async settleInstrument(): Promise<void> {
+    const instruments = this.units.filter(({ version }) => version.isInstrument);
+    const spare = instruments.find((unit) => unit.isDisposable);
+    if (spare && (instruments.length > 1 || !this.need.isFelt)) this.drop(spare);
+    if (instruments.length > 0 || !this.need.isFelt) return;
+    const readAtMs = Date.now();
+    const unit = await defaultInstrument(this.units, this.services);
+    await this.chain.insert(unit, 0, { keepsOnFailure: true });
+    this.watch(unit, readAtMs);
   }
 
   private onFailure({ stage, cause, error, refused }: FilterFailure): void {
@@ -281,7 +308,16 @@ export class Rack implements FilterChain {
   }
 
   private edit<T>(task: () => Promise<T>): Promise<T> {
-    return this.inTurn(task).finally(() => this.onChange());
+    const whole = async (): Promise<T> => {
+      try {
+        const result = await task();
+        await this.settleInstrument();
+        return result;
+      } finally {
+        wireLinks(this.chain, this.units);
+      }
+    };
+    return this.inTurn(whole).finally(() => this.onChange());
   }
 
   private inTurn<T>(task: () => Promise<T>): Promise<T> {

@@ -1,5 +1,7 @@
 import { typeOf } from '../../hosts/param-values.js';
 import type { Meter, Param, ParamValue } from '../../plugin/index.js';
+import { controllersOf } from './links.js';
+import type { SavedLink } from './preset.js';
 import { programValues, type Values } from './settings.js';
 import type { Unit } from './unit.js';
 
@@ -29,6 +31,7 @@ export interface FilterStatus {
   /** The plugin, as a SPEC names it. */
   name: string;
   description?: string;
+  kind: 'filter' | 'instrument';
   bypassed: boolean;
   /** Why it is out of the signal against the user's wish. */
   fault?: string;
@@ -40,6 +43,10 @@ export interface FilterStatus {
   params: ParamStatus[];
   /** What it publishes while it runs. */
   meters?: Required<Meter>[];
+  /** The names of the controllers that it publishes. */
+  controllers: string[];
+  /** By parameter, with the value that the link gives it now. */
+  links: Record<string, SavedLink & { value?: ParamValue }>;
   programs: string[];
   /** The program whose values it has. */
   program?: string;
@@ -97,6 +104,7 @@ export function filterStatus(unit: Unit): FilterStatus {
     id,
     name: unit.plugin,
     description: code.filter.description,
+    kind: code.isInstrument ? 'instrument' : 'filter',
     bypassed: unit.isBypassed,
     fault: unit.fault ?? code.problem,
     reloadError: unit.reloadError,
@@ -104,6 +112,13 @@ export function filterStatus(unit: Unit): FilterStatus {
     latencySeconds: lane?.latencySeconds ?? 0,
     ...(described.get(values) as Described),
     meters: lane?.meters(),
+    controllers: controllersOf(unit),
+    links: Object.fromEntries(
+      Object.entries(unit.linked).map(([param, link]) => [
+        param,
+        { ...link, value: lane?.prompter?.linkedValue(param) },
+      ]),
+    ),
     configure,
   };
 }

@@ -3,15 +3,14 @@ import type { Stage } from '../../chain/chain.js';
 import type { FilterCode } from '../../chain/setup.js';
 import { type Catalog, isPath } from '../../hosts/catalog.js';
 import type { Decoders } from '../../hosts/decoders.js';
-import { filterCode } from '../../hosts/filter-code.js';
+import { filterCode, loadStage, type StagePlugin } from '../../hosts/filter-code.js';
 import { LoadError, type LoadedPlugin } from '../../hosts/loaded-plugin.js';
 import { pluginFiles, pluginFolders } from '../../hosts/plugin-folders.js';
 import { directScope } from '../../hosts/scope.js';
-import type { Filter } from '../../plugin/index.js';
 import { causeOf } from '../../system/errors.js';
 import { expandHome } from '../../system/folders.js';
 import type { Reporter } from '../../system/report.js';
-import type { SavedFilter } from './preset.js';
+import type { SavedFilter, SavedLink } from './preset.js';
 import { fittedValues, type Values } from './settings.js';
 
 export interface UnitServices {
@@ -24,7 +23,7 @@ export interface UnitServices {
 
 /** One version of a filter's code. */
 export interface Version extends FilterCode {
-  loaded: LoadedPlugin<Filter>;
+  loaded: LoadedPlugin<StagePlugin>;
   /** Set on a stand-in for a plugin that did not load. */
   problem?: string;
 }
@@ -35,6 +34,11 @@ export class Unit implements Stage {
   isBypassed: boolean;
   fault?: string;
   slot?: Stage['slot'];
+  links?: Stage['links'];
+  /** By parameter. */
+  linked: Readonly<Record<string, SavedLink>>;
+  /** The player added it, to have an instrument. */
+  isImplicit = false;
   /** As a SPEC names it; a path is absolute. */
   readonly plugin: string;
   /** The values that were set. The rest follow the defaults, also when an edit changes those. */
@@ -57,6 +61,7 @@ export class Unit implements Stage {
     this.plugin = isPath(saved.plugin) ? resolve(folder, expandHome(saved.plugin)) : saved.plugin;
     this.isBypassed = saved.bypassed ?? false;
     this.given = { ...saved.params };
+    this.linked = saved.links ?? {};
   }
 
   get id(): string {
@@ -67,10 +72,16 @@ export class Unit implements Stage {
     return this.setup.code;
   }
 
+  /** Until the user changes an implicit unit, it is not saved, and goes when it is not needed. */
+  get isDisposable(): boolean {
+    const changes = { ...this.given, ...this.linked, ...this.setup.configure };
+    return this.isImplicit && !this.isBypassed && Object.keys(changes).length === 0;
+  }
+
   /** Loads the plugin as it is on the disk now. */
   async load(): Promise<Version> {
     const own = this.setup && !this.version.problem ? this.version.loaded.files[0] : undefined;
-    return this.versionOf(await this.services.catalog.load(own ?? this.plugin, 'filter'));
+    return this.versionOf(await loadStage(this.services.catalog, own ?? this.plugin));
   }
 
   /** Holds the place and the settings of a plugin that cannot be had, until it can. */
@@ -115,11 +126,16 @@ export class Unit implements Stage {
       bypassed: this.isBypassed,
       params: { ...this.given, ...Object.fromEntries(kept) },
       ...(Object.keys(configure).length > 0 && { configure }),
+      ...(Object.keys(this.linked).length > 0 && { links: this.linked }),
       ...(state !== undefined && { state }),
     };
   }
 
-  private versionOf(loaded: LoadedPlugin<Filter>): Version {
+  retire(): void {
+    this.version.loaded.setRetired(true);
+  }
+
+  versionOf(loaded: LoadedPlugin<StagePlugin>): Version {
     const { decoders, reporter, onFile } = this.services;
     const watch = (path: string): void => {
       if (this.dataFiles.has(path)) return;

@@ -1,0 +1,119 @@
+import type { NumberParam, Param, ParamValue } from '../../plugin/index.js';
+import { isContinuous, type ParamRamps } from '../param-ramps.js';
+import type { Controller } from './controller.js';
+
+/** A controller is read at multiples of this, so that the split into blocks makes no difference. */
+export const GRID_FRAMES = 64;
+/** For a filter that smooths changes itself, and may do much work on each. */
+const COARSE_GRID_FRAMES = 256;
+/** The least time in which a parameter crosses its link's range. */
+const SLEW_SECONDS = 0.01;
+const LEAST_SPAN = 0.02;
+
+/** A parameter's link, as the chain runs it. */
+export interface Link {
+  /** None while its source is bypassed, has failed, or does not publish it. */
+  controller(): Controller | undefined;
+  /** The values for 0 and for 1. The default is the parameter's whole range. */
+  readonly min?: number;
+  readonly max?: number;
+  /** Its source comes later in the chain, and must be given each stretch before the next is made. */
+  readonly looksBack: boolean;
+}
+
+/** By the id of the parameter. An edit makes a new map. */
+export type Links = ReadonlyMap<string, Link>;
+
+function positionOf({ min, max, scale }: NumberParam, value: number): number {
+  const position =
+    scale === 'log' ? Math.log(value / min) / Math.log(max / min) : (value - min) / (max - min);
+  return Math.min(1, Math.max(0, position || 0));
+}
+
+function valueAt({ min, max, scale }: NumberParam, position: number): number {
+  const value = scale === 'log' ? min * (max / min) ** position : min + position * (max - min);
+  return Math.min(max, Math.max(min, value));
+}
+
+function steppedValue(param: Param, position: number): ParamValue {
+  if ('choices' in param) {
+    const { choices } = param;
+    return choices[Math.min(choices.length - 1, Math.floor(position * choices.length))];
+  }
+  if (!('min' in param)) return position >= 0.5;
+  const { min, max, step = 1 } = param;
+  const steps = Math.round((valueAt(param, position) - min) / step);
+  return min + step * Math.min(steps, Math.floor((max - min) / step + 1e-9));
+}
+
+/** Moves one parameter of one instance along with a controller. */
+export class Follower {
+  link: Link;
+  /** Whether the controller has the parameter, rather than the value that the user set. */
+  isEngaged = false;
+  /** From 0 to 1 in the parameter's range, as are the two below. */
+  private position = 0;
+  private target = 0;
+  private stride = 0;
+  private readonly id: string;
+  private readonly param: Param;
+  private readonly params: ParamRamps;
+  private readonly ownValue: () => ParamValue;
+
+  constructor(id: string, param: Param, link: Link, params: ParamRamps, own: () => ParamValue) {
+    this.id = id;
+    this.param = param;
+    this.link = link;
+    this.params = params;
+    this.ownValue = own;
+  }
+
+  /** Sets the value for the instance's `frame`, and returns for how many frames it holds. */
+  advance(frame: number, marker: number, sampleRate: number): number {
+    const { param, params, id } = this;
+    const glides = isContinuous(param) && param.ramp !== false;
+    const { stepFrames } = params;
+    const grid = Math.max(stepFrames, glides ? GRID_FRAMES : COARSE_GRID_FRAMES);
+    if (frame % grid === 0) {
+      const mostChange = frame > 0 && glides ? grid / sampleRate / SLEW_SECONDS : Infinity;
+      this.aim(marker, mostChange);
+      this.stride = (this.target - this.position) / (glides && frame > 0 ? grid / stepFrames : 1);
+    }
+    if (!this.isEngaged) return grid - (frame % grid);
+    if (frame % stepFrames === 0) {
+      const isThere = Math.abs(this.target - this.position) < 1.5 * Math.abs(this.stride);
+      this.position = isThere ? this.target : this.position + this.stride;
+      const { position } = this;
+      const value = isContinuous(param) ? valueAt(param, position) : steppedValue(param, position);
+      if (params.put(id, value)) params.onChange(id);
+    }
+    const period = this.position === this.target ? grid : stepFrames;
+    return period - (frame % period);
+  }
+
+  /** Sends the parameter back to the value that the user set. */
+  release(): void {
+    if (this.isEngaged) this.params.set(this.id, this.param, this.ownValue());
+    this.isEngaged = false;
+  }
+
+  private aim(marker: number, mostChange: number): void {
+    const { link, param } = this;
+    const share = link.controller()?.valueAt(marker);
+    if (share === undefined) {
+      this.release();
+      return;
+    }
+    let [from, to] = [0, 1];
+    if ('min' in param) {
+      from = positionOf(param, link.min ?? param.min);
+      to = positionOf(param, link.max ?? param.max);
+      if (!this.isEngaged) this.position = positionOf(param, Number(this.params.values[this.id]));
+    }
+    const { position } = this;
+    const span = Math.max(LEAST_SPAN, Math.max(from, to, position) - Math.min(from, to, position));
+    const most = mostChange * span;
+    this.target = Math.min(position + most, Math.max(position - most, from + share * (to - from)));
+    this.isEngaged = true;
+  }
+}

@@ -1,0 +1,72 @@
+import { checkedMessage, kindOf, NOTE_ON } from '../chain/midi/message.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import type { Assembly } from './assembly.js';
+import type { Pipeline } from './pipeline.js';
+
+/** With nothing else playing, the device is let go this long after the last message. */
+const IDLE_MS = 30_000;
+
+export interface LiveMidiContext extends Pick<Assembly, 'rack' | 'reporter'> {
+  pipeline: Pipeline;
+  isStopped(): boolean;
+  isPaused(): boolean;
+}
+
+/** Plays messages as they come: over the music, or over silence while the player is stopped. */
+export class LiveMidi {
+  private readonly context: LiveMidiContext;
+  private work: Promise<void> = Promise.resolve();
+  private lastAtMs = 0;
+  private isSounding = false;
+  close: () => void = () => {};
+
+  constructor(context: LiveMidiContext) {
+    this.context = context;
+  }
+
+  async listen(path: string): Promise<void> {
+    const { reporter } = this.context;
+    const { listenToPort } = await import('./midi-port.js');
+    const warn = (error: unknown): void =>
+      reporter.log({ level: 'warn', source: path, text: causeOf(error) });
+    this.close = listenToPort(path, reporter, (data) => void this.send(data).catch(warn));
+  }
+
+  /** Messages keep their order, though the first note may have to wait for an instrument. */
+  send(given: ArrayLike<number>): Promise<void> {
+    let data: readonly number[];
+    try {
+      data = checkedMessage(given);
+    } catch (error) {
+      return Promise.reject(new UsageError(causeOf(error), { cause: error }));
+    }
+    const result = this.work.then(() => this.play(data));
+    this.work = result.catch(() => {});
+    return result;
+  }
+
+  private async play(data: readonly number[]): Promise<void> {
+    const { rack, isStopped, isPaused } = this.context;
+    this.lastAtMs = performance.now();
+    const isNote = kindOf(data) === NOTE_ON;
+    // Notes would pile up, and all sound at once when the pause ends.
+    if (isNote && isPaused()) return;
+    if (isNote) (await rack.needInstrument())();
+    rack.chain.performance.playLive(data);
+    if (isNote && isStopped() && !this.isSounding) void this.sound();
+  }
+
+  private async sound(): Promise<void> {
+    const { pipeline, rack, reporter } = this.context;
+    const isOver = (): boolean =>
+      performance.now() - this.lastAtMs > IDLE_MS && !rack.chain.performance.holdsLiveNotes;
+    this.isSounding = true;
+    try {
+      await pipeline.playSilence(isOver);
+    } catch (error) {
+      reporter.fault({ kind: 'output', subject: 'output', message: causeOf(error), error });
+    } finally {
+      this.isSounding = false;
+    }
+  }
+}

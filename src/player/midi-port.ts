@@ -1,0 +1,61 @@
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { MidiWire } from '../chain/midi/wire.js';
+import type { MidiData } from '../plugin/index.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+
+/** Node cannot wait on a device, and a blocking read in its thread pool would hold up the exit. */
+const POLL_MS = 4;
+const RETRY_MS = 1000;
+const MOST_BYTES_A_POLL = 1024;
+
+function open(path: string): number {
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
+  const stats = fstatSync(fd);
+  if (stats.isFIFO() || stats.isCharacterDevice()) return fd;
+  closeSync(fd);
+  throw new Error('it is not a raw MIDI device or a FIFO');
+}
+
+/**
+ * Listens to a raw MIDI device or a FIFO until the function returned is called. Writers may come
+ * and go, and a device may be unplugged and come back.
+ */
+export function listenToPort(
+  path: string,
+  reporter: Reporter,
+  onMessage: (data: MidiData) => void,
+): () => void {
+  let fd: number | undefined;
+  try {
+    fd = open(path);
+  } catch (error) {
+    throw new UsageError(`${path}: ${causeOf(error)}`, { cause: error });
+  }
+  const [wire, chunk] = [new MidiWire(), new Uint8Array(MOST_BYTES_A_POLL)];
+  const lose = (error: unknown): void => {
+    if (fd === undefined) return;
+    closeSync(fd);
+    fd = undefined;
+    reporter.log({ level: 'warn', source: path, text: `${causeOf(error)}; waiting for it` });
+    // The keys that were down will never be reported up.
+    for (let channel = 0; channel < 16; channel++) {
+      for (const control of [64, 123]) onMessage([0xb0 | channel, control, 0]);
+    }
+  };
+  const poll = (): void => {
+    try {
+      fd ??= open(path);
+      wire.read(chunk.subarray(0, readSync(fd, chunk))).forEach(onMessage);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') lose(error);
+    }
+    timer = setTimeout(poll, fd === undefined ? RETRY_MS : POLL_MS);
+  };
+  let timer = setTimeout(poll, POLL_MS);
+  return () => {
+    clearTimeout(timer);
+    if (fd !== undefined) closeSync(fd);
+    fd = undefined;
+  };
+}
