@@ -109,10 +109,13 @@ export async function checkPlugins(catalog: Catalog): Promise<Finding[]> {
     }
   };
   const advice = 'Mend the file, or move it out of the folder.';
+  const native = await catalog.listNative();
   return [
     ...(await Promise.all(pluginFolders().map(check))),
     ...broken.map(
       ({ error, file }): Finding => ({ verdict: 'problem', text: error ?? file, advice }),
     ),
+    { verdict: 'ok', text: `LADSPA and DSSI plugins: ${native.plugins.length}` },
+    ...native.problems.map((text): Finding => ({ verdict: 'note', text, advice })),
   ];
 }

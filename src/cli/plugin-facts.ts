@@ -15,9 +15,13 @@ export interface PluginFacts extends Listing {
   programValues: NonNullable<Filter['programs']>;
 }
 
+/** A native plugin marks a default that it works out itself by a difference in the last bits. */
+const rounded = ({ default: value }: Param): object =>
+  typeof value === 'number' ? { default: Number(Number(value.toFixed(40)).toPrecision(13)) } : {};
+
 export function factsOf(listing: Listing, plugin: Plugin): PluginFacts {
   const params = Object.entries(plugin.params ?? {}).map(([id, param]) =>
-    Object.assign({ id }, param, { id, type: typeOf(param) }),
+    Object.assign({ id }, param, { id, type: typeOf(param) }, rounded(param)),
   );
   const programValues = (plugin as Filter).programs ?? {};
   const description = plugin.description && String(plugin.description);

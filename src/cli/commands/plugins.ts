@@ -26,6 +26,9 @@ async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
       warn(causeOf(error));
     }
   }
+  const native = await catalog.listNative();
+  for (const problem of native.problems) warn(problem);
+  plugins.push(...native.plugins.map(({ listing, plugin }) => factsOf(listing, plugin)));
   if (json) return printJson(plugins);
   const rows = plugins.map(({ name, kind, description, file }) => [
     name,
@@ -37,8 +40,10 @@ async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
 
 async function showPlugin(name: string, { json }: PluginsFlags, run: Run): Promise<void> {
   const { factsOf, pageOf } = await import('../plugin-facts.js');
-  const { plugin, files } = await (await openCatalog(run)).load(name);
-  const facts = factsOf({ name, kind: plugin.kind ?? 'filter', file: files[0] }, plugin);
+  const loaded = await (await openCatalog(run)).load(name);
+  const { plugin, files } = loaded;
+  const file = 'library' in loaded ? String(loaded.library) : files[0];
+  const facts = factsOf({ name, kind: plugin.kind ?? 'filter', file }, plugin);
   if (json) printJson(facts);
   else printLines(await pageOf(facts));
 }

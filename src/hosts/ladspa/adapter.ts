@@ -1,0 +1,43 @@
+import type { Params } from '../../plugin/index.js';
+import type { Plugin } from '../declaration.js';
+import type { NativePlugin } from '../native/format.js';
+import { directScope } from '../scope.js';
+import type { Blueprint } from './connection.js';
+import type { PortDriver } from './driver.js';
+
+/** A loaded LADSPA or DSSI plugin. */
+export interface PortPlugin extends NativePlugin {
+  /** The port number of each parameter that is a port, by id. */
+  readonly ports: Readonly<Record<string, number>>;
+}
+
+/** What the plugin's declaration takes from its descriptor. */
+export function declarationOf<D extends PortDriver>({
+  descriptor,
+  controls,
+}: Blueprint<D>): { name: string; description: string; params: Params } {
+  return {
+    name: descriptor.label.replace(/[^\w-]/g, '_'),
+    description: descriptor.name,
+    params: Object.fromEntries(controls.map(({ id, param }) => [id, param])),
+  };
+}
+
+export function portPlugin<D extends PortDriver>(
+  { library, descriptor, controls, sandboxes }: Blueprint<D>,
+  plugin: Plugin,
+): PortPlugin {
+  return {
+    plugin,
+    library,
+    label: descriptor.label,
+    ports: Object.fromEntries(controls.map(({ id, port }) => [id, port])),
+    // A library's path does not name one plugin, so it cannot be loaded again by its file.
+    files: [],
+    // The sandbox keeps the deadlines.
+    scope: () => directScope,
+    setRetired(isRetired) {
+      if (isRetired) sandboxes.dropSpare();
+    },
+  };
+}

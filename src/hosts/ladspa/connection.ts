@@ -1,0 +1,119 @@
+import type { FilterContext, Format, ParamValue } from '../../plugin/index.js';
+import type { Sandbox } from '../native/sandbox.js';
+import type { SandboxSource } from '../native/sandbox-source.js';
+import type { Control } from './controls.js';
+import type { Descriptor } from './descriptor.js';
+import type { PortDriver } from './driver.js';
+import { PortMemory } from './port-memory.js';
+import { defaultAt, fitted, HINT, has, type Range, rangeAt } from './ranges.js';
+import { type Wiring, wiringOf } from './wiring.js';
+
+/** A moving parameter takes a new value this often; each costs a round trip. */
+export const RAMP_STEP_FRAMES = 64;
+const PROBE_FRAMES = 256;
+
+/** A plugin of which instances can be made. */
+export interface Blueprint<D extends PortDriver = PortDriver> {
+  library: string;
+  descriptor: Descriptor;
+  controls: Control[];
+  sandboxes: SandboxSource<D>;
+}
+
+type Context = Pick<FilterContext, 'format' | 'maxFrames' | 'params'> & {
+  host: Pick<FilterContext['host'], 'log' | 'watch'>;
+};
+
+/** The engine's end of a running plugin: its sandbox, and its ports. */
+export class Connection<D extends PortDriver = PortDriver> {
+  readonly sandbox: Sandbox<D>;
+  readonly ports: PortMemory;
+  readonly outputFormat: Format;
+  /** In frames, as its `latency` port gave it at the start. */
+  latency = 0;
+  private readonly blueprint: Blueprint<D>;
+  private readonly sampleRate: number;
+  private readonly ranges: Range[];
+
+  static async open<D extends PortDriver>(
+    blueprint: Blueprint<D>,
+    { format, maxFrames, params, host }: Context,
+  ): Promise<Connection<D>> {
+    const { library, descriptor, controls, sandboxes } = blueprint;
+    host.watch(library);
+    const sandbox = await sandboxes.take((line) => host.log.info('%s', line));
+    try {
+      const wiring = wiringOf(descriptor, format.channels);
+      const connection = new Connection(blueprint, sandbox, wiring, format, maxFrames);
+      for (const control of controls) {
+        const [wanted, { port, id }] = [params[control.id], control];
+        const value = connection.setControl(control, wanted);
+        const isRelative = has(descriptor.ports[port], HINT.sampleRate);
+        if (isRelative && wanted !== control.unset && value !== wanted) {
+          host.log.warn(`at ${format.sampleRate} Hz, ${id} is held to ${value}`);
+        }
+      }
+      await connection.start(Math.min(maxFrames, PROBE_FRAMES));
+      return connection;
+    } catch (error) {
+      sandbox.close();
+      throw error;
+    }
+  }
+
+  private constructor(
+    blueprint: Blueprint<D>,
+    sandbox: Sandbox<D>,
+    wiring: Wiring,
+    { sampleRate, channels }: Format,
+    maxFrames: number,
+  ) {
+    const { descriptor } = blueprint;
+    this.blueprint = blueprint;
+    this.sandbox = sandbox;
+    this.sampleRate = sampleRate;
+    this.ranges = descriptor.ports.map((port) => rangeAt(port, sampleRate));
+    this.ports = new PortMemory(sandbox.memory.buffer, descriptor, wiring, maxFrames);
+    this.outputFormat = { sampleRate, channels: wiring.outputs.length || channels };
+  }
+
+  /** Returns the value that the port was given. */
+  setControl({ port, unset }: Control, value: ParamValue): number {
+    const described = this.blueprint.descriptor.ports[port];
+    const wanted = value === unset ? defaultAt(described, this.sampleRate) : Number(value);
+    const given = fitted(described, wanted, this.ranges[port]);
+    this.ports.set(port, given);
+    return given;
+  }
+
+  /** Runs the plugin on `frames` of `input` from `offset`, into the same frames of `output`. */
+  run(input: Float32Array[], output: Float32Array[], offset: number, frames: number): void {
+    this.ports.feed(input, offset, frames);
+    this.sandbox.process();
+    this.ports.collect(output, offset);
+  }
+
+  close(): void {
+    try {
+      if (this.sandbox.isAlive) this.common.call('close');
+    } finally {
+      if (this.sandbox.isAlive) this.blueprint.sandboxes.giveBack(this.sandbox);
+      else this.sandbox.close();
+    }
+  }
+
+  private get common(): Sandbox<PortDriver> {
+    return this.sandbox as Sandbox<PortDriver>;
+  }
+
+  private async start(probeFrames: number): Promise<void> {
+    const { library, descriptor } = this.blueprint;
+    const { places, latencyPort } = this.ports;
+    await this.common.ask('open', { library, descriptor, sampleRate: this.sampleRate, places });
+    if (latencyPort === undefined) return;
+    // An output port holds nothing until the plugin has run.
+    await this.common.ask('probe', probeFrames);
+    this.latency = Math.max(0, this.ports.get(latencyPort) || 0);
+    await this.common.ask('reset');
+  }
+}

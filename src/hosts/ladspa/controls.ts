@@ -1,0 +1,97 @@
+import type { NumberParam, Param, ParamValue } from '../../plugin/index.js';
+import { fold } from '../../system/fold.js';
+import { type Descriptor, type Port, portsOf } from './descriptor.js';
+import { defaultAt, HINT, has, type Range, rangeAt, tidy } from './ranges.js';
+
+/** A range that follows the sample rate is declared wide enough for both of these. */
+const RATES = [8000, 192_000];
+/** A default that follows it is declared for this one. */
+const USUAL_RATE = 44_100;
+const UNIT = /\s*[([]\s*(dB|[kM]?Hz|ms|s|secs?|seconds|%|cents?|semitones|deg\w*|bpm|m)\s*[)\]]/i;
+
+/** An input control port, as a parameter. */
+export interface Control {
+  id: string;
+  port: number;
+  param: Param;
+  /** The value, if any, that stands for "not set": the instance then works out the real one. */
+  unset?: ParamValue;
+}
+
+const words = (text: string): string =>
+  fold(text)
+    .replace(/[^\p{L}\p{N}]+/gu, '_')
+    .replace(/^_|_$/g, '');
+
+/**
+ * An id for each of the ports numbered: its name in small letters and underscores, without what
+ * is in brackets unless only that tells it from another.
+ */
+export function idsOf(
+  ports: Port[],
+  numbers: number[],
+  reserved: readonly string[] = [],
+): string[] {
+  const names = numbers.map((port) => ports[port].name);
+  const short = names.map((name) => words(name.replace(/\(.*?(\)|$)|\[.*?(\]|$)/g, ' ')));
+  const taken = new Set(['id', ...reserved]);
+  return names.map((name, i) => {
+    const isClear = short[i] && short.indexOf(short[i]) === short.lastIndexOf(short[i]);
+    const plain = isClear ? short[i] : words(name);
+    // An object would list a key that is a whole number before all others.
+    const base = /^\d*$/.test(plain) ? `port_${plain || numbers[i]}` : plain;
+    let id = base;
+    for (let count = 2; taken.has(id); count++) id = `${base}_${count}`;
+    taken.add(id);
+    return id;
+  });
+}
+
+/** A number that nobody would type, and that rounds to `value` wherever it is shown. */
+function nextTo(value: number, { min, max }: Range): number {
+  const nudge = Math.abs(value) * 2 ** -48 || 2 ** -200;
+  return [value + nudge, value - nudge].find((near) => near >= min && near <= max) ?? value;
+}
+
+function rateNote(port: Port, followsRate: boolean): string {
+  const [lower, upper] = [port.lower, port.upper].map((bound) => bound && tidy(bound));
+  const limits = `${port.name}; held to ${lower ?? '…'} to ${upper ?? '…'} times the sample rate`;
+  return followsRate ? `${limits}, which the default follows too` : limits;
+}
+
+function controlOf(port: Port, isPreset: boolean): Pick<Control, 'param' | 'unset'> {
+  const usual = defaultAt(port, USUAL_RATE);
+  const unit = UNIT.exec(port.name)?.[1];
+  const label = port.name.replace(UNIT, '').trim() || undefined;
+  if (has(port, HINT.toggled)) {
+    return { param: { label, default: usual > 0 }, unset: isPreset ? usual > 0 : undefined };
+  }
+  const ranges = RATES.map((rate) => rangeAt(port, rate));
+  const min = Math.min(...ranges.map((range) => range.min));
+  const max = Math.max(...ranges.map((range) => range.max));
+  const followsRate = RATES.some((rate) => defaultAt(port, rate) !== usual);
+  const unset = followsRate || isPreset ? nextTo(usual, { min, max }) : undefined;
+  const param: NumberParam = {
+    ...{ label, min, max, default: unset ?? usual, unit },
+    ...(has(port, HINT.integer) && { step: 1 }),
+    ...(has(port, HINT.logarithmic) && min > 0 && { scale: 'log' }),
+    ...(has(port, HINT.sampleRate) && {
+      unit: unit ?? 'Hz',
+      description: rateNote(port, followsRate),
+    }),
+  };
+  return { param, unset };
+}
+
+/** With `isPreset`, a control that the user leaves alone is set by the plugin's programs. */
+export function controlsOf(
+  descriptor: Descriptor,
+  { reserved = [] as readonly string[], isPreset = false } = {},
+): Control[] {
+  const numbers = portsOf(descriptor, 'control in');
+  return idsOf(descriptor.ports, numbers, reserved).map((id, i) => ({
+    id,
+    port: numbers[i],
+    ...controlOf(descriptor.ports[numbers[i]], isPreset),
+  }));
+}

@@ -1,0 +1,66 @@
+import type { Port } from './descriptor.js';
+
+export const HINT = { toggled: 4, sampleRate: 8, logarithmic: 0x10, integer: 0x20 };
+const DEFAULT_MASK = 0x3c0;
+/** Defaults that lie a share of the way from the lower bound to the upper. */
+const SHARES: Record<number, number> = { 64: 0, 128: 0.25, 192: 0.5, 256: 0.75, 320: 1 };
+const CONSTANTS: Record<number, number> = { 512: 0, 576: 1, 640: 100, 704: 440 };
+/** Stands for a bound that a port does not have. */
+const FAR = 100_000;
+
+export const has = ({ hints }: Port, hint: number): boolean => (hints & hint) !== 0;
+
+export interface Range {
+  min: number;
+  max: number;
+}
+
+/** The shortest decimal that a C float cannot tell from `value`. */
+export function tidy(value: number): number {
+  for (let digits = 1; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === Math.fround(value)) return short;
+  }
+  return Number(value.toPrecision(9));
+}
+
+export const clamp = (value: number, { min, max }: Range): number =>
+  Math.min(max, Math.max(min, value));
+
+function boundsAt(port: Port, sampleRate: number): (number | undefined)[] {
+  const factor = has(port, HINT.sampleRate) ? sampleRate : 1;
+  return [port.lower, port.upper].map((bound) => bound && tidy(tidy(bound) * factor));
+}
+
+export function rangeAt(port: Port, sampleRate: number): Range {
+  if (has(port, HINT.toggled)) return { min: 0, max: 1 };
+  const [lower, upper] = boundsAt(port, sampleRate);
+  const ends = [lower ?? Math.min(0, upper ?? 0) - FAR, upper ?? Math.max(0, lower ?? 0) + FAR];
+  const [min, max] = ends.sort((a, b) => a - b);
+  if (!has(port, HINT.integer)) return { min, max };
+  // Adding 0 turns -0 into 0.
+  return { min: Math.ceil(min) + 0, max: Math.max(Math.ceil(min), Math.floor(max)) + 0 };
+}
+
+/** `value` as the port can take it. */
+export function fitted(port: Port, value: number, range: Range): number {
+  if (has(port, HINT.toggled)) return value > 0 ? 1 : 0;
+  return clamp(has(port, HINT.integer) ? Math.round(value) : value, range);
+}
+
+/** The value a `share` of the way between the bounds, or undefined if it needs a missing one. */
+export function between(port: Port, share: number, sampleRate: number): number | undefined {
+  const [lower, upper] = boundsAt(port, sampleRate);
+  if (share === 0 || share === 1) return share ? upper : lower;
+  if (lower === undefined || upper === undefined) return undefined;
+  const isGeometric = has(port, HINT.logarithmic) && lower > 0 && upper > 0;
+  return isGeometric ? lower * (upper / lower) ** share : lower + (upper - lower) * share;
+}
+
+/** A port that names no default starts as near to 0 as it can. */
+export function defaultAt(port: Port, sampleRate: number): number {
+  const kind = port.hints & DEFAULT_MASK;
+  const named = kind in SHARES ? between(port, SHARES[kind], sampleRate) : CONSTANTS[kind];
+  const unbounded = has(port, HINT.toggled) ? Math.floor(SHARES[kind] ?? 0) : 0;
+  return tidy(fitted(port, named ?? unbounded, rangeAt(port, sampleRate)));
+}

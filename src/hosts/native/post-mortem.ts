@@ -1,0 +1,57 @@
+import type { ChildProcess } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import koffi from 'koffi';
+import { isLinux, libc } from './libc.js';
+
+/** A dying process closes its descriptors a moment before it has a status. */
+const MOST_WAIT_MS = 100;
+const MS_A_TICK = 10;
+const CRASHES: Record<string, string> = {
+  SIGSEGV: 'a segmentation fault',
+  SIGBUS: 'a bus error',
+  SIGABRT: 'an abort',
+  SIGFPE: 'an arithmetic fault',
+  SIGILL: 'an illegal instruction',
+  SIGTRAP: 'a trap',
+};
+
+/** The sandbox died in a call. */
+export class Crash extends Error {}
+
+/** Looks at the status and leaves it there, for Node to collect when the event loop next turns. */
+function peekAtEnd(pid: number): number | string | undefined {
+  const [P_PID, CLD_EXITED, WNOHANG, WEXITED] = [1, 1, 1, 4];
+  const WNOWAIT = isLinux ? 0x1000000 : 0x20;
+  const info = new Int32Array(32);
+  for (let ms = 0; ms < MOST_WAIT_MS; ms++) {
+    if (libc.waitid(P_PID, pid, info, WEXITED | WNOHANG | WNOWAIT) !== 0) break;
+    const [signal, , code] = info;
+    const status = info[isLinux && koffi.sizeof('void *') === 8 ? 6 : 5];
+    if (signal && code === CLD_EXITED) return status;
+    if (signal) return Object.entries(constants.signals).find(([, n]) => n === status)?.[0];
+    libc.poll(null, 0, 1);
+  }
+  return undefined;
+}
+
+export function crashOf(child: ChildProcess): Crash {
+  const end = child.signalCode ?? child.exitCode ?? (child.pid && peekAtEnd(child.pid));
+  if (end === undefined) return new Crash('its process stopped answering');
+  if (typeof end === 'number') return new Crash(`it ended its process, with status ${end}`);
+  return new Crash(
+    CRASHES[end] ? `it crashed with ${CRASHES[end]} (${end})` : `its process was killed by ${end}`,
+  );
+}
+
+/** What a process is doing, where the system tells. One that sleeps is not kept from running. */
+export function activityOf(pid = 0): { isAsleep: boolean; cpuMs: number } | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const ticks = Number(fields[11]) + Number(fields[12]);
+    return { isAsleep: fields[0] === 'S', cpuMs: ticks * MS_A_TICK };
+  } catch {
+    return undefined;
+  }
+}

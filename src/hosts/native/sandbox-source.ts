@@ -1,0 +1,52 @@
+import type { TimeLimits } from '../loaded-plugin.js';
+import type { Driver } from './driver.js';
+import { stampOf } from './library-files.js';
+import { Sandbox } from './sandbox.js';
+
+const SPARE_MS = 2000;
+
+/**
+ * Gives each instance of one library's plugin a sandbox to itself. One that ended well is kept a
+ * moment for the instance that often follows, as after a change of format.
+ */
+export class SandboxSource<D extends Driver> {
+  private readonly driver: URL;
+  private readonly library: string;
+  private readonly limits: TimeLimits;
+  /** A process keeps the version of the library that it loaded first. */
+  private readonly stamps = new WeakMap<Sandbox<D>, string>();
+  private spare: Sandbox<D> | undefined;
+  private expiry: NodeJS.Timeout | undefined;
+
+  constructor(driver: URL, library: string, limits: TimeLimits) {
+    this.driver = driver;
+    this.library = library;
+    this.limits = limits;
+  }
+
+  async take(onPrint: (line: string) => void): Promise<Sandbox<D>> {
+    const stamp = await stampOf(this.library);
+    const { spare } = this;
+    const isUsable = spare?.isAlive && this.stamps.get(spare) === stamp;
+    if (isUsable) this.spare = undefined;
+    this.dropSpare();
+    const sandbox = isUsable ? spare : await Sandbox.start<D>(this.driver, this.limits);
+    this.stamps.set(sandbox, stamp);
+    sandbox.onPrint = onPrint;
+    return sandbox;
+  }
+
+  /** Takes back a sandbox in which no instance is left. */
+  giveBack(sandbox: Sandbox<D>): void {
+    this.dropSpare();
+    sandbox.onPrint = () => {};
+    this.spare = sandbox;
+    this.expiry = setTimeout(() => this.dropSpare(), SPARE_MS).unref();
+  }
+
+  dropSpare(): void {
+    clearTimeout(this.expiry);
+    this.spare?.close();
+    this.spare = undefined;
+  }
+}

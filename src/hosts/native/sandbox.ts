@@ -1,0 +1,171 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { causeOf } from '../../system/errors.js';
+import type { TimeLimits } from '../loaded-plugin.js';
+import { Timeout } from '../script/watchdog.js';
+import { BELL, type Driver, type Reply, type Request, type SharedMemory } from './driver.js';
+import { libc } from './libc.js';
+import { createMemoryFile, Mapping } from './mapping.js';
+import { activityOf, Crash, crashOf } from './post-mortem.js';
+import { HUNG_UP, SILENT, Wire } from './wire.js';
+
+/** Waiting is counted in slices, so that time for which the engine was stopped is not counted. */
+const SLICE_MS = 25;
+const ASYNC_SLICE_MS = 1;
+/** For Node itself to start, which is no plugin's doing. */
+const START_MS = 30_000;
+
+type Args<F> = F extends (...args: infer A) => unknown ? A : never;
+type Result<F> = F extends (...args: never[]) => infer R ? R : never;
+
+/**
+ * A process that runs the driver `D`, and through it native code. A crash or a missed deadline
+ * ends the process and comes out as a throw, of that call and of every later one.
+ */
+export class Sandbox<D extends Driver> {
+  readonly memory: SharedMemory;
+  private readonly limits: TimeLimits;
+  private readonly mapping: Mapping;
+  private readonly wire = new Wire();
+  private readonly child: ChildProcess;
+  private end: Error | undefined;
+
+  /** `driver` is a module whose default export is a `MakeDriver<D>`. */
+  static async start<D extends Driver>(driver: URL, limits: TimeLimits): Promise<Sandbox<D>> {
+    const prints: string[] = [];
+    try {
+      const sandbox = new Sandbox<D>(driver, limits);
+      sandbox.onPrint = (line) => prints.push(line);
+      // Any object answers this, once the driver is loaded.
+      await sandbox.askWithin(START_MS, { method: 'toString', args: [] });
+      sandbox.onPrint = () => {};
+      return sandbox;
+    } catch (cause) {
+      const reason = prints.find((line) => /^\w*Error/.test(line)) ?? causeOf(cause);
+      throw new Error(`the sandbox for native plugins did not start: ${reason}`, { cause });
+    }
+  }
+
+  private constructor(driver: URL, limits: TimeLimits) {
+    const script = fileURLToPath(new URL('./child.js', import.meta.url));
+    const { bell, prints } = this.wire.farEnds;
+    const memoryFd = createMemoryFile();
+    this.limits = limits;
+    this.mapping = new Mapping(memoryFd);
+    this.memory = this.mapping.memory;
+    this.child = spawn(process.execPath, [script, driver.href, String(process.pid)], {
+      // A session of its own keeps the terminal's Ctrl-C and Ctrl-Z away from it.
+      detached: true,
+      stdio: ['ignore', prints, prints, bell, memoryFd],
+    });
+    this.child.on('error', (error) => this.stop(error)).unref();
+    for (const fd of [bell, prints, memoryFd]) libc.close(fd);
+  }
+
+  /** Hears each line that the native code prints. */
+  set onPrint(listener: (line: string) => void) {
+    this.wire.flush();
+    this.wire.onPrint = listener;
+  }
+
+  get isAlive(): boolean {
+    return !this.end && this.child.exitCode === null && this.child.signalCode === null;
+  }
+
+  /** Runs the driver's `process`, blocking for at most the limit of a block. */
+  process(): void {
+    this.ring(BELL.process);
+    if (this.wait(this.limits.blockMs) === BELL.message) this.reply();
+  }
+
+  /** Calls a method, blocking for at most the limit of a block. */
+  call<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Result<D[M]> {
+    return this.callWithin(this.limits.blockMs, { method, args });
+  }
+
+  /** The same with the limit of a setup, for a method that may have to read files. */
+  callPatiently<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Result<D[M]> {
+    return this.callWithin(this.limits.setupMs, { method, args });
+  }
+
+  /** The same while the music goes on. No other call may be made until it settles. */
+  ask<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Promise<Result<D[M]>> {
+    return this.askWithin(this.limits.setupMs, { method, args });
+  }
+
+  close(): void {
+    this.stop(new Error('its sandbox is closed'));
+  }
+
+  private callWithin<T>(limitMs: number, request: Request): T {
+    this.mapping.put(request);
+    this.ring(BELL.message);
+    this.wait(limitMs);
+    return this.reply();
+  }
+
+  private async askWithin<T>(limitMs: number, request: Request): Promise<T> {
+    this.mapping.put(request);
+    this.ring(BELL.message);
+    for (let waitedMs = 0; this.listen(ASYNC_SLICE_MS) === SILENT; ) {
+      if (waitedMs >= limitMs) throw this.stop(new Timeout(limitMs, false));
+      const began = performance.now();
+      await sleep(ASYNC_SLICE_MS);
+      waitedMs += Math.min(performance.now() - began + ASYNC_SLICE_MS, SLICE_MS);
+    }
+    return this.reply();
+  }
+
+  private ring(byte: number): void {
+    if (this.end) throw this.end;
+    this.wire.ring(byte);
+  }
+
+  private listen(ms: number): number {
+    if (this.end) throw this.end;
+    const heard = this.wire.listen(ms);
+    if (heard === HUNG_UP) throw this.stop(crashOf(this.child));
+    return heard;
+  }
+
+  private wait(limitMs: number): number {
+    let before: ReturnType<typeof activityOf>;
+    for (let waitedMs = 0; waitedMs < limitMs; ) {
+      const began = performance.now();
+      const heard = this.listen(Math.ceil(Math.min(SLICE_MS, limitMs - waitedMs)));
+      if (heard !== SILENT) return heard;
+      waitedMs += Math.min(performance.now() - began, 2 * SLICE_MS);
+      if (waitedMs >= SLICE_MS) before ??= activityOf(this.child.pid);
+    }
+    const after = activityOf(this.child.pid);
+    const wasStarved =
+      before && after && !after.isAsleep && after.cpuMs - before.cpuMs < limitMs / 10;
+    throw this.stop(new Timeout(limitMs, Boolean(wasStarved)));
+  }
+
+  private reply<T>(): T {
+    let reply: Reply;
+    try {
+      reply = this.mapping.take();
+    } catch {
+      throw this.stop(new Crash("it wrote over its host's memory"));
+    }
+    if (reply.error !== undefined) throw new Error(reply.error);
+    return reply.result as T;
+  }
+
+  private stop(reason: Error): Error {
+    if (this.end) return this.end;
+    const { pid } = this.child;
+    try {
+      // The group, for the programs that the plugin has started.
+      if (pid && this.isAlive) process.kill(-pid, 'SIGKILL');
+    } catch {
+      // It has just died by itself.
+    }
+    this.end = reason;
+    this.wire.close();
+    return reason;
+  }
+}

@@ -1,0 +1,82 @@
+import { StringDecoder } from 'node:string_decoder';
+import { checked, closeOnExec, libc } from './libc.js';
+
+const [AF_UNIX, SOCK_STREAM, POLLIN] = [1, 1, 1];
+const LONGEST_LINE = 4000;
+/** As much as a pipe holds. */
+const printed = Buffer.alloc(65_536);
+
+export const SILENT = -1;
+export const HUNG_UP = -2;
+
+function pair(make: (fds: Int32Array) => number): number[] {
+  const fds = new Int32Array(2);
+  checked(make(fds));
+  for (const fd of fds) closeOnExec(fd);
+  return [...fds];
+}
+
+/**
+ * The engine's ends of a sandbox's bell and of what it prints. Both are read without the event
+ * loop, so a plugin that prints a great deal during a call cannot stall on a full pipe.
+ */
+export class Wire {
+  onPrint: (line: string) => void = () => {};
+  /** To be given to the sandbox, and then closed here. */
+  readonly farEnds: { bell: number; prints: number };
+  private readonly bellFd: number;
+  private readonly printsFd: number;
+  private readonly bell = new Uint8Array(new ArrayBuffer(1));
+  /** Two of `struct pollfd`: an int, then the events asked for and those that came. */
+  private readonly pollFds = new Int32Array(new ArrayBuffer(16));
+  private readonly events = new Int16Array(this.pollFds.buffer);
+  private readonly decoder = new StringDecoder();
+  private line = '';
+
+  constructor() {
+    const bell = pair((fds) => libc.socketpair(AF_UNIX, SOCK_STREAM, 0, fds));
+    const prints = pair(libc.pipe);
+    [this.bellFd, this.printsFd] = [bell[0], prints[0]];
+    this.farEnds = { bell: bell[1], prints: prints[1] };
+    this.pollFds.set([this.bellFd, 0, this.printsFd, 0]);
+    this.events[2] = this.events[6] = POLLIN;
+  }
+
+  ring(byte: number): void {
+    this.bell[0] = byte;
+    libc.write(this.bellFd, this.bell, 1);
+  }
+
+  /** Blocks for at most `ms`. Returns the byte that the sandbox rang, `SILENT` or `HUNG_UP`. */
+  listen(ms: number): number {
+    if (libc.poll(this.pollFds, 2, ms) <= 0) return SILENT;
+    if (this.events[7]) this.readPrints();
+    if (!this.events[3]) return SILENT;
+    return libc.read(this.bellFd, this.bell, 1) === 1 ? this.bell[0] : HUNG_UP;
+  }
+
+  close(): void {
+    this.listen(0);
+    this.flush();
+    libc.close(this.bellFd);
+    libc.close(this.printsFd);
+  }
+
+  /** Passes on a line that has no end yet. */
+  flush(): void {
+    if (this.line.trim()) this.onPrint(this.line);
+    this.line = '';
+  }
+
+  private readPrints(): void {
+    const count = libc.read(this.printsFd, printed, printed.length);
+    if (count <= 0) {
+      this.pollFds[2] = -1;
+      return;
+    }
+    const lines = (this.line + this.decoder.write(printed.subarray(0, count))).split(/[\r\n]/);
+    this.line = lines.pop() ?? '';
+    for (const line of lines) if (line.trim()) this.onPrint(line);
+    if (this.line.length > LONGEST_LINE) this.flush();
+  }
+}
