@@ -122,7 +122,7 @@ export function browserView(context: Context): View {
   }
 
   return {
-    title: 'browser',
+    title: 'Browser',
     actions,
     draw(canvas) {
       const { item, rows, query, listing, pending } = place;

@@ -96,7 +96,7 @@ export function libraryView(context: Context): View {
   }
 
   return {
-    title: 'library',
+    title: 'Library',
     get actions() {
       return { ...actions, ...cursor.focused.actions };
     },

@@ -1,11 +1,13 @@
 import { Collection } from '../../../library/collection.js';
 import { entryOf } from '../../../library/track.js';
+import { fold } from '../../../system/fold.js';
 import { ScrollList } from '../../scroll-list.js';
 import type { Picked, Picker } from './enqueue.js';
 import { ALL, Outline, type Section } from './outline.js';
 import type { Searchable } from './search.js';
 import { counted } from './wording.js';
 
+const RANKED_ROWS = 200;
 const NOTHING: Section = { artist: ALL, from: 0, to: 0, albums: 0 };
 
 /** Where the user is in the library: the search, the artist, and the album or track. */
@@ -36,7 +38,7 @@ export class Cursor implements Picker, Searchable {
     return this.section.from + this.results.selected;
   }
 
-  /** A new search starts at its first track. Ending one goes to where that track is at home. */
+  /** Ending a search goes to the place of the selected track among its artist's. */
   search(text: string): void {
     const query = text.trim();
     if (query === this.query) return;
@@ -45,7 +47,8 @@ export class Cursor implements Picker, Searchable {
     this.query = query;
     this.outline = new Outline(collection, query);
     this.artists.select(0);
-    if (query) this.results.select(1);
+    this.results.top = 0;
+    if (query) this.results.select(this.bestRow());
     else this.goTo(this.outline.rows.indexOf(value));
     this.isOnTracks = query !== '' || (this.isOnTracks && value !== undefined);
   }
@@ -107,6 +110,18 @@ export class Cursor implements Picker, Searchable {
   advance(): void {
     if (this.isOnTracks && this.outline.rows[this.row] < 0) this.stepAlbum(1);
     else this.focused.step(1);
+  }
+
+  /** Among the first rows, the track whose title has the most words of the search. */
+  private bestRow(): number {
+    const { collection, rows } = this.outline;
+    const words = fold(this.query).split(/\s+/);
+    const scores = Array.from(rows.subarray(0, RANKED_ROWS), (value) => {
+      if (value < 0) return -1;
+      const title = fold(collection.track(value).title);
+      return words.filter((word) => title.includes(word)).length;
+    });
+    return scores.indexOf(Math.max(...scores));
   }
 
   private goTo(row: number): void {

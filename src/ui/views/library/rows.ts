@@ -7,6 +7,7 @@ import type { Cursor } from './cursor.js';
 import { ALL, trackCount } from './outline.js';
 import { figure, lengthOf } from './wording.js';
 
+const NUMBER_WIDTH = 8;
 const TIME_WIDTH = 9;
 /** From this width on, a track's artist, genre and format have columns of their own. */
 const ROOMY_WIDTH = 90;
@@ -41,7 +42,7 @@ function drawTrack(
   { album, owner, isPlaying }: { album: AlbumFacts; owner: string; isPlaying: boolean },
 ): void {
   const style = isPlaying ? 'playing' : track.isAway ? 'muted' : 'text';
-  const left = album.hasDiscs ? 8 : 7;
+  const left = NUMBER_WIDTH;
   const room = row.width - left - TIME_WIDTH;
   if (isPlaying) row.text(1, 0, '▸', style);
   row.text(2, 0, numberOf(track, album), 'muted', { width: left - 4, align: 'right' });
