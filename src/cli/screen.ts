@@ -14,8 +14,8 @@ export interface ScreenRequest {
   flags: ListeningFlags;
   /** The command that declared the flags. */
   command: Command;
-  /** For a player that cannot outlive the screen: the view to start on, and what to say there. */
-  demo?: { view: string; greeting: string };
+  /** The demo starts on the chain, and its player cannot outlive the screen. */
+  isDemo?: boolean;
 }
 
 export const wantsScreen = ({ ui }: ListeningFlags): boolean =>
@@ -60,7 +60,7 @@ async function attach(client: Client, flags: ListeningFlags): Promise<Client> {
 
 /** Shows the running player, or a new one, until the user quits or detaches. */
 export async function playOnScreen(request: ScreenRequest, run: Run): Promise<void> {
-  const { inputs, flags, demo } = request;
+  const { inputs, flags, isDemo } = request;
   const signal = run.catchInterruption();
   const [{ Client }, { launch }] = await Promise.all([
     import('../remote/client.js'),
@@ -82,18 +82,21 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   // A signal takes away only what this call has started.
   signal.addEventListener('abort', () => leave(!running));
   if (signal.aborted) leave(!running);
+  // A closed terminal may fail a write, which ends this process, before its SIGHUP arrives.
+  process.stdout.prependOnceListener('error', () => link.leave(!running));
   const screen = new Screen(link, config, {
     isAttached: Boolean(running),
     quit: () => leave(true),
-    detach: () => (demo ? screen.say('the demo cannot play on without the screen') : leave(false)),
+    detach: () =>
+      isDemo ? screen.say('the demo cannot play on without the screen') : leave(false),
   });
   if (running)
     void screen.attempt(() =>
       link.call('open', { inputs, options: { startSeconds: flags.start } }),
     );
-  if (demo) {
-    screen.show(demo.view);
-    screen.say(demo.greeting);
+  if (isDemo) {
+    screen.show('chain');
+    process.prependListener('exit', () => link.kill());
   }
   const ended = link.keepAlive(screen.say);
   const endsPlayer = await Promise.race([left, ended]).finally(() => screen.close());

@@ -25,6 +25,7 @@ export class Link {
   private readonly followers = new Set<Follower>();
   private isLeaving = false;
   private endsPlayer = false;
+  private hasEnded = false;
 
   constructor(client: Client, status: Status) {
     this.client = client;
@@ -82,12 +83,22 @@ export class Link {
       else for (const follower of this.followers) follower.stop = follower.start(this.client);
       say('the player died, and was started again', 'warn');
     }
+    this.hasEnded = true;
   }
 
   leave(endsPlayer: boolean): void {
     [this.isLeaving, this.endsPlayer] = [true, endsPlayer];
     if (endsPlayer) this.client.call('quit').catch(() => {});
     else this.client.close();
+  }
+
+  /** For when there is no time to ask. Nothing is saved. */
+  kill(): void {
+    try {
+      if (!this.hasEnded) process.kill(this.latest.pid, 'SIGKILL');
+    } catch {
+      // It has died by itself.
+    }
   }
 }
 

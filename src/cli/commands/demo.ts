@@ -7,10 +7,10 @@ import { printable } from '../../system/printable.js';
 import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import type { Run } from '../run.js';
+import { playOnScreen, wantsScreen } from '../screen.js';
 
-async function playDemo(flags: ListeningFlags, run: Run): Promise<void> {
+async function playDemo(flags: ListeningFlags, command: Command, run: Run): Promise<void> {
   const { demoWav } = await import('../demo-music.js');
-  const { listen } = await import('../listen.js');
   const music = demoWav();
   const tremolo = packageFile('examples/tremolo.ts');
   const hasFilters = flags.filter !== undefined || flags.preset !== undefined;
@@ -23,12 +23,20 @@ async function playDemo(flags: ListeningFlags, run: Run): Promise<void> {
   const path = join(folder, 'demo.wav');
   writeFileSync(path, music);
   const filter = hasFilters ? flags.filter : [tremolo.replaceAll(',', '\\,')];
-  await listen([path], { ...flags, filter }, run);
+  if (!wantsScreen(flags)) {
+    const { listen } = await import('../listen.js');
+    return listen([path], { ...flags, filter }, run);
+  }
+  // A socket and a state of its own leave the user's player and saved queue alone.
+  process.env.CHAINPLAY_SOCKET = join(folder, 'socket');
+  process.env.XDG_STATE_HOME = folder;
+  const looped = { repeat: 'all', ...flags, filter } as const;
+  await playOnScreen({ inputs: [path], flags: looped, command, isDemo: true }, run);
 }
 
 export function addDemo(program: Command, run: Run): void {
   addListeningFlags(program.command('demo'))
     .description('play a short piece through a tremolo')
     .addHelpText('after', specAndExamples('demo', 'demo -f ./my-filter.ts --repeat one'))
-    .action((flags: ListeningFlags) => playDemo(flags, run));
+    .action((flags: ListeningFlags, command: Command) => playDemo(flags, command, run));
 }

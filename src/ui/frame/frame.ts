@@ -28,7 +28,7 @@ function drawTabs(
     const isShown = name === shown;
     const spans: Span[] = [
       [`${index + 1} `, isShown ? 'accent' : 'muted'],
-      [title, isShown ? 'heading' : 'text'],
+      [title[0].toUpperCase() + title.slice(1), isShown ? 'heading' : 'text'],
       [name === 'log' && journal.unseen > 0 ? ` ${journal.unseen}!` : '', 'warn'],
     ];
     return { name, isShown, spans };

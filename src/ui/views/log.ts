@@ -36,7 +36,7 @@ export function logView(context: Context): View {
   }
 
   return {
-    title: 'log',
+    title: 'Log',
     actions: list.actions,
     mouse: (event) => list.mouse(event),
     draw(canvas) {

@@ -112,7 +112,7 @@ export function queueView(context: Context): View {
   }
 
   return {
-    title: 'queue',
+    title: 'Queue',
     actions,
     shown() {
       unfollow = context.follow('queue', ({ length }) => {
