@@ -1,24 +1,82 @@
-import { defineInstrument } from 'chainplay/plugin';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { dbToGain } from 'chainplay/dsp';
+import { defineInstrument, type Voice } from 'chainplay/plugin';
+import { Drum } from './synth/drum.js';
+import { KIT } from './synth/kit.js';
+import { Master } from './synth/master.js';
+import { PATCHES, type PatchName, PROGRAMS } from './synth/patches.js';
+import { Tone } from './synth/tone.js';
+import { tablesOf, WAVE_NAMES } from './synth/waves.js';
 
-const MIDDLE_C_HZ = 440 * 2 ** (-9 / 12);
+/** Leaves room for a full band below the limiter. */
+const VOICE_GAIN = 0.16;
+const MOST_WET = 0.8;
 
 export default defineInstrument({
   kind: 'instrument',
   name: 'synth',
-  description: 'A synthesizer that needs no files',
-  init: ({ format }) => ({
-    trigger(note) {
-      let phase = 0;
-      return {
-        render([out], frames) {
-          const hz = MIDDLE_C_HZ * 2 ** (note.final.pitch / 1200);
-          for (let i = 0; i < frames; i++) {
-            out[i] = 0.15 * Math.sin(phase);
-            phase += (2 * Math.PI * hz) / format.sampleRate;
-          }
-          return frames;
-        },
-      };
+  description: 'A three-oscillator General MIDI synthesizer with drums, which needs no files',
+  params: {
+    gain: { min: -24, max: 12, default: 0, unit: 'dB' },
+    patch: {
+      choices: ['song', ...(Object.keys(PATCHES) as PatchName[])],
+      default: 'song',
+      description: 'One sound for all but the drums, in place of those the song asks for',
     },
-  }),
+    brightness: {
+      min: -3,
+      max: 3,
+      default: 0,
+      unit: 'oct',
+      description: "Moves each voice's filter",
+    },
+    reverb: { min: 0, max: 1, default: 0.2 },
+    polyphony: { min: 1, max: 256, step: 1, default: 128, description: 'The most voices at once' },
+  },
+  async init({ format: { sampleRate }, params }) {
+    for (const name of WAVE_NAMES) {
+      tablesOf(name);
+      await nextTurn();
+    }
+    const master = new Master(sampleRate);
+    const lastOfGroup = new Map<string, Drum>();
+    let strokes = 0;
+
+    function strike(key: number): Voice | undefined {
+      const sound = KIT[key];
+      if (!sound) return undefined;
+      const drum = new Drum(sound, sampleRate, strokes++);
+      if (sound.group) {
+        lastOfGroup.get(sound.group)?.choke();
+        lastOfGroup.set(sound.group, drum);
+      }
+      return drum;
+    }
+
+    return {
+      get polyphony() {
+        return params.polyphony;
+      },
+      get isRinging() {
+        return master.isRinging;
+      },
+      rampStepFrames: 32,
+      trigger(note) {
+        if (note.isDrum) return strike(note.key);
+        const sound = params.patch === 'song' ? PROGRAMS[note.program] : params.patch;
+        if (typeof sound === 'number') return strike(sound);
+        return new Tone(note, PATCHES[sound], params, sampleRate);
+      },
+      master(block) {
+        master.process(block, VOICE_GAIN * dbToGain(params.gain), MOST_WET * params.reverb);
+      },
+      // Each is read where it is used, so a change needs no new instance.
+      paramChanged() {},
+      reset() {
+        master.clear();
+        lastOfGroup.clear();
+        strokes = 0;
+      },
+    };
+  },
 });

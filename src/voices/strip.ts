@@ -12,8 +12,8 @@ export class Strip {
   state: 'held' | 'pedalled' | 'released' | 'fading' = 'held';
   /** Its key was down when the sostenuto pedal went down. */
   isCaught = false;
-  /** Notes of one key may overlap; the last note-off ends the voice. */
-  presses = 1;
+  /** If it began over another note of its key, a note-off before this frame is that note's. */
+  ownEndFrame = 0;
   private readonly rampFrames: number;
   private rampLeft = 0;
   private readonly targets = new Float64Array(2);

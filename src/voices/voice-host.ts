@@ -5,7 +5,12 @@ import { Strip } from './strip.js';
 import { drumPartOf, isReset, masterVolumeOf } from './system-messages.js';
 import { VoicePool } from './voice-pool.js';
 
-type Waiting = { frame: number; data: MidiData };
+interface Waiting {
+  frame: number;
+  data: MidiData;
+  /** For a note-off that was put off: the voice that it is meant for. */
+  strip?: Strip;
+}
 
 /** Plays MIDI on an instrument that renders one voice at a time. */
 export class VoiceHost {
@@ -15,6 +20,8 @@ export class VoiceHost {
   private readonly channels = Array.from({ length: 16 }, (_, index) => new Channel(index));
   private readonly waiting: Waiting[] = [];
   private masterVolume = 1;
+  /** The frames rendered so far. */
+  private frame = 0;
 
   constructor(instrument: VoiceInstrument, sampleRate: number, maxFrames: number) {
     this.instrument = instrument;
@@ -26,24 +33,21 @@ export class VoiceHost {
     return this.pool.strips.length + this.waiting.length > 0 || Boolean(this.instrument.isRinging);
   }
 
-  midi(event: MidiEvent): void {
-    const { waiting } = this;
-    let index = waiting.length;
-    while (index > 0 && waiting[index - 1].frame > event.frame) index--;
-    waiting.splice(index, 0, { ...event });
+  midi({ frame, data }: MidiEvent): void {
+    this.schedule({ frame: this.frame + Math.ceil(frame), data });
   }
 
   render(block: Block): void {
     const { waiting, pool } = this;
+    const [first, last] = [this.frame, this.frame + block.frames];
     let next = 0;
-    for (let offset = 0; offset < block.frames; ) {
-      while (next < waiting.length && waiting[next].frame <= offset) this.hear(waiting[next++]);
-      const end = Math.min(block.frames, Math.ceil(waiting[next]?.frame ?? block.frames));
-      pool.play(block.samples, offset, end - offset);
-      offset = end;
+    while (this.frame < last) {
+      while (next < waiting.length && waiting[next].frame <= this.frame) this.hear(waiting[next++]);
+      const end = Math.min(last, waiting[next]?.frame ?? last);
+      pool.play(block.samples, this.frame - first, end - this.frame);
+      this.frame = end;
     }
     if (next > 0) waiting.splice(0, next);
-    for (const event of waiting) event.frame -= block.frames;
     this.instrument.master?.(block);
   }
 
@@ -58,12 +62,17 @@ export class VoiceHost {
     this.masterVolume = 1;
   }
 
-  private hear({ data }: Waiting): void {
+  private schedule(event: Waiting): void {
+    const { waiting } = this;
+    waiting.splice(waiting.findLastIndex(({ frame }) => frame <= event.frame) + 1, 0, event);
+  }
+
+  private hear({ data, strip }: Waiting): void {
     const type = data[0] & 0xf0;
     const channel = this.channels[data[0] & 15];
     if (type === 0xf0) this.hearSystem(data);
     else if (type === 0x90 && data[2] > 0) this.strike(channel, data);
-    else if (type === 0x80 || type === 0x90) this.lift(channel, data);
+    else if (type === 0x80 || type === 0x90) this.lift(channel, data, strip);
     else this.hearChannel(channel, data);
   }
 
@@ -79,14 +88,13 @@ export class VoiceHost {
       previous.note.program === channel.program &&
       previous.note.bank === channel.bank &&
       previous.note.isDrum === channel.isDrum;
-    // Only a note with a length is sure to get a note-off of its own.
-    const overlaps = previous?.state === 'held' && previous.note.lengthSeconds && lengthSeconds;
-    const presses = overlaps ? previous.presses + 1 : 1;
+    const overlapSeconds = previous?.state === 'held' ? (lengthSeconds ?? 0) : 0;
+    const ownEndFrame = this.frame + Math.floor(overlapSeconds * this.sampleRate);
     const note = isAgain ? previous.note : new PlayedNote(channel, key);
     note.strike((data[2] & 127) / 127, lengthSeconds, instrument.linksVelocity !== false);
     note.follow(channel, this.masterVolume);
     if (isAgain) {
-      previous.presses = presses;
+      previous.ownEndFrame = ownEndFrame;
       previous.state = 'held';
       previous.followLevels();
       previous.voice.retrigger?.();
@@ -99,16 +107,21 @@ export class VoiceHost {
       throw new Error('trigger must return an object with a render method');
     }
     const strip = new Strip(note, voice, this.sampleRate);
-    strip.presses = presses;
+    strip.ownEndFrame = ownEndFrame;
     pool.add(strip, instrument.polyphony);
   }
 
-  private lift(channel: Channel, data: MidiData): void {
+  private lift(channel: Channel, data: MidiData, only: Strip | undefined): void {
     for (const strip of this.pool.strips) {
       const { note } = strip;
       if (note.channel !== channel.index || note.key !== data[1] || strip.state !== 'held')
         continue;
-      if (--strip.presses > 0) continue;
+      if (only && (strip !== only || strip.ownEndFrame > this.frame)) continue;
+      if (strip.ownEndFrame > this.frame) {
+        // Put off rather than dropped, since a track that is cut short sends no second one.
+        this.schedule({ frame: strip.ownEndFrame, data, strip });
+        continue;
+      }
       note.releaseVelocity = (data[0] & 0xf0) === 0x80 ? (data[2] & 127) / 127 : 0.5;
       strip.state = 'pedalled';
       this.releaseUnlessPedalled(strip, channel);
