@@ -4,7 +4,8 @@ import { resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import type { OutputHost } from 'chainplay/plugin';
 import { diskPort } from './disk.js';
-import { FifoPort, openWithoutWaiting, pipePort } from './pipe.js';
+import { FifoPort } from './fifo.js';
+import { openWithoutWaiting, pipePort } from './pipe.js';
 import type { Port } from './port.js';
 
 export interface Destination {
@@ -48,8 +49,9 @@ export function openPort(destination: Destination, frameBytes: number, host: Out
     return devicePort(path, frameBytes);
   }
   if (destination.fifo || stats?.isFIFO() || known.get(path) === 'fifo') {
+    const port = new FifoPort(path, frameBytes, destination.pace === 'reader', host.log);
     known.set(path, 'fifo');
-    return new FifoPort(path, frameBytes, destination.pace === 'reader', host.log);
+    return port;
   }
   if (stats && !stats.isFile()) throw new Error('it is neither a file nor a FIFO');
   const continues = known.has(path);

@@ -77,5 +77,8 @@ export function interfaceOf({ name, properties, methods, signals = {} }: Members
     methods: mapped(methods, ({ inSignature }) => ({ inSignature })),
     signals: mapped(signals, (signature) => ({ signature })),
   });
-  return new Described(name);
+  const instance = new Described(name);
+  // The constructor hides the tables that were just made behind empty fields of the same names.
+  const { $properties, $methods, $signals } = Described.prototype;
+  return Object.assign(instance, { $properties, $methods, $signals });
 }

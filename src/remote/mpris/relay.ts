@@ -19,7 +19,7 @@ async function connectAbstract(name: string): Promise<Socket> {
   address[endianness() === 'LE' ? 0 : 1] = AF_UNIX;
   const type = SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC;
   const fd: number = libc.func('int socket(int, int, int)')(AF_UNIX, type, 0);
-  if (libc.func('int connect(int, void *, unsigned)')(fd, address, address.length) === 0) {
+  if (libc.func('int connect(int, void *, uint32_t)')(fd, address, address.length) === 0) {
     return new Socket({ fd });
   }
   if (fd >= 0) closeSync(fd);
