@@ -9,7 +9,7 @@ import { Tone } from './synth/tone.js';
 import { tablesOf, WAVE_NAMES } from './synth/waves.js';
 
 /** Leaves room for a full band below the limiter. */
-const VOICE_GAIN = 0.16;
+const VOICE_GAIN = 0.1;
 const MOST_WET = 0.8;
 
 export default defineInstrument({

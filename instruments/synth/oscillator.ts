@@ -6,7 +6,7 @@ const HIGHEST = 0.48;
 
 /** A wavetable oscillator's state. The voice runs three of them in one loop. */
 export class Oscillator {
-  samples: Float32Array;
+  samples: Float64Array;
   /** A cycle is 2^32, so the phase wraps by itself. */
   readonly turning = new Int32Array(2);
   gain = 0;
@@ -42,10 +42,10 @@ export class Oscillator {
     this.turning[1] = Math.min(cycles, HIGHEST) * 2 ** 32;
   }
 
-  /** Heads for its share of `envelope`, to arrive in `frames`. */
-  aim(envelope: number, frames: number): void {
+  /** Heads for its share of `envelope`, by `pace` of the way each frame. */
+  aim(envelope: number, pace: number): void {
     // Far below hearing, and far above the tiny numbers that slow a processor down.
     if (this.level > 1e-9) this.level *= this.fade;
-    this.gainStep = (this.level * envelope - this.gain) / frames;
+    this.gainStep = (this.level * envelope - this.gain) * pace;
   }
 }

@@ -31,6 +31,8 @@ export class Tone implements Voice {
   private seconds = 0;
   private untilStep = 0;
   private tunedPitch = Number.NaN;
+  private cycles = 0;
+  private readonly ownVibratoCents: number;
   private vibratoCents = 0;
   private cutoffOctaves = Number.NaN;
   private resonance = 0;
@@ -52,6 +54,7 @@ export class Tone implements Voice {
     const [, decaySeconds, sustain] = patch.envelope;
     const shortening = sustain === 0 ? 2 ** (note.initial.pitch / 2400) : 1;
     this.envelopeFade = Math.exp((-stepSeconds * shortening) / decaySeconds);
+    this.ownVibratoCents = patch.vibratoCents ?? 0;
     this.sweepOctaves = patch.filter[1];
     this.sweepFade = Math.exp(-stepSeconds / patch.filter[2]);
   }
@@ -80,7 +83,7 @@ export class Tone implements Voice {
   }
 
   private step(): void {
-    const { patch, note } = this;
+    const { patch } = this;
     this.untilStep = STEP_FRAMES;
     this.seconds += this.stepSeconds;
     if (this.stage === 'attack') {
@@ -89,24 +92,36 @@ export class Tone implements Voice {
     } else {
       const floor = this.stage === 'decay' ? patch.envelope[2] : 0;
       this.envelope = floor + (this.envelope - floor) * this.envelopeFade;
-      if (this.envelope < INAUDIBLE) [this.stage, this.envelope] = ['last', 0];
+      if (this.envelope < INAUDIBLE) this.stage = 'last';
     }
-    for (const oscillator of this.oscillators) oscillator.aim(this.envelope, STEP_FRAMES);
-    const depth =
-      (patch.vibratoCents ?? 0) * Math.min(1, this.seconds / VIBRATO_RISE_SECONDS) +
-      (WHEEL_CENTS * note.controls[1]) / 127;
-    if (depth > 0 || this.vibratoCents !== 0) {
-      this.vibratoCents = depth * Math.sin(2 * Math.PI * VIBRATO_HZ * this.seconds);
-      this.tune();
-    }
+    const level = this.stage === 'last' ? 0 : this.envelope;
+    for (let i = 0; i < 3; i++) this.oscillators[i].aim(level, 1 / STEP_FRAMES);
+    this.moveVibrato();
     this.moveFilter();
   }
 
+  private moveVibrato(): void {
+    const { seconds } = this;
+    const depth =
+      this.ownVibratoCents * Math.min(1, seconds / VIBRATO_RISE_SECONDS) +
+      (WHEEL_CENTS / 127) * this.note.controls[1];
+    if (depth === 0 && this.vibratoCents === 0) return;
+    // Two parabolas make a wave close to a sine, for much less.
+    const turns = VIBRATO_HZ * seconds;
+    const phase = 2 * (turns - Math.floor(turns)) - 1;
+    this.vibratoCents = 4 * depth * phase * (1 - Math.abs(phase));
+    this.tune();
+  }
+
   private tune(): void {
-    this.tunedPitch = this.note.final.pitch;
-    const octaves = (this.tunedPitch + this.vibratoCents) / 1200;
-    const cycles = (MIDDLE_C_HZ * Math.exp(Math.LN2 * octaves)) / this.sampleRate;
-    for (const oscillator of this.oscillators) oscillator.tune(cycles);
+    const { pitch } = this.note.final;
+    if (pitch !== this.tunedPitch) {
+      this.tunedPitch = pitch;
+      this.cycles = (MIDDLE_C_HZ * 2 ** (pitch / 1200)) / this.sampleRate;
+    }
+    const swing = (this.vibratoCents * Math.LN2) / 1200;
+    const cycles = this.cycles * (1 + swing + (swing * swing) / 2);
+    for (let i = 0; i < 3; i++) this.oscillators[i].tune(cycles);
   }
 
   private moveFilter(): void {
@@ -179,7 +194,7 @@ export class Tone implements Voice {
   }
 }
 
-function at(wave: Float32Array, phase: number): number {
+function at(wave: Float64Array, phase: number): number {
   const index = phase >>> SHIFT;
   const before = wave[index];
   return before + (wave[index + 1] - before) * ((phase & BETWEEN) * SCALE);

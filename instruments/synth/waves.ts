@@ -30,7 +30,7 @@ export type WaveName = keyof typeof SPECTRA;
 /** One cycle that holds no harmonic above `harmonics`, with its first sample again at the end. */
 export interface Table {
   readonly harmonics: number;
-  readonly samples: Float32Array;
+  readonly samples: Float64Array;
 }
 
 const SINE = Float64Array.from({ length: TABLE_FRAMES }, (_, i) =>
@@ -50,11 +50,11 @@ export function tablesOf(name: WaveName): Table[] {
   const scale = 1 / Math.hypot(...levels);
   const top = levels.findLastIndex((level) => level !== 0) + 1;
   const sum = new Float64Array(TABLE_FRAMES + 1);
-  const tables: Table[] = [{ harmonics: 0, samples: new Float32Array(sum) }];
+  const tables: Table[] = [{ harmonics: 0, samples: sum.slice() }];
   for (let harmonics = 1; harmonics <= top; harmonics++) {
     addHarmonic(sum, harmonics, scale * levels[harmonics - 1]);
     const isDue = harmonics >= Math.floor(GROWTH * tables[tables.length - 1].harmonics);
-    if (isDue || harmonics === top) tables.push({ harmonics, samples: new Float32Array(sum) });
+    if (isDue || harmonics === top) tables.push({ harmonics, samples: sum.slice() });
   }
   made.set(name, tables);
   return tables;

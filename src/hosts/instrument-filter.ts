@@ -46,7 +46,7 @@ function mixInto(block: Block, sound: Block): number {
 function stage(instance: InstrumentInstance, context: FilterContext): FilterInstance {
   const { format, maxFrames, next } = context;
   const { sampleRate } = format;
-  const voices = 'trigger' in instance ? new VoiceHost(instance, sampleRate, maxFrames) : undefined;
+  const voices = 'trigger' in instance ? new VoiceHost(instance, sampleRate) : undefined;
   const source = voices ?? (instance as Exclude<InstrumentInstance, { trigger: unknown }>);
   const stereo = { sampleRate, channels: 2 };
   const room = [new Float32Array(maxFrames), new Float32Array(maxFrames)];

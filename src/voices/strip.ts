@@ -4,6 +4,35 @@ import type { PlayedNote } from './played-note.js';
 /** A change of volume or pan, and the fade of a stolen voice, take this long. */
 const RAMP_SECONDS = 0.005;
 
+function addMono(
+  mix: Float64Array,
+  voice: Float32Array,
+  gains: Float64Array,
+  from: number,
+  to: number,
+): void {
+  const left = gains[0];
+  const right = gains[1];
+  for (let i = from; i < to; i++) {
+    const sample = voice[i];
+    mix[i << 1] += sample * left;
+    mix[(i << 1) | 1] += sample * right;
+  }
+}
+
+function addStereo(
+  mix: Float64Array,
+  voice: Float32Array[],
+  gains: Float64Array,
+  from: number,
+  to: number,
+): void {
+  for (let side = 0; side < 2; side++) {
+    const samples = voice[side];
+    for (let i = from; i < to; i++) mix[2 * i + side] += samples[i] * gains[side];
+  }
+}
+
 /** One voice on its way into the mix: its volume, its pan and its fade. */
 export class Strip {
   readonly note: PlayedNote;
@@ -52,26 +81,30 @@ export class Strip {
     this.rampLeft ||= 1;
   }
 
-  /** Adds the voice to `mix` from `offset` on. Returns false once it has ended. */
-  play(mix: Float32Array[], offset: number, frames: number, scratch: Float32Array[]): boolean {
+  /** Adds the voice to the start of `mix`, which is interleaved. Returns false once it has ended. */
+  play(mix: Float64Array, frames: number, scratch: Float32Array[]): boolean {
     const isFading = this.state === 'fading';
     const wanted = isFading ? Math.min(frames, this.rampLeft) : frames;
     const answer = this.voice.render(scratch, wanted);
     if (!(answer >= 0))
       throw new Error(`a voice returned ${answer} instead of the frames it wrote`);
     const count = Math.min(Math.floor(answer), wanted);
-    const { rampLeft } = this;
-    const ramped = Math.min(count, rampLeft);
+    const ramped = Math.min(count, this.rampLeft);
+    if (ramped > 0) this.addRamped(mix, ramped, scratch);
+    if (this.voice.isStereo) addStereo(mix, scratch, this.targets, ramped, count);
+    else addMono(mix, scratch[0], this.targets, ramped, count);
+    return count === wanted && !(isFading && this.rampLeft === 0);
+  }
+
+  private addRamped(mix: Float64Array, frames: number, scratch: Float32Array[]): void {
+    const { rampLeft, targets, steps } = this;
     for (let side = 0; side < 2; side++) {
       const from = scratch[this.voice.isStereo ? side : 0];
-      const to = mix[side];
-      const target = this.targets[side];
-      const step = this.steps[side];
-      for (let i = 0; i < ramped; i++) to[offset + i] += from[i] * (target - step * (rampLeft - i));
-      for (let i = ramped; i < count; i++) to[offset + i] += from[i] * target;
+      for (let i = 0; i < frames; i++) {
+        mix[2 * i + side] += from[i] * (targets[side] - steps[side] * (rampLeft - i));
+      }
     }
-    this.rampLeft -= ramped;
-    return count === wanted && !(isFading && this.rampLeft === 0);
+    this.rampLeft -= frames;
   }
 
   private aim(left: number, right: number): void {

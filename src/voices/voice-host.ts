@@ -16,17 +16,16 @@ interface Waiting {
 export class VoiceHost {
   private readonly instrument: VoiceInstrument;
   private readonly sampleRate: number;
-  private readonly pool: VoicePool;
+  private readonly pool = new VoicePool();
   private readonly channels = Array.from({ length: 16 }, (_, index) => new Channel(index));
   private readonly waiting: Waiting[] = [];
   private masterVolume = 1;
   /** The frames rendered so far. */
   private frame = 0;
 
-  constructor(instrument: VoiceInstrument, sampleRate: number, maxFrames: number) {
+  constructor(instrument: VoiceInstrument, sampleRate: number) {
     this.instrument = instrument;
     this.sampleRate = sampleRate;
-    this.pool = new VoicePool(maxFrames);
   }
 
   get isRinging(): boolean {
@@ -44,7 +43,7 @@ export class VoiceHost {
     while (this.frame < last) {
       while (next < waiting.length && waiting[next].frame <= this.frame) this.hear(waiting[next++]);
       const end = Math.min(last, waiting[next]?.frame ?? last);
-      pool.play(block.samples, this.frame - first, end - this.frame);
+      pool.play(block.samples, this.frame - first, end - first);
       this.frame = end;
     }
     if (next > 0) waiting.splice(0, next);

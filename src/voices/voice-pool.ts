@@ -1,5 +1,7 @@
 import type { Strip } from './strip.js';
 
+/** Short enough for the mix to stay in the processor's nearest cache. */
+const PIECE_FRAMES = 512;
 const DEFAULT_POLYPHONY = 64;
 const MOST_POLYPHONY = 1024;
 /** Stolen voices that may be fading at once. A flood of notes cuts the oldest of them short. */
@@ -10,11 +12,8 @@ const WORTH = { released: 0, pedalled: 1, held: 2, fading: Number.POSITIVE_INFIN
 /** The voices that sound, oldest first. Each is killed exactly once. */
 export class VoicePool {
   readonly strips: Strip[] = [];
-  private readonly scratch: Float32Array[];
-
-  constructor(maxFrames: number) {
-    this.scratch = [new Float32Array(maxFrames), new Float32Array(maxFrames)];
-  }
+  private readonly scratch = [new Float32Array(PIECE_FRAMES), new Float32Array(PIECE_FRAMES)];
+  private readonly mix = new Float64Array(2 * PIECE_FRAMES);
 
   add(strip: Strip, polyphony = DEFAULT_POLYPHONY): void {
     const { strips } = this;
@@ -30,11 +29,20 @@ export class VoicePool {
     strips.push(strip);
   }
 
-  play(mix: Float32Array[], offset: number, frames: number): void {
-    const { strips, scratch } = this;
-    for (let index = 0; index < strips.length; ) {
-      if (strips[index].play(mix, offset, frames, scratch)) index++;
-      else this.kill(index);
+  /** Writes the mix of the voices into a stretch of silence. */
+  play([left, right]: Float32Array[], from: number, to: number): void {
+    const { strips, scratch, mix } = this;
+    for (let at = from; at < to && strips.length > 0; at += PIECE_FRAMES) {
+      const frames = Math.min(PIECE_FRAMES, to - at);
+      mix.fill(0, 0, 2 * frames);
+      for (let index = 0; index < strips.length; ) {
+        if (strips[index].play(mix, frames, scratch)) index++;
+        else this.kill(index);
+      }
+      for (let i = 0; i < frames; i++) {
+        left[at + i] = mix[2 * i];
+        right[at + i] = mix[2 * i + 1];
+      }
     }
   }
 
