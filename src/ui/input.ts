@@ -10,7 +10,7 @@ const SPECIAL = new RegExp(
   `${ESC}\\[(?:<(\\d+);(\\d+);(\\d+)([mM])|M(...)|(200~))|[\\u{10000}-\\u{10ffff}]`,
   'su',
 );
-const UNFINISHED = new RegExp(`${ESC}(\\[[<\\d;]*|O)?$`);
+const UNFINISHED = new RegExp(`${ESC}(\\[[<\\d;]*|\\[M.{0,2}|O)?$`);
 /** How long the rest of a sequence may take, before its start counts as the Escape key. */
 const ESCAPE_MS = 25;
 const PASTE_MS = 1000;

@@ -6,7 +6,7 @@ import type { Context } from '../view.js';
 import { type Hotspots, onClick } from './hotspots.js';
 
 const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
-const VOLUME_RAMP = '▁▂▃▄▅▆▇█';
+const VOLUME_BAR_WIDTH = 10;
 const LEAST_BAR_WIDTH = 16;
 
 /** The state, the track's names, and its place in the queue. */
@@ -38,12 +38,12 @@ export function drawTrack(row: Canvas, status: Status, { call }: Context, spots:
 
 /** Draws the volume at the right end, and returns the x at which it starts. */
 function drawVolume(row: Canvas, { volume }: Status, { call }: Context, spots: Hotspots): number {
-  const ramp = row.width >= 100 ? VOLUME_RAMP : '';
-  const lit = Math.ceil((volume / 100) * ramp.length);
+  const width = row.width >= 120 ? VOLUME_BAR_WIDTH : 0;
+  const lit = Math.ceil((volume / 100) * width);
   const spans: Span[] = [
-    [ramp ? '' : 'vol', 'muted'],
-    [ramp.slice(0, lit), 'accent'],
-    [ramp.slice(lit), 'border'],
+    [width ? 'vol ' : 'vol', 'muted'],
+    ['━'.repeat(lit), 'accent'],
+    ['─'.repeat(width - lit), 'border'],
     [`${Math.round(volume)}%`.padStart(5), volume === 0 ? 'warn' : 'text'],
   ];
   const x = row.width - spansWidth(spans);

@@ -5,7 +5,8 @@ import { type Binding, keyLabel } from '../keymap.js';
 import type { Mouse } from '../view.js';
 import { dialog, isCancel, type Overlay } from './overlay.js';
 
-const COLUMN_WIDTH = 78;
+const LEAST_COLUMN_WIDTH = 78;
+const MOST_COLUMN_WIDTH = 96;
 
 type Line = (row: Canvas) => void;
 
@@ -13,7 +14,7 @@ const heading = (text: string): Line[] => [() => {}, (row) => row.text(0, 0, tex
 
 function keyLine({ name, keys, action }: Binding): Line {
   return (row) => {
-    const nameWidth = row.width > 60 ? 16 : 0;
+    const nameWidth = row.width > 60 ? name.length + 2 : 0;
     row.text(0, 0, keys.map(keyLabel).join(' '), 'accent', { width: 17 });
     row.text(18, 0, action.summary, 'text', { width: row.width - 18 - nameWidth });
     row.text(row.width - nameWidth + 1, 0, name, 'muted', { align: 'right' });
@@ -49,9 +50,10 @@ export class Help implements Overlay {
 
   draw(screen: Canvas): void {
     const { lines } = this;
-    const columns = screen.width >= 2 * COLUMN_WIDTH + 2 ? 2 : 1;
+    const columns = screen.width >= 2 * LEAST_COLUMN_WIDTH + 2 ? 2 : 1;
     const height = Math.min(Math.ceil(lines.length / columns) + 2, Math.max(8, screen.height - 4));
-    const box = dialog(screen, 'help', columns * COLUMN_WIDTH + 2, height);
+    screen.region(0, 2, screen.width, screen.height - 6).fill();
+    const box = dialog(screen, 'help', columns * MOST_COLUMN_WIDTH + 2, height);
     const width = Math.floor(box.width / columns);
     this.rows = Math.max(1, box.height);
     const last = Math.max(0, lines.length - columns * this.rows);

@@ -51,7 +51,10 @@ export class Picker<T> implements Overlay {
     if (!this.editor.text) box.text(5, 0, 'type to narrow', 'muted');
     box.region(0, 1, box.width, 1).fill('─', 'border');
     if (matches.length === 0) box.text(1, 2, 'nothing', 'muted');
-    const width = Math.min(widths.label, Math.max(box.width >> 1, box.width - widths.detail - 5));
+    const width = Math.min(
+      widths.label,
+      Math.max(Math.floor(0.4 * box.width), box.width - widths.detail - 5),
+    );
     const drawRow = (row: Canvas, index: number): void => {
       row.text(1, 0, matches[index].label, 'text', { width });
       row.text(width + 3, 0, matches[index].detail ?? '', 'muted');
