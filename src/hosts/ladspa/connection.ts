@@ -5,7 +5,7 @@ import type { Control } from './controls.js';
 import type { Descriptor } from './descriptor.js';
 import type { PortDriver } from './driver.js';
 import { PortMemory } from './port-memory.js';
-import { defaultAt, fitted, HINT, has, type Range, rangeAt } from './ranges.js';
+import { between, defaultAt, fitted, HINT, has, type Range, rangeAt } from './ranges.js';
 import { type Wiring, wiringOf } from './wiring.js';
 
 /** A moving parameter takes a new value this often; each costs a round trip. */
@@ -84,6 +84,21 @@ export class Connection<D extends PortDriver = PortDriver> {
     const given = fitted(described, wanted, this.ranges[port]);
     this.ports.set(port, given);
     return given;
+  }
+
+  /** Sets a port a `share` of the way through its range, as a MIDI controller does. */
+  movePort(port: number, share: number): void {
+    const described = this.blueprint.descriptor.ports[port];
+    const { min, max } = this.ranges[port];
+    const { lower, upper } = described;
+    let value: number | undefined;
+    if (has(described, HINT.toggled)) value = Math.round(share);
+    else if (lower === undefined && upper === undefined) return;
+    // With one bound, the controller's own 127 steps start or end there.
+    else if (upper === undefined) value = min + 127 * share;
+    else if (lower === undefined) value = max - 127 * (1 - share);
+    else value = between(described, share, this.sampleRate);
+    this.ports.set(port, fitted(described, value ?? min, { min, max }));
   }
 
   /** Runs the plugin on `frames` of `input` from `offset`, into the same frames of `output`. */

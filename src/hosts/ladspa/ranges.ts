@@ -7,6 +7,9 @@ const SHARES: Record<number, number> = { 64: 0, 128: 0.25, 192: 0.5, 256: 0.75, 
 const CONSTANTS: Record<number, number> = { 512: 0, 576: 1, 640: 100, 704: 440 };
 /** Stands for a bound that a port does not have. */
 const FAR = 100_000;
+/** The same for a level, where one step of so long a slider would be deafening. */
+const FAR_LEVEL = 100;
+const LEVEL = /\b(gain|amplitude|volume|level)\b/i;
 
 export const has = ({ hints }: Port, hint: number): boolean => (hints & hint) !== 0;
 
@@ -35,7 +38,8 @@ function boundsAt(port: Port, sampleRate: number): (number | undefined)[] {
 export function rangeAt(port: Port, sampleRate: number): Range {
   if (has(port, HINT.toggled)) return { min: 0, max: 1 };
   const [lower, upper] = boundsAt(port, sampleRate);
-  const ends = [lower ?? Math.min(0, upper ?? 0) - FAR, upper ?? Math.max(0, lower ?? 0) + FAR];
+  const far = LEVEL.test(port.name) ? FAR_LEVEL : FAR;
+  const ends = [lower ?? Math.min(0, upper ?? 0) - far, upper ?? Math.max(0, lower ?? 0) + far];
   const [min, max] = ends.sort((a, b) => a - b);
   if (!has(port, HINT.integer)) return { min, max };
   // Adding 0 turns -0 into 0.

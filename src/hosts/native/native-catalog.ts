@@ -11,6 +11,7 @@ import { type Scanned, scan } from './scan.js';
 
 const FORMATS: Record<string, () => Promise<{ default: NativeFormat }>> = {
   ladspa: () => import('../ladspa/format.js'),
+  dssi: () => import('../dssi/format.js'),
 };
 const MOST_SUGGESTIONS = 12;
 

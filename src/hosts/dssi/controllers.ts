@@ -1,0 +1,85 @@
+import { BEND, CONTROL, PRESSURE } from '../../chain/midi/message.js';
+import type { MidiData } from '../../plugin/index.js';
+import type { Mappings } from './descriptor.js';
+
+const [BANK_MSB, BANK_LSB] = [0, 32];
+const [DATA_MSB, DATA_LSB] = [6, 38];
+const [NRPN_LSB, NRPN_MSB, RPN_LSB, RPN_MSB] = [98, 99, 100, 101];
+const [SUSTAIN, SOUND_OFF, RESET_ALL, NOTES_OFF] = [64, 120, 121, 123];
+/** General MIDI's volume, pan and expression, which "reset all controllers" may leave alone. */
+const RESTING = new Map([
+  [7, 100],
+  [10, 64],
+  [11, 127],
+]);
+
+/** Where a control change goes. */
+export interface Destinations {
+  event(data: MidiData): void;
+  /** `share` is of the way through the port's range. */
+  port(port: number, share: number): void;
+}
+
+/** The control changes that a DSSI host keeps for itself: banks, and those mapped to ports. */
+export class Controllers {
+  private readonly mappings: Mappings;
+  private readonly to: Destinations;
+  private readonly mapsNrpns: boolean;
+  /** The latest value of each controller. */
+  private readonly values = new Map<number, number>();
+  private isNrpnSelected = false;
+
+  constructor(mappings: Mappings, to: Destinations) {
+    this.mappings = mappings;
+    this.to = to;
+    this.mapsNrpns = Object.keys(mappings.nrpn).length > 0;
+  }
+
+  /** The bank for a program change. A half that was never sent is that of `present`. */
+  bank(present: number): number {
+    const { values } = this;
+    return 128 * (values.get(BANK_MSB) ?? present >> 7) + (values.get(BANK_LSB) ?? present & 127);
+  }
+
+  take(data: MidiData): void {
+    const [, number, value] = data;
+    this.values.set(number, value);
+    if (number === BANK_MSB || number === BANK_LSB) return;
+    if (this.mapsNrpns && this.takeNrpn(data)) return;
+    const ports = this.mappings.cc[number];
+    if (ports) for (const port of ports) this.to.port(port, value / 127);
+    else this.to.event(data);
+  }
+
+  /** Sends the plugin what it takes to let go of every note and controller. */
+  reset(): void {
+    const moved = [...RESTING].filter(([number]) => this.values.has(number));
+    const offs = [SUSTAIN, NOTES_OFF, SOUND_OFF, RESET_ALL].map((number) => [number, 0]);
+    for (const [number, value] of [...offs, ...moved]) {
+      if (!this.mappings.cc[number]) this.to.event([CONTROL, number, value]);
+    }
+    this.to.event([BEND, 0, 64]);
+    this.to.event([PRESSURE, 0]);
+    this.values.clear();
+    this.isNrpnSelected = false;
+  }
+
+  /** An NRPN's number is held back until its data shows that the plugin is to have it. */
+  private takeNrpn([status, number]: MidiData): boolean {
+    const latest = (controller: number): number => this.values.get(controller) ?? 0;
+    if (number === RPN_LSB || number === RPN_MSB) this.isNrpnSelected = false;
+    if (number === NRPN_LSB || number === NRPN_MSB) {
+      this.isNrpnSelected = true;
+      return true;
+    }
+    if (!this.isNrpnSelected || (number !== DATA_MSB && number !== DATA_LSB)) return false;
+    const ports = this.mappings.nrpn[128 * latest(NRPN_MSB) + latest(NRPN_LSB)];
+    if (!ports) {
+      for (const half of [NRPN_MSB, NRPN_LSB]) this.to.event([status, half, latest(half)]);
+      return false;
+    }
+    const value = 128 * latest(DATA_MSB) + (number === DATA_LSB ? latest(DATA_LSB) : 0);
+    for (const port of ports) this.to.port(port, value / 16_383);
+    return true;
+  }
+}

@@ -1,0 +1,98 @@
+import koffi from 'koffi';
+import { Copies, indexOfPlanned } from '../ladspa/copies.js';
+import { type Descriptor, HEADER, portsOf } from '../ladspa/descriptor.js';
+import type { PortDriver } from '../ladspa/driver.js';
+import type { SharedMemory } from '../native/driver.js';
+import { libc, type Pointer } from '../native/libc.js';
+import { describe, type Extension, extensionsIn, readPrograms } from './abi.js';
+import type { Mappings, Program } from './descriptor.js';
+
+const [NO_CONTROLLER, CC_BIT, NRPN_BIT] = [-1, 0x2000_0000, 0x4000_0000];
+
+export interface DssiDriver extends PortDriver {
+  /** Says where in the shared memory the events lie. Returns that address, in decimal. */
+  placeEvents(place: number): string;
+  mappings(): Mappings;
+  programs(): Program[];
+  selectProgram(bank: number, program: number): void;
+  /** Returns the plugin's complaint, if it has one. */
+  configure(key: string, value: string): string | null;
+}
+
+function mappingsOf(extension: Extension, handle: Pointer, descriptor: Descriptor): Mappings {
+  const mappings: Mappings = { cc: {}, nrpn: {} };
+  for (const port of portsOf(descriptor, 'control in')) {
+    const bits = extension.getController?.(handle, port) ?? NO_CONTROLLER;
+    if (bits === NO_CONTROLLER) continue;
+    const add = (table: Mappings['cc'], number: number): void => {
+      table[number] = [...(table[number] ?? []), port];
+    };
+    if (bits & CC_BIT) add(mappings.cc, bits & 0x7f);
+    if (bits & NRPN_BIT) add(mappings.nrpn, (bits >> 7) & 0x3fff);
+  }
+  return mappings;
+}
+
+function configure(extension: Extension, handle: Pointer, key: string, value: string) {
+  if (!extension.configure) return 'it takes no such keys';
+  const answer = extension.configure(handle, key, value);
+  if (!answer) return null;
+  const text = koffi.decode.string(answer);
+  libc.free(answer);
+  return text || 'refused';
+}
+
+export default function drive(memory: SharedMemory): DssiDriver {
+  const header = new Uint32Array(memory.buffer, 0, HEADER.length);
+  let extension: Extension;
+  let descriptor: Descriptor;
+  let copies: Copies;
+  let events = memory.address;
+  const run = (frames: number, count: number): void => {
+    const { handles, calls } = copies;
+    if (extension.runSynth) {
+      for (const handle of handles) extension.runSynth(handle, frames, events, count);
+    } else if (extension.runMultiple) {
+      // These are all of the plugin's instances in this process, as the call demands.
+      const [lists, counts] = [handles.map(() => events), handles.map(() => count)];
+      extension.runMultiple(handles.length, handles, frames, lists, counts);
+    } else {
+      for (const handle of handles) calls.run?.(handle, frames);
+    }
+  };
+  return {
+    describe: (library) => extensionsIn(library).map(describe),
+    open(opening) {
+      const all = extensionsIn(opening.library);
+      const addresses = all.map(({ ladspa }) => ladspa);
+      extension = all[indexOfPlanned(addresses, opening)];
+      descriptor = opening.descriptor;
+      copies = new Copies(extension.ladspa, opening, memory);
+      if (!(copies.calls.run ?? extension.runSynth ?? extension.runMultiple)) {
+        throw new Error('it has no run function');
+      }
+      copies.start();
+    },
+    placeEvents(place) {
+      events = memory.address + BigInt(place);
+      return String(events);
+    },
+    mappings: () => mappingsOf(extension, copies.handles[0], descriptor),
+    programs: () => readPrograms(extension, copies.handles[0]),
+    selectProgram(bank, program) {
+      for (const handle of copies.handles) extension.selectProgram?.(handle, bank, program);
+    },
+    configure: (key, value) =>
+      copies.handles.map((handle) => configure(extension, handle, key, value))[0],
+    probe: (frames) => run(frames, 0),
+    process: () => run(header[HEADER.frames], header[HEADER.events]),
+    // Unlike a new instance, this keeps what `configure` has loaded.
+    reset() {
+      for (const handle of copies.handles) {
+        copies.calls.deactivate?.(handle);
+        copies.calls.activate?.(handle);
+      }
+    },
+    close: () => copies.stop(),
+  };
+}

@@ -1,0 +1,97 @@
+import type { Filter, Instrument, Params } from '../../plugin/index.js';
+import { declarationOf, type PortPlugin, portPlugin } from '../ladspa/adapter.js';
+import { Connection } from '../ladspa/connection.js';
+import { controlsOf } from '../ladspa/controls.js';
+import type { TimeLimits } from '../loaded-plugin.js';
+import type { NativeFormat } from '../native/format.js';
+import { SandboxSource } from '../native/sandbox-source.js';
+import { type DssiDescriptor, isInstrument } from './descriptor.js';
+import { type DssiBlueprint, startEffect, startInstrument } from './instance.js';
+import { ProgramList } from './program-list.js';
+
+const driver = new URL('./driver.js', import.meta.url);
+
+const PROGRAM_PARAMS: Params = {
+  program: {
+    type: 'text',
+    default: '',
+    description: 'A name, NUMBER or BANK:NUMBER; with none, the first',
+  },
+  program_changes: { default: true, description: 'Lets MIDI change the program' },
+};
+const MIDI_PARAMS: Params = {
+  midi_channel: {
+    min: 0,
+    max: 16,
+    step: 1,
+    default: 0,
+    description: 'The MIDI channel that it hears; 0 for all',
+    restart: true,
+  },
+};
+
+/** A loaded DSSI plugin. Its parameter `program` takes `BANK:NUMBER`. */
+export interface DssiPlugin extends PortPlugin {
+  readonly programs: Pick<ProgramList, 'all' | 'active'>;
+}
+
+function blueprintOf(library: string, descriptor: DssiDescriptor, limits: TimeLimits) {
+  const { hasPrograms } = descriptor;
+  const extra = { ...(hasPrograms && PROGRAM_PARAMS), ...MIDI_PARAMS };
+  const blueprint: DssiBlueprint = {
+    library,
+    descriptor,
+    controls: controlsOf(descriptor, {
+      reserved: ['program', ...Object.keys(extra)],
+      isPreset: hasPrograms,
+    }),
+    sandboxes: new SandboxSource(driver, library, limits),
+    programs: new ProgramList(),
+  };
+  const declaration = declarationOf(blueprint);
+  const common = {
+    ...declaration,
+    params: { ...declaration.params, ...extra },
+    programs: hasPrograms ? blueprint.programs.declared : undefined,
+  };
+  const plugin: Filter | Instrument = isInstrument(descriptor)
+    ? ({
+        ...common,
+        kind: 'instrument',
+        init: (context) => startInstrument(blueprint, context),
+      } satisfies Instrument)
+    : ({ ...common, init: (context) => startEffect(blueprint, context) } satisfies Filter);
+  const loaded: DssiPlugin = { ...portPlugin(blueprint, plugin), programs: blueprint.programs };
+  return { blueprint, loaded };
+}
+
+/** Only an instance can list programs. */
+async function listPrograms(blueprint: DssiBlueprint): Promise<void> {
+  const ignore = (): void => {};
+  const connection = await Connection.open(blueprint, {
+    format: { sampleRate: 44_100, channels: 2 },
+    maxFrames: 256,
+    params: Object.fromEntries(blueprint.controls.map(({ id, param }) => [id, param.default ?? 0])),
+    host: { watch: ignore, log: { trace: ignore, info: ignore, warn: ignore, error: ignore } },
+  });
+  try {
+    blueprint.programs.replace(await connection.sandbox.ask('programs'));
+  } finally {
+    connection.close();
+  }
+}
+
+const dssi: NativeFormat<DssiDescriptor> = {
+  prefix: 'dssi',
+  variables: ['DSSI_PATH', 'LADSPA_PATH'],
+  driver,
+  adapt: (library, descriptor, limits) => blueprintOf(library, descriptor, limits).loaded,
+  async load(library, descriptor, limits) {
+    const { blueprint, loaded } = blueprintOf(library, descriptor, limits);
+    // What fails here fails again in the chain, which reports it and plays on.
+    if (descriptor.hasPrograms) await listPrograms(blueprint).catch(() => {});
+    return loaded;
+  },
+};
+
+export default dssi;

@@ -1,0 +1,75 @@
+import type {
+  FilterContext,
+  FilterInstance,
+  InstrumentContext,
+  InstrumentInstance,
+  Meter,
+} from '../../plugin/index.js';
+import { type Blueprint, Connection, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
+import { effectOf } from '../ladspa/effect.js';
+import type { DssiDriver } from './driver.js';
+import { EventList } from './event-list.js';
+import { Patch } from './patch.js';
+import { Performer } from './performer.js';
+import type { ProgramList } from './program-list.js';
+
+export interface DssiBlueprint extends Blueprint<DssiDriver> {
+  programs: ProgramList;
+}
+
+async function start(blueprint: DssiBlueprint, context: InstrumentContext) {
+  const connection = await Connection.open(blueprint, context);
+  const { sandbox, ports } = connection;
+  const address = BigInt(await sandbox.ask('placeEvents', ports.end));
+  const events = new EventList(sandbox.memory.buffer, ports.end, address);
+  const mappings = await sandbox.ask('mappings');
+  const patch = new Patch(connection, blueprint.controls, blueprint.programs, context);
+  const performer = new Performer({ connection, patch, events, mappings }, context);
+  const programMeter = (): Meter[] => {
+    if (!patch.program) return [];
+    const { bank, program, name } = patch.program;
+    return [{ id: 'program', label: 'Playing', value: 128 * bank + program, text: name }];
+  };
+  const methods: Omit<FilterInstance, 'playSamples'> = {
+    midi: (event) => performer.midi(event),
+    paramChanged: (id) => patch.paramChanged(id),
+    reset: () => performer.reset(),
+    meters: () => [...programMeter(), ...ports.meters()],
+    saveState: () => patch.saveState(),
+    restoreState: (state) => patch.restoreState(state),
+    configure(key, value) {
+      const complaint = sandbox.callPatiently('configure', key, value);
+      patch.configured();
+      // By custom, an answer that begins so means that the key was taken.
+      if (!complaint || !/^warning/i.test(complaint)) return complaint;
+      context.host.log.warn('%s', complaint.replace(/^warning:? */i, ''));
+      return null;
+    },
+  };
+  return { connection, performer, methods };
+}
+
+export async function startEffect(
+  blueprint: DssiBlueprint,
+  context: FilterContext,
+): Promise<FilterInstance> {
+  const { connection, performer, methods } = await start(blueprint, context);
+  const effect = effectOf(connection, context, (input, output, frames) =>
+    performer.run(input, output, frames),
+  );
+  return { ...effect, ...methods };
+}
+
+export async function startInstrument(
+  blueprint: DssiBlueprint,
+  context: InstrumentContext,
+): Promise<InstrumentInstance> {
+  const { connection, performer, methods } = await start(blueprint, context);
+  return {
+    ...methods,
+    latency: connection.latency,
+    rampStepFrames: RAMP_STEP_FRAMES,
+    render: ({ samples, frames }) => performer.run(samples, samples, frames),
+    uninit: () => connection.close(),
+  };
+}

@@ -1,0 +1,169 @@
+import type { FilterContext, ParamValue } from '../../plugin/index.js';
+import { isRecord } from '../../system/checks.js';
+import { causeOf } from '../../system/errors.js';
+import type { Connection } from '../ladspa/connection.js';
+import type { Control } from '../ladspa/controls.js';
+import { clamp, tidy } from '../ladspa/ranges.js';
+import type { Program } from './descriptor.js';
+import type { DssiDriver } from './driver.js';
+import type { ProgramList } from './program-list.js';
+
+type Context = Pick<FilterContext, 'params' | 'host'>;
+
+function asParam({ param }: Control, value: number): ParamValue {
+  if (!('min' in param)) return value > 0;
+  return clamp(param.step ? Math.round(value) : tidy(value || 0), param);
+}
+
+/**
+ * The program and the control ports of one instance. A control that the user has set keeps its
+ * value; the others follow the program, and their parameters show what the user's program set.
+ */
+export class Patch {
+  /** The program that sounds. */
+  program: Program | undefined;
+  private readonly connection: Connection<DssiDriver>;
+  private readonly controls: Control[];
+  private readonly list: ProgramList;
+  private readonly context: Context;
+  /** What that program wrote to each control's port. */
+  private readonly written = new Map<Control, number>();
+  /** The controls that the user has set. */
+  private readonly own = new Set<Control>();
+  private readonly changed = new Set<Control>();
+  /** The `program` parameter as last obeyed. */
+  private chosen: string | undefined;
+  private midiChoice: Program | undefined;
+  private isListStale = true;
+  private isChoiceStale = true;
+
+  constructor(
+    connection: Connection<DssiDriver>,
+    controls: Control[],
+    list: ProgramList,
+    context: Context,
+  ) {
+    this.connection = connection;
+    this.controls = controls;
+    this.list = list;
+    this.context = context;
+    for (const one of controls) if (context.params[one.id] !== one.unset) this.own.add(one);
+  }
+
+  paramChanged(id: string): void {
+    const control = this.controls.find((one) => one.id === id);
+    if (control) this.changed.add(control);
+    else if (id === 'program') this.isChoiceStale = true;
+  }
+
+  /** Any key may change the programs. */
+  configured(): void {
+    const { midiChoice } = this;
+    this.isListStale = true;
+    if (this.chosen === undefined) return;
+    this.settle();
+    if (midiChoice) this.obeyMidi(midiChoice.bank, midiChoice.program);
+  }
+
+  /** Drops what MIDI has set. */
+  rewind(): void {
+    this.isChoiceStale = true;
+  }
+
+  /** Tells a later instance which values only followed a program. */
+  saveState(): unknown {
+    const following = this.controls.filter((control) => !this.own.has(control));
+    const values = following.map(({ id }) => [id, this.context.params[id]]);
+    return this.program && { fromProgram: Object.fromEntries(values) };
+  }
+
+  restoreState(state: unknown): void {
+    if (!isRecord(state) || !isRecord(state.fromProgram)) return;
+    for (const control of this.controls) {
+      const value = this.context.params[control.id];
+      if (value === state.fromProgram[control.id]) this.own.delete(control);
+      else if (typeof value === 'boolean') this.own.add(control);
+    }
+  }
+
+  /** Brings the plugin up to date. It waits for the first block, when all keys have been set. */
+  settle(): void {
+    const { changed, isListStale, isChoiceStale } = this;
+    if (changed.size === 0 && !isListStale && !isChoiceStale) return;
+    if (isListStale) this.list.replace(this.connection.sandbox.callPatiently('programs'));
+    if (isListStale || isChoiceStale) this.obeyUser();
+    for (const control of changed) {
+      if (this.wasLeftToProgram(control)) this.own.delete(control);
+      else this.own.add(control);
+    }
+    const due = isListStale || isChoiceStale ? this.controls : changed;
+    for (const control of due) this.apply(control, true);
+    changed.clear();
+    this.isListStale = this.isChoiceStale = false;
+  }
+
+  /** Does nothing if there is no such program. */
+  obeyMidi(bank: number, number: number): void {
+    const program = this.list.at({ bank, program: number });
+    if (!program) return;
+    this.midiChoice = program;
+    this.select(program);
+    for (const control of this.controls) this.apply(control, false);
+  }
+
+  private obeyUser(): void {
+    const { params, host } = this.context;
+    const program = this.usersProgram();
+    this.midiChoice = undefined;
+    this.chosen = String(params.program ?? '');
+    this.select(program);
+    if (!program) return;
+    const values = [...this.written].map(([one, value]) => [one.id, asParam(one, value)]);
+    this.list.learn(program, Object.fromEntries(values));
+    if (this.chosen) host.setParam('program', program.name);
+  }
+
+  /** Once it plays, a wrong name costs no more than a line in the log. */
+  private usersProgram(): Program | undefined {
+    const { params, host } = this.context;
+    try {
+      return this.list.named(String(params.program ?? ''));
+    } catch (error) {
+      if (this.chosen === undefined) throw error;
+      host.log.error(causeOf(error));
+      const program = (this.program && this.list.at(this.program)) ?? this.list.all[0];
+      host.setParam('program', program?.name ?? '');
+      return program;
+    }
+  }
+
+  private select(program: Program | undefined): void {
+    const { connection, controls } = this;
+    this.program = this.list.active = program;
+    this.written.clear();
+    if (!program) return;
+    for (const control of controls) connection.setControl(control, control.param.default ?? 0);
+    connection.sandbox.callPatiently('selectProgram', program.bank, program.program);
+    for (const control of controls) this.written.set(control, connection.ports.get(control.port));
+  }
+
+  /** Picking from the player's list of programs sets every parameter, to one of these values. */
+  private wasLeftToProgram(control: Control): boolean {
+    const value = this.context.params[control.id];
+    const written = this.written.get(control);
+    if (written !== undefined && value === asParam(control, written)) return true;
+    // A toggle has no spare value with which to say "not set".
+    return value === control.unset && (typeof value === 'number' || this.isChoiceStale);
+  }
+
+  private apply(control: Control, shows: boolean): void {
+    const { params, host } = this.context;
+    const written = this.written.get(control);
+    if (written === undefined || this.own.has(control)) {
+      this.connection.setControl(control, params[control.id]);
+      return;
+    }
+    this.connection.ports.set(control.port, written);
+    if (shows) host.setParam(control.id, asParam(control, written));
+  }
+}

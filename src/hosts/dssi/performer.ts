@@ -1,0 +1,110 @@
+import { CONTROL, kindOf, PROGRAM, SYSEX } from '../../chain/midi/message.js';
+import type { FilterContext, MidiEvent } from '../../plugin/index.js';
+import type { Connection } from '../ladspa/connection.js';
+import { HEADER } from '../ladspa/descriptor.js';
+import { Controllers } from './controllers.js';
+import type { Mappings } from './descriptor.js';
+import type { DssiDriver } from './driver.js';
+import type { EventList } from './event-list.js';
+import type { Patch } from './patch.js';
+
+/** Enough for a plugin that reads its events once in so many frames. */
+const RESET_FRAMES = 256;
+const NO_AUDIO: Float32Array[] = [];
+
+interface Parts {
+  connection: Connection<DssiDriver>;
+  patch: Patch;
+  events: EventList;
+  mappings: Mappings;
+}
+
+/**
+ * Plays blocks and their MIDI on an instance. Programs and ports hold for a whole run, so a block
+ * is split at each event that changes one.
+ */
+export class Performer {
+  private readonly parts: Parts;
+  private readonly context: Pick<FilterContext, 'params' | 'maxFrames'>;
+  private readonly controllers: Controllers;
+  private readonly waiting: MidiEvent[] = [];
+  private input = NO_AUDIO;
+  private output = NO_AUDIO;
+  /** In the present block: the frames run so far, and that of the event in hand. */
+  private done = 0;
+  private frame = 0;
+  private hasHeard = false;
+
+  constructor(parts: Parts, context: Pick<FilterContext, 'params' | 'maxFrames'>) {
+    this.parts = parts;
+    this.context = context;
+    this.controllers = new Controllers(parts.mappings, {
+      event: (data) => parts.events.add(this.frame - this.done, data),
+      port: (port, share) => {
+        this.runTo(this.frame);
+        parts.connection.movePort(port, share);
+      },
+    });
+  }
+
+  midi(event: MidiEvent): undefined {
+    const { midi_channel: channel } = this.context.params;
+    const [status] = event.data;
+    if (!channel || status >= SYSEX || channel === (status & 15) + 1) {
+      this.waiting.push(event);
+      this.hasHeard = true;
+    }
+  }
+
+  run(input: Float32Array[], output: Float32Array[], frames: number): void {
+    const { patch, events } = this.parts;
+    this.input = input;
+    this.output = output;
+    this.done = 0;
+    patch.settle();
+    for (const { frame, data } of this.waiting) {
+      this.frame = Math.max(this.done, Math.min(frame, frames - 1));
+      if (kindOf(data) === CONTROL) this.controllers.take(data);
+      else if (kindOf(data) === PROGRAM) this.changeProgram(data[1]);
+      else events.add(this.frame - this.done, data);
+    }
+    this.waiting.length = 0;
+    this.runTo(frames);
+  }
+
+  reset(): void {
+    const { connection, patch, events } = this.parts;
+    this.waiting.length = 0;
+    this.done = this.frame = 0;
+    events.clear();
+    if (this.hasHeard) {
+      this.controllers.reset();
+      connection.ports.header[HEADER.frames] = Math.min(RESET_FRAMES, this.context.maxFrames);
+      connection.ports.header[HEADER.events] = events.count;
+      connection.sandbox.process();
+      events.clear();
+    }
+    this.hasHeard = false;
+    connection.sandbox.callPatiently('reset');
+    patch.rewind();
+  }
+
+  private changeProgram(number: number): void {
+    const { patch } = this.parts;
+    if (!this.context.params.program_changes) return;
+    this.runTo(this.frame);
+    patch.obeyMidi(this.controllers.bank(patch.program?.bank ?? 0), number);
+  }
+
+  /** Events of the frame `end` itself are kept for the next run. */
+  private runTo(end: number): void {
+    if (end === this.done) return;
+    const { connection, events } = this.parts;
+    const frames = end - this.done;
+    const count = events.countBefore(frames);
+    connection.ports.header[HEADER.events] = count;
+    connection.run(this.input, this.output, this.done, frames);
+    events.drop(count);
+    this.done = end;
+  }
+}
