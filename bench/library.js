@@ -72,7 +72,10 @@ function terminal(home, env) {
       }
       throw new Error(`nothing came of the keys ${keys}`);
     },
-    close: () => void child.stdin.end('kill-server\n'),
+    close() {
+      void ask('kill-server');
+      child.stdin.end();
+    },
   };
 }
 
