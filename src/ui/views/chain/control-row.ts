@@ -6,7 +6,7 @@ import type { Control } from './controls.js';
 import { shareOf, valueAt } from './scale.js';
 
 const LEAST_VALUE_CELLS = 9;
-const MOST_SLIDER_CELLS = 97;
+const MOST_SLIDER_CELLS = 145;
 
 /** Where the parts of every row of a filter lie. */
 export interface Columns {

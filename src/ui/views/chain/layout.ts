@@ -1,7 +1,7 @@
 import type { Canvas } from '../../canvas.js';
 
 const LEAST_SPLIT_CELLS = 60;
-const [LEAST_CURVE_ROWS, GOOD_CURVE_ROWS, MOST_CURVE_ROWS] = [7, 12, 27];
+const [LEAST_CURVE_ROWS, GOOD_CURVE_ROWS, MOST_CURVE_ROWS] = [7, 12, 37];
 
 export interface Needs {
   filterRows: number;

@@ -14,6 +14,7 @@ export class LiveChain {
   revision = 0;
   private readonly context: Context;
   private readonly wanted = new Map<string, ParamValue>();
+  private readonly controls = new WeakMap<FilterStatus, Control[]>();
   private latest: FilterStatus[] | undefined;
   private work: Promise<unknown> = Promise.resolve();
 
@@ -52,7 +53,10 @@ export class LiveChain {
   }
 
   controlsOf(filter: FilterStatus): Control[] {
-    return controlsOf(filter).map((control) => ({
+    const controls = this.controls.get(filter) ?? controlsOf(filter);
+    this.controls.set(filter, controls);
+    if (this.wanted.size === 0) return controls;
+    return controls.map((control) => ({
       ...control,
       value: this.wanted.get(keyOf(filter.id, control)) ?? control.value,
     }));

@@ -21,7 +21,7 @@ function coverIn(area: Canvas, aspect: number | undefined): Canvas {
   if (!aspect || area.width < LEAST_CELLS_FOR_COVER) return area.region(0, 0, 0, 0);
   const rows = Math.max(1, Math.min(area.height, Math.floor((0.42 * area.width) / aspect)));
   const cells = Math.max(1, Math.round(Math.min(rows * aspect, 0.42 * area.width)));
-  return area.region(0, (area.height - rows) >> 1, cells, rows);
+  return area.region(0, 0, cells, rows);
 }
 
 export function panesOf(canvas: Canvas, contents: Contents): Panes {

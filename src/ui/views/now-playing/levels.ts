@@ -21,7 +21,7 @@ export function drawLevels(canvas: Canvas, channels: Ballistics['channels'], cou
     bar.text(0, 0, lit.slice(0, hotAt), 'good');
     bar.text(hotAt, 0, lit.slice(hotAt), 'warn');
     const style = heldDb >= 0 ? 'error' : heldDb > HOT_DB ? 'warn' : 'good';
-    bar.cell(cellsUpTo(heldDb) - 1, 0, '╸', style);
+    bar.cell(cellsUpTo(heldDb) - 1, 0, '■', style);
     const number = `${heldDb > 0 ? '+' : ''}${heldDb.toFixed(1)} dB`;
     canvas.text(NAME_CELLS + Math.max(0, cells), y, number, heldDb >= 0 ? 'error' : 'muted', {
       align: 'right',
