@@ -157,6 +157,17 @@ test('a cue image appears as its tracks, and follows an edit of the sheet', asyn
   expect(titlesIn(await scanned(root))).toEqual(['Be My Husband', 'Trouble']);
 });
 
+test('a FLAC file with a cue sheet in its tags appears as its tracks', async () => {
+  const root = scratch({ 'image.wav': song({ seconds: 5 }) });
+  const args = ['-v', 'error', '-i', 'image.wav', '-metadata', `CUESHEET=${SHEET}`, 'image.flac'];
+  execFileSync(findFfmpeg().path, args, { cwd: root });
+  rmSync(join(root, 'image.wav'));
+  expect(tracksIn(await scanned(root))).toMatchObject([
+    { title: 'Be My Husband', artist: 'Nina Simone', duration: 2 },
+    { title: 'Sinnerman', start: 2, duration: 3 },
+  ]);
+});
+
 test('files without readable tags go by their names', async () => {
   const root = scratch({
     'Tape/CD 2/01 Late.mp3': 'not audio',
