@@ -222,7 +222,9 @@ test.for([[[0x90, 200, 1]], [[60, 1]], [[0x90, 60]], [undefined]])(
     const { chain, render, failures } = await rig(sender, last.filter);
     begin(chain, [[900, 0xb0, 1, 1]]);
     render(quiet(1000));
-    expect(failures).toMatchObject([{ id: '0', cause: /is not a MIDI message/ }]);
+    expect(failures).toMatchObject([
+      { id: '0', cause: expect.stringMatching(/is not a MIDI message/) },
+    ]);
     expect(last.events).toEqual([[900, 0xb0, 1, 1]]);
   },
 );

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { auditTime, distinctUntilChanged, map, merge, Subscription, switchMap } from 'rxjs';
+import { coverFiles } from '../../playlist/covers.js';
 import { isUrl } from '../../playlist/entry.js';
 import type { Session } from '../../session/session.js';
 import { dispatcherFor } from '../handlers.js';
 import type { BusSocket } from '../mpris.js';
 import { connectBus, dbus } from './bus.js';
-import { coverOf } from './cover.js';
 import { playerMembers, rootMembers } from './interfaces.js';
 import { interfaceOf } from './members.js';
 import { metadataOf, microseconds, shownTrack } from './metadata.js';
@@ -60,7 +60,10 @@ export async function serve(
   const cover$ = changed$.pipe(
     map(() => shownTrack(engine)?.path),
     distinctUntilChanged(),
-    switchMap(async (of) => ({ of, path: of && !isUrl(of) ? await coverOf(of) : undefined })),
+    switchMap(async (of) => ({
+      of,
+      path: of && !isUrl(of) ? (await coverFiles(of))[0] : undefined,
+    })),
     map((found) => {
       cover = found;
     }),

@@ -1,15 +1,13 @@
 import { readdir } from 'node:fs/promises';
-import { basename, dirname, join, parse } from 'node:path';
+import { basename, join, parse } from 'node:path';
 import type { Track } from '../../../player/index.js';
+import { coverFiles } from '../../../playlist/covers.js';
 import { readMetadata } from '../../../playlist/tags.js';
 import { causeOf } from '../../../system/errors.js';
 import { readTextBytes, readTextFile } from '../../../system/text-file.js';
 import { type LyricLine, parseLrc } from './lrc.js';
 import { isTimed, linesOfPart, taggedLyrics } from './lyrics.js';
 
-const COVER_STEMS = ['cover', 'folder', 'front', 'album', 'albumart'];
-const PICTURE_FILE = /\.(jpe?g|png|webp|bmp|gif)$/i;
-const DISC_FOLDER = /^(cd|dis[ck])[ _-]*\d+$/i;
 const MOST_PICTURES = 3;
 
 export type Subject = Pick<Track, 'path' | 'title' | 'start' | 'duration'>;
@@ -24,15 +22,6 @@ export interface Found {
 
 const plain = (name: string): string => name.normalize().toLowerCase();
 const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
-
-async function coverFiles(folder: string, stem: string): Promise<string[]> {
-  const pictures = (await namesIn(folder)).filter((name) => PICTURE_FILE.test(name));
-  const files = [plain(stem), ...COVER_STEMS]
-    .flatMap((wanted) => pictures.filter((name) => plain(parse(name).name) === wanted))
-    .map((name) => join(folder, name));
-  const looksUp = files.length === 0 && DISC_FOLDER.test(basename(folder));
-  return looksUp ? coverFiles(dirname(folder), stem) : files;
-}
 
 /** A track of a cue sheet may have a file of its own: `Title.lrc`, `03 Title.lrc`, `Artist - Title.lrc`. */
 function isLrcOfPart(file: string, { start, title }: Subject): boolean {
@@ -69,7 +58,7 @@ export async function findExtras(subject: Subject): Promise<Found> {
     .toSorted((a, b) => isFront(b) - isFront(a))
     .slice(0, 1)
     .map(({ data }) => ({ name: `the picture in ${base}`, bytes: data }));
-  for (const file of (await coverFiles(dir, name)).slice(0, MOST_PICTURES - pictures.length)) {
+  for (const file of (await coverFiles(path)).slice(0, MOST_PICTURES - pictures.length)) {
     const bytes = await read(file, readTextBytes);
     if (bytes) pictures.push({ name: basename(file), bytes });
   }

@@ -1,0 +1,18 @@
+import { readdir } from 'node:fs/promises';
+import { basename, dirname, join, parse } from 'node:path';
+
+const STEMS = ['cover', 'folder', 'front', 'album', 'albumart'];
+const PICTURE = /\.(jpe?g|png|webp|bmp|gif)$/i;
+const DISC = /^(cd|dis[ck])[ _-]*\d+$/i;
+
+const stemOf = (file: string): string => parse(file).name.normalize().toLowerCase();
+
+/** The pictures that go with an audio file, best first: beside it, or above a folder such as `CD 1`. */
+export async function coverFiles(path: string, folder = dirname(path)): Promise<string[]> {
+  const pictures = (await readdir(folder).catch(() => [])).filter((name) => PICTURE.test(name));
+  const files = [...new Set([stemOf(path), ...STEMS])]
+    .flatMap((stem) => pictures.filter((name) => stemOf(name) === stem))
+    .map((name) => join(folder, name));
+  const looksUp = files.length === 0 && DISC.test(basename(folder));
+  return looksUp ? coverFiles(path, dirname(folder)) : files;
+}
