@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import { isRecord } from './checks.js';
@@ -110,7 +111,7 @@ export class Config {
 export async function readConfig(): Promise<Config> {
   const path = join(configFolder(), 'config.toml');
   try {
-    const text = await readTextFile(path);
+    const text = (await stat(path)).size === 0 ? '' : await readTextFile(path);
     if (text.length > MOST_CHARACTERS) throw new Error('it is larger than 1 MiB');
     return new Config(text);
   } catch (error) {

@@ -4,7 +4,7 @@ import { placeOf, playAlbum } from './album.js';
 const COLOR = /\[(\d+;)*([349]\d)(?<![34]9)[;m]/;
 
 test('the frame shows the track, path and modes, and keys and the mouse change them', async (context) => {
-  const screen = await playAlbum(context, { flags: ['-f', 'gain', '--volume', '80'] });
+  const screen = await playAlbum(context, { flags: ['-f', 'gain', '--volume', '80'], config: '' });
   expect(await screen.shows(/▶ Alpha +1\/4/)).toMatch(/mono → gain → null.*\n.*\n.* 3:20 .*80%/);
   screen.press('Space', '-', 's', 'r', 'B');
   await screen.shows(/→ \(gain\) →.*\n ‖ Alpha.*paused.*\n.*shuffle on +repeat one.* 75%/);
