@@ -64,7 +64,8 @@ async function examine(subject: Subject, isJson: boolean, run: Run): Promise<voi
   }
   const failures = checks.filter(({ status }) => status === 'fail').map(({ check }) => check);
   const runsInTime = checks.some(({ check, status }) => check === 'speed' && status === 'pass');
-  const response = runsInTime ? await measureResponse(subject) : 'it does not run well enough';
+  const whyNot = subject.isInstrument ? 'it is an instrument' : 'it does not run well enough';
+  const response = runsInTime && !subject.isInstrument ? await measureResponse(subject) : whyNot;
   const passed = failures.length === 0;
   if (!passed) run.messages.status = 1;
   if (isJson) {

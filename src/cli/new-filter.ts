@@ -5,8 +5,8 @@ import { isPath } from '../hosts/catalog.js';
 import { pluginFolders, SCRIPT_FILE } from '../hosts/plugin-folders.js';
 import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
-import { filterTemplate } from './filter-template.js';
 import { packageFile } from '../system/installation.js';
+import { filterTemplate } from './filter-template.js';
 import { openCatalog } from './open-catalog.js';
 import type { Run } from './run.js';
 import { printJson, printLines } from './stdout.js';
@@ -43,10 +43,13 @@ async function targetOf(given: string, run: Run): Promise<Target> {
     throw new UsageError(`"${given}" cannot name a filter: use letters, digits, - and _`);
   }
   const { listings } = await (await openCatalog(run)).list();
-  const taken = listings.find(({ name, kind }) => name === given && kind === 'filter');
+  const taken = listings.find(
+    ({ name, kind }) => name === given && (kind === 'filter' || kind === 'instrument'),
+  );
   if (taken) {
     const where = taken.file ?? 'built in';
-    throw new UsageError(`there is a filter "${given}" already (${where}); choose another name`);
+    const what = taken.kind === 'filter' ? 'a filter' : 'an instrument';
+    throw new UsageError(`there is ${what} "${given}" already (${where}); choose another name`);
   }
   return { name: given, file: join(pluginFolders()[0], `${given}.ts`), spec: given };
 }
@@ -83,11 +86,22 @@ async function offerTypes(folder: string): Promise<string[]> {
   return [`Wrote ${own}, which gives your editor the types.`];
 }
 
+/** The example under a new name. Its types are all inferred, so it is valid JavaScript too. */
+async function instrumentTemplate(name: string): Promise<string> {
+  const example = await readFile(packageFile('examples/pluck.ts'), 'utf8');
+  return example.slice(example.indexOf('import ')).replace("'pluck'", `'${name}'`);
+}
+
 /** `plugins new`. */
-export async function newFilter(given: string, isJson: boolean, run: Run): Promise<void> {
+export async function newFilter(
+  given: string,
+  { isJson = false, isInstrument = false },
+  run: Run,
+): Promise<void> {
   const { name, file, spec } = await targetOf(given, run);
   await mkdir(dirname(file), { recursive: true });
-  await writeFile(file, filterTemplate(name), { flag: 'wx' }).catch((error) => {
+  const text = isInstrument ? await instrumentTemplate(name) : filterTemplate(name);
+  await writeFile(file, text, { flag: 'wx' }).catch((error) => {
     if (error.code !== 'EEXIST') throw error;
     throw new UsageError(`${file} exists already, and is left as it is; choose another name`);
   });
@@ -98,9 +112,13 @@ export async function newFilter(given: string, isJson: boolean, run: Run): Promi
     ...notes,
     '',
     'Hear it, and edit the file while it plays:',
-    `  chainplay YOUR-MUSIC -f ${forShell(spec)}`,
-    `  chainplay demo --repeat one -f ${forShell(spec)}`,
-    'Test it, and see its frequency response:',
+    ...(isInstrument
+      ? [`  chainplay YOUR-SONG.mid --instrument ${forShell(spec)}`, 'Test it:']
+      : [
+          `  chainplay YOUR-MUSIC -f ${forShell(spec)}`,
+          `  chainplay demo --repeat one -f ${forShell(spec)}`,
+          'Test it, and see its frequency response:',
+        ]),
     `  chainplay plugins check ${forShell(spec)}`,
   ]);
 }

@@ -1,11 +1,12 @@
 import { Catalog } from '../hosts/catalog.js';
 import { Decoders } from '../hosts/decoders.js';
-import { filterCode } from '../hosts/filter-code.js';
+import { filterCode, loadStage } from '../hosts/filter-code.js';
 import { OFFLINE_LIMITS, type TimeLimits } from '../hosts/loaded-plugin.js';
 import { withDefaults } from '../hosts/param-values.js';
 import { parseSpec } from '../hosts/spec.js';
 import { askedValues } from '../player/rack/settings.js';
 import type { Reporter } from '../system/report.js';
+import { auditioned } from './audition.js';
 import { Subject } from './subject.js';
 
 /** Loads the filter that a SPEC names, for the length of `use`. */
@@ -17,7 +18,7 @@ export async function withSubject<T>(
 ): Promise<T> {
   const spec = parseSpec(text);
   const catalog = new Catalog(limits, reporter);
-  const loaded = await catalog.load(spec.name, 'filter');
+  const loaded = await loadStage(catalog, spec.name);
   try {
     const { name, params = {} } = loaded.plugin;
     const values = withDefaults(name, params, await askedValues(loaded.plugin, spec.settings));
@@ -28,9 +29,17 @@ export async function withSubject<T>(
       log: (line) => (subject.isVaried ? undefined : reporter.log(line)),
     };
     const code = filterCode(loaded, { decoders, reporter: selective, watch() {} });
-    const setup = { id: spec.id ?? name, code, values, configure: spec.configure };
+    const isInstrument = loaded.plugin.kind === 'instrument';
+    const filter = isInstrument ? auditioned(code.filter) : code.filter;
+    const setup = {
+      id: spec.id ?? name,
+      code: { ...code, filter },
+      values,
+      configure: spec.configure,
+    };
     const isBuiltIn = loaded.files.length === 0;
     const subject: Subject = new Subject(setup, isBuiltIn ? 2 * limits.setupMs : undefined);
+    subject.isInstrument = isInstrument;
     return await use(subject);
   } finally {
     loaded.setRetired(true);

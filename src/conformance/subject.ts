@@ -37,6 +37,7 @@ export class Subject {
   readonly filter: Filter;
   /** The latest instance has settings of the suite's choosing, not the user's. */
   isVaried = false;
+  isInstrument = false;
   private readonly watchdogMs: number | undefined;
 
   /** `watchdogMs` is for code that has no watchdog of its own, and limits each run of blocks. */

@@ -1,6 +1,7 @@
 import { checkBlockSizes, checkSplits } from './checks/blocks.js';
 import { checkFinite } from './checks/finite.js';
 import { checkLatency } from './checks/latency.js';
+import { checkNotes } from './checks/notes.js';
 import { checkReset } from './checks/reset.js';
 import { checkSilence } from './checks/silence.js';
 import { checkSpeed } from './checks/speed.js';
@@ -19,14 +20,17 @@ interface Check {
   advice?: string;
   /** It varies the parameters itself. */
   isAsGiven?: boolean;
+  onlyFor?: 'filter' | 'instrument';
 }
 
 const MEND = 'Mend that: the player would bypass the filter there.';
 const UNSTICK = 'Make sure that each loop ends, and that each call returns at once.';
 
 const CHECKS: readonly Check[] = [
+  { name: 'notes', run: checkNotes, onlyFor: 'instrument' },
   {
     name: 'silence',
+    onlyFor: 'filter',
     run: checkSilence,
     advice: `${MEND} Silence makes NaN where a level of 0 is divided by, or its logarithm taken.`,
   },
@@ -44,7 +48,7 @@ const CHECKS: readonly Check[] = [
       'Narrow the range, keep frequencies below half the sample rate and feedback below 1, or refuse the format with a throw in init.',
     isAsGiven: true,
   },
-  { name: 'latency', run: checkLatency },
+  { name: 'latency', run: checkLatency, onlyFor: 'filter' },
   { name: 'speed', run: checkSpeed },
 ];
 
@@ -58,7 +62,10 @@ export async function* runSuite(
   subject: Subject,
   leftOut: readonly string[] = [],
 ): AsyncGenerator<Result> {
-  const checks = CHECKS.filter(({ name }) => !leftOut.includes(name));
+  const kind = subject.isInstrument ? 'instrument' : 'filter';
+  const checks = CHECKS.filter(
+    ({ name, onlyFor = kind }) => onlyFor === kind && !leftOut.includes(name),
+  );
   let usual: Conditions;
   try {
     usual = await usualConditions(subject);

@@ -65,16 +65,21 @@ export function addPlugins(program: Command, run: Run): void {
     .action((name: string) => showPlugin(name, plugins.opts(), run));
   plugins
     .command('new')
-    .description('write a working filter to start from')
+    .description('write a working filter or instrument to start from')
     .argument('<NAME>', 'a name, for the plugin folder, or a path')
+    .option('--instrument', 'write an instrument')
     .addHelpText('after', examples('plugins new mine', 'plugins new ./mine.ts'))
-    .action(async (name: string) => {
+    .action(async (name: string, { instrument }: { instrument?: boolean }) => {
       const { newFilter } = await import('../new-filter.js');
-      await newFilter(name, Boolean(plugins.opts().json), run);
+      await newFilter(
+        name,
+        { isJson: Boolean(plugins.opts().json), isInstrument: instrument },
+        run,
+      );
     });
   plugins
     .command('check')
-    .description('test a filter, and plot its frequency response')
+    .description("test a filter or an instrument, and plot a filter's frequency response")
     .argument('<SPEC>', 'the filter, with any settings')
     .addHelpText('after', specAndExamples('plugins check ./mine.ts', 'plugins check gain,db=-6'))
     .action(async (spec: string) => {

@@ -1,0 +1,48 @@
+import { FIRST_NOTE_SECONDS, PHRASE_SECONDS } from '../audition.js';
+import { levelOf, peakOf, silence } from '../signals.js';
+import type { Conditions, Subject } from '../subject.js';
+import { fail, pass, type Verdict, warn } from '../verdict.js';
+
+/** -100 dBFS. */
+const SILENT = 1e-5;
+/** As long as the player waits at the end. */
+const MOST_RINGING_SECONDS = 30;
+
+/** For an instrument: it sounds from its first note on, and falls silent after its last. */
+export function checkNotes(subject: Subject, conditions: Conditions): Promise<Verdict> {
+  return subject.run(conditions, (trial) => {
+    const { format, latency } = trial;
+    const second = silence(format, format.sampleRate);
+    // The phrase is played only over audio, however faint.
+    const cue = second.map((channel) =>
+      channel.slice().fill(1e-9, 0, PHRASE_SECONDS * channel.length),
+    );
+    const phrase = trial.play(cue);
+    const early = peakOf(
+      phrase,
+      0,
+      Math.floor(FIRST_NOTE_SECONDS * format.sampleRate) + latency - 1,
+    );
+    if (peakOf(phrase) < SILENT) {
+      return warn(
+        'a phrase on channels 1 and 10 made no sound',
+        'That is fine if it plays others.',
+      );
+    }
+    if (early > SILENT) {
+      return warn(
+        `it sounds at ${levelOf(early)} before its first note`,
+        "Start each note at its event's frame, plus the latency that you declare.",
+      );
+    }
+    for (let seconds = 1; trial.instance.isRinging; seconds++) {
+      trial.play(second);
+      if (seconds < MOST_RINGING_SECONDS) continue;
+      return fail(
+        `it still rings ${seconds} seconds after its last note`,
+        'A voice ends by returning fewer frames than it was asked for; isRinging must turn false.',
+      );
+    }
+    return pass(`a phrase peaks at ${levelOf(peakOf(phrase))}, and rings out`);
+  });
+}
