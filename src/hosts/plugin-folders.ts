@@ -7,6 +7,7 @@ import { type Kind, NotAPlugin } from './declaration.js';
 import { LoadError, type LoadedPlugin } from './loaded-plugin.js';
 
 export const SCRIPT_FILE = /\.(ts|js|mjs)$/i;
+export const PLUGIN_FILE = /\.(ts|js|mjs|lua)$/i;
 const CACHE_VERSION = 1;
 
 /** A file in a plugin folder. With neither `kind` nor `error` it is one that plugins import. */
@@ -32,7 +33,7 @@ export function pluginFolders(): string[] {
 
 export async function pluginFiles(): Promise<string[]> {
   const isPluginFile = (name: string): boolean =>
-    SCRIPT_FILE.test(name) && !/^[.#]|\.(d|test)\.\w+$/.test(name);
+    PLUGIN_FILE.test(name) && !/^[.#]|\.(d|test)\.\w+$/.test(name);
   const lists = pluginFolders().map(async (folder) => {
     const names = await readdir(folder).catch(() => []);
     return names

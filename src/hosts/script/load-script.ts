@@ -5,6 +5,7 @@ import { compileFunction } from 'node:vm';
 import { causeOf } from '../../system/errors.js';
 import { checkedPlugin, type Plugin } from '../declaration.js';
 import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
+import { pm123FromModule } from '../pm123/from-module.js';
 import type { ScopeEvents } from '../scope.js';
 import { type Compiled, compile } from './compile.js';
 import { explainer } from './explain.js';
@@ -35,7 +36,7 @@ async function evaluate(
     start(...Object.values(given));
     return link.done;
   });
-  return link.exported?.default;
+  return pm123FromModule(link.exported ?? {}) ?? link.exported?.default;
 }
 
 /** Loads a `.ts`, `.js` or `.mjs` plugin afresh. Nothing is cached, so an edit always counts. */

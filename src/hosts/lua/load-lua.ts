@@ -1,0 +1,131 @@
+import { realpath } from 'node:fs/promises';
+import { parse } from 'node:path';
+import type { Filter, Instrument, Params } from '../../plugin/index.js';
+import { causeOf } from '../../system/errors.js';
+import { checkedPlugin, NotAPlugin } from '../declaration.js';
+import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
+import type { Scope, ScopeEvents } from '../scope.js';
+import { intercept } from '../script/interception.js';
+import { Timeout, withWatchdog } from '../script/watchdog.js';
+import { type Program, startFilter, startInstrument } from './instance.js';
+import { declareParams, publicId, type Readout, splitArguments } from './parameters.js';
+import { Rehearsal } from './rehearsal.js';
+import type { Declaration } from './script.js';
+import { SourceFiles } from './source-files.js';
+import { interruptedPlace } from './vm.js';
+
+type Log = ScopeEvents['log'];
+
+function watched<T>(call: () => T, limitMs: number): T {
+  try {
+    return withWatchdog(call, limitMs);
+  } catch (error) {
+    if (error instanceof Timeout) error.message = interruptedPlace() + error.message;
+    throw error;
+  }
+}
+
+/** A script that cannot do without `__args` is given an empty list, to see what it declares. */
+async function rehearse(
+  file: string,
+  files: SourceFiles,
+  limitMs: number,
+  log: Log,
+  args?: string[],
+): Promise<[Rehearsal, Declaration]> {
+  const rehearsal = await Rehearsal.create(file, files);
+  try {
+    return [rehearsal, watched(() => rehearsal.load(args), limitMs)];
+  } catch (error) {
+    if (!args && causeOf(error).includes('__args')) return rehearse(file, files, limitMs, log, []);
+    for (const { level, text } of rehearsal.lines) log(level, text);
+    throw error;
+  }
+}
+
+function describe({ config }: Declaration): string | undefined {
+  const author = config.get('author') && `by ${config.get('author')}`;
+  return (config.get('info') || author)?.replace(/\s+/g, ' ').trim();
+}
+
+function pluginOf(
+  file: string,
+  files: SourceFiles,
+  [rehearsal, declaration]: [Rehearsal, Declaration],
+  limits: TimeLimits,
+): Filter | Instrument {
+  const { config, defaults, inputs, outputs } = declaration;
+  const readouts = new Set<Readout>();
+  const display = (id: string, value: number): string | undefined =>
+    [...readouts]
+      .map((readout) => readout.textAt(id, value))
+      .findLast((text) => text !== undefined) ?? rehearsal.textAt(id, value);
+  const argumentsId = defaults.has('args') ? '__args' : 'args';
+  const description = 'The words of __args';
+  const argumentsParam: Params = {
+    [argumentsId]: { type: 'text', default: '', restart: true, description },
+  };
+  const takesArguments = files.mention(/\b__args\b/);
+  const params = { ...declareParams(defaults, display), ...(takesArguments && argumentsParam) };
+  const program: Program = {
+    file,
+    params,
+    readouts,
+    needsWholeBlocks: inputs > 0 && files.mention(/[:.]fft\b/),
+    read: (path, watch) => files.read(path, watch),
+    argumentsIn: (values) => splitArguments(String(values[argumentsId] ?? '')),
+    watched: (call) => watched(call, limits.setupMs),
+  };
+  const info = {
+    name:
+      config
+        .get('name')
+        ?.replace(/[\p{Cc},=./\\]/gu, '-')
+        .trim() || parse(file).name,
+    description: describe(declaration),
+    params,
+    controllers: files.mention(/\bsetParameterValue\b/)
+      ? [...defaults.keys()].map(publicId)
+      : undefined,
+  };
+  if (inputs > 0 || outputs === 0)
+    return { ...info, init: (context) => startFilter(program, context) };
+  return { ...info, kind: 'instrument', init: (context) => startInstrument(program, context) };
+}
+
+/** Loads a VSTForx Lua script afresh. */
+export async function loadLua(path: string, limits: TimeLimits, log: Log): Promise<LoadedPlugin> {
+  let files: SourceFiles | undefined;
+  const paths = (): string[] => [...new Set([path, ...(files?.paths ?? [])])];
+  const explain = (error: unknown): string => files?.explain(causeOf(error)) ?? causeOf(error);
+  const scope: Scope = {
+    run: (call) => watched(call, limits.blockMs),
+    prepare: async (call) => watched(call, limits.setupMs),
+    outside: (call) => call(),
+    explain,
+    close() {},
+  };
+  intercept();
+  try {
+    const file = await realpath(path);
+    files = new SourceFiles(file);
+    const rehearsed = await rehearse(file, files, limits.setupMs, log);
+    files.seal();
+    const missing = ['numInChannels', 'numOutChannels'].filter(
+      (key) => !rehearsed[1].config.has(key),
+    );
+    if (missing.length > 0) log('warn', `gpConfig has no ${missing.join(' or ')}, which means 0`);
+    const plugin = checkedPlugin(pluginOf(file, files, rehearsed, limits), parse(path).name);
+    return { plugin, files: paths(), scope: () => scope, setRetired() {} };
+  } catch (error) {
+    const cause = explain(error);
+    const isPlaced = paths().some((name) => cause.startsWith(`${name}:`));
+    // A module that plugins require need not run on its own.
+    const isModule = files && !files.mention(/\bgpConfig\b/);
+    throw new LoadError(
+      isPlaced ? cause : `${path}: ${cause}`,
+      paths(),
+      isModule ? new NotAPlugin(cause) : error,
+    );
+  }
+}

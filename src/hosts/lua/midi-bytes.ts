@@ -1,0 +1,19 @@
+import { lengthOf, SYSEX, SYSEX_END } from '../../chain/midi/message.js';
+import type { MidiData } from '../../plugin/index.js';
+
+/** Takes what a script sends as a MIDI cable's bytes: padding is skipped, running status kept. */
+export function messagesIn(bytes: readonly number[]): MidiData[] {
+  const messages: MidiData[] = [];
+  let message: number[] = [];
+  for (const byte of bytes.map((value) => Math.trunc(value) & 0xff)) {
+    const endsSysex = byte === SYSEX_END && message[0] === SYSEX;
+    if (byte >= 0x80 && !endsSysex) message = byte === SYSEX_END ? [] : [byte];
+    else if (message.length > 0) message.push(byte);
+    const [status] = message;
+    const isWhole = status === SYSEX ? endsSysex : message.length === lengthOf(status);
+    if (status === undefined || !isWhole) continue;
+    messages.push(message);
+    message = status < SYSEX ? [status] : [];
+  }
+  return messages;
+}

@@ -1,0 +1,65 @@
+import { dirname } from 'node:path';
+import type { Transport } from '../../plugin/index.js';
+import type { LogLine } from '../../system/report.js';
+import { Readout } from './parameters.js';
+import { type Declaration, LuaScript } from './script.js';
+import type { SourceFiles } from './source-files.js';
+
+const MOST_LINES = 50;
+const STOPPED: Transport = {
+  seconds: 0,
+  beats: 0,
+  bpm: 120,
+  numerator: 4,
+  denominator: 4,
+  barBeats: 0,
+  isPlaying: false,
+};
+
+/**
+ * A copy of a script that nobody hears. Only running a script tells its parameters, and only its
+ * listeners know the text for a value that no playing copy has yet.
+ */
+export class Rehearsal {
+  /** What it logged first, which helps when it does not load. */
+  readonly lines: { level: LogLine['level']; text: string }[] = [];
+  private readonly file: string;
+  private readonly readout = new Readout();
+  private script!: LuaScript;
+  private isConfigured = false;
+
+  static async create(file: string, files: SourceFiles): Promise<Rehearsal> {
+    const rehearsal = new Rehearsal(file);
+    const { readout, lines } = rehearsal;
+    rehearsal.script = await LuaScript.create({
+      folder: dirname(file),
+      isWritable: false,
+      sampleRate: 44_100,
+      read: (path) => files.read(path),
+      log: (level, text) => void (lines.length < MOST_LINES && lines.push({ level, text })),
+      transport: () => STOPPED,
+      sendMidi() {},
+      setParam: (id, value) => void readout.values.set(id, value),
+      setDisplay: (id, text) => readout.setDisplay(id, text, true),
+    });
+    return rehearsal;
+  }
+
+  private constructor(file: string) {
+    this.file = file;
+  }
+
+  load(args: string[] | undefined): Declaration {
+    return this.script.load(this.file, args);
+  }
+
+  textAt(id: string, value: number): string | undefined {
+    if (!this.isConfigured) {
+      this.isConfigured = true;
+      this.script.configure();
+    }
+    this.readout.values.set(id, value);
+    this.script.setParam(id, value);
+    return this.readout.textAt(id, value);
+  }
+}

@@ -1,0 +1,96 @@
+import type { MidiEvent, Transport } from '../../plugin/index.js';
+import { BLOCK_FRAMES, type Declaration, type LuaScript } from './script.js';
+
+/** Where the script is in the stream, for what it asks and sends. */
+export interface Position {
+  /** Frames from the start of the player's present block to the start of the script's. */
+  offset: number;
+  /** Set while the script's block began in an earlier one of the player's. */
+  transport?: Transport;
+}
+
+const buffers = (count: number): Float32Array[] =>
+  Array.from({ length: count }, () => new Float32Array(BLOCK_FRAMES));
+
+/** Cuts the stream into a script's blocks, each with its MIDI and the timers due before it. */
+export class Runner {
+  private readonly script: LuaScript;
+  private readonly position: Position;
+  /** For whole blocks: the one being gathered, and the one before it being played out. */
+  private readonly gathered: Float32Array[];
+  private readonly finished: Float32Array[];
+  private gatheredFrames = 0;
+  private events: MidiEvent[] = [];
+
+  constructor(script: LuaScript, { inputs, outputs }: Declaration, position: Position) {
+    this.script = script;
+    this.position = position;
+    this.gathered = buffers(inputs);
+    this.finished = buffers(outputs);
+  }
+
+  /** Takes an event of the block that comes next. */
+  queue({ frame, data }: MidiEvent): void {
+    this.events.push({ frame: frame + this.gatheredFrames, data });
+  }
+
+  /** The script's blocks end where a timer is due. `outputs` start out silent. */
+  run(inputs: Float32Array[], outputs: Float32Array[], frames: number): void {
+    for (let offset = 0; offset < frames; ) {
+      this.position.offset = offset;
+      const count = Math.min(frames - offset, BLOCK_FRAMES, this.script.fireTimers());
+      const part = (channel: Float32Array): Float32Array =>
+        channel.subarray(offset, offset + count);
+      this.process(inputs.map(part), outputs.map(part), count);
+      offset += count;
+    }
+    this.position.offset = 0;
+  }
+
+  /** Gives the script only blocks of `BLOCK_FRAMES`, so that `outputs` lag by as much. */
+  runWholeBlocks(
+    inputs: Float32Array[],
+    outputs: Float32Array[],
+    frames: number,
+    transportAt: (offset: number) => Transport,
+  ): void {
+    const { gathered, finished, position } = this;
+    for (let offset = 0; offset < frames; ) {
+      const at = this.gatheredFrames;
+      const count = Math.min(frames - offset, BLOCK_FRAMES - at);
+      if (at === 0) position.transport = transportAt(offset);
+      for (const [c, input] of inputs.entries()) {
+        gathered[c].set(input.subarray(offset, offset + count), at);
+      }
+      for (const [c, output] of outputs.entries()) {
+        output.set(finished[c].subarray(at, at + count), offset);
+      }
+      offset += count;
+      this.gatheredFrames = (at + count) % BLOCK_FRAMES;
+      if (this.gatheredFrames > 0) continue;
+      position.offset = offset;
+      for (const channel of finished) channel.fill(0);
+      this.script.fireTimers();
+      this.process(gathered, finished, BLOCK_FRAMES);
+    }
+    position.offset = 0;
+  }
+
+  reset(): void {
+    for (const channel of this.finished) channel.fill(0);
+    this.gatheredFrames = 0;
+    this.events = [];
+  }
+
+  private process(inputs: Float32Array[], outputs: Float32Array[], frames: number): void {
+    const { events } = this;
+    if (events.length > 0) {
+      const due = events.filter(({ frame }) => frame < frames);
+      this.events = events
+        .slice(due.length)
+        .map(({ frame, data }) => ({ frame: frame - frames, data }));
+      if (due.length > 0) this.script.hear(due);
+    }
+    this.script.process(inputs, outputs, frames);
+  }
+}

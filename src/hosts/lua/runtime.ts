@@ -1,0 +1,93 @@
+import { createRequire } from 'node:module';
+import type { MemoryFiles } from './files.js';
+
+type Call = (...numbers: number[]) => number;
+type Exported =
+  | 'checkstack'
+  | 'close'
+  | 'createtable'
+  | 'error'
+  | 'getinfo'
+  | 'getstack'
+  | 'gettop'
+  | 'pcallk'
+  | 'pushboolean'
+  | 'pushcclosure'
+  | 'pushlstring'
+  | 'pushnil'
+  | 'pushnumber'
+  | 'pushvalue'
+  | 'rawset'
+  | 'settop'
+  | 'toboolean'
+  | 'tolstring'
+  | 'tonumberx'
+  | 'topointer'
+  | 'type';
+
+/** Lua's C API. wasmoon's own conversions of values are too slow for audio. */
+export type LuaApi = Record<
+  `lua_${Exported}` | `luaL_${'loadbufferx' | 'newstate' | 'openlibs'}` | 'free' | 'malloc',
+  Call
+> & {
+  lua_geti(state: number, index: number, key: bigint): number;
+  lua_pushinteger(state: number, value: bigint): void;
+  lua_rawlen(state: number, index: number): bigint;
+};
+
+/** The part in use of wasmoon's Emscripten module. Its views are replaced as the memory grows. */
+export interface Glue {
+  FS: MemoryFiles;
+  HEAPU8: Uint8Array;
+  HEAP32: Int32Array;
+  HEAPF64: Float64Array;
+  addFunction(call: Call, signature: string): number;
+}
+
+/** An instance of Lua's WebAssembly module, with a memory of its own. */
+export interface Runtime {
+  api: LuaApi;
+  glue: Glue;
+}
+
+type Imports = { env?: { emscripten_resize_heap?: Call; invoke_vii?: unknown } };
+
+// TypeScript declares WebAssembly only together with the browser's globals.
+declare const WebAssembly: {
+  instantiate(bytes: unknown, imports?: Imports): Promise<{ instance: { exports: unknown } }>;
+};
+
+let latest: Promise<unknown> = Promise.resolve();
+
+/**
+ * wasmoon shows neither its module's imports nor its bare exports, so both are taken as it makes
+ * the instance. The wrappers that it offers join strings on every call, and Node 20 can hang for
+ * good if it exits while the optimiser is working on one of them.
+ */
+async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
+  const { LuaWasm } = createRequire(import.meta.url)('wasmoon');
+  const original = WebAssembly.instantiate;
+  let api: unknown;
+  WebAssembly.instantiate = async (bytes, imports) => {
+    const { env } = imports ?? {};
+    const grow = env?.invoke_vii ? env.emscripten_resize_heap : undefined;
+    if (!env || !grow) return original(bytes, imports);
+    env.emscripten_resize_heap = (size) => (mayGrowTo(size >>> 0) ? grow(size) : 0);
+    const result = await original(bytes, imports);
+    api = result.instance.exports;
+    return result;
+  };
+  try {
+    const { module } = await LuaWasm.initialize(undefined, process.env);
+    return { api: api as LuaApi, glue: module };
+  } finally {
+    WebAssembly.instantiate = original;
+  }
+}
+
+/** An allocation fails when `mayGrowTo` refuses the memory that it would take. */
+export function createRuntime(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
+  const runtime = latest.then(() => instantiate(mayGrowTo));
+  latest = runtime.catch(() => {});
+  return runtime;
+}

@@ -1,0 +1,86 @@
+import { types } from 'node:util';
+import type { Filter, FilterContext } from '../../plugin/index.js';
+import { BUFFER_BYTES, type FormatInfo } from './pcm-bridge.js';
+import { checkInitCode, type Handle, pm123Instance, type Write } from './pm123-filter.js';
+
+const REQUIRED = ['filter_init', 'filter_play_samples'] as const;
+/** Under these names alone, a value stands for what C would store in `*f`. */
+const POINTER_KEYS = ['value', 'current', '0'];
+
+type Exports = Record<(typeof REQUIRED)[number], (...values: unknown[]) => unknown> & {
+  filter_uninit?(f: unknown): unknown;
+  name?: string;
+  description?: string;
+};
+
+function bytesOf(buffer: unknown, length: unknown): Uint8Array {
+  const view = types.isAnyArrayBuffer(buffer) ? new Uint8Array(buffer) : buffer;
+  if (!ArrayBuffer.isView(view))
+    throw new Error('output_play_samples needs a Buffer or a typed array');
+  if (typeof length !== 'number' || !(length >= 0 && length <= view.byteLength)) {
+    throw new Error(
+      `output_play_samples was given a len of ${length} for ${view.byteLength} bytes`,
+    );
+  }
+  return new Uint8Array(view.buffer, view.byteOffset, length);
+}
+
+/** PM123's FILTER_PARAMS. */
+function filterParams({ host }: FilterContext, write: Write): object {
+  const a = {};
+  return {
+    size: 24,
+    output_play_samples(
+      handle: unknown,
+      info: FormatInfo,
+      buf: unknown,
+      len: number,
+      posmarker: number,
+    ): number {
+      if (handle !== a)
+        throw new Error('the first argument of output_play_samples must be params.a');
+      return write(info, bytesOf(buf, len), posmarker) ? len : 0;
+    },
+    a,
+    audio_buffersize: BUFFER_BYTES,
+    error_display: (text: unknown) => host.log.error('%s', text),
+    info_display: (text: unknown) => host.log.info('%s', text),
+  };
+}
+
+function pointee(f: Record<string, unknown>): unknown {
+  const [key, ...others] = Object.keys(f);
+  const isPointer = others.length === 0 && POINTER_KEYS.includes(key) && typeof f[key] === 'object';
+  return isPointer ? f[key] : f;
+}
+
+function start(code: Exports, params: object): Handle {
+  // A lone argument may be meant as `f` or as `params`, and this serves as either.
+  const holder = code.filter_init.length === 1 ? { ...params } : {};
+  const answer = code.filter_init(holder, params) ?? 0;
+  if (types.isPromise(answer)) {
+    answer.catch(() => {});
+    throw new Error('filter_init returned a promise, but it cannot be async');
+  }
+  if (typeof answer !== 'object') checkInitCode(answer);
+  const f = typeof answer === 'object' ? answer : pointee(holder);
+  return {
+    play: (info, buf, posmarker) => code.filter_play_samples(f, info, buf, buf.length, posmarker),
+    uninit: () => void code.filter_uninit?.(f),
+  };
+}
+
+/** The filter of a module that exports PM123's functions, by name or on its default export. */
+export function pm123FromModule(module: { default?: unknown }): Partial<Filter> | undefined {
+  const code = [module, module.default].find((exported) =>
+    REQUIRED.some((name) => name in Object(exported)),
+  ) as Exports | undefined;
+  if (!code) return undefined;
+  const missing = REQUIRED.find((name) => typeof code[name] !== 'function');
+  if (missing) throw new Error(`it is a PM123 filter, but exports no ${missing} function`);
+  return {
+    name: code.name,
+    description: code.description ?? 'A PM123 filter',
+    init: (context) => pm123Instance(context, (write) => start(code, filterParams(context, write))),
+  };
+}

@@ -1,0 +1,124 @@
+import { sameFormat } from '../../chain/block-buffer.js';
+import { FormatConverter } from '../../dsp/format-converter.js';
+import { FrameQueue } from '../../dsp/frame-queue.js';
+import { PcmEncoder } from '../../dsp/pcm-encoder.js';
+import type { Block, Format, Sink } from '../../plugin/index.js';
+
+/** PM123's `audio_buffersize`: no buffer given to a filter is longer. */
+export const BUFFER_BYTES = 16_384;
+const FORMAT_INFO_BYTES = 20;
+const PCM = 1;
+
+/** PM123's FORMAT_INFO. */
+export interface FormatInfo {
+  size: number;
+  samplerate: number;
+  channels: number;
+  bits: number;
+  format: number;
+}
+
+/** `filter_play_samples`, with its handle bound. */
+export type Play = (format: FormatInfo, bytes: Buffer, posmarker: number) => unknown;
+
+/** Turns blocks into the 16-bit bytes that a PM123 filter takes, and its bytes into blocks. */
+export class PcmBridge {
+  private readonly format: Format;
+  private readonly next: Sink;
+  private readonly encoder: PcmEncoder;
+  private readonly buffer = Buffer.alloc(BUFFER_BYTES);
+  private readonly converted: FrameQueue;
+  /** The format that the filter last wrote, and what it takes to bring that to the stream's. */
+  private written: { format: Format; converter: FormatConverter; audio: FrameQueue };
+  /** The start of a frame that the filter has written only in part. */
+  private rest = Buffer.alloc(0);
+  private bytesWritten = 0;
+  private marker = 0;
+
+  constructor(format: Format, next: Sink) {
+    this.format = format;
+    this.next = next;
+    this.encoder = new PcmEncoder(format.channels, 's16');
+    this.converted = new FrameQueue(format.channels);
+    this.written = this.wayFrom(format);
+  }
+
+  /** Offers all of `block` to the filter, as often as it takes. */
+  feed({ samples, frames, marker }: Block, play: Play): void {
+    const { sampleRate: samplerate, channels } = this.format;
+    const { frameBytes } = this.encoder;
+    const bytes = this.encoder.encode(samples, frames);
+    const mostBytes = BUFFER_BYTES - (BUFFER_BYTES % frameBytes);
+    for (let at = 0; at < bytes.length; ) {
+      const length = Math.min(mostBytes, bytes.length - at);
+      // A copy at the start of its own memory suits any typed view, and keeps the rest intact.
+      this.buffer.set(bytes.subarray(at, at + length));
+      const info = { size: FORMAT_INFO_BYTES, samplerate, channels, bits: 16, format: PCM };
+      const posmarker = Math.round(1000 * (marker + at / frameBytes / samplerate));
+      this.bytesWritten = 0;
+      at += this.bytesTaken(play(info, this.buffer.subarray(0, length), posmarker), length);
+    }
+  }
+
+  /** `output_play_samples`. Audio in another rate or channel count is converted back. */
+  write(info: Omit<FormatInfo, 'size' | 'format'>, bytes: Uint8Array, posmarker: number): void {
+    const { samplerate: sampleRate, channels, bits } = info;
+    if (bits !== 16) throw new Error(`it wrote ${bits}-bit audio, and only 16-bit is taken`);
+    if (!sameFormat(this.written.format, { sampleRate, channels })) {
+      this.drain();
+      this.written = this.wayFrom({ sampleRate, channels });
+    }
+    this.bytesWritten += bytes.length;
+    const all = this.rest.length > 0 ? Buffer.concat([this.rest, bytes]) : bytes;
+    const frames = Math.floor(all.length / 2 / channels);
+    const { audio, converter } = this.written;
+    audio.reserve(frames);
+    for (const [c, channel] of audio.channels.entries()) {
+      for (let i = 0, at = 2 * c; i < frames; i++, at += 2 * channels) {
+        channel[i] = (((all[at + 1] << 24) >> 16) | all[at]) / 32768;
+      }
+    }
+    const usedBytes = 2 * channels * frames;
+    if (this.rest.length > 0 || usedBytes < all.length)
+      this.rest = Buffer.from(all.subarray(usedBytes));
+    converter.process(audio.channels, frames, this.converted);
+    this.marker = posmarker / 1000;
+    this.forward();
+  }
+
+  drain(): void {
+    this.written.converter.drain(this.converted);
+    if (this.converted.length > 0) this.forward();
+  }
+
+  reset(): void {
+    this.written.converter.reset();
+    this.rest = Buffer.alloc(0);
+  }
+
+  private wayFrom(format: Format): PcmBridge['written'] {
+    if (!(format.channels <= 64)) throw new Error(`it wrote audio of ${format.channels} channels`);
+    const converter = new FormatConverter(format, this.format);
+    return { format, converter, audio: new FrameQueue(format.channels) };
+  }
+
+  private forward(): void {
+    const { converted, format, marker } = this;
+    const frames = converted.length;
+    const samples = converted.channels.map((channel) => channel.subarray(0, frames));
+    converted.clear();
+    this.next.playSamples({ format, samples, frames, marker });
+  }
+
+  private bytesTaken(answer: unknown, offered: number): number {
+    if (typeof answer !== 'number' || !(answer >= 1)) {
+      throw new Error(
+        `filter_play_samples returned ${String(answer)} instead of the bytes it took`,
+      );
+    }
+    // `return output_play_samples(...)` counts bytes of the output's format, not of the input's.
+    const echoesOutput =
+      answer === this.bytesWritten && !sameFormat(this.written.format, this.format);
+    return echoesOutput ? offered : Math.min(offered, Math.floor(answer));
+  }
+}
