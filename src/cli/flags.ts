@@ -81,7 +81,7 @@ export function chainOptions(flags: ChainFlags): SoundOptions {
 /** The flags of every command that plays aloud. */
 export function addListeningFlags(command: Command): Command {
   return addChainFlags(command)
-    .option('--output <SPEC>', 'auto (the default), pulse, portaudio, null, or a plugin')
+    .option('--output <SPEC>', 'auto (the default), pulse, portaudio, raw, null, or a plugin')
     .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
     .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)
     .option('--buffer <MS>', 'the audio kept queued for the device', numberFrom(10, 10_000))

@@ -23,7 +23,10 @@ export function overview(program: Command): string {
   );
   const end = specAndExamples(
     'demo',
-    'song.flac -f ./tremolo.ts,rate=7',
+    '~/Music --shuffle',
+    'song.flac -f peq,file=headphones.txt -f ./tremolo.ts,rate=7',
+    'song.flac -f ladspa:Plate',
+    'song.mid -f lfo -f gain --link lfo.out=gain.db:-20..0',
     'render song.flac -f gain,db=-6 -o quieter.opus',
     'help render',
   );

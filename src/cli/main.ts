@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { LoadError } from '../hosts/loaded-plugin.js';
 import { UsageError } from '../system/errors.js';
 import { version } from '../system/installation.js';
+import { addCompletion } from './commands/completion.js';
 import { addCtl } from './commands/ctl.js';
 import { addDaemon } from './commands/daemon.js';
 import { addDemo } from './commands/demo.js';
@@ -26,12 +27,13 @@ const COMMANDS = [
   addPlugins,
   addDevices,
   addDoctor,
+  addCompletion,
 ];
 
 function createProgram(run: Run): Command {
   const program = new Command('chainplay')
     .description('Plays music through a chain of filters that you can write yourself.')
-    .usage('[play] [options] INPUT...\n       chainplay COMMAND [options]')
+    .usage('[play] [options] [INPUT...]\n       chainplay COMMAND [options]')
     .version(version(), '-V, --version', 'print the version')
     .option('--verbose', 'also print trace lines, and the stack of each error')
     .on('option:verbose', () => run.messages.beVerbose())

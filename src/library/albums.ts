@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
-import { fold } from '../system/fold.js';
-import { orderKey, sortedBy } from './order.js';
+import { fold, orderKey } from '../system/fold.js';
+import { sortedBy } from './order.js';
 import type { Track } from './track.js';
 
 const VARIOUS = 'Various Artists';

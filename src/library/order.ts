@@ -1,13 +1,3 @@
-import { fold } from '../system/fold.js';
-
-/** Keys compare as people sort: numbers by value, and no regard to case or accents. */
-export function orderKey(text: string): string {
-  return fold(text).replace(
-    /0*(\d+)/g,
-    (_, digits) => `0${String.fromCharCode(digits.length)}${digits}`,
-  );
-}
-
 /** Sorts by the first of each value's keys, then by the second, and so on. */
 export function sortedBy<T>(values: Iterable<T>, keysOf: (value: T) => (string | number)[]): T[] {
   return Array.from(values, (value) => ({ value, keys: keysOf(value) }))

@@ -1,6 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { causeOf } from '../system/errors.js';
+import { orderKey } from '../system/fold.js';
 import { kindAt, type Listing } from './disk.js';
 import type { FolderOptions } from './formats/item.js';
 import { formatByName, isAudioName } from './kinds.js';
@@ -15,14 +16,9 @@ export interface WalkContext {
   onProblem(subject: string, message: string): void;
 }
 
-/** Sorts as people do: numbers by value, no regard to case or accents, a name before its longer forms. */
+/** A name comes before its longer forms, whatever its extension. */
 function naturalKey(name: string): string {
-  return name
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(/[\u0300-\u036f]/g, '')
-    .replace(/\.(?=[a-z][a-z\d]*$)/, '\0')
-    .replace(/0*(\d+)/g, (_, digits) => `0${String.fromCharCode(digits.length)}${digits}`);
+  return orderKey(name.replace(/\.(?=[a-z][a-z\d]*$)/i, '\0'));
 }
 
 async function visibleNames(listing: Listing, pacer: Pacer): Promise<string[]> {

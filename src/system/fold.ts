@@ -23,3 +23,11 @@ export function fold(text: string): string {
     .replace(/[\u0300-\u036f]/g, '')
     .replace(/[ßæœøłđðþħıς’]/g, (letter) => PLAIN[letter]);
 }
+
+/** Keys compare as people sort: numbers by value, and no regard to case or accents. */
+export function orderKey(text: string): string {
+  return fold(text).replace(
+    /0*(\d+)/g,
+    (_, digits) => `0${String.fromCharCode(digits.length)}${digits}`,
+  );
+}

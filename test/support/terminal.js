@@ -20,6 +20,7 @@ export function openTerminal(home, { columns = 80, rows = 24, cwd = home, ...opt
     XDG_CACHE_HOME: join(home, 'cache'),
     XDG_RUNTIME_DIR: home,
     CHAINPLAY_SOCKET: '',
+    DBUS_SESSION_BUS_ADDRESS: 'disabled:',
     LC_ALL: 'C.UTF-8',
     NO_COLOR: '',
     ...options.env,

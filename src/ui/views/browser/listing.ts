@@ -2,11 +2,11 @@ import type { Dirent } from 'node:fs';
 import { opendir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LineSearch, searchLine } from '../../../library/line-search.js';
-import { orderKey } from '../../../library/order.js';
 import { kindAt } from '../../../playlist/disk.js';
 import { formatByName, isAudioName } from '../../../playlist/kinds.js';
 import { Pacer } from '../../../playlist/pacer.js';
 import { causeOf } from '../../../system/errors.js';
+import { orderKey } from '../../../system/fold.js';
 
 export interface Item {
   name: string;
