@@ -25,7 +25,7 @@ const hand = (hz: number, seconds: number): DrumSound => ({
 const cymbal = (hz: number, level: number, seconds: number, ping = 0.12): DrumSound => ({
   tone: [0.53 * hz, ping * level, seconds],
   overtones: METAL,
-  noise: [hz, level, seconds, 0.8],
+  noise: [hz, level, seconds, 1.4],
 });
 const hat = (seconds: number): DrumSound => ({ ...cymbal(9000, 0.42, seconds), group: 'hat' });
 const wood = (hz: number): DrumSound => ({ tone: [hz, 1, 0.022], noise: [2 * hz, 0.3, 0.004] });

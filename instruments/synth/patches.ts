@@ -36,8 +36,8 @@ export const PATCHES = {
   pizzicato: { layers: [['plucked', 1.1], ['triangle', 0.35, 1, 4], ['saw', 0.25, 1, -4, 0.04]], envelope: [0.002, 0.2, 0, 0.1], filter: [1000, 2, 0.06] },
   harp: { layers: [['triangle', 0.7], ['plucked', 0.5, 1, 1, 0.5], ['saw', 0.1, 2, 0, 0.05]], envelope: [0.002, 0.8, 0, 0.3], filter: [1600, 1.6, 0.15] },
   timpani: { layers: [['sine', 1.3], ['sine', 0.6, 1.5, 0, 0.4], ['saw', 0.5, 0.63, 0, 0.05]], envelope: [0.002, 0.35, 0, 0.35], filter: [900, 2, 0.04] },
-  strings: { layers: [['saw', 0.52], ['saw', 0.25, 1, 8], ['saw', 0.25, 1, -7]], envelope: [0.07, 1, 1, 0.16], filter: [2900, -0.6, 0.15], vibratoCents: 3 },
-  choir: { layers: [['vowel', 0.52], ['vowel', 0.23, 1, 8], ['breathy', 0.23, 1, -8]], envelope: [0.08, 1, 1, 0.16], filter: [3000, 0, 1], vibratoCents: 6 },
+  strings: { layers: [['saw', 0.58], ['saw', 0.21, 1, 8], ['saw', 0.21, 1, -7]], envelope: [0.07, 1, 1, 0.16], filter: [2900, -0.6, 0.15], vibratoCents: 3 },
+  choir: { layers: [['vowel', 0.6], ['vowel', 0.16, 1, 7], ['breathy', 0.16, 1, -7]], envelope: [0.08, 1, 1, 0.16], filter: [3000, 0, 1], vibratoCents: 6 },
   brass: { layers: [['saw', 0.7], ['saw', 0.18, 1, 5], ['pulse', 0.18, 1, -5]], envelope: [0.02, 0.3, 0.85, 0.05], filter: [2800, -1.8, 0.035, 1], vibratoCents: 3 },
   horn: { layers: [['saw', 0.6], ['breathy', 0.25], ['saw', 0.15, 1, 4]], envelope: [0.035, 0.4, 0.85, 0.07], filter: [1200, -1, 0.05] },
   saxophone: { layers: [['pulse', 0.55], ['saw', 0.25], ['hollow', 0.12, 1, 3]], envelope: [0.018, 0.4, 0.85, 0.04], filter: [2600, -1, 0.03, 1.2], vibratoCents: 6 },
@@ -45,7 +45,7 @@ export const PATCHES = {
   flute: { layers: [['breathy', 0.62], ['triangle', 0.12, 1, 2], ['sine', 0.15, 2, 0, 0.05]], envelope: [0.035, 1, 0.9, 0.05], filter: [3500, 0, 1], vibratoCents: 7 },
   square: { layers: [['square', 0.52], ['square', 0.12, 1, 5], ['square', 0.12, 1, -5]], envelope: [0.003, 1, 0.9, 0.03], filter: [5500, 0.6, 0.2] },
   saw: { layers: [['saw', 0.55], ['saw', 0.2, 1, 7], ['saw', 0.2, 1, -7]], envelope: [0.003, 1, 0.9, 0.03], filter: [5500, 0.8, 0.2, 1] },
-  pad: { layers: [['triangle', 0.45], ['saw', 0.28, 1, 9], ['saw', 0.28, 1, -9]], envelope: [0.2, 1, 1, 0.3], filter: [1900, -1.2, 0.5, 1] },
+  pad: { layers: [['triangle', 0.58], ['saw', 0.2, 1, 7], ['saw', 0.2, 1, -7]], envelope: [0.2, 1, 1, 0.3], filter: [1900, -1.2, 0.5, 1] },
   crystal: { layers: [['triangle', 0.7], ['saw', 0.25, 1, 6], ['sine', 0.3, 4, 0, 0.5]], envelope: [0.005, 0.8, 0.4, 0.3], filter: [1700, 2, 0.5, 1.2] },
 } satisfies Record<string, Patch>;
 

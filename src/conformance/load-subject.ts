@@ -21,7 +21,6 @@ export async function withSubject<T>(
   const loaded = await loadStage(catalog, spec.name);
   try {
     const { name, params = {} } = loaded.plugin;
-    const values = withDefaults(name, params, await askedValues(loaded.plugin, spec.settings));
     const decoders = await Decoders.load(catalog, [], reporter);
     // What a filter has to say about settings that the user never chose would only mislead.
     const selective: Reporter = {
@@ -29,6 +28,7 @@ export async function withSubject<T>(
       log: (line) => (subject.isVaried ? undefined : reporter.log(line)),
     };
     const code = filterCode(loaded, { decoders, reporter: selective, watch() {} });
+    const values = withDefaults(name, params, await askedValues(code.filter, spec.settings));
     const isInstrument = loaded.plugin.kind === 'instrument';
     const filter = isInstrument ? auditioned(code.filter) : code.filter;
     const setup = {

@@ -143,9 +143,11 @@ test('whatever bytes are changed, the score is in order and holds only MIDI mess
   const holds = async (list) => {
     const bytes = Buffer.from(whole);
     for (const [at, byte] of list) bytes[at] = byte;
-    const song = await opened(bytes).catch(({ message }) => expect(message).toMatch(/^its? /));
+    const song = await opened(bytes).catch(({ message }) => {
+      expect(message).toMatch(/^its? /);
+    });
     let last = 0;
-    for (const { seconds, data } of song?.score?.events ?? []) {
+    for (const { seconds, data } of song?.score.events ?? []) {
       expect(seconds >= last && seconds <= song.duration).toBe(true);
       expect(data.slice(1, data[0] === 0xf0 ? -1 : 3).every((byte) => byte < 128)).toBe(true);
       last = seconds;

@@ -34,12 +34,12 @@ test('a note starts on its frame, wherever that lies among the steps', async () 
 
 test('it rings out, rests, and wakes the same for any split into blocks', async () => {
   const stage = await load(fileOf(SAW), { effects: false });
-  const events = [on(70, 60), off(3000, 60), on(55_001, 64), off(56_000, 64)];
+  const events = [on(70, 60), off(3000, 60), on(150_001, 64), off(151_000, 64)];
   const [first, second] = [[16_384], [1, 127, 700]].map((sizes) => {
     stage.reset();
-    return perform(stage, events, 120_000, { sizes })[0];
+    return perform(stage, events, 300_000, { sizes })[0];
   });
-  expect(peakOf([first.subarray(55_000)])).toBeGreaterThan(0.01);
+  expect(peakOf([first.subarray(150_000)])).toBeGreaterThan(0.01);
   expect(maxDifference(first, second)).toBe(0);
   expect(stage.isRinging).toBe(false);
 });
