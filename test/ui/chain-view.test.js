@@ -56,6 +56,8 @@ test('filters are added, moved, bypassed, saved, removed and brought back', asyn
   await screen.shows('The chain has no filters');
   screen.type('wlate\r');
   await screen.shows('Replace the preset late?');
+  screen.type('n\rw./knobs.js\r');
+  await screen.shows('Replace the file ./knobs.js?');
   screen.type('n\rp');
   await screen.shows('Load a preset');
   screen.press('Enter');

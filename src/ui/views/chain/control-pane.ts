@@ -58,6 +58,10 @@ export function drawControls(canvas: Canvas, view: Canvas, cursor: Cursor): Colu
       drawControl(row, controls[index], columns, !!control && index === controlList.selected),
     { view, cursor: null },
   );
-  if (control) canvas.text(1, top + rows, helpFor(control), 'muted', { width: width - 2 });
+  const below = canvas.region(1, top + rows, width - 2);
+  const help = control ? helpFor(control) : '';
+  const lines = below.height > 1 ? wrap(help, below.width) : [help];
+  const gap = below.height > lines.length ? 1 : 0;
+  for (const [y, line] of lines.entries()) below.text(0, gap + y, line, 'muted');
   return columns;
 }

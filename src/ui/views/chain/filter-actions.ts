@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import type { FilterStatus } from '../../../player/rack/status.js';
+import { expandHome } from '../../../system/folders.js';
 import type { Actions, Context } from '../../view.js';
 import { chooseFilter, typeFilter } from './add-filter.js';
 import type { Cursor } from './cursor.js';
@@ -19,8 +21,11 @@ async function savePreset(context: Context): Promise<void> {
     (await context.call('preset.list')).filter((name) => name.startsWith(start));
   const name = (await context.prompt({ label: 'Save the chain as: ', complete: saved }))?.trim();
   if (!name) return;
-  if ((await saved(name)).includes(name)) {
-    const answer = await context.prompt({ label: `Replace the preset ${name}? (y/n) ` });
+  const isFile = /[\\/]|\.json$/i.test(name);
+  if (isFile ? existsSync(expandHome(name)) : (await saved(name)).includes(name)) {
+    const answer = await context.prompt({
+      label: `Replace the ${isFile ? 'file' : 'preset'} ${name}? (y/n) `,
+    });
     if (!/^y/i.test(answer ?? '')) return;
   }
   context.say(`Saved ${await context.call('preset.save', { name })}`);

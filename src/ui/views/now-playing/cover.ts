@@ -6,6 +6,7 @@ type Cell = readonly [character: string, look: Look];
 
 /** The bit of each dot of a braille cell, row by row. */
 const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
+const LEAST_CONTRAST = 0.1;
 const PLAIN: Look = {};
 
 /** Two pixels a cell, one above the other. */
@@ -19,17 +20,27 @@ function halfBlocks(picture: Picture, width: number, height: number): Cell[] {
   });
 }
 
+/** Each pixel's brightness, stretched to reach 0 and 1, since dots show little of a soft contrast. */
+function levelsOf({ rgb }: Picture): Float32Array {
+  const levels = new Float32Array(rgb.length / 3).map(
+    (_, i) => (0.3 * rgb[3 * i] + 0.59 * rgb[3 * i + 1] + 0.11 * rgb[3 * i + 2]) / 255,
+  );
+  const sorted = levels.toSorted();
+  const [dark, light] = [0.05, 0.95].map((share) => sorted[Math.floor(share * sorted.length)]);
+  if (light - dark < LEAST_CONTRAST) return levels;
+  return levels.map((level) => Math.min(1, Math.max(0, (level - dark) / (light - dark))));
+}
+
 /** Eight dots a cell, lit where the picture is bright, with Floyd-Steinberg error diffusion. */
 function dots(picture: Picture, width: number, height: number): Cell[] {
   const [across, down] = [2 * width, 4 * height];
-  const { rgb } = resized(picture, across, down);
+  const levels = levelsOf(resized(picture, across, down));
   const bits = new Uint8Array(width * height);
   let errors = new Float32Array(across + 2);
   for (let y = 0; y < down; y++) {
     const below = new Float32Array(across + 2);
     for (let x = 0; x < across; x++) {
-      const at = 3 * (y * across + x);
-      const level = (0.3 * rgb[at] + 0.59 * rgb[at + 1] + 0.11 * rgb[at + 2]) / 255 + errors[x + 1];
+      const level = levels[y * across + x] + errors[x + 1];
       if (level > 0.5) bits[(y >> 2) * width + (x >> 1)] |= DOT_BITS[2 * (y & 3) + (x & 1)];
       const share = (level > 0.5 ? level - 1 : level) / 16;
       errors[x + 2] += 7 * share;
