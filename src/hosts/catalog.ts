@@ -119,6 +119,10 @@ export class Catalog {
       const { loadLua } = await import('./lua/load-lua.js');
       return loadLua(file, this.limits, log);
     }
+    if (/\.(so|dylib)$/i.test(file)) {
+      const { loadPm123Library } = await import('./pm123/load-library.js');
+      return loadPm123Library(file, this.limits);
+    }
     const { loadScript } = await import('./script/load-script.js');
     return loadScript(file, this.limits, log);
   }

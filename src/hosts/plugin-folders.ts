@@ -7,7 +7,7 @@ import { type Kind, NotAPlugin } from './declaration.js';
 import { LoadError, type LoadedPlugin } from './loaded-plugin.js';
 
 export const SCRIPT_FILE = /\.(ts|js|mjs)$/i;
-export const PLUGIN_FILE = /\.(ts|js|mjs|lua)$/i;
+export const PLUGIN_FILE = /\.(ts|js|mjs|lua|so|dylib)$/i;
 const CACHE_VERSION = 1;
 
 /** A file in a plugin folder. With neither `kind` nor `error` it is one that plugins import. */

@@ -92,8 +92,8 @@ export async function startFilter(
   const { wiring, performers } = started;
   const shared = common(program, context, started);
   const latency = program.needsWholeBlocks ? BLOCK_FRAMES : 0;
-  // The channels that pass the script by must lag as much as those that go through it.
-  const passing = new FrameQueue(context.format.channels, latency && 4 * context.maxFrames);
+  // Audio that passes the script by must lag as its output would.
+  const passing = new FrameQueue(context.format.channels);
   return {
     ...shared,
     latency,
@@ -105,7 +105,7 @@ export async function startFilter(
         if (latency) runner.runWholeBlocks(inputs, outputs, frames, transportAt);
         else runner.run(inputs, outputs, frames);
       });
-      if (latency) {
+      if (latency && samples === block.samples) {
         if (passing.length === 0) passing.pushSilence(latency);
         passing.push(block.samples, frames);
         passing.shift(block.samples, frames);

@@ -1,10 +1,12 @@
 import type { Block, Format } from '../../plugin/index.js';
 import type { Declaration } from './script.js';
 
-/** Which of a stream's channels go into one copy of a script, and where its outputs go. */
+type Run = (copy: number, inputs: Float32Array[], outputs: Float32Array[]) => void;
+
+/** Which of a stream's channels go into each copy of a script, and where its outputs go. */
 export class Wiring {
   readonly outputFormat: Format;
-  /** A script of one input and one output runs once for each channel. */
+  /** A script with as many outputs as inputs is repeated until it covers the stream. */
   readonly copies: number;
   private readonly inputs: number;
   private readonly outputs: number;
@@ -14,38 +16,37 @@ export class Wiring {
     this.inputs = inputs;
     // With no lcProcess nothing would fill the outputs, and the audio is left as it is.
     this.outputs = config.has('lcProcess') ? outputs : 0;
-    this.copies = inputs === 1 && this.outputs === 1 ? format.channels : 1;
-    const channels = Math.max(format.channels, Math.min(2, this.outputs));
+    this.copies = inputs > 0 && inputs === this.outputs ? Math.ceil(format.channels / inputs) : 1;
+    const channels =
+      this.outputs < 2
+        ? format.channels
+        : Math.min(this.copies * outputs, Math.max(2, format.channels));
     this.outputFormat = { sampleRate: format.sampleRate, channels };
-    const count = 1 + Math.max(this.copies, this.outputs);
+    const count = 1 + this.copies * this.outputs;
     this.scratch = Array.from({ length: count }, () => new Float32Array(maxFrames));
   }
 
   /** Has `run` fill the outputs of each copy, and returns the stream's new channels. */
-  process(
-    { samples, frames }: Block,
-    run: (copy: number, inputs: Float32Array[], outputs: Float32Array[]) => void,
-  ): Float32Array[] {
+  process({ samples, frames }: Block, run: Run): Float32Array[] {
+    const { copies, inputs, outputs } = this;
     const [spare, ...results] = this.scratch.map((channel) => channel.subarray(0, frames).fill(0));
-    if (this.copies > 1) {
-      for (const [copy, channel] of samples.entries()) run(copy, [channel], [results[copy]]);
-      return results;
+    for (let copy = 0; copy < copies; copy++) {
+      const own = copies > 1 ? samples.slice(copy * inputs, (copy + 1) * inputs) : samples;
+      run(copy, this.inputsOf(own, spare), results.slice(copy * outputs, (copy + 1) * outputs));
     }
-    run(0, this.inputsOf(samples, spare), results.slice(0, this.outputs));
-    return Array.from({ length: this.outputFormat.channels }, (_, c) => {
-      if (c < this.outputs) return results[c];
-      return this.outputs === 1 && c === 1 ? results[0] : samples[c];
-    });
+    if (outputs === 0) return samples;
+    return outputs === 1 && copies === 1
+      ? samples.map(() => results[0])
+      : results.slice(0, this.outputFormat.channels);
   }
 
-  private inputsOf(samples: Float32Array[], silence: Float32Array): Float32Array[] {
-    const [left, right = left] = samples;
-    if (this.inputs !== 1) {
-      return Array.from({ length: this.inputs }, (_, c) =>
-        c === 1 ? right : (samples[c] ?? silence),
-      );
+  private inputsOf(own: Float32Array[], spare: Float32Array): Float32Array[] {
+    if (this.inputs === 1 && own.length > 1) {
+      for (const channel of own) {
+        for (let i = 0; i < spare.length; i++) spare[i] += channel[i] / own.length;
+      }
+      return [spare];
     }
-    for (let i = 0; i < silence.length; i++) silence[i] = (left[i] + right[i]) / 2;
-    return [silence];
+    return Array.from({ length: this.inputs }, (_, c) => own[own.length === 1 ? 0 : c] ?? spare);
   }
 }

@@ -26,7 +26,7 @@ function bytesOf(buffer: unknown, length: unknown): Uint8Array {
 }
 
 /** PM123's FILTER_PARAMS. */
-function filterParams({ host }: FilterContext, write: Write): object {
+function filterParams({ host }: FilterContext, output: { write?: Write }): object {
   const a = {};
   return {
     size: 24,
@@ -39,7 +39,8 @@ function filterParams({ host }: FilterContext, write: Write): object {
     ): number {
       if (handle !== a)
         throw new Error('the first argument of output_play_samples must be params.a');
-      return write(info, bytesOf(buf, len), posmarker) ? len : 0;
+      output.write?.(info, bytesOf(buf, len), posmarker);
+      return output.write ? len : 0;
     },
     a,
     audio_buffersize: BUFFER_BYTES,
@@ -54,7 +55,8 @@ function pointee(f: Record<string, unknown>): unknown {
   return isPointer ? f[key] : f;
 }
 
-function start(code: Exports, params: object): Handle {
+/** Calls `filter_init`, and returns the `f` for the other two. */
+function init(code: Exports, params: object): unknown {
   // A lone argument may be meant as `f` or as `params`, and this serves as either.
   const holder = code.filter_init.length === 1 ? { ...params } : {};
   const answer = code.filter_init(holder, params) ?? 0;
@@ -63,10 +65,29 @@ function start(code: Exports, params: object): Handle {
     throw new Error('filter_init returned a promise, but it cannot be async');
   }
   if (typeof answer !== 'object') checkInitCode(answer);
-  const f = typeof answer === 'object' ? answer : pointee(holder);
+  return typeof answer === 'object' ? answer : pointee(holder);
+}
+
+function start(code: Exports, context: FilterContext): Handle {
+  const output: { write?: Write } = {};
+  let f = init(code, filterParams(context, output));
+  const uninit = (): void => {
+    const ending = f;
+    f = output.write = undefined;
+    if (ending) code.filter_uninit?.(ending);
+  };
   return {
-    play: (info, buf, posmarker) => code.filter_play_samples(f, info, buf, buf.length, posmarker),
-    uninit: () => void code.filter_uninit?.(f),
+    play(info, buf, posmarker, write) {
+      output.write = write;
+      const answer = code.filter_play_samples(f, info, buf, buf.length, posmarker);
+      output.write = undefined;
+      return answer;
+    },
+    restart() {
+      uninit();
+      f = init(code, filterParams(context, output));
+    },
+    uninit,
   };
 }
 
@@ -81,6 +102,6 @@ export function pm123FromModule(module: { default?: unknown }): Partial<Filter> 
   return {
     name: code.name,
     description: code.description ?? 'A PM123 filter',
-    init: (context) => pm123Instance(context, (write) => start(code, filterParams(context, write))),
+    init: (context) => pm123Instance(context, start(code, context)),
   };
 }
