@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { parseSpec } from '../hosts/spec.js';
 import { isUrl } from '../playlist/entry.js';
 import type { Client } from '../remote/client.js';
 import { expandHome } from '../system/folders.js';
@@ -18,8 +19,12 @@ export interface ScreenRequest {
   isDemo?: boolean;
 }
 
-export const wantsScreen = ({ ui }: ListeningFlags): boolean =>
-  Boolean(ui && process.stdin.isTTY && process.stdout.isTTY) && process.env.TERM !== 'dumb';
+export function wantsScreen({ ui, output = 'auto' }: ListeningFlags): boolean {
+  // Behind a screen this audio would vanish. The plain player says where it has to go.
+  const { name, settings } = parseSpec(output);
+  if (name === 'raw' && (settings.path ?? '-') === '-') return false;
+  return Boolean(ui && process.stdin.isTTY && process.stdout.isTTY) && process.env.TERM !== 'dumb';
+}
 
 /**
  * When no input exists, the plain player says so and ends, and one that is running is left alone.

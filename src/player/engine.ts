@@ -3,6 +3,7 @@ import { inRange } from '../system/checks.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
 import { type Assembly, assemble } from './assembly.js';
+import type { Device } from './device.js';
 import { loadTags } from './item-tags.js';
 import { LiveMidi } from './live-midi.js';
 import type { Origin } from './lookahead.js';
@@ -35,6 +36,8 @@ export class Engine implements Player {
   readonly position$ = new BehaviorSubject(0);
   /** The position after each seek. */
   readonly jumps$ = new Subject<number>();
+  /** The output that is open, or none. */
+  readonly device$ = new BehaviorSubject<Device | undefined>(undefined);
   readonly track$: BehaviorSubject<Track | undefined>;
   readonly faults$: Subject<Fault>;
   readonly log$: Subject<LogLine>;
@@ -267,6 +270,8 @@ export class Engine implements Player {
   }
 
   private onTick(): void {
+    const { device } = this.parts.outlet;
+    if (device !== this.device$.value) this.device$.next(device);
     this.publishState();
     const nowMs = performance.now();
     if (nowMs - this.positionAtMs < POSITION_MS || this.state$.value !== 'playing') return;

@@ -49,7 +49,8 @@ export class QueueEditor implements PlayQueue {
     this.onEdit = onEdit;
     this.tags = new TagLoader(
       queue,
-      () => this.revision$.observed,
+      // Both wait on the disk, and a long list comes first.
+      () => this.revision$.observed && !this.isLoading,
       () => this.announce(),
     );
     this.changes$ = new Observable((subscriber) => {
@@ -205,6 +206,7 @@ export class QueueEditor implements PlayQueue {
       .finally(() => {
         loads.count--;
         this.onEdit();
+        this.tags.request();
       });
     loads.last = loaded.catch(() => {});
     return loaded;

@@ -85,8 +85,8 @@ export class Session {
     this.files = files;
     this.fixed = fixed;
     this.saver = saver;
-    const { state$, track$, chain$, jumps$, queue } = engine;
-    this.changed$ = merge(state$, track$, chain$, jumps$, queue.edits$, this.commanded$);
+    const { state$, track$, chain$, jumps$, device$, queue } = engine;
+    this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, this.commanded$);
     this.changed$.subscribe(() => saver?.noteChange());
     track$.subscribe((track) => track && this.keep('queue'));
   }
