@@ -21,6 +21,8 @@ export async function end(child) {
 class Card {
   /** A whole environment, in which a player finds this card and nothing of the user's. */
   env;
+  /** Given all that is played, as 16-bit stereo, also once the recording is full. */
+  onAudio = () => {};
   #bytes = Buffer.alloc(4 * MOST_SECONDS * SAMPLE_RATE);
   #length = 0;
   /** By each delivery, the time at which frame 0 was played. */
@@ -45,6 +47,14 @@ class Card {
   record(chunk) {
     this.#originsMs.push(performance.now() - this.frames / FRAMES_PER_MS);
     this.#length += chunk.copy(this.#bytes, this.#length);
+    this.onAudio(chunk);
+  }
+
+  /** Starts the recording anew. */
+  erase() {
+    // The next delivery may begin inside a frame.
+    this.#length %= 4;
+    this.#originsMs = [];
   }
 
   /** The frame that is played at a recent `performance.now()`. */
@@ -74,7 +84,10 @@ class Card {
   }
 }
 
-/** Resolves to what `use(card)` does. The card keeps its files under `folder`. */
+/**
+ * Resolves to what `use(card, { unplug, plugIn })` does; the two end the server and start it again.
+ * The card keeps its files under `folder`.
+ */
 export async function withCard(folder, use) {
   const home = mkdtempSync(join(folder, 'card-'));
   const card = new Card(home);
@@ -87,7 +100,8 @@ export async function withCard(folder, use) {
     children.push(child);
     return child;
   }
-  try {
+  const unplug = () => Promise.all(children.splice(0).map(end));
+  async function plugIn() {
     await start(
       'pulseaudio',
       ...['-n', '--daemonize=no', '--exit-idle-time=-1', '--use-pid-file=no'],
@@ -97,10 +111,14 @@ export async function withCard(folder, use) {
     await until(() => spawnSync('pactl', ['info'], { env }).status === 0, 'the sound server');
     const shape = ['--raw', '--format=s16le', `--rate=${SAMPLE_RATE}`, '--latency-msec=10'];
     const recorder = await start('parec', '--device=card.monitor', ...shape);
+    card.erase();
     recorder.stdout.on('data', (chunk) => card.record(chunk));
     await until(() => card.frames > SAMPLE_RATE, 'the recorder');
-    return await use(card);
+  }
+  try {
+    await plugIn();
+    return await use(card, { unplug, plugIn });
   } finally {
-    await Promise.all(children.map(end));
+    await unplug();
   }
 }

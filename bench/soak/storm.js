@@ -1,0 +1,119 @@
+// Throws random commands and mishaps at one player. docs/stress.md tells the method.
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { withCard } from '../support/card.js';
+import { judge, numbersAsked } from './command.js';
+import { Daemon } from './daemon.js';
+import { Dice } from './dice.js';
+import * as checks from './storm/checks.js';
+import { METHODS } from './storm/commands.js';
+import { enterNamespace, makeDisk } from './storm/disk.js';
+import { saveGood } from './storm/edits.js';
+import { serveFiles, writeFiles } from './storm/files.js';
+import { Weather } from './storm/weather.js';
+
+const ROUND_COMMANDS = 1000;
+const MOST_LEAKED_DESCRIPTORS = 8;
+
+const { seed, commands, reloads } = numbersAsked({ seed: 1, commands: 10_000, reloads: 500 });
+
+/** Blows until `total` commands have been sent since the start. */
+async function blow(weather, { dice, signal }, total) {
+  const { counts } = weather;
+  while (counts.commands < total) {
+    signal.throwIfAborted();
+    await weather.gust(Math.min(total - counts.commands, dice.pick([1, 1, 1, 3, 10])));
+    while (counts.saves < Math.floor((reloads * counts.commands) / commands)) await weather.save();
+    if (dice.oneIn(8)) weather.killHelpers();
+  }
+}
+
+/** The sound server is gone for a tenth of it, and the disk is full for the last tenth. */
+async function round(weather, rig, size) {
+  const { server, disk } = rig;
+  const start = weather.counts.commands;
+  const blowTo = (share) => blow(weather, rig, start + Math.round(share * size));
+  await blowTo(0.4);
+  await server.unplug();
+  await blowTo(0.5);
+  await server.plugIn();
+  await blowTo(0.9);
+  disk.fill?.();
+  await blowTo(1);
+  await checks.checkMended(rig, start + size);
+  disk.free?.();
+  await checks.checkSaved(rig);
+  await checks.checkPlays(rig);
+  const engine = await checks.checkRests(rig);
+  await rig.daemon.call('chain.enable', { on: true });
+  weather.forget();
+  return engine;
+}
+
+/** The music must come back by itself after the server has, and after a restart. */
+async function finish(rig, restart) {
+  const { daemon, server, card } = rig;
+  await checks.checkPlays(rig);
+  await server.unplug();
+  await server.plugIn();
+  await checks.heard(card);
+  const before = await checks.look(daemon);
+  await daemon.quit();
+  const next = await restart();
+  const lost = checks.difference(before, await checks.look(next));
+  if (lost) throw new Error(`after a restart, ${lost}`);
+  await checks.heard(card);
+  await next.quit();
+}
+
+async function storm(weather, rig, restart) {
+  const { counts, killed, problems } = weather;
+  await rig.daemon.call('subscribe', { streams: ['log', 'faults'] });
+  const rests = [];
+  while (counts.commands < commands) {
+    rests.push(await round(weather, rig, Math.min(ROUND_COMMANDS, commands - counts.commands)));
+    const { megabytes, descriptors } = rests.at(-1);
+    console.log(
+      `${counts.commands} commands; at rest ${megabytes.toFixed(0)} MB, ${descriptors} descriptors`,
+    );
+  }
+  await finish(rig, restart);
+  if (rests.at(-1).descriptors > rests[0].descriptors + MOST_LEAKED_DESCRIPTORS)
+    problems.add("the engine's descriptors grow");
+  const untaken = METHODS.filter((method) => !weather.taken.has(method));
+  console.log(
+    `Commands: ${counts.commands}, ${counts.refused} refused; never taken: ${untaken.join(', ') || 'none'}.`,
+    `\nSaves: ${counts.saves}, which made ${counts.reloaded} reloads and ${counts.refusedSaves} refusals.`,
+    `\nKilled: ${killed.decoder} decoders, ${killed.sandbox} sandboxes. Changes of track: ${counts.tracks}.`,
+    `\nThe sound server vanished ${rests.length + 1} times.`,
+    rig.disk.fill
+      ? `The disk was full ${rests.length} times.`
+      : 'No disk could be mounted to fill.',
+  );
+}
+
+await enterNamespace();
+await judge(async (folder, signal) => {
+  console.log(`Storm: seed ${seed}, ${commands} commands, ${reloads} reloads.`);
+  const dice = new Dice(seed);
+  const inputs = [...writeFiles(folder, dice), ...(await serveFiles(folder))];
+  saveGood(folder, './hot.js', 0);
+  const midiPath = join(folder, 'midi');
+  execFileSync('mkfifo', [midiPath]);
+  const disk = makeDisk(join(folder, 'disk'));
+  const trial = async (card, server) => {
+    const env = { ...card.env, CHAINPLAY_SOCKET: join(folder, 'socket') };
+    for (const kind of ['STATE', 'CONFIG', 'CACHE'])
+      env[`XDG_${kind}_HOME`] = join(folder, 'disk', kind.toLowerCase());
+    const start = (...flags) => Daemon.start(flags, { cwd: folder, env });
+    const daemon = await start('--output', 'pulse', '--midi-in', midiPath);
+    const rig = { folder, env, dice, inputs, midiPath, disk, card, server, daemon, signal };
+    const weather = new Weather(rig);
+    await storm(weather, rig, () => start('--recover')).catch((error) => {
+      const steps = weather.latestSteps.join('\n  ');
+      weather.problems.add(`${error.message}\nThe last steps were:\n  ${steps}`);
+    });
+    return [...weather.problems];
+  };
+  return withCard(folder, trial).finally(disk.close);
+});

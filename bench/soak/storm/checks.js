@@ -1,0 +1,114 @@
+// What must hold whenever the storm lets up.
+import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { until } from '../../../test/support/sound-server.js';
+import { SAMPLE_RATE } from '../../support/material.js';
+import { Daemon } from '../daemon.js';
+import { EDITED, saveGood } from './edits.js';
+
+const SETTINGS = 'volume shuffle repeat crossfade replayGain preamp chainEnabled'.split(' ');
+/** The player promises that a kill loses about a second. */
+const SAVE_MS = 2000;
+
+export async function look(daemon) {
+  const [status, { entries }] = await Promise.all([
+    daemon.call('status'),
+    daemon.call('queue.list'),
+  ]);
+  return { status, entries };
+}
+
+/** What the user has chosen. The default instrument comes and goes by itself. */
+function choicesIn({ status, entries }) {
+  const filters = status.chain.filter(({ name }) => name !== 'synth');
+  return {
+    ...Object.fromEntries(SETTINGS.map((name) => [name, status[name]])),
+    queue: entries.map(({ path, start, end }) => [path, start, end]),
+    order: filters.map(({ id }) => id),
+    ...Object.fromEntries(
+      filters.map(({ id, name, bypassed, params, links, configure }) => [
+        `the filter ${id}`,
+        {
+          ...{ name, bypassed, configure },
+          // A plugin whose file is broken has no parameters until it is mended.
+          values: params.filter((param) => param.value !== param.default).map(({ value }) => value),
+          links: Object.entries(links).map(([to, { source, min, max }]) => [to, source, min, max]),
+        },
+      ]),
+    ),
+  };
+}
+
+/** How the choices in two looks differ, or nothing. */
+export function difference(before, after) {
+  const [a, b] = [before, after].map(choicesIn);
+  const name = Object.keys(a).find((key) => !isDeepStrictEqual(a[key], b[key]));
+  const shown = (value) => JSON.stringify(value)?.slice(0, 400);
+  return name && `${name} was ${shown(a[name])} and is ${shown(b[name])}`;
+}
+
+/** Mends every edited file, and waits until the filters made from the scripts have taken that. */
+export async function checkMended({ daemon, folder }, version) {
+  for (const spec of Object.keys(EDITED)) saveGood(folder, spec, version);
+  const isStale = ({ name, description, fault, reloadError }) =>
+    /hot\.js$|level\.lua$/.test(name) &&
+    (fault || reloadError || (name.endsWith('.js') && description !== `version ${version}`));
+  let stale;
+  await until(async () => {
+    stale = (await daemon.call('chain.list')).find(isStale);
+    return !stale;
+  }).catch((error) => {
+    if (!stale) throw error;
+    throw new Error(`${stale.id} did not take a good version: ${stale.fault ?? stale.reloadError}`);
+  });
+}
+
+/** Starts a second player from a copy of the saved state, as if the first had been killed now. */
+export async function checkSaved({ daemon, folder, env }) {
+  const before = await look(daemon);
+  await daemon.call('pause');
+  await sleep(SAVE_MS);
+  const copy = join(folder, 'state copy');
+  rmSync(copy, { recursive: true, force: true });
+  cpSync(env.XDG_STATE_HOME, copy, { recursive: true });
+  const twin = await Daemon.start(['--recover', '--output', 'null'], {
+    cwd: folder,
+    env: { ...env, XDG_STATE_HOME: copy, CHAINPLAY_SOCKET: join(folder, 'twin') },
+  });
+  const lost = difference(before, await look(twin));
+  await twin.kill();
+  const litter = readdirSync(join(copy, 'chainplay')).find((name) => /damaged|tmp$/.test(name));
+  if (lost || litter) throw new Error(`the saved state is wrong: ${lost ?? litter}`);
+}
+
+/** Waits for the card to play frames of numbered.wav in their order and untouched. */
+export function heard(card) {
+  card.erase();
+  const follows = (frame) => card.numberAt(frame) === card.numberAt(frame - 1) + 1;
+  return card.find(2, follows, 'the music', SAMPLE_RATE / 4);
+}
+
+export async function checkPlays({ daemon, card }) {
+  await daemon.call('chain.enable', { on: false });
+  await daemon.call('volume', { percent: 100 });
+  await daemon.call('replaygain', { mode: 'off' });
+  await daemon.call('crossfade', { seconds: 0 });
+  await daemon.call('queue.play', { inputs: ['numbered.wav'] });
+  await heard(card).catch(async (error) => {
+    const { state, position, track, output } = await daemon.call('status');
+    const facts = JSON.stringify({ state, position, path: track?.path, output });
+    throw new Error(`${error.message}: ${facts}\n${daemon.printed}`);
+  });
+}
+
+/** Stopped, a player needs no process but its own and the compiler. Resolves to its own. */
+export async function checkRests({ daemon }) {
+  await daemon.call('stop');
+  const others = () => daemon.family.members().filter(({ role }) => !/engine|compiler/.test(role));
+  await until(() => others().length === 0).catch(() => {
+    throw new Error(`a stopped player keeps processes: ${others().map(({ role }) => role)}`);
+  });
+  return daemon.family.members()[0];
+}
