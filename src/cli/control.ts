@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { FilterStatus, QueueEntry } from '../player/index.js';
 import { Client } from '../remote/client.js';
+import type { Params } from '../remote/commands.js';
 import type { Result } from '../remote/handlers.js';
 import type { Stream } from '../remote/streams.js';
 import { type Call, parseWords } from '../remote/words.js';
@@ -86,6 +87,11 @@ async function carryOut(
   if (flags.follow) {
     followStatus(client, flags.json ? jsonLine : text);
     return untilEnd(client);
+  }
+  if (method === 'chain.ui') {
+    const { askForUi } = await import('../osc/ask-for-ui.js');
+    const url = await askForUi(client, params as Params<'chain.ui'>);
+    return flags.json ? printJson(url) : printLines(url ? [url] : []);
   }
   const isWholeQueue = method === 'queue.list' && params.from === undefined;
   const result = await (isWholeQueue

@@ -10,8 +10,24 @@ export interface Filter<P extends Params = Params> extends PluginInfo<P> {
   readonly programs?: Readonly<Record<string, Partial<ParamValues<P>>>>;
   /** The names that it gives to `host.setController`. `*` stands for any, made up as it runs. */
   readonly controllers?: readonly string[];
+  readonly ui?: PluginUi;
   /** Makes an instance for one format. Called last filter first; a throw refuses the format. */
   init(context: FilterContext<P>): FilterInstance<P> | Promise<FilterInstance<P>>;
+}
+
+/** A program of its own that shows and sets the filter, over OSC. See docs/plugin-uis.md. */
+export interface PluginUi {
+  /** A `.ts`, `.js` or `.mjs` file, or any executable, relative to the plugin's file. */
+  readonly file: string;
+  /** It draws in the terminal from which it is opened, not in a window. */
+  readonly terminal?: boolean;
+  /**
+   * Takes the memory that a UI shares, or returns why not. Called between blocks, whether or not
+   * an instance is running: the memory outlasts instances, and a reloaded filter is given it anew.
+   */
+  attach?(memory: ArrayBuffer): string | null | undefined;
+  /** Called once for each memory that was taken. From then on it is shared with nobody. */
+  detach?(memory: ArrayBuffer): void;
 }
 
 /** What `init` is given. */

@@ -119,6 +119,10 @@ export const COMMANDS = {
   },
   'chain.unlink': { summary: 'free a parameter, given as TARGET.PARAM', args: { target: 'text' } },
   'chain.reload': { summary: 'load a filter again, also after a fault', args: { id: 'text' } },
+  'chain.ui': {
+    summary: "show a filter's own UI; or hide, quit, or url to tell its OSC address",
+    args: { id: 'text', action: 'text?', caller: 'object?' },
+  },
   'chain.response': {
     summary: "tell a filter's gain in dB at frequencies",
     args: { id: 'text', frequencies: 'numbers' },

@@ -11,6 +11,7 @@ import type { RunOptions, Session } from '../session/session.js';
 import type { Setting } from '../session/settings.js';
 import { statusOf } from '../session/status.js';
 import { inRange } from '../system/checks.js';
+import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import { checkedParams } from './arguments.js';
 import type { Method, Params } from './commands.js';
@@ -96,7 +97,12 @@ function handlersFor(session: Session) {
     'chain.enable': ({ on }) => chain.setEnabled(on),
     'chain.set': ({ id, values, cwd }) => chain.setParams(id, values, cwd),
     'chain.program': ({ id, program }) => chain.setProgram(id, program),
-    'chain.configure': ({ id, key, value }) => chain.configure(id, key, value),
+    'chain.configure'({ id, key, value }) {
+      if (/^shm_(at|de)tach$/.test(key)) throw new UsageError(`only a UI may send the key ${key}`);
+      return chain.configure(id, key, value);
+    },
+    'chain.ui': async ({ id, action, caller }) =>
+      (await session.pluginUis()).command(id, action, caller),
     'chain.link': ({ link }) => chain.link(link),
     'chain.unlink': ({ target }) => chain.unlink(target),
     'chain.reload': ({ id }) => chain.reload(id),
@@ -122,7 +128,7 @@ export type Result<M extends Method> = M extends PlayerMethod
 
 /** What a method changes on the user's behalf, so that it is saved. */
 function changedBy(method: Method): Setting | 'queue' | undefined {
-  if (/\.(list|find|save|needs|response)$/.test(method)) return undefined;
+  if (/\.(list|find|save|needs|response|ui)$/.test(method)) return undefined;
   if (method.startsWith('queue.')) return 'queue';
   if (/^(chain|preset)\./.test(method)) return 'chain';
   const settings: Partial<Record<Method, Setting>> = {

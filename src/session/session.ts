@@ -1,4 +1,5 @@
 import { merge, type Observable, Subject } from 'rxjs';
+import type { PluginUis } from '../osc/plugin-uis.js';
 import { Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
 import type { Input } from '../player/queue-editor.js';
@@ -47,6 +48,7 @@ export class Session {
   private readonly files: StateFiles;
   private readonly fixed: FixedOptions;
   private readonly saver: Saver | undefined;
+  private uis: Promise<PluginUis> | undefined;
 
   /** Makes a stopped player with the saved settings, and `options` over them. */
   static async start({ options, saves, recovers }: SessionRequest): Promise<Session> {
@@ -158,9 +160,16 @@ export class Session {
     });
   }
 
+  /** Nothing of them is loaded until one is asked for. */
+  pluginUis(): Promise<PluginUis> {
+    this.uis ??= import('../osc/plugin-uis.js').then(({ PluginUis }) => new PluginUis(this));
+    return this.uis;
+  }
+
   async close(): Promise<void> {
+    const dismissed = this.uis?.then((uis) => uis.close());
     const saved = this.saver?.close();
     await this.engine.close();
-    await saved;
+    await Promise.all([saved, dismissed]);
   }
 }

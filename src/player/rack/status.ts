@@ -51,6 +51,8 @@ export interface FilterStatus {
   /** The program whose values it has. */
   program?: string;
   configure: Record<string, string>;
+  /** Its own UI takes over the terminal from which it is opened. */
+  hasTerminalUi?: boolean;
 }
 
 type Described = Pick<FilterStatus, 'params' | 'programs' | 'program'>;
@@ -120,5 +122,6 @@ export function filterStatus(unit: Unit): FilterStatus {
       ]),
     ),
     configure,
+    hasTerminalUi: code.filter.ui?.terminal ? true : undefined,
   };
 }

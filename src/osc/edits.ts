@@ -1,0 +1,87 @@
+import { FilterLane } from '../chain/filter-lane.js';
+import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../chain/midi/message.js';
+import type { Engine } from '../player/engine.js';
+import type { Unit } from '../player/rack/unit.js';
+import type { ParamValue } from '../plugin/index.js';
+import { nativeOf, type Ports } from './ports.js';
+
+const BANK_SELECTS = [0, 32];
+const MOST_KEYS = 1024;
+
+/** What plugin UIs need of a player that saves. */
+export interface Session {
+  readonly engine: Engine;
+  keep(what: 'chain'): void;
+}
+
+export const unitsOf = ({ engine }: Session): Unit[] => engine.chain.chain.stages as Unit[];
+
+/** The changes that UIs make to one filter. Each is saved, or rejects with the reason. */
+export class Edits {
+  private readonly session: Session;
+  private readonly unit: Unit;
+  private readonly ports: Ports;
+
+  constructor(session: Session, unit: Unit, ports: Ports) {
+    this.session = session;
+    this.unit = unit;
+    this.ports = ports;
+  }
+
+  async setParams(values: Record<string, ParamValue>): Promise<void> {
+    await this.session.engine.chain.setParams(this.unit.id, values);
+    this.session.keep('chain');
+  }
+
+  async setProgram(bank: number, number: number): Promise<void> {
+    const found = this.ports.programs.find((one) => one.bank === bank && one.program === number);
+    if (!found) throw new Error(`there is no program ${number} in bank ${bank}`);
+    await this.session.engine.chain.setProgram(this.unit.id, found.name);
+    this.session.keep('chain');
+  }
+
+  async configure(key: string, value: string): Promise<void> {
+    const { session, unit } = this;
+    if (key.startsWith('DSSI:')) throw new Error(`the key ${key} is the host's own`);
+    const keys = Object.keys(unit.setup.configure);
+    if (keys.length >= MOST_KEYS && !keys.includes(key))
+      throw new Error(`it has set over ${MOST_KEYS} keys`);
+    const { library, label } = nativeOf(unit);
+    const isSibling = (other: Unit): boolean =>
+      library
+        ? nativeOf(other).library === library && nativeOf(other).label === label
+        : other.plugin === unit.plugin;
+    if (!unit.slot?.lane?.prompter) await this.rehearse({ [key]: value });
+    for (const { id } of key.startsWith('GLOBAL:') ? unitsOf(session).filter(isSibling) : [unit])
+      await session.engine.chain.configure(id, key, value);
+    session.keep('chain');
+  }
+
+  /** Keeps in `held` the note-off for each note that is down. */
+  async playMidi([status, ...rest]: readonly number[], held: Set<string>): Promise<void> {
+    const kind = kindOf([status]);
+    // DSSI has `program` for the first two, and leaves system messages out.
+    if (kind === PROGRAM || (kind === CONTROL && BANK_SELECTS.includes(rest[0])) || kind === SYSEX)
+      return;
+    const heard = nativeOf(this.unit).ports && Number(this.unit.setup.values.midi_channel);
+    const channel = heard ? heard - 1 : status & 15;
+    await this.session.engine.sendMidi([kind | channel, ...rest]);
+    const off = [NOTE_OFF | channel, rest[0], 0].join();
+    if (kind === NOTE_ON && rest[1] > 0) held.add(off);
+    else if (kind === NOTE_ON || kind === NOTE_OFF) held.delete(off);
+  }
+
+  release(held: Set<string>): void {
+    for (const off of held)
+      this.session.engine.sendMidi(off.split(',').map(Number)).catch(() => {});
+    held.clear();
+  }
+
+  /** A key that is stored unasked, and then refused, would keep the filter from ever starting. */
+  private async rehearse(keys: Record<string, string>): Promise<void> {
+    const { setup, slot } = this.unit;
+    const trial = { ...setup, configure: { ...setup.configure, ...keys } };
+    const format = slot?.format ?? { sampleRate: 44_100, channels: 2 };
+    (await FilterLane.open(trial, format, 256)).close();
+  }
+}

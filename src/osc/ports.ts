@@ -1,0 +1,148 @@
+import type { DssiPlugin } from '../hosts/dssi/format.js';
+import { idsOf } from '../hosts/ladspa/controls.js';
+import { type Descriptor, portsOf } from '../hosts/ladspa/descriptor.js';
+import { clamp, tidy } from '../hosts/ladspa/ranges.js';
+import type { NativeFormat } from '../hosts/native/format.js';
+import { scan } from '../hosts/native/scan.js';
+import { typeOf } from '../hosts/param-values.js';
+import { filterStatus } from '../player/rack/status.js';
+import type { Unit } from '../player/rack/unit.js';
+import type { Param, ParamValue } from '../plugin/index.js';
+import type { Message } from '../plugin-ui/protocol.js';
+import { type Facts, subjectOf } from './peer.js';
+
+const PROGRAMS_A_BANK = 128;
+
+interface Program {
+  bank: number;
+  program: number;
+  name: string;
+}
+
+/** What a LADSPA or DSSI plugin says of itself. Any other has none of it. */
+export const nativeOf = (unit: Unit): Partial<DssiPlugin> => unit.version.loaded;
+
+/** The port of each of a native plugin's meters, by id. Its library was scanned when it loaded. */
+async function outputPortsOf(unit: Unit): Promise<Map<string, number>> {
+  const { library, label, programs } = nativeOf(unit);
+  if (!library) return new Map();
+  const { default: format } = await (programs
+    ? import('../hosts/dssi/format.js')
+    : import('../hosts/ladspa/format.js'));
+  const [{ plugins }] = await scan(format as NativeFormat, [library]);
+  const descriptor = plugins.find((plugin) => plugin.label === label) as Descriptor;
+  const numbers = portsOf(descriptor, 'control out');
+  // With a copy of the plugin for each channel, the first one speaks for all.
+  const names = (id: string, i: number) =>
+    [id, `${id}_1`].map((name) => [name, numbers[i]] as const);
+  return new Map(idsOf(descriptor.ports, numbers).flatMap(names));
+}
+
+/** A port's number as a value that `param` takes, and whether it was out of range. */
+export function paramValueOf(
+  param: Param,
+  number: number,
+): { value: ParamValue; wasClamped: boolean } {
+  if ('choices' in param) {
+    const index = clamp(Math.round(number), { min: 0, max: param.choices.length - 1 });
+    return { value: param.choices[index], wasClamped: index !== Math.round(number) };
+  }
+  if (!('min' in param)) return { value: number > 0, wasClamped: false };
+  const { min, max, step } = param;
+  const within = clamp(tidy(number), param);
+  const wasClamped = Math.fround(within) !== Math.fround(number);
+  if (!step) return { value: within, wasClamped };
+  const steps = Math.min(Math.round((within - min) / step), Math.floor((max - min) / step + 1e-9));
+  return { value: clamp(Number((min + steps * step).toPrecision(12)), param), wasClamped };
+}
+
+/** A filter as its UIs see it: by the numbers of ports and programs, which a reload may change. */
+export class Ports {
+  private readonly unit: Unit;
+  private sampleRate = 44_100;
+  private outputs = new Map<string, number>();
+  /** The user and MIDI both choose programs, and the later choice counts. */
+  private last: { chosen?: string; active?: string; program?: Program } = {};
+
+  constructor(unit: Unit) {
+    this.unit = unit;
+    void outputPortsOf(unit).then(
+      (outputs) => {
+        this.outputs = outputs;
+      },
+      () => {},
+    );
+  }
+
+  /** The ids of the parameters that a number can stand for, by port. */
+  get inputs(): Map<number, string> {
+    const { params = {} } = this.unit.version.filter;
+    const { ports } = nativeOf(this.unit);
+    return new Map(
+      Object.entries(params).flatMap(([id, param], index) => {
+        const port = ports ? ports[id] : index;
+        const isText = ['file', 'text'].includes(typeOf(param));
+        return port === undefined || isText ? [] : [[port, id] as const];
+      }),
+    );
+  }
+
+  get programs(): readonly Program[] {
+    return (
+      nativeOf(this.unit).programs?.all ??
+      Object.keys(this.unit.version.filter.programs ?? {}).map((name, index) => ({
+        bank: Math.floor(index / PROGRAMS_A_BANK),
+        program: index % PROGRAMS_A_BANK,
+        name,
+      }))
+    );
+  }
+
+  facts(): Facts {
+    const { unit } = this;
+    const { params = {} } = unit.version.filter;
+    const { values } = unit.setup;
+    const { configure, links, meters = [], program: matching } = filterStatus(unit);
+    const { ports, programs: list } = nativeOf(unit);
+    const facts: Facts = new Map();
+    const add = (message: Message, mark: unknown): unknown =>
+      facts.set(subjectOf(message), { message, mark });
+
+    this.sampleRate = unit.slot?.format.sampleRate ?? this.sampleRate;
+    add(['sample-rate', this.sampleRate], this.sampleRate);
+    for (const [key, value] of Object.entries(configure)) add(['configure', key, value], value);
+    const program = list
+      ? this.latestChoice(list)
+      : this.programs.find(({ name }) => name === matching);
+    if (program)
+      add(['program', program.bank, program.program], `${program.bank}:${program.program}`);
+    for (const [port, id] of this.inputs) {
+      const [param, value] = [params[id], links[id]?.value ?? values[id]];
+      // A DSSI control that is still left to the program has a value that only the UI knows.
+      const isUnset = value === param.default && (typeof value === 'number' || !unit.slot);
+      if (list && program && isUnset) continue;
+      const number = 'choices' in param ? param.choices.indexOf(String(value)) : Number(value);
+      // A DSSI UI moves all its controls to a new program, also those that the user has kept.
+      add(['control', port, number], `${this.last.chosen} ${number}`);
+    }
+    for (const [index, { id, value }] of meters.entries()) {
+      const port = ports ? this.outputs.get(id) : Object.keys(params).length + index;
+      if (port !== undefined && Number.isFinite(value)) add(['control', port, value], value);
+    }
+    return facts;
+  }
+
+  private latestChoice({ all, active }: DssiPlugin['programs']): Program | undefined {
+    const { last } = this;
+    const text = String(this.unit.setup.values.program ?? '');
+    const isMeant = ({ bank, program, name }: Program): boolean =>
+      [name, `${bank}:${program}`, `${program}`].includes(text);
+    const chosen = text ? all.find(isMeant) : all[0];
+    const sounding = active && `${active.bank}:${active.program}`;
+    if (text !== last.chosen)
+      last.program = last.chosen === undefined ? (active ?? chosen) : chosen;
+    else if (sounding !== last.active) last.program = active;
+    this.last = { chosen: text, active: sounding, program: last.program };
+    return last.program;
+  }
+}

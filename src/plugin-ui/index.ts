@@ -1,0 +1,1 @@
+export { UiClient, type Widget } from './client.js';
