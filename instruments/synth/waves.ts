@@ -1,6 +1,7 @@
-export const TABLE_BITS = 11;
+/** Longer tables fall out of the nearest cache, which costs a voice much of its speed. */
+export const TABLE_BITS = 10;
 const TABLE_FRAMES = 1 << TABLE_BITS;
-const MOST_HARMONICS = 256;
+const MOST_HARMONICS = 128;
 /** Each table of a wave has this many times the harmonics of the one before. */
 const GROWTH = 1.2;
 
