@@ -8,6 +8,7 @@ import { Curve } from './chain/curve.js';
 import { filterActions } from './chain/filter-actions.js';
 import { drawFilters, LAMP_CELLS } from './chain/filter-pane.js';
 import { panesOf } from './chain/layout.js';
+import { linkActions } from './chain/link-actions.js';
 import { LiveChain } from './chain/live-chain.js';
 
 class ChainView implements View {
@@ -32,6 +33,7 @@ class ChainView implements View {
     const { context, chain, cursor } = this;
     return {
       ...controlActions(context, chain, cursor),
+      ...linkActions(context, chain, cursor),
       ...filterActions(context, chain, cursor),
       ...cursor.list.actions,
     };

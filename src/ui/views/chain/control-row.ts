@@ -16,6 +16,8 @@ export interface Columns {
   valueCells: number;
 }
 
+const noteOn = ({ source }: { source: string }): string => ` ← ${source}`;
+
 export function columnsFor(controls: readonly Control[], width: number): Columns {
   const widest = (texts: string[], least: number, most: number): number =>
     Math.floor(
@@ -24,7 +26,7 @@ export function columnsFor(controls: readonly Control[], width: number): Columns
         texts.reduce((cells, text) => Math.max(cells, widthOf(text)), least),
       ),
     );
-  const labels = controls.map(({ label }) => label);
+  const labels = controls.map(({ label, link }) => label + (link ? noteOn(link) : ''));
   const values = controls.filter(({ type }) => type === 'number').map(({ text }) => text);
   const labelCells = widest(labels, 1, 0.38 * width);
   // Rounded up, so that a slider keeps its length while its value changes.
@@ -63,12 +65,29 @@ function spread(control: Control, room: number): { text: string; value: ParamVal
 
 const roomOf = ({ sliderCells, valueCells }: Columns): number => sliderCells + valueCells + 1;
 
-export function drawControl(row: Canvas, control: Control, columns: Columns, isActive: boolean) {
+/** A control as its link has it now. */
+function asHeard(control: Control): Control {
+  const { link, unit } = control;
+  if (link?.value === undefined) return control;
+  const { value } = link;
+  if (typeof value !== 'number') {
+    return { ...control, value, text: typeof value === 'string' ? value : value ? 'on' : 'off' };
+  }
+  const digits = Math.abs(value) >= 100 || control.step === 1 ? 0 : Math.abs(value) >= 10 ? 1 : 2;
+  const number = Math.abs(value) < 0.1 && digits > 0 ? value.toPrecision(2) : value.toFixed(digits);
+  return { ...control, value, text: unit ? `${number} ${unit}` : number };
+}
+
+export function drawControl(row: Canvas, own: Control, columns: Columns, isActive: boolean) {
+  const control = asHeard(own);
   const { labelCells, sliderAt, sliderCells, valueCells } = columns;
   const { type, label, text, value } = control;
   const field = row.region(sliderAt, 0, roomOf(columns));
   const options = spread(control, roomOf(columns));
-  row.text(1, 0, label, 'text', { width: labelCells });
+  const { link } = control;
+  // However narrow the column is, the arrow stays.
+  const end = row.text(1, 0, label, 'text', { width: labelCells - (link ? 2 : 0) });
+  if (link) row.text(end, 0, noteOn(link), 'good', { width: labelCells + 1 - end });
   if (isActive) row.region(0, 0, labelCells + 2).restyle('selected');
   if (type === 'number') {
     const style = isActive ? 'title' : value === control.default ? 'muted' : 'text';

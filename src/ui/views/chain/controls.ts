@@ -5,6 +5,8 @@ import { nudged, type Stride } from './scale.js';
 /** A row that can be set: a parameter, or the program or a configure key dressed as one. */
 export interface Control extends ParamStatus {
   source: 'param' | 'program' | 'configure';
+  /** What moves it. `value` stays its own, to which it returns. */
+  link?: FilterStatus['links'][string];
 }
 
 function programControl({ programs, program = '' }: FilterStatus): Control {
@@ -20,7 +22,9 @@ export function controlsOf(filter: FilterStatus): Control[] {
   const params = filter.params.filter(({ hidden }) => !hidden);
   return [
     ...(filter.programs.length > 0 ? [programControl(filter)] : []),
-    ...params.map((param): Control => ({ ...param, source: 'param' })),
+    ...params.map(
+      (param): Control => ({ ...param, source: 'param', link: filter.links[param.id] }),
+    ),
     ...Object.entries(filter.configure).map(
       ([id, value]): Control => ({
         ...{ source: 'configure', id, label: id, type: 'text', hidden: false },
@@ -53,8 +57,13 @@ export function typedNumber(text: string, unit = ''): string {
 
 /** One line on what a control is and takes. */
 export function helpFor(control: Control): string {
-  const { type, min = 0, max = 1, unit, description, default: usual } = control;
+  const { type, min = 0, max = 1, unit, description, default: usual, link, text } = control;
   const short = (value: unknown): number => Number(Number(value).toPrecision(6));
+  if (link) {
+    const ends = `${short(link.min ?? min)} to ${short(link.max ?? max)}${unit ? ` ${unit}` : ''}`;
+    const range = type === 'number' ? `, ${ends}` : '';
+    return `Follows ${link.source}${range} · its own value is ${text}`;
+  }
   const facts = [description];
   if (type === 'number')
     facts.push(

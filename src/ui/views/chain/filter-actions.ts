@@ -5,6 +5,7 @@ import type { Actions, Context } from '../../view.js';
 import { chooseFilter, typeFilter } from './add-filter.js';
 import type { Cursor } from './cursor.js';
 import type { LiveChain } from './live-chain.js';
+import { openOwnUi } from './own-ui.js';
 
 async function loadPreset(context: Context): Promise<void> {
   const items = (await context.call('preset.list')).map((name) => ({ label: name, value: name }));
@@ -43,15 +44,22 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       cursor.goTo(id);
     });
   const add = (ask: typeof chooseFilter) => async () => {
-    const spec = await ask(context);
+    const { spec, isInstrument } = await ask(context);
     if (spec === undefined) return;
     await chain.inTurn(async () => {
-      const index = cursor.filter ? cursor.filterList.selected + 1 : 0;
+      // With no index the player puts an instrument first, where every filter hears it.
+      const below = cursor.filter ? cursor.filterList.selected + 1 : 0;
+      const index = isInstrument ? undefined : below;
       cursor.goTo(await context.call('chain.add', { spec, index }));
     });
   };
   return {
-    add: { keys: ['a'], summary: 'add a filter below', hint: 'add', run: add(chooseFilter) },
+    add: {
+      keys: ['a'],
+      summary: 'add a filter below, or an instrument',
+      hint: 'add',
+      run: add(chooseFilter),
+    },
     'add-typed': { keys: ['A'], summary: 'add a filter by its path or SPEC', run: add(typeFilter) },
     remove: {
       keys: ['d', 'delete'],
@@ -84,6 +92,18 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
         await context.call('chain.reload', { id });
         context.say(`Reloaded ${id}`);
       }),
+    },
+    'open-ui': {
+      keys: ['e'],
+      summary: "open the filter's own UI",
+      hint:
+        cursor.filter?.hasTerminalUi || cursor.filter?.name.startsWith('dssi:') ? 'UI' : undefined,
+      run: onFilter((filter) => openOwnUi(context, filter)),
+    },
+    'close-ui': {
+      keys: ['E'],
+      summary: "close the filter's own UIs",
+      run: onFilter(({ id }) => context.call('chain.ui', { id, action: 'quit' })),
     },
     'load-preset': {
       keys: ['p'],

@@ -3,7 +3,9 @@ import type { ParamValue } from '../../../plugin/index.js';
 import type { Context } from '../../view.js';
 import { type Control, controlsOf } from './controls.js';
 
-const POLL_MS = 250;
+const POLL_MS = 80;
+/** Loads and meters would be a blur at the pace that a linked value needs. */
+const POLLS_WITHOUT_LINKS = 3;
 
 const keyOf = (id: string, control: Control): string =>
   JSON.stringify([id, control.source, control.id]);
@@ -38,8 +40,13 @@ export class LiveChain {
       this.revision++;
       take(filters);
     });
+    let polls = 0;
     const timer = setInterval(async () => {
-      if (isAsking || context.status.state !== 'playing' || this.filters.length === 0) return;
+      const hasLinks = this.filters.some(({ links }) => Object.keys(links).length > 0);
+      const isDue = ++polls % POLLS_WITHOUT_LINKS === 0;
+      // Live MIDI moves a linked value also while no track plays.
+      const wanted = context.status.state === 'playing' ? isDue || hasLinks : isDue && hasLinks;
+      if (isAsking || !wanted || this.filters.length === 0) return;
       isAsking = true;
       await context.call('chain.list').then(take, () => {});
       isAsking = false;
