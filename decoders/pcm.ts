@@ -28,7 +28,7 @@ function stream(source: Source, cursor: Cursor, layout: Layout, start: number): 
   const encoding = ENCODINGS[layout.encoding];
   const frameBytes = encoding.bytes * format.channels;
   const declaredFrames = Math.floor(dataBytes / frameBytes);
-  const storedFrames = Math.floor(((source.size ?? Infinity) - dataStart) / frameBytes);
+  const storedFrames = Math.floor(Math.max(0, (source.size ?? Infinity) - dataStart) / frameBytes);
   const frames = Math.min(declaredFrames, storedFrames);
   const dataEnd = dataStart + declaredFrames * frameBytes;
   const bytes = new Uint8Array(BUFFER_BYTES);

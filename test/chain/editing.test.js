@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { maxDifference, noise, sine } from '../support/signals.js';
+import { apply, edits } from './edits.js';
 import { codeOf, largestStep, RATE, rig, STEREO, stageOf } from './rig.js';
 import {
   altered,
@@ -19,42 +20,6 @@ const FRAMES = 40000;
 const TONE = [sine(FRAMES, 100), sine(FRAMES, 100)];
 const TONE_STEP = largestStep(TONE[0]);
 const NOISE = [noise(FRAMES, 1), noise(FRAMES, 2)];
-
-const place = fc.nat(5);
-const edits = (filter) =>
-  fc.array(
-    fc.record({
-      kind: fc.constantFrom(
-        'insert',
-        'remove',
-        'move',
-        'bypass',
-        'restart',
-        'factor',
-        'mute',
-        'all',
-      ),
-      filter,
-      at: place,
-      to: place,
-      afterFrames: fc.constantFrom(0, 1, 200, 700, 2000),
-    }),
-    { maxLength: 12, size: 'max' },
-  );
-
-async function apply(chain, { kind, filter, at, to }, canChangeLevel) {
-  const { stages } = chain;
-  const stage = stages[at % stages.length];
-  if (kind === 'insert' || !stage) await chain.insert(stageOf(filter), to % (stages.length + 1));
-  else if (kind === 'remove') chain.remove(stage);
-  else if (kind === 'move') await chain.move(stage, to % stages.length);
-  else if (kind === 'bypass') chain.setBypassed(stage, !stage.isBypassed);
-  else if (kind === 'all') chain.setEnabled(!chain.isEnabled);
-  else if (!canChangeLevel || !stage.setup.code.filter.params || kind === 'restart')
-    await chain.restart(stage);
-  else if (kind === 'factor') await chain.setParams(stage, { factor: to / 5 });
-  else await chain.setParams(stage, { isMuted: !stage.setup.values.isMuted });
-}
 
 /** Renders `audio` while editing, and checks that no filter fails or is left running. */
 async function edited(filters, list, audio, sizes, canChangeLevel) {
