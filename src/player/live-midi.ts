@@ -17,7 +17,6 @@ export class LiveMidi {
   private readonly context: LiveMidiContext;
   private work: Promise<void> = Promise.resolve();
   private lastAtMs = 0;
-  private isSounding = false;
   close: () => void = () => {};
 
   constructor(context: LiveMidiContext) {
@@ -53,20 +52,17 @@ export class LiveMidi {
     if (isNote && isPaused()) return;
     if (isNote) (await rack.needInstrument())();
     rack.chain.performance.playLive(data);
-    if (isNote && isStopped() && !this.isSounding) void this.sound();
+    if (isNote && isStopped()) void this.sound();
   }
 
   private async sound(): Promise<void> {
     const { pipeline, rack, reporter } = this.context;
     const isOver = (): boolean =>
       performance.now() - this.lastAtMs > IDLE_MS && !rack.chain.performance.holdsLiveNotes;
-    this.isSounding = true;
     try {
       await pipeline.playSilence(isOver);
     } catch (error) {
       reporter.fault({ kind: 'output', subject: 'output', message: causeOf(error), error });
-    } finally {
-      this.isSounding = false;
     }
   }
 }

@@ -35,13 +35,20 @@ export interface PipelineParts {
   onTick(): void;
 }
 
+interface Run {
+  abort: AbortController;
+  lookahead?: Lookahead;
+  /** It has no track, and its silence is not over yet. */
+  isSilence?: boolean;
+}
+
 type Step = (frames: number) => 'more' | 'wait' | 'end';
 
 /** Moves the audio: queue, decoders, feed, chain, outlet. The output sets the pace. */
 export class Pipeline {
   private readonly parts: PipelineParts;
   private readonly recovery: Recovery;
-  private current: { abort: AbortController; lookahead?: Lookahead } | undefined;
+  private current: Run | undefined;
   /** Settles once everything begun so far has ended and let go of what it held. */
   private idle: Promise<unknown> = Promise.resolve();
   private readonly closing = new Set<Promise<void>>();
@@ -83,11 +90,16 @@ export class Pipeline {
     return run;
   }
 
-  /** Runs the chain with no track, for live MIDI, until `isOver` or an interruption. */
-  playSilence(isOver: () => boolean): Promise<void> {
-    const abort = new AbortController();
-    const { signal } = abort;
-    this.current = { abort };
+  /**
+   * Runs the chain with no track, for live MIDI, until `isOver` or an interruption. Does nothing
+   * while it does that already.
+   */
+  async playSilence(isOver: () => boolean): Promise<void> {
+    if (this.current?.isSilence) return;
+    this.interrupt();
+    const current: Run = { abort: new AbortController(), isSilence: true };
+    const { signal } = current.abort;
+    this.current = current;
     const run = this.idle.then(async () => {
       const { chain } = this.parts.rack;
       const buffer = new BlockBuffer(this.formatFor(SILENCE_FORMAT), chain.maxFrames);
@@ -95,7 +107,8 @@ export class Pipeline {
       try {
         chain.performance.restart();
         await this.conduct(buffer.format, signal, (frames) => {
-          if (isOver()) return 'end';
+          current.isSilence = !isOver();
+          if (!current.isSilence) return 'end';
           const block = buffer.lend(frames, marker);
           for (const channel of block.samples) channel.fill(0);
           marker += frames / buffer.format.sampleRate;
@@ -104,6 +117,7 @@ export class Pipeline {
       } catch (error) {
         if (!signal.aborted) throw error;
       } finally {
+        current.isSilence = false;
         if (!signal.aborted) await this.release(false);
       }
     });

@@ -3,52 +3,13 @@ import { expect, test } from 'vitest';
 import { MidiState } from '../../src/chain/midi/state.js';
 import { MidiWire } from '../../src/chain/midi/wire.js';
 import { midiOfWords } from '../../src/remote/midi-words.js';
+import { begin, ear, filterOf, octaveUp } from './midi-rig.js';
 import { RATE, rig, stageOf } from './rig.js';
 
 const quiet = (frames) => [new Float32Array(frames), new Float32Array(frames)];
 const tempo = (seconds, beats, bpm, metre = {}) => {
   return { seconds, beats, bpm, numerator: 4, denominator: 4, barBeats: 0, ...metre };
 };
-
-/** Gives the chain a track whose events are `[frame, ...bytes]`. */
-function begin(chain, events, { tempos = [], ...piece } = {}) {
-  const timed = events.map(([frame, ...data]) => ({ seconds: frame / RATE, data }));
-  const whole = { marker: 0, seconds: 0, fromSeconds: 0, toSeconds: Infinity };
-  chain.performance.begin({ ...whole, score: { events: timed, tempos }, ...piece });
-}
-
-/** A filter of `methods`, which are given the host and the count of frames played so far. */
-function filterOf(methods) {
-  return {
-    name: 'probe',
-    init({ next, host }) {
-      const state = { host, frame: 0 };
-      const { playSamples, ...rest } = methods(state);
-      return {
-        ...rest,
-        playSamples(block) {
-          playSamples?.(block);
-          state.frame += block.frames;
-          return next.playSamples(block);
-        },
-      };
-    },
-  };
-}
-
-function ear() {
-  const events = [];
-  const midi = (state) => (event) => void events.push([state.frame + event.frame, ...event.data]);
-  return { events, filter: filterOf((state) => ({ midi: midi(state), tail: 1 })) };
-}
-
-const octaveUp = filterOf(({ host }) => ({
-  midi({ frame, data: [status, key, velocity] }) {
-    if (status >= 0xa0) return false;
-    host.sendMidi([status, key + 12, velocity], frame);
-    return true;
-  },
-}));
 
 /** Holds audio back until it has 3000 frames, as a block-based filter does. */
 const batching = {
@@ -290,3 +251,28 @@ test.for(['on', 'on 128', 'on/17 60', 'cc 7', '90 3c', '60 100', 'f0 01', 'hello
   '"%s" is refused',
   (text) => expect(() => midiOfWords([text])).toThrow(/is not whole MIDI/),
 );
+
+test('a flood of live messages in a pause loses no note-off, and no setting', async () => {
+  const last = ear();
+  const { chain, play } = await rig(last.filter);
+  const { performance } = chain;
+  performance.playLive([0x90, 60, 99]);
+  play(quiet(100));
+  performance.playLive([0x80, 60, 0]);
+  performance.playLive([0xc0, 5]);
+  for (let i = 0; i <= 20_000; i++) performance.playLive([0xb0, 1, i % 128]);
+  play(quiet(200), { from: 100 });
+  expect(last.events).toContainEqual([100, 0x80, 60, 0]);
+  expect(last.events).toContainEqual([100, 0xc0, 5]);
+  expect(last.events.at(-1)).toEqual([100, 0xb0, 1, 20_000 % 128]);
+  expect(last.events.length).toBeLessThan(10_000);
+});
+
+test.for([1e12, 1e-300])('a BPM tag of %d is taken for none', async (bpm) => {
+  let ticks = 0;
+  const tick = () => expect(++ticks).toBeLessThan(1000);
+  const { chain, render } = await rig(filterOf(() => ({ tick })));
+  begin(chain, [], { bpm });
+  render(quiet(RATE));
+  expect(ticks).toBe(2 * 96);
+});

@@ -166,3 +166,10 @@ test('a MIDI controller moves a parameter, on its channel alone, and holds over 
   expect(dbOf(card.channels[0].at(-1))).toBeCloseTo(-20, 3);
   expect(player.chain.list().map(({ id }) => id)).toEqual(['gain']);
 });
+
+test('a filter with the id midi is not taken for the source of a MIDI link', async (context) => {
+  const links = ['midi.cc1=gain.db', 'midi.cc2=midi.rate'];
+  const { player } = await rig(context, STEADY, { filters: ['lfo,id=midi', 'gain'], links });
+  await player.chain.remove('midi');
+  expect(player.chain.list()[0].links).toMatchObject({ db: { source: 'midi.cc1' } });
+});

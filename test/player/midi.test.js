@@ -189,3 +189,13 @@ test('notes come from ctl midi, and from one writer to a FIFO after another', as
   expect(stderr).toContain('ear.mjs: it is not a raw MIDI device or a FIFO');
   expect(status).toBe(2);
 });
+
+test('a live note sounds when it comes just as the last ones are stopped', async (context) => {
+  const { player, card } = await rig(context, FILES, withSpeller);
+  await player.sendMidi([0x90, 64, 99]);
+  await card.play(100);
+  player.stop();
+  await player.sendMidi([0x90, 65, 99]);
+  await card.play(100);
+  expect(spelled(card.channels).at(-1)[1]).toBe(65);
+});

@@ -1,9 +1,10 @@
 import type { MidiData, Score } from '../../plugin/index.js';
 import { Controller } from '../links/controller.js';
 import { CONTROL, kindOf, type TimedMidi } from './message.js';
-import { MidiState } from './state.js';
+import { condensed, MidiState } from './state.js';
 import { steadyTempo, TempoMap } from './tempo-map.js';
 
+/** Live messages pile up in a pause, and are condensed after each this many. */
 const MOST_WAITING = 4096;
 /** Half a frame, by which a track is cut. */
 const SLACK_SECONDS = 0.5 / 44_100;
@@ -32,6 +33,7 @@ export class Performance {
   private readonly written = new MidiState();
   private readonly live = new MidiState();
   private waiting: MidiData[] = [];
+  private mostWaiting = MOST_WAITING;
   private pieces: Piece[] = [];
   /** The next event of the first piece, once that has begun. */
   private index: number | undefined;
@@ -62,7 +64,9 @@ export class Performance {
   /** Plays a message at the start of the next block. */
   playLive(data: MidiData): void {
     this.waiting.push(data);
-    if (this.waiting.length > MOST_WAITING) this.live.apply(this.waiting.shift() as MidiData);
+    if (this.waiting.length < this.mostWaiting) return;
+    this.waiting = condensed(this.waiting);
+    this.mostWaiting = this.waiting.length + MOST_WAITING;
   }
 
   /** Gives out what falls from `marker` to just before `endMarker`. */

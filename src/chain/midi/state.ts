@@ -103,6 +103,19 @@ export class MidiState {
   }
 }
 
+/** Fewer messages that leave the same behind, whichever keys were down before them. */
+export function condensed(messages: readonly MidiData[]): MidiData[] {
+  const state = new MidiState();
+  const endings = new Map<number, MidiData>();
+  for (const data of messages) {
+    state.apply(data);
+    const [status, number] = data;
+    const endsAll = kindOf(data) === CONTROL && [SOUND_OFF, NOTES_OFF].includes(number);
+    if (endsAll || kindOf(data) === NOTE_OFF) endings.set(128 * status + number, data);
+  }
+  return [...endings.values(), ...state.restoring()];
+}
+
 function undone(messages: MidiData[]): MidiData[] {
   const last = messages[messages.length - 1];
   const [status, number] = last;

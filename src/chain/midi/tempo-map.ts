@@ -12,7 +12,11 @@ export interface Stretch {
   readonly track: object;
 }
 
-export function steadyTempo(bpm = 120): Tempo {
+/** A tag outside these is damaged, and ticks at its pace could hold up the sound. */
+const [LEAST_BPM, MOST_BPM] = [1, 2000];
+
+export function steadyTempo(tagged = 0): Tempo {
+  const bpm = tagged >= LEAST_BPM && tagged <= MOST_BPM ? tagged : 120;
   return { seconds: 0, beats: 0, bpm, numerator: 4, denominator: 4, barBeats: 0 };
 }
 

@@ -20,6 +20,11 @@ function split(text: string, units: readonly Unit[]): { unit: Unit; name: string
   return unit && { unit, name: text.slice(unit.id.length + 1) };
 }
 
+/** Nothing for a MIDI controller, even where a filter has the id `midi`. */
+function sourceOf(source: string, units: readonly Unit[]): ReturnType<typeof split> {
+  return MIDI_CC.test(source) ? undefined : split(source, units);
+}
+
 function found(text: string, units: readonly Unit[]): { unit: Unit; name: string } {
   const parts = split(text, units);
   if (parts) return parts;
@@ -112,7 +117,7 @@ export function refuseCycles(units: readonly Unit[]): void {
     }
     if (cleared.has(unit)) return;
     for (const { source } of Object.values(unit.linked)) {
-      const from = split(source, units)?.unit;
+      const from = sourceOf(source, units)?.unit;
       if (from) visit(from, [unit, ...driven]);
     }
     cleared.add(unit);
@@ -124,7 +129,7 @@ export function refuseCycles(units: readonly Unit[]): void {
 export function dropLinksFrom(source: Unit, units: readonly Unit[]): void {
   for (const unit of units) {
     const isKept = ([, link]: [string, SavedLink]): boolean =>
-      split(link.source, units)?.unit !== source;
+      sourceOf(link.source, units)?.unit !== source;
     unit.linked = Object.fromEntries(Object.entries(unit.linked).filter(isKept));
   }
 }
@@ -132,7 +137,7 @@ export function dropLinksFrom(source: Unit, units: readonly Unit[]): void {
 /** Hands the units' links to the chain. Call after each edit. */
 export function wireLinks(chain: Chain, units: readonly Unit[]): void {
   const running = (target: Unit, { source, min, max }: SavedLink): Link => {
-    const from = MIDI_CC.test(source) ? undefined : split(source, units);
+    const from = sourceOf(source, units);
     const midiName = source.replace(/^midi\./, '');
     const controller = (): Controller | undefined =>
       from
