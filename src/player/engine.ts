@@ -299,6 +299,6 @@ export class Engine implements Player {
 }
 
 /** A time before the start means the start. */
-function checkedSeconds(seconds: number): number {
+export function checkedSeconds(seconds: number): number {
   return inRange('a time in seconds', Math.max(0, seconds), 0, 1e9);
 }

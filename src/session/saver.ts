@@ -6,6 +6,7 @@ import type { StoredFile } from './stored-file.js';
 
 const AFTER_CHANGE_MS = 150;
 const WHILE_PLAYING_MS = 1000;
+const AFTER_FAILURE_MS = 1000;
 /** A filter's own state changes with no word to us, and may be costly to ask for. */
 const FILTER_STATE_MS = 10_000;
 
@@ -91,8 +92,12 @@ export class Saver {
     content: string | AsyncIterable<string> = mark,
   ): void {
     this.work = this.work.then(async () => {
-      if (this.written.get(file) !== mark && (await file.write(content)))
-        this.written.set(file, mark);
+      if (this.written.get(file) === mark) return;
+      if (await file.write(content)) this.written.set(file, mark);
+      else {
+        if (file === this.files.settings) this.settingsDueAtMs = 0;
+        this.saveIn(AFTER_FAILURE_MS);
+      }
     });
   }
 

@@ -1,6 +1,6 @@
 import { merge, type Observable, Subject } from 'rxjs';
 import type { PluginUis } from '../osc/plugin-uis.js';
-import { Engine } from '../player/engine.js';
+import { checkedSeconds, Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
 import type { Input } from '../player/queue-editor.js';
 import { causeOf, UsageError } from '../system/errors.js';
@@ -129,6 +129,7 @@ export class Session {
         'a player is running, and its output, buffer, decoders, rate and MIDI input cannot change; quit it first',
       );
     }
+    checkedSeconds(options.startSeconds ?? 0);
     const before: Settings = settingsOf(engine);
     const settings = changedSettings(before, options);
     const flagged = overriddenBy(options);

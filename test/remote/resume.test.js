@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { household } from '../support/daemon.js';
@@ -188,4 +188,22 @@ test('the files of format version 1 open whole', async () => {
     ...{ volume: 9, shuffle: true, repeat: 'one', crossfade: 2, replayGain: 'album', preamp: 1 },
     ...{ chainEnabled: false, chain: [{ id: 'trim', bypassed: true, params: [{ value: -2 }] }] },
   });
+});
+
+test('a change that could not be saved is saved once it can be, with no further command', async () => {
+  const home = household({ ...files, state: 'a file in the way of the folder' });
+  const { call, cli } = await home.start(...DAEMON);
+  await call('volume', [37]);
+  await until(() => cli.stderr.includes('cannot save'));
+  rmSync(home.env.XDG_STATE_HOME);
+  await until(() => has(home.stateFile('settings.json'), ': 37'));
+});
+
+test('an open with a wrong start changes nothing', async () => {
+  const { call, statusWhen } = await household(files).start(...DAEMON, 'a.wav');
+  await statusWhen(heard);
+  const options = { startSeconds: 1e300, volume: 5 };
+  await expect(call('open', { inputs: ['b.wav'], options })).rejects.toThrow('a time in seconds');
+  expect((await call('queue.list')).entries.map(({ path }) => basename(path))).toEqual(['a.wav']);
+  expect((await call('status')).volume).toBe(100);
 });
