@@ -63,14 +63,14 @@ function math.random(low, high)
   return random()
 end
 
-local format, strictTostring = string.format, tostring
+local format, gmatch, strictTostring = string.format, string.gmatch, tostring
 function tostring(value)
   return kind(value) == "float" and format("%.14g", value) or strictTostring(value)
 end
 
 function string.format(pattern, ...)
   local values, i = pack(...), 0
-  for letter in string.gmatch(pattern, "%%[-+ #%d.]*(.)") do
+  for letter in gmatch(pattern, "%%[-+ #%d.]*(.)") do
     if letter ~= "%" then i = i + 1 end
     if letter:find("[cdiouxX]") then values[i] = whole(values[i]) end
     if letter == "u" then pattern = pattern:gsub("(%%[-+ #%d.]*)u", "%1d") end

@@ -1,7 +1,9 @@
 -- The frx table that a script sees, and the entries through which the player drives it.
 local native = ...
-local _G, error, ipairs, pairs, type, tonumber, tostring = _G, error, ipairs, pairs, type, tonumber, tostring
-local concat, pack, getinfo, load = table.concat, table.pack, debug.getinfo, load
+-- Scripts use globals freely, and may well name one `type` or `table`.
+local _G, error, ipairs, pairs, type = _G, error, ipairs, pairs, type
+local load, rawget, setmetatable, tonumber, tostring = load, rawget, setmetatable, tonumber, tostring
+local table, concat, pack, getinfo = table, table.concat, table.pack, debug.getinfo
 
 local plug, entries = {}, {}
 frx = { plug = plug }
@@ -41,7 +43,7 @@ function plug:setChannel(number, samples)
 end
 
 function plug:fft(a, b)
-  return native("fft", expect(a, "table", "fft's first argument"), expect(b, "table", "fft's second argument"))
+  return native("fft", expect(a, "table", "fft's input"), expect(b, "table", "fft's input"))
 end
 
 for _, name in ipairs {
@@ -58,7 +60,8 @@ local function bytesOf(list)
 end
 
 function plug:sendMidi(events)
-  if type(expect(events, "table", "the MIDI events")[1]) == "number" then events = { { data = events } } end
+  expect(events, "table", "the MIDI events")
+  if type(events[1]) == "number" then events = { { data = events } } end
   for _, event in ipairs(events) do
     local data = expect(expect(event, "table", "a MIDI event").data, "table", "a MIDI event's data")
     native("sendMidi", bytesOf(data), tonumber(event.deltaFrames) or 0)
@@ -67,8 +70,15 @@ end
 
 local timerCalls = {}
 
+-- Errors in the code then carry the file and the line that gave it.
+local function compile(source, caller)
+  source = ("\n"):rep(caller.currentline - 1) .. expect(source, "string", "a timer's code")
+  local chunk, problem = load(source, caller.source)
+  return chunk or error(problem, 0)
+end
+
 function frx.addTimer(source, milliseconds, repeats)
-  local call = type(source) == "function" and source or assert(load(expect(source, "string", "a timer's code"), "=timer"))
+  local call = type(source) == "function" and source or compile(source, getinfo(2, "Sl"))
   local id = #timerCalls + 1
   timerCalls[id] = call
   expect(milliseconds, "number", "a timer's interval")
@@ -144,7 +154,8 @@ end
 
 function plug:removeParameterListener(id, name)
   local list = listeners[tostring(id)]
-  table.remove(list or {}, position(list, name) or error(('"%s" has no listener "%s"'):format(id, name)))
+  local at = position(list, name) or error(('"%s" has no listener "%s"'):format(id, name))
+  table.remove(list, at)
 end
 
 -- Persistent data
@@ -176,8 +187,8 @@ function entries.run(file, arguments)
   if not chunk then error(problem, 0) end
   chunk()
   if type(gpConfig) ~= "table" then return end
-  for _, name in ipairs { "lcInit", "lcOnSave", "lcOnLoad", "lcProcess", "lcProcessMidi", "lcSetAudioConfig" } do
-    callbacks[name] = rawget(_G, name)
+  for _, name in ipairs { "Init", "OnSave", "OnLoad", "Process", "ProcessMidi", "SetAudioConfig" } do
+    callbacks["lc" .. name] = rawget(_G, "lc" .. name)
   end
   return tostring(gpConfig.type)
 end
@@ -185,7 +196,8 @@ end
 function entries.init()
   callback("lcInit")
   local defaults, config = {}, {}
-  for key, value in pairs(expect(rawget(_G, "gpParameterSetup") or {}, "table", "gpParameterSetup")) do
+  local setup = expect(rawget(_G, "gpParameterSetup") or {}, "table", "gpParameterSetup")
+  for key, value in pairs(setup) do
     local id = tostring(key)
     value = expect(tonumber(value) or value, "number", ("gpParameterSetup.%s"):format(id))
     keys[id], values[id] = key, float32(value)
@@ -225,7 +237,9 @@ local function locate(problem)
   for level = 2, 50 do
     local call = getinfo(level, "Sl")
     if not call then break end
-    if call.source:find("^@") then return ("%s:%d: %s"):format(call.short_src, call.currentline, message) end
+    if call.source:find("^@") then
+      return ("%s:%d: %s"):format(call.short_src, call.currentline, message)
+    end
   end
   return message
 end

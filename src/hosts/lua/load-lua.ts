@@ -55,11 +55,13 @@ function pluginOf(
   limits: TimeLimits,
 ): Filter | Instrument {
   const { config, defaults, inputs, outputs } = declaration;
+  const setsDisplays = files.mention(/\bsetParameterDisplay\b/);
   const readouts = new Set<Readout>();
   const display = (id: string, value: number): string | undefined =>
     [...readouts]
       .map((readout) => readout.textAt(id, value))
-      .findLast((text) => text !== undefined) ?? rehearsal.textAt(id, value);
+      .findLast((text) => text !== undefined) ??
+    (setsDisplays ? rehearsal.textAt(id, value) : undefined);
   const argumentsId = defaults.has('args') ? '__args' : 'args';
   const description = 'The words of __args';
   const argumentsParam: Params = {

@@ -34,11 +34,15 @@ export class Runner {
     this.events.push({ frame: frame + this.gatheredFrames, data });
   }
 
-  /** The script's blocks end where a timer is due. `outputs` start out silent. */
+  /**
+   * A block ends where a timer or an event is due, since many scripts ignore `deltaFrames`.
+   * `outputs` start out silent.
+   */
   run(inputs: Float32Array[], outputs: Float32Array[], frames: number): void {
     for (let offset = 0; offset < frames; ) {
       this.position.offset = offset;
-      const count = Math.min(frames - offset, BLOCK_FRAMES, this.script.fireTimers());
+      const toEvent = this.events.find(({ frame }) => frame > 0)?.frame ?? BLOCK_FRAMES;
+      const count = Math.min(frames - offset, BLOCK_FRAMES, toEvent, this.script.fireTimers());
       const part = (channel: Float32Array): Float32Array =>
         channel.subarray(offset, offset + count);
       this.process(inputs.map(part), outputs.map(part), count);

@@ -5,7 +5,7 @@ import { causeOf } from '../../system/errors.js';
 import { NotAPlugin } from '../declaration.js';
 import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
 import type { NativeFormat } from '../native/format.js';
-import { Sandbox } from '../native/sandbox.js';
+import { SandboxSource } from '../native/sandbox-source.js';
 import { scan } from '../native/scan.js';
 import { directScope } from '../scope.js';
 import type { Pm123Driver } from './driver.js';
@@ -46,12 +46,11 @@ function replay(ints: Int32Array, log: Logger, write?: Write): void {
 
 async function init(
   library: string,
-  limits: TimeLimits,
+  sandboxes: SandboxSource<Pm123Driver>,
   context: FilterContext,
 ): Promise<FilterInstance> {
   const { log } = context.host;
-  const sandbox = await Sandbox.start<Pm123Driver>(driver, limits);
-  sandbox.onPrint = (line) => log.info('%s', line);
+  const sandbox = await sandboxes.take((line) => log.info('%s', line));
   const ints = new Int32Array(sandbox.memory.buffer);
   const input = new Uint8Array(sandbox.memory.buffer, INPUT_AT, BUFFER_BYTES);
   let isStarted = false;
@@ -80,9 +79,12 @@ async function init(
     uninit() {
       try {
         stop();
-      } finally {
+      } catch (error) {
         sandbox.close();
+        throw error;
       }
+      if (sandbox.isAlive) sandboxes.giveBack(sandbox);
+      else sandbox.close();
     },
   };
   try {
@@ -99,18 +101,21 @@ const pm123: NativeFormat = {
   variables: [],
   driver,
   adapt(library, { label, name }, limits) {
+    const sandboxes = new SandboxSource<Pm123Driver>(driver, library, limits);
     return {
       plugin: {
         name: parse(library).name,
         description: name,
-        init: (context: FilterContext) => init(library, limits, context),
+        init: (context: FilterContext) => init(library, sandboxes, context),
       },
       library,
       label,
       files: [library],
       // The sandbox keeps the deadlines.
       scope: () => directScope,
-      setRetired() {},
+      setRetired(isRetired) {
+        if (isRetired) sandboxes.dropSpare();
+      },
     };
   },
 };
