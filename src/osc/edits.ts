@@ -1,3 +1,4 @@
+import { BlockBuffer } from '../chain/block-buffer.js';
 import { FilterLane } from '../chain/filter-lane.js';
 import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../chain/midi/message.js';
 import type { Engine } from '../player/engine.js';
@@ -7,6 +8,7 @@ import { nativeOf, type Ports } from './ports.js';
 
 const BANK_SELECTS = [0, 32];
 const MOST_KEYS = 1024;
+const TRIAL_FRAMES = 256;
 
 /** What plugin UIs need of a player that saves. */
 export interface Session {
@@ -82,6 +84,10 @@ export class Edits {
     const { setup, slot } = this.unit;
     const trial = { ...setup, configure: { ...setup.configure, ...keys } };
     const format = slot?.format ?? { sampleRate: 44_100, channels: 2 };
-    (await FilterLane.open(trial, format, 256)).close();
+    const lane = await FilterLane.open(trial, format, TRIAL_FRAMES);
+    // Only when it runs does a DSSI plugin list the programs that the key has brought.
+    lane.push(new BlockBuffer(format, TRIAL_FRAMES).lend(TRIAL_FRAMES, 0));
+    lane.close();
+    if (lane.fault !== undefined) throw new Error(lane.fault);
   }
 }

@@ -26,7 +26,7 @@ export interface PluginUi {
    * an instance is running: the memory outlasts instances, and a reloaded filter is given it anew.
    */
   attach?(memory: ArrayBuffer): string | null | undefined;
-  /** Called once for each memory that was taken. From then on it is shared with nobody. */
+  /** Called once for each memory that was taken. It must not be used after that. */
   detach?(memory: ArrayBuffer): void;
 }
 
