@@ -28,7 +28,8 @@ test("a DSSI plugin's ports and programs go by its own numbers", async (context)
   await one.send('control', 'if', 2, 0.375);
   await one.send('midi', 'm', [0, 0x90, 60, 100]);
   await player.sounds(0.25 + 0.375);
-  await player.call('midi', { message: ['program', 5] });
+  for (const message of ['cc 0 0', 'cc 32 0', 'program 5'])
+    await player.call('midi', { message: message.split(' ') });
   await one.gets('program', 0, 5);
 });
 
