@@ -1,17 +1,16 @@
 // Renders noise through each installed LADSPA plugin at its defaults, and compares the result with
-// that of the SDK's applyplugin: node test/ladspa/survey.js [NAME...]
+// that of the SDK's applyplugin or, where they differ, of plain-host.c: node test/ladspa/survey.js [NAME...]
 import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { deinterleave, noise, wav } from '../support/signals.js';
+import { deinterleave, maxDifference, noise, wav } from '../support/signals.js';
 
 const BIN = fileURLToPath(new URL('../../bin/chainplay.js', import.meta.url));
+const PLAIN_HOST = fileURLToPath(new URL('plain-host.c', import.meta.url));
 const RATE = 44_100;
 const FRAMES = 32_768;
-/** applyplugin's block. Some plugins' sound depends on the length of a block. */
-const SDK_FRAMES = 2048;
 /** applyplugin scales by 32767.5 and cuts off the fraction. */
 const MOST_STEPS = 1.6;
 
@@ -65,26 +64,28 @@ async function compare(plugin, folder, render) {
     if ((await run('applyplugin', args, folder)).status !== 0) return undefined;
     return deinterleave(readFileSync(join(folder, 'sdk-out.wav')).subarray(44), outputs, 16);
   };
-  const isClose = (ours, theirs) =>
-    Array.from({ length: hasLatency ? FRAMES / 2 : 1 }).some(
+  const isClose = (ours, theirs, lags = 1) =>
+    ours.length >= theirs.length &&
+    Array.from({ length: lags }).some(
       (_, lag) => stepsApart(ours, theirs, lag, MOST_STEPS) <= MOST_STEPS,
     );
-  const both = async (frames) => {
-    const part = input.map((channel) => channel.subarray(0, frames));
-    const [theirs, ours] = [await apply(part), await render(isKeyed ? part.slice(1) : part)];
-    return { theirs, ours: ours.samples };
-  };
-  const { theirs, ours } = await both(FRAMES);
-  if (!theirs) return 'applyplugin fails on it';
-  if (ours.length < theirs.length) return `differs: ${ours.length} channels for ${theirs.length}`;
-  if (isClose(ours, theirs)) return 'matches';
+  const theirs = await apply(input);
+  const ours = (await render(isKeyed ? input.slice(1) : input)).samples;
+  if (theirs && isClose(ours, theirs, hasLatency ? FRAMES / 2 : 1)) return 'matches';
   // Some plugins seed their noise from the clock.
   await new Promise((resolve) => setTimeout(resolve, 1100));
-  if (stepsApart(await apply(input), theirs, 0) > 0) return 'is not deterministic';
-  const short = await both(SDK_FRAMES);
-  if (stepsApart(short.ours, short.theirs, 0) <= MOST_STEPS)
-    return 'matches in blocks of one length';
-  return `differs: by ${stepsApart(ours, theirs, 0).toFixed(1)} steps`;
+  if (theirs && stepsApart(await apply(input), theirs, 0) > 0) return 'is not deterministic';
+  const plain = async (buffers) => {
+    writeFileSync(join(folder, 'in.raw'), wav(input, RATE, 32).subarray(44));
+    const { stdout } = await run('./host', [buffers, plugin.file, label, ...controls], folder);
+    return deinterleave(stdout, outputs);
+  };
+  await run('cc', [PLAIN_HOST, '-o', 'host', '-ldl', '-Wl,--no-as-needed', '-lm'], folder);
+  const apart = await plain('apart');
+  const isSame = (x, y) => x.every((channel, c) => maxDifference(channel, y[c] ?? []) < 1e-6);
+  if (!isSame(apart, ours)) return 'differs';
+  const isInPlace = theirs && !isSame(apart, await plain('shared'));
+  return `matches a plain C host${isInPlace ? ', and sounds different in place' : ''}`;
 }
 
 /** Resolves to `{ stereo, sdk }`: how a stereo render went, and how it compares. */

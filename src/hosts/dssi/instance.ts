@@ -1,3 +1,4 @@
+import { BlockBuffer } from '../../chain/block-buffer.js';
 import type {
   FilterContext,
   FilterInstance,
@@ -6,7 +7,6 @@ import type {
   Meter,
 } from '../../plugin/index.js';
 import { type Blueprint, Connection, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
-import { effectOf } from '../ladspa/effect.js';
 import type { DssiDriver } from './driver.js';
 import { EventList } from './event-list.js';
 import { Patch } from './patch.js';
@@ -31,6 +31,9 @@ async function start(blueprint: DssiBlueprint, context: InstrumentContext) {
     return [{ id: 'program', label: 'Playing', value: 128 * bank + program, text: name }];
   };
   const methods: Omit<FilterInstance, 'playSamples'> = {
+    latency: connection.latency,
+    rampStepFrames: RAMP_STEP_FRAMES,
+    uninit: () => connection.close(),
     midi: (event) => performer.midi(event),
     paramChanged: (id) => patch.paramChanged(id),
     reset: () => performer.reset(),
@@ -54,22 +57,26 @@ export async function startEffect(
   context: FilterContext,
 ): Promise<FilterInstance> {
   const { connection, performer, methods } = await start(blueprint, context);
-  const effect = effectOf(connection, context, (input, output, frames) =>
-    performer.run(input, output, frames),
-  );
-  return { ...effect, ...methods };
+  const { outputFormat } = connection;
+  const buffer = new BlockBuffer(outputFormat, context.maxFrames);
+  return {
+    ...methods,
+    outputFormat,
+    playSamples(block) {
+      const output = connection.ports.hasOutput ? buffer.lend(block.frames, block.marker) : block;
+      performer.run(block.samples, output.samples, block.frames);
+      return context.next.playSamples(output);
+    },
+  };
 }
 
 export async function startInstrument(
   blueprint: DssiBlueprint,
   context: InstrumentContext,
 ): Promise<InstrumentInstance> {
-  const { connection, performer, methods } = await start(blueprint, context);
+  const { performer, methods } = await start(blueprint, context);
   return {
     ...methods,
-    latency: connection.latency,
-    rampStepFrames: RAMP_STEP_FRAMES,
     render: ({ samples, frames }) => performer.run(samples, samples, frames),
-    uninit: () => connection.close(),
   };
 }

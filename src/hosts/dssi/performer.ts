@@ -1,7 +1,6 @@
 import { CONTROL, kindOf, PROGRAM, SYSEX } from '../../chain/midi/message.js';
 import type { FilterContext, MidiEvent } from '../../plugin/index.js';
 import type { Connection } from '../ladspa/connection.js';
-import { HEADER } from '../ladspa/descriptor.js';
 import { Controllers } from './controllers.js';
 import type { Mappings } from './descriptor.js';
 import type { DssiDriver } from './driver.js';
@@ -79,9 +78,7 @@ export class Performer {
     events.clear();
     if (this.hasHeard) {
       this.controllers.reset();
-      connection.ports.header[HEADER.frames] = Math.min(RESET_FRAMES, this.context.maxFrames);
-      connection.ports.header[HEADER.events] = events.count;
-      connection.sandbox.process();
+      connection.run(Math.min(RESET_FRAMES, this.context.maxFrames), events.count);
       events.clear();
     }
     this.hasHeard = false;
@@ -102,8 +99,9 @@ export class Performer {
     const { connection, events } = this.parts;
     const frames = end - this.done;
     const count = events.countBefore(frames);
-    connection.ports.header[HEADER.events] = count;
-    connection.run(this.input, this.output, this.done, frames);
+    connection.ports.feed(this.input, this.done, frames);
+    connection.run(frames, count);
+    connection.ports.collect(this.output, this.done, frames);
     events.drop(count);
     this.done = end;
   }

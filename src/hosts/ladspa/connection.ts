@@ -101,11 +101,10 @@ export class Connection<D extends PortDriver = PortDriver> {
     this.ports.set(port, fitted(described, value ?? min, { min, max }));
   }
 
-  /** Runs the plugin on `frames` of `input` from `offset`, into the same frames of `output`. */
-  run(input: Float32Array[], output: Float32Array[], offset: number, frames: number): void {
-    this.ports.feed(input, offset, frames);
+  /** Runs the plugin on what its ports have been fed. */
+  run(frames: number, events = 0): void {
+    this.ports.announce(frames, events);
     this.sandbox.process();
-    this.ports.collect(output, offset);
   }
 
   close(): void {

@@ -1,29 +1,111 @@
 import { BlockBuffer } from '../../chain/block-buffer.js';
-import type { Block, FilterContext, FilterInstance } from '../../plugin/index.js';
-import { type Connection, RAMP_STEP_FRAMES } from './connection.js';
-import type { PortDriver } from './driver.js';
+import type { Block, FilterContext, FilterInstance, Format, Meter } from '../../plugin/index.js';
+import { type Blueprint, Connection, RAMP_STEP_FRAMES } from './connection.js';
+import type { Control } from './controls.js';
 
-/** The part of a filter that is the same for any plugin with LADSPA's ports. */
-export function effectOf<D extends PortDriver>(
-  connection: Connection<D>,
-  { format, maxFrames, next }: FilterContext,
-  run: (input: Float32Array[], output: Float32Array[], frames: number) => void,
-): FilterInstance {
-  const { outputFormat, latency } = connection;
-  const own =
-    outputFormat.channels === format.channels
-      ? undefined
-      : new BlockBuffer(outputFormat, maxFrames);
-  return {
-    outputFormat,
-    latency,
-    rampStepFrames: RAMP_STEP_FRAMES,
-    playSamples(block: Block): number {
-      const output = own?.lend(block.frames, block.marker) ?? block;
-      if (block.frames > 0) run(block.samples, output.samples, block.frames);
-      return next.playSamples(output);
-    },
-    meters: () => connection.ports.meters(),
-    uninit: () => connection.close(),
-  };
+/** 2048 frames at the usual rates. Waking a sandbox costs more than most plugins' work on those. */
+const RUN_SECONDS = 0.046;
+/** After a control moves or MIDI passes, each block is run at once for this long. */
+const PROMPT_SECONDS = 2;
+
+/**
+ * A LADSPA plugin as a filter. It gathers audio into runs of one length, which saves round trips
+ * and makes a plugin whose sound depends on that length sound the same live and rendered.
+ */
+export class Effect implements FilterInstance {
+  readonly rampStepFrames = RAMP_STEP_FRAMES;
+  readonly outputFormat: Format;
+  readonly latency: number;
+  private readonly connection: Connection;
+  private readonly controls: Map<string, Control>;
+  private readonly context: FilterContext;
+  private readonly output: BlockBuffer;
+  private readonly changed = new Set<Control>();
+  private heldFrames = 0;
+  private heldMarker = 0;
+  private promptFrames = 0;
+
+  static async start(blueprint: Blueprint, context: FilterContext): Promise<Effect> {
+    const runFrames = 2 ** Math.round(Math.log2(RUN_SECONDS * context.format.sampleRate));
+    const own = { ...context, maxFrames: Math.min(runFrames, context.maxFrames) };
+    return new Effect(await Connection.open(blueprint, own), blueprint.controls, own);
+  }
+
+  private constructor(connection: Connection, controls: Control[], context: FilterContext) {
+    this.connection = connection;
+    this.controls = new Map(controls.map((control) => [control.id, control]));
+    this.context = context;
+    this.outputFormat = connection.outputFormat;
+    this.latency = connection.latency;
+    this.output = new BlockBuffer(connection.outputFormat, context.maxFrames);
+  }
+
+  playSamples(block: Block): number {
+    const { ports } = this.connection;
+    const { maxFrames, format, next } = this.context;
+    const { frames } = block;
+    if (this.changed.size > 0) {
+      this.drain();
+      this.applyChanges();
+    }
+    for (let offset = 0; offset < frames; ) {
+      const count = Math.min(frames - offset, maxFrames - this.heldFrames);
+      if (this.heldFrames === 0) this.heldMarker = block.marker + offset / format.sampleRate;
+      ports.feed(block.samples, offset, count, this.heldFrames);
+      this.heldFrames += count;
+      offset += count;
+      if (this.heldFrames === maxFrames) this.drain();
+    }
+    if (this.promptFrames > 0) this.drain();
+    this.promptFrames = Math.max(0, this.promptFrames - frames);
+    if (!ports.hasOutput) next.playSamples(block);
+    return frames;
+  }
+
+  drain(): void {
+    const { connection, heldFrames: frames } = this;
+    if (frames === 0) return;
+    this.heldFrames = 0;
+    connection.run(frames);
+    if (!connection.ports.hasOutput) return;
+    const block = this.output.lend(frames, this.heldMarker);
+    connection.ports.collect(block.samples, 0, frames);
+    this.context.next.playSamples(block);
+  }
+
+  paramChanged(id: string): void {
+    const control = this.controls.get(id);
+    if (control) this.changed.add(control);
+    this.bePrompt();
+  }
+
+  /** Somebody may be playing an instrument through it. */
+  midi(): undefined {
+    this.bePrompt();
+  }
+
+  meters(): Meter[] {
+    return this.connection.ports.meters();
+  }
+
+  reset(): void {
+    this.heldFrames = this.promptFrames = 0;
+    this.applyChanges();
+    this.connection.sandbox.callPatiently('reset');
+  }
+
+  uninit(): void {
+    this.connection.close();
+  }
+
+  private bePrompt(): void {
+    this.promptFrames = PROMPT_SECONDS * this.context.format.sampleRate;
+  }
+
+  private applyChanges(): void {
+    for (const control of this.changed) {
+      this.connection.setControl(control, this.context.params[control.id]);
+    }
+    this.changed.clear();
+  }
 }

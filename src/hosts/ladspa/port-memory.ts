@@ -10,24 +10,26 @@ const LATENCY = /^_?latency$/i;
 
 const aligned = (floats: number): number => Math.ceil(floats / ALIGNMENT + 1) * ALIGNMENT;
 
+const part = (all: Float32Array, offset: number, frames: number): Float32Array =>
+  frames === all.length ? all : all.subarray(offset, offset + frames);
+
 /**
  * The engine's view of a plugin's ports. No two share a buffer, so a plugin that cannot work in
  * place never has to.
  */
 export class PortMemory {
-  readonly header: Uint32Array;
+  private readonly header: Uint32Array;
   /** For each copy, each port's place in bytes. */
   readonly places: number[][];
   /** The first byte that no port uses. */
   readonly end: number;
   private readonly descriptor: Descriptor;
   private readonly wiring: Wiring;
-  private readonly floats: Float32Array;
   /** For each copy, its control ports' values by port number. */
   private readonly controls: Float32Array[];
   private readonly meterPorts: { id: string; port: number }[];
-  /** The wired buffers, cut to the length of the latest run. */
-  private views = { frames: 0, inputs: [] as Float32Array[], outputs: [] as Float32Array[] };
+  private readonly inputs: Float32Array[];
+  private readonly outputs: Float32Array[];
 
   constructor(buffer: ArrayBuffer, descriptor: Descriptor, wiring: Wiring, maxFrames: number) {
     const { ports } = descriptor;
@@ -44,9 +46,13 @@ export class PortMemory {
     if (this.end > buffer.byteLength) throw new Error('it has too many audio ports');
     this.descriptor = descriptor;
     this.wiring = wiring;
-    this.floats = new Float32Array(buffer, 0, used).fill(0);
+    const floats = new Float32Array(buffer, 0, used).fill(0);
     this.header = new Uint32Array(buffer, 0, HEADER.length);
-    this.controls = starts.map((start) => this.floats.subarray(start, start + ports.length));
+    this.controls = starts.map((start) => floats.subarray(start, start + ports.length));
+    const view = ({ copy, port }: { copy: number; port: number }): Float32Array =>
+      new Float32Array(buffer, this.places[copy][port], maxFrames);
+    this.inputs = wiring.inputs.map(view);
+    this.outputs = wiring.outputs.map(view);
     const outs = portsOf(descriptor, 'control out');
     this.meterPorts = idsOf(ports, outs).map((id, i) => ({ id, port: outs[i] }));
   }
@@ -77,36 +83,35 @@ export class PortMemory {
     });
   }
 
-  /** Readies a run of `frames`, whose input is in `samples` from `offset`. */
-  feed(samples: readonly Float32Array[], offset: number, frames: number): void {
-    if (frames !== this.views.frames) this.cutViews(frames);
+  announce(frames: number, events: number): void {
     this.header[HEADER.frames] = frames;
-    const { inputs } = this.wiring;
-    for (let i = 0; i < inputs.length; i++) {
-      const { channels } = inputs[i];
-      const into = this.views.inputs[i];
-      if (channels.length === 1 && samples[channels[0]].length === frames) {
-        into.set(samples[channels[0]]);
+    this.header[HEADER.events] = events;
+  }
+
+  get hasOutput(): boolean {
+    return this.outputs.length > 0;
+  }
+
+  /** Puts `frames` of `samples`, from `offset`, into the next run's input at the frame `at`. */
+  feed(samples: readonly Float32Array[], offset: number, frames: number, at = 0): void {
+    for (let i = 0; i < this.inputs.length; i++) {
+      const { channels } = this.wiring.inputs[i];
+      const into = this.inputs[i];
+      if (channels.length === 1) {
+        into.set(part(samples[channels[0]], offset, frames), at);
         continue;
       }
-      into.fill(0);
+      into.fill(0, at, at + frames);
       for (const channel of channels) {
         const from = samples[channel];
-        for (let n = 0; n < frames; n++) into[n] += from[offset + n] / channels.length;
+        for (let n = 0; n < frames; n++) into[at + n] += from[offset + n] / channels.length;
       }
     }
   }
 
-  /** Copies the output of that run into `samples` at `offset`. */
-  collect(samples: readonly Float32Array[], offset: number): void {
-    const { outputs } = this.views;
-    for (let c = 0; c < outputs.length; c++) samples[c].set(outputs[c], offset);
-  }
-
-  private cutViews(frames: number): void {
-    const cut = ({ copy, port }: { copy: number; port: number }): Float32Array =>
-      new Float32Array(this.floats.buffer, this.places[copy][port], frames);
-    const { inputs, outputs } = this.wiring;
-    this.views = { frames, inputs: inputs.map(cut), outputs: outputs.map(cut) };
+  /** Copies the `frames` that the last run made into `samples` at `offset`. */
+  collect(samples: readonly Float32Array[], offset: number, frames: number): void {
+    const { outputs } = this;
+    for (let c = 0; c < outputs.length; c++) samples[c].set(part(outputs[c], 0, frames), offset);
   }
 }

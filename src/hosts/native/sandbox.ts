@@ -27,7 +27,7 @@ export class Sandbox<D extends Driver> {
   readonly memory: SharedMemory;
   private readonly limits: TimeLimits;
   private readonly mapping: Mapping;
-  private readonly wire = new Wire();
+  private readonly wire: Wire;
   private readonly child: ChildProcess;
   private end: Error | undefined;
 
@@ -49,8 +49,9 @@ export class Sandbox<D extends Driver> {
 
   private constructor(driver: URL, limits: TimeLimits) {
     const script = fileURLToPath(new URL('./child.js', import.meta.url));
-    const { bell, prints } = this.wire.farEnds;
     const memoryFd = createMemoryFile();
+    this.wire = new Wire();
+    const { bell, prints } = this.wire.farEnds;
     this.limits = limits;
     this.mapping = new Mapping(memoryFd);
     this.memory = this.mapping.memory;
