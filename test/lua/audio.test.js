@@ -39,6 +39,12 @@ test('a table is taken however it was built, and what it lacks stays silent', as
   ]);
 });
 
+test('whole numbers among the samples keep their value and sign', async () => {
+  const { samples } = await run(config() + mapping('math.max(-2, math.min(1, 8 * x))'));
+  const clipped = (channel) => channel.map((x) => Math.max(-2, Math.min(1, 8 * x)));
+  expect(samples).toEqual(STEREO.map(clipped));
+});
+
 test('getChannel gives a fresh copy of the input, also after setChannel', async () => {
   const source = `${config()}
     function lcProcess(n)

@@ -10,7 +10,8 @@ const [NIL, BOOLEAN, NUMBER, STRING, TABLE] = [0, 1, 3, 4, 5];
  * Where 32-bit Lua 5.4 keeps a table's array, which is why wasmoon's version is pinned. Going
  * there directly spares two calls into WebAssembly for each sample.
  */
-const [ARRAY_LIMIT_OFFSET, ARRAY_OFFSET, CELL_BYTES, TAG_OFFSET, FLOAT_TAG] = [8, 12, 16, 8, 19];
+const [ARRAY_LIMIT_OFFSET, ARRAY_OFFSET, CELL_BYTES, TAG_OFFSET] = [8, 12, 16, 8];
+const [INTEGER_TAG, FLOAT_TAG] = [3, 19];
 
 /** The stack of one Lua thread. */
 export class Stack {
@@ -64,8 +65,13 @@ export class Stack {
     const direct = Math.min(into.length, HEAP32[(table + ARRAY_LIMIT_OFFSET) >> 2]);
     const array = HEAP32[(table + ARRAY_OFFSET) >> 2];
     let i = 0;
-    for (let at = array; i < direct && HEAPU8[at + TAG_OFFSET] === FLOAT_TAG; at += CELL_BYTES) {
-      into[i++] = HEAPF64[at >> 3];
+    for (let at = array; i < direct; at += CELL_BYTES) {
+      const tag = HEAPU8[at + TAG_OFFSET];
+      if (tag !== FLOAT_TAG && tag !== INTEGER_TAG) break;
+      into[i++] =
+        tag === FLOAT_TAG
+          ? HEAPF64[at >> 3]
+          : HEAP32[(at + 4) >> 2] * 2 ** 32 + (HEAP32[at >> 2] >>> 0);
     }
     for (; i < into.length; i++) {
       const type = api.lua_geti(state, index, BigInt(i + 1));
