@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -20,7 +19,7 @@ export async function openBridge(
   end: number,
   onError: (error: unknown) => void,
 ) {
-  const path = `/${randomUUID()}`;
+  const path = `/${crypto.randomUUID()}`;
   const size = end - start;
   const buffer = Buffer.alloc(CHUNK_BYTES);
   let current: ServerResponse | undefined;

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -48,7 +47,7 @@ export function openTarget(name: string, force: boolean): Target {
     ? fs.realpathSync.native(name)
     : join(fs.realpathSync.native(dirname(name)), basename(name));
   // Not made from the target's name, which may already be as long as a name can be.
-  const path = join(dirname(final), `.chainplay-${randomBytes(6).toString('hex')}.part`);
+  const path = join(dirname(final), `.chainplay-${Math.random().toString(36).slice(2)}.part`);
   fs.writeFileSync(path, '', { flag: 'wx', mode: old ? (old.mode & 0o777) | 0o600 : 0o666 });
   return {
     path,

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { FormatConverter } from '../dsp/format-converter.js';
+import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import { sameFormat } from './block-buffer.js';
 import type { MarkedQueue } from './marked-queue.js';
@@ -32,25 +33,10 @@ function checkShape(block: Block, format: Format): void {
   }
 }
 
-/** True proves that no sample is NaN or over `LOUDEST`, at a fraction of the cost of comparing each. */
-export function isSurelyTame(channel: Float32Array): boolean {
-  const { length } = channel;
-  let [even, odd, i] = [0, 0, 0];
-  for (; i + 3 < length; i += 4) {
-    even += Math.abs(channel[i]) + Math.abs(channel[i + 2]);
-    odd += Math.abs(channel[i + 1]) + Math.abs(channel[i + 3]);
-  }
-  for (; i < length; i++) even += Math.abs(channel[i]);
-  return even + odd <= LOUDEST;
-}
-
 function checkSamples(channel: Float32Array): void {
-  if (isSurelyTame(channel)) return;
-  for (let i = 0; i < channel.length; i++) {
-    if (Math.abs(channel[i]) <= LOUDEST) continue;
-    const what = Number.isFinite(channel[i]) ? 'a sample over +120 dB' : channel[i];
-    throw new Error(`it produced ${what}`);
-  }
+  if (peakOf(channel) <= LOUDEST) return;
+  const wild = channel.find((sample) => !(Math.abs(sample) <= LOUDEST));
+  throw new Error(`it produced ${Number.isFinite(wild) ? 'a sample over +120 dB' : wild}`);
 }
 
 /**

@@ -1,6 +1,7 @@
+import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import { partOf, sameFormat } from './block-buffer.js';
-import { isSurelyTame, LOUDEST } from './collector.js';
+import { LOUDEST } from './collector.js';
 import type { Performance } from './midi/performance.js';
 import { MidiRoute } from './midi/route.js';
 import { Slot } from './slot.js';
@@ -118,7 +119,7 @@ export class SignalPath implements Sink {
 /** A float file can hold NaN, for which the first filter would be blamed. */
 function silenceWildSamples({ samples }: Block): void {
   for (const channel of samples) {
-    if (isSurelyTame(channel)) continue;
+    if (peakOf(channel) <= LOUDEST) continue;
     for (let i = 0; i < channel.length; i++) if (!(Math.abs(channel[i]) <= LOUDEST)) channel[i] = 0;
   }
 }

@@ -23,6 +23,7 @@ interface Target {
 const typePaths = (): Record<string, string[]> => ({
   'chainplay/plugin': [packageFile('dist/src/plugin/index.d.ts')],
   'chainplay/dsp': [packageFile('dist/src/dsp/index.d.ts')],
+  'chainplay/plugin-ui': [packageFile('dist/src/plugin-ui/index.d.ts')],
 });
 
 const forShell = (word: string): string =>

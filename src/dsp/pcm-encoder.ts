@@ -1,3 +1,5 @@
+import { interleaveStereo } from './sample-runs.js';
+
 /** How a sample is stored: a signed integer or a float, and its bits. `s24` takes three bytes. */
 export type PcmEncoding = 's16' | 's24' | 's32' | 'f32';
 
@@ -40,6 +42,10 @@ export class PcmEncoder {
       this.#view = new DataView(new ArrayBuffer(Math.max(length, 2 * this.#view.byteLength)));
     }
     if (length !== this.#bytes.length) this.#bytes = new Uint8Array(this.#view.buffer, 0, length);
+    if (this.#encoding === 'f32' && this.#ditherStates.length === 2) {
+      interleaveStereo(samples, frames, this.#bytes);
+      return this.#bytes;
+    }
     for (let c = 0; c < this.#ditherStates.length; c++) {
       if (this.#encoding === 'f32') this.#storeFloats(samples[c], frames, c);
       else this.#storeIntegers(samples[c], frames, c);

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { extname } from 'node:path';
-import type { Kind, Plugin } from './declaration.js';
+import type { Kind } from './declaration.js';
+import { importBuiltIn } from './import-built-in.js';
 import type { LoadedPlugin } from './loaded-plugin.js';
 import { directScope } from './scope.js';
 
@@ -18,6 +19,6 @@ export function builtInNames(kind: Kind): string[] {
 }
 
 export async function loadBuiltIn(kind: Kind, name: string): Promise<LoadedPlugin> {
-  const module: { default: Plugin } = await import(new URL(name + EXTENSION, folderOf(kind)).href);
+  const module = await importBuiltIn(`${kind}s/${name}${EXTENSION}`);
   return { plugin: module.default, files: [], scope: () => directScope, setRetired() {} };
 }

@@ -9,12 +9,17 @@ import { type OpenTrack, startDecoder } from './open-track.js';
 import { hostFor } from './plugin-host.js';
 import { parseSpec } from './spec.js';
 
+/** Less than this is decoded sooner than a thread starts. */
+const LEAST_THREADED_SECONDS = 60;
+
 type Candidate = Configured<'decoder'>;
 
 /** Every decoder there is, and the choice among them for a track. */
 export class Decoders {
   /** Replaces the usual waits for the network. */
   timeouts?: Partial<Timeouts>;
+  /** Whether a long FLAC file gets a thread, as is worth its memory in a render. */
+  usesThreads = false;
   private readonly named: Candidate[];
   private readonly found: Candidate[] = [];
   private readonly foundNames = new Set<string>();
@@ -61,7 +66,11 @@ export class Decoders {
       for await (const candidate of this.candidates(source)) {
         if (signal?.aborted) break;
         try {
-          return await startDecoder(candidate, source, startSeconds, this.reporter);
+          const track = await startDecoder(candidate, source, startSeconds, this.reporter);
+          const isOwnFlac = track.decoder === 'flac' && candidate.loaded.files.length === 0;
+          const isLong = (track.duration ?? 0) - startSeconds >= LEAST_THREADED_SECONDS;
+          if (!(this.usesThreads && isOwnFlac && isLong && source.path)) return track;
+          return (await import('./threaded-track.js')).inThread(track, source.path, startSeconds);
         } catch (error) {
           refusal ??= error;
         }

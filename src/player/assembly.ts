@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { Catalog } from '../hosts/catalog.js';
 import { Decoders } from '../hosts/decoders.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../hosts/loaded-plugin.js';
@@ -42,6 +43,7 @@ export async function assemble(
   const mixing = changedMixing(DEFAULT_MIXING, options);
   const catalog = new Catalog(isRealTime ? LIVE_LIMITS : OFFLINE_LIMITS, reporter);
   const decoders = await Decoders.load(catalog, options.decoders ?? [], reporter);
+  decoders.usesThreads = !isRealTime && availableParallelism() > 1;
   const output = await chooseOutput(catalog, options.output);
   const waker = new Waker();
   const outlet = new Outlet({ output, bufferSeconds, reporter, wake: waker.wake });

@@ -1,0 +1,86 @@
+// Joins the compiled command line into dist/bundle. Node takes longer to find and link a few hundred
+// modules than the player needs for all the rest of its way to the first sound. What is imported
+// lazily stays so, and threads and child processes run the files in dist as they are.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+const outdir = join(dist, 'bundle');
+const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+/** Every start needs these. Other packages stay where they are. */
+const INSIDE = ['commander', 'rxjs', 'tslib'];
+const KINDS = ['decoders', 'filters', 'instruments', 'outputs'];
+
+function builtInTable() {
+  const files = KINDS.flatMap((folder) =>
+    readdirSync(join(root, folder))
+      .filter((name) => name.endsWith('.ts'))
+      .map((name) => `${folder}/${name.replace(/ts$/, 'js')}`),
+  );
+  const rows = files.map((file) => `'${file}': () => import('../../${file}')`);
+  return `const table = { ${rows.join(', ')} }; export const importBuiltIn = (file) => table[file]();`;
+}
+
+/** Each module keeps its own `import.meta.url`, so it still finds the files that lie beside it. */
+const ownModules = {
+  name: 'own modules',
+  setup(bundler) {
+    bundler.onLoad({ filter: /import-built-in\.js$/ }, () => ({ contents: builtInTable() }));
+    bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+      if (!path.startsWith(dist + sep)) return undefined;
+      const place = JSON.stringify(relative(outdir, path).replaceAll(sep, '/'));
+      const url = `new URL(${place}, import.meta.url).href`;
+      return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+    });
+  },
+};
+
+/** Commander is CommonJS, and an ES module has no `require` to give it. */
+const requiredBuiltIns = {
+  name: 'required built-ins',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === 'require-call' ? { path, namespace: 'required' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
+      contents: `import whole from '${path}'; module.exports = whole;`,
+    }));
+  },
+};
+
+function licenceOf(name) {
+  const folder = join(root, 'node_modules', name);
+  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  return `${name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
+}
+
+const packages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+const { metafile } = await build({
+  entryPoints: [join(dist, 'src/cli/main.js')],
+  absWorkingDir: root,
+  outdir,
+  bundle: true,
+  splitting: true,
+  metafile: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  tsconfigRaw: {},
+  external: packages.filter((name) => !INSIDE.includes(name)),
+  alias: {
+    'chainplay/plugin': './dist/src/plugin/index.js',
+    'chainplay/dsp': './dist/src/dsp/index.js',
+    // The build that Node would take is CommonJS, of which nothing unused can be left out.
+    rxjs: './node_modules/rxjs/dist/esm/index.js',
+  },
+  plugins: [ownModules, requiredBuiltIns],
+  logLevel: 'warning',
+});
+const made = Object.keys(metafile.outputs).map((path) => basename(path));
+for (const name of readdirSync(outdir)) if (!made.includes(name)) rmSync(join(outdir, name));
+writeFileSync(join(outdir, 'LICENCES.txt'), INSIDE.map(licenceOf).join('\n\n'));
