@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { liveRig, scaler } from './live-rig.js';
-import { counting, rendered } from './rig.js';
+import { counting, rendered, rig } from './rig.js';
 
 const FULL = `export default {
   name: 'full',
@@ -72,6 +72,15 @@ test('a refused edit says why and changes nothing', async (t) => {
   await expect(chain.add('gain,id=full')).rejects.toThrow('two filters have the id');
   await expect(chain.add(`${path('full.js')},configure.x=1`)).rejects.toThrow('unknown');
   expect(chain.list()).toMatchObject([{ params: [{ value: 1 }, { value: 'a' }], configure: {} }]);
+});
+
+test('a stopped player keeps only the configure keys that the filter takes', async (t) => {
+  const { player, path } = await rig(t, { 'full.js': FULL });
+  const { chain } = player;
+  await chain.add(path('full.js'));
+  await expect(chain.configure('full', 'other', '1')).rejects.toThrow('configure.other: unknown');
+  await chain.configure('full', 'extra', '1');
+  expect(chain.list()[0].configure).toEqual({ extra: '1' });
 });
 
 test('a preset holds order, ids, bypass, values, configure keys and state', async (t) => {

@@ -1,4 +1,5 @@
 import { Chain, type FilterFailure } from '../../chain/chain.js';
+import { rehearse } from '../../chain/rehearse.js';
 import type { Format, Sink } from '../../plugin/index.js';
 import { inRange } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
@@ -149,7 +150,13 @@ export class Rack implements FilterChain {
   }
 
   configure(id: string, key: string, value: string): Promise<void> {
-    return this.change(id, async (unit) => this.chain.configure(unit, key, value));
+    return this.change(id, async (unit) => {
+      const { setup, slot } = unit;
+      // A key that is stored unasked, and then refused, would keep the filter from ever starting.
+      if (!slot?.lane?.prompter)
+        await rehearse({ ...setup, configure: { ...setup.configure, [key]: value } }, slot?.format);
+      this.chain.configure(unit, key, value);
+    });
   }
 
   async reload(id: string): Promise<void> {
