@@ -33,6 +33,7 @@ static const float levels[] = {0.125, 0.5, 0.25, 0.75};
 static char *configure(Instance *self, const char *key, const char *value) {
   if (strcmp(key, "extra")) return strdup("no such key here");
   self->key_level = atof(value);
+  self->frames = 1;
   return self->key_level > 1 ? strdup("Warning: that is a lot") : NULL;
 }
 static const Program *get_program(Instance *self, unsigned long index) {
@@ -62,6 +63,8 @@ static void hear(Instance *self, Event *event) {
 /* Left is the level for each held note; right is the tone, over 10000. Only events end a note. */
 static void run_synth(Instance *self, unsigned long frames, Event *events, unsigned long count) {
   unsigned long next = 0;
+  /* As FluidSynth-DSSI does, it goes to its first program in the run after a key. */
+  if (self->frames) self->frames = 0, select_program(self, 0, 0);
   EACH_FRAME {
     while (next < count && events[next].tick == i) hear(self, &events[next++]);
     self->port[LEFT][i] = self->held_notes * *self->port[LEVEL];

@@ -83,6 +83,7 @@ async function compare(plugin, folder, render) {
   await run('cc', [PLAIN_HOST, '-o', 'host', '-ldl', '-Wl,--no-as-needed', '-lm'], folder);
   const apart = await plain('apart');
   const isSame = (x, y) => x.every((channel, c) => maxDifference(channel, y[c] ?? []) < 1e-6);
+  if (!isSame(apart, await plain('spaced'))) return 'reads past the end of its input';
   if (!isSame(apart, ours)) return 'differs';
   const isInPlace = theirs && !isSame(apart, await plain('shared'));
   return `matches a plain C host${isInPlace ? ', and sounds different in place' : ''}`;

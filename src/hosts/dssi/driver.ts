@@ -82,8 +82,12 @@ export default function drive(memory: SharedMemory): DssiDriver {
     selectProgram(bank, program) {
       for (const handle of copies.handles) extension.selectProgram?.(handle, bank, program);
     },
-    configure: (key, value) =>
-      copies.handles.map((handle) => configure(extension, handle, key, value))[0],
+    configure(key, value) {
+      const [complaint] = copies.handles.map((handle) => configure(extension, handle, key, value));
+      // FluidSynth-DSSI picks a program in its next run, which must not undo the host's choice.
+      if (extension.selectProgram) run(1, 0);
+      return complaint;
+    },
     probe: (frames) => run(frames, 0),
     process: () => run(header[HEADER.frames], header[HEADER.events]),
     // Unlike a new instance, this keeps what `configure` has loaded.

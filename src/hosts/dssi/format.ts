@@ -46,6 +46,8 @@ function blueprintOf(library: string, descriptor: DssiDescriptor, limits: TimeLi
       isPreset: hasPrograms,
     }),
     sandboxes: new SandboxSource(driver, library, limits),
+    // Synths share state among their instances, and FluidSynth-DSSI crashes on what is left of it.
+    needsNewProcess: true,
     programs: new ProgramList(),
   };
   const declaration = declarationOf(blueprint);

@@ -18,6 +18,8 @@ export interface Blueprint<D extends PortDriver = PortDriver> {
   descriptor: Descriptor;
   controls: Control[];
   sandboxes: SandboxSource<D>;
+  /** The plugin cannot be trusted to start in a process where it has ended. */
+  needsNewProcess?: boolean;
 }
 
 type Context = Pick<FilterContext, 'format' | 'maxFrames' | 'params'> & {
@@ -111,7 +113,8 @@ export class Connection<D extends PortDriver = PortDriver> {
     try {
       if (this.sandbox.isAlive) this.common.call('close');
     } finally {
-      if (this.sandbox.isAlive) this.blueprint.sandboxes.giveBack(this.sandbox);
+      const { needsNewProcess, sandboxes } = this.blueprint;
+      if (this.sandbox.isAlive && !needsNewProcess) sandboxes.giveBack(this.sandbox);
       else this.sandbox.close();
     }
   }
