@@ -16,7 +16,7 @@ import { Growth } from './growth.js';
 import { LADSPA, writeMaterial } from './material.js';
 import { Family } from './processes.js';
 
-const FILTERS = ['eq,63hz=3,1khz=-2,8khz=2', 'convolver,file=room.wav', './level.lua', LADSPA];
+const FILTERS = ['eq,63hz=3,1000hz=-2,8000hz=2', 'convolver,file=room.wav', './level.lua', LADSPA];
 const LIBRARY_TRACKS = 20_000;
 const LOOK_MS = 500;
 const LOOKS_A_VIEW = 20;
