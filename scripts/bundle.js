@@ -2,6 +2,7 @@
 // modules than the player needs for all the rest of its way to the first sound. What is imported
 // lazily stays so, and threads and child processes run the files in dist as they are.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { basename, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -10,8 +11,8 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const outdir = join(dist, 'bundle');
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-/** Every start needs these. Other packages stay where they are. */
-const INSIDE = ['commander', 'rxjs', 'tslib'];
+/** Nearly every start needs these, and what they depend on. Other packages stay where they are. */
+const INSIDE = ['commander', 'music-metadata', 'rxjs', 'strtok3'];
 const KINDS = ['decoders', 'filters', 'instruments', 'outputs'];
 
 function builtInTable() {
@@ -38,12 +39,12 @@ const ownModules = {
   },
 };
 
-/** Commander is CommonJS, and an ES module has no `require` to give it. */
+/** Some of them are CommonJS, and an ES module has no `require` to give it. */
 const requiredBuiltIns = {
   name: 'required built-ins',
   setup(bundler) {
-    bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
-      kind === 'require-call' ? { path, namespace: 'required' } : undefined,
+    bundler.onResolve({ filter: /^[^.]/ }, ({ path, kind }) =>
+      kind === 'require-call' && isBuiltin(path) ? { path, namespace: 'required' } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
       contents: `import whole from '${path}'; module.exports = whole;`,
@@ -51,10 +52,17 @@ const requiredBuiltIns = {
   },
 };
 
-function licenceOf(name) {
-  const folder = join(root, 'node_modules', name);
-  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  return `${name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
+function licencesOf(files) {
+  const folders = files.flatMap(
+    (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
+  );
+  const texts = [...new Set(folders)].sort().map((folder) => {
+    const read = (name) => readFileSync(join(root, folder, name), 'utf8');
+    const { name, license } = JSON.parse(read('package.json'));
+    const file = readdirSync(join(root, folder)).find((each) => /^licen[cs]e/i.test(each));
+    return `${name}\n\n${file ? read(file) : license}`;
+  });
+  return texts.join('\n\n');
 }
 
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
@@ -83,4 +91,4 @@ const { metafile } = await build({
 });
 const made = Object.keys(metafile.outputs).map((path) => basename(path));
 for (const name of readdirSync(outdir)) if (!made.includes(name)) rmSync(join(outdir, name));
-writeFileSync(join(outdir, 'LICENCES.txt'), INSIDE.map(licenceOf).join('\n\n'));
+writeFileSync(join(outdir, 'LICENCES.txt'), licencesOf(Object.keys(metafile.inputs)));

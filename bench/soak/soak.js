@@ -22,7 +22,7 @@ const LOOK_MS = 500;
 const LOOKS_A_VIEW = 20;
 const LEAST_SCANNING = 0.8;
 
-const { minutes, seed, buffer } = numbersAsked({ minutes: 30, seed: 1, buffer: 60 });
+const { minutes, seed, buffer } = numbersAsked({ minutes: 30, seed: 1, buffer: 75 });
 const dice = new Dice(seed);
 
 function writeLibrary(root) {

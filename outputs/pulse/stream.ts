@@ -11,9 +11,9 @@ const STREAM_READY = 2;
 /** Makes the device's own buffer as short as one request, which is what makes a pause prompt. */
 const EARLY_REQUESTS = 0x4000;
 const PERIODS_PER_BUFFER = 6;
-const MAX_PERIOD_SECONDS = 0.02;
+const MAX_PERIOD_SECONDS = 0.0125;
 /** How often the server is asked for its clock: just after a change, while playing, at rest. */
-const LOOK_MS = { settling: 3, playing: 50, resting: 250 };
+const LOOK_MS = { settling: 3, playing: 120, resting: 250 };
 const SETTLING_LOOKS = 20;
 const SILENT_SERVER_MS = 5000;
 const LOST = 'lost the sound server';
@@ -35,6 +35,7 @@ export class PulseStream implements OutputInstance {
   #closed = false;
   #timer?: NodeJS.Timeout;
   #quickLooks = 0;
+  #lookedAtMs = 0;
   #timingRequest: Pointer | null = null;
   #unansweredMs = 0;
   #underflowIndex = -1;
@@ -65,7 +66,11 @@ export class PulseStream implements OutputInstance {
   }
 
   room(): number {
-    this.#connection.turn();
+    // Each wake of the process is dear, so while playing the looks share those of the host.
+    const sinceMs = performance.now() - this.#lookedAtMs;
+    if (sinceMs >= LOOK_MS.playing) this.#look(Math.min(sinceMs, LOOK_MS.resting));
+    else this.#connection.turn();
+    if (this.#closed) throw new Error(LOST);
     const bytes = pa.streamWritable(this.#stream);
     if (bytes < 0) throw this.#lose();
     return Math.max(0, Math.floor(bytes / this.#frameBytes) - this.#staged);
@@ -198,6 +203,7 @@ export class PulseStream implements OutputInstance {
   }
 
   #look(waitedMs: number): void {
+    this.#lookedAtMs = performance.now();
     this.#connection.turn();
     if (pa.streamState(this.#stream) !== STREAM_READY) {
       this.#host.fail(this.#lose());
@@ -217,8 +223,7 @@ export class PulseStream implements OutputInstance {
       return;
     }
     const settling = this.#quickLooks-- > 0;
-    const active = !this.#paused && this.delay() > 0;
-    this.#lookIn(LOOK_MS[settling ? 'settling' : active ? 'playing' : 'resting']);
+    this.#lookIn(LOOK_MS[settling ? 'settling' : 'resting']);
     if (ranDry) this.#host.underrun();
     if (settling && !this.#closed) this.#host.wake();
   }

@@ -37,7 +37,7 @@ export interface PlayerOptions extends SoundOptions {
   output?: string;
   /** From 0 to 100, the default. */
   volume?: number;
-  /** How much audio is kept queued for the device. The default is 60. */
+  /** How much audio is kept queued for the device. The default is 75. */
   bufferMs?: number;
   /** The path of a raw MIDI device or a FIFO to listen to. */
   midiIn?: string;

@@ -62,7 +62,7 @@ export class Engine implements Player {
   static async create(options: PlayerOptions): Promise<Engine> {
     const {
       output = 'auto',
-      bufferMs = 60,
+      bufferMs = 75,
       volume = 100,
       shuffle = false,
       repeat = 'off',

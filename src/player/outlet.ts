@@ -7,6 +7,8 @@ import { GainRamp } from './gain-ramp.js';
 import { Analyzer, METER_LEAD, METER_SECONDS, type Meters } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
 
+/** Of the buffer. Playing costs by the wake far more than by the frame. */
+const POLL_SHARE = 0.4;
 const BUFFER_GROWTH = 1.5;
 const MOST_GROWN_SECONDS = 0.5;
 /** An output may tell of an underrun this long after it happened. */
@@ -53,7 +55,7 @@ export class Outlet implements Sink {
 
   /** How long it may be left alone. */
   get pollMs(): number | undefined {
-    return this.isPaused ? undefined : 250 * this.bufferSeconds;
+    return this.isPaused ? undefined : 1000 * POLL_SHARE * this.bufferSeconds;
   }
 
   /** The marker of the frame being heard; NaN before the stream's first. */
