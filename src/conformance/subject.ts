@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RunningFilter } from '../chain/running-filter.js';
 import type { Enclosure, FilterSetup } from '../chain/setup.js';
+import { Crash } from '../hosts/loaded-plugin.js';
 import { Timeout, withWatchdog } from '../hosts/script/watchdog.js';
 import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
 import { type Guard, MAX_FRAMES, Trial } from './trial.js';
@@ -26,7 +27,7 @@ export function describe({ format, changes = {} }: Conditions): string {
 
 /** An error that the language raised, as opposed to a reason that the author wrote. */
 function isAccident(error: unknown): boolean {
-  if (error instanceof Timeout || error instanceof TypeError) return true;
+  if ([Timeout, Crash, TypeError].some((kind) => error instanceof kind)) return true;
   if (error instanceof RangeError) return /^(Invalid|Maximum)|out of bounds/.test(error.message);
   return error instanceof ReferenceError || !error;
 }

@@ -22,6 +22,9 @@ export class LoadError extends Error {
   }
 }
 
+/** A native plugin's sandbox died in a call. */
+export class Crash extends Error {}
+
 /** How long plugin code may hold the thread at a time. */
 export interface TimeLimits {
   blockMs: number;

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { NumberParam, Param, Params, ParamValue } from '../plugin/index.js';
 import { UsageError } from '../system/errors.js';
+import { fold } from '../system/fold.js';
 import { expandHome } from '../system/folders.js';
 
 export type ParamType = NonNullable<Param['type']>;
@@ -48,6 +49,19 @@ export function toValue(param: Param, given: unknown): ParamValue | undefined {
   if ('min' in param) return toNumber(param, given);
   if (param.type === 'file') return text && resolve(expandHome(text));
   return param.type === 'text' ? text : TOGGLES.get(word);
+}
+
+const squeezed = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '');
+
+/** The id of the one parameter that `name` spells, in any case and spacing, by id or by label. */
+export function idNamed(params: Params, name: string): string {
+  if (Object.hasOwn(params, name) || !squeezed(name)) return name;
+  const spelt = Object.entries(params).filter(([id, param]) => {
+    const unit = ('unit' in param && param.unit) || '';
+    const spellings = [id, String(param.label ?? id)].flatMap((text) => [text, text + unit]);
+    return spellings.some((text) => squeezed(text) === squeezed(name));
+  });
+  return spelt.length === 1 ? spelt[0][0] : name;
 }
 
 /** Checks `given` against the declarations of the plugin called `name`. */

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkedPlugin, NotAPlugin } from '../../src/hosts/declaration.js';
-import { checkedValues, withDefaults } from '../../src/hosts/param-values.js';
+import { checkedValues, idNamed, withDefaults } from '../../src/hosts/param-values.js';
 import { parseSpec } from '../../src/hosts/spec.js';
 import { UsageError } from '../../src/system/errors.js';
 
@@ -133,4 +133,17 @@ describe('a declaration', () => {
   ])('is refused with "%s"', (message, exported) => {
     expect(() => checkedPlugin(exported, 'stem')).toThrow(message);
   });
+});
+
+test('a parameter is found by its id or label in any case and spacing, unless two fit', () => {
+  const params = {
+    cutoff_frequency: { label: 'Cutoff Frequency', unit: 'Hz' },
+    delay_l: { label: 'Delay' },
+    delay_r: { label: 'Delay' },
+  };
+  for (const name of ['cutoff-frequency', 'CutoffFrequency', 'Cutoff Frequency (Hz)']) {
+    expect(idNamed(params, name)).toBe('cutoff_frequency');
+  }
+  expect(idNamed(params, 'Delay R')).toBe('delay_r');
+  expect(idNamed(params, 'Delay')).toBe('Delay');
 });

@@ -2,6 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import koffi from 'koffi';
+import { Crash } from '../loaded-plugin.js';
 import { isLinux, libc } from './libc.js';
 
 /** A dying process closes its descriptors a moment before it has a status. */
@@ -15,9 +16,6 @@ const CRASHES: Record<string, string> = {
   SIGILL: 'an illegal instruction',
   SIGTRAP: 'a trap',
 };
-
-/** The sandbox died in a call. */
-export class Crash extends Error {}
 
 /** Looks at the status and leaves it there, for Node to collect when the event loop next turns. */
 function peekAtEnd(pid: number): number | string | undefined {

@@ -3,11 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { causeOf } from '../../system/errors.js';
 import type { TimeLimits } from '../loaded-plugin.js';
+import { Crash } from '../loaded-plugin.js';
 import { Timeout } from '../script/watchdog.js';
 import { BELL, type Driver, type Reply, type Request, type SharedMemory } from './driver.js';
 import { libc } from './libc.js';
 import { createMemoryFile, Mapping } from './mapping.js';
-import { activityOf, Crash, crashOf } from './post-mortem.js';
+import { activityOf, crashOf } from './post-mortem.js';
 import { HUNG_UP, SILENT, Wire } from './wire.js';
 
 /** Waiting is counted in slices, so that time for which the engine was stopped is not counted. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { writeAtomically } from '../../system/atomic-file.js';
 import { causeOf } from '../../system/errors.js';
 import { cacheFolder } from '../../system/folders.js';
+import { Crash } from '../loaded-plugin.js';
 import type { Described, DescribingDriver, NativeFormat } from './format.js';
 import { stampOf } from './library-files.js';
 import type { Sandbox } from './sandbox.js';
@@ -31,10 +32,7 @@ async function readCache(path: string): Promise<Map<string, Scanned>> {
 
 /** Fills in `entries`, in one sandbox for as long as that lives. */
 async function describeEach(driver: URL, entries: Scanned[]): Promise<void> {
-  const [{ Sandbox }, { Crash }] = await Promise.all([
-    import('./sandbox.js'),
-    import('./post-mortem.js'),
-  ]);
+  const { Sandbox } = await import('./sandbox.js');
   let sandbox: Sandbox<DescribingDriver> | undefined;
   for (let i = 0; i < entries.length; i++) {
     const isUsed = sandbox?.isAlive;

@@ -1,7 +1,7 @@
 import type { Chain } from '../../chain/chain.js';
 import type { Controller } from '../../chain/links/controller.js';
 import type { Link } from '../../chain/links/follower.js';
-import { allowedValues, typeOf } from '../../hosts/param-values.js';
+import { allowedValues, idNamed, typeOf } from '../../hosts/param-values.js';
 import type { Param } from '../../plugin/index.js';
 import { UsageError } from '../../system/errors.js';
 import type { SavedLink } from './preset.js';
@@ -66,9 +66,10 @@ function canFollow(param: Param): boolean {
 /** The filter and the parameter that `ID.PARAM` names. */
 function targetOf(text: string, units: readonly Unit[]): { unit: Unit; id: string } {
   const { unit, name } = found(text, units);
-  const ids = [...Object.keys(unit.version.filter.params ?? {}), ...Object.keys(unit.linked)];
-  const id = ids.includes(name) ? name : ids.find((each) => each === name.toLowerCase());
-  if (id !== undefined) return { unit, id };
+  const { params = {} } = unit.version.filter;
+  const ids = Object.keys({ ...params, ...unit.linked });
+  const id = idNamed(params, name);
+  if (ids.includes(id)) return { unit, id };
   if (ids.includes(name.split(':')[0])) {
     throw new UsageError(`"${text}" has no range of two numbers; write ${SYNTAX}`);
   }

@@ -1,6 +1,12 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { allowedValues, checkedValues, toValue, withDefaults } from '../../hosts/param-values.js';
+import {
+  allowedValues,
+  checkedValues,
+  idNamed,
+  toValue,
+  withDefaults,
+} from '../../hosts/param-values.js';
 import type { Filter, Params, ParamValue } from '../../plugin/index.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import { expandHome } from '../../system/folders.js';
@@ -33,7 +39,8 @@ function located(
   given: Readonly<Record<string, unknown>>,
   folder: string,
 ): Record<string, unknown> {
-  const entries = Object.entries(given).map(([id, value]) => {
+  const entries = Object.entries(given).map(([key, value]) => {
+    const id = idNamed(params, key);
     const isFile = params[id]?.type === 'file' && typeof value === 'string' && value;
     return [id, isFile ? resolve(folder, expandHome(value)) : value];
   });
