@@ -9,6 +9,11 @@ import { Family } from './processes.js';
 const ANSWER_MS = 60_000;
 const KEPT_CHARACTERS = 4000;
 
+const families = [];
+process.on('exit', () => {
+  for (const family of families) family.kill();
+});
+
 /** `chainplay daemon` in a session of its own, and a connection on which calls may overlap. */
 export class Daemon {
   /** The end of what it has printed. */
@@ -33,8 +38,7 @@ export class Daemon {
   constructor(child) {
     this.#child = child;
     this.family = new Family(child.pid, 'engine');
-    const killAll = () => this.family.kill();
-    process.on('exit', killAll);
+    families.push(this.family);
     child.stderr.setEncoding('utf8').on('data', (text) => {
       this.printed = (this.printed + text).slice(-KEPT_CHARACTERS);
     });

@@ -9,6 +9,7 @@ const SPECS = [
   ...['peq,file=bands.txt', 'convolver,file=room.wav', './hot.js', './level.lua', 'synth'],
   ...[LADSPA, 'ladspa:amp:amp_stereo', 'gain,id=a.b', 'lfo,id=midi', 'lfo,sync=1/4,id=__proto__'],
   ...['peq', 'convolver,file=text.flac', './gone.js', 'gain,db=loud', 'null', 'ladspa:gone'],
+  'dssi:hexter',
 ];
 const PRESETS = ['one', 'two', 'three', './preset.json', 'text.flac/x', 'gone'];
 const STREAMS = 'status state position seeked track chain queue meters'.split(' ');
@@ -90,6 +91,7 @@ function makersFor(dice, inputs, { status, entries }) {
       const range = maybe(`:${valueFor(to.param)}..${valueFor(to.param)}`) ?? '';
       return { link: `${dice.pick([...sources, 'midi.cc1', 'cc74/2'])}=${target(to)}${range}` };
     },
+    'chain.ui': () => ({ ...id(), action: dice.pick(['url', 'hide', 'quit']) }),
     'chain.unlink': () => ({ target: dice.pick(linked) ?? target() }),
     'chain.response': () => ({ ...id(), frequencies: [1000, dice.pick(NUMBERS)] }),
     'preset.load': () => ({ name: dice.pick(PRESETS) }),

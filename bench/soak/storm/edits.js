@@ -14,6 +14,7 @@ export default {
     let calls = 0;
     return {
       ${more}
+      configure: (key) => (key ? null : 'a key needs a name'),
       playSamples(block) {
         if (++calls > ${version % 5}) { ${play} }
         host.setController('out', (calls % 10) / 10);
