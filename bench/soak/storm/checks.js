@@ -20,6 +20,10 @@ export async function look(daemon) {
   return { status, entries };
 }
 
+/** A DSSI control that follows its program has a default a hair away from the value shown. */
+const isChanged = (param) =>
+  param.value !== param.default && !(Math.abs(param.value - param.default) < 1e-6);
+
 /** What the user has chosen. The default instrument comes and goes by itself. */
 function choicesIn({ status, entries }) {
   const filters = status.chain.filter(({ name }) => name !== 'synth');
@@ -33,7 +37,7 @@ function choicesIn({ status, entries }) {
         {
           ...{ name, bypassed, configure },
           // A plugin whose file is broken has no parameters until it is mended.
-          values: params.filter((param) => param.value !== param.default).map(({ value }) => value),
+          values: params.filter(isChanged).map(({ value }) => value),
           links: Object.entries(links).map(([to, { source, min, max }]) => [to, source, min, max]),
         },
       ]),

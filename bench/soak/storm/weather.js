@@ -44,8 +44,10 @@ export class Weather {
     await sleep(dice.pick([0, 0, 0, 5, 20, 60]));
     this.#known = await look(daemon);
     if (this.#known.status.track?.id !== before.status.track?.id) this.counts.tracks++;
-    const changed = errors.every((error) => error?.code === WRONG_PARAMS);
-    const change = changed && difference(before, this.#known);
+    const wereWrong = errors.every((error) => error?.code === WRONG_PARAMS);
+    // A filter whose file was broken shows its values again whenever its reload is done.
+    const awaitsFile = before.status.chain.some(({ fault, params }) => fault && !params[0]);
+    const change = wereWrong && !awaitsFile && difference(before, this.#known);
     if (change) this.problems.add(`${this.latestSteps.at(-1)} was refused, but ${change}`);
   }
 
