@@ -95,6 +95,7 @@ export const COMMANDS = {
     args: { name: 'text' },
   },
   'chain.remove': { summary: 'remove a filter', args: { id: 'text' } },
+  'chain.restore': { summary: 'put the last removed filter back' },
   'chain.move': { summary: 'move a filter to an index', args: { id: 'text', index: 'integer' } },
   'chain.bypass': {
     summary: "set a filter's bypass, or switch it",

@@ -92,6 +92,7 @@ function handlersFor(session: Session) {
         .map(([id, { type, label = id, description }]) => ({ id, type, label, description }));
     },
     'chain.remove': ({ id }) => chain.remove(id),
+    'chain.restore': () => chain.restore(),
     'chain.move': ({ id, index }) => chain.move(id, index),
     'chain.bypass': ({ id, on }) => chain.setBypassed(id, on),
     'chain.enable': ({ on }) => chain.setEnabled(on),

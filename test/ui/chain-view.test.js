@@ -66,6 +66,28 @@ test('filters are added, moved, bypassed, saved, removed and brought back', asyn
   expect((await chain())[0].bypassed).toBe(true);
 });
 
+test('u puts removed filters back, with their places, values and links', async (context) => {
+  const { screen, chain, ids } = await openChain(context, 'lfo,rate=3', 'gain,db=-7', 'reverb');
+  await screen.ctl('chain', 'link', 'lfo.out=gain.db:-20..0');
+  const settings = async () =>
+    (await chain()).map(({ id, params, links }) => [
+      id,
+      params.map(({ value }) => value),
+      Object.values(links).map(({ source, min, max }) => [source, min, max]),
+    ]);
+  const before = await settings();
+  expect(JSON.stringify(before)).toContain('lfo.out');
+  await screen.shows('● reverb');
+  screen.press('g', 'd', 'd');
+  await screen.shows('Removed gain; u puts it back');
+  expect(await ids()).toBe('reverb');
+  screen.press('u', 'u');
+  await screen.shows('Restored lfo');
+  expect(await settings()).toEqual(before);
+  screen.press('u');
+  await screen.shows('no removed filter');
+});
+
 test('parameters follow keys, typed values and the mouse', async (context) => {
   const { screen, chain } = await openChain(context, './knobs.js');
   expect(await screen.shows('Heat  lukewarm')).not.toContain('edge');

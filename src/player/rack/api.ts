@@ -12,6 +12,8 @@ export interface FilterChain {
   /** Adds what a SPEC names, and resolves to its id. By default a filter goes last, an instrument first. */
   add(spec: string, index?: number): Promise<string>;
   remove(id: string): Promise<void>;
+  /** Puts the last removed filter back, with its settings and links, and resolves to its id. */
+  restore(): Promise<string>;
   move(id: string, index: number): Promise<void>;
   setBypassed(id: string, isBypassed: boolean): Promise<void>;
   setEnabled(isEnabled: boolean): Promise<void>;

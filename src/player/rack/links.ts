@@ -126,12 +126,30 @@ export function refuseCycles(units: readonly Unit[]): void {
   for (const unit of units) visit(unit, []);
 }
 
-/** Takes away the links that `source` drives. */
-export function dropLinksFrom(source: Unit, units: readonly Unit[]): void {
+/** Takes away the links that `source` drives. Gives each as what follows its `SOURCE.` in text. */
+export function dropLinksFrom(source: Unit, units: readonly Unit[]): string[] {
+  const dropped: string[] = [];
   for (const unit of units) {
-    const isKept = ([, link]: [string, SavedLink]): boolean =>
-      sourceOf(link.source, units)?.unit !== source;
-    unit.linked = Object.fromEntries(Object.entries(unit.linked).filter(isKept));
+    for (const [id, { source: text, min, max }] of Object.entries(unit.linked)) {
+      const from = sourceOf(text, units);
+      if (from?.unit !== source) continue;
+      const { [id]: _, ...others } = unit.linked;
+      unit.linked = others;
+      const range = min === undefined || max === undefined ? '' : `:${min}..${max}`;
+      dropped.push(`${from.name}=${unit.id}.${id}${range}`);
+    }
+  }
+  return dropped;
+}
+
+/** Undoes `dropLinksFrom`, but for the links that no longer fit the chain. */
+export function restoreLinksFrom(source: Unit, links: string[], units: readonly Unit[]): void {
+  for (const link of links) {
+    try {
+      addLink(`${source.id}.${link}`, units);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+    }
   }
 }
 

@@ -1,7 +1,7 @@
 import { parseSpec } from '../../hosts/spec.js';
 import { UsageError } from '../../system/errors.js';
 import { addLink, refuseCycles } from './links.js';
-import { type Preset, readPreset } from './preset.js';
+import { type Preset, readPreset, type SavedFilter } from './preset.js';
 import { askedValues } from './settings.js';
 import { Unit, type UnitServices, type Version } from './unit.js';
 
@@ -49,25 +49,32 @@ export async function unitFromSpec(
 }
 
 /** What was saved may have aged, so values are fitted, and a plugin that is gone gets a stand-in. */
+export async function unitFromSaved(
+  saved: SavedFilter,
+  others: readonly Unit[],
+  services: UnitServices,
+  folder?: string,
+): Promise<Unit> {
+  const unit = new Unit(saved, services, folder);
+  const adopt = (version: Version): void =>
+    unit.adopt(freeId(saved.id || version.filter.name, others), version, saved);
+  let version: Version | undefined;
+  try {
+    version = await unit.load();
+    adopt(version);
+  } catch (error) {
+    version?.loaded.setRetired(true);
+    adopt(await unit.standIn(error));
+  }
+  return unit;
+}
+
 async function unitsFromPreset(
   { filters, folder }: Preset,
   services: UnitServices,
 ): Promise<Unit[]> {
   const units: Unit[] = [];
-  for (const saved of filters) {
-    const unit = new Unit(saved, services, folder);
-    const adopt = (version: Version): void =>
-      unit.adopt(freeId(saved.id || version.filter.name, units), version, saved);
-    let version: Version | undefined;
-    try {
-      version = await unit.load();
-      adopt(version);
-    } catch (error) {
-      version?.loaded.setRetired(true);
-      adopt(await unit.standIn(error));
-    }
-    units.push(unit);
-  }
+  for (const saved of filters) units.push(await unitFromSaved(saved, units, services, folder));
   return units;
 }
 

@@ -5,10 +5,11 @@ import { inRange } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import type { FilterChain } from './api.js';
 import { InstrumentNeed } from './instrument-need.js';
-import { addLink, dropLinksFrom, removeLink, wireLinks } from './links.js';
+import { addLink, dropLinksFrom, removeLink, restoreLinksFrom, wireLinks } from './links.js';
 import {
   type ChainOptions,
   defaultInstrument,
+  unitFromSaved,
   unitFromSpec,
   unitsFromOptions,
 } from './make-units.js';
@@ -20,6 +21,7 @@ import type { Unit, UnitServices, Version } from './unit.js';
 
 /** A filter that the watchdog stops twice in this time is at fault, however idle it was. */
 const SECOND_CHANCE_MS = 10_000;
+const MOST_REMOVALS = 20;
 
 export interface RackContext extends Omit<UnitServices, 'onFile'> {
   sink: Sink;
@@ -36,6 +38,7 @@ export class Rack implements FilterChain {
   private readonly reloader: Reloader;
   private readonly need = new InstrumentNeed(() => void this.edit(async () => {}));
   private work: Promise<unknown> = Promise.resolve();
+  private removals: { saved: SavedFilter; index: number; links: string[] }[] = [];
   private readonly excusedAtMs = new WeakMap<Unit, number>();
 
   constructor(context: RackContext) {
@@ -102,8 +105,26 @@ export class Rack implements FilterChain {
 
   remove(id: string): Promise<void> {
     return this.edit(async () => {
-      dropLinksFrom(this.unit(id), this.units);
-      this.drop(this.unit(id));
+      const unit = this.unit(id);
+      unit.slot?.lane?.saveState();
+      const links = dropLinksFrom(unit, this.units);
+      const removal = { saved: unit.save(false), index: this.units.indexOf(unit), links };
+      this.removals = [...this.removals.slice(1 - MOST_REMOVALS), removal];
+      this.drop(unit);
+    });
+  }
+
+  restore(): Promise<string> {
+    return this.edit(async () => {
+      const removal = this.removals.pop();
+      if (!removal) throw new UsageError('there is no removed filter to put back');
+      const readAtMs = Date.now();
+      const unit = await unitFromSaved(removal.saved, this.units, this.services);
+      const index = Math.min(removal.index, this.units.length);
+      await this.chain.insert(unit, index, { keepsOnFailure: true });
+      this.watch(unit, readAtMs);
+      restoreLinksFrom(unit, removal.links, this.units);
+      return unit.id;
     });
   }
 

@@ -68,7 +68,7 @@ export function controlActions(context: Context, chain: LiveChain, cursor: Curso
     'decrease-little': { keys: [','], summary: 'turn down a little', run: step(-1, 'fine') },
     'increase-little': { keys: ['.'], summary: 'turn up a little', run: step(1, 'fine') },
     reset: {
-      keys: ['u'],
+      keys: isInside ? ['u'] : [],
       summary: 'go back to the default value',
       hint: inside('default'),
       run: onControl((control, { id }) => set(id, control, control.default)),

@@ -68,8 +68,18 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       run: onFilter(async ({ id }) => {
         await context.call('chain.remove', { id });
         cursor.leave();
-        context.say(`Removed ${id}`);
+        context.say(`Removed ${id}; ${context.keyFor('restore')} puts it back`);
       }),
+    },
+    restore: {
+      keys: cursor.control ? ['U'] : ['u', 'U'],
+      summary: 'put the last removed filter back',
+      run: () =>
+        chain.inTurn(async () => {
+          const id = await context.call('chain.restore');
+          cursor.goTo(id);
+          context.say(`Restored ${id}`);
+        }),
     },
     'move-down': { keys: ['J'], summary: 'move the filter down', run: move(1) },
     'move-up': { keys: ['K'], summary: 'move the filter up', run: move(-1) },
