@@ -7,6 +7,7 @@ import { parseSpec } from '../hosts/spec.js';
 import { askedValues } from '../player/rack/settings.js';
 import type { Reporter } from '../system/report.js';
 import { auditioned } from './audition.js';
+import { adviceFor } from './foreign-advice.js';
 import { Subject } from './subject.js';
 
 /** Loads the filter that a SPEC names, for the length of `use`. */
@@ -40,6 +41,7 @@ export async function withSubject<T>(
     const isBuiltIn = loaded.files.length === 0;
     const subject: Subject = new Subject(setup, isBuiltIn ? 2 * limits.setupMs : undefined);
     subject.isInstrument = isInstrument;
+    subject.advice = adviceFor(loaded);
     return await use(subject);
   } finally {
     loaded.setRetired(true);

@@ -4,6 +4,7 @@ import type { Enclosure, FilterSetup } from '../chain/setup.js';
 import { Crash } from '../hosts/loaded-plugin.js';
 import { Timeout, withWatchdog } from '../hosts/script/watchdog.js';
 import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
+import type { Advice } from './foreign-advice.js';
 import { type Guard, MAX_FRAMES, Trial } from './trial.js';
 import { Breakdown, Refusal } from './verdict.js';
 
@@ -39,6 +40,7 @@ export class Subject {
   /** The latest instance has settings of the suite's choosing, not the user's. */
   isVaried = false;
   isInstrument = false;
+  advice: Advice = {};
   private readonly watchdogMs: number | undefined;
 
   /** `watchdogMs` is for code that has no watchdog of its own, and limits each run of blocks. */

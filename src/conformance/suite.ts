@@ -93,6 +93,7 @@ export async function* runSuite(
           isStuck = error.isStuck;
           return failureOf(error, advice);
         });
+    if (verdict.advice && !isStuck) verdict.advice = subject.advice[name] ?? verdict.advice;
     yield { check: name, ...verdict };
   }
 }

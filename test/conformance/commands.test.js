@@ -77,3 +77,22 @@ test('show says what each program sets, and how to pick one', async () => {
   const { stdout } = await plugins(scratch(), 'show', filterFile('', extra));
   expect(stdout).toMatch(/program=party.*\n +party +loud=on\n +plain +the defaults/);
 });
+
+test.for([
+  [
+    'late.lua',
+    `gpConfig = { type = "frx_lua_plugin", name = "late", numInChannels = 1, numOutChannels = 1 }
+    function lcProcess(count) if count < 3 then error("too short") end end`,
+    'in lcProcess, loop to numSamples',
+  ],
+  [
+    'late.js',
+    `export const filter_init = (f, params) => 0;
+    export const filter_play_samples = (f, format, buf, len) => (len < 16 ? 0 : len);`,
+    'filter_play_samples must take any len',
+  ],
+])('the advice for %s is in the words of its own format', async ([name, code, advice]) => {
+  const { stdout } = await plugins(scratch({ [name]: code }), 'check', name);
+  expect(stdout).toContain(advice);
+  expect(stdout).not.toMatch(/block\.frames|next\.playSamples|reset\(\)/);
+});

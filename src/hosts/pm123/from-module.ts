@@ -92,7 +92,9 @@ function start(code: Exports, context: FilterContext): Handle {
 }
 
 /** The filter of a module that exports PM123's functions, by name or on its default export. */
-export function pm123FromModule(module: { default?: unknown }): Partial<Filter> | undefined {
+export function pm123FromModule(module: {
+  default?: unknown;
+}): (Partial<Filter> & { isPm123: true }) | undefined {
   const code = [module, module.default].find((exported) =>
     REQUIRED.some((name) => name in Object(exported)),
   ) as Exports | undefined;
@@ -100,6 +102,7 @@ export function pm123FromModule(module: { default?: unknown }): Partial<Filter> 
   const missing = REQUIRED.find((name) => typeof code[name] !== 'function');
   if (missing) throw new Error(`it is a PM123 filter, but exports no ${missing} function`);
   return {
+    isPm123: true,
     name: code.name,
     description: code.description ?? 'A PM123 filter',
     init: (context) => pm123Instance(context, start(code, context)),

@@ -1,0 +1,43 @@
+import type { LoadedPlugin } from '../hosts/loaded-plugin.js';
+
+/** By check. It takes the place of the checks' own advice, which names the filter contract. */
+export type Advice = Readonly<Record<string, string>>;
+
+const COMMON: Advice = {
+  silence:
+    'That is fine for a generator, or an echo that the end of the music cuts off. Otherwise look for an offset, or a division by a level of 0.',
+  'block splits':
+    'That is fine for random noise. Otherwise keep state for each channel, and advance it per sample, not per block.',
+  'finite output':
+    'Narrow the range, and keep frequencies below half the sample rate and feedback below 1.',
+  latency: 'This format cannot declare a delay, so the sound comes late by that much.',
+  notes: 'Each note must start with its note-on, and die away after its note-off.',
+  speed: 'Work out coefficients when a parameter changes, not for each sample.',
+};
+
+const LUA: Advice = {
+  ...COMMON,
+  'block sizes': 'A block has 1 to 512 samples: in lcProcess, loop to numSamples.',
+  reset: 'A script is not told of a seek, so what it remembers plays out.',
+};
+
+const LADSPA: Advice = {
+  ...COMMON,
+  'block sizes': 'run() must take any sample count from 1 up.',
+  reset: 'activate() should clear every buffer, phase and counter.',
+  latency: 'Report the delay in an output control named latency, unless it is the effect itself.',
+};
+
+const PM123: Advice = {
+  ...COMMON,
+  'block sizes': 'filter_play_samples must take any len, and pass all its audio on.',
+  reset: 'Keep all state in f, and have filter_init clear it.',
+};
+
+/** Nothing for a plugin that is written to the filter contract. */
+export function adviceFor(loaded: LoadedPlugin): Advice {
+  const [file = ''] = loaded.files;
+  if ('library' in loaded) return LADSPA;
+  if (/\.lua$/i.test(file)) return LUA;
+  return /\.(so|dylib)$/i.test(file) || 'isPm123' in loaded.plugin ? PM123 : {};
+}
