@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import type { Finding } from '../checkup.js';
 import { version } from '../../system/installation.js';
+import type { Finding } from '../checkup.js';
+import { examples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
 import type { Run } from '../run.js';
 import { printLines } from '../stdout.js';
@@ -32,5 +33,6 @@ export function addDoctor(program: Command, run: Run): void {
   program
     .command('doctor')
     .description('check ffmpeg, the outputs and the plugin folders')
+    .addHelpText('after', examples('doctor'))
     .action(() => examine(run));
 }

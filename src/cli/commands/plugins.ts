@@ -62,6 +62,7 @@ export function addPlugins(program: Command, run: Run): void {
     .command('show')
     .description("print a plugin's parameters and programs")
     .argument('<NAME>', "a plugin's name, or its file")
+    .addHelpText('after', examples('plugins show peq', 'plugins show ladspa:Plate --json'))
     .action((name: string) => showPlugin(name, plugins.opts(), run));
   plugins
     .command('new')
