@@ -6,8 +6,6 @@ const root = resolve(import.meta.dirname, '../..');
 const manual = readdirSync(join(root, 'docs'))
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
-/** It is for those who work on the source, and says that its links need a clone. */
-const FOR_A_CLONE = 'docs/architecture.md';
 
 const proseOf = (page) => readFileSync(join(root, page), 'utf8').replace(/^ *```.*?^ *```$/gms, '');
 
@@ -59,15 +57,8 @@ test('the README links every page', () => {
 
 test('what the manual links to is in the installed package', () => {
   const { files } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  const patterns = files.filter((pattern) => !pattern.startsWith('!')).map(patternOf);
-  const isPacked = (file) =>
-    ['README.md', 'LICENSE'].includes(file) || patterns.some((pattern) => pattern.test(file));
-  const absent = links.filter(({ page, file }) => page !== FOR_A_CLONE && !isPacked(file));
+  const packed = ['README.md', 'LICENSE', ...files];
+  const isPacked = (file) => packed.some((entry) => `${file}/`.startsWith(`${entry}/`));
+  const absent = links.filter(({ file }) => !isPacked(file));
   expect(named(absent)).toEqual([]);
 });
-
-/** An entry of `files` as a pattern. Packing for real would build again, under the other tests. */
-function patternOf(glob) {
-  const meanings = { '**/': '(.*/)?', '*': '[^/]*', '{': '(', ',': '|', '}': ')', '.': '\\.' };
-  return new RegExp(`^${glob.replace(/\*\*\/|[*{,}.]/g, (token) => meanings[token])}(/|$)`);
-}
