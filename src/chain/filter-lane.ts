@@ -2,22 +2,16 @@ import type { Block, Format, Meter, Param, ParamValue, Sink } from '../plugin/in
 import { BlockBuffer } from './block-buffer.js';
 import { Collector } from './collector.js';
 import { DryLane, type Lane } from './lane.js';
+import { Ledger } from './ledger.js';
 import { MarkedQueue } from './marked-queue.js';
 import type { Prompter } from './prompter.js';
 import { configure, RefusedKey, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
 
-/** Input is kept this long beyond the latency, for a filter that holds audio back. */
-const MOST_HELD_SECONDS = 10;
-/** Output this far ahead of the input, or behind it, shows an undeclared change of speed. */
-const DRIFT_SECONDS = 2;
 const LOAD_SMOOTHING_SECONDS = 1;
 const MOST_RINGING_SECONDS = 30;
 /** A fixed step, so that a tail is as long live as rendered. */
 const RINGING_STEP_FRAMES = 1024;
-
-/** A filter whose `init` failed. */
-export class InitError extends Error {}
 
 /**
  * The way through one instance of a filter. It keeps the input that the filter has not answered
@@ -35,19 +29,14 @@ export class FilterLane implements Lane {
   private readonly format: Format;
   readonly outFormat: Format;
   private readonly collector: Collector;
-  private readonly unanswered: MarkedQueue;
+  private readonly ledger: Ledger;
   private readonly buffer: BlockBuffer;
   private detour: DryLane | undefined;
-  /** Where the latest call's output began. */
-  private last: { frame: number; marker: number } | undefined;
-  private inputMarker = 0;
   /** Silence still to feed, once draining has begun. */
   private silenceFrames: number | undefined;
   private rungFrames = 0;
   private isDrained = false;
   private isClosed = false;
-  /** Counting frames cannot tell where its output came from; only its markers can. */
-  private changesSpeed: boolean;
 
   /** Without `outFormat` the lane delivers the filter's own output format. */
   static async open(
@@ -71,7 +60,7 @@ export class FilterLane implements Lane {
       return lane;
     } catch (error) {
       enclosure.close();
-      throw new InitError(enclosure.explain(error), { cause: error });
+      throw new Error(enclosure.explain(error), { cause: error });
     }
   }
 
@@ -87,9 +76,9 @@ export class FilterLane implements Lane {
     this.format = buffer.format;
     this.outFormat = outFormat;
     this.out = new MarkedQueue(outFormat);
-    this.unanswered = new MarkedQueue(this.format);
-    this.changesSpeed = Boolean(filter.instance.changesSpeed);
     this.collector = new Collector(filter.outputFormat, filter.latency, this.out, outFormat);
+    const { collector, format, out } = this;
+    this.ledger = new Ledger({ filter, collector, format, out, outFormat });
   }
 
   get ownFormat(): Format {
@@ -97,7 +86,7 @@ export class FilterLane implements Lane {
   }
 
   get latencySeconds(): number {
-    return this.filter.latency / this.ownFormat.sampleRate;
+    return this.ledger.latencySeconds;
   }
 
   /** None once the filter has failed. */
@@ -110,7 +99,7 @@ export class FilterLane implements Lane {
   }
 
   get owedFrames(): number {
-    return this.detour ? this.detour.owedFrames : this.unanswered.length;
+    return this.detour ? this.detour.owedFrames : this.ledger.unanswered.length;
   }
 
   push(block: Block): void {
@@ -119,16 +108,12 @@ export class FilterLane implements Lane {
       return;
     }
     const { frames } = block;
-    this.unanswered.push(block);
-    this.inputMarker = block.marker;
+    this.ledger.enter(block);
     const began = performance.now();
     this.collect(() => this.filter.play(block, this.collector));
-    if (this.isMute) this.fail(new Error('it takes audio but never calls next.playSamples'));
+    if (this.ledger.isMute) this.fail(new Error('it takes audio but never calls next.playSamples'));
     if (this.detour) return;
-    const lagSeconds =
-      this.unanswered.tail / this.format.sampleRate -
-      this.collector.forwarded / this.ownFormat.sampleRate;
-    if (Math.abs(lagSeconds) > DRIFT_SECONDS + this.latencySeconds) this.changesSpeed = true;
+    this.ledger.checkSpeed();
     const seconds = frames / this.format.sampleRate;
     const share = (performance.now() - began) / 1000 / seconds;
     this.load += (share - this.load) * Math.min(1, seconds / LOAD_SMOOTHING_SECONDS);
@@ -141,7 +126,7 @@ export class FilterLane implements Lane {
     if (this.isDrained) return false;
     if (this.silenceFrames) {
       const count = Math.min(frames, this.silenceFrames, this.buffer.maxFrames);
-      const silence = this.buffer.lend(count, this.endMarker);
+      const silence = this.buffer.lend(count, this.ledger.endMarker);
       for (const channel of silence.samples) channel.fill(0);
       this.silenceFrames -= count;
       this.collect(() => this.filter.play(silence, this.collector));
@@ -156,10 +141,9 @@ export class FilterLane implements Lane {
 
   reset(): void {
     this.out.clear();
-    this.unanswered.clear();
+    this.ledger.reset();
     this.collector.reset();
     this.detour?.reset();
-    this.last = undefined;
     this.silenceFrames = undefined;
     this.rungFrames = 0;
     this.isDrained = false;
@@ -174,7 +158,7 @@ export class FilterLane implements Lane {
     if (this.filter.prompter.linkedValue(id) !== undefined) return;
     this.call(() => {
       this.filter.params.set(id, param, value);
-      if (this.unanswered.tail === 0) this.filter.params.finish();
+      if (this.ledger.unanswered.tail === 0) this.filter.params.finish();
     });
   }
 
@@ -240,33 +224,19 @@ export class FilterLane implements Lane {
     enclosure.close();
   }
 
-  private get endMarker(): number {
-    return this.unanswered.markerAt(this.unanswered.length);
-  }
-
-  /** A filter that holds or drops this much on purpose has a `drain` or declares `changesSpeed`. */
-  private get isMute(): boolean {
-    if (this.collector.calls > 0 || this.unanswered.tail < this.mostHeldFrames) return false;
-    return !this.filter.instance.drain && !this.filter.instance.changesSpeed;
-  }
-
-  private get mostHeldFrames(): number {
-    return (this.latencySeconds + MOST_HELD_SECONDS) * this.format.sampleRate;
-  }
-
   private planDrain(): void {
     const extraFrames = this.filter.latency + this.filter.tail();
     const ratio = this.ownFormat.sampleRate / this.format.sampleRate;
-    const fedFrames = this.unanswered.tail;
+    const fedFrames = this.ledger.unanswered.tail;
     this.silenceFrames = fedFrames === 0 ? 0 : Math.ceil(extraFrames / ratio);
-    if (extraFrames > 0 && !this.changesSpeed) {
+    if (extraFrames > 0 && !this.ledger.changesSpeed) {
       this.collector.limit = Math.round(fedFrames * ratio) + extraFrames;
     }
   }
 
   private ringOn(): void {
     const mayRing = this.rungFrames < MOST_RINGING_SECONDS * this.format.sampleRate;
-    if (!mayRing || this.unanswered.tail === 0 || !this.filter.instance.isRinging) return;
+    if (!mayRing || this.ledger.unanswered.tail === 0 || !this.filter.instance.isRinging) return;
     this.rungFrames += RINGING_STEP_FRAMES;
     this.silenceFrames = RINGING_STEP_FRAMES;
     this.collector.limit = Number.POSITIVE_INFINITY;
@@ -283,53 +253,8 @@ export class FilterLane implements Lane {
       this.fail(error);
       return;
     }
-    if (this.collector.forwarded > firstFrame) this.mark(firstFrame);
-    if (!this.isMute) this.forgetAnswered();
-  }
-
-  /**
-   * Markers count frames as forwarded, and `out` counts them with the latency taken off: that
-   * alone gives each frame the marker of the input that it came from.
-   */
-  private mark(forwardedFrame: number): void {
-    const { collector, last, endMarker } = this;
-    const { sampleRate } = this.ownFormat;
-    const ratio = this.outFormat.sampleRate / sampleRate;
-    const frame = forwardedFrame * ratio;
-    const inputFrame = (forwardedFrame * this.format.sampleRate) / sampleRate;
-    const found = this.changesSpeed
-      ? this.claimedMarker
-      : this.unanswered.markers.markerAt(inputFrame);
-    const marker = Math.min(found, endMarker);
-    this.out.markers.add(frame, marker);
-    this.last = { frame, marker };
-    if (!this.changesSpeed) return;
-    // Until the next call tells, the speed is taken to be that of the call before.
-    const endFrame = collector.forwarded * ratio;
-    const secondsPerFrame = last
-      ? (marker - last.marker) / (frame - last.frame)
-      : 1 / this.outFormat.sampleRate;
-    const end = marker + (endFrame - frame) * secondsPerFrame;
-    this.out.markers.add(endFrame, Math.min(end, endMarker));
-  }
-
-  /** The filter's own word for where its output came from, unless that is none or runs backwards. */
-  private get claimedMarker(): number {
-    const claimed = this.collector.firstMarker;
-    const earliest = this.last?.marker ?? Number.NEGATIVE_INFINITY;
-    if (Number.isFinite(claimed) && claimed >= earliest) return claimed;
-    return Math.max(earliest, this.inputMarker);
-  }
-
-  private forgetAnswered(): void {
-    const { unanswered, out, format } = this;
-    const answered =
-      this.changesSpeed && out.tail > 0
-        ? unanswered.markers.frameAt(out.markerAt(out.length))
-        : (out.tail * format.sampleRate) / this.outFormat.sampleRate;
-    const excess = unanswered.length - this.mostHeldFrames;
-    const frames = Math.round(Math.max(answered - unanswered.head, excess));
-    if (frames > 0) unanswered.drop(Math.min(frames, unanswered.length));
+    if (this.collector.forwarded > firstFrame) this.ledger.mark(firstFrame);
+    if (!this.ledger.isMute) this.ledger.forgetAnswered();
   }
 
   private ask<T>(question: () => T): T | undefined {
@@ -359,7 +284,8 @@ export class FilterLane implements Lane {
     this.load = 0;
     this.close();
     this.detour = new DryLane(this.format, this.outFormat, this.out);
-    const { unanswered, buffer } = this;
+    const { buffer } = this;
+    const { unanswered } = this.ledger;
     while (unanswered.length > 0) {
       this.detour.push(unanswered.shift(buffer, Math.min(unanswered.length, buffer.maxFrames)));
     }
