@@ -1,5 +1,6 @@
 import { causeOf } from '../system/errors.js';
 import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
+import { Turns } from '../system/turns.js';
 import { withoutPassword } from './address.js';
 import { LastingError } from './faults.js';
 import { inSeconds, type Patience } from './patience.js';
@@ -34,7 +35,7 @@ export class HttpFile implements OpenSource {
   #reply?: Reply;
   /** The position of the reply's next byte. */
   #at = 0;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #isClosed = false;
 
   static async open(reply: Reply, context: FileContext): Promise<HttpFile> {
@@ -55,9 +56,7 @@ export class HttpFile implements OpenSource {
   }
 
   read(into: Uint8Array, position: number): Promise<number> {
-    const count = this.#turn.then(() => this.#readOrResume(into, position));
-    this.#turn = count.catch(() => {});
-    return count;
+    return this.#turns.take(() => this.#readOrResume(into, position));
   }
 
   async close(): Promise<void> {

@@ -1,9 +1,9 @@
 import { BlockBuffer } from '../chain/block-buffer.js';
 import { FilterLane } from '../chain/filter-lane.js';
-import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../chain/midi/message.js';
 import type { Engine } from '../player/engine.js';
 import type { Unit } from '../player/rack/unit.js';
 import type { ParamValue } from '../plugin/index.js';
+import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../plugin/midi-status.js';
 import { nativeOf, type Ports } from './ports.js';
 
 const BANK_SELECTS = [0, 32];

@@ -1,4 +1,4 @@
-import { CONTROL, NOTE_OFF, NOTE_ON } from '../chain/midi/message.js';
+import { CONTROL, NOTE_OFF, NOTE_ON } from '../plugin/midi-status.js';
 import type { Message } from '../plugin-ui/protocol.js';
 
 /** What one path may send between two deliveries. The rest is dropped. */

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Unit } from '../player/rack/unit.js';
 import { oneOf } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
+import { Turns } from '../system/turns.js';
 import { type Caller, desktopOf } from './caller.js';
 import { type Session, unitsOf } from './edits.js';
 import { Endpoint } from './endpoint.js';
@@ -25,7 +26,7 @@ export class PluginUis {
   private readonly leaving = new Set<Promise<void>>();
   private endpoint: Endpoint | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private work: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
   private isClosed = false;
 
   constructor(session: Session) {
@@ -71,7 +72,7 @@ export class PluginUis {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.inTurn(() => this.tell());
+    await this.turns.take(() => this.tell());
     await Promise.all(this.leaving);
   }
 
@@ -96,10 +97,10 @@ export class PluginUis {
   }
 
   private withPanel<T>(unit: Unit, use: (panel: Panel) => T): Promise<T> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       if (this.isClosed) throw new Error('the player is closed');
       this.endpoint ??= await Endpoint.start((letters) =>
-        this.inTurn(() => this.eachPanel((panel) => panel.receive(letters))),
+        this.turns.take(() => this.eachPanel((panel) => panel.receive(letters))),
       );
       const panel = this.panels.get(unit) ?? new Panel(this.session, unit, this.endpoint);
       this.panels.set(unit, panel);
@@ -110,7 +111,7 @@ export class PluginUis {
 
   private tellSoon(): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.inTurn(() => this.tell()), TELL_MS).unref();
+    this.timer = setTimeout(() => this.turns.take(() => this.tell()), TELL_MS).unref();
   }
 
   private async tell(): Promise<void> {
@@ -136,11 +137,5 @@ export class PluginUis {
         panel.complain(causeOf(error));
       }
     }
-  }
-
-  private inTurn<T>(task: () => Promise<T>): Promise<T> {
-    const result = this.work.then(task);
-    this.work = result.catch(() => {});
-    return result;
   }
 }

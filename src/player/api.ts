@@ -32,6 +32,7 @@ export interface Track {
   readonly isLive: boolean;
 }
 
+/** What `createPlayer` takes. All of it is optional. */
 export interface PlayerOptions extends SoundOptions {
   /** An output's SPEC. The default is `auto`. */
   output?: string;

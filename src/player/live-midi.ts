@@ -1,5 +1,7 @@
-import { checkedMessage, kindOf, NOTE_ON } from '../chain/midi/message.js';
+import { checkedMessage } from '../chain/midi/message.js';
+import { kindOf, NOTE_ON } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
+import { Turns } from '../system/turns.js';
 import type { Assembly } from './assembly.js';
 import type { Pipeline } from './pipeline.js';
 
@@ -15,7 +17,7 @@ export interface LiveMidiContext extends Pick<Assembly, 'rack' | 'reporter'> {
 /** Plays messages as they come: over the music, or over silence while the player is stopped. */
 export class LiveMidi {
   private readonly context: LiveMidiContext;
-  private work: Promise<void> = Promise.resolve();
+  private readonly turns = new Turns();
   private lastAtMs = 0;
   close: () => void = () => {};
 
@@ -39,9 +41,7 @@ export class LiveMidi {
     } catch (error) {
       return Promise.reject(new UsageError(causeOf(error), { cause: error }));
     }
-    const result = this.work.then(() => this.play(data));
-    this.work = result.catch(() => {});
-    return result;
+    return this.turns.take(() => this.play(data));
   }
 
   private async play(data: readonly number[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { MidiWire } from '../chain/midi/wire.js';
 import type { MidiData } from '../plugin/index.js';
+import { CONTROL } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 
@@ -40,7 +41,7 @@ export function listenToPort(
     reporter.log({ level: 'warn', source: path, text: `${causeOf(error)}; waiting for it` });
     // The keys that were down will never be reported up.
     for (let channel = 0; channel < 16; channel++) {
-      for (const control of [64, 123]) onMessage([0xb0 | channel, control, 0]);
+      for (const control of [64, 123]) onMessage([CONTROL | channel, control, 0]);
     }
   };
   const poll = (): void => {

@@ -4,7 +4,7 @@ import { isUrl } from './entry.js';
 import { type ReplayGain, replayGainOf } from './replay-gain.js';
 
 /** Longer text is cut, since it is kept for every track and sent with every status. */
-const MOST_CHARACTERS = 1000;
+export const MOST_CHARACTERS = 1000;
 
 /** What a file says of itself. */
 export interface Tags {
@@ -20,6 +20,15 @@ export interface Tags {
   duration?: number;
   replayGain?: ReplayGain;
 }
+
+const text = (value: unknown): string | undefined =>
+  String(value ?? '')
+    .trim()
+    .slice(0, MOST_CHARACTERS) || undefined;
+
+/** A tag's number, unless it is 0 or nonsense. */
+export const positive = (value: unknown): number | undefined =>
+  Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
 
 async function openRemote(url: string): Promise<OpenSource> {
   const { openBriefly } = await import('../net/open-briefly.js');
@@ -53,12 +62,6 @@ export async function readTags(
   const metadata = await readMetadata(path, { skipCovers: true, duration: !isQuick, fetches });
   if (!metadata) return {};
   const { common, format, native } = metadata;
-  const text = (value: unknown): string | undefined =>
-    String(value ?? '')
-      .trim()
-      .slice(0, MOST_CHARACTERS) || undefined;
-  const positive = (value: unknown): number | undefined =>
-    Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
   return {
     title: text(common.title),
     artist: text(common.artist),

@@ -1,6 +1,14 @@
-import { CONTROL, lengthOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../chain/midi/message.js';
 import { MidiWire } from '../chain/midi/wire.js';
 import type { MidiData } from '../plugin/index.js';
+import {
+  CONTROL,
+  kindOf,
+  lengthOf,
+  NOTE_OFF,
+  NOTE_ON,
+  PROGRAM,
+  SYSEX,
+} from '../plugin/midi-status.js';
 import { UsageError } from '../system/errors.js';
 
 /** The status byte, and what stands in for a last number that is left out. */
@@ -17,7 +25,7 @@ function namedBytes([name, ...numbers]: string[]): number[] | undefined {
   if (status === undefined) return undefined;
   const bytes = [status + Number(channel) - 1, ...numbers.map(Number)];
   if (bytes.length === 2 && fallback !== undefined) bytes.push(fallback);
-  const fits = (bytes[0] & 0xf0) === status && bytes.length === lengthOf(status);
+  const fits = kindOf(bytes) === status && bytes.length === lengthOf(status);
   return fits && bytes.slice(1).every((byte) => byte < 0x80) ? bytes : [];
 }
 

@@ -1,4 +1,5 @@
 import type { MidiData } from '../plugin/index.js';
+import { BEND, CONTROL, kindOf, PROGRAM } from '../plugin/midi-status.js';
 
 const DRUM_CHANNEL = 9;
 const XG_DRUM_BANK = 127;
@@ -6,7 +7,7 @@ const GM2_DRUM_BANK = 120;
 const DEFAULT_VOLUME = 100;
 const NO_PARAMETER = 127;
 
-export const CONTROL = {
+export const CC = {
   bank: 0,
   modulation: 1,
   data: 6,
@@ -54,21 +55,19 @@ export class Channel {
   /** The square law of General MIDI. */
   get volume(): number {
     const { controls } = this;
-    return (
-      ((controls[CONTROL.volume] / DEFAULT_VOLUME) * (controls[CONTROL.expression] / 127)) ** 2
-    );
+    return ((controls[CC.volume] / DEFAULT_VOLUME) * (controls[CC.expression] / 127)) ** 2;
   }
 
   get pan(): number {
-    return centred(this.controls[CONTROL.pan]);
+    return centred(this.controls[CC.pan]);
   }
 
   get cutoff(): number {
-    return centred(this.controls[CONTROL.cutoff]);
+    return centred(this.controls[CC.cutoff]);
   }
 
   get resonance(): number {
-    return centred(this.controls[CONTROL.resonance]);
+    return centred(this.controls[CC.resonance]);
   }
 
   get cents(): number {
@@ -84,9 +83,9 @@ export class Channel {
 
   reset(): void {
     const { controls } = this;
-    controls.fill(0).fill(64, CONTROL.resonance, CONTROL.cutoff + 1);
-    controls[CONTROL.volume] = DEFAULT_VOLUME;
-    controls[CONTROL.pan] = 64;
+    controls.fill(0).fill(64, CC.resonance, CC.cutoff + 1);
+    controls[CC.volume] = DEFAULT_VOLUME;
+    controls[CC.pan] = 64;
     this.registered.set([2 << 7, 8192, 8192]);
     this.program = 0;
     this.bank = 0;
@@ -96,42 +95,42 @@ export class Channel {
 
   /** Takes any message of this channel, and ignores those about notes. */
   hear(data: MidiData): void {
-    const type = data[0] & 0xf0;
-    if (type === 0xb0) this.control(data[1] & 127, data[2] & 127);
-    else if (type === 0xc0) this.choose(data[1] & 127);
-    else if (type === 0xe0) this.bend = (((data[2] & 127) << 7) + (data[1] & 127) - 8192) / 8192;
+    const type = kindOf(data);
+    if (type === CONTROL) this.control(data[1] & 127, data[2] & 127);
+    else if (type === PROGRAM) this.choose(data[1] & 127);
+    else if (type === BEND) this.bend = (((data[2] & 127) << 7) + (data[1] & 127) - 8192) / 8192;
   }
 
   private choose(program: number): void {
     const isKit = (bank: number): boolean => bank === XG_DRUM_BANK || bank === GM2_DRUM_BANK;
-    const high = this.controls[CONTROL.bank];
+    const high = this.controls[CC.bank];
     if (isKit(high)) this.isDrum = true;
     else if (isKit(this.bank >> 7)) this.isDrum = this.index === DRUM_CHANNEL;
     this.program = program;
-    this.bank = (high << 7) + this.controls[CONTROL.bankLow];
+    this.bank = (high << 7) + this.controls[CC.bankLow];
   }
 
   private control(number: number, value: number): void {
     const { controls, registered } = this;
-    if (number === CONTROL.resetControllers) this.resetControllers();
-    if (number >= CONTROL.allSoundOff) return;
+    if (number === CC.resetControllers) this.resetControllers();
+    if (number >= CC.allSoundOff) return;
     controls[number] = value;
-    if (number >= CONTROL.nrpnLow && number <= CONTROL.rpn) {
-      this.isRegisteredChosen = number >= CONTROL.rpnLow;
+    if (number >= CC.nrpnLow && number <= CC.rpn) {
+      this.isRegisteredChosen = number >= CC.rpnLow;
     }
-    const chosen = (controls[CONTROL.rpn] << 7) + controls[CONTROL.rpnLow];
+    const chosen = (controls[CC.rpn] << 7) + controls[CC.rpnLow];
     if (!this.isRegisteredChosen || chosen >= registered.length) return;
-    if (number === CONTROL.data) registered[chosen] = value << 7;
-    if (number === CONTROL.dataLow) registered[chosen] = (registered[chosen] & ~127) + value;
+    if (number === CC.data) registered[chosen] = value << 7;
+    if (number === CC.dataLow) registered[chosen] = (registered[chosen] & ~127) + value;
   }
 
   /** By the MIDI standard this leaves volume, pan, program and tuning as they are. */
   private resetControllers(): void {
     const { controls } = this;
-    controls[CONTROL.modulation] = 0;
-    controls[CONTROL.expression] = 127;
-    controls.fill(0, CONTROL.sustain, CONTROL.soft + 1);
-    controls.fill(NO_PARAMETER, CONTROL.nrpnLow, CONTROL.rpn + 1);
+    controls[CC.modulation] = 0;
+    controls[CC.expression] = 127;
+    controls.fill(0, CC.sustain, CC.soft + 1);
+    controls.fill(NO_PARAMETER, CC.nrpnLow, CC.rpn + 1);
     this.bend = 0;
   }
 }

@@ -1,5 +1,6 @@
 import type { Block, MidiData, MidiEvent, NoteOnData, VoiceInstrument } from '../plugin/index.js';
-import { Channel, CONTROL } from './channel.js';
+import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, SYSEX } from '../plugin/midi-status.js';
+import { CC, Channel } from './channel.js';
 import { PlayedNote } from './played-note.js';
 import { Strip } from './strip.js';
 import { drumPartOf, isReset, masterVolumeOf } from './system-messages.js';
@@ -67,11 +68,11 @@ export class VoiceHost {
   }
 
   private hear({ data, strip }: Waiting): void {
-    const type = data[0] & 0xf0;
+    const type = kindOf(data);
     const channel = this.channels[data[0] & 15];
-    if (type === 0xf0) this.hearSystem(data);
-    else if (type === 0x90 && data[2] > 0) this.strike(channel, data);
-    else if (type === 0x80 || type === 0x90) this.lift(channel, data, strip);
+    if (type === SYSEX) this.hearSystem(data);
+    else if (type === NOTE_ON && data[2] > 0) this.strike(channel, data);
+    else if (type === NOTE_OFF || type === NOTE_ON) this.lift(channel, data, strip);
     else this.hearChannel(channel, data);
   }
 
@@ -121,22 +122,22 @@ export class VoiceHost {
         this.schedule({ frame: strip.ownEndFrame, data, strip });
         continue;
       }
-      note.releaseVelocity = (data[0] & 0xf0) === 0x80 ? (data[2] & 127) / 127 : 0.5;
+      note.releaseVelocity = kindOf(data) === NOTE_OFF ? (data[2] & 127) / 127 : 0.5;
       strip.state = 'pedalled';
       this.releaseUnlessPedalled(strip, channel);
     }
   }
 
   private hearChannel(channel: Channel, data: MidiData): void {
-    const hadSostenuto = channel.isDown(CONTROL.sostenuto);
+    const hadSostenuto = channel.isDown(CC.sostenuto);
     channel.hear(data);
-    const hasSostenuto = channel.isDown(CONTROL.sostenuto);
-    const control = (data[0] & 0xf0) === 0xb0 ? data[1] : -1;
+    const hasSostenuto = channel.isDown(CC.sostenuto);
+    const control = kindOf(data) === CONTROL ? data[1] : -1;
     for (const strip of this.pool.strips) {
       if (strip.note.channel !== channel.index) continue;
       if (hasSostenuto !== hadSostenuto) strip.isCaught = hasSostenuto && strip.state === 'held';
-      if (control === CONTROL.allSoundOff) strip.fadeOut();
-      if (control >= CONTROL.allNotesOff && strip.state === 'held') strip.state = 'pedalled';
+      if (control === CC.allSoundOff) strip.fadeOut();
+      if (control >= CC.allNotesOff && strip.state === 'held') strip.state = 'pedalled';
       this.releaseUnlessPedalled(strip, channel);
       this.follow(strip);
     }
@@ -156,7 +157,7 @@ export class VoiceHost {
   }
 
   private releaseUnlessPedalled(strip: Strip, channel: Channel): void {
-    if (strip.state !== 'pedalled' || strip.isCaught || channel.isDown(CONTROL.sustain)) return;
+    if (strip.state !== 'pedalled' || strip.isCaught || channel.isDown(CC.sustain)) return;
     strip.release();
   }
 

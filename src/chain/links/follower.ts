@@ -1,4 +1,5 @@
-import type { NumberParam, Param, ParamValue } from '../../plugin/index.js';
+import type { Param, ParamValue } from '../../plugin/index.js';
+import { positionOf, valueAt } from '../../system/scale.js';
 import { isContinuous, type ParamRamps } from '../param-ramps.js';
 import type { Controller } from './controller.js';
 
@@ -23,17 +24,6 @@ export interface Link {
 
 /** By the id of the parameter. An edit makes a new map. */
 export type Links = ReadonlyMap<string, Link>;
-
-function positionOf({ min, max, scale }: NumberParam, value: number): number {
-  const position =
-    scale === 'log' ? Math.log(value / min) / Math.log(max / min) : (value - min) / (max - min);
-  return Math.min(1, Math.max(0, position || 0));
-}
-
-function valueAt({ min, max, scale }: NumberParam, position: number): number {
-  const value = scale === 'log' ? min * (max / min) ** position : min + position * (max - min);
-  return Math.min(max, Math.max(min, value));
-}
 
 function steppedValue(param: Param, position: number): ParamValue {
   if ('choices' in param) {

@@ -1,6 +1,7 @@
 import type { MidiData, Score } from '../../plugin/index.js';
+import { CONTROL, kindOf } from '../../plugin/midi-status.js';
 import { Controller } from '../links/controller.js';
-import { CONTROL, kindOf, type TimedMidi } from './message.js';
+import type { TimedMidi } from './message.js';
 import { condensed, MidiState } from './state.js';
 import { steadyTempo, TempoMap } from './tempo-map.js';
 

@@ -1,5 +1,14 @@
 import type { MidiData } from '../../plugin/index.js';
-import { BEND, CONTROL, kindOf, NOTE_OFF, NOTE_ON, PRESSURE, PROGRAM, SYSEX } from './message.js';
+import {
+  BEND,
+  CONTROL,
+  kindOf,
+  NOTE_OFF,
+  NOTE_ON,
+  PRESSURE,
+  PROGRAM,
+  SYSEX,
+} from '../../plugin/midi-status.js';
 
 const DRUMS = 9;
 const BANK = [0, 32];

@@ -1,5 +1,6 @@
 import type { MidiData } from '../../plugin/index.js';
-import { lengthOf, MOST_SYSEX_BYTES, SYSEX, SYSEX_END } from './message.js';
+import { lengthOf, SYSEX, SYSEX_END } from '../../plugin/midi-status.js';
+import { MOST_SYSEX_BYTES } from './message.js';
 
 const FIRST_REAL_TIME = 0xf8;
 

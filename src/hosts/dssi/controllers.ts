@@ -1,5 +1,5 @@
-import { BEND, CONTROL, PRESSURE } from '../../chain/midi/message.js';
 import type { MidiData } from '../../plugin/index.js';
+import { BEND, CONTROL, PRESSURE } from '../../plugin/midi-status.js';
 import type { Mappings } from './descriptor.js';
 
 const [BANK_MSB, BANK_LSB] = [0, 32];

@@ -1,15 +1,15 @@
+import { MOST_SYSEX_BYTES } from '../../chain/midi/message.js';
+import type { MidiData } from '../../plugin/index.js';
 import {
   BEND,
   CONTROL,
   KEY_PRESSURE,
   kindOf,
-  MOST_SYSEX_BYTES,
   NOTE_OFF,
   NOTE_ON,
   PRESSURE,
   SYSEX,
-} from '../../chain/midi/message.js';
-import type { MidiData } from '../../plugin/index.js';
+} from '../../plugin/midi-status.js';
 
 const MOST_EVENTS = 65_536;
 const SYSEX_ROOM = 2 * MOST_SYSEX_BYTES;

@@ -1,5 +1,5 @@
-import { CONTROL, kindOf, PROGRAM, SYSEX } from '../../chain/midi/message.js';
 import type { FilterContext, MidiEvent } from '../../plugin/index.js';
+import { CONTROL, kindOf, PROGRAM, SYSEX } from '../../plugin/midi-status.js';
 import type { Connection } from '../ladspa/connection.js';
 import { Controllers } from './controllers.js';
 import type { Mappings } from './descriptor.js';

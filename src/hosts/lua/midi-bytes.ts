@@ -1,5 +1,5 @@
-import { lengthOf, SYSEX, SYSEX_END } from '../../chain/midi/message.js';
 import type { MidiData } from '../../plugin/index.js';
+import { lengthOf, SYSEX, SYSEX_END } from '../../plugin/midi-status.js';
 
 /** Takes what a script sends as a MIDI cable's bytes: padding is skipped, running status kept. */
 export function messagesIn(bytes: readonly number[]): MidiData[] {

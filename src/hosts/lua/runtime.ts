@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { Turns } from '../../system/turns.js';
 import type { MemoryFiles } from './files.js';
 
 type Call = (...numbers: number[]) => number;
@@ -57,7 +58,7 @@ declare const WebAssembly: {
   instantiate(bytes: unknown, imports?: Imports): Promise<{ instance: { exports: unknown } }>;
 };
 
-let latest: Promise<unknown> = Promise.resolve();
+const turns = new Turns();
 
 /**
  * wasmoon shows neither its module's imports nor its bare exports, so both are taken as it makes
@@ -87,7 +88,5 @@ async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runti
 
 /** An allocation fails when `mayGrowTo` refuses the memory that it would take. */
 export function createRuntime(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
-  const runtime = latest.then(() => instantiate(mayGrowTo));
-  latest = runtime.catch(() => {});
-  return runtime;
+  return turns.take(() => instantiate(mayGrowTo));
 }

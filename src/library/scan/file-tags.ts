@@ -1,9 +1,8 @@
 import type { IFormat } from 'music-metadata';
-import { readMetadata } from '../../playlist/tags.js';
+import { MOST_CHARACTERS, positive, readMetadata } from '../../playlist/tags.js';
 import { openFileSource } from '../../system/file-source.js';
 import type { Track } from '../track.js';
 
-const MOST_CHARACTERS = 1000;
 /** Two of the longest pages that Ogg allows. */
 const OGG_TAIL_BYTES = 128 * 1024;
 const OGG_HEADER_BYTES = 27;
@@ -12,8 +11,6 @@ export type FileTags = Partial<Track>;
 
 export const tidy = (text = ''): string | undefined =>
   String(text).slice(0, MOST_CHARACTERS).replace(/\s+/g, ' ').trim() || undefined;
-const positive = (value: unknown): number | undefined =>
-  Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
 
 /** The last page counts the frames, which saves reading all the others. */
 async function oggSeconds(path: string, { codec, sampleRate }: IFormat): Promise<number> {

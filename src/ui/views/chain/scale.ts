@@ -1,5 +1,7 @@
 import type { ParamStatus } from '../../../player/rack/status.js';
 
+export { positionOf as shareOf } from '../../../system/scale.js';
+
 /** What a slider needs of a number's declaration. */
 export type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale'>;
 
@@ -28,13 +30,6 @@ function allowed({ min = 0, max = 1, step }: Range, value: number): number {
   const snapped = step ? min + step * Math.min(Math.round((value - min) / step), mostSteps) : value;
   if (snapped <= min) return min;
   return snapped >= max ? max : Math.min(max, Math.max(min, tidy(snapped)));
-}
-
-/** Where `value` lies along the slider, from 0 to 1. */
-export function shareOf({ min = 0, max = 1, scale }: Range, value: number): number {
-  const share =
-    scale === 'log' ? Math.log(value / min) / Math.log(max / min) : (value - min) / (max - min);
-  return Math.min(1, Math.max(0, share || 0));
 }
 
 /** A round value at `share` of the slider. */
