@@ -34,6 +34,8 @@ export function inThread(track: OpenTrack, path: string, startSeconds: number): 
   const thread = new Worker(new URL('./decoding-thread.js', import.meta.url), {
     workerData: order,
     execArgv: [],
+    // Left alone, V8 would grow it by 30 MB over a long file.
+    resourceLimits: { maxYoungGenerationSizeMb: 3 },
   });
   const ready: Filled[] = [];
   let [hasStarted, slot, offset] = [false, 0, 0];
