@@ -1,9 +1,11 @@
-import { Chain, type FilterFailure } from '../../chain/chain.js';
+import { Chain } from '../../chain/chain.js';
 import { rehearse } from '../../chain/rehearse.js';
 import type { Format, Sink } from '../../plugin/index.js';
 import { inRange } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
+import { Turns } from '../../system/turns.js';
 import type { FilterChain } from './api.js';
+import { Failures } from './failures.js';
 import { InstrumentNeed } from './instrument-need.js';
 import { addLink, dropLinksFrom, removeLink, restoreLinksFrom, wireLinks } from './links.js';
 import {
@@ -17,13 +19,11 @@ import { type Preset, type SavedFilter, writePreset } from './preset.js';
 import { Reloader } from './reloader.js';
 import { askedValues, filesIn, programValues, type Values } from './settings.js';
 import { type FilterStatus, filterStatus } from './status.js';
-import type { Unit, UnitServices, Version } from './unit.js';
+import { canBecome, type Unit, type UnitServices } from './unit.js';
 
-/** A filter that the watchdog stops twice in this time is at fault, however idle it was. */
-const SECOND_CHANCE_MS = 10_000;
 const MOST_REMOVALS = 20;
 
-export interface RackContext extends Omit<UnitServices, 'onFile'> {
+interface RackContext extends Omit<UnitServices, 'onFile'> {
   sink: Sink;
   /** Only then are files watched; a render must not change halfway. */
   isRealTime: boolean;
@@ -36,17 +36,21 @@ export class Rack implements FilterChain {
   private readonly context: RackContext;
   private readonly services: UnitServices;
   private readonly reloader: Reloader;
+  private readonly failures: Failures;
   private readonly need = new InstrumentNeed(() => void this.edit(async () => {}));
-  private work: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
   private removals: { saved: SavedFilter; index: number; links: string[] }[] = [];
-  private readonly excusedAtMs = new WeakMap<Unit, number>();
 
   constructor(context: RackContext) {
     const { sink, isRealTime, reporter } = context;
     this.context = context;
     this.chain = new Chain(sink, isRealTime ? 4096 : 16_384);
-    this.chain.onFailure = (failure) => this.onFailure(failure);
     this.reloader = new Reloader({ chain: this.chain, reporter, edit: (task) => this.edit(task) });
+    this.failures = new Failures(this.reloader, reporter, isRealTime);
+    this.chain.onFailure = (failure) => {
+      this.failures.handle(failure);
+      this.onChange();
+    };
     this.services = { ...context, onFile: (unit) => this.reloader.update(unit) };
   }
 
@@ -190,7 +194,7 @@ export class Rack implements FilterChain {
   }
 
   savePreset(name: string, folder?: string): Promise<string> {
-    return this.inTurn(() => writePreset(name, this.save(true), folder));
+    return this.turns.take(() => writePreset(name, this.save(true), folder));
   }
 
   save(pinsDefaults: boolean): SavedFilter[] {
@@ -205,11 +209,11 @@ export class Rack implements FilterChain {
 
   /** Ends the instances; the next `open` makes new ones. */
   rest(): Promise<void> {
-    return this.inTurn(async () => this.chain.close());
+    return this.turns.take(async () => this.chain.close());
   }
 
   close(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       this.chain.close();
       for (const unit of this.units) this.release(unit);
     });
@@ -259,7 +263,7 @@ export class Rack implements FilterChain {
         index = this.units.indexOf(twin) + 1;
       } else {
         await this.chain.insert(unit, index++, { keepsOnFailure: true });
-        if (unit.version.problem) this.reportFault(unit, unit.version.problem, undefined);
+        if (unit.version.problem) this.failures.report(unit, unit.version.problem, undefined);
         this.watch(unit, readAtMs);
       }
     }
@@ -292,45 +296,6 @@ export class Rack implements FilterChain {
     this.watch(unit, readAtMs);
   }
 
-  private onFailure({ stage, cause, error, refused }: FilterFailure): void {
-    const unit = stage as Unit;
-    if (refused) {
-      const { loaded } = refused.code as Version;
-      loaded.setRetired(true);
-      unit.version.loaded.setRetired(false);
-      unit.awaitedFiles = loaded.files;
-      this.reloader.update(unit);
-      this.reloader.refuse(unit, cause, error);
-    } else if (this.excuses(unit, error)) {
-      this.reloader
-        .reload(unit, false)
-        .catch((failure) => this.reportFault(unit, causeOf(failure), failure));
-    } else {
-      this.reportFault(unit, cause, error);
-    }
-    this.onChange();
-  }
-
-  /** The watchdog also fires when the whole process was stopped or starved. */
-  private excuses(unit: Unit, error: unknown): boolean {
-    const sinceMs = performance.now() - (this.excusedAtMs.get(unit) ?? Number.NEGATIVE_INFINITY);
-    if (!this.context.isRealTime || !Object(error).wasIdle || sinceMs < SECOND_CHANCE_MS)
-      return false;
-    this.excusedAtMs.set(unit, performance.now());
-    return true;
-  }
-
-  private reportFault(unit: Unit, cause: string, error: unknown): void {
-    if (cause === unit.reportedFault) return;
-    unit.reportedFault = cause;
-    this.context.reporter.fault({
-      kind: 'filter',
-      subject: unit.id,
-      message: `${cause}; bypassed`,
-      error,
-    });
-  }
-
   private change(id: string, task: (unit: Unit) => Promise<void>): Promise<void> {
     return this.edit(() => named(this.unit(id), task(this.unit(id))));
   }
@@ -345,28 +310,8 @@ export class Rack implements FilterChain {
         wireLinks(this.chain, this.units);
       }
     };
-    return this.inTurn(whole).finally(() => this.onChange());
+    return this.turns.take(whole).finally(() => this.onChange());
   }
-
-  private inTurn<T>(task: () => Promise<T>): Promise<T> {
-    const result = this.work.then(task);
-    this.work = result.catch(() => {});
-    return result;
-  }
-}
-
-/** Whether `unit` needs only new parameter values to be `wanted`. */
-function canBecome(unit: Unit, wanted: Unit): boolean {
-  const rest = ({ id, plugin, setup, version }: Unit): string =>
-    JSON.stringify([
-      id,
-      plugin,
-      setup.configure,
-      setup.state,
-      Object.keys(setup.values),
-      version.problem,
-    ]);
-  return unit.fault === undefined && rest(unit) === rest(wanted);
 }
 
 /** Puts the filter's id before the reason for which it refused. */

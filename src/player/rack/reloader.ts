@@ -10,7 +10,7 @@ import type { Unit, Version } from './unit.js';
 /** A file caught in the middle of a slow save looks broken; it is given this long to be finished. */
 const GRACE_MS = 100;
 
-export interface ReloaderContext {
+interface ReloaderContext {
   chain: Chain;
   reporter: Reporter;
   /** Runs an edit of the chain when no other is under way, and announces it. */

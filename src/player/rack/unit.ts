@@ -145,3 +145,17 @@ export class Unit implements Stage {
     return { ...filterCode(loaded, { decoders, reporter, watch }), loaded };
   }
 }
+
+/** Whether `unit` needs only new parameter values to be `wanted`. */
+export function canBecome(unit: Unit, wanted: Unit): boolean {
+  const rest = ({ id, plugin, setup, version }: Unit): string =>
+    JSON.stringify([
+      id,
+      plugin,
+      setup.configure,
+      setup.state,
+      Object.keys(setup.values),
+      version.problem,
+    ]);
+  return unit.fault === undefined && rest(unit) === rest(wanted);
+}
