@@ -2,14 +2,14 @@ import { type DecoderInstance, defineDecoder, type Source } from 'chainplay/plug
 import { aiff } from './pcm/aiff.js';
 import { Cursor } from './pcm/cursor.js';
 import { ENCODINGS } from './pcm/encodings.js';
-import type { Layout } from './pcm/layout.js';
+import type { Container, Layout } from './pcm/layout.js';
 import { wav } from './pcm/wav.js';
 
 const BUFFER_BYTES = 256 * 1024;
 const MAX_CHANNELS = 64;
 const MAX_SAMPLE_RATE = 3_072_000;
 
-function containerOf(source: Source) {
+function containerOf(source: Source): Container | undefined {
   const head = Buffer.from(source.head);
   return [wav, aiff].find((container) => container.accepts(head));
 }
@@ -63,7 +63,7 @@ function stream(source: Source, cursor: Cursor, layout: Layout, start: number): 
   function endOfSource(): 0 {
     if (dataBytes === Infinity) return 0;
     const reached = Math.min(storedFrames, (position - dataStart) / frameBytes);
-    const seconds = (count: number) => (count / format.sampleRate).toFixed(2);
+    const seconds = (count: number): string => (count / format.sampleRate).toFixed(2);
     throw new Error(
       `it is truncated: the audio ends at ${seconds(reached)} s of ${seconds(declaredFrames)} s`,
     );

@@ -63,7 +63,7 @@ export default defineFilter({
     const near = new Float64Array(2);
     tune();
     return {
-      get tail() {
+      get tail(): number {
         const slowestPole = Math.max(network.farPole, network.nearPole);
         return Math.ceil(Math.log(TAIL_END) / Math.log(slowestPole));
       },

@@ -72,7 +72,7 @@ export default defineFilter({
     const returns = new Float64Array(channels);
     const bounces = params.pingpong && channels > 1;
     return {
-      get tail() {
+      get tail(): number {
         const repeats = audibleRepeats(params.level, params.feedback);
         // Each pass through the damping filter adds up to its time constant.
         const lagFrames = (params.damping * pole) / (1 - pole);

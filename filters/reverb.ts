@@ -83,7 +83,7 @@ export default defineFilter({
     }
 
     return {
-      get tail() {
+      get tail(): number {
         if (params.mix === 0) return 0;
         const decayFrames = (TAIL_DB / 60) * network.bassDecaySeconds * sampleRate;
         return Math.ceil(diffusers[1].frames + network.longestFrames + decayFrames);

@@ -54,10 +54,10 @@ export default defineInstrument({
     }
 
     return {
-      get polyphony() {
+      get polyphony(): number {
         return params.polyphony;
       },
-      get isRinging() {
+      get isRinging(): boolean {
         return master.isRinging;
       },
       rampStepFrames: 32,

@@ -5,7 +5,7 @@ import type { Input, Write } from './run.js';
 const CHUNK_BYTES = 64 * 1024;
 
 /** How ffmpeg gets at a source's bytes. */
-export interface Access extends Omit<Input, 'inputOptions'> {
+interface Access extends Omit<Input, 'inputOptions'> {
   close?(): void;
 }
 
@@ -40,7 +40,7 @@ export async function openAccess(
   onError: (error: unknown) => void,
 ): Promise<Access> {
   if (end === undefined) {
-    const feed = (write: Write) => pump(bytes, start, write);
+    const feed = (write: Write): Promise<void> => pump(bytes, start, write);
     return { url: 'pipe:0', protocols: 'pipe', live: true, feed };
   }
   const { path, size = end } = bytes.source;

@@ -18,7 +18,7 @@ export async function openBridge(
   start: number,
   end: number,
   onError: (error: unknown) => void,
-) {
+): Promise<{ url: string; close(): void }> {
   const path = `/${crypto.randomUUID()}`;
   const size = end - start;
   const buffer = Buffer.alloc(CHUNK_BYTES);
@@ -26,7 +26,7 @@ export async function openBridge(
   let turn = Promise.resolve();
 
   async function send(response: ServerResponse, from: number): Promise<void> {
-    let written = () => {};
+    let written = (): void => {};
     response.on('close', () => written());
     for (let at = from, chunk = 0; at < size && !response.destroyed; chunk++) {
       const count = await bytes.read(buffer.subarray(0, size - at), start + at);

@@ -1,8 +1,13 @@
 /** One NaN or infinity would silence every recursive filter after it for good. */
-const finite = (value: number) => (Number.isFinite(value) ? value : 0);
+const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
 
 /** Splits `frames` frames, the first at index `at` of `from`, into the starts of `into`. */
-export function deinterleave(from: Float32Array, at: number, into: Float32Array[], frames: number) {
+export function deinterleave(
+  from: Float32Array,
+  at: number,
+  into: Float32Array[],
+  frames: number,
+): void {
   const channels = into.length;
   for (let channel = 0; channel < channels; channel++) {
     const out = into[channel];

@@ -19,8 +19,15 @@ const ASF_FILE_PROPERTIES = Buffer.from('a1dcab8c47a9cf118ee400c00c205365', 'hex
 const MAX_ASF_OBJECTS = 64;
 const FIRST_BYTES = 256;
 
+interface StreamInfo {
+  readonly sampleRate: number;
+  readonly channels: number;
+  readonly bits: number;
+  readonly frames: number;
+}
+
 /** Reads a FLAC STREAMINFO block. A count of 0 frames means that it is unknown. */
-export function parseStreamInfo(info: Buffer) {
+export function parseStreamInfo(info: Buffer): StreamInfo {
   return {
     sampleRate: info.readUIntBE(10, 3) >> 4,
     channels: ((info[12] >> 1) & 7) + 1,

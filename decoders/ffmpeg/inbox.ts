@@ -37,7 +37,7 @@ export class Inbox {
       if (Buffer.byteLength(path) > MAX_SOCKET_PATH_BYTES) return undefined;
       await once(server.listen({ path, exclusive: true }), 'listening');
       const buffer = Buffer.alloc(CHUNK_BYTES);
-      const callback = (length: number) => this.#add(buffer, length);
+      const callback = (length: number): boolean => this.#add(buffer, length);
       const near = connect({ path, onread: { buffer, callback } });
       const [[far]] = await Promise.all([once(server, 'connection'), once(near, 'connect')]);
       this.#watch(near);

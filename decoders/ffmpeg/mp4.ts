@@ -11,7 +11,11 @@ interface Box {
   readonly end: number;
 }
 
-async function* children(bytes: Bytes, parent: Box | undefined, type: string) {
+async function* children(
+  bytes: Bytes,
+  parent: Box | undefined,
+  type: string,
+): AsyncGenerator<Box, void> {
   if (!parent) return;
   for (let at = parent.start, count = 0; at + 8 <= parent.end && count < MAX_BOXES; count++) {
     const header = await bytes.peek(at, 16);
@@ -25,7 +29,7 @@ async function* children(bytes: Bytes, parent: Box | undefined, type: string) {
   }
 }
 
-async function find(bytes: Bytes, parent: Box | undefined, path: string) {
+async function find(bytes: Bytes, parent: Box | undefined, path: string): Promise<Box | undefined> {
   let box = parent;
   for (const type of path.split('/')) {
     box = (await children(bytes, box, type).next()).value ?? undefined;
@@ -54,9 +58,9 @@ function totalTicks(table: Buffer): number {
 }
 
 /** The edits that play something: `start` in the track's ticks, `length` in the movie's. */
-function parseEdits(list: Buffer) {
+function parseEdits(list: Buffer): { length: number; start: number }[] {
   const width = list[0] === 1 ? 8 : 4;
-  const read = (at: number) =>
+  const read = (at: number): number =>
     width === 8 ? Number(list.readBigInt64BE(at)) : list.readInt32BE(at);
   const edits = [];
   for (let at = 8; at + 2 * width + 4 <= list.length; at += 2 * width + 4) {
@@ -65,7 +69,10 @@ function parseEdits(list: Buffer) {
   return edits.filter((edit) => edit.start >= 0);
 }
 
-async function itunesGaps(bytes: Bytes, movie: Box) {
+async function itunesGaps(
+  bytes: Bytes,
+  movie: Box,
+): Promise<{ priming: number; length: number } | undefined> {
   const meta = await find(bytes, movie, 'udta/meta');
   const list = await find(bytes, meta && { start: meta.start + 4, end: meta.end }, 'ilst');
   for await (const item of children(bytes, list, '----')) {
@@ -99,7 +106,10 @@ async function trackSeconds(bytes: Bytes, movie: Box, track: Box): Promise<numbe
 }
 
 /** Describes the first audio track. Its length is without the encoder's priming and padding. */
-export async function readMp4(bytes: Bytes, start: number) {
+export async function readMp4(
+  bytes: Bytes,
+  start: number,
+): Promise<{ isAac: boolean; seconds?: number } | undefined> {
   const file = { start, end: Infinity };
   const movie = await find(bytes, file, 'moov');
   if (!bytes.source.seekable) {

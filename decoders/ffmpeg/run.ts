@@ -42,7 +42,7 @@ export class Run {
   #exited?: Promise<void>;
   #closed = false;
   #stopped = false;
-  #wake = () => {};
+  #wake = (): void => {};
 
   /** Resolves to whether there is audio: to false when ffmpeg ended without a format. */
   async start(program: string, input: Input): Promise<boolean> {

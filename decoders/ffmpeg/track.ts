@@ -103,7 +103,7 @@ export async function openTrack(
   }
 
   const { format, log } = run;
-  const frameAt = (seconds: number) =>
+  const frameAt = (seconds: number): number =>
     Math.round(seconds * format.sampleRate) - seek.seconds * format.sampleRate;
   run.firstFrame = frameAt(startSeconds);
   if (headers.container === 'mp4') run.endFrame = frameAt(headers.seconds ?? Infinity);

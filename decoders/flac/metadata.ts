@@ -61,7 +61,8 @@ function streamInfo(bytes: Buffer): StreamInfo {
 
 /** The points around `target`, with positions counted from the first block of audio. */
 function pointsAround(table: Buffer, target: number): (Point | undefined)[] {
-  const numberAt = (at: number) => table.readUInt32BE(at) * 2 ** 32 + table.readUInt32BE(at + 4);
+  const numberAt = (at: number): number =>
+    table.readUInt32BE(at) * 2 ** 32 + table.readUInt32BE(at + 4);
   let before: Point | undefined;
   for (let at = 0; at + POINT_BYTES <= table.length; at += POINT_BYTES) {
     const point = { frame: numberAt(at), position: numberAt(at + 8) };

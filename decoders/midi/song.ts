@@ -12,7 +12,7 @@ const STEPS_A_TURN = 20_000;
 const TEXT = 1;
 const TRACK_NAME = 3;
 
-export interface Song {
+interface Song {
   score: Score;
   seconds: number;
   /** The first thing found wrong. All that was readable is in the score. */

@@ -13,7 +13,7 @@ interface Encoding {
 }
 
 /** One NaN or infinity would silence every recursive filter after it for good. */
-const finite = (value: number) => (Number.isFinite(value) ? value : 0);
+const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
 
 const unsigned8: Convert = (view, at, step, out, frames) => {
   for (let i = 0; i < frames; i++, at += step) out[i] = (view.getUint8(at) - 128) / 2 ** 7;

@@ -22,7 +22,7 @@ export interface Container {
   readLayout(cursor: Cursor): Promise<Layout>;
 }
 
-export const FIRST_CHUNK = 12;
+const FIRST_CHUNK = 12;
 const MAX_CHUNKS = 4096;
 
 interface Chunk {

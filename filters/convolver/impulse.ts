@@ -13,7 +13,7 @@ const SCALED_PIECE_FRAMES = 16_384;
 const SLICE_MS = 2;
 
 /** A file's responses at the music's rate. */
-export interface Impulse {
+interface Impulse {
   readonly responses: Float32Array[];
   /** The taps that come before time 0. */
   readonly leadFrames: number;

@@ -1,7 +1,7 @@
 import type { ConvolverRoute } from 'chainplay/dsp';
 
 /** How a file's responses meet the music's channels. */
-export interface Routing {
+interface Routing {
   /** Of the output. */
   readonly channels: number;
   /** `response` is a channel of the file; without one, the sound passes unchanged. */

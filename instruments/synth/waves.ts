@@ -6,7 +6,7 @@ const MOST_HARMONICS = 128;
 const GROWTH = 1.2;
 
 const listed =
-  (...levels: number[]) =>
+  (...levels: number[]): ((harmonic: number) => number) =>
   (harmonic: number): number =>
     levels[harmonic - 1] ?? 0;
 

@@ -57,7 +57,7 @@ export function wavHeader(format: Format, depth: Depth, dataBytes?: number): Buf
       sizes.writeBigUInt64LE(BigInt(size), 8 * i);
     }
   }
-  const field = (size: number) => (isRf64 || dataBytes === undefined ? MAX_UINT32 : size);
+  const field = (size: number): number => (isRf64 || dataBytes === undefined ? MAX_UINT32 : size);
   const fact = Buffer.alloc(4);
   fact.writeUInt32LE(field(frames));
   return Buffer.concat([

@@ -1,5 +1,5 @@
 /** What the server said of a stream at one moment. */
-export interface Reading {
+interface Reading {
   readonly atMs: number;
   /** The frames it had passed to the device. */
   readonly read: number;

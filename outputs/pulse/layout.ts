@@ -48,7 +48,11 @@ export function channelMap({ channels }: Format): Uint32Array {
 }
 
 /** A `pa_buffer_attr`. One frame starts the stream, so that the shortest piece is played. */
-export function bufferAttributes(format: Format, frames: number, periodFrames: number) {
+export function bufferAttributes(
+  format: Format,
+  frames: number,
+  periodFrames: number,
+): Uint32Array {
   const frameBytes = 4 * format.channels;
   const [target, request] = [frames * frameBytes, periodFrames * frameBytes];
   return Uint32Array.of(SERVER_DEFAULT, target, frameBytes, request, SERVER_DEFAULT);

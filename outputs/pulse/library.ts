@@ -4,7 +4,7 @@ import koffi from 'koffi';
 export type Pointer = bigint;
 
 /** The fields of `pa_timing_info` that are used. Indexes are in bytes. */
-export interface TimingInfo {
+interface TimingInfo {
   readonly sinkMicroseconds: number;
   readonly playing: number;
   readonly writeIndexCorrupt: number;
@@ -41,8 +41,11 @@ function openLibrary(): ReturnType<typeof koffi.load> {
 function bind() {
   const library = openLibrary();
   const ptr = 'void *';
-  const declare = (name: string, result: string, ...params: string[]) =>
-    library.func(`pa_${name}`, result, params);
+  const declare = (
+    name: string,
+    result: string,
+    ...params: string[]
+  ): ReturnType<typeof library.func> => library.func(`pa_${name}`, result, params);
   return {
     strerror: declare('strerror', 'str', 'int'),
     timevalAge: declare('timeval_age', 'uint64', ptr),

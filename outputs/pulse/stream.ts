@@ -122,7 +122,7 @@ export class PulseStream implements OutputInstance {
   async drain(): Promise<void> {
     this.#send();
     if (this.#paused) this.resume();
-    const queuedMs = () => (1000 * this.delay()) / this.format.sampleRate;
+    const queuedMs = (): number => (1000 * this.delay()) / this.format.sampleRate;
     await this.#connection.complete(pa.streamDrain(this.#stream, null, null), LOST, queuedMs());
     await sleep(queuedMs());
   }
@@ -233,7 +233,8 @@ export class PulseStream implements OutputInstance {
     const pointer = pa.streamTiming(this.#stream);
     const info = pointer && decodeTiming(pointer);
     if (!info || info.readIndexCorrupt || info.writeIndexCorrupt) return false;
-    const frameAt = (index: number) => this.#written - (info.writeIndex - index) / this.#frameBytes;
+    const frameAt = (index: number): number =>
+      this.#written - (info.writeIndex - index) / this.#frameBytes;
     this.#clock.update({
       atMs: performance.now() - Number(pa.timevalAge(pointer)) / 1000,
       read: Math.floor(frameAt(info.readIndex)),

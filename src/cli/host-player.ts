@@ -8,7 +8,7 @@ import { type ListeningFlags, runOptions } from './flags.js';
 import { NowPlaying } from './now-playing.js';
 import type { Run } from './run.js';
 
-export interface Hosting {
+interface Hosting {
   /** A daemon needs the socket, and stays when the music ends. */
   isDaemon: boolean;
   recovers?: boolean;

@@ -10,7 +10,7 @@ import type { Run } from './run.js';
 /** How long a player may take to answer at the start, or to quit. */
 const ANSWER_MS = 5000;
 
-export interface ScreenRequest {
+interface ScreenRequest {
   inputs: string[];
   flags: ListeningFlags;
   /** The command that declared the flags. */

@@ -38,7 +38,8 @@ function speakers(channels: number): string[] {
 
 function route(speaker: string, channel: number, targets: string[]): Gains {
   if (targets.includes(speaker)) return { [speaker]: 1 };
-  const fits = (gains: Gains) => Object.keys(gains).every((name) => targets.includes(name));
+  const fits = (gains: Gains): boolean =>
+    Object.keys(gains).every((name) => targets.includes(name));
   // Channels past the eighth have no agreed place: they are taken for left and right pairs.
   return STAND_INS[speaker]?.find(fits) ?? { [channel % 2 ? 'R' : 'L']: HALF_POWER };
 }

@@ -20,7 +20,8 @@ export interface Listing {
 }
 
 const isNative = (name: string): boolean => /^(ladspa|dssi):/i.test(name);
-const nativeCatalog = () => import('./native/native-catalog.js');
+const nativeCatalog = (): Promise<typeof import('./native/native-catalog.js')> =>
+  import('./native/native-catalog.js');
 
 export const isPath = (name: string): boolean =>
   !isNative(name) && (/[\\/]/.test(name) || PLUGIN_FILE.test(name));

@@ -20,7 +20,7 @@ export function loadStage(catalog: Catalog, name: string): Promise<LoadedPlugin<
   return catalog.load(name, 'filter', 'instrument');
 }
 
-export interface FilterServices {
+interface FilterServices {
   reporter: Reporter;
   decoders: Decoders;
   /** Hears of each file that the filter depends on. */

@@ -88,10 +88,10 @@ export async function startDecoder(
   return {
     format,
     decoder: plugin.name,
-    get duration() {
+    get duration(): number | undefined {
       return Number.isFinite(running.duration) ? running.duration : undefined;
     },
-    get currentTitle() {
+    get currentTitle(): string | undefined {
       return typeof running.title === 'string' ? running.title : undefined;
     },
     codec: running.codec,

@@ -11,7 +11,7 @@ import { ASK_FOR_TITLES, type StreamContext, StreamTrack } from './stream-track.
 /** Of the addresses tried for one track. This also bounds how deep lists can lead to lists. */
 const MOST_ADDRESSES = 32;
 
-export interface UrlContext extends Pick<StreamContext, 'decode'> {
+interface UrlContext extends Pick<StreamContext, 'decode'> {
   readonly reporter: Reporter;
   readonly timeouts?: Partial<Timeouts>;
   /** Ends the opening, and has no effect after it. */
@@ -36,8 +36,10 @@ async function openOne(
 ): Promise<OpenTrack | FetchedPlaylist> {
   const address = parseAddress(url);
   const patience = new Patience(timeouts);
-  const logAt = (level: LogLine['level']) => (text: string) =>
-    reporter.log({ level, source: withoutPassword(url), text });
+  const logAt =
+    (level: LogLine['level']): ((text: string) => void) =>
+    (text: string) =>
+      reporter.log({ level, source: withoutPassword(url), text });
   const context = { address, patience, decode, warn: logAt('warn'), inform: logAt('info') };
   try {
     return await patience.during(signal, async () => {

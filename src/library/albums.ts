@@ -8,13 +8,13 @@ const UNKNOWN = 'Unknown artist';
 const DISC_FOLDER = /^(?:cd|dis[ck])[\s_.-]*(\d{1,3})(?!\d)/i;
 const GUESTS = /\s[([]?(feat\.?|ft\.|featuring)\s.*/i;
 
-export interface Album {
+interface Album {
   title: string;
   year?: number;
   tracks: Track[];
 }
 
-export interface Artist {
+interface Artist {
   name: string;
   albums: Album[];
 }

@@ -9,7 +9,7 @@ import type { Progress, ScanNews, ScanRequest } from './scan/messages.js';
 
 const FRESH_MS = 5 * 60_000;
 
-export interface LibraryEvents {
+interface LibraryEvents {
   /** The collection, the folders or the progress is new. */
   changed(): void;
   warn(text: string): void;

@@ -9,7 +9,7 @@ import { StreamClock } from './stream-clock.js';
 const CONTAINER = /^(ID3|OggS|fLaC|RIFF|FORM|FLV|NSV|.E\xdf\xa3|....ftyp)/s;
 
 /** Hears of a title, and how far into this connection's audio it starts, if that is known. */
-export type TitleListener = (title: string, seconds: number | undefined) => void;
+type TitleListener = (title: string, seconds: number | undefined) => void;
 
 /**
  * The audio of one connection to a station. When the connection fails, the audio simply ends, so

@@ -33,8 +33,8 @@ async function outputPortsOf(unit: Unit): Promise<Map<string, number>> {
   const descriptor = plugins.find((plugin) => plugin.label === label) as Descriptor;
   const numbers = portsOf(descriptor, 'control out');
   // With a copy of the plugin for each channel, the first one speaks for all.
-  const names = (id: string, i: number) =>
-    [id, `${id}_1`].map((name) => [name, numbers[i]] as const);
+  const names = (id: string, i: number): [string, number][] =>
+    [id, `${id}_1`].map((name) => [name, numbers[i]]);
   return new Map(idsOf(descriptor.ports, numbers).flatMap(names));
 }
 

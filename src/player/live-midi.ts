@@ -8,7 +8,7 @@ import type { Pipeline } from './pipeline.js';
 /** With nothing else playing, the device is let go this long after the last message. */
 const IDLE_MS = 30_000;
 
-export interface LiveMidiContext extends Pick<Assembly, 'rack' | 'reporter'> {
+interface LiveMidiContext extends Pick<Assembly, 'rack' | 'reporter'> {
   pipeline: Pipeline;
   isStopped(): boolean;
   isPaused(): boolean;

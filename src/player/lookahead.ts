@@ -4,7 +4,7 @@ import { AHEAD_SECONDS, type TrackReader } from './track-reader.js';
 /** Bounds the decoders that a run of very short tracks keeps open. */
 const MOST_UPCOMING = 8;
 
-export interface LookaheadContext {
+interface LookaheadContext {
   queue: Queue;
   /** Whether more is on its way into the queue. */
   isLoading(): boolean;

@@ -8,7 +8,7 @@ import type { Mixing } from './mixing.js';
 import type { Rack } from './rack/rack.js';
 import { type ReaderEvents, TrackReader } from './track-reader.js';
 
-export interface OpenContext extends Omit<ReaderEvents, 'onError'> {
+interface OpenContext extends Omit<ReaderEvents, 'onError'> {
   decoders: Decoders;
   reporter: Reporter;
   mixing: Mixing;

@@ -14,7 +14,7 @@ const MOST_GROWN_SECONDS = 0.5;
 /** An output may tell of an underrun this long after it happened. */
 const UNDERRUN_NOTICE_MS = 400;
 
-export interface OutletContext {
+interface OutletContext {
   output: OutputChoice;
   bufferSeconds: number;
   reporter: Reporter;

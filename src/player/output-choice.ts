@@ -17,7 +17,7 @@ function automatic(catalog: Catalog): OutputChoice {
   let chosen: Configured<'output'> | undefined;
   let hasWarned = false;
   return {
-    get name() {
+    get name(): string {
       return chosen?.loaded.plugin.name ?? 'auto';
     },
     async open(request) {

@@ -19,7 +19,7 @@ import type { Waker } from './waker.js';
 const STRETCH_MS = 10;
 const SILENCE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
-export interface PipelineParts {
+interface PipelineParts {
   queue: Queue;
   decoders: Decoders;
   rack: Rack;

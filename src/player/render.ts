@@ -9,7 +9,7 @@ import { Pipeline } from './pipeline.js';
 import { Queue } from './queue.js';
 import { Timeline } from './timeline.js';
 
-export interface RenderProgress {
+interface RenderProgress {
   path: string;
   /** Of the track among `count`, from 0. */
   index: number;
@@ -18,7 +18,7 @@ export interface RenderProgress {
   duration?: number;
 }
 
-export interface RenderOptions extends SoundOptions {
+interface RenderOptions extends SoundOptions {
   inputs: readonly string[];
   /** The file to write; `-` for raw samples on stdout. */
   path: string;

@@ -5,7 +5,7 @@ import type { Pacer } from './pacer.js';
 
 export type Kind = 'file' | 'folder';
 
-export interface Found {
+interface Found {
   path: string;
   kind: Kind;
 }

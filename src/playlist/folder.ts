@@ -8,7 +8,7 @@ import { formatByName, isAudioName } from './kinds.js';
 import type { Pacer } from './pacer.js';
 import type { List, Shelf } from './shelf.js';
 
-export type Find = { file: string; isMissing: boolean } | { sheet: List };
+type Find = { file: string; isMissing: boolean } | { sheet: List };
 
 export interface WalkContext {
   shelf: Shelf;

@@ -6,7 +6,7 @@ import { type EmbeddedCue, readEmbeddedCue } from './formats/flac-cue.js';
 import type { Details } from './formats/item.js';
 import { guessFormat, headText } from './kinds.js';
 
-export interface Contents {
+interface Contents {
   isList?: boolean;
   /** The tracks of a cue sheet within the file. */
   tracks?: Details[];

@@ -56,7 +56,7 @@ export interface List extends Origin {
   isRemote: boolean;
 }
 
-export interface ShelfEvents {
+interface ShelfEvents {
   onProblem(subject: string, message: string): void;
   onList?(path: string): void;
 }

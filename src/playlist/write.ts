@@ -16,7 +16,7 @@ type Writer = (placed: Placed[]) => Iterable<string>;
 
 const WRITERS: Record<string, Writer> = { m3u: writeM3u, pls: writePls, xspf: writeXspf };
 
-export interface WriteOptions {
+interface WriteOptions {
   /** Replace the file if it exists. */
   force?: boolean;
 }

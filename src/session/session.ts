@@ -24,7 +24,7 @@ export interface RunOptions extends PlayerOptions {
   startSeconds?: number;
 }
 
-export interface SessionRequest {
+interface SessionRequest {
   options: RunOptions;
   /** Only the player that has the socket saves, so that two never write over each other. */
   saves: boolean;

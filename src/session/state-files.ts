@@ -10,7 +10,7 @@ import { parseVersioned, STATE_VERSION as version } from './stored-file.js';
 const LINES_A_TURN = 500;
 
 /** `settings.json` */
-export interface SavedSettings {
+interface SavedSettings {
   settings: Settings;
   /** What flags made different in the last run. Only a restart after a crash uses it. */
   run: { settings: Partial<Settings>; options: FixedOptions };
@@ -26,7 +26,7 @@ export interface SavedPosition {
 }
 
 /** `queue.jsonl`: a line with the version and the count, then an entry a line. */
-export interface SavedQueue {
+interface SavedQueue {
   entries: Entry[];
   /** While shuffled, the indexes in the order of play. */
   order?: number[];

@@ -4,7 +4,7 @@ import type { Look, Style, Theme } from './theme.js';
 
 export type Span = readonly [text: string, style?: Style];
 
-export interface Fit {
+interface Fit {
   /** The cells that the text may take; by default, those up to the right edge. */
   width?: number;
   align?: 'left' | 'center' | 'right';

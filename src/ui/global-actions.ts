@@ -3,7 +3,7 @@ import { completePath } from './complete-path.js';
 import type { Action, Actions, Context } from './view.js';
 
 /** What only the screen as a whole can do. */
-export interface Controls {
+interface Controls {
   readonly viewNames: readonly string[];
   stepView(by: number): void;
   help(): void;

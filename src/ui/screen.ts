@@ -32,7 +32,7 @@ import { VIEWS } from './views.js';
 
 const LEAST_FRAME_MS = 16;
 
-export interface ScreenOptions {
+interface ScreenOptions {
   /** The player ran before, so what it has logged so far is no news. */
   isAttached: boolean;
   quit(): void;
@@ -119,7 +119,7 @@ export class Screen implements Context {
     this.open((done) => new Prompt(request, done));
 
   readonly pick = <T>(request: PickRequest<T>): Promise<T | undefined> =>
-    this.open((done) => new Picker(request, done));
+    this.open((done) => new Picker(request, done, this.redraw));
 
   readonly show = (name: string): void => {
     if (name === this.shown || !this.views.has(name)) return;

@@ -30,8 +30,8 @@ export function isOgg(first: Buffer): boolean {
  * backwards: 41 bits each with 32 of them zero, after a count of 6 bits.
  */
 function vorbisModes(setup: Buffer): number[] {
-  const bit = (at: number) => (setup[at >> 3] >> (at & 7)) & 1;
-  const field = (from: number, width: number) =>
+  const bit = (at: number): number => (setup[at >> 3] >> (at & 7)) & 1;
+  const field = (from: number, width: number): number =>
     Array.from({ length: width }, (_, i) => bit(from + i) * 2 ** i).reduce((a, b) => a + b);
   let at = setup.length * 8 - 1;
   while (at > 0 && !bit(at)) at--;
@@ -103,7 +103,7 @@ function flacFrames(head: Buffer): number {
 
 function flac(first: Buffer): Codec {
   const { sampleRate, channels, bits } = parseStreamInfo(first.subarray(17));
-  const addHeader = (packet: Buffer) => packet[0] >= 0x80;
+  const addHeader = (packet: Buffer): boolean => packet[0] >= 0x80;
   return {
     name: 'flac',
     sampleRate,

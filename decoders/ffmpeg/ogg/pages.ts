@@ -42,7 +42,10 @@ export function withoutEndMark(page: Buffer): Buffer {
 }
 
 /** Calls `visit` with each packet's part on this page, and whether the packet ends with it. */
-export function eachPart(page: Buffer, visit: (from: number, to: number, ends: boolean) => void) {
+export function eachPart(
+  page: Buffer,
+  visit: (from: number, to: number, ends: boolean) => void,
+): void {
   const body = HEADER_BYTES + page[26];
   for (let at = HEADER_BYTES, from = body, to = body; at < body; at++) {
     to += page[at];

@@ -41,9 +41,14 @@ async function bisect(
   return low;
 }
 
-async function findEnd(bytes: Bytes, link: Link, from: number, size: number) {
+async function findEnd(
+  bytes: Bytes,
+  link: Link,
+  from: number,
+  size: number,
+): Promise<{ end: number; granule: number }> {
   const readThrough = bytes.source.path !== undefined && size <= READ_THROUGH_BYTES;
-  const inLink = (page: Page) => link.serials.has(page.serial);
+  const inLink = (page: Page): boolean => link.serials.has(page.serial);
   const near = readThrough
     ? from
     : await bisect(bytes, [from, size], () => true, inLink, size - SCAN_BYTES);
@@ -82,9 +87,14 @@ export async function survey(bytes: Bytes, start: number, size: number): Promise
 }
 
 /** The position of the link's last page that ends at or before `granule`, if there is one. */
-export async function findPage(bytes: Bytes, link: Link, extent: Extent, granule: number) {
-  const counts = (page: Page) => page.serial === link.serial && page.granule > 0;
-  const before = (page: Page) => page.granule <= granule;
+export async function findPage(
+  bytes: Bytes,
+  link: Link,
+  extent: Extent,
+  granule: number,
+): Promise<number | undefined> {
+  const counts = (page: Page): boolean => page.serial === link.serial && page.granule > 0;
+  const before = (page: Page): boolean => page.granule <= granule;
   const near = await bisect(bytes, [extent.position, extent.end], counts, before);
   const reader = new PageReader(bytes, near);
   let found: number | undefined;

@@ -37,7 +37,8 @@ class OggTrack {
   /** Starts at `frame`, given the first link, which the reader has just read. */
   async begin(first: Link, extents: Extent[], frame: number): Promise<void> {
     const { sampleRate } = first.codec;
-    const lengthOf = (link: Extent) => Math.round((link.frames * sampleRate) / link.sampleRate);
+    const lengthOf = (link: Extent): number =>
+      Math.round((link.frames * sampleRate) / link.sampleRate);
     let index = 0;
     this.#skipFrames = frame;
     while (index < extents.length - 1 && this.#skipFrames >= lengthOf(extents[index])) {
@@ -114,7 +115,7 @@ class OggTrack {
     this.#pages = pages;
     this.#bits = codec.bits;
     this.title = link.title ?? '';
-    const frameAt = (granule: number) =>
+    const frameAt = (granule: number): number =>
       Math.round(((granule - pages.origin - codec.preSkip) * sampleRate) / codec.sampleRate);
     run.firstFrame = frameAt(knownFirstGranule ?? firstGranule(link, pages)) + this.#skipFrames;
 
@@ -170,7 +171,7 @@ export async function openOgg(
     duration: size === undefined ? undefined : seconds,
     codec: first.codec.name,
     bits: first.codec.bits,
-    get title() {
+    get title(): string {
       return track.title;
     },
     read: (into) => track.read(into),

@@ -3,7 +3,7 @@ import type { Score, Transport } from '../../plugin/index.js';
 type Tempo = Score['tempos'][number];
 
 /** A stretch of the timeline with one tempo and metre. */
-export interface Stretch {
+interface Stretch {
   readonly marker: number;
   /** The time at `marker`. */
   readonly tempo: Tempo;

@@ -14,7 +14,7 @@ const RESTING = new Map([
 ]);
 
 /** Where a control change goes. */
-export interface Destinations {
+interface Destinations {
   event(data: MidiData): void;
   /** `share` is of the way through the port's range. */
   port(port: number, share: number): void;

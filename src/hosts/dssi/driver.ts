@@ -33,7 +33,12 @@ function mappingsOf(extension: Extension, handle: Pointer, descriptor: Descripto
   return mappings;
 }
 
-function configure(extension: Extension, handle: Pointer, key: string, value: string) {
+function configure(
+  extension: Extension,
+  handle: Pointer,
+  key: string,
+  value: string,
+): string | null {
   if (!extension.configure) return 'it takes no such keys';
   const answer = extension.configure(handle, key, value);
   if (!answer) return null;

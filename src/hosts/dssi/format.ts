@@ -35,7 +35,11 @@ export interface DssiPlugin extends PortPlugin {
   readonly programs: Pick<ProgramList, 'all' | 'active'>;
 }
 
-function blueprintOf(library: string, descriptor: DssiDescriptor, limits: TimeLimits) {
+function blueprintOf(
+  library: string,
+  descriptor: DssiDescriptor,
+  limits: TimeLimits,
+): { blueprint: DssiBlueprint; loaded: DssiPlugin } {
   const { hasPrograms } = descriptor;
   const extra = { ...(hasPrograms && PROGRAM_PARAMS), ...MIDI_PARAMS };
   const blueprint: DssiBlueprint = {

@@ -17,7 +17,13 @@ export interface DssiBlueprint extends Blueprint<DssiDriver> {
   programs: ProgramList;
 }
 
-async function start(blueprint: DssiBlueprint, context: InstrumentContext) {
+interface Started {
+  connection: Connection<DssiDriver>;
+  performer: Performer;
+  methods: Omit<FilterInstance, 'playSamples'>;
+}
+
+async function start(blueprint: DssiBlueprint, context: InstrumentContext): Promise<Started> {
   const connection = await Connection.open(blueprint, context);
   const { sandbox, ports } = connection;
   const address = BigInt(await sandbox.ask('placeEvents', ports.end));
@@ -30,7 +36,7 @@ async function start(blueprint: DssiBlueprint, context: InstrumentContext) {
     const { bank, program, name } = patch.program;
     return [{ id: 'program', label: 'Playing', value: 128 * bank + program, text: name }];
   };
-  const methods: Omit<FilterInstance, 'playSamples'> = {
+  const methods: Started['methods'] = {
     latency: connection.latency,
     rampStepFrames: RAMP_STEP_FRAMES,
     uninit: () => connection.close(),

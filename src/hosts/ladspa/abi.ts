@@ -66,8 +66,10 @@ export function readDescriptor(address: Pointer): Descriptor {
   if (portCount > MOST_PORTS) throw new Error(`${label} has over ${MOST_PORTS} ports`);
   if (portCount > 0 && !portKinds) throw new Error(`${label} does not describe its ports`);
   const ports = Array.from({ length: portCount }, (_, i): Port => {
-    const item = (list: Pointer | null, type: string | typeof hintType) =>
-      list && koffi.decode(list, i * koffi.sizeof(type), type);
+    const item = (
+      list: Pointer | null,
+      type: string | typeof hintType,
+    ): ReturnType<typeof koffi.decode> => list && koffi.decode(list, i * koffi.sizeof(type), type);
     const kind = item(portKinds, 'int');
     const { hints = 0, lower, upper } = item(portHints, hintType) ?? {};
     return {

@@ -18,7 +18,10 @@ export interface Descriptor extends Described {
 }
 
 /** The numbers of the ports of one sort. */
-export function portsOf({ ports }: Descriptor, sort: `${'audio' | 'control'} ${'in' | 'out'}`) {
+export function portsOf(
+  { ports }: Descriptor,
+  sort: `${'audio' | 'control'} ${'in' | 'out'}`,
+): number[] {
   const [isAudio, isInput] = [sort.startsWith('audio'), sort.endsWith('in')];
   return [...ports.keys()].filter(
     (port) => ports[port].isAudio === isAudio && ports[port].isInput === isInput,

@@ -7,7 +7,7 @@ import type { SharedMemory } from './driver.js';
 import { checked, isLinux, libc, type Pointer } from './libc.js';
 
 /** Only the pages that are touched take memory. */
-export const SHARED_BYTES = 48 << 20;
+const SHARED_BYTES = 48 << 20;
 const MESSAGE_BYTES = 16 << 20;
 const LENGTH_BYTES = 4;
 

@@ -6,7 +6,7 @@ import { Timeout, withWatchdog } from './watchdog.js';
 
 const MOST_WAIT_SECONDS = 30;
 
-export interface ScriptScopeOptions extends ScopeEvents {
+interface ScriptScopeOptions extends ScopeEvents {
   limits: TimeLimits;
   ownsStdout: boolean;
   explain(error: unknown): string;

@@ -45,7 +45,7 @@ async function inputAt(uri: string): Promise<string> {
   }
 }
 
-export interface PlayerParts {
+interface PlayerParts {
   engine: Engine;
   dispatch: Dispatch;
   metadata(): unknown;
@@ -56,7 +56,7 @@ export interface PlayerParts {
 export function playerMembers({ engine, dispatch, metadata, onError }: PlayerParts): Members {
   const { order, queue, state$, track$ } = engine;
   const tell = (...command: Parameters<Dispatch>): void => void dispatch(...command).catch(onError);
-  const able = (get: () => boolean) => ({ signature: 'b', get });
+  const able = (get: () => boolean): Members['properties'][string] => ({ signature: 'b', get });
   const hasTracks = (): boolean => queue.length > 0;
   const canSeek = (): boolean => Boolean(track$.value && !track$.value.isLive);
   const canGoNext = (): boolean =>

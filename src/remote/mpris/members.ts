@@ -56,7 +56,7 @@ export function interfaceOf({ name, properties, methods, signals = {} }: Members
     });
   }
   const answering =
-    ({ call }: Method) =>
+    ({ call }: Method): ((...values: never[]) => Promise<void>) =>
     async (...values: never[]): Promise<void> => {
       try {
         await call(...values);

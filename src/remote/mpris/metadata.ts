@@ -13,7 +13,7 @@ const MOST_CHARACTERS = 1000;
 /** Far inside what 64 bits of microseconds hold, whatever a playlist claims. */
 const MOST_SECONDS = 1e9;
 
-export type Shown = Pick<QueueEntry, 'id' | 'path' | 'title' | 'artist' | 'album' | 'duration'>;
+type Shown = Pick<QueueEntry, 'id' | 'path' | 'title' | 'artist' | 'album' | 'duration'>;
 
 /** The track being heard, else the one that playing would start with, as after a stop. */
 export function shownTrack({ track$, order }: Engine): Shown | undefined {

@@ -10,7 +10,7 @@ import { drawProgress, drawTrack } from './transport.js';
 /** The rows of the frame, in the order in which a growing terminal gets them. */
 const NEEDS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
 
-export interface Scene {
+interface Scene {
   context: Context;
   views: ReadonlyMap<string, View>;
   shown: string;

@@ -7,7 +7,7 @@ import type { Cursor } from './cursor.js';
 export const LAMP_CELLS = 3;
 const HEAVY_LOAD = 0.5;
 
-export const percent = (load: number): string => `${(100 * load).toFixed(load < 0.1 ? 1 : 0)}%`;
+const percent = (load: number): string => `${(100 * load).toFixed(load < 0.1 ? 1 : 0)}%`;
 
 /** Each state has its own shape and word, so none rests on colour. */
 function stateOf(filter: FilterStatus, isEnabled: boolean): [lamp: Span, note: Span] {

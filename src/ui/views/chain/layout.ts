@@ -3,7 +3,7 @@ import type { Canvas } from '../../canvas.js';
 const LEAST_SPLIT_CELLS = 60;
 const [LEAST_CURVE_ROWS, GOOD_CURVE_ROWS, MOST_CURVE_ROWS] = [7, 12, 37];
 
-export interface Needs {
+interface Needs {
   filterRows: number;
   controlRows(width: number): number;
   hasCurve: boolean;
@@ -12,7 +12,7 @@ export interface Needs {
 }
 
 /** A pane that is not shown is empty. */
-export type Panes = Record<'filters' | 'rule' | 'controls' | 'curve', Canvas>;
+type Panes = Record<'filters' | 'rule' | 'controls' | 'curve', Canvas>;
 
 /** The curve goes under the controls, or under the filters if that spares scrolling. */
 export function panesOf(canvas: Canvas, needs: Needs): Panes {

@@ -3,7 +3,7 @@ import type { ParamStatus } from '../../../player/rack/status.js';
 export { positionOf as shareOf } from '../../../system/scale.js';
 
 /** What a slider needs of a number's declaration. */
-export type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale'>;
+type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale'>;
 
 export type Stride = 'fine' | 'normal' | 'coarse';
 

@@ -7,7 +7,7 @@ import { decodePicture, type Picture } from './picture.js';
 
 const MOST_MS = 15_000;
 
-export interface Extras {
+interface Extras {
   lyrics: LyricLine[];
   cover?: Picture;
   /** Each names a file that is there but could not be used, and why. */

@@ -6,7 +6,7 @@ const TALL_ROWS = 30;
 const LEAST_CELLS_FOR_COVER = 40;
 const LEAST_LYRIC_ROWS = 3;
 
-export interface Contents {
+interface Contents {
   /** The cover's cells across for each one down; none without a cover. */
   aspect?: number;
   hasLyrics: boolean;
@@ -15,7 +15,7 @@ export interface Contents {
 }
 
 /** A pane that has no room, or nothing to show, is empty. */
-export type Panes = Record<'cover' | 'heading' | 'lyrics' | 'spectrum' | 'levels', Canvas>;
+type Panes = Record<'cover' | 'heading' | 'lyrics' | 'spectrum' | 'levels', Canvas>;
 
 function coverIn(area: Canvas, aspect: number | undefined): Canvas {
   if (!aspect || area.width < LEAST_CELLS_FOR_COVER) return area.region(0, 0, 0, 0);
