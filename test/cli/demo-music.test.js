@@ -2,11 +2,10 @@ import { gainToDb } from 'chainplay/dsp';
 import { parseBuffer } from 'music-metadata';
 import { expect, test } from 'vitest';
 import { demoWav } from '../../src/cli/demo-music.js';
-import { deinterleave, rms } from '../support/signals.js';
+import { deinterleave, peak, rms } from '../support/signals.js';
 
 const bytes = Buffer.from(demoWav());
 const channels = deinterleave(bytes.subarray(44), 2, 16);
-const peak = (samples) => samples.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 test('the demo is a CD-quality WAV, the same each time', async () => {
   const { format } = await parseBuffer(bytes);

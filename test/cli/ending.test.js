@@ -3,12 +3,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { album } from '../decoders/fixtures.js';
+import { needsAlsaOnPulse } from '../support/alsa.js';
 import { runCli, startCli } from '../support/cli.js';
 import { skipUnless } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
 import { noise } from '../support/signals.js';
 import { soundServer, until } from '../support/sound-server.js';
-import { needsAlsaOnPulse } from './alsa.js';
 import { filterThat, linesOf, SONG } from './fixtures.js';
 
 const SLOW = filterThat('slow', 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20)');

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
+import { needsAlsaOnPulse } from '../support/alsa.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { maxDifference, noise, wav } from '../support/signals.js';
 import { soundServer } from '../support/sound-server.js';
-import { needsAlsaOnPulse } from './alsa.js';
 import { flac, linesOf } from './fixtures.js';
 
 const FRAMES = 50_001;

@@ -1,9 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import ffmpeg from '../../decoders/ffmpeg.js';
 import { openFileSource } from '../../src/system/file-source.js';
+import { isRunning } from '../support/processes.js';
 import { builds, open, readAll } from './decode.js';
 import { album, file, music } from './fixtures.js';
 
@@ -14,16 +15,6 @@ function watched(program) {
   const path = file('ffmpeg', `#!/bin/sh\necho $$ >> "$0.pids"\nexec '${program}' "$@"\n`);
   chmodSync(path, 0o755);
   return { path, pids: () => readFileSync(`${path}.pids`, 'utf8').trim().split('\n').map(Number) };
-}
-
-function isRunning(pid) {
-  try {
-    process.kill(pid, 0);
-    // Where nothing reaps orphans, one that has ended stays listed as a zombie.
-    return !existsSync('/proc/self') || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
 }
 
 /** A process in a group of its own that opens the song, and plays it out on SIGINT. */

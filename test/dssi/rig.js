@@ -1,26 +1,15 @@
+import { END, midiFile as standardFile, track } from '../decoders/midi-writer.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { deinterleave } from '../support/signals.js';
 
 export const RATE = 48_000;
 
-function varying(number) {
-  const bytes = [number & 127];
-  for (let rest = number >> 7; rest > 0; rest >>= 7) bytes.unshift(128 | (rest & 127));
-  return bytes;
-}
-
 /** A MIDI file in which a tick is a frame. Each event is `[frame, ...bytes]`. */
 export function midiFile(events, endFrame) {
-  const all = [...events, [endFrame, 0xff, 0x2f, 0]];
-  const body = all.flatMap(([frame, ...data], i) => [
-    ...varying(frame - (all[i - 1]?.[0] ?? 0)),
-    ...data,
-  ]);
-  const head = Buffer.from('MThd\0\0\0\x06\0\0\0\x01..MTrk....', 'latin1');
-  head.writeUInt16BE(RATE / 2, 12);
-  head.writeUInt32BE(body.length, 18);
-  return Buffer.concat([head, Buffer.from(body)]);
+  const all = [...events, [endFrame, ...END]];
+  const deltas = all.map(([frame, ...data], i) => [frame - (all[i - 1]?.[0] ?? 0), ...data]);
+  return standardFile([track(...deltas)], { type: 0, division: RATE / 2 });
 }
 
 /** Renders `events` on an instrument. Adds the output's channels to the result. */

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import echo from '../../filters/echo.js';
 import { conformance } from '../support/conformance.js';
 import { needs } from '../support/needs.js';
-import { maxDifference, noise, sine } from '../support/signals.js';
-import { impulse, peak, play, RATE, sharpest, sox, steady, tone } from './run-filter.js';
+import { maxDifference, noise, peak, sine } from '../support/signals.js';
+import { impulse, play, RATE, sharpest, sox, steady, tone } from './run-filter.js';
 
 conformance('echo');
 

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import limiter from '../../filters/limiter.js';
 import { conformance } from '../support/conformance.js';
-import { maxDifference, noise, sine } from '../support/signals.js';
-import { decibels, peak, play, RATE, sharpest, steady, tone } from './run-filter.js';
+import { maxDifference, noise, peak, sine } from '../support/signals.js';
+import { decibels, play, RATE, sharpest, steady, tone } from './run-filter.js';
 
 conformance('limiter');
 conformance('limiter,ceiling=-20');

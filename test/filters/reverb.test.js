@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import reverb from '../../filters/reverb.js';
 import { conformance } from '../support/conformance.js';
-import { maxDifference, noise, rms, sine } from '../support/signals.js';
-import { decibels, impulse, peak, play, RATE, sharpest } from './run-filter.js';
+import { maxDifference, noise, peak, rms, sine } from '../support/signals.js';
+import { decibels, impulse, play, RATE, sharpest } from './run-filter.js';
 
 conformance('reverb');
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { Chain } from '../../src/chain/chain.js';
 import { stageOf } from '../chain/rig.js';
-import { deinterleave, wav } from '../support/signals.js';
+import { deinterleave, peak, wav } from '../support/signals.js';
 
 export const RATE = 44100;
 
@@ -44,7 +44,6 @@ export function sox(audio, effect) {
 }
 
 export const decibels = (gain) => 20 * Math.log10(gain);
-export const peak = (channel) => channel.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 export const steady = (frames, value) => new Float32Array(frames).fill(value);
 export const impulse = (frames, value = 1) => new Float32Array(frames).fill(value, 0, 1);
 

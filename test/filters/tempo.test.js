@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import tempo from '../../filters/tempo.js';
 import { conformance } from '../support/conformance.js';
-import { maxDifference, noise, rms, sine } from '../support/signals.js';
-import { peak, play, RATE, sharpest, steady } from './run-filter.js';
+import { maxDifference, noise, peak, rms, sine } from '../support/signals.js';
+import { play, RATE, sharpest, steady } from './run-filter.js';
 
 conformance('tempo');
 conformance('tempo,rate=1.5');

@@ -1,3 +1,5 @@
+import { peak } from '../support/signals.js';
+
 /** The amplitude at `hz`, through a Blackman-Harris window. */
 export function levelAt(samples, hz, sampleRate = 44_100) {
   let [real, imaginary] = [0, 0];
@@ -23,5 +25,4 @@ export function centsOff(samples, hz, sampleRate) {
   return (low + high) / 2;
 }
 
-export const peakOf = (audio) =>
-  Math.max(...audio.map((side) => side.reduce((most, x) => Math.max(most, Math.abs(x)), 0)));
+export const peakOf = (audio) => Math.max(...audio.map(peak));

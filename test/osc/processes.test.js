@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { skipUnless } from '../support/needs.js';
+import { isRunning } from '../support/processes.js';
 import { until } from '../support/sound-server.js';
-import { isRunning, KNOBS, plainUi, playing } from './rig.js';
+import { KNOBS, plainUi, playing } from './rig.js';
 
 const withUi = (file) => KNOBS.replace('params:', `ui: { file: '${file}' }, params:`);
 /** Tells of itself, and then obeys nothing. */

@@ -105,12 +105,3 @@ export async function playing(specs, { files, env, song, isStopped } = {}) {
       }, `a level of ${level}`),
   };
 }
-
-/** A process that has ended but has not been collected counts as gone. */
-export function isRunning(pid) {
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'latin1'));
-  } catch {
-    return false;
-  }
-}

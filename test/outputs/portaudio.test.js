@@ -1,39 +1,18 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 // The built plugin, because the process that it starts cannot run TypeScript.
 import portaudio from '../../dist/outputs/portaudio.js';
-import { loadAddon } from '../../outputs/portaudio/addon.ts';
-import { needs, skipUnless } from '../support/needs.js';
+import { needsAlsa, needsAlsaOnPulse } from '../support/alsa.js';
+import { needs } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
 import { deinterleave, frameNumbers, runs } from '../support/signals.js';
 import { soundServer, until } from '../support/sound-server.js';
 import { behavesAsADevice } from './device-conformance.js';
 import { CD, openOutput, useEnv } from './device-driver.js';
-
-function needsAlsa(context) {
-  skipUnless(context, process.platform === 'linux', 'needs ALSA');
-  try {
-    loadAddon();
-  } catch (error) {
-    skipUnless(context, false, error.message);
-  }
-}
-
-function needsAlsaOnPulse(context) {
-  needsAlsa(context);
-  const folders = [
-    '/usr/lib64',
-    '/usr/lib',
-    ...readdirSync('/usr/lib').map((f) => `/usr/lib/${f}`),
-  ];
-  const plugin = 'alsa-lib/libasound_module_pcm_pulse.so';
-  const found = folders.some((folder) => existsSync(join(folder, plugin)));
-  skipUnless(context, found, "needs ALSA's pulse plugin (libasound2-plugins)");
-}
 
 /** Makes ALSA's default device a file that is written unpaced, and returns its path. */
 function useFileDevice(context) {

@@ -1,11 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
+import { BIN, quoted } from './command-line.js';
 
-export const BIN = fileURLToPath(new URL('../../bin/chainplay.js', import.meta.url));
-
-const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
+export { BIN };
 
 /**
  * Starts the built chainplay in a process group of its own, which ends with the test.

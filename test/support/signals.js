@@ -40,6 +40,10 @@ export function noise(frames, seed = 1, amplitude = 0.5) {
   });
 }
 
+export function peak(samples) {
+  return samples.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
 export function rms(samples) {
   return Math.sqrt(samples.reduce((sum, value) => sum + value * value, 0) / samples.length);
 }

@@ -1,13 +1,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
+import { BIN, quoted } from './command-line.js';
 
-const BIN = fileURLToPath(new URL('../../bin/chainplay.js', import.meta.url));
 const PATIENCE_MS = 15_000;
 const LOOK_MS = 40;
-
-const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
 
 /**
  * A shell in a tmux of its own, whose config, state and socket are in the folder `home`. It needs

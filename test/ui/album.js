@@ -20,10 +20,3 @@ export async function playAlbum(context, { titles, flags = [], ...options } = {}
   await screen.shows('8 kHz 16-bit mono');
   return { ...screen, cwd };
 }
-
-/** The column and row at which `text` is shown, on a screen of narrow characters. */
-export function placeOf(screen, text) {
-  const lines = screen.text().split('\n');
-  const y = lines.findIndex((line) => line.includes(text));
-  return [lines[y].indexOf(text), y];
-}

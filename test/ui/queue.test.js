@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { placeOf, playAlbum } from './album.js';
+import { playAlbum } from './album.js';
+import { placeOf } from './view-driver.js';
 
 const showsOrder = (screen, wanted) =>
   screen.until(() => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { placeOf, playAlbum } from './album.js';
+import { playAlbum } from './album.js';
+import { placeOf } from './view-driver.js';
 
 const COLOR = /\[(\d+;)*([349]\d)(?<![34]9)[;m]/;
 
