@@ -58,6 +58,8 @@ export interface PromptRequest {
 export interface PickRequest<T> {
   title: string;
   items: readonly { label: string; detail?: string; value: T }[];
+  /** Items that take time to find, in place of `items`. Meanwhile the user can type, and choose. */
+  awaited?: Promise<PickRequest<T>['items']>;
   /** The index to start on. */
   selected?: number;
 }

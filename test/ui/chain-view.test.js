@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratch } from '../support/scratch.js';
@@ -86,6 +86,21 @@ test('u puts removed filters back, with their places, values and links', async (
   expect(await settings()).toEqual(before);
   screen.press('u');
   await screen.shows('no removed filter');
+});
+
+test('letters typed while the plugins are still being listed narrow the list', async (context) => {
+  const { screen, ids } = await openChain(context, 'gain');
+  await screen.shows('● gain');
+  const folder = join(screen.env.XDG_CONFIG_HOME, 'chainplay/plugins');
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    join(folder, 'slow.js'),
+    `await new Promise((resolve) => setTimeout(resolve, 1500));
+    export default { name: 'dawdle', init: ({ next }) => ({ playSamples: (b) => next.playSamples(b) }) };`,
+  );
+  screen.type('adawdle\r');
+  await screen.shows('● dawdle');
+  expect(await ids()).toBe('gain,dawdle');
 });
 
 test('parameters follow keys, typed values and the mouse', async (context) => {

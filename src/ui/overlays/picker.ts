@@ -23,22 +23,36 @@ const MOVES: Record<string, string> = {
 
 /** A list to choose from, which typing narrows. */
 export class Picker<T> implements Overlay {
-  private readonly request: PickRequest<T>;
+  private request: PickRequest<T>;
   private readonly done: (value?: T) => void;
   private readonly editor = new LineEditor();
   private readonly list = new ScrollList(() => this.matches.length);
   private readonly widths = { label: 0, detail: 0 };
   private matches: PickRequest<T>['items'];
+  private choosesOnArrival = false;
+  private isClosed = false;
 
-  constructor(request: PickRequest<T>, done: (value?: T) => void) {
+  constructor(request: PickRequest<T>, done: (value?: T) => void, redraw: () => void) {
     this.request = request;
-    this.done = done;
+    this.done = (value) => {
+      this.isClosed = true;
+      done(value);
+    };
     this.matches = request.items;
     this.list.select(request.selected ?? 0);
-    for (const { label, detail = '' } of request.items) {
-      this.widths.label = Math.max(this.widths.label, widthOf(label));
-      this.widths.detail = Math.max(this.widths.detail, widthOf(detail));
-    }
+    this.measure();
+    request.awaited?.then(
+      (items) => {
+        if (this.isClosed) return;
+        this.request = { title: request.title, items };
+        this.measure();
+        this.narrow();
+        if (this.choosesOnArrival) this.choose();
+        this.choosesOnArrival = false;
+        redraw();
+      },
+      () => this.isClosed || this.done(),
+    );
   }
 
   draw(screen: Canvas): void {
@@ -50,7 +64,7 @@ export class Picker<T> implements Overlay {
     this.editor.draw(box.region(3, 0, box.width - 4, 1));
     if (!this.editor.text) box.text(5, 0, 'type to narrow', 'muted');
     box.region(0, 1, box.width, 1).fill('─', 'border');
-    if (matches.length === 0) box.text(1, 2, 'nothing', 'muted');
+    if (matches.length === 0) box.text(1, 2, request.awaited ? 'looking…' : 'nothing', 'muted');
     const width = Math.min(
       widths.label,
       Math.max(Math.floor(0.4 * box.width), box.width - widths.detail - 5),
@@ -65,6 +79,7 @@ export class Picker<T> implements Overlay {
   key(key: string): void {
     const { text } = this.editor;
     if (isCancel(key)) this.done();
+    else if (this.choosesOnArrival) return;
     else if (key === 'enter') this.choose();
     else if (Object.hasOwn(MOVES, key)) this.list.actions[MOVES[key]].run();
     else if (this.editor.key(key) && this.editor.text !== text) this.narrow();
@@ -80,8 +95,16 @@ export class Picker<T> implements Overlay {
     else if (this.list.mouse(event) && event.kind === 'double') this.choose();
   }
 
+  private measure(): void {
+    for (const { label, detail = '' } of this.request.items) {
+      this.widths.label = Math.max(this.widths.label, widthOf(label));
+      this.widths.detail = Math.max(this.widths.detail, widthOf(detail));
+    }
+  }
+
   private choose(): void {
-    if (this.matches.length > 0) this.done(this.matches[this.list.selected].value);
+    if (this.request.awaited) this.choosesOnArrival = true;
+    else if (this.matches.length > 0) this.done(this.matches[this.list.selected].value);
     else if (this.request.items.length === 0) this.done();
   }
 

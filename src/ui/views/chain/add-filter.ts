@@ -1,5 +1,9 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { completePath } from '../../complete-path.js';
 import type { Context } from '../../view.js';
+
+/** Less than the input queue waits. */
+const MOST_WAIT_MS = 150;
 
 /** With no SPEC, the user has escaped. */
 interface Choice {
@@ -22,16 +26,24 @@ async function completed(context: Context, name: string): Promise<string | undef
   return spec;
 }
 
-/** Lets the user choose among all the filters and instruments that the player can load. */
-export async function chooseFilter(context: Context): Promise<Choice> {
-  const items = (await context.call('plugins'))
+async function listedFilters(context: Context) {
+  return (await context.call('plugins'))
     .filter(({ kind }) => kind === 'filter' || kind === 'instrument')
     .map(({ name, kind, description = '' }) => {
       const isInstrument = kind === 'instrument';
       const detail = isInstrument ? `Instrument · ${description}` : description;
       return { label: name, detail, value: { name, isInstrument } };
     });
-  const picked = await context.pick({ title: 'Add a filter or an instrument', items });
+}
+
+/** Lets the user choose among all the filters and instruments that the player can load. */
+export async function chooseFilter(context: Context): Promise<Choice> {
+  const listing = listedFilters(context);
+  // A first scan can take seconds, and letters typed meanwhile must not act as the view's keys.
+  const items = await Promise.race([listing, delay(MOST_WAIT_MS, undefined)]);
+  const title = 'Add a filter or an instrument';
+  const choice = context.pick(items ? { title, items } : { title, items: [], awaited: listing });
+  const [picked] = await Promise.all([choice, listing]);
   return picked ? { ...picked, spec: await completed(context, picked.name) } : {};
 }
 
