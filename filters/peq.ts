@@ -4,7 +4,7 @@ import { stageFor } from './peq/stages.js';
 
 export default defineFilter({
   name: 'peq',
-  description: 'A parametric equalizer set by an AutoEq, REW or Equalizer APO file',
+  description: 'A parametric headphone or room EQ, set by an AutoEq, REW or Equalizer APO file',
   params: { file: { type: 'file', description: 'Such as ParametricEQ.txt or GraphicEQ.txt' } },
   async init({ format, next, params, host }) {
     const effects = await readConfig(params.file, format, host);
