@@ -1,5 +1,4 @@
-import type { Entry } from '../playlist/entry.js';
-import type { Tags } from '../playlist/tags.js';
+import type { Entry, Tags } from '../playlist/entry.js';
 
 export const REPEAT_MODES = ['off', 'one', 'all'] as const;
 export type Repeat = (typeof REPEAT_MODES)[number];

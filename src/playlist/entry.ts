@@ -31,3 +31,18 @@ export function isContinuedBy(entry: Entry, next: Entry): boolean {
     isGapless && entry.path === next.path && entry.end !== undefined && entry.end === next.start
   );
 }
+
+/** What a file says of itself. */
+export interface Tags {
+  title?: string;
+  artist?: string;
+  album?: string;
+  albumArtist?: string;
+  disc?: number;
+  track?: number;
+  year?: number;
+  bpm?: number;
+  /** In seconds. */
+  duration?: number;
+  replayGain?: ReplayGain;
+}

@@ -1,25 +1,11 @@
 import type { IAudioMetadata, IOptions } from 'music-metadata';
 import { type OpenSource, openFileSource } from '../system/file-source.js';
+import type { Tags } from './entry.js';
 import { isUrl } from './entry.js';
-import { type ReplayGain, replayGainOf } from './replay-gain.js';
+import { replayGainOf } from './replay-gain.js';
 
 /** Longer text is cut, since it is kept for every track and sent with every status. */
 export const MOST_CHARACTERS = 1000;
-
-/** What a file says of itself. */
-export interface Tags {
-  title?: string;
-  artist?: string;
-  album?: string;
-  albumArtist?: string;
-  disc?: number;
-  track?: number;
-  year?: number;
-  bpm?: number;
-  /** In seconds. */
-  duration?: number;
-  replayGain?: ReplayGain;
-}
 
 const text = (value: unknown): string | undefined =>
   String(value ?? '')

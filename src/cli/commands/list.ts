@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Entry } from '../../playlist/entry.js';
-import type { Tags } from '../../playlist/tags.js';
+import type { Entry, Tags } from '../../playlist/entry.js';
 import { formatTime } from '../../system/time.js';
 import { examples } from '../help.js';
 import type { Run } from '../run.js';
