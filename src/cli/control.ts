@@ -31,8 +31,20 @@ function entryRow({ id, path, title, artist, duration, missing, fault }: QueueEn
   ];
 }
 
-function filterRow({ id, bypassed, fault, reloadError, load, params }: FilterStatus): string[] {
-  const values = params.filter(({ hidden }) => !hidden).map((param) => `${param.id}=${param.text}`);
+function filterRow({
+  id,
+  bypassed,
+  fault,
+  reloadError,
+  load,
+  params,
+  links,
+}: FilterStatus): string[] {
+  const linkOf = (param: string): string =>
+    Object.hasOwn(links, param) ? ` (linked to ${links[param].source})` : '';
+  const values = params
+    .filter(({ hidden }) => !hidden)
+    .map((param) => `${param.id}=${param.text}${linkOf(param.id)}`);
   const state = fault ? 'failed' : bypassed ? 'bypassed' : `${(100 * load).toFixed(1)}%`;
   return [id, state, fault ?? reloadError ?? values.join(', ')];
 }

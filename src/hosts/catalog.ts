@@ -109,8 +109,9 @@ export class Catalog {
     if (named) return this.loadListing(named);
     const names = fitting.map((listing) => listing.name).join(', ');
     const notes = broken.map((entry) => `\n  did not load: ${entry.error}`).join('');
+    const hint = kind === 'filter' ? `; a LADSPA plugin would be ladspa:${name}` : '';
     throw new UsageError(
-      `there is no ${kind ?? 'plugin'} "${name}"; give a file's path, or one of ${names}${notes}`,
+      `there is no ${kind ?? 'plugin'} "${name}"; give a file's path, or one of ${names}${hint}${notes}`,
     );
   }
 

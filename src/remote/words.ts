@@ -13,6 +13,13 @@ const SWITCHES = new Map([
   ['off', false],
   ['false', false],
 ]);
+/** What other players call them. */
+const ALIASES = new Map([
+  ['prev', 'previous'],
+  ['vol', 'volume'],
+  ['add', 'queue.add'],
+  ['clear', 'queue.clear'],
+]);
 const TAKES_REST = ['texts', 'words', 'numbers', 'inputs', 'values'];
 
 /** How a command is written, such as `chain move ID INDEX`. */
@@ -56,7 +63,8 @@ function methodOf(words: readonly string[]): [Method, string[]] {
   const [first = '', second = 'list'] = words;
   const dotted = `${first}.${second}`;
   if (isMethod(dotted)) return [dotted, words.slice(2)];
-  if (isMethod(first)) return [first, words.slice(1)];
+  const named = ALIASES.get(first) ?? first;
+  if (isMethod(named)) return [named, words.slice(1)];
   const all = Object.keys(COMMANDS);
   const family = all.filter((name) => name.startsWith(`${first}.`));
   const known =
@@ -83,7 +91,7 @@ export function parseWords(words: readonly string[]): Call {
     if (type === 'flag' || type === 'object' || (isOptional && rest.length === 0)) continue;
     if (rest.length === 0) throw refusal(`${name} is missing`);
     const taken = rest.splice(0, TAKES_REST.includes(type) ? rest.length : 1);
-    params[name] = toValue(type, taken);
+    params[name] = toValue(type, name === 'percent' ? [taken[0].replace(/%$/, '')] : taken);
     if (params[name] === undefined) throw refusal(`"${taken.join(' ')}" is not understood`);
   }
   if (rest.length > 0) throw refusal(`"${rest[0]}" is one word too many`);

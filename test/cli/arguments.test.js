@@ -20,7 +20,7 @@ test("--version prints the package's version", async () => {
   expect(await runCli(['--version'])).toMatchObject({ status: 0, stdout: `${version}\n` });
 });
 
-test.each(['--help', 'render --help', 'help plugins'])(
+test.each(['--help', 'render --help', 'help plugins', 'plugins show --help', 'doctor --help'])(
   '%s has examples, and only flags that the manual has',
   async (call) => {
     const { status, stdout } = await runCli(call.split(' '));
@@ -38,6 +38,9 @@ test.each([
   [['a.wav', '--start', '1:99'], /\[\[h:]m:]s/],
   [['a.wav', '--repeat', 'twice'], /off, one, all/],
   [['a.wav', '--output', 'speaker'], /no output "speaker".*pulse/],
+  [['pause'], /no file "pause".*chainplay ctl pause/],
+  [['ctl'], /chainplay ctl --help/],
+  [['a.wav', '-f', 'Plate'], /no filter "Plate".*ladspa:Plate/],
   [['render', 'a.wav'], /-o/],
   [['render', 'a.wav', '-o', 'b.wav', '--bits', '12'], /16, 24, 32f/],
   [['plugins', 'show', 'nope'], /no plugin "nope".*gain/],

@@ -12,6 +12,9 @@ test.for([
   ['seek 1:30', 'seek', { seconds: 90 }],
   ['seek -1:30', 'seek', { seconds: -90, relative: true }],
   ['volume +5', 'volume', { percent: 5, relative: true }],
+  ['vol -10%', 'volume', { percent: -10, relative: true }],
+  ['prev', 'previous', {}],
+  ['add a.flac', 'queue.add', { inputs: ['a.flac'] }],
   ['preamp -3', 'preamp', { db: -3 }],
   ['shuffle', 'shuffle', {}],
   ['queue', 'queue.list', {}],
@@ -60,6 +63,9 @@ test('ctl drives the queue and the chain, with paths from its own folder', async
   });
   expect(await call('chain.response', ['peq', [1000]])).toEqual([expect.closeTo(-3, 5)]);
   expect(await call('queue.find', { text: 'JOGA bjork', from: 1 })).toBe(0);
+  await call('chain.add', ['gain']);
+  await ctl('chain', 'link', 'midi.cc7=gain.db');
+  expect((await ctl('chain')).stdout).toContain('db=0 dB (linked to midi.cc7)');
   await ctl('queue', 'save', 'saved.pls');
   expect(readFileSync(`${home.cwd}/sub/saved.pls`, 'utf8')).toContain('File2=../b.wav');
   expect(await ctl('volume', '101')).toMatchObject({

@@ -32,8 +32,10 @@ export function addCtl(program: Command, run: Run): void {
     .option('--follow', 'print status again whenever it changes')
     // A word such as -1:30 or --force belongs to the command.
     .allowUnknownOption()
+    .showHelpAfterError('Try chainplay ctl --help.')
     .addHelpText('after', helpText)
-    .action(async (words: string[], flags: ControlFlags) => {
+    .action(async (words: string[], flags: ControlFlags, command: Command) => {
+      if (words[0] === 'help') command.help();
       const { control } = await import('../control.js');
       await control(words, flags, run);
     });

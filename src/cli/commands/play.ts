@@ -1,8 +1,20 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { UsageError } from '../../system/errors.js';
 import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import type { Run } from '../run.js';
 import { playOnScreen, suitsScreen, wantsScreen } from '../screen.js';
+
+/** `chainplay pause` would otherwise be told only that there is no such file. */
+async function refuseRemoteCommand([first = '', ...rest]: string[]): Promise<void> {
+  if (!/^[a-z]+$/.test(first) || existsSync(first) || rest.some(existsSync)) return;
+  const { isMethod } = await import('../../remote/commands.js');
+  if (!isMethod(first) && !isMethod(`${first}.list`)) return;
+  throw new UsageError(
+    `there is no file "${first}"; to command the player, write chainplay ctl ${first}`,
+  );
+}
 
 export function addPlay(program: Command, run: Run): void {
   addListeningFlags(program.command('play', { isDefault: true }))
@@ -18,6 +30,7 @@ export function addPlay(program: Command, run: Run): void {
       ),
     )
     .action(async (inputs: string[], flags: ListeningFlags, command: Command) => {
+      await refuseRemoteCommand(inputs);
       if (wantsScreen(flags) && suitsScreen(inputs))
         return playOnScreen({ inputs, flags, command }, run);
       const { hostPlayer } = await import('../host-player.js');
