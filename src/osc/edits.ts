@@ -1,5 +1,3 @@
-import { BlockBuffer } from '../chain/block-buffer.js';
-import { FilterLane } from '../chain/filter-lane.js';
 import type { Engine } from '../player/engine.js';
 import type { Unit } from '../player/rack/unit.js';
 import type { ParamValue } from '../plugin/index.js';
@@ -8,7 +6,6 @@ import { nativeOf, type Ports } from './ports.js';
 
 const BANK_SELECTS = [0, 32];
 const MOST_KEYS = 1024;
-const TRIAL_FRAMES = 256;
 
 /** What plugin UIs need of a player that saves. */
 export interface Session {
@@ -53,7 +50,6 @@ export class Edits {
       library
         ? nativeOf(other).library === library && nativeOf(other).label === label
         : other.plugin === unit.plugin;
-    if (!unit.slot?.lane?.prompter) await this.rehearse({ [key]: value });
     for (const { id } of key.startsWith('GLOBAL:') ? unitsOf(session).filter(isSibling) : [unit])
       await session.engine.chain.configure(id, key, value);
     session.keep('chain');
@@ -77,17 +73,5 @@ export class Edits {
     for (const off of held)
       this.session.engine.sendMidi(off.split(',').map(Number)).catch(() => {});
     held.clear();
-  }
-
-  /** A key that is stored unasked, and then refused, would keep the filter from ever starting. */
-  private async rehearse(keys: Record<string, string>): Promise<void> {
-    const { setup, slot } = this.unit;
-    const trial = { ...setup, configure: { ...setup.configure, ...keys } };
-    const format = slot?.format ?? { sampleRate: 44_100, channels: 2 };
-    const lane = await FilterLane.open(trial, format, TRIAL_FRAMES);
-    // Only when it runs does a DSSI plugin list the programs that the key has brought.
-    lane.push(new BlockBuffer(format, TRIAL_FRAMES).lend(TRIAL_FRAMES, 0));
-    lane.close();
-    if (lane.fault !== undefined) throw new Error(lane.fault);
   }
 }

@@ -1,6 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { needs } from '../support/needs.js';
 import { liveRig, scaler } from './live-rig.js';
 
 const withFilter =
@@ -130,4 +132,13 @@ test('a file put in the plugin folder can be added by name without a restart', a
   writeFileSync(join(folder, 'fresh.ts'), scaler(0.5, { name: 'fresh' }));
   await player.chain.add('fresh');
   await hear(0.5);
+});
+
+test('a save is heard after the compiler was killed', async (t) => {
+  needs(t, 'pgrep');
+  const { path, hear, seen } = await liveRig(t, { 'f.ts': scaler(1) }, withFilter());
+  process.kill(Number(execFileSync('pgrep', ['-P', `${process.pid}`, 'esbuild'])), 'SIGKILL');
+  writeFileSync(path('f.ts'), scaler(0.5));
+  await hear(0.5);
+  expect(seen.faults).toEqual([]);
 });

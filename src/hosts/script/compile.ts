@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type BuildFailure, build, type Plugin, type PluginBuild, transform } from 'esbuild';
+import { type BuildFailure, build, type Plugin, type PluginBuild, stop, transform } from 'esbuild';
+import { causeOf } from '../../system/errors.js';
 import { LoadError } from '../loaded-plugin.js';
 import { externals } from './externals.js';
 
@@ -69,9 +70,12 @@ function toLoadError(error: unknown, file: string, files: Set<string>): LoadErro
   return new LoadError(message, [...files, ...awaited], error);
 }
 
+let restarts = 0;
+
 /** esbuild works in a process of its own, so compiling takes no time from the audio. */
-export async function compile(file: string): Promise<Compiled> {
+export async function compile(file: string, mayRetry = true): Promise<Compiled> {
   const [files, modules] = [new Set([file]), new Set<string>()];
+  const restartsBefore = restarts;
   try {
     const { outputFiles } = await build({
       stdin: {
@@ -107,7 +111,15 @@ export async function compile(file: string): Promise<Compiled> {
       externals: [...modules],
     };
   } catch (error) {
-    throw toLoadError(error, file, files);
+    if (!mayRetry || !/^The service (was stopped|is no longer running)/.test(causeOf(error))) {
+      throw toLoadError(error, file, files);
+    }
+    // Its process was killed, and it starts another only once it has been told to stop.
+    if (restarts === restartsBefore) {
+      restarts++;
+      await stop();
+    }
+    return compile(file, false);
   }
 }
 
