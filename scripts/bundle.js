@@ -1,18 +1,25 @@
 // Joins the compiled command line into dist/bundle. Node takes longer to find and link a few hundred
 // modules than the player needs for all the rest of its way to the first sound. What is imported
 // lazily stays so, and threads and child processes run the files in dist as they are.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const outdir = join(dist, 'bundle');
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-/** Nearly every start needs these, and what they depend on. Other packages stay where they are. */
-const INSIDE = ['commander', 'music-metadata', 'rxjs', 'strtok3'];
+/** What nearly every start needs, and what CommonJS cannot require. Other packages stay outside. */
+const INSIDE = [
+  'commander',
+  'music-metadata',
+  'rxjs',
+  'strtok3',
+  'osc-min',
+  'spessasynth_core',
+  'string-width',
+];
 const KINDS = ['decoders', 'filters', 'instruments', 'outputs'];
 
 function builtInTable() {
@@ -39,19 +46,6 @@ const ownModules = {
   },
 };
 
-/** Some of them are CommonJS, and an ES module has no `require` to give it. */
-const requiredBuiltIns = {
-  name: 'required built-ins',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^[^.]/ }, ({ path, kind }) =>
-      kind === 'require-call' && isBuiltin(path) ? { path, namespace: 'required' } : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
-      contents: `import whole from '${path}'; module.exports = whole;`,
-    }));
-  },
-};
-
 function licencesOf(files) {
   const folders = files.flatMap(
     (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
@@ -65,16 +59,30 @@ function licencesOf(files) {
   return texts.join('\n\n');
 }
 
+/** esbuild splits only ES modules, and Node loads CommonJS in a fraction of their time. */
+async function asCommonJs(text) {
+  const required = text.replace(/\bimport\(("\.\/[^"]+")\)/g, '(async () => require(await $1))()');
+  const { code } = await transform(required, {
+    format: 'cjs',
+    target: 'node20',
+    minifyWhitespace: true,
+    lineLimit: 200,
+    define: { 'import.meta.url': '__url' },
+  });
+  const url = "const __url = require('node:url').pathToFileURL(__filename);";
+  return `'use strict';${code.includes('__url') ? url : ''}\n${code}`;
+}
+
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
-const { metafile } = await build({
+const { metafile, outputFiles } = await build({
   entryPoints: [join(dist, 'src/cli/main.js')],
   absWorkingDir: root,
   outdir,
   bundle: true,
   splitting: true,
   metafile: true,
-  minifyWhitespace: true,
-  lineLimit: 200,
+  write: false,
+  outExtension: { '.js': '.cjs' },
   format: 'esm',
   platform: 'node',
   target: 'node20',
@@ -86,9 +94,11 @@ const { metafile } = await build({
     // The build that Node would take is CommonJS, of which nothing unused can be left out.
     rxjs: './node_modules/rxjs/dist/esm/index.js',
   },
-  plugins: [ownModules, requiredBuiltIns],
+  plugins: [ownModules],
   logLevel: 'warning',
 });
+mkdirSync(outdir, { recursive: true });
+for (const { path, text } of outputFiles) writeFileSync(path, await asCommonJs(text));
 const made = Object.keys(metafile.outputs).map((path) => basename(path));
 for (const name of readdirSync(outdir)) if (!made.includes(name)) rmSync(join(outdir, name));
 writeFileSync(join(outdir, 'LICENCES.txt'), licencesOf(Object.keys(metafile.inputs)));

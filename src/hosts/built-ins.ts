@@ -10,12 +10,15 @@ const EXTENSION = extname(import.meta.url);
 
 const folderOf = (kind: Kind): URL => new URL(`../../${kind}s/`, import.meta.url);
 
-/** Each file of `filters/`, `decoders/` and `outputs/` is the built-in of that name. */
-export function builtInNames(kind: Kind): string[] {
-  return readdirSync(folderOf(kind))
+const names: Partial<Record<Kind, readonly string[]>> = {};
+
+/** Each file in a kind's folder, such as `filters/`, is the built-in of that name. */
+export function builtInNames(kind: Kind): readonly string[] {
+  names[kind] ??= readdirSync(folderOf(kind))
     .filter((file) => file.endsWith(EXTENSION))
     .map((file) => file.slice(0, -EXTENSION.length))
     .sort();
+  return names[kind];
 }
 
 export async function loadBuiltIn(kind: Kind, name: string): Promise<LoadedPlugin> {

@@ -51,7 +51,7 @@ export async function assemble(
     catalog,
     decoders,
     reporter,
-    sink: outlet,
+    outlet,
     isRealTime,
   });
   await rack.replace(options);

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { BlockBuffer, sameFormat } from '../chain/block-buffer.js';
 import { MarkedQueue } from '../chain/marked-queue.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
@@ -11,6 +12,10 @@ import type { OutputChoice } from './output-choice.js';
 const POLL_SHARE = 0.4;
 const BUFFER_GROWTH = 1.5;
 const MOST_GROWN_SECONDS = 0.5;
+/** The buffer while a plugin loads, and how long it may take to fill and must stay for its first blocks. */
+const BRACED_SECONDS = 0.25;
+const MOST_FILLING_MS = 40;
+const WARMING_MS = 100;
 /** An output may tell of an underrun this long after it happened. */
 const UNDERRUN_NOTICE_MS = 400;
 
@@ -41,6 +46,7 @@ export class Outlet implements Sink {
   /** And of the one being heard. A little of what came before it is kept for the meters. */
   private heardFrame = 0;
   private isPaused = false;
+  private braces = 0;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private restedAtMs = Number.NEGATIVE_INFINITY;
 
@@ -149,6 +155,24 @@ export class Outlet implements Sink {
     return this.device?.room ?? 0;
   }
 
+  /** Runs work that holds the thread for long, such as loading a plugin, behind a deep buffer. */
+  async braced<T>(work: () => Promise<T>): Promise<T> {
+    const { device, stream } = this;
+    if (!device?.isPaced || !stream || this.isPaused) return work();
+    if (this.braces++ === 0) this.resize();
+    try {
+      const wanted = 0.8 * BRACED_SECONDS * stream.buffer.format.sampleRate;
+      const untilMs = performance.now() + MOST_FILLING_MS;
+      while (this.sentFrame - this.heardFrame < wanted && performance.now() < untilMs) {
+        this.context.wake();
+        await sleep(1);
+      }
+      return await work();
+    } finally {
+      setTimeout(() => --this.braces === 0 && this.resize(), WARMING_MS).unref();
+    }
+  }
+
   /** The source had nothing when the device had room: no buffer would have helped. */
   noteStarved(): void {
     this.starvedAtMs = performance.now();
@@ -209,9 +233,14 @@ export class Outlet implements Sink {
     const canGrow = this.bufferSeconds < MOST_GROWN_SECONDS;
     if (!canGrow || nowMs - this.starvedAtMs < UNDERRUN_NOTICE_MS) return;
     this.bufferSeconds = Math.min(MOST_GROWN_SECONDS, this.bufferSeconds * BUFFER_GROWTH);
-    this.attempt((device) => device.resize(this.bufferSeconds));
+    this.resize();
     const text = `the device ran dry; the buffer is now ${Math.round(this.bufferSeconds * 1000)} ms`;
     this.context.reporter.log({ level: 'trace', source: this.name, text });
+  }
+
+  private resize(): void {
+    const seconds = Math.max(this.bufferSeconds, this.braces > 0 ? BRACED_SECONDS : 0);
+    this.attempt((device) => device.resize(seconds));
   }
 
   private attempt<T>(call: (device: Device) => T): T | undefined {

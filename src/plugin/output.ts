@@ -52,7 +52,7 @@ export interface OutputInstance extends Sink {
   resume?(): void;
   /** Drops what is queued, and stays paused or playing as it was. */
   flush?(): void;
-  /** Keeps more queued from now on, after an underrun. */
+  /** Keeps this much queued from now on. What is queued beyond that still plays. */
   resize?(bufferSeconds: number): void;
   /** The end: resolves once every frame is heard or stored. Only `uninit` follows. */
   drain?(): void | Promise<void>;

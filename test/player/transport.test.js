@@ -244,3 +244,19 @@ test('bad files are named and skipped, and a list of only those ends even on rep
   await playOut();
   expect(seen.faults.map(({ subject }) => subject).sort()).toEqual(names.map(path).sort());
 });
+
+test('a plugin is loaded behind a deep buffer, which then drains with no frame lost', async (t) => {
+  const probe = `export default { name: 'probe', init({ next }) {
+    globalThis.card.capacityAtInit = globalThis.card.capacity;
+    return { playSamples: (block) => next.playSamples(block) };
+  } };`;
+  const files = { 'a.wav': counting(44100), 'probe.mjs': probe };
+  const { player, card, path, start, playOut } = await rig(t, files, { bufferMs: 20 });
+  await start('a.wav');
+  await card.play(1000);
+  await player.chain.add(path('probe.mjs'));
+  expect(card.capacityAtInit).toBe(44100 / 4);
+  await until(() => card.capacity === 44100 / 50, 'the short buffer');
+  await playOut();
+  expect(card.runs).toEqual([[0, 44099]]);
+});

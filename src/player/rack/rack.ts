@@ -1,9 +1,11 @@
 import { Chain } from '../../chain/chain.js';
 import { rehearse } from '../../chain/rehearse.js';
-import type { Format, Sink } from '../../plugin/index.js';
+import { builtInNames } from '../../hosts/built-ins.js';
+import type { Format } from '../../plugin/index.js';
 import { inRange } from '../../system/checks.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import { Turns } from '../../system/turns.js';
+import type { Outlet } from '../outlet.js';
 import type { FilterChain } from './api.js';
 import { Failures } from './failures.js';
 import { InstrumentNeed } from './instrument-need.js';
@@ -24,7 +26,7 @@ import { canBecome, type Unit, type UnitServices } from './unit.js';
 const MOST_REMOVALS = 20;
 
 interface RackContext extends Omit<UnitServices, 'onFile'> {
-  sink: Sink;
+  outlet: Pick<Outlet, 'playSamples' | 'braced'>;
   /** Only then are files watched; a render must not change halfway. */
   isRealTime: boolean;
 }
@@ -42,9 +44,9 @@ export class Rack implements FilterChain {
   private removals: { saved: SavedFilter; index: number; links: string[] }[] = [];
 
   constructor(context: RackContext) {
-    const { sink, isRealTime, reporter } = context;
+    const { outlet, isRealTime, reporter } = context;
     this.context = context;
-    this.chain = new Chain(sink, isRealTime ? 4096 : 16_384);
+    this.chain = new Chain(outlet, isRealTime ? 4096 : 16_384);
     this.reloader = new Reloader({ chain: this.chain, reporter, edit: (task) => this.edit(task) });
     this.failures = new Failures(this.reloader, reporter, isRealTime);
     this.chain.onFailure = (failure) => {
@@ -82,7 +84,8 @@ export class Rack implements FilterChain {
 
   /** Here and below, relative paths start at `folder`. */
   add(text: string, index?: number, folder?: string): Promise<string> {
-    return this.edit(async () => {
+    const isLight = builtInNames('filter').includes(text.split(',')[0]);
+    return this[isLight ? 'edit' : 'heavyEdit'](async () => {
       const at = index === undefined ? undefined : this.checkedIndex(index);
       const readAtMs = Date.now();
       const others = this.units.filter(
@@ -101,7 +104,7 @@ export class Rack implements FilterChain {
 
   /** Makes the chain that of `options`. With no preset and no filters named, it builds on `base`. */
   replace(options: ChainOptions, folder?: string, base?: Preset): Promise<void> {
-    return this.edit(async () => {
+    return this.heavyEdit(async () => {
       const readAtMs = Date.now();
       await this.become(await unitsFromOptions(options, this.services, folder, base), readAtMs);
     });
@@ -119,7 +122,7 @@ export class Rack implements FilterChain {
   }
 
   restore(): Promise<string> {
-    return this.edit(async () => {
+    return this.heavyEdit(async () => {
       const removal = this.removals.pop();
       if (!removal) throw new UsageError('there is no removed filter to put back');
       const readAtMs = Date.now();
@@ -291,13 +294,19 @@ export class Rack implements FilterChain {
     if (spare && (instruments.length > 1 || !this.need.isFelt)) this.drop(spare);
     if (instruments.length > 0 || !this.need.isFelt) return;
     const readAtMs = Date.now();
-    const unit = await defaultInstrument(this.units, this.services);
-    await this.chain.insert(unit, 0, { keepsOnFailure: true });
-    this.watch(unit, readAtMs);
+    await this.context.outlet.braced(async () => {
+      const unit = await defaultInstrument(this.units, this.services);
+      await this.chain.insert(unit, 0, { keepsOnFailure: true });
+      this.watch(unit, readAtMs);
+    });
   }
 
   private change(id: string, task: (unit: Unit) => Promise<void>): Promise<void> {
     return this.edit(() => named(this.unit(id), task(this.unit(id))));
+  }
+
+  private heavyEdit<T>(task: () => Promise<T>): Promise<T> {
+    return this.edit(() => this.context.outlet.braced(task));
   }
 
   private edit<T>(task: () => Promise<T>): Promise<T> {
