@@ -16,6 +16,7 @@ export default defineInstrument({
     const { Sampler } = await import('./soundfont/sampler.js');
     const sampler = new Sampler(await loadBank(params.file), params, format.sampleRate);
     await sampler.ready;
+    await sampler.warmUp();
     return sampler;
   },
 });

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { dbToGain } from 'chainplay/dsp';
 import type { Block, BlockInstrument, MidiEvent } from 'chainplay/plugin';
 import { type BasicSoundBank, SpessaSynthProcessor } from 'spessasynth_core';
@@ -7,6 +8,9 @@ const STEP_FRAMES = 128;
 /** -90 dB, for longer than the gap between two of the library's echoes. */
 const QUIET = 3e-5;
 const QUIET_SECONDS = 1;
+const WARMING_STEPS = 100;
+
+let isWarm = false;
 
 interface Settings {
   readonly gain: number;
@@ -49,6 +53,18 @@ export class Sampler implements BlockInstrument {
   /** Resolves once compressed samples can be decoded. */
   get ready(): Promise<unknown> {
     return this.processor.processorInitialized;
+  }
+
+  /** Plays a chord that nobody hears. Until it has been optimised, the library is too slow to play live. */
+  async warmUp(): Promise<void> {
+    if (isWarm) return;
+    isWarm = true;
+    for (const key of [48, 60, 64, 67]) this.midi({ frame: 0, data: [0x90, key, 100] });
+    for (let step = 0; step < WARMING_STEPS; step++) {
+      this.renderStep();
+      await nextTurn();
+    }
+    this.reset();
   }
 
   midi({ frame, data }: MidiEvent): undefined {

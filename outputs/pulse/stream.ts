@@ -30,6 +30,8 @@ export class PulseStream implements OutputInstance {
   readonly #staging: Float32Array;
   #staged = 0;
   #written = 0;
+  #bufferFrames = 0;
+  #firstFill = 0;
   #clock: Clock;
   #paused = false;
   #closed = false;
@@ -73,7 +75,9 @@ export class PulseStream implements OutputInstance {
     if (this.#closed) throw new Error(LOST);
     const bytes = pa.streamWritable(this.#stream);
     if (bytes < 0) throw this.#lose();
-    return Math.max(0, Math.floor(bytes / this.#frameBytes) - this.#staged);
+    // After a flush the server is late to ask for more, and a small first write would run dry.
+    const frames = Math.max(Math.floor(bytes / this.#frameBytes), this.#firstFill - this.#written);
+    return Math.max(0, frames - this.#staged);
   }
 
   delay(): number {
@@ -110,6 +114,7 @@ export class PulseStream implements OutputInstance {
   flush(): void {
     this.#staged = 0;
     this.#written = 0;
+    this.#firstFill = this.#bufferFrames;
     this.#clock = new Clock(this.format.sampleRate);
     this.#command(pa.streamFlush(this.#stream, null, null));
     this.#resynchronize();
@@ -151,6 +156,7 @@ export class PulseStream implements OutputInstance {
 
   #attributes(bufferSeconds: number): Uint32Array {
     const frames = Math.ceil(bufferSeconds * this.format.sampleRate);
+    this.#bufferFrames = frames;
     return bufferAttributes(this.format, frames, this.#periodFrames);
   }
 

@@ -12,6 +12,14 @@ test('says plainly that there is no server', async (context) => {
   );
 });
 
+test('has room for a whole buffer straight after a flush', async (context) => {
+  useEnv(context, (await soundServer(context)).env);
+  const { output, playNumbered } = await openOutput(context, pulse, { bufferSeconds: 0.5 });
+  await playNumbered(30_000);
+  output.flush();
+  expect(output.room()).toBeGreaterThanOrEqual(22_050);
+});
+
 test('lists the sinks, and plays on the one named', async (context) => {
   const server = await soundServer(context);
   useEnv(context, server.env);

@@ -130,10 +130,11 @@ test.for([
 
 test('links are made and broken in mid-play without a click, and a preset keeps them', async (context) => {
   const filters = ['lfo,shape=square,rate=0.1', 'gain'];
-  const { player, card, start, path } = await rig(context, STEADY, { filters, bufferMs: 20 });
+  const files = { 'a.wav': wav(level(4 * RATE)) };
+  const { player, card, start, path } = await rig(context, files, { filters, bufferMs: 20 });
   const dbAfter = async (edit) => {
     await edit;
-    await card.play(4000);
+    await card.play(card.queued.length + 4000);
     return dbOf(card.channels[0].at(-1));
   };
   expect(await dbAfter(start('a.wav'))).toBeCloseTo(0, 3);

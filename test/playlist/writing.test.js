@@ -73,7 +73,13 @@ test.for(['m3u8', 'pls'])('mpv plays the .%s that list writes', async (extension
   needs(context, 'mpv');
   const cwd = scratch({ '#1 100%.wav': wav(1), 'b.wav': wav(1) });
   await runCli(['list', '.', '-o', `l.${extension}`], { cwd });
-  const flags = ['--no-config', '--ao=null', '--ao-null-untimed', '--term-playing-msg=HEARD'];
+  const flags = [
+    '--no-config',
+    '--ao=null',
+    '--ao-null-untimed',
+    '--quiet',
+    '--term-playing-msg=HEARD',
+  ];
   const printed = execFileSync('mpv', [...flags, `l.${extension}`], { cwd }).toString();
   expect(printed.match(/HEARD/g)).toHaveLength(2);
 });
