@@ -3,7 +3,7 @@ import type { Format } from 'chainplay/plugin';
 import type { FileFormat } from './formats.js';
 import type { Target } from './target.js';
 import { speakerMask } from './wav-header.js';
-import { type Writer, writeTo } from './writer.js';
+import { PIPE_BYTES, type Writer, writeTo } from './writer.js';
 
 const INPUT_FORMATS = { '16': 's16le', '24': 's24le', '32f': 'f32le' } as const;
 const MAX_COMPLAINT_LENGTH = 2000;
@@ -55,6 +55,7 @@ export function ffmpegWriter(
   });
   let isEmpty = true;
   return {
+    bestBytes: PIPE_BYTES,
     async write(bytes) {
       isEmpty = false;
       try {

@@ -8,7 +8,7 @@ import type { Format } from 'chainplay/plugin';
 import type { Depth } from './formats.js';
 import type { Target } from './target.js';
 import { wavHeader } from './wav-header.js';
-import { type Writer, writeTo } from './writer.js';
+import { PIPE_BYTES, type Writer, writeTo } from './writer.js';
 
 const STDOUT = 1;
 const READER_POLL_MS = 20;
@@ -26,6 +26,7 @@ function stdoutWriter(): Writer {
   // On a file, `process.stdout` would not notice a short write.
   const writeFile = promisify(fs.writeFile);
   return {
+    bestBytes: isPipe ? PIPE_BYTES : undefined,
     write: (bytes) => (isPipe ? writeTo(process.stdout, bytes) : writeFile(STDOUT, bytes)),
     async finish() {},
     async close() {},
@@ -53,7 +54,12 @@ function fifoWriter(path: string): Writer {
     isClosed = true;
     pipe?.destroy();
   }
-  return { write, finish: () => write(new Uint8Array(0)).then(close), close };
+  return {
+    bestBytes: PIPE_BYTES,
+    write,
+    finish: () => write(new Uint8Array(0)).then(close),
+    close,
+  };
 }
 
 async function fileWriter(path: string): Promise<Writer> {
@@ -81,6 +87,7 @@ export async function wavWriter(target: Target, format: Format, depth: Depth): P
     await raw.write(bytes);
   }
   return {
+    bestBytes: raw.bestBytes,
     write,
     async finish() {
       const total = dataBytes ?? 0;

@@ -1,7 +1,7 @@
 import type { Writer } from './writer.js';
 
-/** Fits the buffer of the pipe to ffmpeg, so a write goes on while the caller is busy. */
-const BUFFER_BYTES = 128 * 1024;
+/** Each write wakes two threads, so there are few. */
+const BUFFER_BYTES = 1024 * 1024;
 
 /** Two buffers: one fills while the other is being written. */
 export class Spool {
@@ -23,7 +23,8 @@ export class Spool {
     this.#writer = writer;
     this.#onRoom = onRoom;
     this.#onError = onError;
-    this.#filling = new Uint8Array(frameBytes * Math.ceil(BUFFER_BYTES / frameBytes));
+    const bytes = writer.bestBytes ?? BUFFER_BYTES;
+    this.#filling = new Uint8Array(frameBytes * Math.ceil(bytes / frameBytes));
     this.#spare = new Uint8Array(this.#filling.length);
   }
 

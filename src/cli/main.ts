@@ -14,9 +14,8 @@ import { addPlugins } from './commands/plugins.js';
 import { addRender } from './commands/render.js';
 import { overview } from './help.js';
 import { hasCode, Run } from './run.js';
+import { tuneRuntime } from './runtime.js';
 import { printableLines } from './terminal.js';
-
-const STARTED_MS = 1000;
 
 /** In the order that `--help` shows. Each imports what it needs only once it is called. */
 const COMMANDS = [
@@ -66,20 +65,10 @@ function statusAfter(error: unknown, run: Run): number {
   return error instanceof UsageError || error instanceof LoadError ? 2 : 1;
 }
 
-/**
- * V8 doubles the room for new objects as a run goes on, to 32 MB, though ours nearly all die at once.
- * Changing a flag slows the loading of Node's own modules, so this waits until the start is over.
- */
-function steadyMemory(): void {
-  const hold = async (): Promise<void> =>
-    (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=1');
-  setTimeout(hold, STARTED_MS).unref();
-}
-
 /** Runs the command line `args`, then ends the process. */
 export async function main(args: string[]): Promise<void> {
   const run = new Run();
-  steadyMemory();
+  tuneRuntime();
   try {
     await createProgram(run).parseAsync(withCommand(args), { from: 'user' });
     await run.end(run.messages.status);
