@@ -22,7 +22,7 @@ const LOOK_MS = 500;
 const LOOKS_A_VIEW = 20;
 const LEAST_SCANNING = 0.8;
 
-const { minutes, seed, buffer } = numbersAsked({ minutes: 30, seed: 1, buffer: 75 });
+const { minutes, seed } = numbersAsked({ minutes: 30, seed: 1 });
 const dice = new Dice(seed);
 
 function writeLibrary(root) {
@@ -95,12 +95,12 @@ function report({ gaps, growth, status, scans, looks, scanningLooks }) {
 }
 
 await judge((folder, signal) => {
-  console.log(`Soak: ${minutes} min, seed ${seed}, buffer ${buffer} ms.`);
+  console.log(`Soak: ${minutes} min, seed ${seed}.`);
   writeMaterial(folder, { seconds: 15, taps: 65_536, seed });
   return withCard(folder, async (card) => {
     writeLibrary(join(card.env.HOME, 'Music'));
     const env = { ...card.env, CHAINPLAY_SOCKET: join(folder, 'socket') };
-    const flags = ['--output', 'pulse', '--buffer', String(buffer), '--repeat', 'all'];
+    const flags = ['--output', 'pulse', '--repeat', 'all'];
     const filters = FILTERS.flatMap((spec) => ['-f', spec]);
     const daemon = await Daemon.start([...flags, ...filters], { cwd: folder, env });
     const screen = openTerminal(folder, { columns: 120, rows: 40, env });

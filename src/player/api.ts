@@ -38,7 +38,7 @@ export interface PlayerOptions extends SoundOptions {
   output?: string;
   /** From 0 to 100, the default. */
   volume?: number;
-  /** How much audio is kept queued for the device. The default is 75. */
+  /** How much audio is kept queued for the device. The default is 75, and more on a busy machine. */
   bufferMs?: number;
   /** The path of a raw MIDI device or a FIFO to listen to. */
   midiIn?: string;

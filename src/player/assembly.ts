@@ -32,7 +32,7 @@ export interface Assembly {
 
 /** Loads and checks everything that the options name. Nothing is opened or started. */
 export async function assemble(
-  options: SoundOptions & { output: string | Spec; bufferSeconds: number; isRealTime: boolean },
+  options: SoundOptions & { output: string | Spec; bufferSeconds?: number; isRealTime: boolean },
   listener: Reporter,
 ): Promise<Assembly> {
   const reporter: Reporter = {

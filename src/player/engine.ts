@@ -60,13 +60,7 @@ export class Engine implements Player {
   private failure: unknown;
 
   static async create(options: PlayerOptions): Promise<Engine> {
-    const {
-      output = 'auto',
-      bufferMs = 75,
-      volume = 100,
-      shuffle = false,
-      repeat = 'off',
-    } = options;
+    const { output = 'auto', bufferMs, volume = 100, shuffle = false, repeat = 'off' } = options;
     const [faults$, log$] = [
       new ReplaySubject<Fault>(REPLAYED),
       new ReplaySubject<LogLine>(REPLAYED),
@@ -75,7 +69,8 @@ export class Engine implements Player {
       fault: (fault) => faults$.next(fault),
       log: (line) => log$.next(line),
     };
-    const bufferSeconds = inRange('the buffer', bufferMs, 10, 10_000) / 1000;
+    const bufferSeconds =
+      bufferMs === undefined ? undefined : inRange('the buffer', bufferMs, 10, 10_000) / 1000;
     const parts = await assemble({ ...options, output, bufferSeconds, isRealTime: true }, reporter);
     const engine = new Engine(parts, { faults$, log$ });
     try {

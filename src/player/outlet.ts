@@ -5,9 +5,11 @@ import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
 import { GainRamp } from './gain-ramp.js';
+import { Lateness } from './lateness.js';
 import { Analyzer, METER_LEAD, METER_SECONDS, type Meters } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
 
+const USUAL_SECONDS = 0.075;
 /** Of the buffer. Playing costs by the wake far more than by the frame. */
 const POLL_SHARE = 0.4;
 const BUFFER_GROWTH = 1.5;
@@ -16,12 +18,17 @@ const MOST_GROWN_SECONDS = 0.5;
 const BRACED_SECONDS = 0.25;
 const MOST_FILLING_MS = 40;
 const WARMING_MS = 100;
+const COLD_START_MS = 1500;
+/** On a busy machine the buffer is deepened, in steps, to outlast this many usual delays. */
+const DELAYS_OUTLASTED = 5;
+const RESERVE_STEP_SECONDS = 0.025;
 /** An output may tell of an underrun this long after it happened. */
 const UNDERRUN_NOTICE_MS = 400;
 
 interface OutletContext {
   output: OutputChoice;
-  bufferSeconds: number;
+  /** Without it the buffer is short, and is deepened whenever there is reason to. */
+  bufferSeconds?: number;
   reporter: Reporter;
   wake(): void;
 }
@@ -47,12 +54,16 @@ export class Outlet implements Sink {
   private heardFrame = 0;
   private isPaused = false;
   private braces = 0;
+  private readonly lateness = new Lateness();
+  /** What is kept queued beyond `bufferSeconds`. */
+  private reserveSeconds = 0;
+  private filledAtMs = Number.NEGATIVE_INFINITY;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private restedAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(context: OutletContext) {
     this.context = context;
-    this.bufferSeconds = context.bufferSeconds;
+    this.bufferSeconds = context.bufferSeconds ?? USUAL_SECONDS;
   }
 
   get name(): string {
@@ -122,6 +133,8 @@ export class Outlet implements Sink {
     });
     this.failure = undefined;
     this.sentFrame = this.heardFrame;
+    this.reserveSeconds = 0;
+    this.filledAtMs = Number.NEGATIVE_INFINITY;
     if (this.isPaused) this.attempt((device) => device.setPaused(true));
   }
 
@@ -171,6 +184,30 @@ export class Outlet implements Sink {
     } finally {
       setTimeout(() => --this.braces === 0 && this.resize(), WARMING_MS).unref();
     }
+  }
+
+  /** Until it has been optimised, a plugin's code runs several times slower. */
+  braceForColdStart(): void {
+    if (this.context.bufferSeconds !== undefined) return;
+    void this.braced(() => sleep(COLD_START_MS, undefined, { ref: false }));
+  }
+
+  /** Call when the device has all that it wants. Deepens the buffer before it runs dry, not after. */
+  noteFilled(): void {
+    if (this.context.bufferSeconds !== undefined) return;
+    const [sinceMs, nowMs] = [this.filledAtMs, performance.now()];
+    this.filledAtMs = nowMs;
+    const isRoutine = this.braces === 0 && sinceMs > Math.max(this.restedAtMs, this.starvedAtMs);
+    if (!isRoutine || !this.device?.isPaced || this.pollMs === undefined) return;
+    const lateSeconds = this.lateness.note(nowMs, nowMs - sinceMs - this.pollMs) / 1000;
+    const shortSeconds = DELAYS_OUTLASTED * lateSeconds - (1 - POLL_SHARE) * this.bufferSeconds;
+    const steps = Math.ceil(Math.min(BRACED_SECONDS, shortSeconds) / RESERVE_STEP_SECONDS);
+    const seconds = Math.max(0, steps) * RESERVE_STEP_SECONDS;
+    if (seconds === this.reserveSeconds) return;
+    this.reserveSeconds = seconds;
+    this.resize();
+    const text = `the machine is ${Math.round(1000 * lateSeconds)} ms late at times; ${Math.round(1000 * seconds)} ms are added to the buffer`;
+    this.context.reporter.log({ level: 'trace', source: this.name, text });
   }
 
   /** The source had nothing when the device had room: no buffer would have helped. */
@@ -239,7 +276,8 @@ export class Outlet implements Sink {
   }
 
   private resize(): void {
-    const seconds = Math.max(this.bufferSeconds, this.braces > 0 ? BRACED_SECONDS : 0);
+    const usual = this.bufferSeconds + this.reserveSeconds;
+    const seconds = Math.max(usual, this.braces > 0 ? BRACED_SECONDS : 0);
     this.attempt((device) => device.resize(seconds));
   }
 

@@ -193,7 +193,9 @@ export class Pipeline {
   /** Takes one stream through the chain, until the last of it has been heard. */
   private async conduct(format: Format, signal: AbortSignal, pull: Feed['pull']): Promise<void> {
     const { rack, outlet } = this.parts;
+    const { startsHeavily } = rack;
     await this.openOutlet(await rack.open(format), signal);
+    if (startsHeavily) outlet.braceForColdStart();
     await this.pour(signal, (frames) => {
       const block = pull(frames);
       if (typeof block === 'string') return block;
@@ -267,6 +269,7 @@ export class Pipeline {
       if (outcome === 'end') return;
       if (outcome === 'wait') outlet.noteStarved();
       else if (wanted > 0 || isHungry) waker.wake();
+      else outlet.noteFilled();
       await this.rest(signal);
     }
   }

@@ -54,10 +54,7 @@ export async function render(options: RenderOptions): Promise<void> {
   const { inputs, path, bits = 'auto', force = false, signal, reporter, onProgress } = options;
   checkFormat(options);
   const output = { name: 'file', settings: { path, bits, force: String(force) }, configure: {} };
-  const assembly = await assemble(
-    { ...options, output, bufferSeconds: 0.06, isRealTime: false },
-    reporter,
-  );
+  const assembly = await assemble({ ...options, output, isRealTime: false }, reporter);
   const queue = new Queue();
   const timeline = new Timeline(() => {});
   const onTick = (): void => {

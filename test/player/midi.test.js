@@ -122,7 +122,8 @@ test('the default instrument comes in after audio, leaves that exact, and blunts
 });
 
 test('the default instrument is saved only once changed, and gives way to another', async (context) => {
-  const { player, card, start, path } = await rig(context, FILES, withDecoder);
+  const files = { ...FILES, 'one.song': song(10 * RATE, [0, 0xc0, 5], [1000, 0x90, 60, 99]) };
+  const { player, card, start, path } = await rig(context, files, withDecoder);
   const ids = () => player.chain.list().map(({ id }) => id);
   const saved = async () =>
     JSON.parse(readFileSync(await player.chain.savePreset(path('p.json')))).filters.map(
@@ -134,7 +135,7 @@ test('the default instrument is saved only once changed, and gives way to anothe
   expect([ids(), await saved()]).toEqual([['synth', 'gain'], ['gain']]);
   await player.chain.add(path('speller.mjs'));
   expect(ids()).toEqual(['speller', 'gain']);
-  await card.play(12_000);
+  await card.play(card.queued.length + 4000);
   expect(card.channels.map((channel) => channel.at(-1) * 128)).toEqual([60, 5]);
   await player.chain.remove('speller');
   const [{ params }] = player.chain.list();

@@ -260,3 +260,18 @@ test('a plugin is loaded behind a deep buffer, which then drains with no frame l
   await playOut();
   expect(card.runs).toEqual([[0, 44099]]);
 });
+
+test('a player that is often late deepens its buffer before any underrun', async (t) => {
+  const { player, card, start } = await rig(
+    t,
+    { 'a.wav': counting(441_000) },
+    { bufferMs: undefined },
+  );
+  await start('a.wav');
+  await card.play(100);
+  await until(() => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 70);
+    return card.capacity >= 0.15 * 44100;
+  }, 'a deeper buffer');
+  expect(player.parts.outlet.underruns).toBe(0);
+});

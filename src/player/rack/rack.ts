@@ -25,6 +25,8 @@ import { canBecome, type Unit, type UnitServices } from './unit.js';
 
 const MOST_REMOVALS = 20;
 
+const isLight = (plugin: string): boolean => builtInNames('filter').includes(plugin);
+
 interface RackContext extends Omit<UnitServices, 'onFile'> {
   outlet: Pick<Outlet, 'playSamples' | 'braced'>;
   /** Only then are files watched; a render must not change halfway. */
@@ -73,6 +75,11 @@ export class Rack implements FilterChain {
     return this.units.some(({ version }) => version.loaded.files[0] || version.filter.controllers);
   }
 
+  /** Whether `open` is to start plugins whose first blocks may be slow. */
+  get startsHeavily(): boolean {
+    return this.units.some(({ slot, plugin }) => !slot && !isLight(plugin));
+  }
+
   list(): FilterStatus[] {
     return this.units.map(filterStatus);
   }
@@ -84,8 +91,7 @@ export class Rack implements FilterChain {
 
   /** Here and below, relative paths start at `folder`. */
   add(text: string, index?: number, folder?: string): Promise<string> {
-    const isLight = builtInNames('filter').includes(text.split(',')[0]);
-    return this[isLight ? 'edit' : 'heavyEdit'](async () => {
+    return this[isLight(text.split(',')[0]) ? 'edit' : 'heavyEdit'](async () => {
       const at = index === undefined ? undefined : this.checkedIndex(index);
       const readAtMs = Date.now();
       const others = this.units.filter(
