@@ -26,7 +26,9 @@ export class Run {
     // The music goes on when nobody reads the status.
     process.stderr.on('error', () => {});
     process.stdout.on('error', (error) => {
-      if (!hasCode(error, 'EPIPE')) this.#crash(error);
+      // A closed terminal fails every write, before its SIGHUP and while the command winds up.
+      if (process.stdout.isTTY && hasCode(error, 'EIO')) this.#interrupt('SIGHUP');
+      else if (!hasCode(error, 'EPIPE')) this.#crash(error);
     });
     process.on('uncaughtException', (error) => this.#crash(error));
     process.on('beforeExit', () => this.#crash(new Error('the work stalled before its end')));

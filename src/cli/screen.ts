@@ -87,8 +87,6 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   // A signal takes away only what this call has started.
   signal.addEventListener('abort', () => leave(!running));
   if (signal.aborted) leave(!running);
-  // A closed terminal may fail a write, which ends this process, before its SIGHUP arrives.
-  process.stdout.prependOnceListener('error', () => link.leave(!running));
   const screen = new Screen(link, config, {
     isAttached: Boolean(running),
     quit: () => leave(true),

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { needs } from '../support/needs.js';
 import { startScreen } from '../support/tmux.js';
@@ -55,9 +56,14 @@ test('the terminal is restored at Ctrl-Z and after a signal', async (context) =>
   expect(await screen.ctl('status')).toBeUndefined();
 });
 
-test('closing the terminal ends the player that it started', async (context) => {
+test('closing the terminal ends the player that it started, also a busy one', async (context) => {
   const screen = await playAlbum(context);
+  const { pid } = await screen.ctl('status');
+  // A busy player writes before it reads, and would lose the last words of a screen that had gone.
+  process.kill(pid, 'SIGSTOP');
   screen.tmux('respawn-pane', '-k', 'sh');
+  await sleep(300);
+  process.kill(pid, 'SIGCONT');
   await expect.poll(() => screen.ctl('status'), { timeout: 15_000 }).toBeUndefined();
 });
 
