@@ -26,6 +26,7 @@ const FIRST_BLOCK_OUTPUT = `export default {
 
 const EXPAND = `import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { expandInputs } from '${INPUTS}';
+import { peakBytes } from '${new URL('support/peak.js', import.meta.url)}';
 const delay = monitorEventLoopDelay({ resolution: 1 });
 const [startMs, startBytes, kept] = [performance.now(), process.memoryUsage.rss(), []];
 const onProblem = (_, message) => { throw new Error(message); };
@@ -33,7 +34,7 @@ delay.enable();
 for await (const batch of expandInputs([process.argv[1]], { onProblem })) kept.push(batch);
 console.log(JSON.stringify({
   ms: performance.now() - startMs,
-  mb: (process.resourceUsage().maxRSS * 1024 - startBytes) / 2 ** 20,
+  mb: (peakBytes() - startBytes) / 1e6,
   stallMs: delay.percentile(99) / 1e6,
   worstMs: delay.max / 1e6,
   found: kept.flat().filter(({ missing }) => !missing).length,

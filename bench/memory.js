@@ -7,7 +7,8 @@ import { CHAINPLAY, SAMPLE_RATE } from './support/material.js';
 import { timeCommand } from './support/race.js';
 
 const NOTE_PEAK = `import { writeFileSync } from 'node:fs';
-process.on('exit', () => writeFileSync('peak', String(process.resourceUsage().maxRSS)));`;
+import { peakBytes } from '${new URL('support/peak.js', import.meta.url)}';
+process.on('exit', () => writeFileSync('peak', String(peakBytes())));`;
 const WORKS = {
   render: ['render', '-o', '-'],
   'play, unpaced,': ['--no-ui', '--output', `raw,path=${devNull},pace=reader`],
@@ -20,7 +21,7 @@ export default async function memory() {
   const apart = ['env', ...own, 'CHAINPLAY_SOCKET=', 'DBUS_SESSION_BUS_ADDRESS=disabled:'];
   const megabytes = (words) => {
     timeCommand([...apart, node, '--import', './peak.mjs', bin, ...words], folder);
-    return (Number(readFileSync(join(folder, 'peak'), 'utf8')) * 1024) / 1e6;
+    return Number(readFileSync(join(folder, 'peak'), 'utf8')) / 1e6;
   };
   try {
     const tone = sine(60 * SAMPLE_RATE, 441, SAMPLE_RATE, 0.01);
