@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { withCard } from './support/card.js';
 import { silence } from './support/listening.js';
 import { BANDS, SAMPLE_RATE, writeBands, writeMusic } from './support/material.js';
+import { peakBytesIn } from './support/peak.js';
 import { chainplay, mpv, withPlayer } from './support/players.js';
 import { isInstalled } from './support/race.js';
 
@@ -40,8 +41,8 @@ async function watch({ child, startMs }) {
   let megabytes = 0;
   while (child.exitCode === null && performance.now() - startMs < 2000 * SECONDS) {
     noteTicks(child.pid, ticks);
-    const [, peakKib = 0] = /VmHWM:\s*(\d+)/.exec(procFile(`${child.pid}/status`)) ?? [];
-    megabytes = Math.max(megabytes, (peakKib * 1024) / 1e6);
+    const peakBytes = peakBytesIn(procFile(`${child.pid}/status`)) ?? 0;
+    megabytes = Math.max(megabytes, peakBytes / 1e6);
     await sleep(LOOK_MS);
   }
   if (child.exitCode !== 0) throw new Error(`${child.spawnfile} did not play to the end`);
