@@ -2,10 +2,10 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Catalog } from '../dist/src/hosts/catalog.js';
-import { Decoders } from '../dist/src/hosts/decoders.js';
-import { filterCode } from '../dist/src/hosts/filter-code.js';
-import { OFFLINE_LIMITS } from '../dist/src/hosts/loaded-plugin.js';
+import { Catalog } from '../dist/src/catalog/catalog.js';
+import { filterCode } from '../dist/src/chain-editor/filter-code.js';
+import { Decoders } from '../dist/src/input/decoders.js';
+import { OFFLINE_LIMITS } from '../dist/src/plugin-runtime/loaded-plugin.js';
 import { noise, wav } from '../test/support/signals.js';
 import { roomResponse, SAMPLE_RATE } from './support/material.js';
 

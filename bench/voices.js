@@ -1,6 +1,6 @@
 // The built-in synth with 64 notes held, in blocks the size that a sound card asks for.
 import synth from '../dist/instruments/synth.js';
-import { instrumentAsFilter } from '../dist/src/hosts/instrument-filter.js';
+import { instrumentAsFilter } from '../dist/src/hosts/instrument/instrument-filter.js';
 import { on, perform, program, start } from '../test/instruments/perform.js';
 
 const VOICES = 64;

@@ -1,5 +1,5 @@
 -- A VSTForx Lua script: it swings the sound from side to side, in time with the music.
--- See docs/lua.md.
+-- See docs/plugins/lua.md.
 gpConfig = {
   type = "frx_lua_plugin",
   name = "auto-pan",

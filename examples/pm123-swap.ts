@@ -1,4 +1,4 @@
-// A PM123 filter: it swaps the left and right channels. See docs/pm123.md.
+// A PM123 filter: it swaps the left and right channels. See docs/plugins/pm123.md.
 export const description = 'Swaps left and right, as a PM123 filter';
 
 interface FormatInfo {

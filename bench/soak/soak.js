@@ -1,4 +1,4 @@
-// Plays for a long time on a machine that is kept busy. docs/stress.md tells the method.
+// Plays for a long time on a machine that is kept busy. docs/contributing/stress.md tells the method.
 import { spawn } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { loadavg } from 'node:os';

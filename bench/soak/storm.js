@@ -1,4 +1,4 @@
-// Throws random commands and mishaps at one player. docs/stress.md tells the method.
+// Throws random commands and mishaps at one player. docs/contributing/stress.md tells the method.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { withCard } from '../support/card.js';

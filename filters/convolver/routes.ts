@@ -14,7 +14,7 @@ function count<T>(length: number, make: (index: number) => T): T[] {
   return Array.from({ length }, (_, index) => make(index));
 }
 
-/** The rule is in docs/convolver.md. */
+/** The rule is in docs/listening/convolver.md. */
 export function routeResponses(responses: number, channels: number): Routing {
   if (responses === 1 || responses === channels) {
     const paths = count(channels, (c) => ({ from: c, to: c, response: c % responses }));

@@ -1,9 +1,9 @@
+import { sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, ParamValue, Sink } from '../plugin/index.js';
-import { sameFormat } from './block-buffer.js';
 import { WARM_UP_SECONDS } from './crossfade.js';
 import { FilterLane } from './filter-lane.js';
 import type { Links } from './links/follower.js';
-import { Performance } from './midi/performance.js';
+import { Performance } from './midi/sequencer.js';
 import { openLanes } from './open-lanes.js';
 import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';

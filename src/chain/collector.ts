@@ -1,9 +1,9 @@
 import { types } from 'node:util';
+import { sameFormat } from '../dsp/block-buffer.js';
 import { FormatConverter } from '../dsp/format-converter.js';
+import type { MarkedQueue } from '../dsp/marked-queue.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { sameFormat } from './block-buffer.js';
-import type { MarkedQueue } from './marked-queue.js';
 
 /** +120 dB. A filter that gets this far has blown up, and would make a later one overflow. */
 export const LOUDEST = 1e6;

@@ -1,5 +1,5 @@
+import type { BlockBuffer } from '../dsp/block-buffer.js';
 import type { Block } from '../plugin/index.js';
-import type { BlockBuffer } from './block-buffer.js';
 import type { Lane } from './lane.js';
 
 /** The new lane's input fades in first, unheard, so that it has no hard edge to echo later. */

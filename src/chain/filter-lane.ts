@@ -1,10 +1,10 @@
+import { BlockBuffer } from '../dsp/block-buffer.js';
+import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Meter, Param, ParamValue, Sink } from '../plugin/index.js';
-import { BlockBuffer } from './block-buffer.js';
 import { Collector } from './collector.js';
+import type { Prompter } from './event-scheduler.js';
 import { DryLane, type Lane } from './lane.js';
-import { Ledger } from './ledger.js';
-import { MarkedQueue } from './marked-queue.js';
-import type { Prompter } from './prompter.js';
+import { Ledger } from './latency-tracker.js';
 import { configure, RefusedKey, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
 

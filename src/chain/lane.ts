@@ -1,6 +1,6 @@
 import { FormatConverter } from '../dsp/format-converter.js';
+import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format } from '../plugin/index.js';
-import { MarkedQueue } from './marked-queue.js';
 
 /** A way through a slot. Its output lines up with its input, however late it appears. */
 export interface Lane {

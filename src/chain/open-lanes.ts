@@ -1,5 +1,5 @@
+import { sameFormat } from '../dsp/block-buffer.js';
 import type { Format } from '../plugin/index.js';
-import { sameFormat } from './block-buffer.js';
 import { FilterLane } from './filter-lane.js';
 import type { FilterSetup } from './setup.js';
 

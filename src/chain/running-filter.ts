@@ -1,8 +1,8 @@
+import { checkedFormat, partOf } from '../dsp/block-buffer.js';
 import type { Block, FilterInstance, Format, Sink } from '../plugin/index.js';
-import { checkedFormat, partOf } from './block-buffer.js';
 import type { Collector } from './collector.js';
+import { Prompter } from './event-scheduler.js';
 import { ParamRamps } from './param-ramps.js';
-import { Prompter } from './prompter.js';
 import type { Enclosure, FilterSetup } from './setup.js';
 
 const MOST_LATENCY_SECONDS = 60;

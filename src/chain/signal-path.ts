@@ -1,9 +1,9 @@
+import { partOf, sameFormat } from '../dsp/block-buffer.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { partOf, sameFormat } from './block-buffer.js';
 import { LOUDEST } from './collector.js';
-import type { Performance } from './midi/performance.js';
 import { MidiRoute } from './midi/route.js';
+import type { Performance } from './midi/sequencer.js';
 import { Slot } from './slot.js';
 
 /** The slots that audio passes through, in order, those still fading out included. */

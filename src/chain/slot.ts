@@ -1,12 +1,12 @@
+import { BlockBuffer, partOf, sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { BlockBuffer, partOf, sameFormat } from './block-buffer.js';
 import { Crossfade } from './crossfade.js';
+import type { Prompter } from './event-scheduler.js';
 import { FilterLane } from './filter-lane.js';
 import { DryLane, type Lane } from './lane.js';
 import type { Links } from './links/follower.js';
-import type { Performance } from './midi/performance.js';
 import { MidiRoute } from './midi/route.js';
-import type { Prompter } from './prompter.js';
+import type { Performance } from './midi/sequencer.js';
 
 /** What a slot is put into. */
 interface Stream {

@@ -1,7 +1,7 @@
 import type { Command, Option } from 'commander';
-import { isPath } from '../hosts/catalog.js';
-import type { Kind } from '../hosts/declaration.js';
-import { presetNames } from '../player/rack/preset.js';
+import { isPath } from '../catalog/catalog.js';
+import { presetNames } from '../chain-editor/preset.js';
+import type { Kind } from '../plugin-runtime/declaration.js';
 import { argumentsOf, COMMANDS, isMethod } from '../remote/commands.js';
 import { openCatalog } from './open-catalog.js';
 import type { Run } from './run.js';

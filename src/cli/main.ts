@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { LoadError } from '../hosts/loaded-plugin.js';
+import { LoadError } from '../plugin-runtime/loaded-plugin.js';
 import { UsageError } from '../system/errors.js';
 import { version } from '../system/installation.js';
 import { addCompletion } from './commands/completion.js';

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
-import { isPath } from '../hosts/catalog.js';
-import { pluginFolders, SCRIPT_FILE } from '../hosts/plugin-folders.js';
+import { isPath } from '../catalog/catalog.js';
+import { pluginFolders, SCRIPT_FILE } from '../catalog/plugin-folders.js';
 import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import { packageFile } from '../system/installation.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Catalog, Listing } from '../hosts/catalog.js';
-import { hostFor } from '../hosts/plugin-host.js';
+import type { Catalog, Listing } from '../catalog/catalog.js';
 import type { Device, Output } from '../plugin/index.js';
+import { hostFor } from '../plugin-runtime/plugin-host.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 

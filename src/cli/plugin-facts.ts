@@ -1,7 +1,7 @@
-import type { Listing } from '../hosts/catalog.js';
-import type { Plugin } from '../hosts/declaration.js';
-import { allowedValues, type ParamType, typeOf } from '../hosts/param-values.js';
+import type { Listing } from '../catalog/catalog.js';
 import type { Filter, Param, ParamValue } from '../plugin/index.js';
+import type { Plugin } from '../plugin-runtime/declaration.js';
+import { allowedValues, type ParamType, typeOf } from '../plugin-runtime/param-values.js';
 import { table } from './stdout.js';
 
 const MOST_SETTINGS_SHOWN = 5;

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { parseSpec } from '../hosts/spec.js';
-import { isUrl } from '../playlist/entry.js';
+import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Client } from '../remote/client.js';
 import { expandHome } from '../system/folders.js';
+import { isUrl } from '../tags/entry.js';
 import { type ListeningFlags, runOptions } from './flags.js';
 import type { Run } from './run.js';
 

@@ -1,4 +1,4 @@
-import { programValues } from '../player/rack/settings.js';
+import { programValues } from '../chain-editor/entry-values.js';
 import type { Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
 import { bursts, difference } from './signals.js';
 import type { Conditions, Subject, Values } from './subject.js';

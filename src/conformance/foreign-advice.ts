@@ -1,4 +1,4 @@
-import type { LoadedPlugin } from '../hosts/loaded-plugin.js';
+import type { LoadedPlugin } from '../plugin-runtime/loaded-plugin.js';
 
 /** By check. It takes the place of the checks' own advice, which names the filter contract. */
 export type Advice = Readonly<Record<string, string>>;

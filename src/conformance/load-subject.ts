@@ -1,14 +1,14 @@
-import { Catalog } from '../hosts/catalog.js';
-import { Decoders } from '../hosts/decoders.js';
-import { filterCode, loadStage } from '../hosts/filter-code.js';
-import { OFFLINE_LIMITS, type TimeLimits } from '../hosts/loaded-plugin.js';
-import { withDefaults } from '../hosts/param-values.js';
-import { parseSpec } from '../hosts/spec.js';
-import { askedValues } from '../player/rack/settings.js';
+import { Catalog } from '../catalog/catalog.js';
+import { askedValues } from '../chain-editor/entry-values.js';
+import { filterCode, loadStage } from '../chain-editor/filter-code.js';
+import { Decoders } from '../input/decoders.js';
+import { OFFLINE_LIMITS, type TimeLimits } from '../plugin-runtime/loaded-plugin.js';
+import { withDefaults } from '../plugin-runtime/param-values.js';
+import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
-import { auditioned } from './audition.js';
 import { adviceFor } from './foreign-advice.js';
 import { Subject } from './subject.js';
+import { auditioned } from './test-phrase.js';
 
 /** Loads the filter that a SPEC names, for the length of `use`. */
 export async function withSubject<T>(

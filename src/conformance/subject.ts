@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RunningFilter } from '../chain/running-filter.js';
 import type { Enclosure, FilterSetup } from '../chain/setup.js';
-import { Crash } from '../hosts/loaded-plugin.js';
-import { Timeout, withWatchdog } from '../hosts/script/watchdog.js';
 import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
+import { Crash } from '../plugin-runtime/loaded-plugin.js';
+import { Timeout, withWatchdog } from '../plugin-runtime/watchdog.js';
 import type { Advice } from './foreign-advice.js';
 import { type Guard, MAX_FRAMES, Trial } from './trial.js';
 import { Breakdown, Refusal } from './verdict.js';

@@ -1,7 +1,7 @@
-import { BlockBuffer } from '../chain/block-buffer.js';
 import { Collector } from '../chain/collector.js';
-import { MarkedQueue } from '../chain/marked-queue.js';
 import type { RunningFilter } from '../chain/running-filter.js';
+import { BlockBuffer } from '../dsp/block-buffer.js';
+import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { FilterInstance, Format, Param, ParamValue } from '../plugin/index.js';
 import { type Audio, silence } from './signals.js';
 

@@ -1,4 +1,4 @@
-import type { Entry } from '../playlist/entry.js';
+import type { Entry } from '../tags/entry.js';
 
 /** One file of the library, or one track of a cue image. */
 export interface Track extends Entry {

@@ -1,8 +1,8 @@
 import { parseAddress } from './address.js';
-import { inSeconds, Patience, type Timeouts } from './patience.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
 import { isPlaylist } from './sniff.js';
+import { inSeconds, Patience, type Timeouts } from './stall-timeout.js';
 
 const MOST_BYTES = 64 * 2 ** 20;
 

@@ -1,11 +1,11 @@
 import { causeOf } from '../system/errors.js';
 import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
-import { Turns } from '../system/turns.js';
+import { Turns } from '../system/task-queue.js';
 import { withoutPassword } from './address.js';
 import { LastingError } from './faults.js';
-import { inSeconds, type Patience } from './patience.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
+import { inSeconds, type Patience } from './stall-timeout.js';
 
 /** Reading on this far is quicker than a new request. */
 const NEAR_BYTES = 128 * 1024;

@@ -1,8 +1,8 @@
 import type { OpenSource } from '../system/file-source.js';
 import { parseAddress } from './address.js';
 import { HttpFile } from './http-file.js';
-import { Patience } from './patience.js';
 import { get } from './request.js';
+import { Patience } from './stall-timeout.js';
 
 const MOST_MS = 5000;
 

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { networkFault } from './faults.js';
-import { inSeconds, type Patience } from './patience.js';
-import type { Wire } from './wire.js';
+import type { Wire } from './icy-socket.js';
+import { inSeconds, type Patience } from './stall-timeout.js';
 
 /** Some radio servers announce a made-up length of a gigabyte or more. */
 const MADE_UP_BYTES = 1e9;

@@ -1,9 +1,9 @@
 import { type IncomingMessage, type OutgoingHttpHeaders, request } from 'node:http';
 import { authorization, parseAddress } from './address.js';
 import { LastingError, networkFault, statusFault } from './faults.js';
-import { inSeconds, type Patience } from './patience.js';
+import { Wire } from './icy-socket.js';
 import { Reply } from './reply.js';
-import { Wire } from './wire.js';
+import { inSeconds, type Patience } from './stall-timeout.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);

@@ -1,5 +1,5 @@
+import type { Unit } from '../chain-editor/chain-entry.js';
 import type { Engine } from '../player/engine.js';
-import type { Unit } from '../player/rack/unit.js';
 import type { ParamValue } from '../plugin/index.js';
 import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../plugin/midi-status.js';
 import { nativeOf, type Ports } from './ports.js';

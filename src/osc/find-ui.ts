@@ -1,6 +1,6 @@
 import { access, constants, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, parse, resolve } from 'node:path';
-import type { Unit } from '../player/rack/unit.js';
+import type { Unit } from '../chain-editor/chain-entry.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { packageFile } from '../system/installation.js';
 import { nativeOf } from './ports.js';

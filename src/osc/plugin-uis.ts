@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Unit } from '../player/rack/unit.js';
+import type { Unit } from '../chain-editor/chain-entry.js';
 import { oneOf } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
-import { Turns } from '../system/turns.js';
+import { Turns } from '../system/task-queue.js';
 import { type Caller, desktopOf } from './caller.js';
 import { type Session, unitsOf } from './edits.js';
 import { Endpoint } from './endpoint.js';
 import { findUi, type UiProgram } from './find-ui.js';
-import { Panel } from './panel.js';
+import { Panel } from './plugin-ui-connection.js';
 import { UiProcess } from './ui-process.js';
 
 const ACTIONS = ['show', 'hide', 'quit', 'url'] as const;

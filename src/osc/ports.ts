@@ -1,13 +1,13 @@
+import type { Unit } from '../chain-editor/chain-entry.js';
+import { filterStatus } from '../chain-editor/status.js';
 import type { DssiPlugin } from '../hosts/dssi/format.js';
 import { idsOf } from '../hosts/ladspa/controls.js';
 import { type Descriptor, portsOf } from '../hosts/ladspa/descriptor.js';
 import { clamp, tidy } from '../hosts/ladspa/ranges.js';
 import type { NativeFormat } from '../hosts/native/format.js';
 import { scan } from '../hosts/native/scan.js';
-import { typeOf } from '../hosts/param-values.js';
-import { filterStatus } from '../player/rack/status.js';
-import type { Unit } from '../player/rack/unit.js';
 import type { Param, ParamValue } from '../plugin/index.js';
+import { typeOf } from '../plugin-runtime/param-values.js';
 import type { Message } from '../plugin-ui/protocol.js';
 import { type Facts, subjectOf } from './peer.js';
 

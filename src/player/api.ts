@@ -1,12 +1,12 @@
 import type { Observable } from 'rxjs';
+import type { FilterChain } from '../chain-editor/api.js';
+import type { FilterStatus } from '../chain-editor/status.js';
+import type { Mixing } from '../input/mixing.js';
 import type { Format } from '../plugin/index.js';
+import type { QueueEntry } from '../queue/item-tags.js';
+import type { Repeat } from '../queue/queue.js';
 import type { Fault, LogLine } from '../system/report.js';
 import type { SoundOptions } from './assembly.js';
-import type { QueueEntry } from './item-tags.js';
-import type { Mixing } from './mixing.js';
-import type { Repeat } from './queue.js';
-import type { FilterChain } from './rack/api.js';
-import type { FilterStatus } from './rack/status.js';
 
 /** A player whose device has gone is `paused` until the device is back. */
 export type State = 'stopped' | 'playing' | 'paused';

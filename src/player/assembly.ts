@@ -1,15 +1,15 @@
 import { availableParallelism } from 'node:os';
-import { Catalog } from '../hosts/catalog.js';
-import { Decoders } from '../hosts/decoders.js';
-import { LIVE_LIMITS, OFFLINE_LIMITS } from '../hosts/loaded-plugin.js';
-import type { Spec } from '../hosts/spec.js';
+import { Catalog } from '../catalog/catalog.js';
+import { Rack } from '../chain-editor/chain-editor.js';
+import type { ChainOptions } from '../chain-editor/make-entries.js';
+import { Decoders } from '../input/decoders.js';
+import { changedMixing, DEFAULT_MIXING, type Mixing } from '../input/mixing.js';
 import { withoutPassword } from '../net/address.js';
+import { Outlet } from '../output/output-buffer.js';
+import { chooseOutput } from '../output/output-choice.js';
+import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
+import type { Spec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
-import { changedMixing, DEFAULT_MIXING, type Mixing } from './mixing.js';
-import { Outlet } from './outlet.js';
-import { chooseOutput } from './output-choice.js';
-import type { ChainOptions } from './rack/make-units.js';
-import { Rack } from './rack/rack.js';
 import { Waker } from './waker.js';
 
 /** What playing and rendering have in common. */

@@ -1,19 +1,19 @@
 import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, Subject } from 'rxjs';
+import type { Rack } from '../chain-editor/chain-editor.js';
+import type { FilterStatus } from '../chain-editor/status.js';
+import type { Origin } from '../input/lookahead.js';
+import { changedMixing, type Mixing } from '../input/mixing.js';
+import type { Device } from '../output/device.js';
+import { loadTags } from '../queue/item-tags.js';
+import { Queue } from '../queue/queue.js';
+import { QueueEditor } from '../queue/queue-editor.js';
 import { inRange } from '../system/checks.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
 import { type Assembly, assemble } from './assembly.js';
-import type { Device } from './device.js';
-import { loadTags } from './item-tags.js';
 import { LiveMidi } from './live-midi.js';
-import type { Origin } from './lookahead.js';
-import { changedMixing, type Mixing } from './mixing.js';
 import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
-import { Queue } from './queue.js';
-import { QueueEditor } from './queue-editor.js';
-import type { Rack } from './rack/rack.js';
-import type { FilterStatus } from './rack/status.js';
 import { type Segment, Timeline } from './timeline.js';
 
 const POSITION_MS = 100;

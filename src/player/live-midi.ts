@@ -1,7 +1,7 @@
 import { checkedMessage } from '../chain/midi/message.js';
 import { kindOf, NOTE_ON } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
-import { Turns } from '../system/turns.js';
+import { Turns } from '../system/task-queue.js';
 import type { Assembly } from './assembly.js';
 import type { Pipeline } from './pipeline.js';
 

@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { MidiWire } from '../chain/midi/wire.js';
+import { MidiWire } from '../chain/midi/byte-parser.js';
 import type { MidiData } from '../plugin/index.js';
 import { CONTROL } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';

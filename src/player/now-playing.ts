@@ -1,7 +1,7 @@
 import { BehaviorSubject } from 'rxjs';
+import type { TrackReader } from '../input/track-reader.js';
+import { describeItem } from '../queue/item-tags.js';
 import type { Track } from './api.js';
-import { describeItem } from './item-tags.js';
-import type { TrackReader } from './track-reader.js';
 
 /** Keeps `track$` true to the track being heard, as its tags and a broadcast's titles come in. */
 export class NowPlaying {

@@ -1,18 +1,18 @@
-import { BlockBuffer, sameFormat } from '../chain/block-buffer.js';
-import type { Decoders } from '../hosts/decoders.js';
+import type { Rack } from '../chain-editor/chain-editor.js';
+import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
+import type { Decoders } from '../input/decoders.js';
+import { Lookahead, type Origin } from '../input/lookahead.js';
+import type { Mixing } from '../input/mixing.js';
+import { openEntry } from '../input/open-entry.js';
+import { Feed, type FeedContext } from '../input/track-mixer.js';
+import type { TrackReader } from '../input/track-reader.js';
+import { Recovery } from '../output/device-recovery.js';
+import type { Outlet } from '../output/output-buffer.js';
 import type { Format } from '../plugin/index.js';
+import type { Queue } from '../queue/queue.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
-import { Feed, type FeedContext } from './feed.js';
-import { Lookahead, type Origin } from './lookahead.js';
-import type { Mixing } from './mixing.js';
-import { openEntry } from './open-entry.js';
-import type { Outlet } from './outlet.js';
-import type { Queue } from './queue.js';
-import type { Rack } from './rack/rack.js';
-import { Recovery } from './recovery.js';
 import type { Timeline } from './timeline.js';
-import type { TrackReader } from './track-reader.js';
 import type { Waker } from './waker.js';
 
 /** The longest that audio is made without giving commands and decoders a turn. */

@@ -2,11 +2,11 @@ import { stat } from 'node:fs/promises';
 import { fileFormat } from '../../outputs/file/formats.js';
 import { withoutPassword } from '../net/address.js';
 import { expandInputs } from '../playlist/inputs.js';
+import { Queue } from '../queue/queue.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 import { assemble, type SoundOptions } from './assembly.js';
 import { Pipeline } from './pipeline.js';
-import { Queue } from './queue.js';
 import { Timeline } from './timeline.js';
 
 interface RenderProgress {

@@ -1,4 +1,4 @@
-import type { TrackReader } from './track-reader.js';
+import type { TrackReader } from '../input/track-reader.js';
 
 /** Less than a frame at any rate, and more than the rounding of a marker. */
 const SLACK_SECONDS = 1e-7;

@@ -1,6 +1,6 @@
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
-import type { Entry } from './entry.js';
+import type { Entry } from '../tags/entry.js';
 
 const TEXTS = ['path', 'title', 'artist', 'album'];
 const TIMES = ['start', 'end', 'duration', 'gapBefore', 'gapAfter'];

@@ -1,7 +1,7 @@
 import type { Dirent, Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Pacer } from './pacer.js';
+import type { Pacer } from '../system/time-slicer.js';
 
 export type Kind = 'file' | 'folder';
 

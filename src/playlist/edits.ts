@@ -1,7 +1,7 @@
 import { causeOf } from '../system/errors.js';
-import type { Entry } from './entry.js';
+import type { Pacer } from '../system/time-slicer.js';
+import type { Entry } from '../tags/entry.js';
 import { type Edits, quoted } from './formats/item.js';
-import type { Pacer } from './pacer.js';
 import { type Position, positionOf } from './position.js';
 import type { Branch, Tree } from './sink.js';
 

@@ -1,17 +1,17 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { causeOf } from '../system/errors.js';
+import { type Entry, isUrl } from '../tags/entry.js';
+import { refuseIfTooLarge } from './count-entries.js';
 import { applyEdits } from './edits.js';
-import { type Entry, isUrl } from './entry.js';
 import { type WalkContext, walkFolder } from './folder.js';
 import { type Details, type FolderOptions, type Item, quoted } from './formats/item.js';
 import { extensionOf, formatByName, formatByUrl } from './kinds.js';
 import { checkCount, LimitError, MOST_DEPTH, MOST_FETCHES, MOST_REPEATS } from './limits.js';
 import { isFileUrl, isHttpUrl, spellings, type Target } from './locate.js';
 import { contentsOf } from './named-file.js';
-import { FetchError, type Fetched, type List } from './shelf.js';
+import { FetchError, type Fetched, type List } from './playlist-cache.js';
 import { type Sink, Tree } from './sink.js';
-import { refuseIfTooLarge } from './weigh.js';
 
 export const MOST_OPENING_ENTRIES = 100;
 const WHOLE_FOLDER: FolderOptions = { isRecursive: true };

@@ -2,11 +2,11 @@ import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { causeOf } from '../system/errors.js';
 import { orderKey } from '../system/fold.js';
+import type { Pacer } from '../system/time-slicer.js';
 import { kindAt, type Listing } from './disk.js';
 import type { FolderOptions } from './formats/item.js';
 import { formatByName, isAudioName } from './kinds.js';
-import type { Pacer } from './pacer.js';
-import type { List, Shelf } from './shelf.js';
+import type { List, Shelf } from './playlist-cache.js';
 
 type Find = { file: string; isMissing: boolean } | { sheet: List };
 

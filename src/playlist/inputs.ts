@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../system/errors.js';
-import type { Entry } from './entry.js';
+import { Pacer } from '../system/time-slicer.js';
+import type { Entry } from '../tags/entry.js';
 import { Expansion, MOST_OPENING_ENTRIES } from './expansion.js';
-import { Pacer } from './pacer.js';
-import { type Fetched, Shelf } from './shelf.js';
+import { type Fetched, Shelf } from './playlist-cache.js';
 import type { Sink } from './sink.js';
 
 const MOST_BATCH_ENTRIES = 2000;

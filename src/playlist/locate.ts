@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { unescape as unescapeLeniently } from 'node:querystring';
+import { isUrl } from '../tags/entry.js';
 import type { Disk, Kind } from './disk.js';
-import { isUrl } from './entry.js';
 import { AUDIO_EXTENSIONS, type ListFormat } from './kinds.js';
 
 /** Where a local list is, and how it spells names. */

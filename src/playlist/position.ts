@@ -1,4 +1,4 @@
-import type { Entry } from './entry.js';
+import type { Entry } from '../tags/entry.js';
 import { quoted } from './formats/item.js';
 import type { Branch } from './sink.js';
 
@@ -19,7 +19,7 @@ function parseTime(step: string): { seconds: number; isFromEnd: boolean } | unde
 
 async function lengthOf({ path, start = 0, end, missing }: Entry): Promise<number> {
   if (missing) return 0;
-  const { readTags } = await import('./tags.js');
+  const { readTags } = await import('../tags/read-tags.js');
   const last = end ?? (/^https?:/i.test(path) ? undefined : (await readTags(path)).duration);
   if (last === undefined) throw new Error(`the length of ${quoted(path)} is not known`);
   return Math.max(0, last - start);

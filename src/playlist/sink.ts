@@ -1,4 +1,4 @@
-import type { Entry } from './entry.js';
+import type { Entry } from '../tags/entry.js';
 
 /** Takes entries in order, and hears where each nested list or folder begins and ends. */
 export interface Sink {

@@ -3,14 +3,14 @@ import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { writeAtomically } from '../system/atomic-file.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { MOST_TEXT_BYTES } from '../system/text-file.js';
-import { type Entry, isUrl } from './entry.js';
+import { Pacer } from '../system/time-slicer.js';
+import { type Entry, isUrl } from '../tags/entry.js';
 import type { Placed } from './formats/item.js';
 import { writeM3u } from './formats/m3u.js';
 import { writePls } from './formats/pls.js';
 import { writeXspf } from './formats/xspf.js';
 import { formatByName } from './kinds.js';
 import { MOST_ENTRIES } from './limits.js';
-import { Pacer } from './pacer.js';
 
 type Writer = (placed: Placed[]) => Iterable<string>;
 

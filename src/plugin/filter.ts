@@ -15,7 +15,7 @@ export interface Filter<P extends Params = Params> extends PluginInfo<P> {
   init(context: FilterContext<P>): FilterInstance<P> | Promise<FilterInstance<P>>;
 }
 
-/** A program of its own that shows and sets the filter, over OSC. See docs/plugin-uis.md. */
+/** A program of its own that shows and sets the filter, over OSC. See docs/plugins/plugin-uis.md. */
 export interface PluginUi {
   /** A `.ts`, `.js` or `.mjs` file, or any executable, relative to the plugin's file. */
   readonly file: string;

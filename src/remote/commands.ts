@@ -1,5 +1,5 @@
-import type { Entry } from '../playlist/entry.js';
 import type { ParamValue } from '../plugin/index.js';
+import type { Entry } from '../tags/entry.js';
 
 /** What each type of argument is in JSON. One that is a list or a map takes the rest of the words. */
 export interface ArgumentValues {

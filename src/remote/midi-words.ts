@@ -1,4 +1,4 @@
-import { MidiWire } from '../chain/midi/wire.js';
+import { MidiWire } from '../chain/midi/byte-parser.js';
 import type { MidiData } from '../plugin/index.js';
 import {
   CONTROL,

@@ -1,6 +1,6 @@
 import { auditTime, interval, map, type Observable, of, switchMap } from 'rxjs';
+import type { Meters } from '../output/meters.js';
 import type { Fault, FilterStatus, LogLine, State, Track } from '../player/index.js';
-import type { Meters } from '../player/meters.js';
 import type { Session } from '../session/session.js';
 import { type Status, statusOf } from '../session/status.js';
 

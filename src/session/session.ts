@@ -2,7 +2,7 @@ import { merge, type Observable, Subject } from 'rxjs';
 import type { PluginUis } from '../osc/plugin-uis.js';
 import { checkedSeconds, Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
-import type { Input } from '../player/queue-editor.js';
+import type { Input } from '../queue/queue-editor.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { Saver, type StateFiles } from './saver.js';
 import {

@@ -1,11 +1,11 @@
+import { checkedFilters, type SavedFilter } from '../chain-editor/preset.js';
+import { changedMixing, DEFAULT_MIXING } from '../input/mixing.js';
 import type { Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
-import { changedMixing, DEFAULT_MIXING } from '../player/mixing.js';
-import { REPEAT_MODES, type Repeat } from '../player/queue.js';
-import { checkedFilters, type SavedFilter } from '../player/rack/preset.js';
-import type { ReplayGainMode } from '../playlist/replay-gain.js';
+import { REPEAT_MODES, type Repeat } from '../queue/queue.js';
 import { inRange, isRecord, oneOf } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
+import type { ReplayGainMode } from '../tags/replay-gain.js';
 
 /** What a player keeps from one run to the next, besides its queue. */
 export interface Settings {

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { State } from '../player/index.js';
-import type { Item } from '../player/queue.js';
 import { checkedEntry } from '../playlist/checked-entry.js';
-import type { Entry } from '../playlist/entry.js';
+import type { Item } from '../queue/queue.js';
 import { inRange, isRecord, oneOf } from '../system/checks.js';
+import type { Entry } from '../tags/entry.js';
 import { changedSettings, DEFAULT_SETTINGS, type FixedOptions, type Settings } from './settings.js';
 import { parseVersioned, STATE_VERSION as version } from './stored-file.js';
 

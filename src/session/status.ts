@@ -1,8 +1,8 @@
 import type { Engine } from '../player/engine.js';
 import type { FilterStatus, State, Track } from '../player/index.js';
-import type { Repeat } from '../player/queue.js';
-import type { ReplayGainMode } from '../playlist/replay-gain.js';
 import type { Format } from '../plugin/index.js';
+import type { Repeat } from '../queue/queue.js';
+import type { ReplayGainMode } from '../tags/replay-gain.js';
 
 /** All that a status bar or a screen shows. Times are in seconds. */
 export interface Status {

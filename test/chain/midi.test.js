@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { MidiWire } from '../../src/chain/midi/byte-parser.js';
 import { MidiState } from '../../src/chain/midi/state.js';
-import { MidiWire } from '../../src/chain/midi/wire.js';
 import { midiOfWords } from '../../src/remote/midi-words.js';
 import { begin, ear, filterOf, octaveUp } from './midi-rig.js';
 import { RATE, rig, stageOf } from './rig.js';

@@ -1,5 +1,5 @@
 import { Chain } from '../../src/chain/chain.js';
-import { directScope } from '../../src/hosts/scope.js';
+import { directScope } from '../../src/plugin-runtime/scope.js';
 
 export const RATE = 44100;
 export const STEREO = { sampleRate: RATE, channels: 2 };

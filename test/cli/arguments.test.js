@@ -25,7 +25,8 @@ test.each(['--help', 'render --help', 'help plugins', 'plugins show --help', 'do
   async (call) => {
     const { status, stdout } = await runCli(call.split(' '));
     expect([status, stdout]).toEqual([0, expect.stringMatching(/Examples:\n {2}chainplay /)]);
-    for (const flag of stdout.match(/--[a-z-]+/g)) expect(read('docs/commands.md')).toContain(flag);
+    for (const flag of stdout.match(/--[a-z-]+/g))
+      expect(read('docs/listening/commands.md')).toContain(flag);
   },
 );
 

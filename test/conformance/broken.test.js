@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Subject } from '../../src/conformance/subject.js';
 import { runSuite } from '../../src/conformance/suite.js';
-import { directScope } from '../../src/hosts/scope.js';
+import { directScope } from '../../src/plugin-runtime/scope.js';
 import { resultsOf } from '../support/conformance.js';
 import { bySample, chunked, filterFile, halving } from './filters.js';
 

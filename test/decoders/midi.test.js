@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import midi from '../../decoders/midi.js';
-import { readTags } from '../../src/playlist/tags.js';
+import { readTags } from '../../src/tags/read-tags.js';
 import { scratch } from '../support/scratch.js';
 import { memorySource, open, readAll } from './decode.js';
 import { chunk, END, midiFile, tempo, text, track } from './midi-writer.js';

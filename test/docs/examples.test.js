@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { Catalog } from '../../src/hosts/catalog.js';
-import { Decoders } from '../../src/hosts/decoders.js';
-import { OFFLINE_LIMITS } from '../../src/hosts/loaded-plugin.js';
+import { Catalog } from '../../src/catalog/catalog.js';
+import { Decoders } from '../../src/input/decoders.js';
+import { OFFLINE_LIMITS } from '../../src/plugin-runtime/loaded-plugin.js';
 import { runCli } from '../support/cli.js';
 import { conformance } from '../support/conformance.js';
 import { scratch } from '../support/scratch.js';

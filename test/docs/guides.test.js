@@ -37,7 +37,7 @@ function newcomer() {
 test('the first-filter guide leads from nothing to an echo', async () => {
   const { cwd, type, samplesOf } = newcomer();
   const [[start, finish, ...moreShell], [echo, ...moreCode]] = ['sh', 'ts'].map((language) =>
-    blocksOf('first-filter.md', language),
+    blocksOf('plugins/first-filter.md', language),
   );
   expect([...moreShell, ...moreCode]).toEqual([]);
   const file = join(cwd, 'chainplay/plugins/mine.ts');
@@ -59,7 +59,7 @@ test('the first-filter guide leads from nothing to an echo', async () => {
 test("the reference's filter type-checks, passes the check and takes the SPEC shown", async () => {
   const { cwd, chainplay, type, samplesOf } = newcomer();
   const [[command], [trim, ...moreCode]] = ['sh', 'ts'].map((language) =>
-    blocksOf('plugins.md', language),
+    blocksOf('plugins/reference.md', language),
   );
   expect(moreCode).toEqual([]);
   await chainplay('plugins', 'new', './trim.ts');

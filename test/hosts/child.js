@@ -1,9 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 
-/** The URL of a compiled file of src/hosts, as source text. */
-export const built = (path) =>
-  JSON.stringify(new URL(`../../dist/src/hosts/${path}`, import.meta.url));
+/** The URL of a compiled file of src, as source text. */
+export const built = (path) => JSON.stringify(new URL(`../../dist/src/${path}`, import.meta.url));
 
 /**
  * Runs `body` in a process of its own, since loading a script patches `process`. The body has
@@ -12,8 +11,8 @@ export const built = (path) =>
 export function inChild(folder, body, { env = {} } = {}) {
   const script = `
     import * as fs from 'node:fs';
-    import { Catalog } from ${built('catalog.js')};
-    import { hostFor } from ${built('plugin-host.js')};
+    import { Catalog } from ${built('catalog/catalog.js')};
+    import { hostFor } from ${built('plugin-runtime/plugin-host.js')};
     const logged = [];
     const reporter = { log: ({ level, source, text }) => logged.push(level + ' ' + source + ' ' + text) };
     const limits = { blockMs: 10_000, setupMs: 10_000 };

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { BasicSoundBank } from 'spessasynth_core';
 import { expect, test } from 'vitest';
 import soundfont from '../../instruments/soundfont.js';
-import { instrumentAsFilter } from '../../src/hosts/instrument-filter.js';
+import { instrumentAsFilter } from '../../src/hosts/instrument/instrument-filter.js';
 import { conformance } from '../support/conformance.js';
 import { skipUnless } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { instrumentAsFilter } from '../../src/hosts/instrument-filter.js';
+import { instrumentAsFilter } from '../../src/hosts/instrument/instrument-filter.js';
 import { END, midiFile, track } from '../decoders/midi-writer.js';
 import { runCli } from '../support/cli.js';
 import { conformance, resultsOf } from '../support/conformance.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PATCHES } from '../../instruments/synth/patches.js';
 import synth from '../../instruments/synth.js';
-import { instrumentAsFilter } from '../../src/hosts/instrument-filter.js';
+import { instrumentAsFilter } from '../../src/hosts/instrument/instrument-filter.js';
 import { conformance } from '../support/conformance.js';
 import { maxDifference, rms } from '../support/signals.js';
 import { bend, control, off, on, perform, program, start } from './perform.js';

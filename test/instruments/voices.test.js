@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { instrumentAsFilter } from '../../src/hosts/instrument-filter.js';
+import { instrumentAsFilter } from '../../src/hosts/instrument/instrument-filter.js';
 import { bend, control, off, on, perform, program, start } from './perform.js';
 
 /** 5 ms. */

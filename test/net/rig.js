@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
 import { onTestFinished, vi } from 'vitest';
-import { Catalog } from '../../src/hosts/catalog.js';
-import { Decoders } from '../../src/hosts/decoders.js';
-import { OFFLINE_LIMITS } from '../../src/hosts/loaded-plugin.js';
+import { Catalog } from '../../src/catalog/catalog.js';
+import { Decoders } from '../../src/input/decoders.js';
+import { OFFLINE_LIMITS } from '../../src/plugin-runtime/loaded-plugin.js';
 
 export const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 

@@ -151,7 +151,7 @@ test('no segment is left when the player is killed', async (context) => {
 });
 
 test("the manual's UI binds a widget both ways", async () => {
-  const page = readFileSync(new URL('../../docs/plugin-uis.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/plugins/plugin-uis.md', import.meta.url), 'utf8');
   const [, code] = /```ts\n(import \{ UiClient.*?)```/s.exec(page);
   const files = { 'knobs.js': withUi('ui/main.ts'), 'ui/main.ts': code };
   const player = await playing(['./knobs.js,level=1.5'], { files });

@@ -1,11 +1,11 @@
 // The parsers of settings, saved state and tags.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseGainNumber, replayGainFactor, replayGainOf } from '../../src/playlist/replay-gain.js';
 import { DEFAULT_SETTINGS } from '../../src/session/settings.js';
 import { parsePosition, parseQueue, parseSettings } from '../../src/session/state-files.js';
 import { Config } from '../../src/system/config.js';
 import { decodeText } from '../../src/system/text-file.js';
+import { parseGainNumber, replayGainFactor, replayGainOf } from '../../src/tags/replay-gain.js';
 import { damagedJson, readOrRefused, textOf } from '../support/damage.js';
 
 const MANY = { numRuns: 500 };

@@ -2,10 +2,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkedMessage } from '../../src/chain/midi/message.js';
+import { addLink } from '../../src/chain-editor/links.js';
 import { statusFormatter } from '../../src/cli/status-format.js';
-import { toValue } from '../../src/hosts/param-values.js';
-import { parseSpec } from '../../src/hosts/spec.js';
-import { addLink } from '../../src/player/rack/links.js';
+import { toValue } from '../../src/plugin-runtime/param-values.js';
+import { parseSpec } from '../../src/plugin-runtime/spec.js';
 import { COMMANDS } from '../../src/remote/commands.js';
 import { LineSplitter } from '../../src/remote/lines.js';
 import { midiOfWords } from '../../src/remote/midi-words.js';

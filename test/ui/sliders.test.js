@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { toValue } from '../../src/hosts/param-values.js';
+import { toValue } from '../../src/plugin-runtime/param-values.js';
 import { typedNumber } from '../../src/ui/views/chain/controls.js';
 import { nudged, shareOf, valueAt } from '../../src/ui/views/chain/scale.js';
 

@@ -1,5 +1,5 @@
 import type { MidiData } from '../../plugin/index.js';
-import type { Prompter } from '../prompter.js';
+import type { Prompter } from '../event-scheduler.js';
 import { insertInOrder, type TimedMidi, takeBefore } from './message.js';
 import { MidiState } from './state.js';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Entry, Tags } from '../../playlist/entry.js';
 import { formatTime } from '../../system/time.js';
+import type { Entry, Tags } from '../../tags/entry.js';
 import { examples } from '../help.js';
 import type { Run } from '../run.js';
 import { printJson, printLines } from '../stdout.js';
@@ -15,8 +15,8 @@ interface ListFlags {
 
 /** Fills in from each file's tags what its list left out. A file is read once for all its slices. */
 async function addTags(entries: Entry[], known: Map<string, Promise<Tags>>): Promise<void> {
-  const { isUrl } = await import('../../playlist/entry.js');
-  const { readTags } = await import('../../playlist/tags.js');
+  const { isUrl } = await import('../../tags/entry.js');
+  const { readTags } = await import('../../tags/read-tags.js');
   const waiting = entries.filter(({ missing, path }) => !missing && !isUrl(path)).values();
   const work = async (): Promise<void> => {
     for (const entry of waiting) {

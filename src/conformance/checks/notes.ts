@@ -1,6 +1,6 @@
-import { FIRST_NOTE_SECONDS, PHRASE_SECONDS } from '../audition.js';
 import { levelOf, peakOf, silence } from '../signals.js';
 import type { Conditions, Subject } from '../subject.js';
+import { FIRST_NOTE_SECONDS, PHRASE_SECONDS } from '../test-phrase.js';
 import { fail, pass, type Verdict, warn } from '../verdict.js';
 
 /** -100 dBFS. */

@@ -1,8 +1,8 @@
 import type { Filter, Instrument, Params } from '../../plugin/index.js';
+import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import { declarationOf, type PortPlugin, portPlugin } from '../ladspa/adapter.js';
 import { Connection } from '../ladspa/connection.js';
 import { controlsOf } from '../ladspa/controls.js';
-import type { TimeLimits } from '../loaded-plugin.js';
 import type { NativeFormat } from '../native/format.js';
 import { SandboxSource } from '../native/sandbox-source.js';
 import { type DssiDescriptor, isInstrument } from './descriptor.js';

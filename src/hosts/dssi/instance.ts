@@ -1,4 +1,4 @@
-import { BlockBuffer } from '../../chain/block-buffer.js';
+import { BlockBuffer } from '../../dsp/block-buffer.js';
 import type {
   FilterContext,
   FilterInstance,

@@ -1,7 +1,7 @@
 import type { Params } from '../../plugin/index.js';
-import type { Plugin } from '../declaration.js';
+import type { Plugin } from '../../plugin-runtime/declaration.js';
+import { directScope } from '../../plugin-runtime/scope.js';
 import type { NativePlugin } from '../native/format.js';
-import { directScope } from '../scope.js';
 import type { Blueprint } from './connection.js';
 import type { PortDriver } from './driver.js';
 

@@ -1,4 +1,4 @@
-import { BlockBuffer } from '../../chain/block-buffer.js';
+import { BlockBuffer } from '../../dsp/block-buffer.js';
 import type { Block, FilterContext, FilterInstance, Format, Meter } from '../../plugin/index.js';
 import { type Blueprint, Connection, RAMP_STEP_FRAMES } from './connection.js';
 import type { Control } from './controls.js';

@@ -1,15 +1,19 @@
 import { realpath } from 'node:fs/promises';
 import { parse } from 'node:path';
 import type { Filter, Instrument, Params } from '../../plugin/index.js';
+import { checkedPlugin, NotAPlugin } from '../../plugin-runtime/declaration.js';
+import {
+  LoadError,
+  type LoadedPlugin,
+  type TimeLimits,
+} from '../../plugin-runtime/loaded-plugin.js';
+import type { Scope, ScopeEvents } from '../../plugin-runtime/scope.js';
+import { Timeout, withWatchdog } from '../../plugin-runtime/watchdog.js';
 import { causeOf } from '../../system/errors.js';
-import { checkedPlugin, NotAPlugin } from '../declaration.js';
-import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
-import type { Scope, ScopeEvents } from '../scope.js';
 import { intercept } from '../script/interception.js';
-import { Timeout, withWatchdog } from '../script/watchdog.js';
+import { Rehearsal } from './dry-run.js';
 import { type Program, startFilter, startInstrument } from './instance.js';
 import { declareParams, publicId, type Readout, splitArguments } from './parameters.js';
-import { Rehearsal } from './rehearsal.js';
 import type { Declaration } from './script.js';
 import { SourceFiles } from './source-files.js';
 import { interruptedPlace } from './vm.js';

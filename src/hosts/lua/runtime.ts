@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Turns } from '../../system/turns.js';
+import { Turns } from '../../system/task-queue.js';
 import type { MemoryFiles } from './files.js';
 
 type Call = (...numbers: number[]) => number;

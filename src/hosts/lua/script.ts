@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { MidiEvent } from '../../plugin/index.js';
+import { NotAPlugin } from '../../plugin-runtime/declaration.js';
 import { causeOf } from '../../system/errors.js';
-import { NotAPlugin } from '../declaration.js';
 import { nativesFor, type Ports, type ScriptHost } from './natives.js';
 import type { LuaValue } from './stack.js';
 import { Timers } from './timers.js';

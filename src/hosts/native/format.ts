@@ -1,4 +1,4 @@
-import type { LoadedPlugin, TimeLimits } from '../loaded-plugin.js';
+import type { LoadedPlugin, TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import type { Driver } from './driver.js';
 
 /** What a library says of one of its plugins, as JSON data. */

@@ -1,10 +1,10 @@
 import { stat } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
+import type { Listing } from '../../catalog/catalog.js';
+import type { Plugin } from '../../plugin-runtime/declaration.js';
+import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import { expandHome } from '../../system/folders.js';
-import type { Listing } from '../catalog.js';
-import type { Plugin } from '../declaration.js';
-import type { TimeLimits } from '../loaded-plugin.js';
 import type { Described, NativeFormat, NativePlugin } from './format.js';
 import { foldersIn, LIBRARY_FILE, librariesIn, usualFolders } from './library-files.js';
 import { type Scanned, scan } from './scan.js';

@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import koffi from 'koffi';
-import { Crash } from '../loaded-plugin.js';
+import { Crash } from '../../plugin-runtime/loaded-plugin.js';
 import { isLinux, libc } from './libc.js';
 
 /** A dying process closes its descriptors a moment before it has a status. */

@@ -1,4 +1,4 @@
-import type { TimeLimits } from '../loaded-plugin.js';
+import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import type { Driver } from './driver.js';
 import { stampOf } from './library-files.js';
 import { Sandbox } from './sandbox.js';

@@ -1,10 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
+import { Crash } from '../../plugin-runtime/loaded-plugin.js';
+import { Timeout } from '../../plugin-runtime/watchdog.js';
 import { causeOf } from '../../system/errors.js';
-import type { TimeLimits } from '../loaded-plugin.js';
-import { Crash } from '../loaded-plugin.js';
-import { Timeout } from '../script/watchdog.js';
 import { BELL, type Driver, type Reply, type Request, type SharedMemory } from './driver.js';
 import { libc } from './libc.js';
 import { createMemoryFile, Mapping } from './mapping.js';

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { Crash } from '../../plugin-runtime/loaded-plugin.js';
 import { writeAtomically } from '../../system/atomic-file.js';
 import { causeOf } from '../../system/errors.js';
 import { cacheFolder } from '../../system/folders.js';
-import { Crash } from '../loaded-plugin.js';
 import type { Described, DescribingDriver, NativeFormat } from './format.js';
 import { stampOf } from './library-files.js';
 import type { Sandbox } from './sandbox.js';

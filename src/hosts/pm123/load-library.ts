@@ -1,13 +1,17 @@
 import { stat } from 'node:fs/promises';
 import { parse } from 'node:path';
 import type { FilterContext, FilterInstance, Logger } from '../../plugin/index.js';
+import { NotAPlugin } from '../../plugin-runtime/declaration.js';
+import {
+  LoadError,
+  type LoadedPlugin,
+  type TimeLimits,
+} from '../../plugin-runtime/loaded-plugin.js';
+import { directScope } from '../../plugin-runtime/scope.js';
 import { causeOf } from '../../system/errors.js';
-import { NotAPlugin } from '../declaration.js';
-import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
 import type { NativeFormat } from '../native/format.js';
 import { SandboxSource } from '../native/sandbox-source.js';
 import { scan } from '../native/scan.js';
-import { directScope } from '../scope.js';
 import type { Pm123Driver } from './driver.js';
 import {
   HEADER,

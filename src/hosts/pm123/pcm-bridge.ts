@@ -1,4 +1,4 @@
-import { sameFormat } from '../../chain/block-buffer.js';
+import { sameFormat } from '../../dsp/block-buffer.js';
 import { FormatConverter } from '../../dsp/format-converter.js';
 import { FrameQueue } from '../../dsp/frame-queue.js';
 import { PcmEncoder } from '../../dsp/pcm-encoder.js';

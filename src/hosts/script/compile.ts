@@ -2,8 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, build, type Plugin, type PluginBuild, stop, transform } from 'esbuild';
+import { LoadError } from '../../plugin-runtime/loaded-plugin.js';
 import { causeOf } from '../../system/errors.js';
-import { LoadError } from '../loaded-plugin.js';
 import { externals } from './externals.js';
 
 /** A plugin and its own imports as a function body, which sets `__chainplay.done`. */

@@ -1,8 +1,8 @@
 import * as nodeTimers from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { Timeout } from '../../plugin-runtime/watchdog.js';
 import { owners } from './interception.js';
 import { ScriptScope } from './script-scope.js';
-import { Timeout } from './watchdog.js';
 
 type Callback = (...args: unknown[]) => unknown;
 

@@ -2,11 +2,15 @@ import { realpath, stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { parse } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { checkedPlugin, type Plugin } from '../../plugin-runtime/declaration.js';
+import {
+  LoadError,
+  type LoadedPlugin,
+  type TimeLimits,
+} from '../../plugin-runtime/loaded-plugin.js';
+import type { ScopeEvents } from '../../plugin-runtime/scope.js';
 import { causeOf } from '../../system/errors.js';
-import { checkedPlugin, type Plugin } from '../declaration.js';
-import { LoadError, type LoadedPlugin, type TimeLimits } from '../loaded-plugin.js';
 import { pm123FromModule } from '../pm123/from-module.js';
-import type { ScopeEvents } from '../scope.js';
 import { type Compiled, compile } from './compile.js';
 import { explainer } from './explain.js';
 import { type External, importExternal } from './externals.js';

@@ -1,8 +1,8 @@
+import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
+import type { Scope, ScopeEvents } from '../../plugin-runtime/scope.js';
+import { Timeout, withWatchdog } from '../../plugin-runtime/watchdog.js';
 import type { LogLine } from '../../system/report.js';
-import type { TimeLimits } from '../loaded-plugin.js';
-import type { Scope, ScopeEvents } from '../scope.js';
 import { type Owner, owners } from './interception.js';
-import { Timeout, withWatchdog } from './watchdog.js';
 
 const MOST_WAIT_SECONDS = 30;
 

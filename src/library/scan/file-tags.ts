@@ -1,6 +1,6 @@
 import type { IFormat } from 'music-metadata';
-import { MOST_CHARACTERS, positive, readMetadata } from '../../playlist/tags.js';
 import { openFileSource } from '../../system/file-source.js';
+import { MOST_CHARACTERS, positive, readMetadata } from '../../tags/read-tags.js';
 import type { Track } from '../track.js';
 
 /** Two of the longest pages that Ogg allows. */

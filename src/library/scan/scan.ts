@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { WalkContext } from '../../playlist/folder.js';
-import { Pacer } from '../../playlist/pacer.js';
-import { Shelf } from '../../playlist/shelf.js';
+import { Shelf } from '../../playlist/playlist-cache.js';
 import { causeOf } from '../../system/errors.js';
+import { Pacer } from '../../system/time-slicer.js';
 import { groupBy } from '../albums.js';
 import { packCollection, readCache } from '../cache.js';
 import { Collection } from '../collection.js';

@@ -1,5 +1,5 @@
+import { parseGainNumber, type ReplayGain } from '../../tags/replay-gain.js';
 import { checkCount } from '../limits.js';
-import { parseGainNumber, type ReplayGain } from '../replay-gain.js';
 import { type Details, eachLine, type Item, type ListText, quoted } from './item.js';
 
 const CD_FRAMES_PER_SECOND = 75;

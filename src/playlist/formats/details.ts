@@ -1,5 +1,5 @@
 import { pathToFileURL } from 'node:url';
-import { type Entry, isUrl } from '../entry.js';
+import { type Entry, isUrl } from '../../tags/entry.js';
 import { MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
 import type { Details, Placed } from './item.js';
 

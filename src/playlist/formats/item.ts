@@ -1,6 +1,6 @@
-import type { Entry } from '../entry.js';
+import type { Pacer } from '../../system/time-slicer.js';
+import type { Entry } from '../../tags/entry.js';
 import { MOST_LINE_CHARACTERS } from '../limits.js';
-import type { Pacer } from '../pacer.js';
 
 export type Details = Omit<Entry, 'path' | 'missing'>;
 

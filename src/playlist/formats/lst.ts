@@ -1,5 +1,5 @@
+import { parseGainNumber } from '../../tags/replay-gain.js';
 import { checkCount, MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
-import { parseGainNumber } from '../replay-gain.js';
 import { type Details, type Edits, eachLine, type Item, type ListText, quoted } from './item.js';
 
 function parseGaps(value: string): Edits | undefined {

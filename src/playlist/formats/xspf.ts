@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { isUrl } from '../entry.js';
+import { isUrl } from '../../tags/entry.js';
 import { checkCount } from '../limits.js';
 import {
   escapePath,

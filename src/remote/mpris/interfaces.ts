@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Engine } from '../../player/engine.js';
-import { REPEAT_MODES } from '../../player/queue.js';
+import { REPEAT_MODES } from '../../queue/queue.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import type { Dispatch } from '../handlers.js';
 import { constant, type Members } from './members.js';

@@ -2,9 +2,9 @@ import { parse } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Variant } from '@jellybrick/dbus-next';
 import type { Engine } from '../../player/engine.js';
-import { describeItem, type QueueEntry } from '../../player/item-tags.js';
-import { isUrl } from '../../playlist/entry.js';
+import { describeItem, type QueueEntry } from '../../queue/item-tags.js';
 import { printable } from '../../system/printable.js';
+import { isUrl } from '../../tags/entry.js';
 import { dbus } from './bus.js';
 
 const NO_TRACK = '/org/mpris/MediaPlayer2/TrackList/NoTrack';

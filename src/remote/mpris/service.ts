@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { auditTime, distinctUntilChanged, map, merge, Subscription, switchMap } from 'rxjs';
-import { coverFiles } from '../../playlist/covers.js';
-import { isUrl } from '../../playlist/entry.js';
 import type { Session } from '../../session/session.js';
+import { coverFiles } from '../../tags/covers.js';
+import { isUrl } from '../../tags/entry.js';
 import { dispatcherFor } from '../handlers.js';
 import type { BusSocket } from '../mpris.js';
 import { connectBus, dbus } from './bus.js';

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { LineSearch, searchLine } from '../../../library/line-search.js';
 import { kindAt } from '../../../playlist/disk.js';
 import { formatByName, isAudioName } from '../../../playlist/kinds.js';
-import { Pacer } from '../../../playlist/pacer.js';
 import { causeOf } from '../../../system/errors.js';
 import { orderKey } from '../../../system/fold.js';
+import { Pacer } from '../../../system/time-slicer.js';
 
 export interface Item {
   name: string;

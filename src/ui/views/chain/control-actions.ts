@@ -1,4 +1,4 @@
-import type { FilterStatus } from '../../../player/rack/status.js';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
 import { completePath } from '../../complete-path.js';
 import type { Actions, Context } from '../../view.js';

@@ -1,4 +1,4 @@
-import type { FilterStatus } from '../../../player/rack/status.js';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { Canvas, Span } from '../../canvas.js';
 import { wrap } from '../../cells.js';
 import { type Columns, columnsFor, drawControl } from './control-row.js';

@@ -1,4 +1,4 @@
-import type { FilterStatus, ParamStatus } from '../../../player/rack/status.js';
+import type { FilterStatus, ParamStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
 import { nudged, type Stride } from './scale.js';
 

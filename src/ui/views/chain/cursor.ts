@@ -1,4 +1,4 @@
-import type { FilterStatus } from '../../../player/rack/status.js';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import { ScrollList } from '../../scroll-list.js';
 import type { Control } from './controls.js';
 import type { LiveChain } from './live-chain.js';

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import type { FilterStatus } from '../../../player/rack/status.js';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import { expandHome } from '../../../system/folders.js';
 import type { Actions, Context } from '../../view.js';
 import { chooseFilter, typeFilter } from './add-filter.js';

@@ -1,4 +1,4 @@
-import type { FilterStatus } from '../../../player/rack/status.js';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { Actions, Context } from '../../view.js';
 import { type Control, typedNumber } from './controls.js';
 import type { Cursor } from './cursor.js';

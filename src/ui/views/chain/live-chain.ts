@@ -1,4 +1,4 @@
-import type { FilterStatus } from '../../../player/rack/status.js';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
 import type { Context } from '../../view.js';
 import { type Control, controlsOf } from './controls.js';

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import type { FilterStatus } from '../../../chain-editor/status.js';
 import { desktopOf } from '../../../osc/caller.js';
-import type { FilterStatus } from '../../../player/rack/status.js';
 import { packageFile } from '../../../system/installation.js';
 import type { Context } from '../../view.js';
 

@@ -1,4 +1,4 @@
-import type { ParamStatus } from '../../../player/rack/status.js';
+import type { ParamStatus } from '../../../chain-editor/status.js';
 
 export { positionOf as shareOf } from '../../../system/scale.js';
 

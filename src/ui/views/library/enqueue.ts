@@ -1,4 +1,4 @@
-import type { Entry } from '../../../playlist/entry.js';
+import type { Entry } from '../../../tags/entry.js';
 import type { Actions, Context } from '../../view.js';
 
 /** Small enough for the engine to take between two blocks of sound, and within the socket's limit. */

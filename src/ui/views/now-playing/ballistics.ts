@@ -1,4 +1,4 @@
-import type { Meters } from '../../../player/meters.js';
+import type { Meters } from '../../../output/meters.js';
 
 const FALL_DB_PER_SECOND = 60;
 const HOLD_MS = 1500;

@@ -1,5 +1,5 @@
 import type { Track } from '../../../player/index.js';
-import { isUrl } from '../../../playlist/entry.js';
+import { isUrl } from '../../../tags/entry.js';
 import type { Context } from '../../view.js';
 import { Cover } from './cover.js';
 import { loadExtras } from './extras.js';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { causeOf } from '../../../system/errors.js';
+import type { LyricLine } from '../../../tags/lrc.js';
 import type { Found, Subject } from './find-extras.js';
-import type { LyricLine } from './lrc.js';
 import { decodePicture, type Picture } from './picture.js';
 
 const MOST_MS = 15_000;

@@ -1,12 +1,12 @@
 import { readdir } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
 import type { Track } from '../../../player/index.js';
-import { coverFiles } from '../../../playlist/covers.js';
-import { readMetadata } from '../../../playlist/tags.js';
 import { causeOf } from '../../../system/errors.js';
 import { readTextBytes, readTextFile } from '../../../system/text-file.js';
-import { type LyricLine, parseLrc } from './lrc.js';
-import { isTimed, linesOfPart, taggedLyrics } from './lyrics.js';
+import { coverFiles } from '../../../tags/covers.js';
+import { type LyricLine, parseLrc } from '../../../tags/lrc.js';
+import { isTimed, linesOfPart, taggedLyrics } from '../../../tags/lyrics.js';
+import { readMetadata } from '../../../tags/read-tags.js';
 
 const MOST_PICTURES = 3;
 

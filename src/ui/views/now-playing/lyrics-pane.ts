@@ -1,7 +1,7 @@
+import type { LyricLine } from '../../../tags/lrc.js';
+import { isTimed } from '../../../tags/lyrics.js';
 import type { Canvas } from '../../canvas.js';
 import { widthOf, wrap } from '../../cells.js';
-import type { LyricLine } from './lrc.js';
-import { isTimed } from './lyrics.js';
 
 /** After this long without a key, timed lyrics go back to following the song. */
 const BROWSE_MS = 5000;

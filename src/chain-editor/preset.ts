@@ -1,0 +1,116 @@
+import { readdir } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { writeAtomically } from '../system/atomic-file.js';
+import { isRecord } from '../system/checks.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import { configFolder, expandHome } from '../system/folders.js';
+
+const VERSION = 1;
+
+/** What drives a parameter: `FILTER.OUT` or `midi.cc74`, and its values for 0 and for 1. */
+export interface SavedLink {
+  source: string;
+  min?: number;
+  max?: number;
+}
+
+/** One filter, as a preset holds it. */
+export interface SavedFilter {
+  /** As a SPEC names it. */
+  plugin: string;
+  id?: string;
+  bypassed?: boolean;
+  params?: Record<string, unknown>;
+  configure?: Record<string, string>;
+  /** By parameter. */
+  links?: Record<string, SavedLink>;
+  state?: unknown;
+}
+
+export interface Preset {
+  filters: SavedFilter[];
+  /** Where relative paths start. */
+  folder?: string;
+}
+
+const presetFolder = (): string => join(configFolder(), 'presets');
+
+/** A name with a slash or ending in `.json` is a path. */
+function pathOf(name: string, folder = '.'): string {
+  if (/[\\/]|\.json$/i.test(name)) return resolve(folder, expandHome(name));
+  if (!name.trim()) throw new UsageError('a preset needs a name');
+  return join(presetFolder(), `${name}.json`);
+}
+
+function isLink(link: unknown): boolean {
+  if (!isRecord(link) || typeof link.source !== 'string') return false;
+  return [link.min, link.max].every((end) => end === undefined || typeof end === 'number');
+}
+
+function problemWith(filter: unknown): string | undefined {
+  if (!isRecord(filter) || typeof filter.plugin !== 'string' || !filter.plugin)
+    return 'names no plugin';
+  const { id = '', bypassed = false, params = {}, configure = {}, links = {} } = filter;
+  if (typeof id !== 'string') return 'has an id that is not text';
+  if (typeof bypassed !== 'boolean') return 'has a "bypassed" that is not true or false';
+  if (!isRecord(params)) return 'has params that are not an object';
+  if (!isRecord(links) || !Object.values(links).every(isLink))
+    return 'has a link that is not { source, min, max }';
+  const areTexts =
+    isRecord(configure) && Object.values(configure).every((value) => typeof value === 'string');
+  return areTexts ? undefined : 'has configure values that are not text';
+}
+
+/** Checks a list of filters that was read from JSON. */
+export function checkedFilters(filters: unknown): SavedFilter[] {
+  if (!Array.isArray(filters)) throw new Error('it has no list of "filters"');
+  if (filters.length > 256) throw new Error('it has more than 256 filters');
+  filters.forEach((filter, index) => {
+    const problem = problemWith(filter);
+    if (problem) throw new Error(`filter ${index + 1} ${problem}`);
+  });
+  return filters;
+}
+
+export async function presetNames(): Promise<string[]> {
+  const files = await readdir(presetFolder()).catch(() => []);
+  return files
+    .filter((file) => file.endsWith('.json'))
+    .map((file) => file.slice(0, -'.json'.length))
+    .sort();
+}
+
+export async function readPreset(name: string, folder?: string): Promise<Preset> {
+  const path = pathOf(name, folder);
+  try {
+    const { readTextFile } = await import('../system/text-file.js');
+    const data: unknown = JSON.parse(await readTextFile(path));
+    if (!isRecord(data) || typeof data.version !== 'number')
+      throw new Error('it is not a preset: it has no "version"');
+    if (data.version > VERSION)
+      throw new Error(`its version ${data.version} needs a newer chainplay`);
+    return { filters: checkedFilters(data.filters), folder: dirname(path) };
+  } catch (error) {
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    const others = isMissing
+      ? `; the presets are: ${(await presetNames()).join(', ') || 'none yet'}`
+      : '';
+    throw new UsageError(`${path}: ${causeOf(error)}${others}`, { cause: error });
+  }
+}
+
+/** Resolves to the file's path. */
+export async function writePreset(
+  name: string,
+  filters: SavedFilter[],
+  folder?: string,
+): Promise<string> {
+  const path = pathOf(name, folder);
+  await writeAtomically(
+    path,
+    `${JSON.stringify({ version: VERSION, filters }, undefined, 2)}\n`,
+  ).catch((error) => {
+    throw new Error(`cannot write ${path}: ${causeOf(error)}`, { cause: error });
+  });
+  return path;
+}

@@ -1,0 +1,15 @@
+import { BlockBuffer } from '../dsp/block-buffer.js';
+import type { Format } from '../plugin/index.js';
+import { FilterLane } from './filter-lane.js';
+import type { FilterSetup } from './setup.js';
+
+const FRAMES = 256;
+const USUAL_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
+
+/** Gives a block of silence to an instance that nobody hears. Rejects when that fails. */
+export async function rehearse(setup: FilterSetup, format = USUAL_FORMAT): Promise<void> {
+  const lane = await FilterLane.open({ ...setup }, format, FRAMES);
+  lane.push(new BlockBuffer(format, FRAMES).lend(FRAMES, 0));
+  lane.close();
+  if (lane.fault !== undefined) throw new Error(lane.fault);
+}

@@ -1,0 +1,199 @@
+import type { Conductor, Listener, Params, ParamValue } from '../plugin/index.js';
+import { Controller } from './links/controller.js';
+import { Follower, GRID_FRAMES, type Links } from './links/follower.js';
+import { checkedMessage, insertInOrder, type TimedMidi, takeBefore } from './midi/message.js';
+import { Performance } from './midi/sequencer.js';
+import { beatsAt } from './midi/tempo-map.js';
+import type { ParamRamps } from './param-ramps.js';
+import type { FilterSetup } from './setup.js';
+
+const TICKS_A_BEAT = 96;
+const MOST_WAITING = 100_000;
+const MOST_CONTROLLERS = 1024;
+
+/** Keeps the time for one instance: it tells it what falls on each block, and takes what it sends. */
+export class Prompter {
+  performance = new Performance();
+  listener: Listener = {};
+  links: Links | undefined;
+  /** What it has sent or let pass, for the slot to take. */
+  readonly sent: TimedMidi[] = [];
+  hasSent = false;
+  readonly controllers = new Map<string, Controller>();
+  private readonly setup: FilterSetup;
+  private readonly params: ParamRamps;
+  private readonly sampleRate: number;
+  /** Half a frame: what is nearer than this to a frame falls on it. */
+  private readonly slackSeconds: number;
+  private events: TimedMidi[] = [];
+  private posts: { marker: number; message: unknown }[] = [];
+  private followers = new Map<string, Follower>();
+  private followed: Links | undefined;
+  /** Of the present piece of a block; between blocks, of the next. */
+  private marker = 0;
+  private frame = 0;
+  private hasBegun = false;
+  private lastTick: { track: object; number: number } | undefined;
+
+  constructor(setup: FilterSetup, params: ParamRamps, sampleRate: number) {
+    this.setup = setup;
+    this.params = params;
+    this.sampleRate = sampleRate;
+    this.slackSeconds = 0.5 / sampleRate;
+  }
+
+  get listens(): boolean {
+    return this.listener.midi !== undefined;
+  }
+
+  /** How much it may take before the filters after it must have their turn. */
+  get mostFrames(): number {
+    for (const link of this.links?.values() ?? []) {
+      if (link.looksBack) return GRID_FRAMES - (this.frame % GRID_FRAMES);
+    }
+    return Number.POSITIVE_INFINITY;
+  }
+
+  /** None unless a controller has the parameter now. */
+  linkedValue(id: string): ParamValue | undefined {
+    return this.followers.get(id)?.isEngaged ? this.params.values[id] : undefined;
+  }
+
+  /** Its part of the filter's `host`. */
+  conductor(): Conductor & { setParam(id: string, value: ParamValue): void } {
+    return {
+      transport: () => this.performance.tempos.transportAt(this.marker, this.slackSeconds),
+      sendMidi: (data, frame) => {
+        this.hasSent = true;
+        withRoom(this.sent).push({ marker: this.markerOf(frame), data: checkedMessage(data) });
+      },
+      post: (message, frame) =>
+        insertInOrder(withRoom(this.posts), { marker: this.markerOf(frame), message }),
+      setController: (name, value, frame) => this.setController(String(name), value, frame),
+      retireController: (name) => void this.controllers.delete(String(name)),
+      setParam: (id, value) => this.setParam(id, value),
+    };
+  }
+
+  receive(event: TimedMidi): void {
+    if (this.listens) insertInOrder(this.events, event);
+  }
+
+  beginBlock(marker: number): void {
+    const { endMarker, outMarker } = this.performance;
+    const isTail = this.hasBegun && marker >= endMarker - this.slackSeconds;
+    this.marker = isTail ? Math.max(this.marker, endMarker) : marker;
+    this.hasBegun = true;
+    if (this.links !== this.followed) this.relink();
+    for (const controller of this.controllers.values()) controller.forgetBefore(outMarker);
+  }
+
+  /** Makes the calls that are due before the next piece, and returns its length. */
+  prepare(mostFrames: number): number {
+    const { listener, marker, sampleRate, slackSeconds } = this;
+    let frames = mostFrames;
+    for (const follower of this.followers.values()) {
+      frames = Math.min(frames, follower.advance(this.frame, marker + slackSeconds, sampleRate));
+    }
+    if (listener.tick) frames = Math.min(frames, this.tick());
+    frames = this.params.advance(frames);
+    for (const event of takeBefore(this.events, marker + frames / sampleRate - slackSeconds)) {
+      const offset = Math.round((event.marker - marker) * sampleRate);
+      const frame = Math.min(frames - 1, Math.max(0, offset));
+      if (listener.midi?.({ frame, data: event.data }) !== true) this.sent.push(event);
+    }
+    return frames;
+  }
+
+  passed(frames: number): void {
+    this.frame += frames;
+    this.marker += frames / this.sampleRate;
+  }
+
+  /** The messages posted for what has been heard up to `marker`. */
+  takePosts(marker: number): readonly { message: unknown }[] {
+    return takeBefore(this.posts, marker);
+  }
+
+  reset(): void {
+    this.events = [];
+    this.posts = [];
+    this.sent.length = 0;
+    this.frame = 0;
+    this.hasBegun = false;
+    this.lastTick = undefined;
+    for (const controller of this.controllers.values()) controller.rewind();
+  }
+
+  /** A parameter that loses its link gets its own value back, which may call `paramChanged`. */
+  private relink(): void {
+    const { links } = this;
+    this.followed = links;
+    const declared: Params = this.setup.code.filter.params ?? {};
+    const before = this.followers;
+    this.followers = new Map();
+    for (const [id, link] of links ?? []) {
+      if (!Object.hasOwn(declared, id)) continue;
+      const own = (): ParamValue => this.setup.values[id];
+      const follower = before.get(id) ?? new Follower(id, declared[id], link, this.params, own);
+      follower.link = link;
+      this.followers.set(id, follower);
+    }
+    for (const [id, follower] of before) if (!this.followers.has(id)) follower.release();
+  }
+
+  /** Returns the frames to the next tick, or to a change of tempo before it. */
+  private tick(): number {
+    const { tempos } = this.performance;
+    const [early, late] = [this.marker - this.slackSeconds, this.marker + this.slackSeconds];
+    const stretch = tempos.stretchAt(late);
+    if (this.lastTick?.track !== stretch.track) {
+      const number = Math.ceil(beatsAt(stretch, early) * TICKS_A_BEAT) - 1;
+      this.lastTick = { track: stretch.track, number };
+    }
+    const ticks = beatsAt(stretch, late) * TICKS_A_BEAT;
+    const last = this.lastTick;
+    while (last.number + 1 < ticks) this.listener.tick?.(++last.number);
+    const toTick = ((last.number + 1 - ticks) * 60) / TICKS_A_BEAT / stretch.tempo.bpm;
+    return Math.floor(Math.min(toTick, tempos.endAfter(late) - late) * this.sampleRate) + 1;
+  }
+
+  private markerOf(frame: unknown = 0): number {
+    if (typeof frame !== 'number' || !Number.isFinite(frame)) {
+      throw new Error(`it gave ${frame} for a frame`);
+    }
+    // Before the first block the time is not known, and whatever is said then is due at once.
+    if (!this.hasBegun) return Number.NEGATIVE_INFINITY;
+    return this.marker + Math.max(0, Math.round(frame)) / this.sampleRate;
+  }
+
+  private setController(name: string, value: number, frame: number | undefined): void {
+    if (Number.isNaN(Number(value))) throw new Error(`it set the controller ${name} to ${value}`);
+    let controller = this.controllers.get(name);
+    if (!controller) {
+      if (this.controllers.size >= MOST_CONTROLLERS) {
+        throw new Error(`it has over ${MOST_CONTROLLERS} controllers`);
+      }
+      controller = new Controller();
+      this.controllers.set(name, controller);
+    }
+    controller.set(this.markerOf(frame), Math.min(1, Math.max(0, value)));
+  }
+
+  private setParam(id: string, value: ParamValue): void {
+    const { setup } = this;
+    const isNumberOrOther = typeof value !== 'number' || Number.isFinite(value);
+    if (typeof value !== typeof setup.values[id] || !isNumberOrOther) {
+      throw new Error(`it set ${id} to ${value}, which no parameter of its takes`);
+    }
+    this.params.put(id, value);
+    if (setup.values[id] !== value && this.linkedValue(id) === undefined) {
+      setup.values = { ...setup.values, [id]: value };
+    }
+  }
+}
+
+function withRoom<T>(list: T[]): T[] {
+  if (list.length >= MOST_WAITING) throw new Error(`it has over ${MOST_WAITING} messages waiting`);
+  return list;
+}

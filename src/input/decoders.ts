@@ -1,0 +1,128 @@
+import type { Catalog } from '../catalog/catalog.js';
+import { type Configured, loadConfigured } from '../catalog/configured.js';
+import type { Timeouts } from '../net/stall-timeout.js';
+import { hostFor } from '../plugin-runtime/plugin-host.js';
+import { parseSpec } from '../plugin-runtime/spec.js';
+import { causeOf } from '../system/errors.js';
+import { type OpenSource, openFileSource } from '../system/file-source.js';
+import type { Reporter } from '../system/report.js';
+import { isUrl } from '../tags/entry.js';
+import { type OpenTrack, startDecoder } from './open-track.js';
+
+/** Less than this is decoded sooner than a thread starts. */
+const LEAST_THREADED_SECONDS = 60;
+
+type Candidate = Configured<'decoder'>;
+
+/** Every decoder there is, and the choice among them for a track. */
+export class Decoders {
+  /** Replaces the usual waits for the network. */
+  timeouts?: Partial<Timeouts>;
+  /** Whether a long FLAC file gets a thread, as is worth its memory in a render. */
+  usesThreads = false;
+  private readonly named: Candidate[];
+  private readonly found: Candidate[] = [];
+  private readonly foundNames = new Set<string>();
+  private readonly catalog: Catalog;
+  private readonly reporter: Reporter;
+
+  /** The decoders that `specs` name are tried before any other that accepts a track. */
+  static async load(
+    catalog: Catalog,
+    specs: readonly string[],
+    reporter: Reporter,
+  ): Promise<Decoders> {
+    const named = specs.map((spec) => loadConfigured(catalog, parseSpec(spec), 'decoder'));
+    const decoders = new Decoders(catalog, await Promise.all(named), reporter);
+    await decoders.findNew();
+    return decoders;
+  }
+
+  private constructor(catalog: Catalog, named: Candidate[], reporter: Reporter) {
+    this.catalog = catalog;
+    this.named = named;
+    this.reporter = reporter;
+  }
+
+  async open(path: string, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {
+    if (!isUrl(path)) return this.openSource(await openFileSource(path), startSeconds, signal);
+    const { openUrl } = await import('./open-url.js');
+    const { reporter, timeouts } = this;
+    const decode = this.openSource.bind(this);
+    return openUrl(path, startSeconds, { decode, reporter, timeouts, signal });
+  }
+
+  /** Takes `source` over. When every decoder refuses it, the surest one's reason is given. */
+  private async openSource(
+    source: OpenSource,
+    startSeconds: number,
+    signal?: AbortSignal,
+  ): Promise<OpenTrack> {
+    // A decoder's init cannot be cancelled, but it fails once its source is closed.
+    const close = (): Promise<void> => source.close().catch(() => {});
+    signal?.addEventListener('abort', close);
+    let refusal: unknown;
+    try {
+      for await (const candidate of this.candidates(source)) {
+        if (signal?.aborted) break;
+        try {
+          const track = await startDecoder(candidate, source, startSeconds, this.reporter);
+          const isOwnFlac = track.decoder === 'flac' && candidate.loaded.files.length === 0;
+          const isLong = (track.duration ?? 0) - startSeconds >= LEAST_THREADED_SECONDS;
+          if (!(this.usesThreads && isOwnFlac && isLong && source.path)) return track;
+          return (await import('./threaded-track.js')).inThread(track, source.path, startSeconds);
+        } catch (error) {
+          refusal ??= error;
+        }
+      }
+    } finally {
+      signal?.removeEventListener('abort', close);
+    }
+    await close();
+    throw refusal ?? new Error('no decoder knows its format');
+  }
+
+  /** When all refuse, a decoder that has since been put in a plugin folder gets its turn. */
+  private async *candidates(source: OpenSource): AsyncIterable<Candidate> {
+    yield* this.ranked(this.named, source);
+    yield* this.ranked(this.found, source);
+    yield* this.ranked(await this.findNew(), source);
+  }
+
+  private async findNew(): Promise<Candidate[]> {
+    const { catalog, reporter, foundNames } = this;
+    const names = (await catalog.list()).listings.flatMap(({ name, kind }) =>
+      kind === 'decoder' && !foundNames.has(name) ? [name] : [],
+    );
+    const load = (name: string): Promise<Candidate | []> => {
+      foundNames.add(name);
+      return loadConfigured(catalog, { name }, 'decoder').catch((error) => {
+        reporter.log({ level: 'trace', source: name, text: `left out: ${causeOf(error)}` });
+        return [];
+      });
+    };
+    const added = (await Promise.all(names.map(load))).flat();
+    this.found.push(...added);
+    return added;
+  }
+
+  private ranked(candidates: Candidate[], source: OpenSource): Candidate[] {
+    return candidates
+      .map((candidate) => ({ candidate, sureness: this.probe(candidate, source) }))
+      .filter(({ sureness }) => sureness > 0)
+      .sort((a, b) => b.sureness - a.sureness)
+      .map(({ candidate }) => candidate);
+  }
+
+  private probe({ loaded }: Candidate, source: OpenSource): number {
+    const { host, scope } = hostFor(loaded, loaded.plugin.name, this.reporter, () => {});
+    try {
+      return Number(scope.run(() => loaded.plugin.probe(source)));
+    } catch (error) {
+      host.log.warn(`probe failed: ${scope.explain(error)}`);
+      return 0;
+    } finally {
+      scope.close();
+    }
+  }
+}

@@ -1,0 +1,70 @@
+import { FormatConverter } from '../dsp/format-converter.js';
+import { FrameQueue } from '../dsp/frame-queue.js';
+import { GainRamp } from '../dsp/gain-ramp.js';
+import type { Format } from '../plugin/index.js';
+import { gainOf, type Mixing } from './mixing.js';
+import type { TrackReader } from './track-reader.js';
+
+/** Tracks of one format, joined end to end and converted as one, so that no join can be heard. */
+export class Strand {
+  reader: TrackReader;
+  /** Converted audio. */
+  readonly out: FrameQueue;
+  private readonly converter: FormatConverter;
+  private readonly rateRatio: number;
+  private readonly mixing: Mixing;
+  private readonly gain = new GainRamp();
+  private fedFrames = 0;
+  private takenFrames = 0;
+
+  constructor(reader: TrackReader, format: Format, mixing: Mixing) {
+    this.reader = reader;
+    this.mixing = mixing;
+    this.append(reader);
+    this.out = new FrameQueue(format.channels);
+    this.converter = new FormatConverter(reader.format, format);
+    this.rateRatio = format.sampleRate / reader.format.sampleRate;
+  }
+
+  /** The converted frames still to come from what has been decoded. */
+  get bufferedFrames(): number {
+    return (
+      Math.round((this.fedFrames + this.reader.audio.length) * this.rateRatio) - this.takenFrames
+    );
+  }
+
+  get isExhausted(): boolean {
+    return this.reader.isComplete && this.reader.audio.length === 0;
+  }
+
+  /** Goes on with the next track. Its gain holds from its very first frame. */
+  append(reader: TrackReader): void {
+    this.reader = reader;
+    this.gain.set(gainOf(reader.cursor.item, this.mixing));
+    this.gain.settle();
+  }
+
+  /** Converts until `frames` are in `out`, as far as the reader allows. */
+  fill(frames: number): void {
+    const { reader, out, gain } = this;
+    gain.set(gainOf(reader.cursor.item, this.mixing));
+    while (out.length < frames && reader.readyFrames > 0) {
+      const count = Math.min(reader.readyFrames, Math.ceil((frames - out.length) / this.rateRatio));
+      const { channels, start } = reader.audio;
+      gain.apply(channels, start, count, reader.format.sampleRate);
+      this.converter.process(channels, count, out, start);
+      this.fedFrames += count;
+      reader.consume(count);
+    }
+  }
+
+  /** Brings out what the converter still holds. Nothing can be joined on afterwards. */
+  finish(): void {
+    this.converter.drain(this.out);
+  }
+
+  drop(frames: number): void {
+    this.out.drop(frames);
+    this.takenFrames += frames;
+  }
+}

@@ -1,0 +1,71 @@
+import type { Rack } from '../chain-editor/chain-editor.js';
+import { loadTags } from '../queue/item-tags.js';
+import { causeOf } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
+import { isContinuedBy } from '../tags/entry.js';
+import type { Decoders } from './decoders.js';
+import type { OpenRequest } from './lookahead.js';
+import type { Mixing } from './mixing.js';
+import { type ReaderEvents, TrackReader } from './track-reader.js';
+
+interface OpenContext extends Omit<ReaderEvents, 'onError'> {
+  decoders: Decoders;
+  reporter: Reporter;
+  mixing: Mixing;
+  rack: Rack;
+}
+
+/** Opens an entry as far as its first audio, or reports why not and resolves to nothing. */
+export async function openEntry(
+  { cursor, seconds, previous, signal }: OpenRequest,
+  { decoders, reporter, mixing, rack, ...events }: OpenContext,
+): Promise<TrackReader | undefined> {
+  const { item } = cursor;
+  const { entry } = item;
+  const earlierFault = item.fault;
+  const report = (error: unknown, outcome: string): void => {
+    const cause = causeOf(error);
+    // A repeating queue would otherwise say the same on every round.
+    if (cause !== earlierFault) {
+      reporter.fault({
+        kind: 'input',
+        subject: entry.path,
+        message: `${cause}; ${outcome}`,
+        error,
+      });
+    }
+    item.fault = cause;
+  };
+  let reader: TrackReader | undefined;
+  const close = (): void => void reader?.close();
+  signal.addEventListener('abort', close);
+  try {
+    const inherited =
+      previous && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
+    const track =
+      inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
+    const onError = (error: unknown): void => report(error, 'the rest is skipped');
+    reader = new TrackReader(cursor, track, track.isLive ? 0 : seconds, { ...events, onError });
+    if (track.score) reader.onClose = await rack.needInstrument();
+    signal.throwIfAborted();
+    item.fault = undefined;
+    const usesTags = mixing.replayGain !== 'off' || (rack.mayFollowTempo && !track.score);
+    const needsTags = usesTags && !item.tags && !track.isLive;
+    await Promise.all([reader.start(), needsTags && loadTags(item, true)]);
+    if (reader.totalFrames === 0 && seconds === 0) {
+      throw new Error(entry.start ? `it has no audio at ${entry.start} s` : 'it holds no audio');
+    }
+    if (item.tags) item.tags.duration ??= track.duration;
+    entry.missing &&= false;
+    item.wasSkipped &&= false;
+    return reader;
+  } catch (error) {
+    await reader?.close();
+    if (signal.aborted) return undefined;
+    report(error, 'skipped');
+    item.wasSkipped = true;
+    return undefined;
+  } finally {
+    signal.removeEventListener('abort', close);
+  }
+}

@@ -1,0 +1,90 @@
+import { parseAddress, withoutPassword } from '../net/address.js';
+import { type FetchedPlaylist, readPlaylist } from '../net/fetch-playlist.js';
+import { get } from '../net/request.js';
+import { isPlaylist } from '../net/sniff.js';
+import { Patience, type Timeouts } from '../net/stall-timeout.js';
+import { causeOf } from '../system/errors.js';
+import type { LogLine, Reporter } from '../system/report.js';
+import type { OpenTrack } from './open-track.js';
+import { ASK_FOR_TITLES, type StreamContext, StreamTrack } from './stream-track.js';
+
+/** Of the addresses tried for one track. This also bounds how deep lists can lead to lists. */
+const MOST_ADDRESSES = 32;
+
+interface UrlContext extends Pick<StreamContext, 'decode'> {
+  readonly reporter: Reporter;
+  readonly timeouts?: Partial<Timeouts>;
+  /** Ends the opening, and has no effect after it. */
+  readonly signal?: AbortSignal;
+}
+
+class NothingToPlay extends Error {
+  readonly firstFault?: string;
+
+  constructor(firstFault?: string) {
+    super(
+      `it is a playlist with nothing that can be played${firstFault ? ` (${firstFault})` : ''}`,
+    );
+    this.firstFault = firstFault;
+  }
+}
+
+async function openOne(
+  url: string,
+  startSeconds: number,
+  { decode, reporter, timeouts, signal }: UrlContext,
+): Promise<OpenTrack | FetchedPlaylist> {
+  const address = parseAddress(url);
+  const patience = new Patience(timeouts);
+  const logAt =
+    (level: LogLine['level']): ((text: string) => void) =>
+    (text: string) =>
+      reporter.log({ level, source: withoutPassword(url), text });
+  const context = { address, patience, decode, warn: logAt('warn'), inform: logAt('info') };
+  try {
+    return await patience.during(signal, async () => {
+      const reply = await get(address, { ...ASK_FOR_TITLES, Range: 'bytes=0-' }, patience);
+      if (await isPlaylist(reply)) return readPlaylist(reply, patience);
+      const track = await StreamTrack.open(reply, startSeconds, context);
+      if (patience.signal.aborted) await track.close();
+      patience.signal.throwIfAborted();
+      return track;
+    });
+  } catch (error) {
+    patience.end();
+    signal?.throwIfAborted();
+    throw error;
+  }
+}
+
+/** Opens a file or a station. Of a playlist, it opens the first entry that can be opened. */
+export async function openUrl(
+  url: string,
+  startSeconds: number,
+  context: UrlContext,
+  tried = new Set<string>(),
+): Promise<OpenTrack> {
+  const { signal } = context;
+  tried.add(url);
+  const opened = await openOne(url, startSeconds, context);
+  if (!('bytes' in opened)) return opened;
+  const { expandFetched } = await import('../playlist/inputs.js');
+  let firstFault: string | undefined;
+  const onProblem = (subject: string, message: string): void => {
+    firstFault ??= `${withoutPassword(subject)}: ${message}`;
+  };
+  search: for await (const entries of expandFetched(opened, { onProblem, signal })) {
+    for (const { path } of entries) {
+      if (tried.size >= MOST_ADDRESSES) break search;
+      if (tried.has(path)) continue;
+      try {
+        return await openUrl(path, startSeconds, context, tried);
+      } catch (error) {
+        signal?.throwIfAborted();
+        if (error instanceof NothingToPlay) firstFault ??= error.firstFault;
+        else onProblem(path, causeOf(error));
+      }
+    }
+  }
+  throw new NothingToPlay(firstFault);
+}

@@ -1,0 +1,212 @@
+import { FormatConverter } from '../dsp/format-converter.js';
+import { FrameQueue } from '../dsp/frame-queue.js';
+import { Broadcast } from '../net/broadcast.js';
+import { type FileContext, HttpFile } from '../net/http-file.js';
+import type { Reply } from '../net/reply.js';
+import { get } from '../net/request.js';
+import { isPlaylist } from '../net/sniff.js';
+import { inSeconds } from '../net/stall-timeout.js';
+import { Titles } from '../net/titles.js';
+import type { Format } from '../plugin/index.js';
+import { causeOf } from '../system/errors.js';
+import type { OpenSource } from '../system/file-source.js';
+import type { OpenTrack } from './open-track.js';
+
+const CHUNK_FRAMES = 8192;
+export const ASK_FOR_TITLES = { 'Icy-MetaData': '1' };
+
+export interface StreamContext extends FileContext {
+  inform(text: string): void;
+  /** Finds the decoder for `source`, and takes it over. */
+  decode(source: OpenSource, startSeconds: number, signal: AbortSignal): Promise<OpenTrack>;
+}
+
+/** One source and its decoder. A broadcast has a new one after each reconnection. */
+interface Leg {
+  readonly source: HttpFile | Broadcast;
+  readonly track: OpenTrack;
+  readonly sinceMs: number;
+  /** For a leg in another format than the first. */
+  conversion?: { converter: FormatConverter; chunk: Float32Array[] };
+}
+
+/** Audio from a server: a file, or a broadcast that goes on across lost connections. */
+export class StreamTrack implements OpenTrack {
+  format!: Format;
+  isLive = false;
+  readonly #context: StreamContext;
+  readonly #titles = new Titles();
+  #leg!: Leg;
+  #converted!: FrameQueue;
+  /** A recording sent with titles has a length, and is over when that is reached. */
+  #isRecording = false;
+  #decodersTitle = '';
+  #frames = 0;
+  #attempt = 0;
+  /** Since when there has been no audio, while reconnecting. */
+  #lostMs?: number;
+  #reading?: Promise<unknown>;
+
+  static async open(
+    reply: Reply,
+    startSeconds: number,
+    context: StreamContext,
+  ): Promise<OpenTrack> {
+    const stream = new StreamTrack(context);
+    stream.isLive = reply.isBroadcast;
+    stream.#isRecording = reply.size !== undefined;
+    stream.#leg = await stream.#startLeg(reply, stream.isLive ? 0 : startSeconds);
+    stream.format = stream.#leg.track.format;
+    stream.#converted = new FrameQueue(stream.format.channels, 0);
+    context.patience.setWanted(false);
+    return stream;
+  }
+
+  private constructor(context: StreamContext) {
+    this.#context = context;
+  }
+
+  get decoder(): string {
+    return this.#leg.track.decoder;
+  }
+
+  get duration(): number | undefined {
+    return this.isLive ? undefined : this.#leg.track.duration;
+  }
+
+  get codec(): string | undefined {
+    return this.#leg.track.codec;
+  }
+
+  get bits(): number | undefined {
+    return this.#leg.track.bits;
+  }
+
+  titleAt(seconds: number): string | undefined {
+    return this.#titles.at(seconds);
+  }
+
+  async read(into: Float32Array[]): Promise<number> {
+    const { patience } = this.#context;
+    patience.setWanted(true);
+    try {
+      const reading = this.#read(into);
+      this.#reading = reading;
+      const frames = await reading;
+      this.#frames += frames;
+      return frames;
+    } catch (error) {
+      if (patience.signal.aborted) return 0;
+      throw error;
+    } finally {
+      patience.setWanted(false);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#context.patience.end();
+    await this.#leg.track.close();
+    // A reconnection that is under way closes the decoder that it started.
+    if (this.#lostMs !== undefined) await this.#reading?.catch(() => {});
+  }
+
+  /** Of all that was decoded so far. */
+  get #seconds(): number {
+    return this.#frames && (this.#frames + this.#converted.length) / this.format.sampleRate;
+  }
+
+  async #startLeg(reply: Reply, startSeconds: number): Promise<Leg> {
+    const { decode, patience } = this.#context;
+    const origin = this.#seconds;
+    const onTitle = (title: string, seconds?: number): void =>
+      this.#titles.add(title, seconds === undefined ? this.#seconds : origin + seconds);
+    const source = this.isLive
+      ? await Broadcast.open(reply, onTitle)
+      : await HttpFile.open(reply, this.#context);
+    if (source instanceof Broadcast) this.#titles.station = source.station;
+    const track = await decode(source, startSeconds, patience.signal);
+    return { source, track, sinceMs: performance.now() };
+  }
+
+  async #read(into: Float32Array[]): Promise<number> {
+    const converted = this.#converted;
+    while (converted.length === 0) {
+      const { source, track, conversion } = this.#leg;
+      let fault: unknown;
+      const frames = await track.read(conversion?.chunk ?? into).catch((error) => {
+        fault = error;
+        return 0;
+      });
+      if (frames > 0) {
+        this.#onAudio();
+        if (!conversion) return frames;
+        conversion.converter.process(conversion.chunk, frames, converted);
+        continue;
+      }
+      if (source instanceof Broadcast) fault = source.fault ?? fault;
+      else this.isLive = source.hasMovedOn;
+      if (!this.isLive || this.#isRecording) {
+        if (fault) throw fault;
+        return 0;
+      }
+      conversion?.converter.drain(converted);
+      const isExplained = fault && source instanceof Broadcast;
+      await this.#reconnect(isExplained ? fault : new Error('the stream broke off'));
+    }
+    const frames = Math.min(converted.length, into[0].length);
+    converted.shift(into, frames);
+    return frames;
+  }
+
+  #onAudio(): void {
+    const title = this.#leg.track.currentTitle ?? '';
+    if (title !== this.#decodersTitle && !this.#isRecording) this.#titles.add(title, this.#seconds);
+    this.#decodersTitle = title;
+    if (this.#lostMs !== undefined) this.#context.inform('reconnected');
+    this.#lostMs = undefined;
+  }
+
+  async #reconnect(cause: unknown): Promise<void> {
+    const { patience, warn } = this.#context;
+    const { radioGiveUpMs, stallMs } = patience.timeouts;
+    patience.signal.throwIfAborted();
+    if (this.#lostMs === undefined) warn(`${causeOf(cause)}; reconnecting`);
+    this.#lostMs ??= patience.waitedMs;
+    // A server that drops every connection soon is asked ever more rarely.
+    if (performance.now() - this.#leg.sinceMs > stallMs) this.#attempt = 0;
+    await this.#leg.track.close();
+    for (let fault = cause; ; ) {
+      if (patience.waitedMs - this.#lostMs >= radioGiveUpMs) {
+        throw new Error(`${causeOf(fault)}; gave up after ${inSeconds(radioGiveUpMs)}`);
+      }
+      await patience.backOff(this.#attempt++);
+      this.#titles.endAt(this.#seconds);
+      try {
+        return await this.#rejoin();
+      } catch (error) {
+        fault = error;
+      }
+    }
+  }
+
+  async #rejoin(): Promise<void> {
+    const { address, patience } = this.#context;
+    const reply = await get(address, ASK_FOR_TITLES, patience);
+    let leg: Leg | undefined;
+    try {
+      if (await isPlaylist(reply)) throw new Error('the server sent a playlist in its place');
+      leg = await this.#startLeg(reply, 0);
+      const { sampleRate, channels } = leg.track.format;
+      if (sampleRate !== this.format.sampleRate || channels !== this.format.channels) {
+        const chunk = Array.from({ length: channels }, () => new Float32Array(CHUNK_FRAMES));
+        leg.conversion = { converter: new FormatConverter(leg.track.format, this.format), chunk };
+      }
+      patience.signal.throwIfAborted();
+      this.#leg = leg;
+    } catch (error) {
+      reply.close();
+      await leg?.track.close();
+      throw error;
+    }
+  }
+}

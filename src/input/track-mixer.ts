@@ -1,0 +1,171 @@
+import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
+import type { Block, Format } from '../plugin/index.js';
+import { isContinuedBy } from '../tags/entry.js';
+import { Strand } from './gapless-run.js';
+import type { Lookahead } from './lookahead.js';
+import type { Mixing } from './mixing.js';
+import type { TrackReader } from './track-reader.js';
+
+export interface FeedContext {
+  lookahead: Lookahead;
+  maxFrames: number;
+  /** Playing cannot wait for a decoder as a render can; it makes do with a shorter crossfade. */
+  isRealTime: boolean;
+  mixing: Mixing;
+  /** Whether a track in `format` is to be converted into this feed, rather than end it. */
+  accepts(format: Format): boolean;
+  /** `reader`'s first frame has this marker. */
+  onBegin(reader: TrackReader, marker: number): void;
+  onDone(reader: TrackReader): void;
+}
+
+/** One unbroken stream in one format, made of the lookahead's tracks, gapless or crossfaded. */
+export class Feed {
+  private readonly context: FeedContext;
+  private readonly format: Format;
+  private readonly buffer: BlockBuffer;
+  private readonly firstMarker: number;
+  private givenFrames = 0;
+  private strand: Strand;
+  private isFinished = false;
+  private fade: { from: Strand; frames: number; doneFrames: number } | undefined;
+
+  /** Starts with the track that the lookahead has ready. */
+  constructor(context: FeedContext, format: Format, marker: number) {
+    this.context = context;
+    this.format = format;
+    this.firstMarker = marker;
+    this.buffer = new BlockBuffer(format, context.maxFrames);
+    this.strand = this.beginStrand();
+  }
+
+  /** The marker of the next frame. */
+  get marker(): number {
+    return this.firstMarker + this.givenFrames / this.format.sampleRate;
+  }
+
+  /** Up to `wanted` frames, or why there are none. */
+  pull(wanted: number): Block | 'wait' | 'end' {
+    for (;;) {
+      const frames = this.fade ? wanted : Math.min(wanted, this.framesBeforeFade());
+      if (this.fade) return this.pullFade(wanted);
+      if (frames <= 0) return 'wait';
+      const { strand } = this;
+      strand.fill(frames);
+      if (strand.out.length > 0) return this.give(Math.min(frames, strand.out.length));
+      if (!strand.isExhausted) return 'wait';
+      const outcome = this.join();
+      if (outcome) return outcome;
+    }
+  }
+
+  close(): void {
+    if (this.fade) this.context.onDone(this.fade.from.reader);
+    this.context.onDone(this.strand.reader);
+  }
+
+  private begin(framesAhead: number): TrackReader {
+    const reader = this.context.lookahead.take();
+    this.context.onBegin(reader, this.marker + framesAhead / this.format.sampleRate);
+    return reader;
+  }
+
+  private beginStrand(): Strand {
+    return new Strand(this.begin(0), this.format, this.context.mixing);
+  }
+
+  private join(): 'wait' | 'end' | undefined {
+    const { strand, context } = this;
+    const next = context.lookahead.peek();
+    if (next === 'wait') return next;
+    const continues = next !== 'end' && context.accepts(next.format);
+    const done = strand.reader;
+    if (continues && !this.isFinished && sameFormat(next.format, done.format)) {
+      strand.append(this.begin(strand.bufferedFrames));
+    } else if (!this.isFinished) {
+      this.isFinished = true;
+      strand.finish();
+      return undefined;
+    } else if (continues) {
+      this.isFinished = false;
+      this.strand = this.beginStrand();
+    } else {
+      return 'end';
+    }
+    context.onDone(done);
+    return undefined;
+  }
+
+  /** How far the present track may go alone. Starts the crossfade when that is no further. */
+  private framesBeforeFade(): number {
+    const { strand, context, format } = this;
+    const { reader, bufferedFrames } = strand;
+    const seconds = context.mixing.crossfadeSeconds;
+    // One instrument plays all MIDI tracks, so there are never two of them to fade between.
+    const staysWhole = reader.track.isLive || reader.track.score;
+    if (seconds === 0 || this.isFinished || staysWhole) return Number.POSITIVE_INFINITY;
+    const fullFrames = Math.round(seconds * format.sampleRate);
+    if (bufferedFrames > fullFrames) return bufferedFrames - fullFrames;
+    const undecided = context.isRealTime ? Number.POSITIVE_INFINITY : 0;
+    const next = reader.isComplete ? context.lookahead.peek() : 'wait';
+    if (next === 'wait') return undecided;
+    if (
+      next === 'end' ||
+      next.track.score ||
+      !context.accepts(next.format) ||
+      isContinuedBy(reader.entry, next.entry)
+    ) {
+      return Number.POSITIVE_INFINITY;
+    }
+    if (!next.isComplete && next.bufferedSeconds < 2 * seconds) return undecided;
+    // No fade takes more than half of a track, so the two at its ends never meet.
+    const half = (of: TrackReader): number =>
+      Math.floor(((of.totalFrames / of.format.sampleRate) * format.sampleRate) / 2 + 1e-6);
+    const frames = Math.min(half(reader), half(next), bufferedFrames);
+    if (frames === 0) return Number.POSITIVE_INFINITY;
+    if (bufferedFrames === frames) {
+      this.fade = { from: strand, frames, doneFrames: 0 };
+      this.strand = this.beginStrand();
+    }
+    return bufferedFrames - frames;
+  }
+
+  private pullFade(wanted: number): Block | 'wait' {
+    const fade = this.fade as NonNullable<Feed['fade']>;
+    const { from } = fade;
+    this.strand.fill(wanted);
+    const frames = Math.min(wanted, fade.frames - fade.doneFrames, this.strand.out.length);
+    if (frames === 0 && !this.strand.isExhausted) return 'wait';
+    // A resampler's delay can be longer than a very short track.
+    if (frames === 0) {
+      this.strand.finish();
+      return this.pullFade(wanted);
+    }
+    from.fill(frames);
+    if (from.out.length < frames) from.finish();
+    const block = this.give(frames);
+    const { channels, start } = from.out;
+    for (let i = 0; i < frames; i++) {
+      const angle = (Math.PI / 2) * ((fade.doneFrames + i + 0.5) / fade.frames);
+      const [rising, falling] = [Math.sin(angle), Math.cos(angle)];
+      for (let c = 0; c < channels.length; c++) {
+        block.samples[c][i] = rising * block.samples[c][i] + falling * channels[c][start + i];
+      }
+    }
+    from.drop(frames);
+    fade.doneFrames += frames;
+    if (fade.doneFrames === fade.frames) {
+      this.fade = undefined;
+      this.context.onDone(from.reader);
+    }
+    return block;
+  }
+
+  private give(frames: number): Block {
+    const block = this.buffer.lend(frames, this.marker);
+    this.strand.out.peek(block.samples, frames);
+    this.strand.drop(frames);
+    this.givenFrames += frames;
+    return block;
+  }
+}

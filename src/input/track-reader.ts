@@ -1,0 +1,166 @@
+import type { Piece } from '../chain/midi/sequencer.js';
+import { FrameQueue } from '../dsp/frame-queue.js';
+import type { Format } from '../plugin/index.js';
+import type { Cursor } from '../queue/queue.js';
+import { type Entry, isUrl } from '../tags/entry.js';
+import type { OpenTrack } from './open-track.js';
+
+const CHUNK_FRAMES = 16_384;
+export const AHEAD_SECONDS = 5;
+/** Keeps the read-ahead of many channels at a high rate within 16 MB. */
+const MOST_AHEAD_SAMPLES = 4_000_000;
+/** A stream that ran dry gathers this much before it goes on, so that it does not stutter. */
+const CUSHION_SECONDS = 1;
+
+export interface ReaderEvents {
+  /** Seconds to read ahead beyond the usual. */
+  extraSeconds(): number;
+  /** More audio is there, or the end is. */
+  onProgress(): void;
+  /** The track broke off. What was read before still plays. */
+  onError(error: unknown): void;
+}
+
+/** One entry's audio, decoded ahead of need in its own format, gaps included. */
+export class TrackReader {
+  readonly cursor: Cursor;
+  readonly track: OpenTrack;
+  readonly format: Format;
+  readonly audio: FrameQueue;
+  /** The time in the entry of the first frame; negative for a gap before it. */
+  readonly startSeconds: number;
+  /** All of it is in `audio`, or has been. */
+  isComplete = false;
+  totalFrames = 0;
+  onClose: () => void = () => {};
+  private readonly events: ReaderEvents;
+  private readonly chunk: Float32Array[];
+  private framesLeft: { before: number; slice: number; after: number };
+  private isReading = false;
+  private isGathering: boolean;
+  private ownsTrack = true;
+  private reachedSliceEnd = false;
+
+  /** `track` must stand `seconds` into the entry. */
+  constructor(cursor: Cursor, track: OpenTrack, seconds: number, events: ReaderEvents) {
+    const {
+      start = 0,
+      end = Number.POSITIVE_INFINITY,
+      gapBefore = 0,
+      gapAfter = 0,
+    } = cursor.item.entry;
+    const frameAt = (time: number): number => Math.round(time * track.format.sampleRate);
+    this.cursor = cursor;
+    this.track = track;
+    this.format = track.format;
+    this.events = events;
+    this.audio = new FrameQueue(this.format.channels);
+    this.chunk = this.audio.channels.map(() => new Float32Array(CHUNK_FRAMES));
+    this.startSeconds = seconds > 0 ? seconds : -gapBefore;
+    this.isGathering = Boolean(track.isLive);
+    this.framesLeft = {
+      before: seconds > 0 ? 0 : frameAt(gapBefore),
+      slice: Math.max(0, frameAt(end) - frameAt(start + seconds)),
+      after: frameAt(gapAfter),
+    };
+  }
+
+  get entry(): Entry {
+    return this.cursor.item.entry;
+  }
+
+  /** Of the entry, in seconds, when it is known. */
+  get duration(): number | undefined {
+    const { start = 0, end = this.track.duration } = this.entry;
+    return end === undefined ? undefined : Math.max(0, end - start);
+  }
+
+  /** The frames at the start of `audio` that may be played now. */
+  get readyFrames(): number {
+    return this.isGathering ? 0 : this.audio.length;
+  }
+
+  get bufferedSeconds(): number {
+    return this.audio.length / this.format.sampleRate;
+  }
+
+  /** Its notes and its tempo, for a first frame that has `marker`. */
+  pieceAt(marker: number): Piece {
+    const { start = 0, end = Number.POSITIVE_INFINITY } = this.entry;
+    const { score } = this.track;
+    const { sampleRate } = this.format;
+    // The beats of an audio track count from its own start, and those of a score from the file's.
+    const fromSeconds = score ? start : 0;
+    const seconds = Math.round((fromSeconds + this.startSeconds) * sampleRate) / sampleRate;
+    const toSeconds = Math.min(end, this.track.duration ?? end);
+    return { marker, seconds, fromSeconds, toSeconds, score, bpm: this.cursor.item.tags?.bpm };
+  }
+
+  /** Resolves once there is audio or the end, and rejects when the very first read fails. */
+  async start(): Promise<void> {
+    await this.readChunk();
+    void this.fill();
+  }
+
+  consume(frames: number): void {
+    this.audio.drop(frames);
+    if (this.audio.length === 0 && !this.isComplete) this.isGathering = isUrl(this.entry.path);
+    // Reading in bursts wakes the decoder less often.
+    if (this.bufferedSeconds < this.aheadSeconds(0.8)) void this.fill();
+  }
+
+  /** Gives up the open track, if it stands at the slice's end, for the next slice to read on. */
+  handOver(): OpenTrack | undefined {
+    if (!this.ownsTrack || !this.reachedSliceEnd) return undefined;
+    this.ownsTrack = false;
+    return this.track;
+  }
+
+  async close(): Promise<void> {
+    this.isComplete = true;
+    this.onClose();
+    if (!this.ownsTrack) return;
+    this.ownsTrack = false;
+    await this.track.close();
+  }
+
+  private aheadSeconds(share: number): number {
+    const { sampleRate, channels } = this.format;
+    const usual = Math.min(AHEAD_SECONDS, MOST_AHEAD_SAMPLES / sampleRate / channels);
+    return share * usual + this.events.extraSeconds();
+  }
+
+  private async fill(): Promise<void> {
+    if (this.isReading) return;
+    this.isReading = true;
+    while (!this.isComplete && this.bufferedSeconds < this.aheadSeconds(1)) {
+      try {
+        await this.readChunk();
+      } catch (error) {
+        if (!this.isComplete) this.events.onError(error);
+        this.framesLeft.slice = 0;
+      }
+      this.events.onProgress();
+    }
+    this.isReading = false;
+  }
+
+  private async readChunk(): Promise<void> {
+    const left = this.framesLeft;
+    const part = (['before', 'slice', 'after'] as const).find((name) => left[name] > 0);
+    if (part) {
+      let frames = Math.min(left[part], CHUNK_FRAMES);
+      if (part === 'slice') {
+        frames = await this.track.read(this.chunk.map((channel) => channel.subarray(0, frames)));
+        this.audio.push(this.chunk, frames);
+        this.reachedSliceEnd = frames === left.slice;
+      } else {
+        this.audio.pushSilence(frames);
+      }
+      left[part] = frames === 0 ? 0 : left[part] - frames;
+      this.totalFrames += frames;
+    }
+    if (left.before + left.slice + left.after === 0) this.isComplete = true;
+    if (this.isComplete || this.bufferedSeconds >= CUSHION_SECONDS) this.isGathering = false;
+  }
+}

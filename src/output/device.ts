@@ -1,0 +1,181 @@
+import type { Configured } from '../catalog/configured.js';
+import { DryLane } from '../chain/lane.js';
+import { BlockBuffer, checkedFormat } from '../dsp/block-buffer.js';
+import type { Block, Format, OutputHost, OutputInstance } from '../plugin/index.js';
+import { hostFor } from '../plugin-runtime/plugin-host.js';
+import type { Scope } from '../plugin-runtime/scope.js';
+import type { Reporter } from '../system/report.js';
+
+export const DEVICE_BLOCK_FRAMES = 16_384;
+
+export interface DeviceRequest extends Pick<OutputHost, 'wake' | 'underrun' | 'fail'> {
+  format: Format;
+  bufferSeconds: number;
+  reporter: Reporter;
+}
+
+function explained(scope: Scope, error: unknown): Error {
+  const { code } = Object(error) as NodeJS.ErrnoException;
+  return Object.assign(new Error(scope.explain(error), { cause: error }), { code });
+}
+
+/**
+ * One instance of an output, held to the contract, behind whatever conversion it needs. Frames are
+ * counted in the format that it is given. A failure comes out as a throw or through `fail`.
+ */
+export class Device {
+  readonly name: string;
+  /** The format that the output takes. */
+  readonly format: Format;
+  private readonly instance: OutputInstance;
+  private readonly scope: Scope;
+  private readonly buffer: BlockBuffer;
+  private lane: DryLane;
+  private rateRatio = 1;
+  private freeFrames = 0;
+  private closing: Promise<void> | undefined;
+
+  static async open(
+    { loaded, values }: Configured<'output'>,
+    request: DeviceRequest,
+  ): Promise<Device> {
+    const { format, bufferSeconds, reporter } = request;
+    const { name } = loaded.plugin;
+    let device: Device | undefined;
+    const relay = (call: () => void): void => {
+      if (device && !device.closing) scope.outside(call);
+    };
+    const fail = (error: unknown): void => relay(() => request.fail(explained(scope, error)));
+    const { host: base, scope } = hostFor(loaded, name, reporter, fail);
+    const host = {
+      ...base,
+      fail,
+      wake: () => relay(request.wake),
+      underrun: () => relay(request.underrun),
+    };
+    let instance: OutputInstance | undefined;
+    try {
+      instance = await scope.prepare(() =>
+        loaded.plugin.init({ format, bufferSeconds, params: values, host }),
+      );
+      if (typeof instance?.playSamples !== 'function') {
+        throw new Error('init must return an object with a playSamples method');
+      }
+      device = new Device(name, instance, scope, format);
+      return device;
+    } catch (error) {
+      await scope.prepare(() => instance?.uninit?.()).catch(() => {});
+      scope.close();
+      throw explained(scope, error);
+    }
+  }
+
+  private constructor(name: string, instance: OutputInstance, scope: Scope, offered: Format) {
+    this.name = name;
+    this.instance = instance;
+    this.scope = scope;
+    this.format = checkedFormat(instance.format ?? offered);
+    this.buffer = new BlockBuffer(this.format, DEVICE_BLOCK_FRAMES);
+    this.lane = this.convertFrom(offered);
+  }
+
+  /** Whether it plays in real time, rather than as fast as it is fed. */
+  get isPaced(): boolean {
+    return this.instance.delay !== undefined;
+  }
+
+  get keepsFormat(): boolean {
+    return Boolean(this.instance.keepsFormat);
+  }
+
+  /** The frames it wanted when last polled, less those written since. */
+  get room(): number {
+    return Math.ceil(this.freeFrames * this.rateRatio);
+  }
+
+  /** Takes `format` from here on. Everything written before must be out. */
+  convertFrom(format: Format): DryLane {
+    this.lane = new DryLane(format, this.format);
+    this.rateRatio = format.sampleRate / this.format.sampleRate;
+    return this.lane;
+  }
+
+  poll(): void {
+    const room = this.call((output) => output.room?.() ?? DEVICE_BLOCK_FRAMES);
+    this.freeFrames = room > 0 ? Math.floor(room) : 0;
+    this.send();
+  }
+
+  write(block: Block): void {
+    this.lane.push(block);
+    this.send();
+  }
+
+  /** No more follows without a break, so the converter gives up what it holds. */
+  finishStream(): void {
+    this.lane.drain();
+  }
+
+  /** The frames written and not yet heard. */
+  delay(): number {
+    const queued = this.call((output) => output.delay?.() ?? 0);
+    const frames = ((Math.max(0, queued) || 0) + this.lane.out.length) * this.rateRatio;
+    return Math.ceil(frames + Math.max(0, this.lane.owedFrames));
+  }
+
+  /** Whether all has been heard that can be before more is written. */
+  get isSilent(): boolean {
+    return this.lane.out.length === 0 && !(this.call((output) => output.delay?.() ?? 0) > 0);
+  }
+
+  setPaused(isPaused: boolean): void {
+    this.call((output) => (isPaused ? output.pause?.() : output.resume?.()));
+  }
+
+  flush(): void {
+    this.lane.reset();
+    this.freeFrames = 0;
+    this.call((output) => output.flush?.());
+  }
+
+  resize(bufferSeconds: number): void {
+    this.call((output) => output.resize?.(bufferSeconds));
+  }
+
+  async drain(): Promise<void> {
+    await this.scope
+      .prepare(() => this.instance.drain?.())
+      .catch((error) => {
+        throw explained(this.scope, error);
+      });
+  }
+
+  /** Never rejects. */
+  close(): Promise<void> {
+    const done = (): void => this.scope.close();
+    this.closing ??= this.scope.prepare(() => this.instance.uninit?.()).then(done, done);
+    return this.closing;
+  }
+
+  private send(): void {
+    const { out } = this.lane;
+    while (out.length > 0 && this.freeFrames > 0) {
+      const frames = Math.min(out.length, this.freeFrames, DEVICE_BLOCK_FRAMES);
+      const answer = this.call((output) => output.playSamples(out.peek(this.buffer, frames)));
+      if (!(typeof answer === 'number' && answer >= 1)) {
+        throw new Error(`playSamples returned ${String(answer)} instead of the frames it took`);
+      }
+      const taken = Math.min(frames, Math.floor(answer));
+      out.drop(taken);
+      this.freeFrames -= taken;
+    }
+  }
+
+  private call<T>(call: (output: OutputInstance) => T): T {
+    try {
+      return this.scope.run(() => call(this.instance));
+    } catch (error) {
+      throw explained(this.scope, error);
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import type { Catalog } from '../catalog/catalog.js';
+import { type Configured, loadConfigured } from '../catalog/configured.js';
+import { parseSpec, type Spec } from '../plugin-runtime/spec.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import { Device, type DeviceRequest } from './device.js';
+
+/** The output that the user asked for. */
+export interface OutputChoice {
+  readonly name: string;
+  open(request: DeviceRequest): Promise<Device>;
+}
+
+const SOUND_OUTPUTS = ['pulse', 'portaudio'];
+
+/** Stays with the first real output that works, so that losing it never falls through to `null`. */
+function automatic(catalog: Catalog): OutputChoice {
+  let chosen: Configured<'output'> | undefined;
+  let hasWarned = false;
+  return {
+    get name(): string {
+      return chosen?.loaded.plugin.name ?? 'auto';
+    },
+    async open(request) {
+      if (chosen) return Device.open(chosen, request);
+      const reasons: string[] = [];
+      for (const name of SOUND_OUTPUTS) {
+        try {
+          const output = await loadConfigured(catalog, { name }, 'output');
+          const device = await Device.open(output, request);
+          chosen = output;
+          return device;
+        } catch (error) {
+          reasons.push(`${name}: ${causeOf(error)}`);
+        }
+      }
+      const text = `no sound device was found, so nothing will be heard (${reasons.join('; ')})`;
+      if (!hasWarned) request.reporter.log({ level: 'warn', source: 'output', text });
+      hasWarned = true;
+      return Device.open(await loadConfigured(catalog, { name: 'null' }, 'output'), request);
+    },
+  };
+}
+
+/** Checks an output's SPEC, or `auto`. Nothing is opened yet. */
+export async function chooseOutput(catalog: Catalog, given: string | Spec): Promise<OutputChoice> {
+  const spec = typeof given === 'string' ? parseSpec(given) : given;
+  if (spec.name === 'auto') {
+    if (Object.keys(spec.settings).length === 0) return automatic(catalog);
+    throw new UsageError(`auto has no parameters; name the output: ${SOUND_OUTPUTS.join(' or ')}`);
+  }
+  const output = await loadConfigured(catalog, spec, 'output');
+  return { name: output.loaded.plugin.name, open: (request) => Device.open(output, request) };
+}

@@ -1,0 +1,242 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { BehaviorSubject, Observable, Subject } from 'rxjs';
+import type { PlayQueue } from '../player/api.js';
+import { type ExpandOptions, expandInputs } from '../playlist/inputs.js';
+import { inRange, oneOf } from '../system/checks.js';
+import { UsageError } from '../system/errors.js';
+import { fold } from '../system/fold.js';
+import type { Reporter } from '../system/report.js';
+import type { Entry } from '../tags/entry.js';
+import { describeItem, type QueueEntry } from './item-tags.js';
+import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
+import { TagLoader } from './tag-loader.js';
+
+/** How long a shuffled start waits for more of the list, so that any track can come first. */
+const GATHER_MS = 500;
+
+const SEARCHED_A_TURN = 500;
+
+/** A path or URL to be expanded, or an entry that is queued as it is. */
+export type Input = string | Entry;
+
+async function* entriesOf(
+  inputs: readonly Input[],
+  options: ExpandOptions,
+): AsyncIterable<Entry[]> {
+  for (let from = 0, to = 0; from < inputs.length; from = to) {
+    while (to < inputs.length && typeof inputs[to] === typeof inputs[from]) to++;
+    const run = inputs.slice(from, to);
+    if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
+    else yield run as Entry[];
+  }
+}
+
+/** The queue as its user edits it: by id, from inputs, with every change announced. */
+export class QueueEditor implements PlayQueue {
+  readonly changes$: Observable<number>;
+  private readonly revision$ = new BehaviorSubject(0);
+  /** Edits alone, not the arrival of tags. */
+  readonly edits$ = new Subject<void>();
+  private readonly queue: Queue;
+  private readonly reporter: Reporter;
+  private readonly onEdit: () => void;
+  private readonly tags: TagLoader;
+  private loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+
+  constructor(queue: Queue, reporter: Reporter, onEdit: () => void) {
+    this.queue = queue;
+    this.reporter = reporter;
+    this.onEdit = onEdit;
+    this.tags = new TagLoader(
+      queue,
+      // Both wait on the disk, and a long list comes first.
+      () => this.revision$.observed && !this.isLoading,
+      () => this.announce(),
+    );
+    this.changes$ = new Observable((subscriber) => {
+      subscriber.add(this.revision$.subscribe(subscriber));
+      this.tags.request();
+    });
+  }
+
+  get length(): number {
+    return this.queue.items.length;
+  }
+
+  get isLoading(): boolean {
+    return this.loads.count > 0;
+  }
+
+  get shuffle(): boolean {
+    return this.queue.isShuffled;
+  }
+
+  get repeat(): Repeat {
+    return this.queue.repeat;
+  }
+
+  list(from = 0, count = this.length): QueueEntry[] {
+    const items = this.queue.items.slice(from, from + count);
+    this.tags.request(items);
+    return items.map(describeItem);
+  }
+
+  add(inputs: readonly Input[]): Promise<void> {
+    return this.load(inputs, (entries) => this.queue.add(entries));
+  }
+
+  /** `onFirst` hears the id of the first track added. */
+  addNext(inputs: readonly Input[], onFirst?: (id: number) => void): Promise<void> {
+    let last: Item | undefined;
+    return this.load(inputs, (entries) => {
+      const previous = last ?? this.queue.current?.item ?? (onFirst && this.queue.items.at(-1));
+      const added = this.queue.addAfter(entries, previous);
+      if (!last && added.length > 0) onFirst?.(added[0].id);
+      last = added.at(-1) ?? last;
+    });
+  }
+
+  /** As `clear` and `add`, but a player that is running does not stop in between. */
+  replace(inputs: readonly Input[]): Promise<void> {
+    this.empty();
+    this.queue.setCurrent(undefined);
+    const loaded = this.add(inputs);
+    this.edited();
+    return loaded;
+  }
+
+  restore(...saved: Parameters<Queue['restore']>): void {
+    this.queue.restore(...saved);
+    this.edited();
+  }
+
+  /** The index of the first track from `from` on, wrapping round, that has all the words of `text`. */
+  async find(text: string, from: number, isBackwards: boolean): Promise<number | undefined> {
+    const words = fold(text).split(/\s+/);
+    const { items } = this.queue;
+    const { length } = items;
+    for (let step = 0; step < length; step++) {
+      if (step % SEARCHED_A_TURN === SEARCHED_A_TURN - 1) await nextTurn();
+      const index = (from + (isBackwards ? length - step : step)) % length;
+      const { path, title = '', artist = '', album = '' } = describeItem(items[index]);
+      const folded = fold(`${title} ${artist} ${album} ${path}`);
+      if (words.every((word) => folded.includes(word))) return index;
+    }
+    return undefined;
+  }
+
+  /** Writes the queue as a playlist, and resolves to `path`. */
+  async save(path: string, force: boolean): Promise<string> {
+    const { writePlaylist } = await import('../playlist/write.js');
+    await writePlaylist(
+      path,
+      this.queue.items.map(({ entry }) => entry),
+      { force },
+    );
+    return path;
+  }
+
+  remove(ids: readonly number[]): void {
+    this.queue.remove(this.itemsOf(ids));
+    this.edited();
+  }
+
+  move(ids: readonly number[], index: number): void {
+    this.queue.move(this.itemsOf(ids), Math.floor(inRange('the index', index, 0, this.length)));
+    this.edited();
+  }
+
+  clear(): void {
+    this.empty();
+    this.edited();
+  }
+
+  setShuffle(isOn: boolean): void {
+    this.queue.setShuffled(Boolean(isOn));
+    this.edited();
+  }
+
+  setRepeat(mode: Repeat): void {
+    this.queue.repeat = oneOf('repeat', mode, REPEAT_MODES);
+    this.edited();
+  }
+
+  /** Throws when an id is not in the queue. */
+  itemsOf(ids: readonly number[]): Set<Item> {
+    const wanted = new Set(ids);
+    const items = new Set(this.queue.items.filter(({ id }) => wanted.delete(id)));
+    if (wanted.size > 0)
+      throw new UsageError(`the queue has no track with the id ${[...wanted][0]}`);
+    return items;
+  }
+
+  /** For a change to what an item shows. */
+  announce(): void {
+    this.revision$.next(this.revision$.value + 1);
+  }
+
+  close(): void {
+    this.loads.abort.abort();
+    this.revision$.complete();
+    this.tags.request([]);
+  }
+
+  private empty(): void {
+    this.loads.abort.abort();
+    this.loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+    this.queue.remove(new Set(this.queue.items));
+  }
+
+  private edited(): void {
+    this.onEdit();
+    this.edits$.next();
+    this.tags.request();
+    this.announce();
+  }
+
+  /** Loads take turns, so that inputs are queued in the order they were given. */
+  private load(inputs: readonly Input[], place: (entries: Entry[]) => void): Promise<void> {
+    const { loads } = this;
+    loads.count++;
+    const loaded = loads.last
+      .then(() => this.expand(inputs, place, loads.abort.signal))
+      .catch((error) => {
+        if (!loads.abort.signal.aborted) throw error;
+      })
+      .finally(() => {
+        loads.count--;
+        this.onEdit();
+        this.tags.request();
+      });
+    loads.last = loaded.catch(() => {});
+    return loaded;
+  }
+
+  private async expand(
+    inputs: readonly Input[],
+    place: (entries: Entry[]) => void,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const onProblem = (subject: string, message: string): void =>
+      this.reporter.fault({ kind: 'input', subject, message });
+    const gathered: Entry[][] = [];
+    let isGathering = this.queue.isShuffled && !this.queue.current;
+    const flush = (): void => {
+      isGathering = false;
+      if (signal.aborted || gathered.length === 0) return;
+      for (const entries of gathered.splice(0)) place(entries);
+      this.edited();
+    };
+    const timer = setTimeout(flush, GATHER_MS);
+    try {
+      for await (const entries of entriesOf(inputs, { onProblem, signal })) {
+        signal.throwIfAborted();
+        gathered.push(entries);
+        if (!isGathering) flush();
+      }
+    } finally {
+      clearTimeout(timer);
+      flush();
+    }
+  }
+}
