@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { Catalog } from '../dist/src/catalog/catalog.js';
 import { filterCode } from '../dist/src/chain-editor/filter-code.js';
 import { Decoders } from '../dist/src/input/decoders.js';
+import { readAudio } from '../dist/src/input/read-audio.js';
 import { OFFLINE_LIMITS } from '../dist/src/plugin-runtime/loaded-plugin.js';
 import { noise, wav } from '../test/support/signals.js';
 import { roomResponse, SAMPLE_RATE } from './support/material.js';
@@ -33,7 +34,7 @@ async function load(file) {
   const catalog = new Catalog(OFFLINE_LIMITS, reporter);
   const decoders = await Decoders.load(catalog, [], reporter);
   const code = filterCode(await catalog.load('convolver', 'filter'), {
-    decoders,
+    readAudio: (path, maxFrames) => readAudio(decoders, path, maxFrames),
     reporter,
     watch() {},
   });

@@ -6,19 +6,32 @@ import { fileURLToPath } from 'node:url';
 const BUILT_INS = ['decoders', 'filters', 'instruments', 'outputs'];
 const LAYERS = [
   ['plugin'],
-  ['dsp', 'system', 'voices'],
+  ['dsp', 'system'],
+  ['plugin-runtime', 'voices'],
   ['chain', 'net', ...BUILT_INS],
-  ['playlist'],
-  ['hosts'],
+  ['tags', 'hosts'],
+  ['playlist', 'catalog'],
+  ['queue', 'library'],
+  ['input', 'output', 'chain-editor'],
   ['player', 'plugin-ui'],
   ['osc'],
   ['conformance', 'session'],
-  ['library', 'remote'],
+  ['remote'],
   ['ui'],
   ['cli'],
 ];
 /** The screen is a process of its own: of these it may know the types alone. */
-const ENGINE = ['chain', 'hosts', 'player', 'session'];
+const ENGINE = [
+  'chain',
+  'hosts',
+  'catalog',
+  'queue',
+  'input',
+  'output',
+  'chain-editor',
+  'player',
+  'session',
+];
 const IMPORT = /(?:^(?:import|export)( type)?\b[^;']*?from |\bimport\()'([^']+)'/gm;
 
 const root = resolve(process.argv[2] ?? fileURLToPath(new URL('..', import.meta.url)));

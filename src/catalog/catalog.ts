@@ -1,6 +1,11 @@
 import { basename, parse, resolve } from 'node:path';
 import type { NativeList } from '../hosts/native/native-catalog.js';
-import { KINDS, type Kind, type PluginsByKind } from '../plugin-runtime/declaration.js';
+import {
+  KINDS,
+  type Kind,
+  type Listing,
+  type PluginsByKind,
+} from '../plugin-runtime/declaration.js';
 import type { LoadedPlugin, TimeLimits } from '../plugin-runtime/loaded-plugin.js';
 import { rationedLog } from '../plugin-runtime/plugin-host.js';
 import { UsageError } from '../system/errors.js';
@@ -8,16 +13,6 @@ import { expandHome } from '../system/folders.js';
 import type { Reporter } from '../system/report.js';
 import { builtInNames, loadBuiltIn } from './built-ins.js';
 import { type FolderEntry, PLUGIN_FILE, scanPluginFolders } from './plugin-folders.js';
-
-/** A plugin that can be loaded by `name`, as a SPEC takes it. */
-export interface Listing {
-  name: string;
-  kind: Kind;
-  /** None for a built-in. */
-  file?: string;
-  /** Known without loading it, except for a built-in. */
-  description?: string;
-}
 
 const isNative = (name: string): boolean => /^(ladspa|dssi):/i.test(name);
 const nativeCatalog = (): Promise<typeof import('../hosts/native/native-catalog.js')> =>

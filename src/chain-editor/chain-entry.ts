@@ -3,7 +3,7 @@ import { type Catalog, isPath } from '../catalog/catalog.js';
 import { pluginFiles, pluginFolders } from '../catalog/plugin-folders.js';
 import type { Stage } from '../chain/chain.js';
 import type { FilterCode } from '../chain/setup.js';
-import type { Decoders } from '../input/decoders.js';
+import type { FilterHost } from '../plugin/index.js';
 import { LoadError, type LoadedPlugin } from '../plugin-runtime/loaded-plugin.js';
 import { directScope } from '../plugin-runtime/scope.js';
 import { causeOf } from '../system/errors.js';
@@ -13,12 +13,12 @@ import { fittedValues, type Values } from './entry-values.js';
 import { filterCode, loadStage, type StagePlugin } from './filter-code.js';
 import type { SavedFilter, SavedLink } from './preset.js';
 
-export interface UnitServices {
+export interface EntryServices {
   catalog: Catalog;
-  decoders: Decoders;
+  readAudio: FilterHost['readAudio'];
   reporter: Reporter;
-  /** A unit's instance has read a file that it had not before. */
-  onFile(unit: Unit): void;
+  /** An entry's instance has read a file that it had not before. */
+  onFile(entry: ChainEntry): void;
 }
 
 /** One version of a filter's code. */
@@ -29,7 +29,7 @@ export interface Version extends FilterCode {
 }
 
 /** A filter in the chain as the user set it up, across the versions of its code. */
-export class Unit implements Stage {
+export class ChainEntry implements Stage {
   setup!: Stage['setup'] & { code: Version };
   isBypassed: boolean;
   fault?: string;
@@ -51,11 +51,11 @@ export class Unit implements Stage {
   reloadError?: string;
   /** The last failure told of, so that it is not told again for every track. */
   reportedFault?: string;
-  private readonly services: UnitServices;
+  private readonly services: EntryServices;
   private readonly folder: string;
 
   /** It has no code until `adopt`. */
-  constructor(saved: SavedFilter, services: UnitServices, folder = '.') {
+  constructor(saved: SavedFilter, services: EntryServices, folder = '.') {
     this.services = services;
     this.folder = resolve(folder);
     this.plugin = isPath(saved.plugin) ? resolve(folder, expandHome(saved.plugin)) : saved.plugin;
@@ -72,7 +72,7 @@ export class Unit implements Stage {
     return this.setup.code;
   }
 
-  /** Until the user changes an implicit unit, it is not saved, and goes when it is not needed. */
+  /** Until the user changes an implicit entry, it is not saved, and goes when it is not needed. */
   get isDisposable(): boolean {
     const changes = { ...this.given, ...this.linked, ...this.setup.configure };
     return this.isImplicit && !this.isBypassed && Object.keys(changes).length === 0;
@@ -136,19 +136,19 @@ export class Unit implements Stage {
   }
 
   versionOf(loaded: LoadedPlugin<StagePlugin>): Version {
-    const { decoders, reporter, onFile } = this.services;
+    const { readAudio, reporter, onFile } = this.services;
     const watch = (path: string): void => {
       if (this.dataFiles.has(path)) return;
       this.dataFiles.add(path);
       onFile(this);
     };
-    return { ...filterCode(loaded, { decoders, reporter, watch }), loaded };
+    return { ...filterCode(loaded, { readAudio, reporter, watch }), loaded };
   }
 }
 
-/** Whether `unit` needs only new parameter values to be `wanted`. */
-export function canBecome(unit: Unit, wanted: Unit): boolean {
-  const rest = ({ id, plugin, setup, version }: Unit): string =>
+/** Whether `entry` needs only new parameter values to be `wanted`. */
+export function canBecome(entry: ChainEntry, wanted: ChainEntry): boolean {
+  const rest = ({ id, plugin, setup, version }: ChainEntry): string =>
     JSON.stringify([
       id,
       plugin,
@@ -157,5 +157,5 @@ export function canBecome(unit: Unit, wanted: Unit): boolean {
       Object.keys(setup.values),
       version.problem,
     ]);
-  return unit.fault === undefined && rest(unit) === rest(wanted);
+  return entry.fault === undefined && rest(entry) === rest(wanted);
 }

@@ -1,7 +1,7 @@
 import type { FilterFailure } from '../chain/chain.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
-import type { Unit, Version } from './chain-entry.js';
+import type { ChainEntry, Version } from './chain-entry.js';
 import type { Reloader } from './reloader.js';
 
 /** A filter that the watchdog stops twice in this time is at fault, however idle it was. */
@@ -12,7 +12,7 @@ export class Failures {
   private readonly reloader: Reloader;
   private readonly reporter: Reporter;
   private readonly isRealTime: boolean;
-  private readonly excusedAtMs = new WeakMap<Unit, number>();
+  private readonly excusedAtMs = new WeakMap<ChainEntry, number>();
 
   constructor(reloader: Reloader, reporter: Reporter, isRealTime: boolean) {
     this.reloader = reloader;
@@ -21,37 +21,37 @@ export class Failures {
   }
 
   handle({ stage, cause, error, refused }: FilterFailure): void {
-    const unit = stage as Unit;
+    const entry = stage as ChainEntry;
     if (refused) {
       const { loaded } = refused.code as Version;
       loaded.setRetired(true);
-      unit.version.loaded.setRetired(false);
-      unit.awaitedFiles = loaded.files;
-      this.reloader.update(unit);
-      this.reloader.refuse(unit, cause, error);
-    } else if (this.excuses(unit, error)) {
+      entry.version.loaded.setRetired(false);
+      entry.awaitedFiles = loaded.files;
+      this.reloader.update(entry);
+      this.reloader.refuse(entry, cause, error);
+    } else if (this.excuses(entry, error)) {
       this.reloader
-        .reload(unit, false)
-        .catch((failure) => this.report(unit, causeOf(failure), failure));
+        .reload(entry, false)
+        .catch((failure) => this.report(entry, causeOf(failure), failure));
     } else {
-      this.report(unit, cause, error);
+      this.report(entry, cause, error);
     }
   }
 
   /** The watchdog also fires when the whole process was stopped or starved. */
-  private excuses(unit: Unit, error: unknown): boolean {
-    const sinceMs = performance.now() - (this.excusedAtMs.get(unit) ?? Number.NEGATIVE_INFINITY);
+  private excuses(entry: ChainEntry, error: unknown): boolean {
+    const sinceMs = performance.now() - (this.excusedAtMs.get(entry) ?? Number.NEGATIVE_INFINITY);
     if (!this.isRealTime || !Object(error).wasIdle || sinceMs < SECOND_CHANCE_MS) return false;
-    this.excusedAtMs.set(unit, performance.now());
+    this.excusedAtMs.set(entry, performance.now());
     return true;
   }
 
-  report(unit: Unit, cause: string, error: unknown): void {
-    if (cause === unit.reportedFault) return;
-    unit.reportedFault = cause;
+  report(entry: ChainEntry, cause: string, error: unknown): void {
+    if (cause === entry.reportedFault) return;
+    entry.reportedFault = cause;
     this.reporter.fault({
       kind: 'filter',
-      subject: unit.id,
+      subject: entry.id,
       message: `${cause}; bypassed`,
       error,
     });

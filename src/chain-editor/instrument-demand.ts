@@ -2,7 +2,7 @@
 const LINGER_MS = 60_000;
 
 /** Counts those who need an instrument in the chain: open MIDI tracks, and live notes. */
-export class InstrumentNeed {
+export class InstrumentDemand {
   private holders = 0;
   private lingering: NodeJS.Timeout | undefined;
   private readonly onEnd: () => void;

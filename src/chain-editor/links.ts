@@ -4,7 +4,7 @@ import type { Link } from '../chain/links/follower.js';
 import type { Param } from '../plugin/index.js';
 import { allowedValues, idNamed, typeOf } from '../plugin-runtime/param-values.js';
 import { UsageError } from '../system/errors.js';
-import type { Unit } from './chain-entry.js';
+import type { ChainEntry } from './chain-entry.js';
 import type { SavedLink } from './preset.js';
 
 const NUMBER = String.raw`[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?`;
@@ -13,34 +13,37 @@ const MIDI_CC = /^(?:midi\.cc|cc\.?)(\d+)(?:\/(\d+))?$/i;
 const SYNTAX = 'SOURCE.OUT=TARGET.PARAM[:MIN..MAX]';
 
 /** Splits `ID.NAME` by the ids there are, since either half may hold a dot. */
-function split(text: string, units: readonly Unit[]): { unit: Unit; name: string } | undefined {
-  const [unit] = units
+function split(
+  text: string,
+  entries: readonly ChainEntry[],
+): { entry: ChainEntry; name: string } | undefined {
+  const [entry] = entries
     .filter(({ id }) => text.startsWith(`${id}.`))
     .sort((a, b) => b.id.length - a.id.length);
-  return unit && { unit, name: text.slice(unit.id.length + 1) };
+  return entry && { entry, name: text.slice(entry.id.length + 1) };
 }
 
 /** Nothing for a MIDI controller, even where a filter has the id `midi`. */
-function sourceOf(source: string, units: readonly Unit[]): ReturnType<typeof split> {
-  return MIDI_CC.test(source) ? undefined : split(source, units);
+function sourceOf(source: string, entries: readonly ChainEntry[]): ReturnType<typeof split> {
+  return MIDI_CC.test(source) ? undefined : split(source, entries);
 }
 
-function found(text: string, units: readonly Unit[]): { unit: Unit; name: string } {
-  const parts = split(text, units);
+function found(text: string, entries: readonly ChainEntry[]): { entry: ChainEntry; name: string } {
+  const parts = split(text, entries);
   if (parts) return parts;
-  const ids = units.map(({ id }) => id).join(', ') || 'none';
+  const ids = entries.map(({ id }) => id).join(', ') || 'none';
   if (!text.includes('.')) throw new UsageError(`"${text}" is not FILTER.NAME; write ${SYNTAX}`);
   throw new UsageError(`the chain has no filter "${text.split('.')[0]}"; it has ${ids}`);
 }
 
 /** What it declares, and what its instance has published besides. */
-export function controllersOf(unit: Unit): string[] {
-  const published = unit.slot?.lane?.prompter?.controllers.keys() ?? [];
-  const names = new Set([...(unit.version.filter.controllers ?? []), ...published]);
+export function controllersOf(entry: ChainEntry): string[] {
+  const published = entry.slot?.lane?.scheduler?.controllers.keys() ?? [];
+  const names = new Set([...(entry.version.filter.controllers ?? []), ...published]);
   return [...names].filter((name) => name !== '*');
 }
 
-function checkedSource(text: string, units: readonly Unit[]): string {
+function checkedSource(text: string, entries: readonly ChainEntry[]): string {
   const [, number, channel] = MIDI_CC.exec(text) ?? [];
   if (number !== undefined) {
     if (Number(number) > 127 || Number(channel ?? 1) < 1 || Number(channel ?? 1) > 16) {
@@ -48,14 +51,14 @@ function checkedSource(text: string, units: readonly Unit[]): string {
     }
     return `midi.cc${Number(number)}${channel ? `/${Number(channel)}` : ''}`;
   }
-  if (/^midi\./i.test(text) && !split(text, units)) {
+  if (/^midi\./i.test(text) && !split(text, entries)) {
     throw new UsageError(`"${text}" is no MIDI controller; write midi.cc74, or midi.cc74/2`);
   }
-  const { unit, name } = found(text, units);
-  const names = controllersOf(unit);
-  if (names.includes(name) || unit.version.filter.controllers?.includes('*')) return text;
+  const { entry, name } = found(text, entries);
+  const names = controllersOf(entry);
+  if (names.includes(name) || entry.version.filter.controllers?.includes('*')) return text;
   throw new UsageError(
-    `${unit.id} has no controller "${name}"; it has ${names.join(', ') || 'none'}`,
+    `${entry.id} has no controller "${name}"; it has ${names.join(', ') || 'none'}`,
   );
 }
 
@@ -64,112 +67,118 @@ function canFollow(param: Param): boolean {
 }
 
 /** The filter and the parameter that `ID.PARAM` names. */
-function targetOf(text: string, units: readonly Unit[]): { unit: Unit; id: string } {
-  const { unit, name } = found(text, units);
-  const { params = {} } = unit.version.filter;
-  const ids = Object.keys({ ...params, ...unit.linked });
+function targetOf(text: string, entries: readonly ChainEntry[]): { entry: ChainEntry; id: string } {
+  const { entry, name } = found(text, entries);
+  const { params = {} } = entry.version.filter;
+  const ids = Object.keys({ ...params, ...entry.linked });
   const id = idNamed(params, name);
-  if (ids.includes(id)) return { unit, id };
+  if (ids.includes(id)) return { entry, id };
   if (ids.includes(name.split(':')[0])) {
     throw new UsageError(`"${text}" has no range of two numbers; write ${SYNTAX}`);
   }
-  throw new UsageError(`${unit.id} has no parameter "${name}"; it has ${ids.join(', ') || 'none'}`);
+  throw new UsageError(
+    `${entry.id} has no parameter "${name}"; it has ${ids.join(', ') || 'none'}`,
+  );
 }
 
 /** Makes the link that `text` describes, in place of one that its parameter had. */
-export function addLink(text: string, units: readonly Unit[]): void {
+export function addLink(text: string, entries: readonly ChainEntry[]): void {
   const [, sourceText, rest] = /^([^=]+)=(.+)$/s.exec(text.replaceAll('−', '-')) ?? [];
   if (!rest) throw new UsageError(`"${text}" is no link; write ${SYNTAX}`);
   const [, targetText = rest, ...ends] = RANGE.exec(rest) ?? [];
-  const source = checkedSource(sourceText.trim(), units);
-  const { unit, id } = targetOf(targetText.trim(), units);
-  const param = unit.version.filter.params?.[id];
+  const source = checkedSource(sourceText.trim(), entries);
+  const { entry, id } = targetOf(targetText.trim(), entries);
+  const param = entry.version.filter.params?.[id];
   if (!param || !canFollow(param)) {
-    throw new UsageError(`${unit.id}.${id} cannot be linked: a change of it restarts the filter`);
+    throw new UsageError(`${entry.id}.${id} cannot be linked: a change of it restarts the filter`);
   }
   const [min, max] = ends.map(Number);
   const fits = (end: number): boolean => 'min' in param && end >= param.min && end <= param.max;
   if (ends.length > 0 && !(fits(min) && fits(max))) {
-    throw new UsageError(`${unit.id}.${id} takes ${allowedValues(param)}, not ${min}..${max}`);
+    throw new UsageError(`${entry.id}.${id} takes ${allowedValues(param)}, not ${min}..${max}`);
   }
-  const before = unit.linked;
-  unit.linked = { ...before, [id]: { source, ...(ends.length > 0 && { min, max }) } };
+  const before = entry.linked;
+  entry.linked = { ...before, [id]: { source, ...(ends.length > 0 && { min, max }) } };
   try {
-    refuseCycles(units);
+    refuseCycles(entries);
   } catch (error) {
-    unit.linked = before;
+    entry.linked = before;
     throw error;
   }
 }
 
-export function removeLink(target: string, units: readonly Unit[]): void {
-  const { unit, id } = targetOf(target, units);
-  const { [id]: removed, ...others } = unit.linked;
+export function removeLink(target: string, entries: readonly ChainEntry[]): void {
+  const { entry, id } = targetOf(target, entries);
+  const { [id]: removed, ...others } = entry.linked;
   if (!removed) throw new UsageError(`${target} is not linked`);
-  unit.linked = others;
+  entry.linked = others;
 }
 
-export function refuseCycles(units: readonly Unit[]): void {
-  const cleared = new Set<Unit>();
-  const visit = (unit: Unit, driven: Unit[]): void => {
-    if (driven.includes(unit)) {
-      const ids = [unit, ...driven.slice(0, driven.indexOf(unit) + 1)].map(({ id }) => id);
+export function refuseCycles(entries: readonly ChainEntry[]): void {
+  const cleared = new Set<ChainEntry>();
+  const visit = (entry: ChainEntry, driven: ChainEntry[]): void => {
+    if (driven.includes(entry)) {
+      const ids = [entry, ...driven.slice(0, driven.indexOf(entry) + 1)].map(({ id }) => id);
       throw new UsageError(`the links would form a cycle: ${ids.join(' → ')}`);
     }
-    if (cleared.has(unit)) return;
-    for (const { source } of Object.values(unit.linked)) {
-      const from = sourceOf(source, units)?.unit;
-      if (from) visit(from, [unit, ...driven]);
+    if (cleared.has(entry)) return;
+    for (const { source } of Object.values(entry.linked)) {
+      const from = sourceOf(source, entries)?.entry;
+      if (from) visit(from, [entry, ...driven]);
     }
-    cleared.add(unit);
+    cleared.add(entry);
   };
-  for (const unit of units) visit(unit, []);
+  for (const entry of entries) visit(entry, []);
 }
 
 /** Takes away the links that `source` drives. Gives each as what follows its `SOURCE.` in text. */
-export function dropLinksFrom(source: Unit, units: readonly Unit[]): string[] {
+export function dropLinksFrom(source: ChainEntry, entries: readonly ChainEntry[]): string[] {
   const dropped: string[] = [];
-  for (const unit of units) {
-    for (const [id, { source: text, min, max }] of Object.entries(unit.linked)) {
-      const from = sourceOf(text, units);
-      if (from?.unit !== source) continue;
-      const { [id]: _, ...others } = unit.linked;
-      unit.linked = others;
+  for (const entry of entries) {
+    for (const [id, { source: text, min, max }] of Object.entries(entry.linked)) {
+      const from = sourceOf(text, entries);
+      if (from?.entry !== source) continue;
+      const { [id]: _, ...others } = entry.linked;
+      entry.linked = others;
       const range = min === undefined || max === undefined ? '' : `:${min}..${max}`;
-      dropped.push(`${from.name}=${unit.id}.${id}${range}`);
+      dropped.push(`${from.name}=${entry.id}.${id}${range}`);
     }
   }
   return dropped;
 }
 
 /** Undoes `dropLinksFrom`, but for the links that no longer fit the chain. */
-export function restoreLinksFrom(source: Unit, links: string[], units: readonly Unit[]): void {
+export function restoreLinksFrom(
+  source: ChainEntry,
+  links: string[],
+  entries: readonly ChainEntry[],
+): void {
   for (const link of links) {
     try {
-      addLink(`${source.id}.${link}`, units);
+      addLink(`${source.id}.${link}`, entries);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
     }
   }
 }
 
-/** Hands the units' links to the chain. Call after each edit. */
-export function wireLinks(chain: Chain, units: readonly Unit[]): void {
-  const running = (target: Unit, { source, min, max }: SavedLink): Link => {
-    const from = sourceOf(source, units);
+/** Hands the entries' links to the chain. Call after each edit. */
+export function wireLinks(chain: Chain, entries: readonly ChainEntry[]): void {
+  const running = (target: ChainEntry, { source, min, max }: SavedLink): Link => {
+    const from = sourceOf(source, entries);
     const midiName = source.replace(/^midi\./, '');
     const controller = (): Controller | undefined =>
       from
-        ? from.unit.slot?.speaker?.controllers.get(from.name)
-        : chain.performance.controllers.get(midiName);
-    const looksBack = from !== undefined && units.indexOf(from.unit) > units.indexOf(target);
+        ? from.entry.slot?.speaker?.controllers.get(from.name)
+        : chain.sequencer.controllers.get(midiName);
+    const looksBack = from !== undefined && entries.indexOf(from.entry) > entries.indexOf(target);
     return { controller, min, max, looksBack };
   };
-  for (const unit of units) {
-    const { params = {} } = unit.version.filter;
-    const links = Object.entries(unit.linked)
+  for (const entry of entries) {
+    const { params = {} } = entry.version.filter;
+    const links = Object.entries(entry.linked)
       .filter(([id]) => Object.hasOwn(params, id) && canFollow(params[id]))
-      .map(([id, link]) => [id, running(unit, link)] as const);
-    if (links.length > 0 || unit.links?.size) chain.setLinks(unit, new Map(links));
+      .map(([id, link]) => [id, running(entry, link)] as const);
+    if (links.length > 0 || entry.links?.size) chain.setLinks(entry, new Map(links));
   }
 }

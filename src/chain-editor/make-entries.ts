@@ -1,6 +1,6 @@
 import { parseSpec } from '../plugin-runtime/spec.js';
 import { UsageError } from '../system/errors.js';
-import { Unit, type UnitServices, type Version } from './chain-entry.js';
+import { ChainEntry, type EntryServices, type Version } from './chain-entry.js';
 import { askedValues } from './entry-values.js';
 import { addLink, refuseCycles } from './links.js';
 import { type Preset, readPreset, type SavedFilter } from './preset.js';
@@ -19,29 +19,29 @@ export interface ChainOptions {
   links?: readonly string[];
 }
 
-function freeId(name: string, units: readonly Unit[]): string {
+function freeId(name: string, entries: readonly ChainEntry[]): string {
   let id = name;
-  for (let count = 2; units.some((unit) => unit.id === id); count++) id = `${name}-${count}`;
+  for (let count = 2; entries.some((entry) => entry.id === id); count++) id = `${name}-${count}`;
   return id;
 }
 
 /** What the user has just typed must be right, so anything wrong in it is refused. */
-export async function unitFromSpec(
+export async function entryFromSpec(
   text: string,
-  others: readonly Unit[],
-  services: UnitServices,
+  others: readonly ChainEntry[],
+  services: EntryServices,
   folder?: string,
-): Promise<Unit> {
+): Promise<ChainEntry> {
   const { name, id, settings, configure } = parseSpec(text);
-  if (id && others.some((unit) => unit.id === id))
+  if (id && others.some((entry) => entry.id === id))
     throw new UsageError(`two filters have the id "${id}"`);
   const saved = { plugin: name, configure };
-  const unit = new Unit(saved, services, folder);
-  const version = await unit.load();
+  const entry = new ChainEntry(saved, services, folder);
+  const version = await entry.load();
   try {
-    unit.given = await askedValues(version.filter, settings, folder);
-    unit.adopt(freeId(id || version.filter.name, others), version, saved);
-    return unit;
+    entry.given = await askedValues(version.filter, settings, folder);
+    entry.adopt(freeId(id || version.filter.name, others), version, saved);
+    return entry;
   } catch (error) {
     version.loaded.setRetired(true);
     throw error;
@@ -49,85 +49,85 @@ export async function unitFromSpec(
 }
 
 /** What was saved may have aged, so values are fitted, and a plugin that is gone gets a stand-in. */
-export async function unitFromSaved(
+export async function entryFromSaved(
   saved: SavedFilter,
-  others: readonly Unit[],
-  services: UnitServices,
+  others: readonly ChainEntry[],
+  services: EntryServices,
   folder?: string,
-): Promise<Unit> {
-  const unit = new Unit(saved, services, folder);
+): Promise<ChainEntry> {
+  const entry = new ChainEntry(saved, services, folder);
   const adopt = (version: Version): void =>
-    unit.adopt(freeId(saved.id || version.filter.name, others), version, saved);
+    entry.adopt(freeId(saved.id || version.filter.name, others), version, saved);
   let version: Version | undefined;
   try {
-    version = await unit.load();
+    version = await entry.load();
     adopt(version);
   } catch (error) {
     version?.loaded.setRetired(true);
-    adopt(await unit.standIn(error));
+    adopt(await entry.standIn(error));
   }
-  return unit;
+  return entry;
 }
 
-async function unitsFromPreset(
+async function entriesFromPreset(
   { filters, folder }: Preset,
-  services: UnitServices,
-): Promise<Unit[]> {
-  const units: Unit[] = [];
-  for (const saved of filters) units.push(await unitFromSaved(saved, units, services, folder));
-  return units;
+  services: EntryServices,
+): Promise<ChainEntry[]> {
+  const entries: ChainEntry[] = [];
+  for (const saved of filters) entries.push(await entryFromSaved(saved, entries, services, folder));
+  return entries;
 }
 
 /** A user's own `synth` that does not load is passed over, and the track is played all the same. */
 export async function defaultInstrument(
-  others: readonly Unit[],
-  services: UnitServices,
-): Promise<Unit> {
+  others: readonly ChainEntry[],
+  services: EntryServices,
+): Promise<ChainEntry> {
   const saved = { plugin: DEFAULT_INSTRUMENT };
-  const unit = new Unit(saved, services);
+  const entry = new ChainEntry(saved, services);
   const loaded = await services.catalog
     .load(DEFAULT_INSTRUMENT, 'instrument')
     .catch(() => services.catalog.loadListing({ name: DEFAULT_INSTRUMENT, kind: 'instrument' }));
-  unit.adopt(
+  entry.adopt(
     freeId(DEFAULT_INSTRUMENT, others),
-    unit.versionOf(loaded as Version['loaded']),
+    entry.versionOf(loaded as Version['loaded']),
     saved,
   );
-  unit.isImplicit = true;
-  return unit;
+  entry.isImplicit = true;
+  return entry;
 }
 
 /** With no preset and no filters named, `base` is the start. */
-export async function unitsFromOptions(
+export async function entriesFromOptions(
   { preset, filters = [], instrument, links = [] }: ChainOptions,
-  services: UnitServices,
+  services: EntryServices,
   folder?: string,
   base?: Preset,
-): Promise<Unit[]> {
+): Promise<ChainEntry[]> {
   const fallback = filters.length === 0 ? base : undefined;
   const start = preset === undefined ? fallback : await readPreset(preset, folder);
-  let units = start ? await unitsFromPreset(start, services) : [];
+  let entries = start ? await entriesFromPreset(start, services) : [];
   try {
-    const replaced = units.filter(({ version }) => instrument && version.isInstrument);
-    const place = Math.max(0, units.indexOf(replaced[0]));
-    for (const unit of replaced) unit.retire();
-    units = units.filter((unit) => !replaced.includes(unit));
+    const replaced = entries.filter(({ version }) => instrument && version.isInstrument);
+    const place = Math.max(0, entries.indexOf(replaced[0]));
+    for (const entry of replaced) entry.retire();
+    entries = entries.filter((entry) => !replaced.includes(entry));
     if (instrument !== undefined) {
-      units.splice(place, 0, await unitFromSpec(instrument, units, services, folder));
-      if (!units[place].version.isInstrument) {
-        throw new UsageError(`${units[place].plugin} is a filter, not an instrument`);
+      entries.splice(place, 0, await entryFromSpec(instrument, entries, services, folder));
+      if (!entries[place].version.isInstrument) {
+        throw new UsageError(`${entries[place].plugin} is a filter, not an instrument`);
       }
     }
-    for (const text of filters) units.push(await unitFromSpec(text, units, services, folder));
+    for (const text of filters) entries.push(await entryFromSpec(text, entries, services, folder));
     const linksDefault = links.some((text) => text.includes(`=${DEFAULT_INSTRUMENT}.`));
-    if (linksDefault && !units.some(({ version }) => version.isInstrument)) {
-      units.unshift(await defaultInstrument(units, services));
+    if (linksDefault && !entries.some(({ version }) => version.isInstrument)) {
+      entries.unshift(await defaultInstrument(entries, services));
     }
-    if (start !== base) refuseCycles(units);
-    for (const text of links) addLink(text, units);
-    return units;
+    if (start !== base) refuseCycles(entries);
+    for (const text of links) addLink(text, entries);
+    return entries;
   } catch (error) {
-    for (const unit of units) unit.retire();
+    for (const entry of entries) entry.retire();
     throw error;
   }
 }

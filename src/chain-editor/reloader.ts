@@ -4,7 +4,7 @@ import { LoadError } from '../plugin-runtime/loaded-plugin.js';
 import { causeOf } from '../system/errors.js';
 import { FileWatcher } from '../system/file-watcher.js';
 import type { Reporter } from '../system/report.js';
-import type { Unit, Version } from './chain-entry.js';
+import type { ChainEntry, Version } from './chain-entry.js';
 import { filesIn } from './entry-values.js';
 
 /** A file caught in the middle of a slow save looks broken; it is given this long to be finished. */
@@ -20,107 +20,111 @@ interface ReloaderContext {
 /** Gives each filter a new instance when one of its files is saved. */
 export class Reloader {
   private readonly context: ReloaderContext;
-  private readonly watchers = new Map<Unit, FileWatcher>();
-  /** The latest reload of each unit. One at a time, so that the newest save always wins. */
-  private readonly reloads = new WeakMap<Unit, Promise<void>>();
+  private readonly watchers = new Map<ChainEntry, FileWatcher>();
+  /** The latest reload of each entry. One at a time, so that the newest save always wins. */
+  private readonly reloads = new WeakMap<ChainEntry, Promise<void>>();
 
   constructor(context: ReloaderContext) {
     this.context = context;
   }
 
-  /** Starts to watch a unit's files, which were read at `readAtMs`. */
-  add(unit: Unit, readAtMs: number): void {
+  /** Starts to watch an entry's files, which were read at `readAtMs`. */
+  add(entry: ChainEntry, readAtMs: number): void {
     const watcher = new FileWatcher((paths) => {
-      const isCode = paths.some((path) => !unit.dataFiles.has(path));
-      const earlier = this.reloads.get(unit) ?? Promise.resolve();
+      const isCode = paths.some((path) => !entry.dataFiles.has(path));
+      const earlier = this.reloads.get(entry) ?? Promise.resolve();
       this.reloads.set(
-        unit,
-        earlier.then(() => this.onSaved(unit, isCode, watcher)),
+        entry,
+        earlier.then(() => this.onSaved(entry, isCode, watcher)),
       );
     });
-    this.watchers.set(unit, watcher);
-    this.update(unit, readAtMs);
+    this.watchers.set(entry, watcher);
+    this.update(entry, readAtMs);
   }
 
-  /** Call when the files that a unit needs may have changed. */
-  update(unit: Unit, readAtMs?: number): void {
-    const { code, values } = unit.setup;
+  /** Call when the files that an entry needs may have changed. */
+  update(entry: ChainEntry, readAtMs?: number): void {
+    const { code, values } = entry.setup;
     const files = [
       ...code.loaded.files,
-      ...unit.awaitedFiles,
-      ...unit.dataFiles,
+      ...entry.awaitedFiles,
+      ...entry.dataFiles,
       ...filesIn(code.filter, values),
     ];
-    this.watchers.get(unit)?.set(files, readAtMs);
+    this.watchers.get(entry)?.set(files, readAtMs);
   }
 
-  remove(unit: Unit): void {
-    this.watchers.get(unit)?.set([]);
-    this.watchers.delete(unit);
+  remove(entry: ChainEntry): void {
+    this.watchers.get(entry)?.set([]);
+    this.watchers.delete(entry);
   }
 
   /** Rejects, leaving the last good version playing, when the new one does not load or start. */
-  async reload(unit: Unit, loadsCode: boolean): Promise<void> {
+  async reload(entry: ChainEntry, loadsCode: boolean): Promise<void> {
     const { chain, edit } = this.context;
     const readAtMs = Date.now();
     let next: Version | undefined;
     try {
-      next = loadsCode ? await unit.load() : undefined;
+      next = loadsCode ? await entry.load() : undefined;
       await edit(async () => {
-        if (!chain.stages.includes(unit)) return;
-        const { version, dataFiles } = unit;
+        if (!chain.stages.includes(entry)) return;
+        const { version, dataFiles } = entry;
         const code = next ?? version;
-        unit.dataFiles = new Set();
+        entry.dataFiles = new Set();
         try {
-          await chain.restart(unit, { code, values: unit.valuesFor(code) });
+          await chain.restart(entry, { code, values: entry.valuesFor(code) });
         } catch (error) {
-          for (const file of dataFiles) unit.dataFiles.add(file);
+          for (const file of dataFiles) entry.dataFiles.add(file);
           throw error;
         }
-        if (version !== unit.version) version.loaded.setRetired(true);
-        Object.assign(unit, { reloadError: undefined, reportedFault: undefined, awaitedFiles: [] });
+        if (version !== entry.version) version.loaded.setRetired(true);
+        Object.assign(entry, {
+          reloadError: undefined,
+          reportedFault: undefined,
+          awaitedFiles: [],
+        });
       });
     } catch (error) {
-      unit.awaitedFiles = next?.loaded.files ?? (await this.filesToMend(unit, error));
+      entry.awaitedFiles = next?.loaded.files ?? (await this.filesToMend(entry, error));
       throw error;
     } finally {
-      if (next !== unit.version || !chain.stages.includes(unit)) next?.loaded.setRetired(true);
-      this.update(unit, readAtMs);
+      if (next !== entry.version || !chain.stages.includes(entry)) next?.loaded.setRetired(true);
+      this.update(entry, readAtMs);
     }
   }
 
   /** Tells why an edit was not taken. */
-  refuse(unit: Unit, cause: string, error: unknown): void {
-    const outcome = unit.fault === undefined ? 'the last good version plays on' : 'still bypassed';
-    unit.reloadError = cause;
+  refuse(entry: ChainEntry, cause: string, error: unknown): void {
+    const outcome = entry.fault === undefined ? 'the last good version plays on' : 'still bypassed';
+    entry.reloadError = cause;
     this.context.reporter.fault({
       kind: 'reload',
-      subject: unit.id,
+      subject: entry.id,
       message: `${cause}; ${outcome}`,
       error,
     });
   }
 
-  private async filesToMend(unit: Unit, error: unknown): Promise<readonly string[]> {
-    if (unit.version.problem) return (await unit.standIn(error)).loaded.files;
+  private async filesToMend(entry: ChainEntry, error: unknown): Promise<readonly string[]> {
+    if (entry.version.problem) return (await entry.standIn(error)).loaded.files;
     return error instanceof LoadError ? error.files : [];
   }
 
-  private async onSaved(unit: Unit, isCode: boolean, watcher: FileWatcher): Promise<void> {
+  private async onSaved(entry: ChainEntry, isCode: boolean, watcher: FileWatcher): Promise<void> {
     const { reporter, edit } = this.context;
     try {
       // After a refused edit of the code, a mended data file may be what that edit needed.
-      await this.reload(unit, isCode || unit.awaitedFiles.length > 0);
-      if (this.watchers.has(unit))
-        reporter.log({ level: 'info', source: unit.id, text: 'reloaded' });
+      await this.reload(entry, isCode || entry.awaitedFiles.length > 0);
+      if (this.watchers.has(entry))
+        reporter.log({ level: 'info', source: entry.id, text: 'reloaded' });
     } catch (error) {
       const cause = causeOf(error);
-      const isNews = !unit.version.problem || error instanceof LoadError;
-      const attempt = this.reloads.get(unit);
+      const isNews = !entry.version.problem || error instanceof LoadError;
+      const attempt = this.reloads.get(entry);
       void sleep(GRACE_MS, undefined, { ref: false }).then(() => {
-        const isSuperseded = watcher.hasChanged || this.reloads.get(unit) !== attempt;
-        if (!isNews || isSuperseded || !this.watchers.has(unit)) return;
-        return edit(async () => this.refuse(unit, cause, error));
+        const isSuperseded = watcher.hasChanged || this.reloads.get(entry) !== attempt;
+        if (!isNews || isSuperseded || !this.watchers.has(entry)) return;
+        return edit(async () => this.refuse(entry, cause, error));
       });
     }
   }

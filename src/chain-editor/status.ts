@@ -1,6 +1,6 @@
 import type { Meter, Param, ParamValue } from '../plugin/index.js';
 import { typeOf } from '../plugin-runtime/param-values.js';
-import type { Unit } from './chain-entry.js';
+import type { ChainEntry } from './chain-entry.js';
 import { programValues, type Values } from './entry-values.js';
 import { controllersOf } from './links.js';
 import type { SavedLink } from './preset.js';
@@ -67,7 +67,7 @@ function plainText(param: Param, value: ParamValue): string {
   return 'unit' in param && param.unit ? `${digits} ${param.unit}` : String(digits);
 }
 
-function describe({ setup: { code, values } }: Unit): Described {
+function describe({ setup: { code, values } }: ChainEntry): Described {
   const { filter, loaded } = code;
   const scope = loaded.scope({ log() {}, onError() {} });
   let isBroken = false;
@@ -98,27 +98,27 @@ function describe({ setup: { code, values } }: Unit): Described {
   return { params, programs, program };
 }
 
-export function filterStatus(unit: Unit): FilterStatus {
-  const { id, code, values, configure } = unit.setup;
-  const lane = unit.slot?.isBypassed ? undefined : unit.slot?.lane;
-  if (!described.has(values)) described.set(values, describe(unit));
+export function filterStatus(entry: ChainEntry): FilterStatus {
+  const { id, code, values, configure } = entry.setup;
+  const lane = entry.slot?.isBypassed ? undefined : entry.slot?.lane;
+  if (!described.has(values)) described.set(values, describe(entry));
   return {
     id,
-    name: unit.plugin,
+    name: entry.plugin,
     description: code.filter.description,
     kind: code.isInstrument ? 'instrument' : 'filter',
-    bypassed: unit.isBypassed,
-    fault: unit.fault ?? code.problem,
-    reloadError: unit.reloadError,
+    bypassed: entry.isBypassed,
+    fault: entry.fault ?? code.problem,
+    reloadError: entry.reloadError,
     load: lane?.load ?? 0,
     latencySeconds: lane?.latencySeconds ?? 0,
     ...(described.get(values) as Described),
     meters: lane?.meters(),
-    controllers: controllersOf(unit),
+    controllers: controllersOf(entry),
     links: Object.fromEntries(
-      Object.entries(unit.linked).map(([param, link]) => [
+      Object.entries(entry.linked).map(([param, link]) => [
         param,
-        { ...link, value: lane?.prompter?.linkedValue(param) },
+        { ...link, value: lane?.scheduler?.linkedValue(param) },
       ]),
     ),
     configure,

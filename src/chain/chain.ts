@@ -3,7 +3,7 @@ import type { Block, Format, ParamValue, Sink } from '../plugin/index.js';
 import { WARM_UP_SECONDS } from './crossfade.js';
 import { FilterLane } from './filter-lane.js';
 import type { Links } from './links/follower.js';
-import { Performance } from './midi/sequencer.js';
+import { Sequencer } from './midi/sequencer.js';
 import { openLanes } from './open-lanes.js';
 import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
@@ -37,7 +37,7 @@ export interface FilterFailure {
 export class Chain implements Sink {
   readonly stages: Stage[] = [];
   readonly maxFrames: number;
-  readonly performance = new Performance();
+  readonly sequencer = new Sequencer();
   onFailure: (failure: FilterFailure) => void = () => {};
   private readonly sink: Sink;
   private path: SignalPath | undefined;
@@ -64,7 +64,7 @@ export class Chain implements Sink {
     this.close();
     const wanted = this.stages.map((stage) => ({ ...stage, isBypassed: this.skips(stage) }));
     const lanes = await openLanes(wanted, format, this.maxFrames);
-    const path = new SignalPath(format, this.maxFrames, this.sink, this.performance);
+    const path = new SignalPath(format, this.maxFrames, this.sink, this.sequencer);
     this.path = path;
     this.stages.forEach((stage, index) => {
       const lane = lanes[index];
@@ -188,7 +188,7 @@ export class Chain implements Sink {
     return this.isOn;
   }
 
-  /** Turns the whole chain off or on, for comparing; each filter's own bypass is kept. */
+  /** TaskQueue the whole chain off or on, for comparing; each filter's own bypass is kept. */
   setEnabled(isEnabled: boolean): void {
     this.isOn = isEnabled;
     for (const stage of this.stages) this.setBypassed(stage, stage.isBypassed);

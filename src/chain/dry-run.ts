@@ -7,7 +7,7 @@ const FRAMES = 256;
 const USUAL_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
 /** Gives a block of silence to an instance that nobody hears. Rejects when that fails. */
-export async function rehearse(setup: FilterSetup, format = USUAL_FORMAT): Promise<void> {
+export async function dryRun(setup: FilterSetup, format = USUAL_FORMAT): Promise<void> {
   const lane = await FilterLane.open({ ...setup }, format, FRAMES);
   lane.push(new BlockBuffer(format, FRAMES).lend(FRAMES, 0));
   lane.close();

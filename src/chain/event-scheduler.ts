@@ -2,7 +2,7 @@ import type { Conductor, Listener, Params, ParamValue } from '../plugin/index.js
 import { Controller } from './links/controller.js';
 import { Follower, GRID_FRAMES, type Links } from './links/follower.js';
 import { checkedMessage, insertInOrder, type TimedMidi, takeBefore } from './midi/message.js';
-import { Performance } from './midi/sequencer.js';
+import { Sequencer } from './midi/sequencer.js';
 import { beatsAt } from './midi/tempo-map.js';
 import type { ParamRamps } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
@@ -12,8 +12,8 @@ const MOST_WAITING = 100_000;
 const MOST_CONTROLLERS = 1024;
 
 /** Keeps the time for one instance: it tells it what falls on each block, and takes what it sends. */
-export class Prompter {
-  performance = new Performance();
+export class EventScheduler {
+  sequencer = new Sequencer();
   listener: Listener = {};
   links: Links | undefined;
   /** What it has sent or let pass, for the slot to take. */
@@ -62,7 +62,7 @@ export class Prompter {
   /** Its part of the filter's `host`. */
   conductor(): Conductor & { setParam(id: string, value: ParamValue): void } {
     return {
-      transport: () => this.performance.tempos.transportAt(this.marker, this.slackSeconds),
+      transport: () => this.sequencer.tempos.transportAt(this.marker, this.slackSeconds),
       sendMidi: (data, frame) => {
         this.hasSent = true;
         withRoom(this.sent).push({ marker: this.markerOf(frame), data: checkedMessage(data) });
@@ -80,7 +80,7 @@ export class Prompter {
   }
 
   beginBlock(marker: number): void {
-    const { endMarker, outMarker } = this.performance;
+    const { endMarker, outMarker } = this.sequencer;
     const isTail = this.hasBegun && marker >= endMarker - this.slackSeconds;
     this.marker = isTail ? Math.max(this.marker, endMarker) : marker;
     this.hasBegun = true;
@@ -144,7 +144,7 @@ export class Prompter {
 
   /** Returns the frames to the next tick, or to a change of tempo before it. */
   private tick(): number {
-    const { tempos } = this.performance;
+    const { tempos } = this.sequencer;
     const [early, late] = [this.marker - this.slackSeconds, this.marker + this.slackSeconds];
     const stretch = tempos.stretchAt(late);
     if (this.lastTick?.track !== stretch.track) {

@@ -2,9 +2,9 @@ import { BlockBuffer } from '../dsp/block-buffer.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Meter, Param, ParamValue, Sink } from '../plugin/index.js';
 import { Collector } from './collector.js';
-import type { Prompter } from './event-scheduler.js';
+import type { EventScheduler } from './event-scheduler.js';
 import { DryLane, type Lane } from './lane.js';
-import { Ledger } from './latency-tracker.js';
+import { LatencyTracker } from './latency-tracker.js';
 import { configure, RefusedKey, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
 
@@ -29,7 +29,7 @@ export class FilterLane implements Lane {
   private readonly format: Format;
   readonly outFormat: Format;
   private readonly collector: Collector;
-  private readonly ledger: Ledger;
+  private readonly latencyTracker: LatencyTracker;
   private readonly buffer: BlockBuffer;
   private detour: DryLane | undefined;
   /** Silence still to feed, once draining has begun. */
@@ -78,7 +78,7 @@ export class FilterLane implements Lane {
     this.out = new MarkedQueue(outFormat);
     this.collector = new Collector(filter.outputFormat, filter.latency, this.out, outFormat);
     const { collector, format, out } = this;
-    this.ledger = new Ledger({ filter, collector, format, out, outFormat });
+    this.latencyTracker = new LatencyTracker({ filter, collector, format, out, outFormat });
   }
 
   get ownFormat(): Format {
@@ -86,12 +86,12 @@ export class FilterLane implements Lane {
   }
 
   get latencySeconds(): number {
-    return this.ledger.latencySeconds;
+    return this.latencyTracker.latencySeconds;
   }
 
   /** None once the filter has failed. */
-  get prompter(): Prompter | undefined {
-    return this.isClosed ? undefined : this.filter.prompter;
+  get scheduler(): EventScheduler | undefined {
+    return this.isClosed ? undefined : this.filter.scheduler;
   }
 
   get hearsParamChanges(): boolean {
@@ -99,7 +99,7 @@ export class FilterLane implements Lane {
   }
 
   get owedFrames(): number {
-    return this.detour ? this.detour.owedFrames : this.ledger.unanswered.length;
+    return this.detour ? this.detour.owedFrames : this.latencyTracker.unanswered.length;
   }
 
   push(block: Block): void {
@@ -108,12 +108,13 @@ export class FilterLane implements Lane {
       return;
     }
     const { frames } = block;
-    this.ledger.enter(block);
+    this.latencyTracker.enter(block);
     const began = performance.now();
     this.collect(() => this.filter.play(block, this.collector));
-    if (this.ledger.isMute) this.fail(new Error('it takes audio but never calls next.playSamples'));
+    if (this.latencyTracker.isMute)
+      this.fail(new Error('it takes audio but never calls next.playSamples'));
     if (this.detour) return;
-    this.ledger.checkSpeed();
+    this.latencyTracker.checkSpeed();
     const seconds = frames / this.format.sampleRate;
     const share = (performance.now() - began) / 1000 / seconds;
     this.load += (share - this.load) * Math.min(1, seconds / LOAD_SMOOTHING_SECONDS);
@@ -126,7 +127,7 @@ export class FilterLane implements Lane {
     if (this.isDrained) return false;
     if (this.silenceFrames) {
       const count = Math.min(frames, this.silenceFrames, this.buffer.maxFrames);
-      const silence = this.buffer.lend(count, this.ledger.endMarker);
+      const silence = this.buffer.lend(count, this.latencyTracker.endMarker);
       for (const channel of silence.samples) channel.fill(0);
       this.silenceFrames -= count;
       this.collect(() => this.filter.play(silence, this.collector));
@@ -141,13 +142,13 @@ export class FilterLane implements Lane {
 
   reset(): void {
     this.out.clear();
-    this.ledger.reset();
+    this.latencyTracker.reset();
     this.collector.reset();
     this.detour?.reset();
     this.silenceFrames = undefined;
     this.rungFrames = 0;
     this.isDrained = false;
-    this.filter.prompter.reset();
+    this.filter.scheduler.reset();
     this.call(() => {
       this.filter.params.finish();
       this.filter.instance.reset?.();
@@ -155,10 +156,10 @@ export class FilterLane implements Lane {
   }
 
   setParam(id: string, param: Param, value: ParamValue): void {
-    if (this.filter.prompter.linkedValue(id) !== undefined) return;
+    if (this.filter.scheduler.linkedValue(id) !== undefined) return;
     this.call(() => {
       this.filter.params.set(id, param, value);
-      if (this.ledger.unanswered.tail === 0) this.filter.params.finish();
+      if (this.latencyTracker.unanswered.tail === 0) this.filter.params.finish();
     });
   }
 
@@ -178,7 +179,7 @@ export class FilterLane implements Lane {
 
   /** Gives the filter what it posted for the sound up to `marker`. */
   hear(marker: number): void {
-    for (const { message } of this.filter.prompter.takePosts(marker)) {
+    for (const { message } of this.filter.scheduler.takePosts(marker)) {
       this.call(() => this.filter.instance.heard?.(message));
     }
   }
@@ -227,16 +228,17 @@ export class FilterLane implements Lane {
   private planDrain(): void {
     const extraFrames = this.filter.latency + this.filter.tail();
     const ratio = this.ownFormat.sampleRate / this.format.sampleRate;
-    const fedFrames = this.ledger.unanswered.tail;
+    const fedFrames = this.latencyTracker.unanswered.tail;
     this.silenceFrames = fedFrames === 0 ? 0 : Math.ceil(extraFrames / ratio);
-    if (extraFrames > 0 && !this.ledger.changesSpeed) {
+    if (extraFrames > 0 && !this.latencyTracker.changesSpeed) {
       this.collector.limit = Math.round(fedFrames * ratio) + extraFrames;
     }
   }
 
   private ringOn(): void {
     const mayRing = this.rungFrames < MOST_RINGING_SECONDS * this.format.sampleRate;
-    if (!mayRing || this.ledger.unanswered.tail === 0 || !this.filter.instance.isRinging) return;
+    if (!mayRing || this.latencyTracker.unanswered.tail === 0 || !this.filter.instance.isRinging)
+      return;
     this.rungFrames += RINGING_STEP_FRAMES;
     this.silenceFrames = RINGING_STEP_FRAMES;
     this.collector.limit = Number.POSITIVE_INFINITY;
@@ -253,8 +255,8 @@ export class FilterLane implements Lane {
       this.fail(error);
       return;
     }
-    if (this.collector.forwarded > firstFrame) this.ledger.mark(firstFrame);
-    if (!this.ledger.isMute) this.ledger.forgetAnswered();
+    if (this.collector.forwarded > firstFrame) this.latencyTracker.mark(firstFrame);
+    if (!this.latencyTracker.isMute) this.latencyTracker.forgetAnswered();
   }
 
   private ask<T>(question: () => T): T | undefined {
@@ -285,7 +287,7 @@ export class FilterLane implements Lane {
     this.close();
     this.detour = new DryLane(this.format, this.outFormat, this.out);
     const { buffer } = this;
-    const { unanswered } = this.ledger;
+    const { unanswered } = this.latencyTracker;
     while (unanswered.length > 0) {
       this.detour.push(unanswered.shift(buffer, Math.min(unanswered.length, buffer.maxFrames)));
     }

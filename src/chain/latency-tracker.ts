@@ -17,7 +17,7 @@ interface LedgerParts {
 }
 
 /** Matches a filter's output to its input: where each frame came from, and what is still owed. */
-export class Ledger {
+export class LatencyTracker {
   readonly unanswered: MarkedQueue;
   /** Counting frames cannot tell where its output came from; only its markers can. */
   changesSpeed: boolean;

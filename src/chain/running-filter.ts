@@ -1,7 +1,7 @@
 import { checkedFormat, partOf } from '../dsp/block-buffer.js';
 import type { Block, FilterInstance, Format, Sink } from '../plugin/index.js';
 import type { Collector } from './collector.js';
-import { Prompter } from './event-scheduler.js';
+import { EventScheduler } from './event-scheduler.js';
 import { ParamRamps } from './param-ramps.js';
 import type { Enclosure, FilterSetup } from './setup.js';
 
@@ -20,7 +20,7 @@ function checkedFrames(name: string, frames: unknown, format: Format, mostSecond
 export class RunningFilter {
   readonly enclosure: Enclosure;
   readonly params: ParamRamps;
-  readonly prompter: Prompter;
+  readonly scheduler: EventScheduler;
   readonly instance: FilterInstance;
   readonly outputFormat: Format;
   readonly latency: number;
@@ -33,8 +33,8 @@ export class RunningFilter {
     stream: { format: Format; maxFrames: number; next: Sink },
   ): Promise<RunningFilter> {
     const params = new ParamRamps(setup.values, stream.format.sampleRate);
-    const prompter = new Prompter(setup, params, stream.format.sampleRate);
-    const host = { ...enclosure.host, ...prompter.conductor() };
+    const scheduler = new EventScheduler(setup, params, stream.format.sampleRate);
+    const host = { ...enclosure.host, ...scheduler.conductor() };
     const context = { ...stream, params: params.values, host };
     const instance = await enclosure.prepare(() => setup.code.filter.init(context));
     try {
@@ -44,7 +44,7 @@ export class RunningFilter {
         }
         for (const [key, value] of Object.entries(setup.configure)) configure(instance, key, value);
         if (setup.state !== undefined) instance.restoreState?.(structuredClone(setup.state));
-        return new RunningFilter(instance, enclosure, params, prompter, stream.format);
+        return new RunningFilter(instance, enclosure, params, scheduler, stream.format);
       });
     } catch (error) {
       await enclosure.prepare(() => instance?.uninit?.()).catch(() => {});
@@ -56,14 +56,14 @@ export class RunningFilter {
     instance: FilterInstance,
     enclosure: Enclosure,
     params: ParamRamps,
-    prompter: Prompter,
+    scheduler: EventScheduler,
     format: Format,
   ) {
     this.instance = instance;
     this.enclosure = enclosure;
     this.params = params;
-    this.prompter = prompter;
-    prompter.listener = instance;
+    this.scheduler = scheduler;
+    scheduler.listener = instance;
     this.outputFormat = checkedFormat(instance.outputFormat ?? format);
     this.latency = checkedFrames(
       'latency',
@@ -88,9 +88,9 @@ export class RunningFilter {
     const { frames } = block;
     const whole = { ...block, samples: [...block.samples] };
     this.enclosure.run(() => {
-      this.prompter.beginBlock(block.marker);
+      this.scheduler.beginBlock(block.marker);
       for (let offset = 0; offset < frames; ) {
-        const offered = this.prompter.prepare(frames - offset);
+        const offered = this.scheduler.prepare(frames - offset);
         const { forwarded, calls } = next;
         const piece = offered === frames ? block : partOf(whole, offset, offered);
         const answer = this.instance.playSamples(piece);
@@ -98,7 +98,7 @@ export class RunningFilter {
         const echoesNext = next.calls > calls && answer === next.forwarded - forwarded;
         const stretches = this.changesRate || this.instance.changesSpeed;
         const taken = echoesNext && stretches ? offered : framesTaken(answer, offered);
-        this.prompter.passed(taken);
+        this.scheduler.passed(taken);
         offset += taken;
       }
     });

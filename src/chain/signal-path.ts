@@ -3,7 +3,7 @@ import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import { LOUDEST } from './collector.js';
 import { MidiRoute } from './midi/route.js';
-import type { Performance } from './midi/sequencer.js';
+import type { Sequencer } from './midi/sequencer.js';
 import { Slot } from './slot.js';
 
 /** The slots that audio passes through, in order, those still fading out included. */
@@ -16,18 +16,18 @@ export class SignalPath implements Sink {
   private isDraining = false;
   private readonly maxFrames: number;
   private readonly sink: Sink;
-  private readonly performance: Performance;
+  private readonly sequencer: Sequencer;
   /** Keeps the state of the MIDI that leaves the last slot, for one that is added there. */
   private readonly lastRoute = new MidiRoute();
 
-  constructor(format: Format, maxFrames: number, sink: Sink, performance: Performance) {
+  constructor(format: Format, maxFrames: number, sink: Sink, sequencer: Sequencer) {
     this.format = format;
     this.maxFrames = maxFrames;
-    this.performance = performance;
-    performance.endMarker = Number.POSITIVE_INFINITY;
+    this.sequencer = sequencer;
+    sequencer.endMarker = Number.POSITIVE_INFINITY;
     this.sink = {
       playSamples: (block) => {
-        performance.outMarker = block.marker;
+        sequencer.outMarker = block.marker;
         this.lastRoute.open(block.marker, block.marker + block.frames / block.format.sampleRate);
         return sink.playSamples(block);
       },
@@ -46,8 +46,8 @@ export class SignalPath implements Sink {
   /** Adds an empty slot before `successor`, or at the end. */
   insert(successor: Slot | undefined, outFormat = this.formatBefore(successor)): Slot {
     const format = this.formatBefore(successor);
-    const { maxFrames, sink, performance, isFlowing } = this;
-    const slot = new Slot(format, outFormat, { maxFrames, sink, performance, isFlowing });
+    const { maxFrames, sink, sequencer, isFlowing } = this;
+    const slot = new Slot(format, outFormat, { maxFrames, sink, sequencer, isFlowing });
     slot.midi.precede(this.routeOf(successor));
     this.slots.splice(successor ? this.slots.indexOf(successor) : this.slots.length, 0, slot);
     this.link();
@@ -72,7 +72,7 @@ export class SignalPath implements Sink {
     this.isFlowing = true;
     this.headMarker = marker + frames / this.format.sampleRate;
     const dueMarker = this.headMarker - 0.5 / this.format.sampleRate;
-    this.performance.emit(marker, dueMarker, this.routeOf(this.slots[0]).receive);
+    this.sequencer.emit(marker, dueMarker, this.routeOf(this.slots[0]).receive);
     for (let offset = 0; offset < frames; offset += this.maxFrames) {
       const part = partOf(block, offset, Math.min(this.maxFrames, frames - offset));
       (this.slots[0] ?? this.sink).playSamples(part);
@@ -87,7 +87,7 @@ export class SignalPath implements Sink {
 
   drain(frames: number): boolean {
     const { receive } = this.routeOf(this.slots[0]);
-    if (!this.isDraining) this.performance.finish(this.headMarker, receive);
+    if (!this.isDraining) this.sequencer.finish(this.headMarker, receive);
     this.isDraining = true;
     return this.slots.some((slot) => slot.drain(frames));
   }
@@ -95,7 +95,7 @@ export class SignalPath implements Sink {
   reset(): void {
     this.isFlowing = false;
     this.isDraining = false;
-    this.performance.endMarker = Number.POSITIVE_INFINITY;
+    this.sequencer.endMarker = Number.POSITIVE_INFINITY;
     this.lastRoute.reset();
     for (const slot of this.slots) slot.reset();
   }

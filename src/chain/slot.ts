@@ -1,18 +1,18 @@
 import { BlockBuffer, partOf, sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import { Crossfade } from './crossfade.js';
-import type { Prompter } from './event-scheduler.js';
+import type { EventScheduler } from './event-scheduler.js';
 import { FilterLane } from './filter-lane.js';
 import { DryLane, type Lane } from './lane.js';
 import type { Links } from './links/follower.js';
 import { MidiRoute } from './midi/route.js';
-import type { Performance } from './midi/sequencer.js';
+import type { Sequencer } from './midi/sequencer.js';
 
 /** What a slot is put into. */
 interface Stream {
   maxFrames: number;
   sink: Sink;
-  performance: Performance;
+  sequencer: Sequencer;
   isFlowing: boolean;
 }
 
@@ -33,7 +33,7 @@ export class Slot implements Sink {
   readonly midi = new MidiRoute();
   links: Links | undefined;
   private filter: FilterLane | undefined;
-  private readonly performance: Performance;
+  private readonly sequencer: Sequencer;
   private readonly dry: DryLane;
   private readonly input: BlockBuffer;
   private readonly output: BlockBuffer;
@@ -42,8 +42,8 @@ export class Slot implements Sink {
   private isFlowing: boolean;
 
   constructor(format: Format, outFormat: Format, stream: Stream) {
-    const { maxFrames, sink, performance, isFlowing } = stream;
-    this.performance = performance;
+    const { maxFrames, sink, sequencer, isFlowing } = stream;
+    this.sequencer = sequencer;
     this.format = format;
     this.outFormat = outFormat;
     this.next = sink;
@@ -59,7 +59,7 @@ export class Slot implements Sink {
   }
 
   /** The instance that is heard, or is fading in. */
-  get speaker(): Prompter | undefined {
+  get speaker(): EventScheduler | undefined {
     return this.prompterOf(this.fade?.to ?? this.playing);
   }
 
@@ -72,7 +72,7 @@ export class Slot implements Sink {
   setLane(lane: FilterLane | undefined): void {
     const previous = this.filter;
     this.filter = lane;
-    if (lane?.prompter) lane.prompter.performance = this.performance;
+    if (lane?.scheduler) lane.scheduler.sequencer = this.sequencer;
     if (previous) this.release(previous);
     if (!this.isFlowing) this.jump();
   }
@@ -110,7 +110,7 @@ export class Slot implements Sink {
   drain(frames: number): boolean {
     if (!this.isFlowing) return false;
     const { fade } = this;
-    const { endMarker } = this.performance;
+    const { endMarker } = this.sequencer;
     const count = Math.min(frames, this.speaker?.mostFrames ?? frames);
     this.cue(endMarker, Number.POSITIVE_INFINITY);
     const hasMore = this.playing.drain(count);
@@ -143,15 +143,15 @@ export class Slot implements Sink {
     return this.isBypassed ? this.dry : (this.filter ?? this.dry);
   }
 
-  private prompterOf(lane: Lane | undefined): Prompter | undefined {
-    const prompter = lane instanceof FilterLane ? lane.prompter : undefined;
-    if (prompter) prompter.links = this.links;
-    return prompter;
+  private prompterOf(lane: Lane | undefined): EventScheduler | undefined {
+    const scheduler = lane instanceof FilterLane ? lane.scheduler : undefined;
+    if (scheduler) scheduler.links = this.links;
+    return scheduler;
   }
 
   private cue(marker: number, endMarker: number): void {
     // In a tail the markers stand still, and each instance keeps the time by itself.
-    const due = endMarker > this.performance.endMarker ? Number.POSITIVE_INFINITY : endMarker;
+    const due = endMarker > this.sequencer.endMarker ? Number.POSITIVE_INFINITY : endMarker;
     this.midi.open(marker, due, this.speaker, this.prompterOf(this.fade?.from));
   }
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Catalog, Listing } from '../catalog/catalog.js';
+import type { Catalog } from '../catalog/catalog.js';
 import type { Device, Output } from '../plugin/index.js';
+import type { Listing } from '../plugin-runtime/declaration.js';
 import { hostFor } from '../plugin-runtime/plugin-host.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';

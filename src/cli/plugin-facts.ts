@@ -1,6 +1,5 @@
-import type { Listing } from '../catalog/catalog.js';
 import type { Filter, Param, ParamValue } from '../plugin/index.js';
-import type { Plugin } from '../plugin-runtime/declaration.js';
+import type { Listing, Plugin } from '../plugin-runtime/declaration.js';
 import { allowedValues, type ParamType, typeOf } from '../plugin-runtime/param-values.js';
 import { table } from './stdout.js';
 

@@ -2,13 +2,14 @@ import { Catalog } from '../catalog/catalog.js';
 import { askedValues } from '../chain-editor/entry-values.js';
 import { filterCode, loadStage } from '../chain-editor/filter-code.js';
 import { Decoders } from '../input/decoders.js';
+import { readAudio } from '../input/read-audio.js';
 import { OFFLINE_LIMITS, type TimeLimits } from '../plugin-runtime/loaded-plugin.js';
 import { withDefaults } from '../plugin-runtime/param-values.js';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
 import { adviceFor } from './foreign-advice.js';
 import { Subject } from './subject.js';
-import { auditioned } from './test-phrase.js';
+import { withTestPhrase } from './test-phrase.js';
 
 /** Loads the filter that a SPEC names, for the length of `use`. */
 export async function withSubject<T>(
@@ -28,10 +29,14 @@ export async function withSubject<T>(
       fault: (fault) => reporter.fault(fault),
       log: (line) => (subject.isVaried ? undefined : reporter.log(line)),
     };
-    const code = filterCode(loaded, { decoders, reporter: selective, watch() {} });
+    const code = filterCode(loaded, {
+      readAudio: (path, maxFrames) => readAudio(decoders, path, maxFrames),
+      reporter: selective,
+      watch() {},
+    });
     const values = withDefaults(name, params, await askedValues(code.filter, spec.settings));
     const isInstrument = loaded.plugin.kind === 'instrument';
-    const filter = isInstrument ? auditioned(code.filter) : code.filter;
+    const filter = isInstrument ? withTestPhrase(code.filter) : code.filter;
     const setup = {
       id: spec.id ?? name,
       code: { ...code, filter },

@@ -48,7 +48,7 @@ function played(instance: FilterInstance, sampleRate: number): FilterInstance {
 }
 
 /** Has an instrument play a phrase over and over while its input is not silent. */
-export function auditioned(filter: Filter): Filter {
+export function withTestPhrase(filter: Filter): Filter {
   return {
     ...filter,
     init: async (context) => played(await filter.init(context), context.format.sampleRate),

@@ -6,7 +6,7 @@ export type PcmEncoding = 's16' | 's24' | 's32' | 'f32';
 const SAMPLE_BYTES = { s16: 2, s24: 3, s32: 4, f32: 4 } as const;
 
 /**
- * Turns planar floats into interleaved little-endian bytes.
+ * TaskQueue planar floats into interleaved little-endian bytes.
  *
  * Integer encodings clip, and store NaN as silence. A sample that is exact at the depth is stored
  * as it is; any other gets triangular dither. Either way the error averages zero, so there is no

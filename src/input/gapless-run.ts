@@ -6,7 +6,7 @@ import { gainOf, type Mixing } from './mixing.js';
 import type { TrackReader } from './track-reader.js';
 
 /** Tracks of one format, joined end to end and converted as one, so that no join can be heard. */
-export class Strand {
+export class GaplessRun {
   reader: TrackReader;
   /** Converted audio. */
   readonly out: FrameQueue;

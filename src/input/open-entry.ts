@@ -1,4 +1,3 @@
-import type { Rack } from '../chain-editor/chain-editor.js';
 import { loadTags } from '../queue/item-tags.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
@@ -8,17 +7,25 @@ import type { OpenRequest } from './lookahead.js';
 import type { Mixing } from './mixing.js';
 import { type ReaderEvents, TrackReader } from './track-reader.js';
 
+/** What opening a track needs from the filter chain. */
+interface ChainNeeds {
+  /** Whether a filter may ask for the tempo, which then has to be read from the track's tags. */
+  readonly mayFollowTempo: boolean;
+  /** Resolves once the chain has an instrument, to a function that releases the instrument. */
+  needInstrument(): Promise<() => void>;
+}
+
 interface OpenContext extends Omit<ReaderEvents, 'onError'> {
   decoders: Decoders;
   reporter: Reporter;
   mixing: Mixing;
-  rack: Rack;
+  chainEditor: ChainNeeds;
 }
 
 /** Opens an entry as far as its first audio, or reports why not and resolves to nothing. */
 export async function openEntry(
   { cursor, seconds, previous, signal }: OpenRequest,
-  { decoders, reporter, mixing, rack, ...events }: OpenContext,
+  { decoders, reporter, mixing, chainEditor, ...events }: OpenContext,
 ): Promise<TrackReader | undefined> {
   const { item } = cursor;
   const { entry } = item;
@@ -46,10 +53,10 @@ export async function openEntry(
       inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
     reader = new TrackReader(cursor, track, track.isLive ? 0 : seconds, { ...events, onError });
-    if (track.score) reader.onClose = await rack.needInstrument();
+    if (track.score) reader.onClose = await chainEditor.needInstrument();
     signal.throwIfAborted();
     item.fault = undefined;
-    const usesTags = mixing.replayGain !== 'off' || (rack.mayFollowTempo && !track.score);
+    const usesTags = mixing.replayGain !== 'off' || (chainEditor.mayFollowTempo && !track.score);
     const needsTags = usesTags && !item.tags && !track.isLive;
     await Promise.all([reader.start(), needsTags && loadTags(item, true)]);
     if (reader.totalFrames === 0 && seconds === 0) {

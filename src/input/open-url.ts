@@ -2,7 +2,7 @@ import { parseAddress, withoutPassword } from '../net/address.js';
 import { type FetchedPlaylist, readPlaylist } from '../net/fetch-playlist.js';
 import { get } from '../net/request.js';
 import { isPlaylist } from '../net/sniff.js';
-import { Patience, type Timeouts } from '../net/stall-timeout.js';
+import { StallTimeout, type Timeouts } from '../net/stall-timeout.js';
 import { causeOf } from '../system/errors.js';
 import type { LogLine, Reporter } from '../system/report.js';
 import type { OpenTrack } from './open-track.js';
@@ -35,23 +35,23 @@ async function openOne(
   { decode, reporter, timeouts, signal }: UrlContext,
 ): Promise<OpenTrack | FetchedPlaylist> {
   const address = parseAddress(url);
-  const patience = new Patience(timeouts);
+  const stallTimeout = new StallTimeout(timeouts);
   const logAt =
     (level: LogLine['level']): ((text: string) => void) =>
     (text: string) =>
       reporter.log({ level, source: withoutPassword(url), text });
-  const context = { address, patience, decode, warn: logAt('warn'), inform: logAt('info') };
+  const context = { address, stallTimeout, decode, warn: logAt('warn'), inform: logAt('info') };
   try {
-    return await patience.during(signal, async () => {
-      const reply = await get(address, { ...ASK_FOR_TITLES, Range: 'bytes=0-' }, patience);
-      if (await isPlaylist(reply)) return readPlaylist(reply, patience);
+    return await stallTimeout.during(signal, async () => {
+      const reply = await get(address, { ...ASK_FOR_TITLES, Range: 'bytes=0-' }, stallTimeout);
+      if (await isPlaylist(reply)) return readPlaylist(reply, stallTimeout);
       const track = await StreamTrack.open(reply, startSeconds, context);
-      if (patience.signal.aborted) await track.close();
-      patience.signal.throwIfAborted();
+      if (stallTimeout.signal.aborted) await track.close();
+      stallTimeout.signal.throwIfAborted();
       return track;
     });
   } catch (error) {
-    patience.end();
+    stallTimeout.end();
     signal?.throwIfAborted();
     throw error;
   }

@@ -58,7 +58,7 @@ export class StreamTrack implements OpenTrack {
     stream.#leg = await stream.#startLeg(reply, stream.isLive ? 0 : startSeconds);
     stream.format = stream.#leg.track.format;
     stream.#converted = new FrameQueue(stream.format.channels, 0);
-    context.patience.setWanted(false);
+    context.stallTimeout.setWanted(false);
     return stream;
   }
 
@@ -87,8 +87,8 @@ export class StreamTrack implements OpenTrack {
   }
 
   async read(into: Float32Array[]): Promise<number> {
-    const { patience } = this.#context;
-    patience.setWanted(true);
+    const { stallTimeout } = this.#context;
+    stallTimeout.setWanted(true);
     try {
       const reading = this.#read(into);
       this.#reading = reading;
@@ -96,15 +96,15 @@ export class StreamTrack implements OpenTrack {
       this.#frames += frames;
       return frames;
     } catch (error) {
-      if (patience.signal.aborted) return 0;
+      if (stallTimeout.signal.aborted) return 0;
       throw error;
     } finally {
-      patience.setWanted(false);
+      stallTimeout.setWanted(false);
     }
   }
 
   async close(): Promise<void> {
-    this.#context.patience.end();
+    this.#context.stallTimeout.end();
     await this.#leg.track.close();
     // A reconnection that is under way closes the decoder that it started.
     if (this.#lostMs !== undefined) await this.#reading?.catch(() => {});
@@ -116,7 +116,7 @@ export class StreamTrack implements OpenTrack {
   }
 
   async #startLeg(reply: Reply, startSeconds: number): Promise<Leg> {
-    const { decode, patience } = this.#context;
+    const { decode, stallTimeout } = this.#context;
     const origin = this.#seconds;
     const onTitle = (title: string, seconds?: number): void =>
       this.#titles.add(title, seconds === undefined ? this.#seconds : origin + seconds);
@@ -124,7 +124,7 @@ export class StreamTrack implements OpenTrack {
       ? await Broadcast.open(reply, onTitle)
       : await HttpFile.open(reply, this.#context);
     if (source instanceof Broadcast) this.#titles.station = source.station;
-    const track = await decode(source, startSeconds, patience.signal);
+    const track = await decode(source, startSeconds, stallTimeout.signal);
     return { source, track, sinceMs: performance.now() };
   }
 
@@ -167,19 +167,19 @@ export class StreamTrack implements OpenTrack {
   }
 
   async #reconnect(cause: unknown): Promise<void> {
-    const { patience, warn } = this.#context;
-    const { radioGiveUpMs, stallMs } = patience.timeouts;
-    patience.signal.throwIfAborted();
+    const { stallTimeout, warn } = this.#context;
+    const { radioGiveUpMs, stallMs } = stallTimeout.timeouts;
+    stallTimeout.signal.throwIfAborted();
     if (this.#lostMs === undefined) warn(`${causeOf(cause)}; reconnecting`);
-    this.#lostMs ??= patience.waitedMs;
+    this.#lostMs ??= stallTimeout.waitedMs;
     // A server that drops every connection soon is asked ever more rarely.
     if (performance.now() - this.#leg.sinceMs > stallMs) this.#attempt = 0;
     await this.#leg.track.close();
     for (let fault = cause; ; ) {
-      if (patience.waitedMs - this.#lostMs >= radioGiveUpMs) {
+      if (stallTimeout.waitedMs - this.#lostMs >= radioGiveUpMs) {
         throw new Error(`${causeOf(fault)}; gave up after ${inSeconds(radioGiveUpMs)}`);
       }
-      await patience.backOff(this.#attempt++);
+      await stallTimeout.backOff(this.#attempt++);
       this.#titles.endAt(this.#seconds);
       try {
         return await this.#rejoin();
@@ -190,8 +190,8 @@ export class StreamTrack implements OpenTrack {
   }
 
   async #rejoin(): Promise<void> {
-    const { address, patience } = this.#context;
-    const reply = await get(address, ASK_FOR_TITLES, patience);
+    const { address, stallTimeout } = this.#context;
+    const reply = await get(address, ASK_FOR_TITLES, stallTimeout);
     let leg: Leg | undefined;
     try {
       if (await isPlaylist(reply)) throw new Error('the server sent a playlist in its place');
@@ -201,7 +201,7 @@ export class StreamTrack implements OpenTrack {
         const chunk = Array.from({ length: channels }, () => new Float32Array(CHUNK_FRAMES));
         leg.conversion = { converter: new FormatConverter(leg.track.format, this.format), chunk };
       }
-      patience.signal.throwIfAborted();
+      stallTimeout.signal.throwIfAborted();
       this.#leg = leg;
     } catch (error) {
       reply.close();

@@ -1,18 +1,18 @@
 import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format } from '../plugin/index.js';
 import { isContinuedBy } from '../tags/entry.js';
-import { Strand } from './gapless-run.js';
+import { GaplessRun } from './gapless-run.js';
 import type { Lookahead } from './lookahead.js';
 import type { Mixing } from './mixing.js';
 import type { TrackReader } from './track-reader.js';
 
-export interface FeedContext {
+export interface TrackMixerContext {
   lookahead: Lookahead;
   maxFrames: number;
   /** Playing cannot wait for a decoder as a render can; it makes do with a shorter crossfade. */
   isRealTime: boolean;
   mixing: Mixing;
-  /** Whether a track in `format` is to be converted into this feed, rather than end it. */
+  /** Whether a track in `format` is to be converted into this mixer, rather than end it. */
   accepts(format: Format): boolean;
   /** `reader`'s first frame has this marker. */
   onBegin(reader: TrackReader, marker: number): void;
@@ -20,23 +20,23 @@ export interface FeedContext {
 }
 
 /** One unbroken stream in one format, made of the lookahead's tracks, gapless or crossfaded. */
-export class Feed {
-  private readonly context: FeedContext;
+export class TrackMixer {
+  private readonly context: TrackMixerContext;
   private readonly format: Format;
   private readonly buffer: BlockBuffer;
   private readonly firstMarker: number;
   private givenFrames = 0;
-  private strand: Strand;
+  private run: GaplessRun;
   private isFinished = false;
-  private fade: { from: Strand; frames: number; doneFrames: number } | undefined;
+  private fade: { from: GaplessRun; frames: number; doneFrames: number } | undefined;
 
   /** Starts with the track that the lookahead has ready. */
-  constructor(context: FeedContext, format: Format, marker: number) {
+  constructor(context: TrackMixerContext, format: Format, marker: number) {
     this.context = context;
     this.format = format;
     this.firstMarker = marker;
     this.buffer = new BlockBuffer(format, context.maxFrames);
-    this.strand = this.beginStrand();
+    this.run = this.beginRun();
   }
 
   /** The marker of the next frame. */
@@ -50,10 +50,10 @@ export class Feed {
       const frames = this.fade ? wanted : Math.min(wanted, this.framesBeforeFade());
       if (this.fade) return this.pullFade(wanted);
       if (frames <= 0) return 'wait';
-      const { strand } = this;
-      strand.fill(frames);
-      if (strand.out.length > 0) return this.give(Math.min(frames, strand.out.length));
-      if (!strand.isExhausted) return 'wait';
+      const { run } = this;
+      run.fill(frames);
+      if (run.out.length > 0) return this.give(Math.min(frames, run.out.length));
+      if (!run.isExhausted) return 'wait';
       const outcome = this.join();
       if (outcome) return outcome;
     }
@@ -61,7 +61,7 @@ export class Feed {
 
   close(): void {
     if (this.fade) this.context.onDone(this.fade.from.reader);
-    this.context.onDone(this.strand.reader);
+    this.context.onDone(this.run.reader);
   }
 
   private begin(framesAhead: number): TrackReader {
@@ -70,25 +70,25 @@ export class Feed {
     return reader;
   }
 
-  private beginStrand(): Strand {
-    return new Strand(this.begin(0), this.format, this.context.mixing);
+  private beginRun(): GaplessRun {
+    return new GaplessRun(this.begin(0), this.format, this.context.mixing);
   }
 
   private join(): 'wait' | 'end' | undefined {
-    const { strand, context } = this;
+    const { run, context } = this;
     const next = context.lookahead.peek();
     if (next === 'wait') return next;
     const continues = next !== 'end' && context.accepts(next.format);
-    const done = strand.reader;
+    const done = run.reader;
     if (continues && !this.isFinished && sameFormat(next.format, done.format)) {
-      strand.append(this.begin(strand.bufferedFrames));
+      run.append(this.begin(run.bufferedFrames));
     } else if (!this.isFinished) {
       this.isFinished = true;
-      strand.finish();
+      run.finish();
       return undefined;
     } else if (continues) {
       this.isFinished = false;
-      this.strand = this.beginStrand();
+      this.run = this.beginRun();
     } else {
       return 'end';
     }
@@ -98,8 +98,8 @@ export class Feed {
 
   /** How far the present track may go alone. Starts the crossfade when that is no further. */
   private framesBeforeFade(): number {
-    const { strand, context, format } = this;
-    const { reader, bufferedFrames } = strand;
+    const { run, context, format } = this;
+    const { reader, bufferedFrames } = run;
     const seconds = context.mixing.crossfadeSeconds;
     // One instrument plays all MIDI tracks, so there are never two of them to fade between.
     const staysWhole = reader.track.isLive || reader.track.score;
@@ -124,21 +124,21 @@ export class Feed {
     const frames = Math.min(half(reader), half(next), bufferedFrames);
     if (frames === 0) return Number.POSITIVE_INFINITY;
     if (bufferedFrames === frames) {
-      this.fade = { from: strand, frames, doneFrames: 0 };
-      this.strand = this.beginStrand();
+      this.fade = { from: run, frames, doneFrames: 0 };
+      this.run = this.beginRun();
     }
     return bufferedFrames - frames;
   }
 
   private pullFade(wanted: number): Block | 'wait' {
-    const fade = this.fade as NonNullable<Feed['fade']>;
+    const fade = this.fade as NonNullable<TrackMixer['fade']>;
     const { from } = fade;
-    this.strand.fill(wanted);
-    const frames = Math.min(wanted, fade.frames - fade.doneFrames, this.strand.out.length);
-    if (frames === 0 && !this.strand.isExhausted) return 'wait';
+    this.run.fill(wanted);
+    const frames = Math.min(wanted, fade.frames - fade.doneFrames, this.run.out.length);
+    if (frames === 0 && !this.run.isExhausted) return 'wait';
     // A resampler's delay can be longer than a very short track.
     if (frames === 0) {
-      this.strand.finish();
+      this.run.finish();
       return this.pullFade(wanted);
     }
     from.fill(frames);
@@ -163,8 +163,8 @@ export class Feed {
 
   private give(frames: number): Block {
     const block = this.buffer.lend(frames, this.marker);
-    this.strand.out.peek(block.samples, frames);
-    this.strand.drop(frames);
+    this.run.out.peek(block.samples, frames);
+    this.run.drop(frames);
     this.givenFrames += frames;
     return block;
   }

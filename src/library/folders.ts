@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { parseVersioned, STATE_VERSION, StoredFile } from '../session/stored-file.js';
 import { configFolder } from '../system/folders.js';
+import { parseVersioned, STATE_VERSION, StoredFile } from '../system/stored-file.js';
 import { readTextFile } from '../system/text-file.js';
 
 export const isWithin = (path: string, folder: string): boolean =>

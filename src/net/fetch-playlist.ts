@@ -2,7 +2,7 @@ import { parseAddress } from './address.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
 import { isPlaylist } from './sniff.js';
-import { inSeconds, Patience, type Timeouts } from './stall-timeout.js';
+import { inSeconds, StallTimeout, type Timeouts } from './stall-timeout.js';
 
 const MOST_BYTES = 64 * 2 ** 20;
 
@@ -14,9 +14,12 @@ export interface FetchedPlaylist {
 }
 
 /** Reads the whole of a reply that is a playlist, and hangs up. */
-export async function readPlaylist(reply: Reply, patience: Patience): Promise<FetchedPlaylist> {
-  const { playlistMs } = patience.timeouts;
-  const cancel = patience.after(playlistMs, () =>
+export async function readPlaylist(
+  reply: Reply,
+  stallTimeout: StallTimeout,
+): Promise<FetchedPlaylist> {
+  const { playlistMs } = stallTimeout.timeouts;
+  const cancel = stallTimeout.after(playlistMs, () =>
     reply.close(new Error(`the playlist did not arrive in ${inSeconds(playlistMs)}`)),
   );
   const chunks: Buffer[] = [];
@@ -42,13 +45,13 @@ export async function fetchPlaylist(
   url: string,
   { signal, timeouts }: { signal?: AbortSignal; timeouts?: Partial<Timeouts> } = {},
 ): Promise<FetchedPlaylist | undefined> {
-  const patience = new Patience(timeouts);
+  const stallTimeout = new StallTimeout(timeouts);
   try {
-    return await patience.during(signal, async () => {
-      const reply = await get(parseAddress(url), {}, patience);
-      return (await isPlaylist(reply)) ? readPlaylist(reply, patience) : undefined;
+    return await stallTimeout.during(signal, async () => {
+      const reply = await get(parseAddress(url), {}, stallTimeout);
+      return (await isPlaylist(reply)) ? readPlaylist(reply, stallTimeout) : undefined;
     });
   } finally {
-    patience.end();
+    stallTimeout.end();
   }
 }

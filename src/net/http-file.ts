@@ -1,11 +1,11 @@
 import { causeOf } from '../system/errors.js';
 import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
-import { Turns } from '../system/task-queue.js';
+import { TaskQueue } from '../system/task-queue.js';
 import { withoutPassword } from './address.js';
 import { LastingError } from './faults.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
-import { inSeconds, type Patience } from './stall-timeout.js';
+import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
 /** Reading on this far is quicker than a new request. */
 const NEAR_BYTES = 128 * 1024;
@@ -15,7 +15,7 @@ const OPENING_BYTES = 64 * 1024;
 export interface FileContext {
   /** Before redirects. */
   readonly address: URL;
-  readonly patience: Patience;
+  readonly stallTimeout: StallTimeout;
   warn(text: string): void;
 }
 
@@ -35,7 +35,7 @@ export class HttpFile implements OpenSource {
   #reply?: Reply;
   /** The position of the reply's next byte. */
   #at = 0;
-  readonly #turns = new Turns();
+  readonly #turns = new TaskQueue();
   #isClosed = false;
 
   static async open(reply: Reply, context: FileContext): Promise<HttpFile> {
@@ -70,11 +70,11 @@ export class HttpFile implements OpenSource {
   }
 
   async #readOrResume(into: Uint8Array, position: number): Promise<number> {
-    const { patience, address, warn } = this.#context;
-    const { fileGiveUpMs, stallMs, rangeStallMs } = patience.timeouts;
+    const { stallTimeout, address, warn } = this.#context;
+    const { fileGiveUpMs, stallMs, rangeStallMs } = stallTimeout.timeouts;
     if (position >= (this.size ?? Infinity) || into.length === 0) return 0;
     if (position < this.head.length) return Buffer.from(this.head).copy(into, 0, position);
-    const since = patience.waitedMs;
+    const since = stallTimeout.waitedMs;
     for (let attempt = 0; ; attempt++) {
       try {
         const isHasty = this.seekable && attempt === 0;
@@ -85,15 +85,15 @@ export class HttpFile implements OpenSource {
         );
       } catch (error) {
         this.#hangUp();
-        if (this.#isClosed || patience.signal.aborted || this.hasMovedOn) throw error;
+        if (this.#isClosed || stallTimeout.signal.aborted || this.hasMovedOn) throw error;
         // The address that a redirect gave may have expired.
         if (error instanceof LastingError && this.#url === address) throw error;
         this.#url = address;
-        if (attempt > 0 && patience.waitedMs - since >= fileGiveUpMs) {
+        if (attempt > 0 && stallTimeout.waitedMs - since >= fileGiveUpMs) {
           throw new Error(`${causeOf(error)}; gave up after ${inSeconds(fileGiveUpMs)}`);
         }
         if (attempt === 0) warn(`${causeOf(error)}; reconnecting`);
-        await patience.backOff(attempt);
+        await stallTimeout.backOff(attempt);
       }
     }
   }
@@ -125,7 +125,7 @@ export class HttpFile implements OpenSource {
 
   async #connect(position: number): Promise<Reply> {
     if (this.#isClosed) throw new Error('the track was closed');
-    const reply = await get(this.#url, { Range: `bytes=${position}-` }, this.#context.patience);
+    const reply = await get(this.#url, { Range: `bytes=${position}-` }, this.#context.stallTimeout);
     const first = this.#first;
     const differ = (a: unknown, b: unknown): boolean => Boolean(a && b && a !== b);
     const differsIn = (name: string): boolean => differ(first.headers[name], reply.headers[name]);

@@ -4,17 +4,18 @@ import { Duplex } from 'node:stream';
 const ICY = 'ICY ';
 
 /** A connection on which Shoutcast's `ICY 200 OK` reads as HTTP, which Node's parser insists on. */
-export class Wire extends Duplex {
+export class IcySocket extends Duplex {
   saidIcy = false;
   readonly #socket: Socket;
   #start: Buffer | undefined = Buffer.alloc(0);
 
-  static async to(url: URL): Promise<Wire> {
+  static async to(url: URL): Promise<IcySocket> {
     const host = url.hostname.replace(/^\[|\]$/g, '');
-    if (url.protocol === 'http:') return new Wire(connect({ host, port: Number(url.port || 80) }));
+    if (url.protocol === 'http:')
+      return new IcySocket(connect({ host, port: Number(url.port || 80) }));
     const tls = await import('node:tls');
     const servername = isIP(host) ? undefined : host;
-    return new Wire(tls.connect({ host, port: Number(url.port || 443), servername }));
+    return new IcySocket(tls.connect({ host, port: Number(url.port || 443), servername }));
   }
 
   private constructor(socket: Socket) {

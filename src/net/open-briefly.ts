@@ -2,20 +2,20 @@ import type { OpenSource } from '../system/file-source.js';
 import { parseAddress } from './address.js';
 import { HttpFile } from './http-file.js';
 import { get } from './request.js';
-import { Patience } from './stall-timeout.js';
+import { StallTimeout } from './stall-timeout.js';
 
 const MOST_MS = 5000;
 
 /** Opens a remote file on a connection of its own, for a look at its tags. It ends by itself. */
 export async function openBriefly(url: string): Promise<OpenSource> {
   const address = parseAddress(url);
-  const patience = new Patience({ fileGiveUpMs: 0 });
-  setTimeout(() => patience.end(), MOST_MS).unref();
+  const stallTimeout = new StallTimeout({ fileGiveUpMs: 0 });
+  setTimeout(() => stallTimeout.end(), MOST_MS).unref();
   try {
-    const reply = await get(address, { Range: 'bytes=0-' }, patience);
-    return await HttpFile.open(reply, { address, patience, warn() {} });
+    const reply = await get(address, { Range: 'bytes=0-' }, stallTimeout);
+    return await HttpFile.open(reply, { address, stallTimeout, warn() {} });
   } catch (error) {
-    patience.end();
+    stallTimeout.end();
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { networkFault } from './faults.js';
-import type { Wire } from './icy-socket.js';
-import { inSeconds, type Patience } from './stall-timeout.js';
+import type { IcySocket } from './icy-socket.js';
+import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
 /** Some radio servers announce a made-up length of a gigabyte or more. */
 const MADE_UP_BYTES = 1e9;
@@ -18,19 +18,19 @@ export class Reply {
   /** It comes from a radio server, or has titles between its audio. */
   readonly isBroadcast: boolean;
   readonly #message: IncomingMessage;
-  readonly #wire: Wire;
-  readonly #patience: Patience;
+  readonly #wire: IcySocket;
+  readonly #stallTimeout: StallTimeout;
   #returned?: Buffer;
   #fault?: Error;
   #wake = (): void => {};
 
-  constructor(url: URL, message: IncomingMessage, wire: Wire, patience: Patience) {
+  constructor(url: URL, message: IncomingMessage, wire: IcySocket, stallTimeout: StallTimeout) {
     const { headers } = message;
     this.url = url;
     this.headers = headers;
     this.#message = message;
     this.#wire = wire;
-    this.#patience = patience;
+    this.#stallTimeout = stallTimeout;
     let size = Number(headers['content-length']);
     if (message.statusCode === 206) {
       const range = /(\d+)-\d+\/(\d+)?/.exec(headers['content-range'] ?? '');
@@ -47,16 +47,16 @@ export class Reply {
   }
 
   /** The next bytes, or nothing at the end. Rejects when the connection breaks or stalls. */
-  async next(stallMs = this.#patience.timeouts.stallMs): Promise<Buffer | undefined> {
+  async next(stallMs = this.#stallTimeout.timeouts.stallMs): Promise<Buffer | undefined> {
     const message = this.#message;
     for (;;) {
-      this.#patience.signal.throwIfAborted();
+      this.#stallTimeout.signal.throwIfAborted();
       const chunk: Buffer | null = this.#returned ?? message.read();
       this.#returned = undefined;
       if (chunk) return chunk;
       if (this.#fault) throw this.#fault;
       if (message.complete) return undefined;
-      const cancel = this.#patience.after(stallMs, () =>
+      const cancel = this.#stallTimeout.after(stallMs, () =>
         this.close(new Error(`the server sent nothing for ${inSeconds(stallMs)}`)),
       );
       await new Promise<void>((resolve) => {
@@ -73,8 +73,8 @@ export class Reply {
 
   /** The next `length` bytes, or all of a shorter body. They stay to be read. */
   async peek(length: number): Promise<Buffer> {
-    const { answerMs } = this.#patience.timeouts;
-    const cancel = this.#patience.after(answerMs, () =>
+    const { answerMs } = this.#stallTimeout.timeouts;
+    const cancel = this.#stallTimeout.after(answerMs, () =>
       this.close(new Error(`the server sent next to nothing in ${inSeconds(answerMs)}`)),
     );
     let bytes = Buffer.alloc(0);

@@ -1,9 +1,9 @@
 import { type IncomingMessage, type OutgoingHttpHeaders, request } from 'node:http';
 import { authorization, parseAddress } from './address.js';
 import { LastingError, networkFault, statusFault } from './faults.js';
-import { Wire } from './icy-socket.js';
+import { IcySocket } from './icy-socket.js';
 import { Reply } from './reply.js';
-import { inSeconds, type Patience } from './stall-timeout.js';
+import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -11,15 +11,15 @@ const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 async function ask(
   url: URL,
   headers: OutgoingHttpHeaders,
-  patience: Patience,
-): Promise<{ message: IncomingMessage; wire: Wire }> {
-  const { signal, timeouts } = patience;
+  stallTimeout: StallTimeout,
+): Promise<{ message: IncomingMessage; wire: IcySocket }> {
+  const { signal, timeouts } = stallTimeout;
   signal.throwIfAborted();
-  const wire = await Wire.to(url);
+  const wire = await IcySocket.to(url);
   const hangUp = (): void => void wire.destroy();
   signal.addEventListener('abort', hangUp);
   wire.on('close', () => signal.removeEventListener('abort', hangUp));
-  const cancel = patience.after(timeouts.answerMs, () =>
+  const cancel = stallTimeout.after(timeouts.answerMs, () =>
     wire.destroy(new Error(`the server did not answer in ${inSeconds(timeouts.answerMs)}`)),
   );
   const login = authorization(url);
@@ -69,20 +69,20 @@ function redirected(from: URL, location: string): URL {
   return to;
 }
 
-/** Fetches `address`, through its redirects. The caller closes the reply, or ends `patience`. */
+/** Fetches `address`, through its redirects. The caller closes the reply, or ends `stallTimeout`. */
 export async function get(
   address: URL,
   headers: OutgoingHttpHeaders,
-  patience: Patience,
+  stallTimeout: StallTimeout,
 ): Promise<Reply> {
   let url = address;
   for (let count = 0; count <= MOST_REDIRECTS; count++) {
-    const { message, wire } = await ask(url, headers, patience);
+    const { message, wire } = await ask(url, headers, stallTimeout);
     const { statusCode = 0 } = message;
     const { location, 'content-encoding': encoding = '' } = message.headers;
     const isSuccess = statusCode >= 200 && statusCode < 300;
     const isCompressed = /^(x-gzip|gzip|deflate|br|zstd)$/i.test(encoding);
-    if (isSuccess && !isCompressed) return new Reply(url, message, wire, patience);
+    if (isSuccess && !isCompressed) return new Reply(url, message, wire, stallTimeout);
     wire.destroy();
     if (isSuccess) throw new LastingError(`the server compressed it (${encoding}) unasked`);
     if (!REDIRECTS.has(statusCode) || !location) {

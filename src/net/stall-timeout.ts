@@ -33,7 +33,7 @@ export const inSeconds = (ms: number): string => `${ms / 1000} s`;
  * The waits of one track. A decoder reads ahead by itself, so a pending read of the network does
  * not mean that anybody is listening: time-outs count only while audio is wanted.
  */
-export class Patience {
+export class StallTimeout {
   readonly timeouts: Timeouts;
   readonly #ending = new AbortController();
   readonly signal: AbortSignal = this.#ending.signal;

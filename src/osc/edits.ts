@@ -1,4 +1,4 @@
-import type { Unit } from '../chain-editor/chain-entry.js';
+import type { ChainEntry } from '../chain-editor/chain-entry.js';
 import type { Engine } from '../player/engine.js';
 import type { ParamValue } from '../plugin/index.js';
 import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../plugin/midi-status.js';
@@ -13,44 +13,45 @@ export interface Session {
   keep(what: 'chain'): void;
 }
 
-export const unitsOf = ({ engine }: Session): Unit[] => engine.chain.chain.stages as Unit[];
+export const entriesOf = ({ engine }: Session): ChainEntry[] =>
+  engine.chain.chain.stages as ChainEntry[];
 
 /** The changes that UIs make to one filter. Each is saved, or rejects with the reason. */
 export class Edits {
   private readonly session: Session;
-  private readonly unit: Unit;
+  private readonly entry: ChainEntry;
   private readonly ports: Ports;
 
-  constructor(session: Session, unit: Unit, ports: Ports) {
+  constructor(session: Session, entry: ChainEntry, ports: Ports) {
     this.session = session;
-    this.unit = unit;
+    this.entry = entry;
     this.ports = ports;
   }
 
   async setParams(values: Record<string, ParamValue>): Promise<void> {
-    await this.session.engine.chain.setParams(this.unit.id, values);
+    await this.session.engine.chain.setParams(this.entry.id, values);
     this.session.keep('chain');
   }
 
   async setProgram(bank: number, number: number): Promise<void> {
     const found = this.ports.programs.find((one) => one.bank === bank && one.program === number);
     if (!found) throw new Error(`there is no program ${number} in bank ${bank}`);
-    await this.session.engine.chain.setProgram(this.unit.id, found.name);
+    await this.session.engine.chain.setProgram(this.entry.id, found.name);
     this.session.keep('chain');
   }
 
   async configure(key: string, value: string): Promise<void> {
-    const { session, unit } = this;
+    const { session, entry } = this;
     if (key.startsWith('DSSI:')) throw new Error(`the key ${key} is the host's own`);
-    const keys = Object.keys(unit.setup.configure);
+    const keys = Object.keys(entry.setup.configure);
     if (keys.length >= MOST_KEYS && !keys.includes(key))
       throw new Error(`it has set over ${MOST_KEYS} keys`);
-    const { library, label } = nativeOf(unit);
-    const isSibling = (other: Unit): boolean =>
+    const { library, label } = nativeOf(entry);
+    const isSibling = (other: ChainEntry): boolean =>
       library
         ? nativeOf(other).library === library && nativeOf(other).label === label
-        : other.plugin === unit.plugin;
-    for (const { id } of key.startsWith('GLOBAL:') ? unitsOf(session).filter(isSibling) : [unit])
+        : other.plugin === entry.plugin;
+    for (const { id } of key.startsWith('GLOBAL:') ? entriesOf(session).filter(isSibling) : [entry])
       await session.engine.chain.configure(id, key, value);
     session.keep('chain');
   }
@@ -61,7 +62,7 @@ export class Edits {
     // DSSI has `program` for the first two, and leaves system messages out.
     if (kind === PROGRAM || (kind === CONTROL && BANK_SELECTS.includes(rest[0])) || kind === SYSEX)
       return;
-    const heard = nativeOf(this.unit).ports && Number(this.unit.setup.values.midi_channel);
+    const heard = nativeOf(this.entry).ports && Number(this.entry.setup.values.midi_channel);
     const channel = heard ? heard - 1 : status & 15;
     await this.session.engine.sendMidi([kind | channel, ...rest]);
     const off = [NOTE_OFF | channel, rest[0], 0].join();

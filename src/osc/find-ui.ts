@@ -1,6 +1,6 @@
 import { access, constants, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, parse, resolve } from 'node:path';
-import type { Unit } from '../chain-editor/chain-entry.js';
+import type { ChainEntry } from '../chain-editor/chain-entry.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { packageFile } from '../system/installation.js';
 import { nativeOf } from './ports.js';
@@ -44,20 +44,20 @@ async function declared(plugin: string, path: string): Promise<string> {
 }
 
 /** The UI that a filter names, or the one that lies beside its file. */
-export async function findUi(unit: Unit): Promise<UiProgram> {
-  const { filter, loaded, problem } = unit.version;
+export async function findUi(entry: ChainEntry): Promise<UiProgram> {
+  const { filter, loaded, problem } = entry.version;
   if (problem) throw new Error(problem);
-  const { library = loaded.files[0], label = filter.name } = nativeOf(unit);
+  const { library = loaded.files[0], label = filter.name } = nativeOf(entry);
   const named = filter.ui?.file;
   const file =
     library && (await (named ? declared(library, String(named)) : beside(library, label)));
-  if (!file) throw new UsageError(`${unit.id} has no UI of its own`);
+  if (!file) throw new UsageError(`${entry.id} has no UI of its own`);
   const runner = SCRIPT.test(file)
     ? [process.execPath, packageFile('dist/src/plugin-ui/run.js')]
     : [];
   return {
     file,
     needsTerminal: Boolean(filter.ui?.terminal),
-    command: (url) => [...runner, file, url, basename(library), label, unit.id],
+    command: (url) => [...runner, file, url, basename(library), label, entry.id],
   };
 }

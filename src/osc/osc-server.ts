@@ -9,7 +9,7 @@ const MOST_PEERS = 16;
  * A base path, and the UIs that use it. A UI that is started for the user has one to itself; those
  * that come by the filter's URL share one, and are told apart by the UDP port that they send from.
  */
-export class Door {
+export class OscServer {
   readonly kind: 'window' | 'terminal' | 'shared';
   readonly address: Address;
   readonly peers: Peer[] = [];
@@ -20,7 +20,7 @@ export class Door {
   private readonly notes = new Map<Peer | undefined, Set<string>>();
   private onEntered: () => void = () => {};
 
-  constructor(kind: Door['kind'], endpoint: Endpoint) {
+  constructor(kind: OscServer['kind'], endpoint: Endpoint) {
     this.kind = kind;
     this.endpoint = endpoint;
     this.address = endpoint.open();

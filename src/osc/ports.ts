@@ -1,4 +1,4 @@
-import type { Unit } from '../chain-editor/chain-entry.js';
+import type { ChainEntry } from '../chain-editor/chain-entry.js';
 import { filterStatus } from '../chain-editor/status.js';
 import type { DssiPlugin } from '../hosts/dssi/format.js';
 import { idsOf } from '../hosts/ladspa/controls.js';
@@ -20,11 +20,11 @@ interface Program {
 }
 
 /** What a LADSPA or DSSI plugin says of itself. Any other has none of it. */
-export const nativeOf = (unit: Unit): Partial<DssiPlugin> => unit.version.loaded;
+export const nativeOf = (entry: ChainEntry): Partial<DssiPlugin> => entry.version.loaded;
 
 /** The port of each of a native plugin's meters, by id. Its library was scanned when it loaded. */
-async function outputPortsOf(unit: Unit): Promise<Map<string, number>> {
-  const { library, label, programs } = nativeOf(unit);
+async function outputPortsOf(entry: ChainEntry): Promise<Map<string, number>> {
+  const { library, label, programs } = nativeOf(entry);
   if (!library) return new Map();
   const { default: format } = await (programs
     ? import('../hosts/dssi/format.js')
@@ -58,15 +58,15 @@ export function paramValueOf(
 
 /** A filter as its UIs see it: by the numbers of ports and programs, which a reload may change. */
 export class Ports {
-  private readonly unit: Unit;
+  private readonly entry: ChainEntry;
   private sampleRate = 44_100;
   private outputs = new Map<string, number>();
   /** The user and MIDI both choose programs, and the later choice counts. */
   private last: { chosen?: string; active?: string; program?: Program } = {};
 
-  constructor(unit: Unit) {
-    this.unit = unit;
-    void outputPortsOf(unit).then(
+  constructor(entry: ChainEntry) {
+    this.entry = entry;
+    void outputPortsOf(entry).then(
       (outputs) => {
         this.outputs = outputs;
       },
@@ -76,8 +76,8 @@ export class Ports {
 
   /** The ids of the parameters that a number can stand for, by port. */
   get inputs(): Map<number, string> {
-    const { params = {} } = this.unit.version.filter;
-    const { ports } = nativeOf(this.unit);
+    const { params = {} } = this.entry.version.filter;
+    const { ports } = nativeOf(this.entry);
     return new Map(
       Object.entries(params).flatMap(([id, param], index) => {
         const port = ports ? ports[id] : index;
@@ -89,8 +89,8 @@ export class Ports {
 
   get programs(): readonly Program[] {
     return (
-      nativeOf(this.unit).programs?.all ??
-      Object.keys(this.unit.version.filter.programs ?? {}).map((name, index) => ({
+      nativeOf(this.entry).programs?.all ??
+      Object.keys(this.entry.version.filter.programs ?? {}).map((name, index) => ({
         bank: Math.floor(index / PROGRAMS_A_BANK),
         program: index % PROGRAMS_A_BANK,
         name,
@@ -99,16 +99,16 @@ export class Ports {
   }
 
   facts(): Facts {
-    const { unit } = this;
-    const { params = {} } = unit.version.filter;
-    const { values } = unit.setup;
-    const { configure, links, meters = [], program: matching } = filterStatus(unit);
-    const { ports, programs: list } = nativeOf(unit);
+    const { entry } = this;
+    const { params = {} } = entry.version.filter;
+    const { values } = entry.setup;
+    const { configure, links, meters = [], program: matching } = filterStatus(entry);
+    const { ports, programs: list } = nativeOf(entry);
     const facts: Facts = new Map();
     const add = (message: Message, mark: unknown): unknown =>
       facts.set(subjectOf(message), { message, mark });
 
-    this.sampleRate = unit.slot?.format.sampleRate ?? this.sampleRate;
+    this.sampleRate = entry.slot?.format.sampleRate ?? this.sampleRate;
     add(['sample-rate', this.sampleRate], this.sampleRate);
     for (const [key, value] of Object.entries(configure)) add(['configure', key, value], value);
     const program = list
@@ -119,7 +119,7 @@ export class Ports {
     for (const [port, id] of this.inputs) {
       const [param, value] = [params[id], links[id]?.value ?? values[id]];
       // A DSSI control that is still left to the program has a value that only the UI knows.
-      const isUnset = value === param.default && (typeof value === 'number' || !unit.slot);
+      const isUnset = value === param.default && (typeof value === 'number' || !entry.slot);
       if (list && program && isUnset) continue;
       const number = 'choices' in param ? param.choices.indexOf(String(value)) : Number(value);
       // A DSSI UI moves all its controls to a new program, also those that the user has kept.
@@ -134,7 +134,7 @@ export class Ports {
 
   private latestChoice({ all, active }: DssiPlugin['programs']): Program | undefined {
     const { last } = this;
-    const text = String(this.unit.setup.values.program ?? '');
+    const text = String(this.entry.setup.values.program ?? '');
     const isMeant = ({ bank, program, name }: Program): boolean =>
       [name, `${bank}:${program}`, `${program}`].includes(text);
     const chosen = text ? all.find(isMeant) : all[0];

@@ -1,4 +1,4 @@
-import type { Unit, Version } from '../chain-editor/chain-entry.js';
+import type { ChainEntry, Version } from '../chain-editor/chain-entry.js';
 import { ATTACH_KEY, DETACH_KEY } from '../plugin-ui/protocol.js';
 import { Segment, STATE } from '../plugin-ui/segment.js';
 import { causeOf } from '../system/errors.js';
@@ -13,13 +13,13 @@ interface Loan {
 }
 
 /** The shared memory that a filter has from its UIs, by ticket. None of it is ever saved. */
-export class Memories {
-  private readonly unit: Unit;
+export class SharedSegments {
+  private readonly entry: ChainEntry;
   private readonly warn: (text: string) => void;
   private readonly loans = new Map<string, Loan>();
 
-  constructor(unit: Unit, warn: (text: string) => void) {
-    this.unit = unit;
+  constructor(entry: ChainEntry, warn: (text: string) => void) {
+    this.entry = entry;
     this.warn = warn;
   }
 
@@ -27,7 +27,7 @@ export class Memories {
   attach(ticket: string): void {
     if (this.loans.has(ticket)) throw new Error('it has been attached before');
     if (this.loans.size >= MOST_SEGMENTS) throw new Error(`it has ${MOST_SEGMENTS} already`);
-    const loan = { segment: Segment.open(ticket), version: this.unit.version };
+    const loan = { segment: Segment.open(ticket), version: this.entry.version };
     loan.segment.dieWithUsers();
     this.loans.set(ticket, loan);
     this.lend(ticket, loan);
@@ -42,10 +42,10 @@ export class Memories {
 
   /** Lets go of what a dead UI has left, and hands the rest on to a filter that was reloaded. */
   review(): void {
-    const isNative = nativeOf(this.unit).library !== undefined;
+    const isNative = nativeOf(this.entry).library !== undefined;
     for (const [ticket, loan] of this.loans) {
       if (loan.segment.isAbandoned) this.detach(ticket);
-      else if (loan.version !== this.unit.version && !isNative) this.handOn(ticket, loan);
+      else if (loan.version !== this.entry.version && !isNative) this.handOn(ticket, loan);
     }
   }
 
@@ -55,7 +55,7 @@ export class Memories {
 
   private handOn(ticket: string, loan: Loan): void {
     this.takeBack(ticket, loan);
-    loan.version = this.unit.version;
+    loan.version = this.entry.version;
     try {
       this.lend(ticket, loan);
     } catch (error) {
@@ -90,15 +90,15 @@ export class Memories {
 
   /** A native plugin opens the segment by itself, in its own process. */
   private tell({ segment, version }: Loan, method: 'attach' | 'detach', ticket: string): unknown {
-    const { unit } = this;
-    if (nativeOf(unit).library !== undefined) {
-      const lane = unit.slot?.lane;
+    const { entry } = this;
+    if (nativeOf(entry).library !== undefined) {
+      const lane = entry.slot?.lane;
       if (!lane) return 'the plugin is not running';
       return lane.configure(method === 'attach' ? ATTACH_KEY : DETACH_KEY, ticket);
     }
     const { ui } = version.filter;
     if (!ui?.attach) return 'the plugin takes none';
-    const enclosure = version.enclose(unit.id, (error) => this.warn(causeOf(error)));
+    const enclosure = version.enclose(entry.id, (error) => this.warn(causeOf(error)));
     try {
       return enclosure.run(() => ui[method]?.(segment.memory));
     } catch (error) {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Reporter } from '../system/report.js';
-import type { Outlet } from './output-buffer.js';
+import type { OutputBuffer } from './output-buffer.js';
 
 const FIRST_WAIT_MS = 100;
 const LONGEST_WAIT_MS = 2000;
@@ -9,42 +9,43 @@ const MOST_FRUITLESS_TRIES = 3;
 
 /** Waits for a lost device to come back, trying less and less often. */
 export class Recovery {
-  private readonly outlet: Outlet;
+  private readonly outputBuffer: OutputBuffer;
   private readonly reporter: Reporter;
   private reported: Error | undefined;
   private heardAtLoss = -1;
   private fruitlessTries = 0;
 
-  constructor(outlet: Outlet, reporter: Reporter) {
-    this.outlet = outlet;
+  constructor(outputBuffer: OutputBuffer, reporter: Reporter) {
+    this.outputBuffer = outputBuffer;
     this.reporter = reporter;
   }
 
-  /** Resolves once the outlet has a device again. Rejects on giving up, or on `signal`. */
+  /** Resolves once the output buffer has a device again. Rejects on giving up, or on `signal`. */
   async run(signal: AbortSignal): Promise<void> {
-    const { outlet, reporter } = this;
-    const error = outlet.failure as Error;
+    const { outputBuffer, reporter } = this;
+    const error = outputBuffer.failure as Error;
     if (error !== this.reported) {
       this.reported = error;
-      this.fruitlessTries = outlet.heardTotal === this.heardAtLoss ? this.fruitlessTries + 1 : 0;
-      this.heardAtLoss = outlet.heardTotal;
+      this.fruitlessTries =
+        outputBuffer.heardTotal === this.heardAtLoss ? this.fruitlessTries + 1 : 0;
+      this.heardAtLoss = outputBuffer.heardTotal;
       if (this.fruitlessTries >= MOST_FRUITLESS_TRIES) {
         this.heardAtLoss = -1;
-        throw new Error(`${outlet.name}: ${error.message}`, { cause: error });
+        throw new Error(`${outputBuffer.name}: ${error.message}`, { cause: error });
       }
       const message = `${error.message}; paused until it is back`;
       if (this.fruitlessTries === 0)
-        reporter.fault({ kind: 'output', subject: outlet.name, message, error });
+        reporter.fault({ kind: 'output', subject: outputBuffer.name, message, error });
     }
     for (
       let waitMs = FIRST_WAIT_MS;
-      !outlet.device;
+      !outputBuffer.device;
       waitMs = Math.min(LONGEST_WAIT_MS, 2 * waitMs)
     ) {
       await sleep(waitMs, undefined, { signal });
-      await outlet.reopen().catch(() => {});
+      await outputBuffer.reopen().catch(() => {});
     }
     if (this.fruitlessTries === 0)
-      reporter.log({ level: 'info', source: outlet.name, text: 'the device is back' });
+      reporter.log({ level: 'info', source: outputBuffer.name, text: 'the device is back' });
   }
 }

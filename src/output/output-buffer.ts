@@ -7,7 +7,7 @@ import type { Reporter } from '../system/report.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
 import { Analyzer, METER_LEAD, METER_SECONDS, type Meters } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
-import { Lateness } from './scheduling-jitter.js';
+import { SchedulingJitter } from './scheduling-jitter.js';
 
 const USUAL_SECONDS = 0.075;
 /** Of the buffer. Playing costs by the wake far more than by the frame. */
@@ -25,7 +25,7 @@ const RESERVE_STEP_SECONDS = 0.025;
 /** An output may tell of an underrun this long after it happened. */
 const UNDERRUN_NOTICE_MS = 400;
 
-interface OutletContext {
+interface OutputBufferContext {
   output: OutputChoice;
   /** Without it the buffer is short, and is deepened whenever there is reason to. */
   bufferSeconds?: number;
@@ -37,7 +37,7 @@ interface OutletContext {
  * The end of the chain: the volume, then the device. It keeps each frame until it has been heard,
  * so it knows the position, and a device that comes back goes on from where the lost one stopped.
  */
-export class Outlet implements Sink {
+export class OutputBuffer implements Sink {
   readonly volume = new GainRamp();
   device: Device | undefined;
   /** Why the device is gone, until `reopen` succeeds. */
@@ -45,7 +45,7 @@ export class Outlet implements Sink {
   underruns = 0;
   /** How many frames have been heard, on any device. */
   heardTotal = 0;
-  private readonly context: OutletContext;
+  private readonly context: OutputBufferContext;
   private bufferSeconds: number;
   private stream: { queue: MarkedQueue; buffer: BlockBuffer; analyzer?: Analyzer } | undefined;
   /** The number in the queue of the first frame not yet written. */
@@ -54,14 +54,14 @@ export class Outlet implements Sink {
   private heardFrame = 0;
   private isPaused = false;
   private braces = 0;
-  private readonly lateness = new Lateness();
+  private readonly jitter = new SchedulingJitter();
   /** What is kept queued beyond `bufferSeconds`. */
   private reserveSeconds = 0;
   private filledAtMs = Number.NEGATIVE_INFINITY;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private restedAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor(context: OutletContext) {
+  constructor(context: OutputBufferContext) {
     this.context = context;
     this.bufferSeconds = context.bufferSeconds ?? USUAL_SECONDS;
   }
@@ -120,7 +120,7 @@ export class Outlet implements Sink {
 
   async reopen(): Promise<void> {
     const { output, reporter, wake } = this.context;
-    const { buffer } = this.stream as NonNullable<Outlet['stream']>;
+    const { buffer } = this.stream as NonNullable<OutputBuffer['stream']>;
     const [underrun, fail] = [() => this.noteUnderrun(), (error: Error) => this.lose(error)];
     const { bufferSeconds } = this;
     this.device = await output.open({
@@ -199,7 +199,7 @@ export class Outlet implements Sink {
     this.filledAtMs = nowMs;
     const isRoutine = this.braces === 0 && sinceMs > Math.max(this.restedAtMs, this.starvedAtMs);
     if (!isRoutine || !this.device?.isPaced || this.pollMs === undefined) return;
-    const lateSeconds = this.lateness.note(nowMs, nowMs - sinceMs - this.pollMs) / 1000;
+    const lateSeconds = this.jitter.note(nowMs, nowMs - sinceMs - this.pollMs) / 1000;
     const shortSeconds = DELAYS_OUTLASTED * lateSeconds - (1 - POLL_SHARE) * this.bufferSeconds;
     const steps = Math.ceil(Math.min(BRACED_SECONDS, shortSeconds) / RESERVE_STEP_SECONDS);
     const seconds = Math.max(0, steps) * RESERVE_STEP_SECONDS;

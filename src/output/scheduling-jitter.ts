@@ -5,7 +5,7 @@ const LEAST_MS = 4;
 const RANK = 3;
 
 /** How late the player has lately been in feeding its device. */
-export class Lateness {
+export class SchedulingJitter {
   private recent: { atMs: number; lateMs: number }[] = [];
   private typicalMs = 0;
 

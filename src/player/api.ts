@@ -3,7 +3,7 @@ import type { FilterChain } from '../chain-editor/api.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import type { Mixing } from '../input/mixing.js';
 import type { Format } from '../plugin/index.js';
-import type { QueueEntry } from '../queue/item-tags.js';
+import type { PlayQueue } from '../queue/api.js';
 import type { Repeat } from '../queue/queue.js';
 import type { Fault, LogLine } from '../system/report.js';
 import type { SoundOptions } from './assembly.js';
@@ -44,29 +44,6 @@ export interface PlayerOptions extends SoundOptions {
   midiIn?: string;
   shuffle?: boolean;
   repeat?: Repeat;
-}
-
-/** What is to be played. Inputs are files, folders, playlists, cue sheets and URLs. */
-export interface PlayQueue {
-  /** Emits a growing number after each edit. While it has a subscriber, tags are read and emit too. */
-  readonly changes$: Observable<number>;
-  readonly length: number;
-  readonly shuffle: boolean;
-  readonly repeat: Repeat;
-  /** In the queue's own order, which shuffle leaves alone. */
-  list(from?: number, count?: number): QueueEntry[];
-  /** Appends. The first entries can play before it resolves. */
-  add(inputs: readonly string[]): Promise<void>;
-  /** Inserts so that they play right after the current track. */
-  addNext(inputs: readonly string[]): Promise<void>;
-  /** Removing the current track moves on to the next. */
-  remove(ids: readonly number[]): void;
-  /** Moves tracks, in their order, so that the first of them is at `index`. */
-  move(ids: readonly number[], index: number): void;
-  /** Also stops, and cancels what is still being added. */
-  clear(): void;
-  setShuffle(isOn: boolean): void;
-  setRepeat(mode: Repeat): void;
 }
 
 /** A music player. Commands take effect at once; a value out of range throws. */

@@ -1,11 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { Catalog } from '../catalog/catalog.js';
-import { Rack } from '../chain-editor/chain-editor.js';
+import { ChainEditor } from '../chain-editor/chain-editor.js';
 import type { ChainOptions } from '../chain-editor/make-entries.js';
 import { Decoders } from '../input/decoders.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from '../input/mixing.js';
+import { readAudio } from '../input/read-audio.js';
 import { withoutPassword } from '../net/address.js';
-import { Outlet } from '../output/output-buffer.js';
+import { OutputBuffer } from '../output/output-buffer.js';
 import { chooseOutput } from '../output/output-choice.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
 import type { Spec } from '../plugin-runtime/spec.js';
@@ -22,8 +23,8 @@ export interface SoundOptions extends Partial<Mixing>, ChainOptions {
 export interface Assembly {
   catalog: Catalog;
   decoders: Decoders;
-  rack: Rack;
-  outlet: Outlet;
+  chainEditor: ChainEditor;
+  outputBuffer: OutputBuffer;
   mixing: Mixing;
   waker: Waker;
   reporter: Reporter;
@@ -46,14 +47,14 @@ export async function assemble(
   decoders.usesThreads = !isRealTime && availableParallelism() > 1;
   const output = await chooseOutput(catalog, options.output);
   const waker = new Waker();
-  const outlet = new Outlet({ output, bufferSeconds, reporter, wake: waker.wake });
-  const rack = new Rack({
+  const outputBuffer = new OutputBuffer({ output, bufferSeconds, reporter, wake: waker.wake });
+  const chainEditor = new ChainEditor({
     catalog,
-    decoders,
+    readAudio: (path, maxFrames) => readAudio(decoders, path, maxFrames),
     reporter,
-    outlet,
+    outputBuffer,
     isRealTime,
   });
-  await rack.replace(options);
-  return { catalog, decoders, rack, outlet, mixing, waker, reporter, isRealTime };
+  await chainEditor.replace(options);
+  return { catalog, decoders, chainEditor, outputBuffer, mixing, waker, reporter, isRealTime };
 }

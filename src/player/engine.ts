@@ -1,5 +1,5 @@
 import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, Subject } from 'rxjs';
-import type { Rack } from '../chain-editor/chain-editor.js';
+import type { ChainEditor } from '../chain-editor/chain-editor.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import type { Origin } from '../input/lookahead.js';
 import { changedMixing, type Mixing } from '../input/mixing.js';
@@ -43,7 +43,7 @@ export class Engine implements Player {
   readonly log$: Subject<LogLine>;
   readonly chain$: BehaviorSubject<FilterStatus[]>;
   readonly queue: QueueEditor;
-  readonly chain: Rack;
+  readonly chain: ChainEditor;
   readonly order = new Queue();
   readonly parts: Assembly;
   volume = 100;
@@ -90,7 +90,7 @@ export class Engine implements Player {
     this.faults$ = faults$;
     this.log$ = log$;
     this.track$ = this.nowPlaying.track$;
-    this.chain = parts.rack;
+    this.chain = parts.chainEditor;
     this.chain$ = new BehaviorSubject(this.chain.list());
     this.chain.onChange = () => this.chain$.next(this.chain.list());
     this.queue = new QueueEditor(this.order, parts.reporter, () => this.onEdit());
@@ -110,7 +110,7 @@ export class Engine implements Player {
   }
 
   get position(): number {
-    this.timeline.advance(this.parts.outlet.heardMarker);
+    this.timeline.advance(this.parts.outputBuffer.heardMarker);
     return this.timeline.position ?? this.run?.seconds ?? 0;
   }
 
@@ -179,7 +179,7 @@ export class Engine implements Player {
   /** Loudness grows about as the cube root of the amplitude; 50 is 18 dB down. */
   setVolume(percent: number): void {
     this.volume = inRange('the volume', percent, 0, 100);
-    this.parts.outlet.volume.set((percent / 100) ** 3);
+    this.parts.outputBuffer.volume.set((percent / 100) ** 3);
   }
 
   setMixing(changes: Partial<Mixing>): void {
@@ -203,7 +203,7 @@ export class Engine implements Player {
     this.liveMidi.close();
     this.stop();
     await this.pipeline.stop();
-    await this.parts.rack.close();
+    await this.parts.chainEditor.close();
     for (const stream of [
       this.state$,
       this.position$,
@@ -243,14 +243,14 @@ export class Engine implements Player {
   private setPaused(isPaused: boolean): void {
     const changes = isPaused !== this.isPaused;
     this.isPaused = isPaused;
-    this.parts.outlet.setPaused(isPaused);
+    this.parts.outputBuffer.setPaused(isPaused);
     this.parts.waker.wake();
     this.publishState();
     if (changes && this.run) this.position$.next(this.position);
   }
 
   private publishState(): void {
-    const isHeld = this.isPaused || this.parts.outlet.failure;
+    const isHeld = this.isPaused || this.parts.outputBuffer.failure;
     const state = !this.run ? 'stopped' : isHeld ? 'paused' : 'playing';
     if (state !== this.state$.value) this.state$.next(state);
   }
@@ -265,7 +265,7 @@ export class Engine implements Player {
   }
 
   private onTick(): void {
-    const { device } = this.parts.outlet;
+    const { device } = this.parts.outputBuffer;
     if (device !== this.device$.value) this.device$.next(device);
     this.publishState();
     const nowMs = performance.now();

@@ -4,9 +4,10 @@ import { Engine } from './engine.js';
 export type { FilterChain } from '../chain-editor/api.js';
 export type { FilterStatus, ParamStatus } from '../chain-editor/status.js';
 export type { Mixing } from '../input/mixing.js';
+export type { PlayQueue } from '../queue/api.js';
 export type { QueueEntry } from '../queue/item-tags.js';
 export type { Fault, LogLine } from '../system/report.js';
-export type { Player, PlayerOptions, PlayQueue, State, Track } from './api.js';
+export type { Player, PlayerOptions, State, Track } from './api.js';
 
 /** Makes a stopped player. Rejects when an option names something unknown or out of range. */
 export function createPlayer(options: PlayerOptions = {}): Promise<Player> {

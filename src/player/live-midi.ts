@@ -1,14 +1,14 @@
 import { checkedMessage } from '../chain/midi/message.js';
 import { kindOf, NOTE_ON } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
-import { Turns } from '../system/task-queue.js';
+import { TaskQueue } from '../system/task-queue.js';
 import type { Assembly } from './assembly.js';
 import type { Pipeline } from './pipeline.js';
 
 /** With nothing else playing, the device is let go this long after the last message. */
 const IDLE_MS = 30_000;
 
-interface LiveMidiContext extends Pick<Assembly, 'rack' | 'reporter'> {
+interface LiveMidiContext extends Pick<Assembly, 'chainEditor' | 'reporter'> {
   pipeline: Pipeline;
   isStopped(): boolean;
   isPaused(): boolean;
@@ -17,7 +17,7 @@ interface LiveMidiContext extends Pick<Assembly, 'rack' | 'reporter'> {
 /** Plays messages as they come: over the music, or over silence while the player is stopped. */
 export class LiveMidi {
   private readonly context: LiveMidiContext;
-  private readonly turns = new Turns();
+  private readonly turns = new TaskQueue();
   private lastAtMs = 0;
   close: () => void = () => {};
 
@@ -45,20 +45,20 @@ export class LiveMidi {
   }
 
   private async play(data: readonly number[]): Promise<void> {
-    const { rack, isStopped, isPaused } = this.context;
+    const { chainEditor, isStopped, isPaused } = this.context;
     this.lastAtMs = performance.now();
     const isNote = kindOf(data) === NOTE_ON;
     // Notes would pile up, and all sound at once when the pause ends.
     if (isNote && isPaused()) return;
-    if (isNote) (await rack.needInstrument())();
-    rack.chain.performance.playLive(data);
+    if (isNote) (await chainEditor.needInstrument())();
+    chainEditor.chain.sequencer.playLive(data);
     if (isNote && isStopped()) void this.sound();
   }
 
   private async sound(): Promise<void> {
-    const { pipeline, rack, reporter } = this.context;
+    const { pipeline, chainEditor, reporter } = this.context;
     const isOver = (): boolean =>
-      performance.now() - this.lastAtMs > IDLE_MS && !rack.chain.performance.holdsLiveNotes;
+      performance.now() - this.lastAtMs > IDLE_MS && !chainEditor.chain.sequencer.holdsLiveNotes;
     try {
       await pipeline.playSilence(isOver);
     } catch (error) {

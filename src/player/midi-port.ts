@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { MidiWire } from '../chain/midi/byte-parser.js';
+import { MidiByteParser } from '../chain/midi/byte-parser.js';
 import type { MidiData } from '../plugin/index.js';
 import { CONTROL } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
@@ -33,7 +33,7 @@ export function listenToPort(
   } catch (error) {
     throw new UsageError(`${path}: ${causeOf(error)}`, { cause: error });
   }
-  const [wire, chunk] = [new MidiWire(), new Uint8Array(MOST_BYTES_A_POLL)];
+  const [wire, chunk] = [new MidiByteParser(), new Uint8Array(MOST_BYTES_A_POLL)];
   const lose = (error: unknown): void => {
     if (fd === undefined) return;
     closeSync(fd);

@@ -1,13 +1,13 @@
-import type { Rack } from '../chain-editor/chain-editor.js';
+import type { ChainEditor } from '../chain-editor/chain-editor.js';
 import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
 import type { Decoders } from '../input/decoders.js';
 import { Lookahead, type Origin } from '../input/lookahead.js';
 import type { Mixing } from '../input/mixing.js';
 import { openEntry } from '../input/open-entry.js';
-import { Feed, type FeedContext } from '../input/track-mixer.js';
+import { TrackMixer, type TrackMixerContext } from '../input/track-mixer.js';
 import type { TrackReader } from '../input/track-reader.js';
 import { Recovery } from '../output/device-recovery.js';
-import type { Outlet } from '../output/output-buffer.js';
+import type { OutputBuffer } from '../output/output-buffer.js';
 import type { Format } from '../plugin/index.js';
 import type { Queue } from '../queue/queue.js';
 import { causeOf } from '../system/errors.js';
@@ -22,8 +22,8 @@ const SILENCE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 interface PipelineParts {
   queue: Queue;
   decoders: Decoders;
-  rack: Rack;
-  outlet: Outlet;
+  chainEditor: ChainEditor;
+  outputBuffer: OutputBuffer;
   timeline: Timeline;
   mixing: Mixing;
   waker: Waker;
@@ -44,7 +44,7 @@ interface Run {
 
 type Step = (frames: number) => 'more' | 'wait' | 'end';
 
-/** Moves the audio: queue, decoders, feed, chain, outlet. The output sets the pace. */
+/** Moves the audio: queue, decoders, mixer, chain, output buffer. The output sets the pace. */
 export class Pipeline {
   private readonly parts: PipelineParts;
   private readonly recovery: Recovery;
@@ -56,7 +56,7 @@ export class Pipeline {
 
   constructor(parts: PipelineParts) {
     this.parts = parts;
-    this.recovery = new Recovery(parts.outlet, parts.reporter);
+    this.recovery = new Recovery(parts.outputBuffer, parts.reporter);
   }
 
   /**
@@ -64,7 +64,7 @@ export class Pipeline {
    * Resolves to true at the queue's end, and to false when interrupted. Rejects when the output fails.
    */
   play(origin: Origin, marker: number): Promise<boolean> {
-    const { queue, isLoading, waker, mixing, decoders, reporter, rack } = this.parts;
+    const { queue, isLoading, waker, mixing, decoders, reporter, chainEditor } = this.parts;
     this.interrupt();
     const abort = new AbortController();
     const extraSeconds = (): number => 2 * mixing.crossfadeSeconds;
@@ -72,7 +72,7 @@ export class Pipeline {
       lookahead.poll();
       waker.wake();
     };
-    const opening = { decoders, reporter, mixing, rack, extraSeconds, onProgress };
+    const opening = { decoders, reporter, mixing, chainEditor, extraSeconds, onProgress };
     const lookahead: Lookahead = new Lookahead(
       {
         queue,
@@ -101,11 +101,11 @@ export class Pipeline {
     const { signal } = current.abort;
     this.current = current;
     const run = this.idle.then(async () => {
-      const { chain } = this.parts.rack;
+      const { chain } = this.parts.chainEditor;
       const buffer = new BlockBuffer(this.formatFor(SILENCE_FORMAT), chain.maxFrames);
       let marker = 0;
       try {
-        chain.performance.restart();
+        chain.sequencer.restart();
         await this.conduct(buffer.format, signal, (frames) => {
           current.isSilence = !isOver();
           if (!current.isSilence) return 'end';
@@ -143,7 +143,7 @@ export class Pipeline {
     this.current = undefined;
     current?.abort.abort();
     if (current?.lookahead) this.closeLater(current.lookahead.close());
-    parts.outlet.flush();
+    parts.outputBuffer.flush();
     parts.timeline.clear();
     parts.waker.wake();
   }
@@ -180,32 +180,36 @@ export class Pipeline {
     signal: AbortSignal,
   ): Promise<number> {
     const format = this.formatFor(first.format);
-    this.parts.rack.chain.performance.restart();
-    const feed = new Feed(this.feedContext(lookahead, format), format, marker);
+    this.parts.chainEditor.chain.sequencer.restart();
+    const mixer = new TrackMixer(this.mixerContext(lookahead, format), format, marker);
     try {
-      await this.conduct(format, signal, (frames) => feed.pull(frames));
-      return feed.marker;
+      await this.conduct(format, signal, (frames) => mixer.pull(frames));
+      return mixer.marker;
     } finally {
-      feed.close();
+      mixer.close();
     }
   }
 
   /** Takes one stream through the chain, until the last of it has been heard. */
-  private async conduct(format: Format, signal: AbortSignal, pull: Feed['pull']): Promise<void> {
-    const { rack, outlet } = this.parts;
-    const { startsHeavily } = rack;
-    await this.openOutlet(await rack.open(format), signal);
-    if (startsHeavily) outlet.braceForColdStart();
+  private async conduct(
+    format: Format,
+    signal: AbortSignal,
+    pull: TrackMixer['pull'],
+  ): Promise<void> {
+    const { chainEditor, outputBuffer } = this.parts;
+    const { startsHeavily } = chainEditor;
+    await this.openOutput(await chainEditor.open(format), signal);
+    if (startsHeavily) outputBuffer.braceForColdStart();
     await this.pour(signal, (frames) => {
       const block = pull(frames);
       if (typeof block === 'string') return block;
-      rack.chain.playSamples(block);
+      chainEditor.chain.playSamples(block);
       return 'more';
     });
-    await this.pour(signal, (frames) => (rack.chain.drain(frames) ? 'more' : 'end'));
-    while (!outlet.playOut()) await this.rest(signal);
+    await this.pour(signal, (frames) => (chainEditor.chain.drain(frames) ? 'more' : 'end'));
+    while (!outputBuffer.playOut()) await this.rest(signal);
     this.tick();
-    rack.chain.hear(Number.POSITIVE_INFINITY);
+    chainEditor.chain.hear(Number.POSITIVE_INFINITY);
   }
 
   /** A crossfade needs one format for both tracks, so the first is chosen to do for most. */
@@ -220,17 +224,17 @@ export class Pipeline {
     return { sampleRate: mixing.sampleRate ?? sampleRate, channels };
   }
 
-  private feedContext(lookahead: Lookahead, format: Format): FeedContext {
-    const { rack, mixing, isRealTime, timeline } = this.parts;
+  private mixerContext(lookahead: Lookahead, format: Format): TrackMixerContext {
+    const { chainEditor, mixing, isRealTime, timeline } = this.parts;
     return {
       lookahead,
       isRealTime,
-      maxFrames: rack.chain.maxFrames,
+      maxFrames: chainEditor.chain.maxFrames,
       mixing,
       accepts: (other) =>
         !isRealTime || mixing.crossfadeSeconds > 0 || sameFormat(this.formatFor(other), format),
       onBegin(reader, marker) {
-        rack.chain.performance.begin(reader.pieceAt(marker));
+        chainEditor.chain.sequencer.begin(reader.pieceAt(marker));
         timeline.add({ reader, marker });
       },
       onDone: (reader) => this.closeLater(reader.close()),
@@ -238,48 +242,49 @@ export class Pipeline {
   }
 
   /** An output that has never worked is a mistake to report; one that has is waited for. */
-  private async openOutlet(format: Format, signal: AbortSignal): Promise<void> {
-    const { outlet, isRealTime } = this.parts;
+  private async openOutput(format: Format, signal: AbortSignal): Promise<void> {
+    const { outputBuffer, isRealTime } = this.parts;
     signal.throwIfAborted();
     try {
-      await outlet.open(format);
+      await outputBuffer.open(format);
       this.hasOpened = true;
     } catch (error) {
       if (!isRealTime) throw error;
-      if (!this.hasOpened) throw new Error(`${outlet.name}: ${causeOf(error)}`, { cause: error });
-      outlet.failure = error as Error;
+      if (!this.hasOpened)
+        throw new Error(`${outputBuffer.name}: ${causeOf(error)}`, { cause: error });
+      outputBuffer.failure = error as Error;
     }
   }
 
   /** Runs `step` as the device makes room, until it has no more to give. */
   private async pour(signal: AbortSignal, step: Step): Promise<void> {
-    const { outlet, rack, waker } = this.parts;
+    const { outputBuffer, chainEditor, waker } = this.parts;
     for (;;) {
       signal.throwIfAborted();
       const untilMs = performance.now() + STRETCH_MS;
-      let wanted = outlet.poll();
-      const isHungry = wanted > 0 && !outlet.device?.isPaced;
+      let wanted = outputBuffer.poll();
+      const isHungry = wanted > 0 && !outputBuffer.device?.isPaced;
       let outcome: ReturnType<Step> = 'more';
       while (wanted > 0 && outcome === 'more' && performance.now() < untilMs) {
-        outcome = step(Math.min(wanted, rack.chain.maxFrames));
+        outcome = step(Math.min(wanted, chainEditor.chain.maxFrames));
         // A listener may have answered a fault with a command.
         signal.throwIfAborted();
-        wanted = outlet.send();
+        wanted = outputBuffer.send();
       }
       if (outcome === 'end') return;
-      if (outcome === 'wait') outlet.noteStarved();
+      if (outcome === 'wait') outputBuffer.noteStarved();
       else if (wanted > 0 || isHungry) waker.wake();
-      else outlet.noteFilled();
+      else outputBuffer.noteFilled();
       await this.rest(signal);
     }
   }
 
   private async rest(signal: AbortSignal): Promise<void> {
-    const { outlet, waker, isRealTime } = this.parts;
+    const { outputBuffer, waker, isRealTime } = this.parts;
     this.tick();
-    if (!outlet.failure) await waker.wait(outlet.pollMs);
-    else if (isRealTime && !this.isFinal(outlet.failure)) await this.recovery.run(signal);
-    else throw outlet.failure;
+    if (!outputBuffer.failure) await waker.wait(outputBuffer.pollMs);
+    else if (isRealTime && !this.isFinal(outputBuffer.failure)) await this.recovery.run(signal);
+    else throw outputBuffer.failure;
     signal.throwIfAborted();
   }
 
@@ -289,18 +294,18 @@ export class Pipeline {
   }
 
   private tick(): void {
-    const { timeline, outlet, rack, onTick } = this.parts;
-    const { heardMarker } = outlet;
+    const { timeline, outputBuffer, chainEditor, onTick } = this.parts;
+    const { heardMarker } = outputBuffer;
     timeline.advance(heardMarker);
-    rack.chain.hear(heardMarker);
+    chainEditor.chain.hear(heardMarker);
     onTick();
   }
 
   private async release(drains: boolean): Promise<void> {
     try {
-      await this.parts.outlet.close(drains);
+      await this.parts.outputBuffer.close(drains);
     } finally {
-      await Promise.all([this.parts.rack.rest(), ...this.closing]);
+      await Promise.all([this.parts.chainEditor.rest(), ...this.closing]);
     }
   }
 

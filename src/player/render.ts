@@ -84,7 +84,7 @@ export async function render(options: RenderOptions): Promise<void> {
       ...inputs,
       ...lists,
       ...queue.items.map(({ entry }) => entry.path),
-      ...assembly.rack.files,
+      ...assembly.chainEditor.files,
     ]);
     signal?.throwIfAborted();
     await pipeline.play({ seconds: 0 }, 0);
@@ -93,6 +93,6 @@ export async function render(options: RenderOptions): Promise<void> {
   } finally {
     signal?.removeEventListener('abort', stop);
     await pipeline.stop();
-    await assembly.rack.close();
+    await assembly.chainEditor.close();
   }
 }

@@ -1,7 +1,7 @@
-import type { Pacer } from '../system/time-slicer.js';
+import type { TimeSlicer } from '../system/time-slicer.js';
 import { formatByName } from './kinds.js';
 import { checkCount, LimitError, MOST_DEPTH } from './limits.js';
-import type { List, Shelf } from './playlist-cache.js';
+import type { List, PlaylistCache } from './playlist-cache.js';
 
 /** Reading more than these ahead would delay the first sound. */
 const MOST_LISTS_AHEAD = 200;
@@ -10,11 +10,15 @@ const MOST_LISTS_AHEAD = 200;
  * Throws if nested lists multiply past the limit, without expanding them. It may count too few,
  * never too many; what it misses is caught as the entries are made.
  */
-export async function refuseIfTooLarge(root: List, shelf: Shelf, pacer: Pacer): Promise<void> {
+export async function refuseIfTooLarge(
+  root: List,
+  playlists: PlaylistCache,
+  slicer: TimeSlicer,
+): Promise<void> {
   const weights = new Map<string, number>();
   let opened = 0;
 
-  async function weigh(list: List, depth: number): Promise<number> {
+  async function countEntries(list: List, depth: number): Promise<number> {
     const known = weights.get(list.realPath);
     if (known !== undefined || depth > MOST_DEPTH) return known ?? 0;
     weights.set(list.realPath, 0);
@@ -22,16 +26,16 @@ export async function refuseIfTooLarge(root: List, shelf: Shelf, pacer: Pacer): 
     const nested = new Map<string, number>();
     for (let i = 0; i < list.items.length; i++) {
       const item = list.items[i];
-      if (i % 256 === 0 && pacer.isDue) await pacer.rest();
+      if (i % 256 === 0 && slicer.isDue) await slicer.rest();
       if (!formatByName(item.location)) {
         total++;
         continue;
       }
       if (!nested.has(item.location) && opened++ < MOST_LISTS_AHEAD * MOST_DEPTH) {
-        const target = await shelf.locate(list, item);
+        const target = await playlists.locate(list, item);
         const isWanted = target?.kind === 'file' && weights.size < MOST_LISTS_AHEAD;
-        const inner = isWanted ? await shelf.open(target.path).catch(passLimits) : undefined;
-        nested.set(item.location, inner ? await weigh(inner, depth + 1) : 0);
+        const inner = isWanted ? await playlists.open(target.path).catch(passLimits) : undefined;
+        nested.set(item.location, inner ? await countEntries(inner, depth + 1) : 0);
       }
       total += nested.get(item.location) ?? 0;
       checkCount(total);
@@ -41,7 +45,7 @@ export async function refuseIfTooLarge(root: List, shelf: Shelf, pacer: Pacer): 
     return total;
   }
 
-  await weigh(root, 1);
+  await countEntries(root, 1);
 }
 
 /** A broken list is reported when its turn comes. */

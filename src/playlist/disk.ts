@@ -1,7 +1,7 @@
 import type { Dirent, Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Pacer } from '../system/time-slicer.js';
+import type { TimeSlicer } from '../system/time-slicer.js';
 
 export type Kind = 'file' | 'folder';
 
@@ -32,10 +32,10 @@ export const kindAt = (path: string): Promise<Kind | undefined> =>
 /** Finds files by names that may differ in case or Unicode form. Each folder is read once. */
 export class Disk {
   private readonly listings = new Map<string, Listing | undefined>();
-  private readonly pacer: Pacer;
+  private readonly slicer: TimeSlicer;
 
-  constructor(pacer: Pacer) {
-    this.pacer = pacer;
+  constructor(slicer: TimeSlicer) {
+    this.slicer = slicer;
   }
 
   /** `path` is absolute and normalised. */
@@ -91,7 +91,7 @@ export class Disk {
   private async like(listing: Listing, wanted: string): Promise<string | undefined> {
     if (!listing.byFoldedName) {
       const names = new Map<string, string[]>();
-      await this.pacer.each(listing.kinds.keys(), (name) => {
+      await this.slicer.each(listing.kinds.keys(), (name) => {
         const key = folded(name);
         names.set(key, [...(names.get(key) ?? []), name]);
       });

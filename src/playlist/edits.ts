@@ -1,5 +1,5 @@
 import { causeOf } from '../system/errors.js';
-import type { Pacer } from '../system/time-slicer.js';
+import type { TimeSlicer } from '../system/time-slicer.js';
 import type { Entry } from '../tags/entry.js';
 import { type Edits, quoted } from './formats/item.js';
 import { type Position, positionOf } from './position.js';
@@ -33,7 +33,7 @@ function chosen(root: Branch, entries: Entry[], options: string[]): Branch[] {
 export async function applyEdits(
   { root, entries }: Tree,
   edits: Edits,
-  pacer: Pacer,
+  slicer: TimeSlicer,
   warn: Warn,
 ): Promise<Entry[]> {
   if (!root || entries.length === 0) return [];
@@ -60,7 +60,7 @@ export async function applyEdits(
         if (edits.gainDb) entry.gainDb = (entry.gainDb ?? 0) + edits.gainDb;
         result.push(entry);
       }
-      if (pacer.isDue) await pacer.rest();
+      if (slicer.isDue) await slicer.rest();
     }
   }
   const [head, tail] = [result[0], result[result.length - 1]];

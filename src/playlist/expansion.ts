@@ -27,7 +27,7 @@ function entryOf(path: string, details: Details | undefined, isMissing = false):
   return entry;
 }
 
-/** Turns one input into entries, within the limits. */
+/** TaskQueue one input into entries, within the limits. */
 export class Expansion {
   private readonly context: WalkContext;
   /** The lists that lead to where the work is, by their real paths. */
@@ -55,7 +55,7 @@ export class Expansion {
   }
 
   async addFetched(fetched: Fetched, sink: Sink): Promise<void> {
-    await this.addList(await this.context.shelf.readFetched(fetched), sink);
+    await this.addList(await this.context.playlists.readFetched(fetched), sink);
   }
 
   private add(sink: Sink, entry: Entry): void {
@@ -65,11 +65,11 @@ export class Expansion {
 
   /** The songs that open a long list can play while the rest of it is parsed. */
   private async addNamedList(path: string, sink: Sink): Promise<void> {
-    const { shelf } = this.context;
+    const { playlists } = this.context;
     let skip = 0;
-    const list = await shelf.open(path, async (opening) => {
+    const list = await playlists.open(path, async (opening) => {
       for (const item of opening.items) {
-        const target = item.edits ? undefined : await shelf.locate(opening, item);
+        const target = item.edits ? undefined : await playlists.locate(opening, item);
         if (!target || target.kind === 'folder') return;
         if (formatByName(target.path) || formatByUrl(target.path)) return;
         this.add(sink, entryOf(target.path, item.details, target.kind === 'missing'));
@@ -82,7 +82,7 @@ export class Expansion {
   private async addFile(path: string, sink: Sink, mayBeList: boolean): Promise<void> {
     const { isList, tracks = [{}] } = await contentsOf(path, this.context);
     if (isList && mayBeList) return this.addNamedList(path, sink);
-    await this.context.pacer.each(tracks, (track) => this.add(sink, entryOf(path, track)));
+    await this.context.slicer.each(tracks, (track) => this.add(sink, entryOf(path, track)));
   }
 
   private async addFolder(path: string, options: FolderOptions, sink: Sink): Promise<void> {
@@ -98,7 +98,7 @@ export class Expansion {
   }
 
   private async addUrl(url: string, details: Details | undefined, sink: Sink): Promise<void> {
-    const fetching = isHttpUrl(url) ? this.context.shelf.fetch(url) : undefined;
+    const fetching = isHttpUrl(url) ? this.context.playlists.fetch(url) : undefined;
     // What may be a station stays in the list: the player tries it again, and says what is wrong.
     const list = await (formatByUrl(url) ? fetching : fetching?.catch(keepIfUnreachable));
     if (list) await this.addList(list, sink, { stationTitle: details?.title });
@@ -117,7 +117,7 @@ export class Expansion {
     sink: Sink,
     { stationTitle, skip = 0 }: { stationTitle?: string; skip?: number } = {},
   ): Promise<void> {
-    const { shelf, pacer, onProblem } = this.context;
+    const { playlists, slicer, onProblem } = this.context;
     this.countVisit(list.realPath);
     if (this.trail.includes(list.realPath)) {
       return onProblem(list.path, 'the list includes itself; skipped there');
@@ -125,17 +125,17 @@ export class Expansion {
     if (this.trail.length === MOST_DEPTH) {
       return onProblem(list.path, `lists are nested deeper than the limit of 32; skipped`);
     }
-    if (this.trail.length === 0) await refuseIfTooLarge(list, shelf, pacer);
+    if (this.trail.length === 0) await refuseIfTooLarge(list, playlists, slicer);
     this.trail.push(list.realPath);
     sink.enter?.(list.path);
     try {
       for (let i = skip; i < list.items.length; i++) {
         let item = list.items[i];
-        if (pacer.isDue) await pacer.rest();
+        if (slicer.isDue) await slicer.rest();
         if (stationTitle && !item.details?.title) {
           item = { ...item, details: { ...item.details, title: stationTitle } };
         }
-        const target = await shelf.locate(list, item);
+        const target = await playlists.locate(list, item);
         if (!target) {
           const name = quoted(item.location);
           onProblem(list.path, `a list from the network can name only http(s) URLs, not ${name}`);
@@ -149,12 +149,12 @@ export class Expansion {
   }
 
   private async addEdited(list: List, item: Item, target: Target, sink: Sink): Promise<void> {
-    const { pacer, onProblem } = this.context;
+    const { slicer, onProblem } = this.context;
     const tree = new Tree();
     await this.addTarget(list, item, target, tree);
     const warn = (message: string): void => onProblem(list.path, message);
-    const entries = await applyEdits(tree, item.edits ?? {}, pacer, warn);
-    const addAll = (): Promise<void> => pacer.each(entries, (entry) => sink.add(entry));
+    const entries = await applyEdits(tree, item.edits ?? {}, slicer, warn);
+    const addAll = (): Promise<void> => slicer.each(entries, (entry) => sink.add(entry));
     await (tree.root?.children ? nested(sink, target.path, addAll) : addAll());
   }
 
@@ -165,7 +165,7 @@ export class Expansion {
       if (mayNest && kind === 'folder') {
         await this.addFolder(path, item.folder ?? WHOLE_FOLDER, sink);
       } else if (mayNest && kind === 'file' && formatByName(path)) {
-        await this.addList(await this.context.shelf.open(path), sink);
+        await this.addList(await this.context.playlists.open(path), sink);
       } else if (mayNest && kind === 'url' && formatByUrl(path)) {
         if (list.isRemote && ++this.fetches > MOST_FETCHES) {
           throw new LimitError('it leads to more than the limit of 1,000 lists on the network');
@@ -173,7 +173,7 @@ export class Expansion {
         await this.addUrl(path, item.details, sink);
       } else this.add(sink, entryOf(path, item.details, kind === 'missing'));
     } catch (error) {
-      if (error instanceof LimitError || this.context.pacer.signal.aborted) throw error;
+      if (error instanceof LimitError || this.context.slicer.signal.aborted) throw error;
       this.context.onProblem(path, `${causeOf(error)}; skipped`);
     }
   }

@@ -2,17 +2,17 @@ import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { causeOf } from '../system/errors.js';
 import { orderKey } from '../system/fold.js';
-import type { Pacer } from '../system/time-slicer.js';
+import type { TimeSlicer } from '../system/time-slicer.js';
 import { kindAt, type Listing } from './disk.js';
 import type { FolderOptions } from './formats/item.js';
 import { formatByName, isAudioName } from './kinds.js';
-import type { List, Shelf } from './playlist-cache.js';
+import type { List, PlaylistCache } from './playlist-cache.js';
 
 type Find = { file: string; isMissing: boolean } | { sheet: List };
 
 export interface WalkContext {
-  shelf: Shelf;
-  pacer: Pacer;
+  playlists: PlaylistCache;
+  slicer: TimeSlicer;
   onProblem(subject: string, message: string): void;
 }
 
@@ -21,13 +21,13 @@ function naturalKey(name: string): string {
   return orderKey(name.replace(/\.(?=[a-z][a-z\d]*$)/i, '\0'));
 }
 
-async function visibleNames(listing: Listing, pacer: Pacer): Promise<string[]> {
+async function visibleNames(listing: Listing, slicer: TimeSlicer): Promise<string[]> {
   const keys: string[] = [];
-  await pacer.each(listing.kinds.keys(), (name) => {
+  await slicer.each(listing.kinds.keys(), (name) => {
     if (name[0] !== '.') keys.push(`${naturalKey(name)}\0\0/${name}`);
   });
   const names: string[] = [];
-  await pacer.each(await pacer.sorted(keys, (a, b) => (a < b ? -1 : 1)), (key) => {
+  await slicer.each(await slicer.sorted(keys, (a, b) => (a < b ? -1 : 1)), (key) => {
     names.push(key.slice(key.lastIndexOf('/') + 1));
   });
   return names;
@@ -50,7 +50,7 @@ function matches(pattern: string, name: string): boolean {
 export async function walkFolder(
   root: string,
   { isRecursive, patterns }: FolderOptions,
-  { shelf, pacer, onProblem }: WalkContext,
+  { playlists, slicer, onProblem }: WalkContext,
   visit: (find: Find) => Promise<void>,
 ): Promise<void> {
   const seenFolders = new Set<string>();
@@ -59,11 +59,11 @@ export async function walkFolder(
 
   /** The sheet, if it has audio that nothing has played yet, under the path where it should sort. */
   async function claim(path: string): Promise<[string, List] | undefined> {
-    const sheet = await shelf.open(path);
+    const sheet = await playlists.open(path);
     const files = new Set<string>();
     for (const item of sheet.items) {
-      if (pacer.isDue) await pacer.rest();
-      const target = await shelf.locate(sheet, item);
+      if (slicer.isDue) await slicer.rest();
+      const target = await playlists.locate(sheet, item);
       if (target?.kind === 'file' && isAudioName(target.path)) files.add(target.path);
     }
     if (files.size === 0 || [...files].some((file) => taken.has(file))) return undefined;
@@ -74,13 +74,13 @@ export async function walkFolder(
   async function sheetsIn(listing: Listing, names: string[]): Promise<Map<string, List>> {
     const sheets = new Map<string, List>();
     for (const name of names) {
-      if (pacer.isDue) await pacer.rest();
+      if (slicer.isDue) await slicer.rest();
       if (formatByName(name) !== 'cue' || listing.kinds.get(name) === 'folder') continue;
       if (!isWanted(name)) continue;
       const path = join(listing.path, name);
       const [first, sheet] =
         (await claim(path).catch((error) => {
-          pacer.signal.throwIfAborted();
+          slicer.signal.throwIfAborted();
           onProblem(path, `${causeOf(error)}; its audio is played whole`);
         })) ?? [];
       if (first && sheet) {
@@ -96,14 +96,14 @@ export async function walkFolder(
     const leadsUp = realParent.startsWith(join(real, sep));
     if (leadsUp || seenFolders.has(real)) return;
     seenFolders.add(real);
-    const listing = await shelf.disk.list(folder);
+    const listing = await playlists.disk.list(folder);
     if (!listing || listing.error) {
       return onProblem(folder, `${causeOf(listing?.error ?? 'it cannot be read')}; skipped`);
     }
-    const names = await visibleNames(listing, pacer);
+    const names = await visibleNames(listing, slicer);
     const sheets = await sheetsIn(listing, names);
     for (const name of names) {
-      if (pacer.isDue) await pacer.rest();
+      if (slicer.isDue) await slicer.rest();
       const path = join(listing.path, name);
       const kind = listing.kinds.get(name) ?? (await kindAt(path));
       const sheet = sheets.get(path);

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../system/errors.js';
-import { Pacer } from '../system/time-slicer.js';
+import { TimeSlicer } from '../system/time-slicer.js';
 import type { Entry } from '../tags/entry.js';
 import { Expansion, MOST_OPENING_ENTRIES } from './expansion.js';
-import { type Fetched, Shelf } from './playlist-cache.js';
+import { type Fetched, PlaylistCache } from './playlist-cache.js';
 import type { Sink } from './sink.js';
 
 const MOST_BATCH_ENTRIES = 2000;
@@ -39,17 +39,17 @@ function withoutFloods({ onProblem }: ExpandOptions): ExpandOptions['onProblem']
 async function runJobs(
   jobs: Job[],
   options: ExpandOptions,
-  pacer: Pacer,
+  slicer: TimeSlicer,
   sink: Sink,
 ): Promise<void> {
   const onProblem = withoutFloods(options);
-  const shelf = new Shelf(pacer, { onProblem, onList: options.onList });
+  const playlists = new PlaylistCache(slicer, { onProblem, onList: options.onList });
   for (const { subject, run } of jobs) {
     try {
-      if (pacer.isDue) await pacer.rest();
-      await run(new Expansion({ shelf, pacer, onProblem }), sink);
+      if (slicer.isDue) await slicer.rest();
+      await run(new Expansion({ playlists, slicer, onProblem }), sink);
     } catch (error) {
-      if (pacer.signal.aborted) return;
+      if (slicer.signal.aborted) return;
       onProblem(subject, causeOf(error));
     }
   }
@@ -62,9 +62,9 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   let wake = (): void => {};
   let isDone = false;
   let count = 0;
-  const pacer = new Pacer(stop.signal);
+  const slicer = new TimeSlicer(stop.signal);
   const add = (entry: Entry): void => {
-    if (++count === HEAD_START.afterEntries) pacer.easeOff(HEAD_START.ms);
+    if (++count === HEAD_START.afterEntries) slicer.easeOff(HEAD_START.ms);
     const last = batches.at(-1);
     if (last && last.length < MOST_BATCH_ENTRIES) last.push(entry);
     else {
@@ -78,7 +78,7 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   };
   if (options.signal?.aborted) return;
   options.signal?.addEventListener('abort', abort);
-  const work = runJobs(jobs, options, pacer, { add });
+  const work = runJobs(jobs, options, slicer, { add });
   const finish = (): void => {
     isDone = true;
     wake();

@@ -27,13 +27,13 @@ export async function contentsOf(path: string, context: WalkContext): Promise<Co
   // Why a file cannot be read is for whoever plays it to say.
   const { isList, tag, slices }: EmbeddedCue & Contents = await look(path).catch(() => ({}));
   try {
-    const items = tag ? await context.shelf.parse(path, tag, 'cue', encodingsOf(tag)[0]) : [];
+    const items = tag ? await context.playlists.parse(path, tag, 'cue', encodingsOf(tag)[0]) : [];
     // A sheet of several files describes the album that this file is one track of.
     if (items.length > 0 && items.every(({ location }) => location === items[0].location)) {
       return { tracks: items.map(({ details = {} }) => details) };
     }
   } catch (error) {
-    context.pacer.signal.throwIfAborted();
+    context.slicer.signal.throwIfAborted();
     context.onProblem(path, `its CUESHEET tag is ignored: ${causeOf(error)}`);
   }
   return { isList, tracks: slices && slices.length > 1 ? slices : undefined };

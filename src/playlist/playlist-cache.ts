@@ -9,7 +9,7 @@ import {
   readTextBytes,
   textPieces,
 } from '../system/text-file.js';
-import type { Pacer } from '../system/time-slicer.js';
+import type { TimeSlicer } from '../system/time-slicer.js';
 import { Disk } from './disk.js';
 import { cueFileName, readCue } from './formats/cue.js';
 import type { Item, ListText } from './formats/item.js';
@@ -70,16 +70,16 @@ function nameOn(line: string, format: ListFormat): string | undefined {
 }
 
 /** The lists of one expansion, each read once however often it is named. */
-export class Shelf {
+export class PlaylistCache {
   readonly disk: Disk;
   private readonly local = new Map<string, Promise<List>>();
   private readonly remote = new Map<string, Promise<List | undefined>>();
-  private readonly pacer: Pacer;
+  private readonly slicer: TimeSlicer;
   private readonly events: ShelfEvents;
 
-  constructor(pacer: Pacer, events: ShelfEvents) {
-    this.disk = new Disk(pacer);
-    this.pacer = pacer;
+  constructor(slicer: TimeSlicer, events: ShelfEvents) {
+    this.disk = new Disk(slicer);
+    this.slicer = slicer;
     this.events = events;
   }
 
@@ -119,12 +119,12 @@ export class Shelf {
 
   parse(subject: string, bytes: Uint8Array, format: ListFormat, encoding: string): Promise<Item[]> {
     const warn = (message: string): void => this.events.onProblem(subject, message);
-    return READERS[format]({ pieces: textPieces(bytes, encoding), pacer: this.pacer, warn });
+    return READERS[format]({ pieces: textPieces(bytes, encoding), slicer: this.slicer, warn });
   }
 
   private async download(url: string): Promise<List | undefined> {
     const { fetchPlaylist } = await import('../net/fetch-playlist.js');
-    const fetched = await fetchPlaylist(url, { signal: this.pacer.signal }).catch((cause) => {
+    const fetched = await fetchPlaylist(url, { signal: this.slicer.signal }).catch((cause) => {
       throw new FetchError(causeOf(cause), { cause });
     });
     return fetched && this.readFetched(fetched);
@@ -141,7 +141,7 @@ export class Shelf {
       const read = await READERS[origin.format]({
         pieces,
         isOpening: true,
-        pacer: this.pacer,
+        slicer: this.slicer,
         warn() {},
       }).catch(() => []);
       const mayBeRefused = (read.length * bytes.length) / OPENING_BYTES > MOST_ENTRIES * 0.9;
@@ -168,7 +168,7 @@ export class Shelf {
     const lines = foreignLines(bytes);
     let best = { encoding: encodings[0], found: 0 };
     for (const encoding of encodings) {
-      await this.pacer.rest();
+      await this.slicer.rest();
       let found = 0;
       for (const line of lines) {
         const name = nameOn(decodeAs(line, encoding).trim(), origin.format);

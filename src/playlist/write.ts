@@ -3,7 +3,7 @@ import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { writeAtomically } from '../system/atomic-file.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { MOST_TEXT_BYTES } from '../system/text-file.js';
-import { Pacer } from '../system/time-slicer.js';
+import { TimeSlicer } from '../system/time-slicer.js';
 import { type Entry, isUrl } from '../tags/entry.js';
 import type { Placed } from './formats/item.js';
 import { writeM3u } from './formats/m3u.js';
@@ -51,14 +51,14 @@ export async function writePlaylist(
   // Through a link, other players would take `..` to another place.
   const isDirect = (await realpath(folder).catch(() => folder)) === folder;
   const mayGoUp = isDirect && dirname(dirname(folder)) !== dirname(folder);
-  const pacer = new Pacer(new AbortController().signal);
+  const slicer = new TimeSlicer(new AbortController().signal);
   const placed: Placed[] = [];
-  await pacer.each(entries, (entry) => {
+  await slicer.each(entries, (entry) => {
     placed.push({ entry, location: locationFrom(folder, mayGoUp, entry.path) });
   });
   const parts: Buffer[] = [];
   let text = '';
-  await pacer.each(WRITERS[formatByName(path) ?? ''](placed), (line) => {
+  await slicer.each(WRITERS[formatByName(path) ?? ''](placed), (line) => {
     text += `${line}\n`;
     if (text.length < 65536) return;
     parts.push(Buffer.from(text));

@@ -12,6 +12,16 @@ export type Plugin = PluginsByKind[Kind];
 
 export const KINDS: readonly Kind[] = ['filter', 'instrument', 'decoder', 'output'];
 
+/** A plugin that can be loaded by `name`, as a SPEC takes it. */
+export interface Listing {
+  name: string;
+  kind: Kind;
+  /** None for a built-in. */
+  file?: string;
+  /** Known without loading it, except for a built-in. */
+  description?: string;
+}
+
 /** A module that is no plugin at all, such as a file that plugins import. */
 export class NotAPlugin extends Error {}
 

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { BehaviorSubject, Observable, Subject } from 'rxjs';
-import type { PlayQueue } from '../player/api.js';
 import { type ExpandOptions, expandInputs } from '../playlist/inputs.js';
 import { inRange, oneOf } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 import { fold } from '../system/fold.js';
 import type { Reporter } from '../system/report.js';
 import type { Entry } from '../tags/entry.js';
+import type { PlayQueue } from './api.js';
 import { describeItem, type QueueEntry } from './item-tags.js';
 import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
 import { TagLoader } from './tag-loader.js';

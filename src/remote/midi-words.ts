@@ -1,4 +1,4 @@
-import { MidiWire } from '../chain/midi/byte-parser.js';
+import { MidiByteParser } from '../chain/midi/byte-parser.js';
 import type { MidiData } from '../plugin/index.js';
 import {
   CONTROL,
@@ -43,7 +43,7 @@ export function midiOfWords(given: readonly (string | number)[]): MidiData[] {
   const words = given.flatMap((word) => String(word).split(/[\s,]+/)).filter(Boolean);
   const bytes = words.length === 0 ? [] : (namedBytes(words) ?? plainBytes(words));
   const areBytes = bytes[0] >= 0x80 && bytes.every((byte) => byte === (byte & 0xff));
-  const wire = new MidiWire();
+  const wire = new MidiByteParser();
   const messages = areBytes ? wire.read(bytes.slice(0, -1)) : [];
   const last = areBytes ? wire.read(bytes.slice(-1)) : [];
   if (last.length > 0) return [...messages, ...last];

@@ -1,8 +1,8 @@
 import type { Engine } from '../player/engine.js';
+import type { StoredFile } from '../system/stored-file.js';
 import type { FixedOptions, Setting, Settings } from './settings.js';
 import { settingsOf } from './settings.js';
 import { formatQueue, formatVersioned, type SavedPosition } from './state-files.js';
-import type { StoredFile } from './stored-file.js';
 
 const AFTER_CHANGE_MS = 150;
 const WHILE_PLAYING_MS = 1000;

@@ -4,6 +4,7 @@ import { checkedSeconds, Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
 import type { Input } from '../queue/queue-editor.js';
 import { causeOf, UsageError } from '../system/errors.js';
+import { StoredFile } from '../system/stored-file.js';
 import { Saver, type StateFiles } from './saver.js';
 import {
   applyModes,
@@ -17,7 +18,6 @@ import {
   settingsOf,
 } from './settings.js';
 import { parsePosition, parseQueue, parseSettings } from './state-files.js';
-import { StoredFile } from './stored-file.js';
 
 /** A run's flags. */
 export interface RunOptions extends PlayerOptions {

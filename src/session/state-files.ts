@@ -3,9 +3,9 @@ import type { State } from '../player/index.js';
 import { checkedEntry } from '../playlist/checked-entry.js';
 import type { Item } from '../queue/queue.js';
 import { inRange, isRecord, oneOf } from '../system/checks.js';
+import { parseVersioned, STATE_VERSION as version } from '../system/stored-file.js';
 import type { Entry } from '../tags/entry.js';
 import { changedSettings, DEFAULT_SETTINGS, type FixedOptions, type Settings } from './settings.js';
-import { parseVersioned, STATE_VERSION as version } from './stored-file.js';
 
 const LINES_A_TURN = 500;
 

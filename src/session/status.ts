@@ -32,7 +32,7 @@ export function statusOf(engine: Engine): Status {
   // First, since looking at the position may show that the next track has begun.
   const { position } = engine;
   const { queue, chain, order } = engine;
-  const { outlet, mixing } = engine.parts;
+  const { outputBuffer, mixing } = engine.parts;
   const track = engine.track$.value ?? null;
   return {
     state: engine.state$.value,
@@ -40,7 +40,7 @@ export function statusOf(engine: Engine): Status {
     duration: track?.duration ?? null,
     track,
     volume: engine.volume,
-    underruns: outlet.underruns,
+    underruns: outputBuffer.underruns,
     chain: chain.list(),
     chainEnabled: chain.isEnabled,
     index: order.currentIndex ?? null,
@@ -51,9 +51,9 @@ export function statusOf(engine: Engine): Status {
     replayGain: mixing.replayGain,
     preamp: mixing.preampDb,
     output: {
-      name: outlet.name,
-      format: outlet.device?.format ?? null,
-      fault: outlet.failure?.message ?? null,
+      name: outputBuffer.name,
+      format: outputBuffer.device?.format ?? null,
+      fault: outputBuffer.failure?.message ?? null,
     },
     pid: process.pid,
   };

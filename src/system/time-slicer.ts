@@ -5,7 +5,7 @@ const LONG_REST_MS = 20;
 const SORT_RUN = 1024;
 
 /** Cuts long work into stretches, so that the audio in the same process is served between them. */
-export class Pacer {
+export class TimeSlicer {
   readonly signal: AbortSignal;
   private dueAtMs = performance.now() + STRETCH_MS;
   private easesUntilMs = 0;

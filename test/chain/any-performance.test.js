@@ -32,7 +32,7 @@ test('a linked parameter moves the same for any split into blocks, behind any la
     const heard = async (filters, sizes) => {
       const { chain, stages, render, failures } = await rig(saw, ...filters, scale(1), scale(1));
       link(chain, stages.at(-2), () => stages[0].slot.speaker.controllers.get('out'));
-      link(chain, stages.at(-1), () => chain.performance.controllers.get('cc1'));
+      link(chain, stages.at(-1), () => chain.sequencer.controllers.get('cc1'));
       begin(chain, inOrder(turns));
       const [left] = render(ones(6000), { sizes });
       expect(failures).toEqual([]);
@@ -96,7 +96,7 @@ test('after any order of edits no note hangs, and a knob and its link are up to 
     const last = ear();
     const kept = [stageOf(last.filter), stageOf(scale(2))];
     for (const stage of kept) await chain.insert(stage, chain.stages.length);
-    link(chain, kept[1], () => chain.performance.controllers.get('cc1'));
+    link(chain, kept[1], () => chain.sequencer.controllers.get('cc1'));
     begin(chain, events);
     const audio = ones(FRAMES);
     let from = 0;

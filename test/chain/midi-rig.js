@@ -4,7 +4,7 @@ import { RATE } from './rig.js';
 export function begin(chain, events, { tempos = [], ...piece } = {}) {
   const timed = events.map(([frame, ...data]) => ({ seconds: frame / RATE, data }));
   const whole = { marker: 0, seconds: 0, fromSeconds: 0, toSeconds: Infinity };
-  chain.performance.begin({ ...whole, score: { events: timed, tempos }, ...piece });
+  chain.sequencer.begin({ ...whole, score: { events: timed, tempos }, ...piece });
 }
 
 /** A filter of `methods`, which are given the host and the count of frames played so far. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MidiWire } from '../../src/chain/midi/byte-parser.js';
+import { MidiByteParser } from '../../src/chain/midi/byte-parser.js';
 import { MidiState } from '../../src/chain/midi/state.js';
 import { midiOfWords } from '../../src/remote/midi-words.js';
 import { begin, ear, filterOf, octaveUp } from './midi-rig.js';
@@ -228,14 +228,14 @@ test('the wire gives the same messages however it is cut, with clocks and runnin
     [0xe0, 0, 64],
   ];
   for (let cut = 0; cut < bytes.length; cut++) {
-    const wire = new MidiWire();
+    const wire = new MidiByteParser();
     expect([...wire.read(bytes.slice(0, cut)), ...wire.read(bytes.slice(cut))]).toEqual(messages);
   }
 });
 
 test('whatever comes down the wire, each message has one status byte, at its start', () => {
   const property = fc.property(fc.uint8Array({ maxLength: 200 }), (bytes) =>
-    new MidiWire()
+    new MidiByteParser()
       .read(bytes)
       .every(([status, ...rest]) => status >= 0x80 && rest.every((b) => b < 0x80 || b === 0xf7)),
   );
@@ -255,12 +255,12 @@ test.for(['on', 'on 128', 'on/17 60', 'cc 7', '90 3c', '60 100', 'f0 01', 'hello
 test('a flood of live messages in a pause loses no note-off, and no setting', async () => {
   const last = ear();
   const { chain, play } = await rig(last.filter);
-  const { performance } = chain;
-  performance.playLive([0x90, 60, 99]);
+  const { sequencer } = chain;
+  sequencer.playLive([0x90, 60, 99]);
   play(quiet(100));
-  performance.playLive([0x80, 60, 0]);
-  performance.playLive([0xc0, 5]);
-  for (let i = 0; i <= 20_000; i++) performance.playLive([0xb0, 1, i % 128]);
+  sequencer.playLive([0x80, 60, 0]);
+  sequencer.playLive([0xc0, 5]);
+  for (let i = 0; i <= 20_000; i++) sequencer.playLive([0xb0, 1, i % 128]);
   play(quiet(200), { from: 100 });
   expect(last.events).toContainEqual([100, 0x80, 60, 0]);
   expect(last.events).toContainEqual([100, 0xc0, 5]);

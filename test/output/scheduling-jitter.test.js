@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { Lateness } from '../../src/output/scheduling-jitter.js';
+import { SchedulingJitter } from '../../src/output/scheduling-jitter.js';
 
 test('two stalls count for nothing, a third does, and a quiet minute forgets them', () => {
-  const lateness = new Lateness();
+  const jitter = new SchedulingJitter();
   const rounds = [
     [0, 90],
     [1000, 3],
@@ -12,5 +12,5 @@ test('two stalls count for nothing, a third does, and a quiet minute forgets the
     [61_000, 0],
     [63_000, 0],
   ];
-  expect(rounds.map((round) => lateness.note(...round))).toEqual([0, 0, 0, 20, 30, 20, 0]);
+  expect(rounds.map((round) => jitter.note(...round))).toEqual([0, 0, 0, 20, 30, 20, 0]);
 });

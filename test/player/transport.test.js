@@ -273,5 +273,5 @@ test('a player that is often late deepens its buffer before any underrun', async
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 70);
     return card.capacity >= 0.15 * 44100;
   }, 'a deeper buffer');
-  expect(player.parts.outlet.underruns).toBe(0);
+  expect(player.parts.outputBuffer.underruns).toBe(0);
 });

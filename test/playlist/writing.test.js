@@ -3,9 +3,9 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { spellings } from '../../dist/src/playlist/locate.js';
-import { Shelf } from '../../dist/src/playlist/playlist-cache.js';
+import { PlaylistCache } from '../../dist/src/playlist/playlist-cache.js';
 import { writePlaylist } from '../../dist/src/playlist/write.js';
-import { Pacer } from '../../dist/src/system/time-slicer.js';
+import { TimeSlicer } from '../../dist/src/system/time-slicer.js';
 import { runCli } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
@@ -57,9 +57,13 @@ test.for(Object.keys(SAMPLES))('a damaged .%s gives items or a plain error', asy
   const splice = (all, [at, n, bytes]) =>
     Buffer.concat([all.subarray(0, at), bytes, all.subarray(at + n)]);
   const property = fc.asyncProperty(fc.array(cut, { maxLength: 4 }), async (cuts) => {
-    const shelf = new Shelf(new Pacer(new AbortController().signal), { onProblem() {} });
+    const playlists = new PlaylistCache(new TimeSlicer(new AbortController().signal), {
+      onProblem() {},
+    });
     const bytes = cuts.reduce(splice, Buffer.from(SAMPLES[extension]));
-    const read = await shelf.readFetched({ url: `l.${extension}`, bytes }).catch((error) => error);
+    const read = await playlists
+      .readFetched({ url: `l.${extension}`, bytes })
+      .catch((error) => error);
     if (read instanceof Error) return void expect(read.name).toBe('Error');
     for (const { location, details: { start = 0, end = Infinity } = {} } of read.items) {
       expect(spellings(location, true).named).toBeTypeOf('string');

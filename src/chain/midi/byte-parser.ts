@@ -5,7 +5,7 @@ import { MOST_SYSEX_BYTES } from './message.js';
 const FIRST_REAL_TIME = 0xf8;
 
 /** Finds the messages in the bytes of a MIDI cable, however they are cut. */
-export class MidiWire {
+export class MidiByteParser {
   /** The message so far. After a channel message its status stays, as running status has it. */
   private bytes: number[] = [];
 

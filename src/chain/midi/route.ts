@@ -1,5 +1,5 @@
 import type { MidiData } from '../../plugin/index.js';
-import type { Prompter } from '../event-scheduler.js';
+import type { EventScheduler } from '../event-scheduler.js';
 import { insertInOrder, type TimedMidi, takeBefore } from './message.js';
 import { MidiState } from './state.js';
 
@@ -10,7 +10,7 @@ import { MidiState } from './state.js';
 export class MidiRoute {
   next: MidiRoute | undefined;
   /** The instance whose events count; none while the slot is dry. */
-  private speaker: Prompter | undefined;
+  private speaker: EventScheduler | undefined;
   private waiting: TimedMidi[] = [];
   private readonly heard = new MidiState();
   private readonly passed = new MidiState();
@@ -27,7 +27,7 @@ export class MidiRoute {
   }
 
   /** Call before a block, with the instance that takes it and one that is fading out. */
-  open(marker: number, endMarker: number, speaker?: Prompter, fading?: Prompter): void {
+  open(marker: number, endMarker: number, speaker?: EventScheduler, fading?: EventScheduler): void {
     this.handOver(marker, speaker);
     for (const event of takeBefore(this.waiting, endMarker)) {
       this.heard.apply(event.data);
@@ -56,7 +56,7 @@ export class MidiRoute {
     this.passed.clear();
   }
 
-  private handOver(marker: number, speaker: Prompter | undefined): void {
+  private handOver(marker: number, speaker: EventScheduler | undefined): void {
     const previous = this.speaker;
     if (speaker === previous) return;
     this.speaker = speaker;

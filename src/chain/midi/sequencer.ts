@@ -23,7 +23,7 @@ export interface Piece {
 }
 
 /** What all the filters of a chain share: the MIDI that enters it, and the time. */
-export class Performance {
+export class Sequencer {
   readonly tempos = new TempoMap();
   /** Nothing in the chain is earlier than this any more. */
   outMarker = Number.NEGATIVE_INFINITY;

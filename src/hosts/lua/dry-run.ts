@@ -20,7 +20,7 @@ const STOPPED: Transport = {
  * A copy of a script that nobody hears. Only running a script tells its parameters, and only its
  * listeners know the text for a value that no playing copy has yet.
  */
-export class Rehearsal {
+export class DryRun {
   /** What it logged first, which helps when it does not load. */
   readonly lines: { level: LogLine['level']; text: string }[] = [];
   private readonly file: string;
@@ -28,10 +28,10 @@ export class Rehearsal {
   private script!: LuaScript;
   private isConfigured = false;
 
-  static async create(file: string, files: SourceFiles): Promise<Rehearsal> {
-    const rehearsal = new Rehearsal(file);
-    const { readout, lines } = rehearsal;
-    rehearsal.script = await LuaScript.create({
+  static async create(file: string, files: SourceFiles): Promise<DryRun> {
+    const dryInstance = new DryRun(file);
+    const { readout, lines } = dryInstance;
+    dryInstance.script = await LuaScript.create({
       folder: dirname(file),
       isWritable: false,
       sampleRate: 44_100,
@@ -42,7 +42,7 @@ export class Rehearsal {
       setParam: (id, value) => void readout.values.set(id, value),
       setDisplay: (id, text) => readout.setDisplay(id, text, true),
     });
-    return rehearsal;
+    return dryInstance;
   }
 
   private constructor(file: string) {

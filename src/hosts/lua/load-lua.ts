@@ -11,7 +11,7 @@ import type { Scope, ScopeEvents } from '../../plugin-runtime/scope.js';
 import { Timeout, withWatchdog } from '../../plugin-runtime/watchdog.js';
 import { causeOf } from '../../system/errors.js';
 import { intercept } from '../script/interception.js';
-import { Rehearsal } from './dry-run.js';
+import { DryRun } from './dry-run.js';
 import { type Program, startFilter, startInstrument } from './instance.js';
 import { declareParams, publicId, type Readout, splitArguments } from './parameters.js';
 import type { Declaration } from './script.js';
@@ -30,19 +30,19 @@ function watched<T>(call: () => T, limitMs: number): T {
 }
 
 /** A script that cannot do without `__args` is given an empty list, to see what it declares. */
-async function rehearse(
+async function dryRun(
   file: string,
   files: SourceFiles,
   limitMs: number,
   log: Log,
   args?: string[],
-): Promise<[Rehearsal, Declaration]> {
-  const rehearsal = await Rehearsal.create(file, files);
+): Promise<[DryRun, Declaration]> {
+  const dryInstance = await DryRun.create(file, files);
   try {
-    return [rehearsal, watched(() => rehearsal.load(args), limitMs)];
+    return [dryInstance, watched(() => dryInstance.load(args), limitMs)];
   } catch (error) {
-    if (!args && causeOf(error).includes('__args')) return rehearse(file, files, limitMs, log, []);
-    for (const { level, text } of rehearsal.lines) log(level, text);
+    if (!args && causeOf(error).includes('__args')) return dryRun(file, files, limitMs, log, []);
+    for (const { level, text } of dryInstance.lines) log(level, text);
     throw error;
   }
 }
@@ -55,7 +55,7 @@ function describe({ config }: Declaration): string | undefined {
 function pluginOf(
   file: string,
   files: SourceFiles,
-  [rehearsal, declaration]: [Rehearsal, Declaration],
+  [dryInstance, declaration]: [DryRun, Declaration],
   limits: TimeLimits,
 ): Filter | Instrument {
   const { config, defaults, inputs, outputs } = declaration;
@@ -65,7 +65,7 @@ function pluginOf(
     [...readouts]
       .map((readout) => readout.textAt(id, value))
       .findLast((text) => text !== undefined) ??
-    (setsDisplays ? rehearsal.textAt(id, value) : undefined);
+    (setsDisplays ? dryInstance.textAt(id, value) : undefined);
   const argumentsId = defaults.has('args') ? '__args' : 'args';
   const description = 'The words of __args';
   const argumentsParam: Params = {
@@ -115,13 +115,13 @@ export async function loadLua(path: string, limits: TimeLimits, log: Log): Promi
   try {
     const file = await realpath(path);
     files = new SourceFiles(file);
-    const rehearsed = await rehearse(file, files, limits.setupMs, log);
+    const dryResult = await dryRun(file, files, limits.setupMs, log);
     files.seal();
     const missing = ['numInChannels', 'numOutChannels'].filter(
-      (key) => !rehearsed[1].config.has(key),
+      (key) => !dryResult[1].config.has(key),
     );
     if (missing.length > 0) log('warn', `gpConfig has no ${missing.join(' or ')}, which means 0`);
-    const plugin = checkedPlugin(pluginOf(file, files, rehearsed, limits), parse(path).name);
+    const plugin = checkedPlugin(pluginOf(file, files, dryResult, limits), parse(path).name);
     return { plugin, files: paths(), scope: () => scope, setRetired() {} };
   } catch (error) {
     const cause = explain(error);

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Turns } from '../../system/task-queue.js';
+import { TaskQueue } from '../../system/task-queue.js';
 import type { MemoryFiles } from './files.js';
 
 type Call = (...numbers: number[]) => number;
@@ -58,7 +58,7 @@ declare const WebAssembly: {
   instantiate(bytes: unknown, imports?: Imports): Promise<{ instance: { exports: unknown } }>;
 };
 
-const turns = new Turns();
+const turns = new TaskQueue();
 
 /**
  * wasmoon shows neither its module's imports nor its bare exports, so both are taken as it makes

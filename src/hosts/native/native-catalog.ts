@@ -1,7 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
-import type { Listing } from '../../catalog/catalog.js';
-import type { Plugin } from '../../plugin-runtime/declaration.js';
+import type { Listing, Plugin } from '../../plugin-runtime/declaration.js';
 import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import { causeOf, UsageError } from '../../system/errors.js';
 import { expandHome } from '../../system/folders.js';

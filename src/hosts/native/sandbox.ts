@@ -9,7 +9,7 @@ import { BELL, type Driver, type Reply, type Request, type SharedMemory } from '
 import { libc } from './libc.js';
 import { createMemoryFile, Mapping } from './mapping.js';
 import { activityOf, crashOf } from './post-mortem.js';
-import { HUNG_UP, SILENT, Wire } from './wire.js';
+import { HUNG_UP, IcySocket, SILENT } from './wire.js';
 
 /** Waiting is counted in slices, so that time for which the engine was stopped is not counted. */
 const SLICE_MS = 25;
@@ -28,7 +28,7 @@ export class Sandbox<D extends Driver> {
   readonly memory: SharedMemory;
   private readonly limits: TimeLimits;
   private readonly mapping: Mapping;
-  private readonly wire: Wire;
+  private readonly wire: IcySocket;
   private readonly child: ChildProcess;
   private end: Error | undefined;
 
@@ -51,7 +51,7 @@ export class Sandbox<D extends Driver> {
   private constructor(driver: URL, limits: TimeLimits) {
     const script = fileURLToPath(new URL('./child.js', import.meta.url));
     const memoryFd = createMemoryFile();
-    this.wire = new Wire();
+    this.wire = new IcySocket();
     const { bell, prints } = this.wire.farEnds;
     this.limits = limits;
     this.mapping = new Mapping(memoryFd);

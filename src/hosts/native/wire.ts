@@ -20,7 +20,7 @@ function pair(make: (fds: Int32Array) => number): number[] {
  * The engine's ends of a sandbox's bell and of what it prints. Both are read without the event
  * loop, so a plugin that prints a great deal during a call cannot stall on a full pipe.
  */
-export class Wire {
+export class IcySocket {
   onPrint: (line: string) => void = () => {};
   /** To be given to the sandbox, and then closed here. */
   readonly farEnds: { bell: number; prints: number };

@@ -21,7 +21,7 @@ export interface FormatInfo {
 /** `filter_play_samples`, with its handle bound. */
 type Play = (format: FormatInfo, bytes: Buffer, posmarker: number) => unknown;
 
-/** Turns blocks into the 16-bit bytes that a PM123 filter takes, and its bytes into blocks. */
+/** TaskQueue blocks into the 16-bit bytes that a PM123 filter takes, and its bytes into blocks. */
 export class PcmBridge {
   private readonly format: Format;
   private readonly next: Sink;

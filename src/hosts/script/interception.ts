@@ -74,7 +74,7 @@ function suspendBetweenCalls(): void {
   });
 }
 
-/** Turns a plugin's prints, exits and stray errors over to its owner. */
+/** TaskQueue a plugin's prints, exits and stray errors over to its owner. */
 export function intercept(): void {
   if (isInstalled) return;
   isInstalled = true;

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { WalkContext } from '../../playlist/folder.js';
-import { Shelf } from '../../playlist/playlist-cache.js';
+import { PlaylistCache } from '../../playlist/playlist-cache.js';
 import { causeOf } from '../../system/errors.js';
-import { Pacer } from '../../system/time-slicer.js';
+import { TimeSlicer } from '../../system/time-slicer.js';
 import { groupBy } from '../albums.js';
 import { packCollection, readCache } from '../cache.js';
 import { Collection } from '../collection.js';
@@ -27,8 +27,8 @@ function walkContext(tell: Tell): WalkContext {
     if (problems === MOST_PROBLEMS + 1)
       tell({ kind: 'problem', text: 'the library has more problems than these' });
   };
-  const pacer = new Pacer(new AbortController().signal);
-  return { pacer, onProblem, shelf: new Shelf(pacer, { onProblem }) };
+  const slicer = new TimeSlicer(new AbortController().signal);
+  return { slicer, onProblem, playlists: new PlaylistCache(slicer, { onProblem }) };
 }
 
 function progressTeller(tell: Tell): (progress: Progress) => void {

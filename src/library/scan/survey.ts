@@ -51,7 +51,7 @@ export async function survey(
       if (!('sheet' in find)) return find.isMissing ? undefined : note(find.file);
       const byFile = new Map<string, Slice[]>();
       for (const [index, item] of find.sheet.items.entries()) {
-        const target = await context.shelf.locate(find.sheet, item);
+        const target = await context.playlists.locate(find.sheet, item);
         if (target?.kind !== 'file') continue;
         if (!byFile.has(target.path)) byFile.set(target.path, []);
         byFile.get(target.path)?.push({ ...item.details, number: index + 1 });

@@ -89,7 +89,7 @@ export async function readCue(text: ListText): Promise<Item[]> {
       if (index === 1 || !track.begins) track.begins = { file, seconds, line: number };
     }
   });
-  await text.pacer.each(tracks, (track) => track.begins?.file.tracks.push(track));
+  await text.slicer.each(tracks, (track) => track.begins?.file.tracks.push(track));
   if (!tracks.some(({ begins }) => begins)) throw new Error('it has no TRACK with an INDEX');
 
   const items: Item[] = [];
@@ -97,13 +97,13 @@ export async function readCue(text: ListText): Promise<Item[]> {
     if (own.length === 0 && !openTrack.isData) {
       items.push({ location, details: detailsOf(openTrack, sheet, 0) });
     }
-    await text.pacer.each(own.entries(), ([i, track]) => {
+    await text.slicer.each(own.entries(), ([i, track]) => {
       const [start, next] = [i === 0 ? 0 : (track.begins?.seconds ?? 0), own[i + 1]?.begins];
       if (next && next.seconds < start) throw new Error(`line ${next.line}: the time goes back`);
       if (track.isData || next?.seconds === start) return;
       items.push({ location, details: detailsOf(track, sheet, start, next?.seconds) });
     });
-    if (text.pacer.isDue) await text.pacer.rest();
+    if (text.slicer.isDue) await text.slicer.rest();
   }
   return items;
 }

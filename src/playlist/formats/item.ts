@@ -1,4 +1,4 @@
-import type { Pacer } from '../../system/time-slicer.js';
+import type { TimeSlicer } from '../../system/time-slicer.js';
 import type { Entry } from '../../tags/entry.js';
 import { MOST_LINE_CHARACTERS } from '../limits.js';
 
@@ -30,7 +30,7 @@ export interface ListText {
   pieces: Iterable<string>;
   /** Only the start of the list: give just the items that the rest cannot displace. */
   isOpening?: boolean;
-  pacer: Pacer;
+  slicer: TimeSlicer;
   warn(message: string): void;
 }
 
@@ -46,7 +46,7 @@ export const quoted = (text: string): string =>
 
 /** Calls `act` with each line that is not blank, trimmed, and its number. */
 export async function eachLine(
-  { pieces, pacer, warn }: ListText,
+  { pieces, slicer, warn }: ListText,
   act: (line: string, number: number) => void,
 ): Promise<void> {
   let number = 0;
@@ -61,7 +61,7 @@ export async function eachLine(
     // DOS ends a file with Ctrl-Z, and some programs pad it with zeros.
     if (line && line[0] !== '\x1a' && line[0] !== '\0') act(line, number);
   };
-  await pacer.each(pieces, (piece) => {
+  await slicer.each(pieces, (piece) => {
     const lines = (rest + piece).split('\n');
     rest = (lines.pop() ?? '').slice(0, MOST_LINE_CHARACTERS + 1);
     for (const line of lines) take(line);

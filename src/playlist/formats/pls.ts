@@ -37,8 +37,8 @@ export async function readPls(text: ListText): Promise<Item[]> {
   const items: Item[] = all.slice(0, run);
   // Some lists give all their titles after all their files.
   if (text.isOpening) return all[0]?.details.title || all[0]?.details.duration ? items : [];
-  const rest = await text.pacer.sorted(all.slice(run), (a, b) => a.number - b.number);
-  await text.pacer.each(rest, (item) => {
+  const rest = await text.slicer.sorted(all.slice(run), (a, b) => a.number - b.number);
+  await text.slicer.each(rest, (item) => {
     if (item.location) items.push(item);
   });
   return items;

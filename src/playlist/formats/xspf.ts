@@ -31,7 +31,7 @@ function setField(details: Details, name: string, value: string): void {
 }
 
 /** A list that breaks off keeps the tracks before the fault. No DTD is read. */
-export async function readXspf({ pieces, pacer, warn }: ListText): Promise<Item[]> {
+export async function readXspf({ pieces, slicer, warn }: ListText): Promise<Item[]> {
   // An import would first scan this CommonJS module for its exports, which takes longer.
   const { SaxesParser } = createRequire(import.meta.url)('saxes') as typeof import('saxes');
   const parser = new SaxesParser();
@@ -77,7 +77,7 @@ export async function readXspf({ pieces, pacer, warn }: ListText): Promise<Item[
   });
   try {
     let hasBegun = false;
-    await pacer.each(pieces, (piece) => {
+    await slicer.each(pieces, (piece) => {
       parser.write(hasBegun ? piece : piece.trimStart());
       hasBegun = true;
     });

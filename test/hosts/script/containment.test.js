@@ -150,8 +150,8 @@ test('a chain loses no frame to a filter that loops after spoiling and forwardin
     for (next.playSamples(block); ; );
   } }) };`;
   const body = `
-    const { Chain } = await import(${built('../chain/chain.js')});
-    const { filterCode } = await import(${built('filter-code.js')});
+    const { Chain } = await import(${built('chain/chain.js')});
+    const { filterCode } = await import(${built('chain-editor/filter-code.js')});
     const heard = [];
     const chain = new Chain({ playSamples: ({ samples }) => heard.push(...samples[0]) }, 64);
     const code = filterCode(await load('a.js'), { reporter });

@@ -6,7 +6,7 @@ import { kindAt } from '../../../playlist/disk.js';
 import { formatByName, isAudioName } from '../../../playlist/kinds.js';
 import { causeOf } from '../../../system/errors.js';
 import { orderKey } from '../../../system/fold.js';
-import { Pacer } from '../../../system/time-slicer.js';
+import { TimeSlicer } from '../../../system/time-slicer.js';
 
 export interface Item {
   name: string;
@@ -48,11 +48,11 @@ export async function listFolder(
   showsHidden: boolean,
   signal: AbortSignal,
 ): Promise<Listing> {
-  const pacer = new Pacer(signal);
+  const slicer = new TimeSlicer(signal);
   const keyed: { item: Item; key: string }[] = [];
   try {
     for await (const entry of await opendir(path, { bufferSize: 512 })) {
-      if (pacer.isDue) await pacer.rest();
+      if (slicer.isDue) await slicer.rest();
       const kind = showsHidden || entry.name[0] !== '.' ? await kindOf(path, entry) : undefined;
       const item = kind && { name: entry.name, kind };
       if (item) keyed.push({ item, key: keyOf(item) });
@@ -60,11 +60,11 @@ export async function listFolder(
   } catch (error) {
     throw new Error(`cannot open ${path}: ${causeOf(error)}`, { cause: error });
   }
-  const items = (await pacer.sorted(keyed, (a, b) => (a.key < b.key ? -1 : 1))).map(
+  const items = (await slicer.sorted(keyed, (a, b) => (a.key < b.key ? -1 : 1))).map(
     ({ item }) => item,
   );
   let lines = '';
-  await pacer.each(items, ({ name }) => {
+  await slicer.each(items, ({ name }) => {
     lines += searchLine(name);
   });
   return { path, items, names: new LineSearch(Buffer.from(lines)) };

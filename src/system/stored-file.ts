@@ -1,9 +1,9 @@
 import { readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeAtomically } from '../system/atomic-file.js';
-import { isRecord } from '../system/checks.js';
-import { causeOf } from '../system/errors.js';
-import { stateFolder } from '../system/folders.js';
+import { writeAtomically } from './atomic-file.js';
+import { isRecord } from './checks.js';
+import { causeOf } from './errors.js';
+import { stateFolder } from './folders.js';
 
 export const STATE_VERSION = 1;
 
