@@ -75,7 +75,7 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   // The engine starts first, and the screen's code loads meanwhile.
   const [client, { Link }, { Screen }, config] = await Promise.all([
     running ? attach(running, flags) : launch(daemonWords(request), signal),
-    import('../ui/link.js'),
+    import('../ui/player-connection.js'),
     import('../ui/screen.js'),
     import('../system/config.js').then(({ readConfig }) => readConfig()),
   ]);

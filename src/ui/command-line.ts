@@ -1,7 +1,7 @@
 import { argumentsOf, COMMANDS, type Method } from '../remote/commands.js';
 import { type Call, parseWords } from '../remote/words.js';
 import { UsageError } from '../system/errors.js';
-import { completePath } from './complete-path.js';
+import { completePath } from './path-prompt.js';
 import type { Context } from './view.js';
 
 const WORD = /(?:"[^"]*"|'[^']*'|\\.|\S)+/g;

@@ -7,17 +7,17 @@ import type { Canvas } from './canvas.js';
 import { runCommand } from './command-line.js';
 import { Display } from './display.js';
 import { drawFrame } from './frame/frame.js';
-import { contains, Hotspots } from './frame/hotspots.js';
-import { globalActions } from './global-actions.js';
+import { contains, Hotspots } from './frame/mouse-targets.js';
 import type { Input } from './input.js';
 import { InputQueue } from './input-queue.js';
-import { Journal } from './journal.js';
+import { globalActions } from './key-bindings.js';
 import { type Binding, Keymap, keyLabel } from './keymap.js';
-import type { Link } from './link.js';
+import { Journal } from './message-log.js';
 import { Help } from './overlays/help.js';
 import type { Overlay } from './overlays/overlay.js';
 import { Picker } from './overlays/picker.js';
 import { Prompt } from './overlays/prompt.js';
+import type { Link } from './player-connection.js';
 import { colorCount, themeOf } from './theme.js';
 import type {
   Context,

@@ -1,9 +1,9 @@
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import { widthOf } from '../cells.js';
-import type { Journal } from '../journal.js';
 import { type Binding, keyLabel } from '../keymap.js';
+import type { Journal } from '../message-log.js';
 import type { Context, View } from '../view.js';
-import { type Hotspots, onClick } from './hotspots.js';
+import { type Hotspots, onClick } from './mouse-targets.js';
 import { drawSignalPath } from './signal-path.js';
 import { drawProgress, drawTrack } from './transport.js';
 

@@ -3,7 +3,7 @@ import type { Status } from '../../session/status.js';
 import { formatTime } from '../../system/time.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Context } from '../view.js';
-import { type Hotspots, onClick } from './hotspots.js';
+import { type Hotspots, onClick } from './mouse-targets.js';
 
 const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
 const VOLUME_BAR_WIDTH = 10;

@@ -4,14 +4,14 @@ import { basename, dirname, resolve, sep } from 'node:path';
 import { expandHome } from '../../system/folders.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import { widthOf } from '../cells.js';
-import { completePath } from '../complete-path.js';
+import { completePath } from '../path-prompt.js';
 import type { Actions, Context, View } from '../view.js';
-import { Place, UP } from './browser/place.js';
+import { Place, UP } from './browser/cursor.js';
 import { drawItem, Preview } from './browser/preview.js';
 import { enqueue, queueActions } from './library/enqueue.js';
+import { counted, drawNotice, withTilde } from './library/format.js';
 import { searchActions } from './library/search.js';
 import { libraryOf, setInLibrary } from './library/shared-library.js';
-import { counted, drawNotice, withTilde } from './library/wording.js';
 
 const PREVIEW_FROM_WIDTH = 70;
 

@@ -4,12 +4,12 @@ import { controlActions } from './chain/control-actions.js';
 import { drawControls, rowsWanted } from './chain/control-pane.js';
 import { type Columns, pointedAt } from './chain/control-row.js';
 import { Cursor } from './chain/cursor.js';
-import { Curve } from './chain/curve.js';
 import { filterActions } from './chain/filter-actions.js';
 import { drawFilters, LAMP_CELLS } from './chain/filter-pane.js';
 import { panesOf } from './chain/layout.js';
 import { linkActions } from './chain/link-actions.js';
 import { LiveChain } from './chain/live-chain.js';
+import { Curve } from './chain/response-curve.js';
 
 class ChainView implements View {
   readonly title = 'Chain';

@@ -3,11 +3,11 @@ import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Actions, Context, View } from '../view.js';
 import { Cursor } from './library/cursor.js';
 import { enqueue, queueActions } from './library/enqueue.js';
+import { counted, drawNotice, figure, withTilde } from './library/format.js';
 import { trackCount } from './library/outline.js';
 import { drawArtist, trackDrawer } from './library/rows.js';
 import { searchActions } from './library/search.js';
 import { editFolders, libraryOf } from './library/shared-library.js';
-import { counted, drawNotice, figure, withTilde } from './library/wording.js';
 
 /** Below this width, only the pane that has the keys is shown. */
 const TWO_PANES_WIDTH = 50;

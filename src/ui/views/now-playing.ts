@@ -3,7 +3,7 @@ import type { Track } from '../../player/index.js';
 import type { Canvas } from '../canvas.js';
 import type { Actions, Context, Mouse, View, ViewMaker } from '../view.js';
 import { Ballistics } from './now-playing/ballistics.js';
-import { Companions } from './now-playing/companions.js';
+import { Companions } from './now-playing/cover-and-lyrics.js';
 import { panesOf } from './now-playing/layout.js';
 import { drawLevels } from './now-playing/levels.js';
 import { drawSpectrum } from './now-playing/spectrum.js';

@@ -1,6 +1,6 @@
 import { ScrollList } from '../scroll-list.js';
 import type { Actions, Context, View } from '../view.js';
-import { confirm, fileActions } from './queue/files.js';
+import { confirm, fileActions } from './queue/file-actions.js';
 import { drawEntry, drawHeader, drawWelcome } from './queue/rows.js';
 import { searchActions } from './queue/search.js';
 import { QueueWindow } from './queue/window.js';

@@ -4,7 +4,7 @@ import { TagReader } from '../../../library/scan/tag-reader.js';
 import { extensionOf } from '../../../playlist/kinds.js';
 import { causeOf } from '../../../system/errors.js';
 import type { Canvas } from '../../canvas.js';
-import { drawNotice, lengthOf } from '../library/wording.js';
+import { drawNotice, lengthOf } from '../library/format.js';
 import { type Item, listFolder } from './listing.js';
 
 /** The cursor has to rest this long, so that scrolling reads nothing. */

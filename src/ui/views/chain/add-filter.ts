@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { completePath } from '../../complete-path.js';
+import { completePath } from '../../path-prompt.js';
 import type { Context } from '../../view.js';
 
 /** Less than the input queue waits. */

@@ -1,6 +1,6 @@
 import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
-import { completePath } from '../../complete-path.js';
+import { completePath } from '../../path-prompt.js';
 import type { Actions, Context } from '../../view.js';
 import { type Control, stepped, typedNumber } from './controls.js';
 import type { Cursor } from './cursor.js';

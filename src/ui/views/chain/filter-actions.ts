@@ -5,7 +5,7 @@ import type { Actions, Context } from '../../view.js';
 import { chooseFilter, typeFilter } from './add-filter.js';
 import type { Cursor } from './cursor.js';
 import type { LiveChain } from './live-chain.js';
-import { openOwnUi } from './own-ui.js';
+import { openOwnUi } from './plugin-ui.js';
 
 async function loadPreset(context: Context): Promise<void> {
   const items = (await context.call('preset.list')).map((name) => ({ label: name, value: name }));

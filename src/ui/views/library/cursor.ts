@@ -3,9 +3,9 @@ import { entryOf } from '../../../library/track.js';
 import { fold } from '../../../system/fold.js';
 import { ScrollList } from '../../scroll-list.js';
 import type { Picked, Picker } from './enqueue.js';
+import { counted } from './format.js';
 import { ALL, Outline, type Section } from './outline.js';
 import type { Searchable } from './search.js';
-import { counted } from './wording.js';
 
 const RANKED_ROWS = 200;
 const NOTHING: Section = { artist: ALL, from: 0, to: 0, albums: 0 };

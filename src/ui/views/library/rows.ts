@@ -4,8 +4,8 @@ import { extensionOf } from '../../../playlist/kinds.js';
 import type { Canvas, Span } from '../../canvas.js';
 import type { Context } from '../../view.js';
 import type { Cursor } from './cursor.js';
+import { figure, lengthOf } from './format.js';
 import { ALL, trackCount } from './outline.js';
-import { figure, lengthOf } from './wording.js';
 
 const NUMBER_WIDTH = 8;
 const TIME_WIDTH = 9;

@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { Library } from '../../../library/library.js';
 import type { Config } from '../../../system/config.js';
 import { expandHome } from '../../../system/folders.js';
-import { completePath } from '../../complete-path.js';
+import { completePath } from '../../path-prompt.js';
 import type { Context } from '../../view.js';
-import { withTilde } from './wording.js';
+import { withTilde } from './format.js';
 
 const libraries = new WeakMap<Config, Library>();
 

@@ -1,5 +1,5 @@
 import { completeCommand, runCommand } from './command-line.js';
-import { completePath } from './complete-path.js';
+import { completePath } from './path-prompt.js';
 import type { Action, Actions, Context } from './view.js';
 
 /** What only the screen as a whole can do. */

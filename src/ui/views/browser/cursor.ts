@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import { ScrollList } from '../../scroll-list.js';
 import type { Picked, Picker } from '../library/enqueue.js';
+import { counted } from '../library/format.js';
 import type { Searchable } from '../library/search.js';
-import { counted } from '../library/wording.js';
 import { emptyListing, type Item, type Listing, listFolder } from './listing.js';
 
 export const UP: Item = { name: '..', kind: 'folder' };
