@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { distinctUntilChanged, map, share, startWith, switchMap } from 'rxjs';
 import type { FilterStatus, QueueEntry } from '../player/index.js';
 import { Client } from '../remote/client.js';
 import type { Params } from '../remote/commands.js';
@@ -67,15 +68,20 @@ async function linesOf(method: Call['method'], result: unknown): Promise<string[
 }
 
 function followStatus(client: Client, text: (status: Status) => string): void {
-  let [status, shown]: [Status?, string?] = [];
-  const show = (next: Status | undefined): void => {
-    status = next;
-    const line = next && text(next);
-    if (line !== shown) process.stdout.write(`${line}\n`);
-    shown = line;
-  };
-  client.follow('status', show);
-  client.follow('position', (position) => show(status && { ...status, position }));
+  const position$ = client.observe('position').pipe(share({ resetOnRefCountZero: false }));
+  client
+    .observe('status')
+    .pipe(
+      switchMap((status) =>
+        position$.pipe(
+          map((position) => ({ ...status, position })),
+          startWith(status),
+        ),
+      ),
+      map(text),
+      distinctUntilChanged(),
+    )
+    .subscribe((line) => process.stdout.write(`${line}\n`));
 }
 
 async function untilEnd(client: Client): Promise<void> {
@@ -93,7 +99,9 @@ async function carryOut(
     const streams = params.streams as Stream[];
     await client.call('unsubscribe', { streams });
     for (const stream of streams)
-      client.follow(stream, (value) => process.stdout.write(`${jsonLine({ stream, value })}\n`));
+      client
+        .observe(stream)
+        .subscribe((value) => process.stdout.write(`${jsonLine({ stream, value })}\n`));
     return untilEnd(client);
   }
   if (flags.follow) {

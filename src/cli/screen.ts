@@ -73,13 +73,13 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   ]);
   const running = await Client.connect();
   // The engine starts first, and the screen's code loads meanwhile.
-  const [client, { Link }, { Screen }, config] = await Promise.all([
+  const [client, { PlayerConnection }, { Screen }, config] = await Promise.all([
     running ? attach(running, flags) : launch(daemonWords(request), signal),
     import('../ui/player-connection.js'),
     import('../ui/screen.js'),
     import('../system/config.js').then(({ readConfig }) => readConfig()),
   ]);
-  const link = new Link(client, await client.call('status'));
+  const connection = new PlayerConnection(client, await client.call('status'));
   let leave: (endsPlayer: boolean) => void = () => {};
   const left = new Promise<boolean>((resolve) => {
     leave = resolve;
@@ -87,7 +87,7 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   // A signal takes away only what this call has started.
   signal.addEventListener('abort', () => leave(!running));
   if (signal.aborted) leave(!running);
-  const screen = new Screen(link, config, {
+  const screen = new Screen(connection, config, {
     isAttached: Boolean(running),
     quit: () => leave(true),
     detach: () =>
@@ -95,16 +95,16 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   });
   if (running)
     void screen.attempt(() =>
-      link.call('open', { inputs, options: { startSeconds: flags.start } }),
+      connection.call('open', { inputs, options: { startSeconds: flags.start } }),
     );
   if (isDemo) {
     screen.show('chain');
-    process.prependListener('exit', () => link.kill());
+    process.prependListener('exit', () => connection.kill());
   }
-  const ended = link.keepAlive(screen.say);
+  const ended = connection.keepAlive(screen.say);
   const endsPlayer = await Promise.race([left, ended]).finally(() => screen.close());
   if (endsPlayer === undefined) return;
-  link.leave(endsPlayer);
+  connection.leave(endsPlayer);
   await answered(ended);
   if (!endsPlayer)
     run.terminal.print('The player goes on: chainplay returns to it, chainplay ctl quit ends it.');

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
+import { Observable, Subject } from 'rxjs';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Method, Params } from './commands.js';
 import type { Result } from './handlers.js';
@@ -18,18 +19,21 @@ interface Message {
 
 /** A connection to a running player. */
 export class Client {
-  /** Resolves when the connection ends: `quit` when the player said so, `closed` when we ended it. */
+  /**
+   * Resolves when the connection ends: to `quit` if the player announced that it was quitting, to
+   * `closed` after `close()`, and otherwise to `lost`.
+   */
   readonly ended: Promise<'quit' | 'closed' | 'lost'>;
   private readonly socket: Socket;
-  private readonly waiting = new Map<
+  private readonly pending = new Map<
     number,
     { resolve(result: never): void; reject(error: Error): void }
   >();
-  private readonly listeners = new Map<Stream, Set<(value: never) => void>>();
+  private readonly subjects = new Map<Stream, Subject<never>>();
   private lastId = 0;
-  private ending: Awaited<Client['ended']> = 'lost';
+  private endReason: Awaited<Client['ended']> = 'lost';
 
-  /** Resolves to nothing when no player is running. */
+  /** Resolves to undefined when no player is running. */
   static async connect(): Promise<Client | undefined> {
     const path = socketPath();
     const socket = connect(path);
@@ -52,13 +56,14 @@ export class Client {
     });
     this.ended = new Promise((resolve) => {
       socket.on('close', () => {
-        for (const { reject } of this.waiting.values()) reject(new Error('the player has gone'));
-        resolve(this.ending);
+        for (const { reject } of this.pending.values()) reject(new Error('the player has gone'));
+        for (const subject of this.subjects.values()) subject.complete();
+        resolve(this.endReason);
       });
     });
   }
 
-  /** Rejects with a UsageError when the call itself is wrong. */
+  /** Calls a socket method. Rejects with a UsageError when the parameters are invalid. */
   call<M extends Method>(method: M, params?: Params<M>): Promise<Result<M>> {
     return new Promise((resolve, reject) => {
       const id = ++this.lastId;
@@ -66,24 +71,36 @@ export class Client {
       if (!this.socket.writable) throw new Error('the player has gone');
       if (Buffer.byteLength(line) > MOST_MESSAGE_BYTES)
         throw new UsageError('the command is longer than 1 MiB');
-      this.waiting.set(id, { resolve, reject });
+      this.pending.set(id, { resolve, reject });
       this.socket.write(`${line}\n`);
     });
   }
 
-  /** Follows a stream until the function returned is called. */
-  follow<S extends Stream>(stream: S, listener: (value: Streams[S]) => void): () => void {
-    const listeners = this.listeners.get(stream) ?? new Set();
-    this.listeners.set(stream, listeners.add(listener));
-    this.call('subscribe', { streams: [stream] }).catch(() => {});
-    return () => {
-      listeners.delete(listener);
-      if (listeners.size === 0) this.call('unsubscribe', { streams: [stream] }).catch(() => {});
-    };
+  /**
+   * The values of one of the player's streams. The player sends them only while someone here is
+   * subscribed. The Observable completes when the connection ends.
+   */
+  observe<S extends Stream>(stream: S): Observable<Streams[S]> {
+    return new Observable<Streams[S]>((subscriber) => {
+      const subject = this.subjects.get(stream) ?? new Subject<never>();
+      this.subjects.set(stream, subject);
+      if (this.socket.closed) subject.complete();
+      const subscription = subject.subscribe(subscriber);
+      // Each request makes the player send the current value, which a new subscriber needs.
+      this.call('subscribe', { streams: [stream] }).catch(() => {});
+      return () => {
+        subscription.unsubscribe();
+        if (!subject.observed) this.call('unsubscribe', { streams: [stream] }).catch(() => {});
+      };
+    });
+  }
+
+  follow<S extends Stream>(stream: S, listener: (value: Streams[S]) => void): void {
+    this.observe(stream).subscribe(listener);
   }
 
   close(): void {
-    this.ending = 'closed';
+    this.endReason = 'closed';
     this.socket.destroy();
   }
 
@@ -96,12 +113,10 @@ export class Client {
       return;
     }
     const { id = 0, method, params, result, error } = message;
-    if (method === 'quitting') this.ending = 'quit';
-    if (method === 'event' && params) {
-      for (const listener of this.listeners.get(params.stream) ?? []) listener(params.value);
-    }
-    const request = this.waiting.get(id);
-    this.waiting.delete(id);
+    if (method === 'quitting') this.endReason = 'quit';
+    if (method === 'event' && params) this.subjects.get(params.stream)?.next(params.value);
+    const request = this.pending.get(id);
+    this.pending.delete(id);
     if (error)
       request?.reject(
         error.code === CODES.params ? new UsageError(error.message) : new Error(error.message),

@@ -4,24 +4,24 @@ import { UsageError } from '../system/errors.js';
 import { packageFile } from '../system/installation.js';
 import { Client } from './client.js';
 
-const LOOK_MS = 10;
+const RETRY_MS = 10;
 
 /**
  * Starts `chainplay daemon` with `args`, so that it can outlive this process and its terminal, and
- * connects to it. Rejects with the daemon's own words when it refuses to start.
+ * connects to it. Rejects with the daemon's error message when it refuses to start.
  */
 export async function launch(args: readonly string[], signal?: AbortSignal): Promise<Client> {
   const child = spawn(process.execPath, [packageFile('bin/chainplay.js'), 'daemon', ...args], {
     detached: true,
     stdio: ['ignore', 'ignore', 'pipe'],
   });
-  let said = '';
+  let stderr = '';
   let status: number | null | undefined;
   child.stderr.setEncoding('utf8').on('data', (text) => {
-    said += text;
+    stderr += text;
   });
   child.on('error', (error) => {
-    said += error.message;
+    stderr += error.message;
   });
   child.on('close', (code) => {
     status = code;
@@ -32,12 +32,13 @@ export async function launch(args: readonly string[], signal?: AbortSignal): Pro
     for (;;) {
       const hasEnded = status !== undefined;
       const client = await Client.connect();
-      // The socket is there before the player is, and only an answer shows that it has started.
+      // The socket opens before the player is ready, so only an answer shows that it has started.
       if (await client?.call('status').catch(() => undefined)) return client as Client;
       if (hasEnded) break;
-      await sleep(LOOK_MS);
+      await sleep(RETRY_MS);
     }
-    const message = said.replace(/^chainplay: /gm, '').trim() || 'the player ended as it started';
+    const message =
+      stderr.replace(/^chainplay: /gm, '').trim() || 'the player exited during startup';
     throw status === 2 ? new UsageError(message) : new Error(message);
   } finally {
     signal?.removeEventListener('abort', kill);

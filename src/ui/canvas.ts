@@ -1,6 +1,6 @@
 import { cellsOf, widthOf } from './cells.js';
-import { type Grid, inkOf, NO_COLOR } from './grid.js';
-import type { Look, Style, Theme } from './theme.js';
+import { type Grid, NO_COLOR, packForeground } from './grid.js';
+import type { CellStyle, Style, Theme } from './theme.js';
 
 export type Span = readonly [text: string, style?: Style];
 
@@ -52,15 +52,15 @@ export class Canvas {
     const room = Math.floor(Math.min(fit.width ?? this.width - x, this.width - x));
     if (!(room > 0)) return x;
     const cells = cellsOf(text);
-    const look = this.lookOf(style);
+    const cellStyle = this.resolveStyle(style);
     const isCut = cells.length > room;
     let count = isCut ? room - 1 : cells.length;
     while (cells[count] === '') count--;
     const spare = isCut ? 0 : room - count;
     const start =
       Math.floor(x) + { left: 0, center: spare >> 1, right: spare }[fit.align ?? 'left'];
-    this.put(start, y, cells, count, look);
-    if (isCut) this.put(start + count++, y, '…', 1, look);
+    this.put(start, y, cells, count, cellStyle);
+    if (isCut) this.put(start + count++, y, '…', 1, cellStyle);
     return start + count;
   }
 
@@ -79,21 +79,21 @@ export class Canvas {
 
   /** The fast way for pictures: one narrow character of your own, such as `▀` with `{ fg, bg }`. */
   cell(x: number, y: number, character: string, style: Style = 'text'): void {
-    this.put(Math.floor(x), y, character, 1, this.lookOf(style));
+    this.put(Math.floor(x), y, character, 1, this.resolveStyle(style));
   }
 
   fill(character = ' ', style: Style = 'text'): void {
     const row = character.repeat(this.width);
-    for (let y = 0; y < this.height; y++) this.put(0, y, row, this.width, this.lookOf(style));
+    for (let y = 0; y < this.height; y++) this.put(0, y, row, this.width, this.resolveStyle(style));
   }
 
   /** Gives all that is drawn here one style, as for the row under a cursor. */
   restyle(style: Style): void {
-    const look = this.lookOf(style);
+    const cellStyle = this.resolveStyle(style);
     for (let y = 0; y < this.height; y++) {
       const start = (this.top + y) * this.grid.width + this.left;
-      this.grid.fg.fill(inkOf(look), start, start + this.width);
-      this.grid.bg.fill(look.bg ?? NO_COLOR, start, start + this.width);
+      this.grid.fg.fill(packForeground(cellStyle), start, start + this.width);
+      this.grid.bg.fill(cellStyle.bg ?? NO_COLOR, start, start + this.width);
     }
   }
 
@@ -109,18 +109,24 @@ export class Canvas {
     return this.region(1, 1, width - 2, height - 2);
   }
 
-  lookOf(style: Style): Look {
-    return typeof style === 'string' ? this.theme.looks[style] : style;
+  resolveStyle(style: Style): CellStyle {
+    return typeof style === 'string' ? this.theme.styles[style] : style;
   }
 
-  private put(x: number, y: number, cells: ArrayLike<string>, count: number, look: Look): void {
+  private put(
+    x: number,
+    y: number,
+    cells: ArrayLike<string>,
+    count: number,
+    cellStyle: CellStyle,
+  ): void {
     let from = Math.max(0, -x);
     while (cells[from] === '') from++;
     const to = Math.min(count, this.width - x);
     if (!(y >= 0 && y < this.height && from < to)) return;
     const { grid } = this;
     const start = (this.top + Math.floor(y)) * grid.width + this.left + x;
-    const [fg, bg] = [inkOf(look), look.bg ?? NO_COLOR];
+    const [fg, bg] = [packForeground(cellStyle), cellStyle.bg ?? NO_COLOR];
     grid.split(start + from);
     grid.split(start + to);
     for (let i = from; i < to; i++) {

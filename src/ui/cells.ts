@@ -7,10 +7,10 @@ const NARROW =
 /** No screen is this wide, and a tag may hold megabytes. */
 const MOST_CHARACTERS = 2000;
 const MOST_CLUSTER_UNITS = 32;
-const MOST_REMEMBERED = 2000;
+const MOST_CACHED = 2000;
 
 let segmenter: Intl.Segmenter | undefined;
-const remembered = new Map<string, readonly string[]>();
+const cache = new Map<string, readonly string[]>();
 
 export const isNarrow = (text: string): boolean => NARROW.test(text);
 
@@ -24,15 +24,15 @@ export function graphemesOf(text: string): string[] {
 export function cellsOf(whole: string): ArrayLike<string> {
   const text = whole.slice(0, MOST_CHARACTERS);
   if (isNarrow(text)) return text;
-  const known = remembered.get(text);
+  const known = cache.get(text);
   if (known) return known;
   const cells = graphemesOf(printable(text).normalize()).flatMap((grapheme) => {
     const cluster = grapheme.slice(0, MOST_CLUSTER_UNITS);
     const width = stringWidth(cluster);
     return width === 0 ? [] : [cluster, ...Array<string>(width - 1).fill('')];
   });
-  if (remembered.size >= MOST_REMEMBERED) remembered.clear();
-  remembered.set(text, cells);
+  if (cache.size >= MOST_CACHED) cache.clear();
+  cache.set(text, cells);
   return cells;
 }
 

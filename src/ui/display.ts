@@ -24,7 +24,7 @@ export class Display {
   /** What the terminal shows, when that is known, and the grid for the next frame. */
   private shown: Grid | undefined;
   private spare: Grid | undefined;
-  private isTaken = false;
+  private isAcquired = false;
   private isClosed = false;
 
   /** `onStale` is called when the screen must be drawn again. */
@@ -43,8 +43,8 @@ export class Display {
     process.stdin.setEncoding('utf8').on('data', (text: string) => splitter.push(text));
     // A terminal that has gone fails every call, and SIGHUP follows.
     process.stdin.on('error', () => {});
-    this.guard();
-    this.take();
+    this.handleSignals();
+    this.acquire();
   }
 
   get width(): number {
@@ -52,7 +52,7 @@ export class Display {
   }
 
   draw(drawOn: (canvas: Canvas) => void): void {
-    if (!this.isTaken) return;
+    if (!this.isAcquired) return;
     const [width, height] = [this.width, process.stdout.rows || 24];
     const fitting = (grid?: Grid): Grid =>
       grid?.width === width && grid.height === height ? grid : new Grid(width, height);
@@ -81,7 +81,7 @@ export class Display {
     this.release();
   }
 
-  private guard(): void {
+  private handleSignals(): void {
     process.prependListener('exit', () => this.close());
     // Ahead of the listener that prints the error, which must not land on the second screen.
     process.prependListener('uncaughtException', () => this.close());
@@ -93,7 +93,7 @@ export class Display {
       });
     }
     process.on('SIGTSTP', this.onStopSignal);
-    process.on('SIGCONT', () => this.take());
+    process.on('SIGCONT', () => this.acquire());
   }
 
   private readonly onStopSignal = (): void => this.stop(process.pid);
@@ -103,19 +103,19 @@ export class Display {
     this.release();
     process.off('SIGTSTP', this.onStopSignal).kill(pid, 'SIGTSTP');
     process.on('SIGTSTP', this.onStopSignal);
-    this.take();
+    this.acquire();
     // A resize in the meantime was told to the shell alone.
     process.kill(process.pid, 'SIGWINCH');
   }
 
-  private take(): void {
+  private acquire(): void {
     if (this.isClosed) return;
     const { program } = this;
     // After a SIGSTOP, Node believes that the terminal is still raw.
-    if (this.isTaken) process.stdin.setRawMode(false);
+    if (this.isAcquired) process.stdin.setRawMode(false);
     process.stdin.setRawMode(true);
-    for (const mode of MODES.slice(this.isTaken ? 1 : 0)) program.setMode(mode);
-    this.isTaken = true;
+    for (const mode of MODES.slice(this.isAcquired ? 1 : 0)) program.setMode(mode);
+    this.isAcquired = true;
     program.resetMode(WRAPPING);
     program.hideCursor();
     program.flush();
@@ -123,8 +123,8 @@ export class Display {
   }
 
   private release(): void {
-    if (!this.isTaken) return;
-    this.isTaken = false;
+    if (!this.isAcquired) return;
+    this.isAcquired = false;
     const { program } = this;
     program.setMode(WRAPPING);
     program.showCursor();

@@ -1,4 +1,4 @@
-import type { Look } from './theme.js';
+import type { CellStyle } from './theme.js';
 
 /** The terminal's own colour. */
 export const NO_COLOR = 1 << 25;
@@ -12,15 +12,15 @@ export const ATTRIBUTE_BITS = [
   ['inverse', 1 << 30, 7],
 ] as const;
 
-/** A look's foreground and attributes, as a cell holds them. */
-export function inkOf(look: Look): number {
+/** A cellStyle's foreground and attributes, as a cell holds them. */
+export function packForeground(cellStyle: CellStyle): number {
   return (
-    (look.fg ?? NO_COLOR) |
-    (look.bold ? 1 << 26 : 0) |
-    (look.dim ? 1 << 27 : 0) |
-    (look.italic ? 1 << 28 : 0) |
-    (look.underline ? 1 << 29 : 0) |
-    (look.inverse ? 1 << 30 : 0)
+    (cellStyle.fg ?? NO_COLOR) |
+    (cellStyle.bold ? 1 << 26 : 0) |
+    (cellStyle.dim ? 1 << 27 : 0) |
+    (cellStyle.italic ? 1 << 28 : 0) |
+    (cellStyle.underline ? 1 << 29 : 0) |
+    (cellStyle.inverse ? 1 << 30 : 0)
   );
 }
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Input } from './input.js';
 
-const PATIENCE_MS = 250;
+const MOST_WAIT_MS = 250;
 
 /**
  * Hands input over in order. Each waits a moment for the work of the one before, so that keys typed
@@ -36,7 +36,7 @@ export class InputQueue {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.release = resolve;
-        timer = setTimeout(resolve, PATIENCE_MS);
+        timer = setTimeout(resolve, MOST_WAIT_MS);
         void this.handle(waiting[0]).then(resolve);
       });
       clearTimeout(timer);

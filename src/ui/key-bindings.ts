@@ -1,5 +1,5 @@
 import { completeCommand, runCommand } from './command-line.js';
-import { completePath } from './path-prompt.js';
+import { askForInput } from './path-prompt.js';
 import type { Action, Actions, Context } from './view.js';
 
 /** What only the screen as a whole can do. */
@@ -11,13 +11,6 @@ interface Controls {
   suspend(): void;
   detach(): void;
   quit(): void;
-}
-
-/** Asks for a file, folder, playlist or URL. */
-export async function askForInput(context: Context, label: string): Promise<string[] | undefined> {
-  const text = (await context.prompt({ label, complete: completePath }))?.trim();
-  // A terminal puts quotes around a file that is dropped on it.
-  return text ? [text.replace(/^'(.*)'$/, '$1')] : undefined;
 }
 
 function transportActions(context: Context): Actions {

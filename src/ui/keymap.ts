@@ -10,7 +10,7 @@ const MODIFIERS = ['ctrl-', 'alt-', 'shift-'];
 const UNBOUND = 'none';
 
 /** A key as the terminal's input names it, or nothing when there is no such key. */
-function normalKey(written: string): string | undefined {
+function normalizeKey(written: string): string | undefined {
   const [, start, rest] = /^((?:(?:ctrl|alt|shift)[-+])*)(.*)$/is.exec(written) ?? [];
   const held = MODIFIERS.filter((name) => start.toLowerCase().includes(name.slice(0, -1)));
   if (rest === ' ') return `${held.join('')}space`;
@@ -58,7 +58,7 @@ export class Keymap {
       const keys = new Map<string, string>();
       this.chosen.set(view, keys);
       for (const [written, target] of Object.entries(table)) {
-        const key = normalKey(written);
+        const key = normalizeKey(written);
         const problem = key ? this.problemWith(target, tables) : `"${written}" is no key`;
         if (problem) config.complain([...path, written], problem);
         else keys.set(key as string, target);

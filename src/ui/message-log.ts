@@ -1,11 +1,11 @@
-import type { JournalLine, Level } from './view.js';
+import type { Level, LogEntry } from './view.js';
 
 const MOST_LINES = 2000;
 const SHOWN_MS = { info: 3000, warn: 8000, error: 8000 };
 
 /** The log, and the one message that is on the bottom line for a while. */
-export class Journal {
-  readonly lines: JournalLine[] = [];
+export class MessageLog {
+  readonly lines: LogEntry[] = [];
   message: { text: string; level: Level } | undefined;
   /** Warnings and errors since the log was last looked at. */
   unseen = 0;

@@ -31,7 +31,7 @@ function colorCode(color: number, base: number, colors: ColorCount): string {
   return `;${base + (basic < 8 ? basic : 52 + basic)}`;
 }
 
-function lookCode(fg: number, bg: number, colors: ColorCount): string {
+function sgrSequence(fg: number, bg: number, colors: ColorCount): string {
   let code = '\x1b[0';
   for (const [, bit, number] of ATTRIBUTE_BITS) if (fg & bit) code += `;${number}`;
   return `${code}${colorCode(fg & COLOR_MASK, 30, colors)}${colorCode(bg, 40, colors)}m`;
@@ -45,23 +45,24 @@ function lookCode(fg: number, bg: number, colors: ColorCount): string {
 export function paint(shown: Grid, next: Grid, colors: ColorCount): string {
   const { width, height, characters, fg, bg } = next;
   let text = '';
-  let [ink, paper] = [-1, -1];
+  let [currentFg, currentBg] = [-1, -1];
   for (let y = 0; y < height; y++) {
     let cursor = -1;
-    let isSpoilt = false;
+    let mustRewriteRow = false;
     for (let x = 0, i = y * width; x < width; x++, i++) {
       const character = characters[i];
       const old = shown.characters[i];
-      if (!isSpoilt && character === old && fg[i] === shown.fg[i] && bg[i] === shown.bg[i])
+      if (!mustRewriteRow && character === old && fg[i] === shown.fg[i] && bg[i] === shown.bg[i])
         continue;
       if (character === '') continue;
-      const place = cursor === x ? '' : `\x1b[${y + 1};${x + 1}H`;
-      const look = fg[i] === ink && bg[i] === paper ? '' : lookCode(fg[i], bg[i], colors);
-      ink = fg[i];
-      paper = bg[i];
+      const move = cursor === x ? '' : `\x1b[${y + 1};${x + 1}H`;
+      const sgr =
+        fg[i] === currentFg && bg[i] === currentBg ? '' : sgrSequence(fg[i], bg[i], colors);
+      currentFg = fg[i];
+      currentBg = bg[i];
       const isPlain = isNarrow(character);
-      isSpoilt ||= !isPlain || !isNarrow(old);
-      text += place + look + (characters[i + 1] === '' ? `  \x1b[${x + 1}G` : '') + character;
+      mustRewriteRow ||= !isPlain || !isNarrow(old);
+      text += move + sgr + (characters[i + 1] === '' ? `  \x1b[${x + 1}G` : '') + character;
       cursor = isPlain ? x + 1 : -1;
     }
   }

@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expandHome } from '../system/folders.js';
+import type { Context } from './view.js';
 
 /** The paths that start with `text`, for a prompt. A folder's ends in a slash. */
 export async function completePath(text: string): Promise<string[]> {
@@ -18,4 +19,11 @@ export async function completePath(text: string): Promise<string[]> {
       return typed + entry.name + (target.isDirectory() ? '/' : '');
     });
   return (await Promise.all(paths)).sort();
+}
+
+/** Asks for a file, folder, playlist or URL. */
+export async function askForInput(context: Context, label: string): Promise<string[] | undefined> {
+  const text = (await context.prompt({ label, complete: completePath }))?.trim();
+  // A terminal puts quotes around a file that is dropped on it.
+  return text ? [text.replace(/^'(.*)'$/, '$1')] : undefined;
 }

@@ -1,3 +1,4 @@
+import { BehaviorSubject, type Observable, Subject, switchMap } from 'rxjs';
 import type { Client } from '../remote/client.js';
 import type { Method, Params } from '../remote/commands.js';
 import type { Result } from '../remote/handlers.js';
@@ -9,62 +10,58 @@ import type { Level } from './view.js';
 
 const MOST_RESTARTS = 3;
 const RESTART_WINDOW_MS = 60_000;
-/** Positions come ten times a second. A longer silence is a stall, in which nothing is heard. */
-const MOST_GUESSED_SECONDS = 0.2;
+/** The player sends its position ten times a second. A longer gap means that playback has stalled. */
+const MOST_EXTRAPOLATED_SECONDS = 0.2;
 
-interface Follower {
-  start(client: Client): () => void;
-  stop(): void;
-}
-
-/** The screen's line to the engine. It outlives the engine, and starts another when that dies. */
-export class Link {
-  private client: Client;
+/** The screen's connection to the player. If the player dies, it starts another and reconnects. */
+export class PlayerConnection {
+  /** Emits after each change of `status`, and says whether only the position changed. */
+  readonly changes$: Observable<'status' | 'position'>;
+  private readonly client$: BehaviorSubject<Client>;
   private latest: Status;
   private latestAtMs = performance.now();
-  private readonly followers = new Set<Follower>();
   private isLeaving = false;
   private endsPlayer = false;
   private hasEnded = false;
 
   constructor(client: Client, status: Status) {
-    this.client = client;
+    this.client$ = new BehaviorSubject(client);
     this.latest = status;
+    const changes$ = new Subject<'status' | 'position'>();
+    const update = (next: Status, change: 'status' | 'position'): void => {
+      [this.latest, this.latestAtMs] = [next, performance.now()];
+      changes$.next(change);
+    };
+    this.changes$ = changes$;
+    this.observe('status').subscribe((next) => update(next, 'status'));
+    this.observe('position').subscribe((position) =>
+      update({ ...this.latest, position }, 'position'),
+    );
   }
 
+  /** The latest status, with the position extrapolated to this moment. */
   get status(): Status {
     const { latest } = this;
     if (latest.state !== 'playing' || !latest.track) return latest;
-    const passed = Math.min(MOST_GUESSED_SECONDS, (performance.now() - this.latestAtMs) / 1000);
+    const passed = Math.min(
+      MOST_EXTRAPOLATED_SECONDS,
+      (performance.now() - this.latestAtMs) / 1000,
+    );
     return { ...latest, position: latest.position + passed };
   }
 
-  /** Keeps `status` current. */
-  watch(onStatus: () => void, onPosition: () => void): void {
-    const take = (status: Status, tell: () => void): void => {
-      [this.latest, this.latestAtMs] = [status, performance.now()];
-      tell();
-    };
-    this.follow('status', (status) => take(status, onStatus));
-    this.follow('position', (position) => take({ ...this.latest, position }, onPosition));
+  private get client(): Client {
+    return this.client$.value;
   }
 
   readonly call = <M extends Method>(method: M, params?: Params<M>): Promise<Result<M>> =>
     this.client.call(method, { cwd: workingFolder(), ...params } as Params<M>);
 
-  readonly follow = <S extends Stream>(
-    stream: S,
-    listener: (value: Streams[S]) => void,
-  ): (() => void) => {
-    const start = (client: Client): (() => void) => client.follow(stream, listener);
-    const follower = { start, stop: start(this.client) };
-    this.followers.add(follower);
-    return () => {
-      if (this.followers.delete(follower)) follower.stop();
-    };
-  };
+  /** One of the player's streams, which continues across restarts of the player. */
+  readonly observe = <S extends Stream>(stream: S): Observable<Streams[S]> =>
+    this.client$.pipe(switchMap((client) => client.observe(stream)));
 
-  /** Resolves when the player has quit or been left. Rejects when it cannot be kept running. */
+  /** Restarts the player each time it dies. Resolves after a quit or a detach, and rejects if it keeps dying. */
   async keepAlive(say: (text: string, level: Level) => void): Promise<void> {
     let deaths: number[] = [];
     while ((await this.client.ended) === 'lost' && !this.isLeaving) {
@@ -76,11 +73,11 @@ export class Link {
         );
       }
       say('the player died; starting it again', 'warn');
-      this.client = await launch(['--recover']).catch((error) => {
+      const client = await launch(['--recover']).catch((error) => {
         throw new Error(`the player died, and did not start again: ${causeOf(error)}`);
       });
+      this.client$.next(client);
       if (this.isLeaving) this.leave(this.endsPlayer);
-      else for (const follower of this.followers) follower.stop = follower.start(this.client);
       say('the player died, and was started again', 'warn');
     }
     this.hasEnded = true;
@@ -92,17 +89,17 @@ export class Link {
     else this.client.close();
   }
 
-  /** For when there is no time to ask. Nothing is saved. */
+  /** Kills the player, which saves nothing. For use while this process exits and cannot wait. */
   kill(): void {
     try {
       if (!this.hasEnded) process.kill(this.latest.pid, 'SIGKILL');
     } catch {
-      // It has died by itself.
+      // The player has already exited.
     }
   }
 }
 
-/** Nothing, when the folder has been removed. */
+/** Returns undefined if the working folder has been removed. */
 function workingFolder(): string | undefined {
   try {
     return process.cwd();

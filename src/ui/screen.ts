@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { distinctUntilChanged, filter, map } from 'rxjs';
 import { withoutPassword } from '../net/address.js';
 import type { Status } from '../session/status.js';
 import type { Config } from '../system/config.js';
@@ -7,27 +8,19 @@ import type { Canvas } from './canvas.js';
 import { runCommand } from './command-line.js';
 import { Display } from './display.js';
 import { drawFrame } from './frame/frame.js';
-import { contains, Hotspots } from './frame/mouse-targets.js';
+import { contains, MouseTargets } from './frame/mouse-targets.js';
 import type { Input } from './input.js';
 import { InputQueue } from './input-queue.js';
 import { globalActions } from './key-bindings.js';
 import { type Binding, Keymap, keyLabel } from './keymap.js';
-import { Journal } from './message-log.js';
+import { MessageLog } from './message-log.js';
 import { Help } from './overlays/help.js';
 import type { Overlay } from './overlays/overlay.js';
 import { Picker } from './overlays/picker.js';
 import { Prompt } from './overlays/prompt.js';
-import type { Link } from './player-connection.js';
+import type { PlayerConnection } from './player-connection.js';
 import { colorCount, themeOf } from './theme.js';
-import type {
-  Context,
-  JournalLine,
-  Level,
-  Mouse,
-  PickRequest,
-  PromptRequest,
-  View,
-} from './view.js';
+import type { Context, Level, LogEntry, Mouse, PickRequest, PromptRequest, View } from './view.js';
 import { VIEWS } from './views.js';
 
 const LEAST_FRAME_MS = 16;
@@ -43,14 +36,14 @@ interface ScreenOptions {
 export class Screen implements Context {
   readonly config: Config;
   readonly call: Context['call'];
-  readonly follow: Context['follow'];
-  private readonly link: Link;
+  readonly observe: Context['observe'];
+  private readonly connection: PlayerConnection;
   private readonly display: Display;
   private readonly keymap: Keymap;
   private readonly views = new Map<string, View>();
   private readonly overlays: Overlay[] = [];
-  private readonly spots = new Hotspots();
-  private readonly journal = new Journal(() => this.redraw());
+  private readonly targets = new MouseTargets();
+  private readonly messages = new MessageLog(() => this.redraw());
   private readonly inputs = new InputQueue((input) => this.attempt(() => this.take(input)));
   private shown = Object.keys(VIEWS)[0];
   private body: Canvas | undefined;
@@ -59,11 +52,15 @@ export class Screen implements Context {
   private isFrameDue = false;
   private drawnAtMs = 0;
 
-  constructor(link: Link, config: Config, { isAttached, quit, detach }: ScreenOptions) {
-    this.link = link;
+  constructor(
+    connection: PlayerConnection,
+    config: Config,
+    { isAttached, quit, detach }: ScreenOptions,
+  ) {
+    this.connection = connection;
     this.config = config;
-    this.call = link.call;
-    this.follow = link.follow;
+    this.call = connection.call;
+    this.observe = connection.observe;
     const theme = themeOf(colorCount(process.env), config);
     const viewNames = Object.keys(VIEWS);
     const globals = globalActions(this, {
@@ -86,11 +83,11 @@ export class Screen implements Context {
   }
 
   get status(): Status {
-    return this.link.status;
+    return this.connection.status;
   }
 
-  get log(): readonly JournalLine[] {
-    return this.journal.lines;
+  get log(): readonly LogEntry[] {
+    return this.messages.lines;
   }
 
   readonly redraw = (): void => {
@@ -102,8 +99,8 @@ export class Screen implements Context {
   };
 
   readonly say = (text: string, level: Level = 'info'): void => {
-    if (level !== 'info') this.journal.record('', text, level);
-    this.journal.show(text, level);
+    if (level !== 'info') this.messages.record('', text, level);
+    this.messages.show(text, level);
   };
 
   readonly attempt = async (work: () => unknown): Promise<void> => {
@@ -148,28 +145,33 @@ export class Screen implements Context {
   }
 
   private listen(isAttached: boolean): void {
-    const { link, journal } = this;
-    let drawnStep = '';
-    link.watch(this.redraw, () => {
-      const { position, duration } = link.status;
+    const { connection, messages } = this;
+    const { changes$ } = connection;
+    changes$.pipe(filter((change) => change === 'status')).subscribe(this.redraw);
+    // A new position needs a frame only if it changes the time shown or moves the progress bar.
+    const shownPosition = (): string => {
+      const { position, duration } = connection.status;
       const cell = duration && Math.floor((position / duration) * this.display.width);
-      const step = `${Math.floor(position)} ${cell}`;
-      if (step !== drawnStep) this.redraw();
-      drawnStep = step;
-    });
-    let isNews = !isAttached;
-    const note = (source: string, text: string, level: Level, name = source): void => {
-      journal.record(source, text, level);
-      if (isNews && level !== 'info') journal.show(`${name}: ${text}`, level);
+      return `${Math.floor(position)} ${cell}`;
     };
-    link.follow('log', ({ source, text, level }) => level !== 'trace' && note(source, text, level));
-    link.follow('faults', ({ subject, message }) => {
+    changes$.pipe(map(shownPosition), distinctUntilChanged()).subscribe(this.redraw);
+
+    // The log and the faults start with earlier entries, which go to the log view only.
+    let showsWarnings = !isAttached;
+    const note = (source: string, text: string, level: Level, name = source): void => {
+      messages.record(source, text, level);
+      if (showsWarnings && level !== 'info') messages.show(`${name}: ${text}`, level);
+    };
+    connection.observe('log').subscribe(({ source, text, level }) => {
+      if (level !== 'trace') note(source, text, level);
+    });
+    connection.observe('faults').subscribe(({ subject, message }) => {
       const source = withoutPassword(subject);
       note(source, message, 'error', basename(source));
     });
     void this.attempt(async () => {
-      await link.call('status');
-      isNews = true;
+      await connection.call('status');
+      showsWarnings = true;
     });
   }
 
@@ -190,7 +192,7 @@ export class Screen implements Context {
     if ('paste' in input) return overlay?.paste?.(input.paste);
     if ('mouse' in input) return overlay ? overlay.mouse?.(input.mouse) : this.point(input.mouse);
     const { key } = input;
-    this.journal.dismiss();
+    this.messages.dismiss();
     const binding = this.bindings().find(({ keys }) => keys.includes(key));
     if (overlay && !(key === 'ctrl-z' && binding?.name === 'suspend')) return overlay.key(key);
     return binding?.action.run();
@@ -202,7 +204,7 @@ export class Screen implements Context {
       this.pressed =
         body && contains(body, event.x, event.y)
           ? ({ kind, x, y }) => view.mouse?.({ kind, x: x - body.left, y: y - body.top })
-          : this.spots.at(event);
+          : this.targets.at(event);
     }
     return this.pressed?.(event);
   }
@@ -210,11 +212,11 @@ export class Screen implements Context {
   private readonly draw = (): void => {
     this.isFrameDue = false;
     this.drawnAtMs = performance.now();
-    const { views, shown, journal, spots } = this;
-    if (shown === 'log') journal.unseen = 0;
+    const { views, shown, messages, targets } = this;
+    if (shown === 'log') messages.unseen = 0;
     this.display.draw((screen) => {
-      const scene = { context: this, views, shown, journal, spots, bindings: this.bindings() };
-      const { body, bottom } = drawFrame(screen, scene);
+      const frame = { context: this, views, shown, messages, targets, bindings: this.bindings() };
+      const { body, bottom } = drawFrame(screen, frame);
       this.body = body;
       if (body.height > 0) this.view.draw(body);
       this.overlays.at(-1)?.draw(screen, bottom);

@@ -3,7 +3,7 @@ import type { Config } from '../system/config.js';
 /** A colour is 0xRRGGBB, or `PALETTE` plus an index into the terminal's 256. */
 export const PALETTE = 1 << 24;
 
-export interface Look {
+export interface CellStyle {
   readonly fg?: number;
   readonly bg?: number;
   readonly bold?: boolean;
@@ -35,12 +35,12 @@ const STYLES = {
 } as const;
 
 export type StyleName = keyof typeof STYLES;
-export type Style = StyleName | Look;
+export type Style = StyleName | CellStyle;
 export type ColorCount = 0 | 16 | 256 | 16_777_216;
 
 export interface Theme {
   readonly colors: ColorCount;
-  readonly looks: Readonly<Record<StyleName, Look>>;
+  readonly styles: Readonly<Record<StyleName, CellStyle>>;
 }
 
 const HUES = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'];
@@ -56,15 +56,15 @@ function parseColor(word: string): number | undefined {
 }
 
 /** Reads `[ATTRIBUTE...] [COLOUR] [on COLOUR]`. */
-function parseLook(text: string): Look {
+function parseStyle(text: string): CellStyle {
   const words = text.toLowerCase().match(/\S+/g) ?? [];
-  const look: Record<string, unknown> = {};
+  const cellStyle: Record<string, unknown> = {};
   for (let word = words.shift(); word; word = words.shift()) {
-    if (ATTRIBUTES.includes(word)) look[word] = true;
-    else if (word === 'on') look.bg = parseColor(words.shift() ?? '');
-    else look.fg = parseColor(word);
+    if (ATTRIBUTES.includes(word)) cellStyle[word] = true;
+    else if (word === 'on') cellStyle.bg = parseColor(words.shift() ?? '');
+    else cellStyle.fg = parseColor(word);
   }
-  return look;
+  return cellStyle;
 }
 
 export function colorCount({ NO_COLOR, COLORTERM = '', TERM = '' }: NodeJS.ProcessEnv): ColorCount {
@@ -76,18 +76,18 @@ export function colorCount({ NO_COLOR, COLORTERM = '', TERM = '' }: NodeJS.Proce
 /** The user's colours over the built-in ones. Mistakes go to the config's problems. */
 export function themeOf(colors: ColorCount, config?: Config): Theme {
   const column = colors >= 256 ? 0 : colors === 16 ? 1 : 2;
-  const looks = Object.fromEntries(
-    Object.entries(STYLES).map(([name, forms]) => [name, parseLook(forms[column])]),
-  ) as Record<StyleName, Look>;
+  const styles = Object.fromEntries(
+    Object.entries(STYLES).map(([name, forms]) => [name, parseStyle(forms[column])]),
+  ) as Record<StyleName, CellStyle>;
   for (const [name, text] of Object.entries(config?.colors ?? {})) {
     try {
       if (!Object.hasOwn(STYLES, name))
         throw new Error(`there is no style "${name}"; there are ${Object.keys(STYLES).join(', ')}`);
-      const look = parseLook(text);
-      if (colors > 0) looks[name as StyleName] = look;
+      const cellStyle = parseStyle(text);
+      if (colors > 0) styles[name as StyleName] = cellStyle;
     } catch (error) {
       config?.complain(['colors', name], (error as Error).message);
     }
   }
-  return { colors, looks };
+  return { colors, styles };
 }

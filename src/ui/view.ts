@@ -1,5 +1,4 @@
 import type { Client } from '../remote/client.js';
-import type { Stream, Streams } from '../remote/streams.js';
 import type { Status } from '../session/status.js';
 import type { Config } from '../system/config.js';
 import type { Canvas } from './canvas.js';
@@ -66,7 +65,7 @@ export interface PickRequest<T> {
 
 export type Level = 'info' | 'warn' | 'error';
 
-export interface JournalLine {
+export interface LogEntry {
   readonly time: Date;
   /** The file or plugin that it is about; empty for the screen's own. */
   readonly source: string;
@@ -80,11 +79,11 @@ export interface Context {
   readonly status: Status;
   readonly config: Config;
   /** The player's log and faults, and the screen's own warnings, oldest first. */
-  readonly log: readonly JournalLine[];
+  readonly log: readonly LogEntry[];
   /** Adds this process's `cwd`. */
   readonly call: Client['call'];
-  /** Lasts until the function returned is called, across restarts of the engine. It redraws nothing. */
-  follow<S extends Stream>(stream: S, listener: (value: Streams[S]) => void): () => void;
+  /** One of the player's streams. It survives restarts of the player, and does not redraw. */
+  readonly observe: Client['observe'];
   /** Asks for a frame; many calls make one. A new status, key or mouse event does so by itself. */
   redraw(): void;
   say(text: string, level?: Level): void;
@@ -99,4 +98,4 @@ export interface Context {
   keyFor(action: string): string;
 }
 
-export type ViewMaker = (context: Context) => View;
+export type ViewFactory = (context: Context) => View;

@@ -1,4 +1,4 @@
-import type { ViewMaker } from './view.js';
+import type { ViewFactory } from './view.js';
 import { browserView } from './views/browser.js';
 import { chainView } from './views/chain.js';
 import { libraryView } from './views/library.js';
@@ -7,7 +7,7 @@ import { nowPlayingView } from './views/now-playing.js';
 import { queueView } from './views/queue.js';
 
 /** The tabs, in order. A name is also the view's table under `[keys]` in the config file. */
-export const VIEWS: Readonly<Record<string, ViewMaker>> = {
+export const VIEWS: Readonly<Record<string, ViewFactory>> = {
   queue: queueView,
   library: libraryView,
   browser: browserView,

@@ -1,15 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toValue } from '../../src/plugin-runtime/param-values.js';
+import { positionOf } from '../../src/system/scale.js';
 import { typedNumber } from '../../src/ui/views/chain/controls.js';
-import { nudged, shareOf, valueAt } from '../../src/ui/views/chain/scale.js';
+import { nextValue, valueAt } from '../../src/ui/views/chain/scale.js';
 
 const AUDIBLE = { min: 20, max: 20_000, scale: 'log' };
 
 test('a logarithmic slider gives each decade a third of 20 Hz to 20 kHz', () => {
-  expect(shareOf(AUDIBLE, 200)).toBeCloseTo(1 / 3);
+  expect(positionOf(AUDIBLE, 200)).toBeCloseTo(1 / 3);
   expect(valueAt(AUDIBLE, 2 / 3)).toBe(2000);
-  expect(['fine', 'normal', 'coarse'].map((by) => nudged(AUDIBLE, 1000, 1, by))).toEqual([
+  expect(['fine', 'normal', 'coarse'].map((by) => nextValue(AUDIBLE, 1000, 1, by))).toEqual([
     1020, 1120, 2000,
   ]);
 });
@@ -28,14 +29,14 @@ test('keys and the mouse give only values that the parameter takes, and keys rea
       step: steps ? span / steps : undefined,
       scale: isLog && min > 0 ? 'log' : 'linear',
     }));
-  const stride = fc.constantFrom('fine', 'normal', 'coarse');
+  const stepSize = fc.constantFrom('fine', 'normal', 'coarse');
   const share = fc.double({ min: -1, max: 2, noNaN: true });
-  const property = fc.property(range, share, stride, (param, start, by) => {
+  const property = fc.property(range, share, stepSize, (param, start, by) => {
     for (const direction of [1, -1]) {
       let [value, before] = [valueAt(param, start), undefined];
       while (value !== before) {
         if (toValue(param, value) === undefined) expect.fail(`${value} is not allowed`);
-        [value, before] = [nudged(param, value, direction, by), value];
+        [value, before] = [nextValue(param, value, direction, by), value];
         if (direction * (value - before) < 0) expect.fail(`${before} went back to ${value}`);
       }
       const end = direction > 0 ? param.max : param.min;

@@ -1,35 +1,35 @@
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import { widthOf } from '../cells.js';
 import { type Binding, keyLabel } from '../keymap.js';
-import type { Journal } from '../message-log.js';
+import type { MessageLog } from '../message-log.js';
 import type { Context, View } from '../view.js';
-import { type Hotspots, onClick } from './mouse-targets.js';
+import { type MouseTargets, onClick } from './mouse-targets.js';
 import { drawSignalPath } from './signal-path.js';
 import { drawProgress, drawTrack } from './transport.js';
 
 /** The rows of the frame, in the order in which a growing terminal gets them. */
-const NEEDS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
+const LEAST_HEIGHTS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
 
-interface Scene {
+interface FrameState {
   context: Context;
   views: ReadonlyMap<string, View>;
   shown: string;
   bindings: readonly Binding[];
-  journal: Journal;
-  spots: Hotspots;
+  messages: MessageLog;
+  targets: MouseTargets;
 }
 
 function drawTabs(
   row: Canvas,
   rule: Canvas,
-  { views, shown, journal, context, spots }: Scene,
+  { views, shown, messages, context, targets }: FrameState,
 ): void {
   const tabs = [...views].map(([name, { title }], index) => {
     const isShown = name === shown;
     const spans: Span[] = [
       [`${index + 1} `, isShown ? 'accent' : 'muted'],
       [title[0].toUpperCase() + title.slice(1), isShown ? 'heading' : 'text'],
-      [name === 'log' && journal.unseen > 0 ? ` ${journal.unseen}!` : '', 'warn'],
+      [name === 'log' && messages.unseen > 0 ? ` ${messages.unseen}!` : '', 'warn'],
     ];
     return { name, isShown, spans };
   });
@@ -41,7 +41,7 @@ function drawTabs(
   for (const { name, isShown, spans } of tabs) {
     const end = row.spans(x, 0, gap || isShown ? spans : spans.slice(0, 1));
     if (isShown) rule.region(x, 0, end - x).fill('━', 'accent');
-    spots.add(
+    targets.add(
       row,
       x - 1,
       end + 1,
@@ -53,14 +53,14 @@ function drawTabs(
 }
 
 /** The global hints keep the right end, and the view's take what room is left. */
-function drawHints(row: Canvas, { bindings, context, spots }: Scene): void {
+function drawHints(row: Canvas, { bindings, context, targets }: FrameState): void {
   const hinted = bindings.filter(({ action, keys }) => action.hint && keys.length > 0);
   const draw = (x: number, { keys, action }: Binding): void => {
     const end = row.spans(x, 0, [
       [keyLabel(keys[0]), 'accent'],
       [` ${action.hint}`, 'muted'],
     ]);
-    spots.add(
+    targets.add(
       row,
       x,
       end,
@@ -83,26 +83,26 @@ function drawHints(row: Canvas, { bindings, context, spots }: Scene): void {
 }
 
 /** Draws all that is always there. Returns the canvas left for the view, and the last line. */
-export function drawFrame(screen: Canvas, scene: Scene): { body: Canvas; bottom: Canvas } {
-  const { context, spots, journal } = scene;
+export function drawFrame(screen: Canvas, frame: FrameState): { body: Canvas; bottom: Canvas } {
+  const { context, targets, messages } = frame;
   const { status } = context;
   let [top, end] = [0, screen.height];
-  const take = (name: keyof typeof NEEDS, fromTop = false): Canvas =>
-    screen.height < NEEDS[name]
+  const take = (name: keyof typeof LEAST_HEIGHTS, fromTop = false): Canvas =>
+    screen.height < LEAST_HEIGHTS[name]
       ? screen.region(0, 0, 0, 0)
       : screen.region(0, fromTop ? top++ : --end, screen.width, 1);
   const inset = (row: Canvas): Canvas => (row.width < 12 ? row : row.region(1, 0, row.width - 2));
-  spots.clear();
-  drawTabs(take('tabs', true), take('rule', true), scene);
+  targets.clear();
+  drawTabs(take('tabs', true), take('rule', true), frame);
   const last = inset(take('bottom'));
-  const { message } = journal;
-  if (!message) drawHints(last, scene);
+  const { message } = messages;
+  if (!message) drawHints(last, frame);
   else last.text(0, 0, message.text, message.level === 'info' ? 'text' : message.level);
-  drawProgress(inset(take('progress')), status, context, spots);
-  drawTrack(inset(take('track')), status, context, spots);
+  drawProgress(inset(take('progress')), status, context, targets);
+  drawTrack(inset(take('track')), status, context, targets);
   const path = take('path');
   drawSignalPath(path, status);
-  spots.add(
+  targets.add(
     path,
     0,
     path.width,

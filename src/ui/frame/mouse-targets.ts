@@ -1,7 +1,7 @@
 import type { Canvas } from '../canvas.js';
 import type { Mouse } from '../view.js';
 
-/** `share` is how far along the spot the pointer is, from 0 in its first cell to 1 in its last. */
+/** `share` is how far along the target the pointer is, from 0 in its first cell to 1 in its last. */
 type Handler = (kind: Mouse['kind'], share: number) => unknown;
 
 export const onClick =
@@ -10,25 +10,25 @@ export const onClick =
     kind === 'click' || kind === 'double' ? run() : undefined;
 
 /** The parts of the frame that answer to the mouse, as they were last drawn. */
-export class Hotspots {
-  private spots: { area: Canvas; handler: Handler }[] = [];
+export class MouseTargets {
+  private targets: { area: Canvas; handler: Handler }[] = [];
 
   clear(): void {
-    this.spots = [];
+    this.targets = [];
   }
 
   /** The cells of a row from `from` up to `to`. */
   add(row: Canvas, from: number, to: number, handler: Handler): void {
-    this.spots.push({ area: row.region(from, 0, to - from), handler });
+    this.targets.push({ area: row.region(from, 0, to - from), handler });
   }
 
   /** What takes events at a place. It goes on taking them while a drag leaves that place. */
   at({ x, y }: Mouse): ((event: Mouse) => unknown) | undefined {
-    const spot = this.spots.find(({ area }) => contains(area, x, y));
-    if (!spot) return undefined;
-    const { left, width } = spot.area;
+    const target = this.targets.find(({ area }) => contains(area, x, y));
+    if (!target) return undefined;
+    const { left, width } = target.area;
     return (event) =>
-      spot.handler(event.kind, Math.max(0, Math.min(1, (event.x - left) / (width - 1) || 0)));
+      target.handler(event.kind, Math.max(0, Math.min(1, (event.x - left) / (width - 1) || 0)));
   }
 }
 

@@ -3,14 +3,19 @@ import type { Status } from '../../session/status.js';
 import { formatTime } from '../../system/time.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Context } from '../view.js';
-import { type Hotspots, onClick } from './mouse-targets.js';
+import { type MouseTargets, onClick } from './mouse-targets.js';
 
 const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
 const VOLUME_BAR_WIDTH = 10;
 const LEAST_BAR_WIDTH = 16;
 
 /** The state, the track's names, and its place in the queue. */
-export function drawTrack(row: Canvas, status: Status, { call }: Context, spots: Hotspots): void {
+export function drawTrack(
+  row: Canvas,
+  status: Status,
+  { call }: Context,
+  targets: MouseTargets,
+): void {
   const { state, track, index, queueLength } = status;
   const place = index === null ? '' : `${index + 1}/${queueLength}`;
   const note: Span[] = [
@@ -28,7 +33,7 @@ export function drawTrack(row: Canvas, status: Status, { call }: Context, spots:
   row.text(0, 0, SIGNS[state], state === 'stopped' ? 'muted' : 'playing');
   row.spans(2, 0, names, { width: row.width - 2 - noteWidth });
   row.spans(row.width - noteWidth, 0, note, { align: 'right' });
-  spots.add(
+  targets.add(
     row,
     0,
     2,
@@ -37,7 +42,12 @@ export function drawTrack(row: Canvas, status: Status, { call }: Context, spots:
 }
 
 /** Draws the volume at the right end, and returns the x at which it starts. */
-function drawVolume(row: Canvas, { volume }: Status, { call }: Context, spots: Hotspots): number {
+function drawVolume(
+  row: Canvas,
+  { volume }: Status,
+  { call }: Context,
+  targets: MouseTargets,
+): number {
   const width = row.width >= 120 ? VOLUME_BAR_WIDTH : 0;
   const lit = Math.ceil((volume / 100) * width);
   const spans: Span[] = [
@@ -48,7 +58,7 @@ function drawVolume(row: Canvas, { volume }: Status, { call }: Context, spots: H
   ];
   const x = row.width - spansWidth(spans);
   row.spans(x, 0, spans);
-  spots.add(row, x, row.width, (kind) =>
+  targets.add(row, x, row.width, (kind) =>
     kind === 'wheel-up' || kind === 'wheel-down'
       ? call('volume', { percent: kind === 'wheel-up' ? 5 : -5, relative: true })
       : undefined,
@@ -57,12 +67,12 @@ function drawVolume(row: Canvas, { volume }: Status, { call }: Context, spots: H
 }
 
 /** Shuffle and repeat are there even when off, if there is room, so that they can be clicked. */
-function drawModes(row: Canvas, status: Status, { call }: Context, spots: Hotspots): number {
+function drawModes(row: Canvas, status: Status, { call }: Context, targets: MouseTargets): number {
   const { shuffle, repeat, replayGain, crossfade } = status;
-  const isRoomy = row.width >= 60;
+  const isWide = row.width >= 60;
   const modes: [isShown: boolean, isOn: boolean, text: string, run: () => unknown][] = [
-    [isRoomy, repeat !== 'off', `repeat ${repeat}`, () => call('repeat')],
-    [isRoomy, shuffle, shuffle ? 'shuffle on' : 'in order', () => call('shuffle')],
+    [isWide, repeat !== 'off', `repeat ${repeat}`, () => call('repeat')],
+    [isWide, shuffle, shuffle ? 'shuffle on' : 'in order', () => call('shuffle')],
     [false, replayGain !== 'off', `RG ${replayGain}`, () => call('replaygain')],
     [false, crossfade > 0, `fade ${crossfade}s`, () => {}],
   ];
@@ -70,12 +80,12 @@ function drawModes(row: Canvas, status: Status, { call }: Context, spots: Hotspo
   for (const [isShown, isOn, text, run] of modes) {
     if (!(isShown || isOn) || x - text.length - 2 < LEAST_BAR_WIDTH) continue;
     x -= text.length + 2;
-    spots.add(row, x, row.text(x, 0, text, isOn ? 'accent' : 'muted'), onClick(run));
+    targets.add(row, x, row.text(x, 0, text, isOn ? 'accent' : 'muted'), onClick(run));
   }
   return x;
 }
 
-function drawBar(row: Canvas, status: Status, { call }: Context, spots: Hotspots): void {
+function drawBar(row: Canvas, status: Status, { call }: Context, targets: MouseTargets): void {
   const { position, duration, track } = status;
   const total = track?.isLive ? 'live' : duration ? formatTime(duration) : '-:--';
   const heard = formatTime(duration ? Math.min(position, duration) : position);
@@ -88,7 +98,7 @@ function drawBar(row: Canvas, status: Status, { call }: Context, spots: Hotspots
   if (!duration) return;
   const head = Math.round(Math.min(1, position / duration) * (width - 1));
   bar.text(0, 0, `${'━'.repeat(Math.max(0, head))}●`, 'accent');
-  spots.add(bar, 0, width, (kind, share) => {
+  targets.add(bar, 0, width, (kind, share) => {
     if (kind === 'wheel-up' || kind === 'wheel-down')
       return call('seek', { seconds: kind === 'wheel-up' ? 5 : -5, relative: true });
     // A drag to the very end would run on through the tracks that follow.
@@ -97,11 +107,16 @@ function drawBar(row: Canvas, status: Status, { call }: Context, spots: Hotspots
 }
 
 /** The times and their bar, the modes and the volume. */
-export function drawProgress(row: Canvas, status: Status, context: Context, spots: Hotspots): void {
+export function drawProgress(
+  row: Canvas,
+  status: Status,
+  context: Context,
+  targets: MouseTargets,
+): void {
   let end = row.width;
   if (end >= 30) {
-    end = drawVolume(row, status, context, spots);
-    end = drawModes(row.region(0, 0, end), status, context, spots) - 3;
+    end = drawVolume(row, status, context, targets);
+    end = drawModes(row.region(0, 0, end), status, context, targets) - 3;
   }
-  drawBar(row.region(0, 0, end), status, context, spots);
+  drawBar(row.region(0, 0, end), status, context, targets);
 }

@@ -6,10 +6,10 @@ import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import { widthOf } from '../cells.js';
 import { completePath } from '../path-prompt.js';
 import type { Actions, Context, View } from '../view.js';
-import { Place, UP } from './browser/cursor.js';
+import { Cursor, UP } from './browser/cursor.js';
 import { drawItem, Preview } from './browser/preview.js';
 import { enqueue, queueActions } from './library/enqueue.js';
-import { counted, drawNotice, withTilde } from './library/format.js';
+import { drawNotice, formatCount, withTilde } from './library/format.js';
 import { searchActions } from './library/search.js';
 import { libraryOf, setInLibrary } from './library/shared-library.js';
 
@@ -38,36 +38,36 @@ function pathSpans(path: string, width: number): Span[] {
 
 export function browserView(context: Context): View {
   const library = libraryOf(context);
-  const place = new Place(startingFolder());
+  const cursor = new Cursor(startingFolder());
   const preview = new Preview(() => context.redraw());
 
-  const reread = (): Promise<void> => place.open(place.listing.path);
+  const reread = (): Promise<void> => cursor.open(cursor.listing.path);
   function enter(): Promise<void> | undefined {
-    const { item } = place;
-    if (item === UP) return place.up();
-    return item?.kind === 'folder' ? place.open(place.pathOf(item)) : undefined;
+    const { item } = cursor;
+    if (item === UP) return cursor.up();
+    return item?.kind === 'folder' ? cursor.open(cursor.pathOf(item)) : undefined;
   }
-  const open = (): Promise<void> => enter() ?? enqueue(context, 'queue.play', place.pick(true));
+  const open = (): Promise<void> => enter() ?? enqueue(context, 'queue.play', cursor.pick(true));
 
   async function goToTyped(): Promise<void> {
-    const text = withTilde(place.listing.path).replace(/\/?$/, '/');
+    const text = withTilde(cursor.listing.path).replace(/\/?$/, '/');
     const typed = await context.prompt({ label: 'Go to: ', text, complete: completePath });
     if (!typed) return;
-    const path = resolve(place.listing.path, expandHome(typed));
+    const path = resolve(cursor.listing.path, expandHome(typed));
     const isFile = (await stat(path).catch(() => undefined))?.isFile();
-    await (isFile ? place.open(dirname(path), basename(path)) : place.open(path));
+    await (isFile ? cursor.open(dirname(path), basename(path)) : cursor.open(path));
   }
 
   async function goToMusic(): Promise<void> {
     await library.load();
     const { all } = library.folders;
     if (all.length === 0) throw new Error('the library has no folder');
-    await place.open(all[(all.indexOf(place.listing.path) + 1) % all.length]);
+    await cursor.open(all[(all.indexOf(cursor.listing.path) + 1) % all.length]);
   }
 
   async function switchInLibrary(): Promise<void> {
-    const { item, listing } = place;
-    const folder = item?.kind === 'folder' && item !== UP ? place.pathOf(item) : listing.path;
+    const { item, listing } = cursor;
+    const folder = item?.kind === 'folder' && item !== UP ? cursor.pathOf(item) : listing.path;
     await library.load();
     await setInLibrary(context, folder, !library.folders.all.includes(folder));
   }
@@ -79,19 +79,19 @@ export function browserView(context: Context): View {
       keys: ['h', 'backspace'],
       summary: 'go up a folder',
       hint: 'up',
-      run: () => place.up(),
+      run: () => cursor.up(),
     },
-    ...queueActions(context, place),
-    ...searchActions(context, place),
+    ...queueActions(context, cursor),
+    ...searchActions(context, cursor),
     'go-to': { keys: ['c'], summary: 'go to a path', run: goToTyped },
-    home: { keys: ['~'], summary: 'go to your home folder', run: () => place.open(homedir()) },
+    home: { keys: ['~'], summary: 'go to your home folder', run: () => cursor.open(homedir()) },
     music: { keys: ['M'], summary: "go to the library's folders in turn", run: goToMusic },
     hidden: {
       keys: ['.'],
       summary: 'show or hide hidden files',
       run() {
-        place.showsHidden = !place.showsHidden;
-        context.say(`Hidden files are ${place.showsHidden ? 'shown' : 'left out'}`);
+        cursor.showsHidden = !cursor.showsHidden;
+        context.say(`Hidden files are ${cursor.showsHidden ? 'shown' : 'left out'}`);
         return reread();
       },
     },
@@ -101,12 +101,12 @@ export function browserView(context: Context): View {
       run: switchInLibrary,
     },
     reread: { keys: ['u'], summary: 'read the folder again', run: reread },
-    ...place.results.actions,
+    ...cursor.results.actions,
   };
 
   function drawHeader(line: Canvas): void {
-    const { listing, query, rows, pending } = place;
-    const count = counted(query ? rows.length : listing.items.length, 'item');
+    const { listing, query, rows, pending } = cursor;
+    const count = formatCount(query ? rows.length : listing.items.length, 'item');
     const right: Span[] = [pending ? ['Reading…', 'accent'] : [count, 'muted']];
     if (query) right.unshift([`/${query}  `, 'marked']);
     const width = Math.max(line.width >> 1, line.width - spansWidth(right) - 4);
@@ -115,8 +115,8 @@ export function browserView(context: Context): View {
   }
 
   function drawRow(row: Canvas, index: number): void {
-    const item = place.rows[index];
-    const path = place.pathOf(item);
+    const item = cursor.rows[index];
+    const path = cursor.pathOf(item);
     const end = drawItem(row, item, path === context.status.track?.path);
     if (item !== UP && library.folders.all.includes(path)) row.text(end + 2, 0, 'library', 'muted');
   }
@@ -125,22 +125,22 @@ export function browserView(context: Context): View {
     title: 'Browser',
     actions,
     draw(canvas) {
-      const { item, rows, query, listing, pending } = place;
+      const { item, rows, query, listing, pending } = cursor;
       const body = canvas.region(0, canvas.height > 3 ? 1 : 0);
       if (canvas.height > 3) drawHeader(canvas.region(0, 0, canvas.width, 1));
       const width = body.width < PREVIEW_FROM_WIDTH ? body.width : Math.round(body.width * 0.56);
       const list = body.region(0, 0, width);
-      place.results.draw(list, drawRow, { view: canvas });
+      cursor.results.draw(list, drawRow, { view: canvas });
       if (query && rows.length === 0) drawNotice(list, [[`Nothing matches “${query}”`]]);
       else if (listing.items.length === 0 && !pending)
         drawNotice(list.region(0, 1), [['No music or folders']]);
       body.region(width, 0, 1).fill('│', 'border');
       if (item && item !== UP && width < body.width)
-        preview.draw(body.region(width + 1, 0), item, place.pathOf(item), place.showsHidden);
+        preview.draw(body.region(width + 1, 0), item, cursor.pathOf(item), cursor.showsHidden);
     },
     mouse(event) {
-      if (!place.results.mouse(event)) return undefined;
-      if (event.kind === 'right-click') return enqueue(context, 'queue.add', place.pick(false));
+      if (!cursor.results.mouse(event)) return undefined;
+      if (event.kind === 'right-click') return enqueue(context, 'queue.add', cursor.pick(false));
       return event.kind === 'double' ? open() : undefined;
     },
     shown() {

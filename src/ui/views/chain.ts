@@ -1,22 +1,22 @@
 import type { Canvas } from '../canvas.js';
-import type { Actions, Context, Mouse, View, ViewMaker } from '../view.js';
+import type { Actions, Context, Mouse, View, ViewFactory } from '../view.js';
 import { controlActions } from './chain/control-actions.js';
 import { drawControls, rowsWanted } from './chain/control-pane.js';
 import { type Columns, pointedAt } from './chain/control-row.js';
 import { Cursor } from './chain/cursor.js';
 import { filterActions } from './chain/filter-actions.js';
-import { drawFilters, LAMP_CELLS } from './chain/filter-pane.js';
+import { drawFilters, INDICATOR_CELLS } from './chain/filter-pane.js';
 import { panesOf } from './chain/layout.js';
 import { linkActions } from './chain/link-actions.js';
 import { LiveChain } from './chain/live-chain.js';
-import { Curve } from './chain/response-curve.js';
+import { ResponseCurve } from './chain/response-curve.js';
 
 class ChainView implements View {
   readonly title = 'Chain';
   private readonly context: Context;
   private readonly chain: LiveChain;
   private readonly cursor: Cursor;
-  private readonly curve: Curve;
+  private readonly curve: ResponseCurve;
   private unwatch: (() => void) | undefined;
   /** The pane of controls as last drawn; none while it is not shown. */
   private drawn: { x: number; columns: Columns } | undefined;
@@ -26,7 +26,7 @@ class ChainView implements View {
     this.context = context;
     this.chain = new LiveChain(context);
     this.cursor = new Cursor(this.chain);
-    this.curve = new Curve(context);
+    this.curve = new ResponseCurve(context);
   }
 
   get actions(): Actions {
@@ -90,7 +90,7 @@ class ChainView implements View {
     }
     if (!cursor.filterList.mouse(event)) return undefined;
     cursor.leave();
-    if (x < LAMP_CELLS) return this.actions.bypass.run();
+    if (x < INDICATOR_CELLS) return this.actions.bypass.run();
     return kind === 'double' && cursor.enter();
   }
 
@@ -104,4 +104,4 @@ class ChainView implements View {
   }
 }
 
-export const chainView: ViewMaker = (context) => new ChainView(context);
+export const chainView: ViewFactory = (context) => new ChainView(context);

@@ -3,7 +3,7 @@ import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Actions, Context, View } from '../view.js';
 import { Cursor } from './library/cursor.js';
 import { enqueue, queueActions } from './library/enqueue.js';
-import { counted, drawNotice, figure, withTilde } from './library/format.js';
+import { drawNotice, formatCount, formatNumber, withTilde } from './library/format.js';
 import { trackCount } from './library/outline.js';
 import { drawArtist, trackDrawer } from './library/rows.js';
 import { searchActions } from './library/search.js';
@@ -14,10 +14,10 @@ const TWO_PANES_WIDTH = 50;
 const BAR_CELLS = 10;
 
 function progressSpans({ found, toRead, read }: Progress): Span[] {
-  if (!toRead) return [[`Scanning… ${found ? counted(found, 'file') : ''}`.trim(), 'accent']];
+  if (!toRead) return [[`Scanning… ${found ? formatCount(found, 'file') : ''}`.trim(), 'accent']];
   const cells = Math.round((BAR_CELLS * read) / toRead);
   return [
-    [`Reading ${figure(read)} of ${figure(toRead)} `, 'accent'],
+    [`Reading ${formatNumber(read)} of ${formatNumber(toRead)} `, 'accent'],
     ['━'.repeat(cells), 'accent'],
     ['─'.repeat(BAR_CELLS - cells), 'border'],
   ];
@@ -53,9 +53,9 @@ export function libraryView(context: Context): View {
   function drawHeader(line: Canvas): void {
     const [all] = cursor.outline.sections;
     const totals = all && [
-      counted(trackCount(all), 'track'),
-      counted(all.albums, 'album'),
-      counted(cursor.outline.sections.length - 1, 'artist'),
+      formatCount(trackCount(all), 'track'),
+      formatCount(all.albums, 'album'),
+      formatCount(cursor.outline.sections.length - 1, 'artist'),
     ];
     const spans: Span[] = [[totals?.join(' · ') ?? '', 'muted']];
     if (cursor.query) spans.unshift([`/${cursor.query}  `, 'marked']);
@@ -64,7 +64,7 @@ export function libraryView(context: Context): View {
     line.spans(0, 0, progress, { width: line.width - 1, align: 'right' });
   }
 
-  function emptiness(): Span[] {
+  function emptyNotice(): Span[] {
     const folders = library.folders.all.map(withTilde).join(', ');
     if (!library.collection) return [];
     if (library.collection.length > 0) return [[`Nothing matches “${cursor.query}”`]];
@@ -105,7 +105,7 @@ export function libraryView(context: Context): View {
       const body = canvas.region(0, canvas.height > 3 ? 1 : 0);
       if (canvas.height > 3) drawHeader(canvas.region(0, 0, canvas.width, 1));
       if (cursor.outline.rows.length > 0) drawPanes(body, canvas);
-      else drawNotice(body, emptiness());
+      else drawNotice(body, emptyNotice());
     },
     mouse(event) {
       const isOnTracks = event.x >= split;

@@ -1,13 +1,13 @@
 import type { Canvas } from '../canvas.js';
 import { wrap } from '../cells.js';
 import { ScrollList } from '../scroll-list.js';
-import type { Context, JournalLine, View } from '../view.js';
+import type { Context, LogEntry, View } from '../view.js';
 
 const TEXT_COLUMN = 11;
-const MOST_ROWS_A_LINE = 40;
+const MOST_ROWS_PER_ENTRY = 40;
 
 interface Row {
-  line: JournalLine;
+  line: LogEntry;
   text: string;
   isFirst: boolean;
 }
@@ -15,15 +15,15 @@ interface Row {
 /** What the player, its plugins and the screen have had to say. It follows the end until scrolled. */
 export function logView(context: Context): View {
   let rows: Row[] = [];
-  let wrapped = { width: 0, rows: new WeakMap<JournalLine, Row[]>() };
+  let wrapped = { width: 0, rows: new WeakMap<LogEntry, Row[]>() };
   const list = new ScrollList(() => rows.length);
 
-  function rowsOf(line: JournalLine): Row[] {
+  function rowsOf(line: LogEntry): Row[] {
     const whole = line.source ? `${line.source}: ${line.text}` : line.text;
     const made =
       wrapped.rows.get(line) ??
       wrap(whole.trimEnd(), wrapped.width)
-        .slice(0, MOST_ROWS_A_LINE)
+        .slice(0, MOST_ROWS_PER_ENTRY)
         .map((text, index) => ({ line, text, isFirst: index === 0 }));
     wrapped.rows.set(line, made);
     return made;

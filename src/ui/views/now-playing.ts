@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
+import { distinctUntilChanged, EMPTY, Subject, switchMap, tap } from 'rxjs';
 import type { Track } from '../../player/index.js';
 import type { Canvas } from '../canvas.js';
-import type { Actions, Context, Mouse, View, ViewMaker } from '../view.js';
-import { Ballistics } from './now-playing/ballistics.js';
-import { Companions } from './now-playing/cover-and-lyrics.js';
+import type { Actions, Context, Mouse, View, ViewFactory } from '../view.js';
+import { MeterBallistics } from './now-playing/ballistics.js';
+import { CoverAndLyrics } from './now-playing/cover-and-lyrics.js';
 import { panesOf } from './now-playing/layout.js';
 import { drawLevels } from './now-playing/levels.js';
 import { drawSpectrum } from './now-playing/spectrum.js';
@@ -19,10 +20,11 @@ function drawHeading(canvas: Canvas, { title, path, artist, album }: Track): voi
 class NowPlayingView implements View {
   readonly title = 'Playing';
   private readonly context: Context;
-  private readonly companions: Companions;
-  private readonly meters = new Ballistics();
+  private readonly coverAndLyrics: CoverAndLyrics;
+  private readonly meters = new MeterBallistics();
   private hasMeters = true;
-  private following: { stream: string; end(): void } | undefined;
+  /** Names the stream that drives the redraws. The player measures levels only for a subscriber. */
+  private readonly redrawStream$ = new Subject<'meters' | 'position' | undefined>();
   /** The corner of the lyrics, as last drawn. */
   private lyricsAt = { x: 0, y: 0 };
 
@@ -52,12 +54,22 @@ class NowPlayingView implements View {
 
   constructor(context: Context) {
     this.context = context;
-    this.companions = new Companions(context);
+    this.coverAndLyrics = new CoverAndLyrics(context);
+    this.redrawStream$
+      .pipe(
+        distinctUntilChanged(),
+        tap(() => this.meters.update(null, performance.now())),
+        switchMap((stream) => (stream ? context.observe(stream) : EMPTY)),
+      )
+      .subscribe((value) => {
+        if (typeof value !== 'number') this.meters.update(value, performance.now());
+        context.redraw();
+      });
   }
 
   hidden(): void {
-    this.follow(undefined);
-    this.companions.cancel();
+    this.redrawStream$.next(undefined);
+    this.coverAndLyrics.cancel();
   }
 
   close(): void {
@@ -65,12 +77,12 @@ class NowPlayingView implements View {
   }
 
   draw(canvas: Canvas): void {
-    const { companions, meters, hasMeters } = this;
+    const { coverAndLyrics, meters, hasMeters } = this;
     const { track, state, position, output } = this.context.status;
-    companions.update(track);
-    const { cover, lyrics } = companions;
-    const pace = hasMeters ? 'meters' : lyrics?.isTimed ? 'position' : undefined;
-    this.follow(state === 'playing' ? pace : undefined);
+    coverAndLyrics.update(track);
+    const { cover, lyrics } = coverAndLyrics;
+    const stream = hasMeters ? 'meters' : lyrics?.isTimed ? 'position' : undefined;
+    this.redrawStream$.next(state === 'playing' ? stream : undefined);
     if (!track) {
       canvas.text(0, (canvas.height - 1) >> 1, 'Nothing is playing', 'muted', { align: 'center' });
       return;
@@ -91,27 +103,12 @@ class NowPlayingView implements View {
     return kind === 'click' && x >= this.lyricsAt.x && this.playLine(y - this.lyricsAt.y);
   }
 
-  /** The stream that sets the pace of the frames. The player measures only for a follower. */
-  private follow(stream: 'meters' | 'position' | undefined): void {
-    if (stream === this.following?.stream) return;
-    const { context, meters } = this;
-    this.following?.end();
-    meters.take(null, performance.now());
-    this.following = stream && {
-      stream,
-      end: context.follow(stream, (value) => {
-        if (typeof value !== 'number') meters.take(value, performance.now());
-        context.redraw();
-      }),
-    };
-  }
-
   private scroll(lines: number): void {
-    this.companions.lyrics?.scroll(lines, this.context.status.position);
+    this.coverAndLyrics.lyrics?.scroll(lines, this.context.status.position);
   }
 
   private playLine(row?: number): unknown {
-    const seconds = this.companions.lyrics?.choose(row);
+    const seconds = this.coverAndLyrics.lyrics?.choose(row);
     // Just inside the line, since a seek lands on a whole frame.
     return (
       seconds !== undefined && this.context.call('seek', { seconds: Math.max(0, seconds + 0.001) })
@@ -119,4 +116,4 @@ class NowPlayingView implements View {
   }
 }
 
-export const nowPlayingView: ViewMaker = (context) => new NowPlayingView(context);
+export const nowPlayingView: ViewFactory = (context) => new NowPlayingView(context);

@@ -1,3 +1,4 @@
+import type { Subscription } from 'rxjs';
 import { ScrollList } from '../scroll-list.js';
 import type { Actions, Context, View } from '../view.js';
 import { confirm, fileActions } from './queue/file-actions.js';
@@ -17,7 +18,7 @@ export function queueView(context: Context): View {
   /** The cursor goes along with the music while it is on the current track. */
   let current = 0;
   let dragged: number | undefined;
-  let unfollow: (() => void) | undefined;
+  let subscription: Subscription | undefined;
 
   function marked(): [first: number, last: number] {
     const other = Math.max(0, Math.min(anchor ?? list.selected, window.length - 1));
@@ -101,7 +102,7 @@ export function queueView(context: Context): View {
   };
 
   let serial: number | undefined;
-  function followMusic(): void {
+  function followCurrentTrack(): void {
     const { index, track } = context.status;
     if (index === null) return;
     const isNew = track?.serial !== serial;
@@ -115,13 +116,13 @@ export function queueView(context: Context): View {
     title: 'Queue',
     actions,
     shown() {
-      unfollow = context.follow('queue', ({ length }) => {
+      subscription = context.observe('queue').subscribe(({ length }) => {
         window.length = length;
         if (length === 0) anchor = undefined;
         window.invalidate();
       });
     },
-    hidden: () => unfollow?.(),
+    hidden: () => subscription?.unsubscribe(),
     async mouse(event) {
       if (event.kind === 'drag' && dragged !== undefined) {
         const rows = event.y - dragged;
@@ -137,7 +138,7 @@ export function queueView(context: Context): View {
       const top = canvas.height >= 8 ? 1 : 0;
       drawHeader(canvas.region(0, 0, canvas.width - 1, top), length);
       list.rows = canvas.height - top;
-      followMusic();
+      followCurrentTrack();
       const [first, last] = marked();
       const { index: currentIndex } = context.status;
       const drawRow: Parameters<ScrollList['draw']>[1] = (row, index) => {
@@ -147,7 +148,7 @@ export function queueView(context: Context): View {
           drawEntry(row, entry, { index, length, isMarked, isCurrent: index === currentIndex });
       };
       list.draw(canvas.region(0, top), drawRow, { view: canvas });
-      window.look(list.top, list.rows);
+      window.setViewport(list.top, list.rows);
     },
   };
 }

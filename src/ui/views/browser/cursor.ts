@@ -1,14 +1,14 @@
 import { basename, dirname, join } from 'node:path';
 import { ScrollList } from '../../scroll-list.js';
-import type { Picked, Picker } from '../library/enqueue.js';
-import { counted } from '../library/format.js';
+import type { Selection, Selector } from '../library/enqueue.js';
+import { formatCount } from '../library/format.js';
 import type { Searchable } from '../library/search.js';
 import { emptyListing, type Item, type Listing, listFolder } from './listing.js';
 
 export const UP: Item = { name: '..', kind: 'folder' };
 
 /** Where the browser is: a folder, a search in it, and a row. */
-export class Place implements Picker, Searchable {
+export class Cursor implements Selector, Searchable {
   listing: Listing;
   /** The items that the search leaves. Without a search, the way up comes first. */
   rows: Item[] = [];
@@ -67,26 +67,30 @@ export class Place implements Picker, Searchable {
     this.filter(query ? undefined : this.item?.name);
   }
 
-  pick(runsOn: boolean): Picked | undefined {
+  pick(withFollowing: boolean): Selection | undefined {
     const { item } = this;
     if (!item || item === UP) return undefined;
-    const following = runsOn && item.kind === 'audio' ? this.rows.slice(this.results.selected) : [];
+    const following =
+      withFollowing && item.kind === 'audio' ? this.rows.slice(this.results.selected) : [];
     const items = [item, ...following.slice(1).filter(({ kind }) => kind === 'audio')];
-    return this.picked(items, item.name + (items[1] ? ` and ${items.length - 1} more` : ''));
+    return this.selection(items, item.name + (items[1] ? ` and ${items.length - 1} more` : ''));
   }
 
   /** A whole folder goes by its path, so that its playlists and cue sheets double no track. */
-  pickAll(): Picked {
+  pickAll(): Selection {
     const { path } = this.listing;
     if (!this.query) return { label: basename(path) || path, count: 1, inputAt: () => path };
-    return this.picked(this.rows, `${counted(this.rows.length, 'item')} found by “${this.query}”`);
+    return this.selection(
+      this.rows,
+      `${formatCount(this.rows.length, 'item')} found by “${this.query}”`,
+    );
   }
 
   advance(): void {
     this.results.step(1);
   }
 
-  private picked(items: Item[], label: string): Picked {
+  private selection(items: Item[], label: string): Selection {
     const { path } = this.listing;
     return { label, count: items.length, inputAt: (index) => join(path, items[index].name) };
   }

@@ -4,11 +4,11 @@ import { TagReader } from '../../../library/scan/tag-reader.js';
 import { extensionOf } from '../../../playlist/kinds.js';
 import { causeOf } from '../../../system/errors.js';
 import type { Canvas } from '../../canvas.js';
-import { drawNotice, lengthOf } from '../library/format.js';
+import { drawNotice, formatLength } from '../library/format.js';
 import { type Item, listFolder } from './listing.js';
 
 /** The cursor has to rest this long, so that scrolling reads nothing. */
-const REST_MS = 60;
+const DEBOUNCE_MS = 60;
 const LABEL_WIDTH = 10;
 
 type Fact = [label: string, value: string | number | undefined];
@@ -58,7 +58,7 @@ export class Preview {
     this.subject = { item, abort: new AbortController() };
     this.content = {};
     const { signal } = this.subject.abort;
-    const content = await sleep(REST_MS, undefined, { signal })
+    const content = await sleep(DEBOUNCE_MS, undefined, { signal })
       .then(async () =>
         item.kind === 'folder'
           ? { items: (await listFolder(path, showsHidden, signal)).items }
@@ -84,7 +84,7 @@ export class Preview {
       ['Track', tags.number],
       ['Year', tags.year],
       ['Genre', tags.genre],
-      ['Length', lengthOf(tags.duration)],
+      ['Length', formatLength(tags.duration)],
       ['Type', extensionOf(path).toUpperCase() + (kind === 'playlist' ? ' playlist' : '')],
       ['Size', sizeOf(size)],
     ];

@@ -5,7 +5,7 @@ import type { Actions, Context } from '../../view.js';
 import { type Control, stepped, typedNumber } from './controls.js';
 import type { Cursor } from './cursor.js';
 import type { LiveChain } from './live-chain.js';
-import type { Stride } from './scale.js';
+import type { StepSize } from './scale.js';
 
 type Outcome = ParamValue | undefined;
 
@@ -37,8 +37,8 @@ export function controlActions(context: Context, chain: LiveChain, cursor: Curso
   };
   const set = (id: string, control: Control, value: Outcome): unknown =>
     value !== undefined && value !== control.value && chain.set(id, control, value);
-  const step = (direction: number, stride: Stride) =>
-    onControl((control, { id }) => set(id, control, stepped(control, direction, stride)));
+  const step = (direction: number, stepSize: StepSize) =>
+    onControl((control, { id }) => set(id, control, stepped(control, direction, stepSize)));
 
   return {
     edit: {

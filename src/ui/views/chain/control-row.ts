@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
 import type { ParamValue } from '../../../plugin/index.js';
+import { positionOf } from '../../../system/scale.js';
 import type { Canvas } from '../../canvas.js';
 import { widthOf } from '../../cells.js';
 import type { Control } from './controls.js';
-import { shareOf, valueAt } from './scale.js';
+import { valueAt } from './scale.js';
 
 const LEAST_VALUE_CELLS = 9;
 const MOST_SLIDER_CELLS = 145;
@@ -16,7 +17,7 @@ export interface Columns {
   valueCells: number;
 }
 
-const noteOn = ({ source }: { source: string }): string => ` ← ${source}`;
+const linkLabel = ({ source }: { source: string }): string => ` ← ${source}`;
 
 export function columnsFor(controls: readonly Control[], width: number): Columns {
   const widest = (texts: string[], least: number, most: number): number =>
@@ -26,7 +27,7 @@ export function columnsFor(controls: readonly Control[], width: number): Columns
         texts.reduce((cells, text) => Math.max(cells, widthOf(text)), least),
       ),
     );
-  const labels = controls.map(({ label, link }) => label + (link ? noteOn(link) : ''));
+  const labels = controls.map(({ label, link }) => label + (link ? linkLabel(link) : ''));
   const values = controls.filter(({ type }) => type === 'number').map(({ text }) => text);
   const labelCells = widest(labels, 1, 0.38 * width);
   // Rounded up, so that a slider keeps its length while its value changes.
@@ -39,7 +40,8 @@ export function columnsFor(controls: readonly Control[], width: number): Columns
 
 /** A range around zero fills from zero. */
 function drawSlider(track: Canvas, control: Control, isActive: boolean): void {
-  const cellOf = (value: number): number => Math.round(shareOf(control, value) * (track.width - 1));
+  const cellOf = (value: number): number =>
+    Math.round(positionOf(control, value) * (track.width - 1));
   const { min = 0, max = 1 } = control;
   const isCentred = min < 0 && max > 0;
   const [origin, knob] = [isCentred ? cellOf(0) : 0, cellOf(Number(control.value))];
@@ -50,7 +52,10 @@ function drawSlider(track: Canvas, control: Control, isActive: boolean): void {
 }
 
 /** The choices side by side, each with its first cell; none when they do not all fit. */
-function spread(control: Control, room: number): { text: string; value: ParamValue; x: number }[] {
+function inlineOptions(
+  control: Control,
+  room: number,
+): { text: string; value: ParamValue; x: number }[] {
   const values = control.type === 'toggle' ? [false, true] : (control.choices ?? []);
   let end = 0;
   const options = values.map((value) => {
@@ -66,7 +71,7 @@ function spread(control: Control, room: number): { text: string; value: ParamVal
 const roomOf = ({ sliderCells, valueCells }: Columns): number => sliderCells + valueCells + 1;
 
 /** A control as its link has it now. */
-function asHeard(control: Control): Control {
+function withLinkedValue(control: Control): Control {
   const { link, unit } = control;
   if (link?.value === undefined) return control;
   const { value } = link;
@@ -79,15 +84,15 @@ function asHeard(control: Control): Control {
 }
 
 export function drawControl(row: Canvas, own: Control, columns: Columns, isActive: boolean) {
-  const control = asHeard(own);
+  const control = withLinkedValue(own);
   const { labelCells, sliderAt, sliderCells, valueCells } = columns;
   const { type, label, text, value } = control;
   const field = row.region(sliderAt, 0, roomOf(columns));
-  const options = spread(control, roomOf(columns));
+  const options = inlineOptions(control, roomOf(columns));
   const { link } = control;
   // However narrow the column is, the arrow stays.
   const end = row.text(1, 0, label, 'text', { width: labelCells - (link ? 2 : 0) });
-  if (link) row.text(end, 0, noteOn(link), 'good', { width: labelCells + 1 - end });
+  if (link) row.text(end, 0, linkLabel(link), 'good', { width: labelCells + 1 - end });
   if (isActive) row.region(0, 0, labelCells + 2).restyle('selected');
   if (type === 'number') {
     const style = isActive ? 'title' : value === control.default ? 'muted' : 'text';
@@ -122,7 +127,7 @@ export function pointedAt(
     const share = cell / Math.max(1, columns.sliderCells - 1);
     return isOnTrack || isDrag ? valueAt(control, share) : undefined;
   }
-  const options = spread(control, roomOf(columns));
+  const options = inlineOptions(control, roomOf(columns));
   return options.find((option) => cell >= option.x && cell < option.x + widthOf(option.text))
     ?.value;
 }

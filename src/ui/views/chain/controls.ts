@@ -1,6 +1,6 @@
 import type { FilterStatus, ParamStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
-import { nudged, type Stride } from './scale.js';
+import { nextValue, type StepSize } from './scale.js';
 
 /** A row that can be set: a parameter, or the program or a configure key dressed as one. */
 export interface Control extends ParamStatus {
@@ -38,10 +38,10 @@ export function controlsOf(filter: FilterStatus): Control[] {
 export function stepped(
   control: Control,
   direction: number,
-  stride: Stride,
+  stepSize: StepSize,
 ): ParamValue | undefined {
   const { type, value, choices = [] } = control;
-  if (type === 'number') return nudged(control, Number(value), direction, stride);
+  if (type === 'number') return nextValue(control, Number(value), direction, stepSize);
   if (type === 'toggle') return direction > 0;
   const index = choices.indexOf(String(value)) + direction;
   return choices[Math.max(0, Math.min(choices.length - 1, index))];

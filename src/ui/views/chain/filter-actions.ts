@@ -5,7 +5,7 @@ import type { Actions, Context } from '../../view.js';
 import { chooseFilter, typeFilter } from './add-filter.js';
 import type { Cursor } from './cursor.js';
 import type { LiveChain } from './live-chain.js';
-import { openOwnUi } from './plugin-ui.js';
+import { openPluginUi } from './plugin-ui.js';
 
 async function loadPreset(context: Context): Promise<void> {
   const items = (await context.call('preset.list')).map((name) => ({ label: name, value: name }));
@@ -35,7 +35,7 @@ async function savePreset(context: Context): Promise<void> {
 /** What can be done to the chain, and to the filter under the cursor from either pane. */
 export function filterActions(context: Context, chain: LiveChain, cursor: Cursor): Actions {
   const onFilter = (edit: (filter: FilterStatus) => unknown) => () =>
-    chain.inTurn(() => cursor.filter && edit(cursor.filter));
+    chain.queueEdit(() => cursor.filter && edit(cursor.filter));
   const move = (by: number) =>
     onFilter(async ({ id }) => {
       const index = cursor.filterList.selected + by;
@@ -46,7 +46,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
   const add = (ask: typeof chooseFilter) => async () => {
     const { spec, isInstrument } = await ask(context);
     if (spec === undefined) return;
-    await chain.inTurn(async () => {
+    await chain.queueEdit(async () => {
       // With no index the player puts an instrument first, where every filter hears it.
       const below = cursor.filter ? cursor.filterList.selected + 1 : 0;
       const index = isInstrument ? undefined : below;
@@ -75,7 +75,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       keys: cursor.control ? ['U'] : ['u', 'U'],
       summary: 'put the last removed filter back',
       run: () =>
-        chain.inTurn(async () => {
+        chain.queueEdit(async () => {
           const id = await context.call('chain.restore');
           cursor.goTo(id);
           context.say(`Restored ${id}`);
@@ -108,7 +108,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       summary: "open the filter's own UI",
       hint:
         cursor.filter?.hasTerminalUi || cursor.filter?.name.startsWith('dssi:') ? 'UI' : undefined,
-      run: onFilter((filter) => openOwnUi(context, filter)),
+      run: onFilter((filter) => openPluginUi(context, filter)),
     },
     'close-ui': {
       keys: ['E'],

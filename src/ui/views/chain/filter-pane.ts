@@ -3,16 +3,16 @@ import type { Canvas, Span } from '../../canvas.js';
 import { widthOf } from '../../cells.js';
 import type { Cursor } from './cursor.js';
 
-/** A click in the first cells of a row is on its lamp. */
-export const LAMP_CELLS = 3;
+/** A click in the first cells of a row is on its indicator. */
+export const INDICATOR_CELLS = 3;
 const HEAVY_LOAD = 0.5;
 
 const percent = (load: number): string => `${(100 * load).toFixed(load < 0.1 ? 1 : 0)}%`;
 
 /** Each state has its own shape and word, so none rests on colour. */
-function stateOf(filter: FilterStatus, isEnabled: boolean): [lamp: Span, note: Span] {
-  const both = (lamp: string, note: string, style: Span[1]): [Span, Span] => [
-    [lamp, style],
+function stateOf(filter: FilterStatus, isEnabled: boolean): [indicator: Span, note: Span] {
+  const both = (indicator: string, note: string, style: Span[1]): [Span, Span] => [
+    [indicator, style],
     [note, style],
   ];
   if (filter.fault) return both('×', 'fault', 'error');
@@ -36,11 +36,11 @@ export function drawFilters(
   const summary: Span = isEnabled ? [`load ${percent(load)}`, 'muted'] : ['chain off', 'warn'];
   canvas.spans(x, 0, [summary], { width: canvas.width - x - 2, align: 'right' });
   const drawRow = (row: Canvas, index: number): void => {
-    const [lamp, note] = stateOf(filters[index], isEnabled);
+    const [indicator, note] = stateOf(filters[index], isEnabled);
     const noteAt = Math.max(row.width >> 1, row.width - 1 - widthOf(note[0]));
-    row.spans(1, 0, [lamp]);
-    row.text(LAMP_CELLS, 0, filters[index].id, lamp[1] === 'muted' ? 'muted' : 'text', {
-      width: noteAt - LAMP_CELLS - 1,
+    row.spans(1, 0, [indicator]);
+    row.text(INDICATOR_CELLS, 0, filters[index].id, indicator[1] === 'muted' ? 'muted' : 'text', {
+      width: noteAt - INDICATOR_CELLS - 1,
     });
     row.spans(noteAt, 0, [note]);
   };

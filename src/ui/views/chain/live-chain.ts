@@ -36,7 +36,7 @@ export class LiveChain {
       if (isWatching) this.latest = filters;
       context.redraw();
     };
-    const unfollow = context.follow('chain', (filters) => {
+    const edits = context.observe('chain').subscribe((filters) => {
       this.revision++;
       take(filters);
     });
@@ -55,7 +55,7 @@ export class LiveChain {
       isWatching = false;
       this.latest = undefined;
       clearInterval(timer);
-      unfollow();
+      edits.unsubscribe();
     };
   }
 
@@ -70,7 +70,7 @@ export class LiveChain {
   }
 
   /** Runs an edit after the earlier ones, so that it sees the chain as they left it. */
-  inTurn<T>(edit: () => Promise<T> | T): Promise<T> {
+  queueEdit<T>(edit: () => Promise<T> | T): Promise<T> {
     const result = this.work.then(edit);
     this.work = result.catch(() => {});
     return result;

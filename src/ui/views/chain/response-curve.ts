@@ -8,7 +8,7 @@ const POINTS = 240;
 const SETTLE_MS = 200;
 
 /** The frequency response of the filter under the cursor, for those that can tell theirs. */
-export class Curve {
+export class ResponseCurve {
   private readonly context: Context;
   private known: { id: string; points: Point[] } | undefined;
   private plot: { width: number; height: number; lines: string[] } | undefined;

@@ -1,20 +1,18 @@
 import type { ParamStatus } from '../../../chain-editor/status.js';
 
-export { positionOf as shareOf } from '../../../system/scale.js';
-
 /** What a slider needs of a number's declaration. */
 type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale'>;
 
-export type Stride = 'fine' | 'normal' | 'coarse';
+export type StepSize = 'fine' | 'normal' | 'coarse';
 
 /** About this many presses cross the range. */
 const PRESSES = 50;
-const LINEAR_STRIDES = { fine: 0.2, normal: 1, coarse: 5 };
+const LINEAR_STEP_FACTORS = { fine: 0.2, normal: 1, coarse: 5 };
 /** The R20 preferred numbers: round values, a sixth of an octave apart. */
 const DECADE = [
   1, 1.12, 1.25, 1.4, 1.6, 1.8, 2, 2.24, 2.5, 2.8, 3.15, 3.55, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9,
 ];
-const NEARLY = 1e-9;
+const EPSILON = 1e-9;
 
 const tidy = (value: number): number => Number(value.toPrecision(12)) + 0;
 
@@ -26,7 +24,7 @@ function roundSize(size: number): number {
 
 /** The nearest value that the parameter takes. */
 function allowed({ min = 0, max = 1, step }: Range, value: number): number {
-  const mostSteps = step ? Math.floor((max - min) / step + NEARLY) : 0;
+  const mostSteps = step ? Math.floor((max - min) / step + EPSILON) : 0;
   const snapped = step ? min + step * Math.min(Math.round((value - min) / step), mostSteps) : value;
   if (snapped <= min) return min;
   return snapped >= max ? max : Math.min(max, Math.max(min, tidy(snapped)));
@@ -37,7 +35,7 @@ export function valueAt(range: Range, share: number): number {
   const { min = 0, max = 1, scale } = range;
   if (share <= 0 || share >= 1 || min === max) return allowed(range, share <= 0 ? min : max);
   if (scale === 'log') return allowed(range, Number((min * (max / min) ** share).toPrecision(3)));
-  const size = roundSize((max - min) / PRESSES) * LINEAR_STRIDES.fine;
+  const size = roundSize((max - min) / PRESSES) * LINEAR_STEP_FACTORS.fine;
   return allowed(range, size * Math.round((min + share * (max - min)) / size));
 }
 
@@ -45,25 +43,30 @@ function nextMultiple(value: number, size: number, direction: number): number {
   return direction * size * (Math.floor((direction * value) / size + 1e-6) + 1);
 }
 
-function nextPreferred(value: number, direction: number, stride: Stride): number {
-  const exponent = Math.floor(Math.log10(value * (1 + direction * NEARLY)));
-  if (stride === 'fine') return nextMultiple(value, 10 ** exponent / 50, direction);
-  const digits = [...(stride === 'coarse' ? [1, 2, 5] : DECADE), 10];
+function nextPreferred(value: number, direction: number, stepSize: StepSize): number {
+  const exponent = Math.floor(Math.log10(value * (1 + direction * EPSILON)));
+  if (stepSize === 'fine') return nextMultiple(value, 10 ** exponent / 50, direction);
+  const digits = [...(stepSize === 'coarse' ? [1, 2, 5] : DECADE), 10];
   const values = digits.map((digit) => digit * 10 ** exponent);
-  const isBeyond = (other: number): boolean => direction * (other / value - 1) > NEARLY;
+  const isBeyond = (other: number): boolean => direction * (other / value - 1) > EPSILON;
   return (direction > 0 ? values.find(isBeyond) : values.findLast(isBeyond)) ?? value;
 }
 
 /** The next round value up (1) or down (-1), so that going back returns to the same values. */
-export function nudged(range: Range, value: number, direction: number, stride: Stride): number {
+export function nextValue(
+  range: Range,
+  value: number,
+  direction: number,
+  stepSize: StepSize,
+): number {
   const { min = 0, max = 1, step = 0, scale } = range;
   if (min === max) return min;
-  if (step && stride === 'fine') return allowed(range, value + direction * step);
+  if (step && stepSize === 'fine') return allowed(range, value + direction * step);
   // Less than a decade has too few preferred numbers.
   const isWide = scale === 'log' && max >= 10 * min;
-  const size = roundSize((max - min) / PRESSES) * LINEAR_STRIDES[stride];
+  const size = roundSize((max - min) / PRESSES) * LINEAR_STEP_FACTORS[stepSize];
   const wanted = isWide
-    ? nextPreferred(value, direction, stride)
+    ? nextPreferred(value, direction, stepSize)
     : nextMultiple(value, size, direction);
   const moved = allowed(range, wanted);
   return moved === value ? allowed(range, value + direction * step) : moved;

@@ -2,8 +2,8 @@ import { Collection } from '../../../library/collection.js';
 import { entryOf } from '../../../library/track.js';
 import { fold } from '../../../system/fold.js';
 import { ScrollList } from '../../scroll-list.js';
-import type { Picked, Picker } from './enqueue.js';
-import { counted } from './format.js';
+import type { Selection, Selector } from './enqueue.js';
+import { formatCount } from './format.js';
 import { ALL, Outline, type Section } from './outline.js';
 import type { Searchable } from './search.js';
 
@@ -11,7 +11,7 @@ const RANKED_ROWS = 200;
 const NOTHING: Section = { artist: ALL, from: 0, to: 0, albums: 0 };
 
 /** Where the user is in the library: the search, the artist, and the album or track. */
-export class Cursor implements Picker, Searchable {
+export class Cursor implements Selector, Searchable {
   outline = new Outline(new Collection(), '');
   query = '';
   isOnTracks = false;
@@ -87,24 +87,24 @@ export class Cursor implements Picker, Searchable {
     if (wanted >= section.from && wanted < section.to) this.results.reveal(wanted - section.from);
   }
 
-  pick(runsOn: boolean): Picked | undefined {
+  pick(withFollowing: boolean): Selection | undefined {
     const { outline, row, section } = this;
     const { collection, rows } = outline;
     if (section === NOTHING) return undefined;
     if (!this.isOnTracks) {
       if (section.artist === ALL) return this.pickAll();
-      return this.picked(collection.artists[section.artist], section.from, section.to);
+      return this.selection(collection.artists[section.artist], section.from, section.to);
     }
     const value = rows[row];
-    if (value < 0) return this.picked(collection.albums[~value].title, row, outline.endOf(row));
-    const track = this.picked('', row, runsOn ? outline.endOf(row) : row + 1);
+    if (value < 0) return this.selection(collection.albums[~value].title, row, outline.endOf(row));
+    const track = this.selection('', row, withFollowing ? outline.endOf(row) : row + 1);
     const more = track.count > 1 ? ` and ${track.count - 1} more` : '';
     return { ...track, label: collection.track(value).title + more };
   }
 
-  pickAll(): Picked {
+  pickAll(): Selection {
     const name = this.query ? `all that matches “${this.query}”` : 'the whole library';
-    return this.picked(name, 0, this.outline.rows.length);
+    return this.selection(name, 0, this.outline.rows.length);
   }
 
   advance(): void {
@@ -130,11 +130,11 @@ export class Cursor implements Picker, Searchable {
     this.results.reveal(row - this.section.from);
   }
 
-  private picked(name: string, from: number, to: number): Picked {
+  private selection(name: string, from: number, to: number): Selection {
     const { collection } = this.outline;
     const tracks = this.outline.tracksIn(from, to);
     return {
-      label: `${name} (${counted(tracks.length, 'track')})`,
+      label: `${name} (${formatCount(tracks.length, 'track')})`,
       count: tracks.length,
       inputAt: (index) => entryOf(collection.track(tracks[index])),
     };

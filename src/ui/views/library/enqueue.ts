@@ -2,10 +2,10 @@ import type { Entry } from '../../../tags/entry.js';
 import type { Actions, Context } from '../../view.js';
 
 /** Small enough for the engine to take between two blocks of sound, and within the socket's limit. */
-const MOST_A_MESSAGE = { inputs: 500, bytes: 900_000 };
+const MOST_PER_MESSAGE = { inputs: 500, bytes: 900_000 };
 
 /** Things to queue. They are made only as they are sent, since there may be a whole library of them. */
-export interface Picked {
+export interface Selection {
   /** For the message line. */
   label: string;
   count: number;
@@ -20,20 +20,20 @@ let turn: Promise<unknown> = Promise.resolve();
 async function sendRange(
   context: Context,
   method: Method,
-  picked: Picked,
+  selection: Selection,
   [from, to]: [number, number],
 ): Promise<void> {
   const length = to - from;
-  if (length <= MOST_A_MESSAGE.inputs) {
-    const inputs = Array.from({ length }, (_, i) => picked.inputAt(from + i));
-    if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MOST_A_MESSAGE.bytes)
+  if (length <= MOST_PER_MESSAGE.inputs) {
+    const inputs = Array.from({ length }, (_, i) => selection.inputAt(from + i));
+    if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MOST_PER_MESSAGE.bytes)
       return context.call(method, { inputs });
   }
   // What is inserted goes right behind the current track: so one is played, and later parts go first.
   const middle = from + (method === 'queue.play' ? 1 : length >> 1);
   const restMethod = method === 'open' || method === 'queue.add' ? 'queue.add' : 'queue.next';
-  const head = (): Promise<void> => sendRange(context, method, picked, [from, middle]);
-  const rest = (): Promise<void> => sendRange(context, restMethod, picked, [middle, to]);
+  const head = (): Promise<void> => sendRange(context, method, selection, [from, middle]);
+  const rest = (): Promise<void> => sendRange(context, restMethod, selection, [middle, to]);
   await (method === 'queue.next' ? rest().then(head) : head().then(rest));
 }
 
@@ -44,59 +44,63 @@ const DONE: Record<Method, (label: string) => string> = {
   'queue.play': (label) => `Playing ${label}`,
 };
 
-export async function enqueue(context: Context, method: Method, picked?: Picked): Promise<void> {
-  if (!picked?.count) return;
-  const send = (): Promise<void> => sendRange(context, method, picked, [0, picked.count]);
-  if (picked.count <= MOST_A_MESSAGE.inputs) await send();
+export async function enqueue(
+  context: Context,
+  method: Method,
+  selection?: Selection,
+): Promise<void> {
+  if (!selection?.count) return;
+  const send = (): Promise<void> => sendRange(context, method, selection, [0, selection.count]);
+  if (selection.count <= MOST_PER_MESSAGE.inputs) await send();
   else {
-    context.say(`Queueing ${picked.label}…`);
+    context.say(`Queueing ${selection.label}…`);
     turn = turn.then(send, send);
     await turn;
   }
-  context.say(DONE[method](picked.label));
+  context.say(DONE[method](selection.label));
 }
 
-export interface Picker {
-  /** What is under the cursor. With `runsOn`, a track brings those that follow it. */
-  pick(runsOn: boolean): Picked | undefined;
-  pickAll(): Picked | undefined;
+export interface Selector {
+  /** What is under the cursor. With `withFollowing`, a track brings those that follow it. */
+  pick(withFollowing: boolean): Selection | undefined;
+  pickAll(): Selection | undefined;
   /** Moves the cursor past what it is on. */
   advance(): void;
 }
 
 /** The keys that the library and the browser have in common. */
-export function queueActions(context: Context, picker: Picker): Actions {
+export function queueActions(context: Context, selector: Selector): Actions {
   return {
     play: {
       keys: ['P'],
       summary: 'play now, keeping the queue',
-      run: () => enqueue(context, 'queue.play', picker.pick(true)),
+      run: () => enqueue(context, 'queue.play', selector.pick(true)),
     },
     add: {
       keys: ['a'],
       summary: 'add to the end of the queue',
       hint: 'add',
       run() {
-        const picked = picker.pick(false);
-        picker.advance();
-        return enqueue(context, 'queue.add', picked);
+        const selection = selector.pick(false);
+        selector.advance();
+        return enqueue(context, 'queue.add', selection);
       },
     },
     'add-all': {
       keys: ['A'],
       summary: 'add all that is listed or found',
-      run: () => enqueue(context, 'queue.add', picker.pickAll()),
+      run: () => enqueue(context, 'queue.add', selector.pickAll()),
     },
     'add-next': {
       keys: ['e', 'i'],
       summary: 'insert after the current track',
       hint: 'play next',
-      run: () => enqueue(context, 'queue.next', picker.pick(false)),
+      run: () => enqueue(context, 'queue.next', selector.pick(false)),
     },
     replace: {
       keys: ['O'],
       summary: 'replace the queue, and play',
-      run: () => enqueue(context, 'open', picker.pick(true)),
+      run: () => enqueue(context, 'open', selector.pick(true)),
     },
   };
 }

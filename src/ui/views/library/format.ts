@@ -4,13 +4,14 @@ import { formatTime } from '../../../system/time.js';
 import type { Canvas, Span } from '../../canvas.js';
 import { wrap } from '../../cells.js';
 
-export const figure = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+export const formatNumber = (count: number): string =>
+  String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
-export const counted = (count: number, noun: string): string =>
-  `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const formatCount = (count: number, noun: string): string =>
+  `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 
-export function lengthOf(seconds = 0): string {
-  if (seconds >= 48 * 3600) return counted(Math.round(seconds / (24 * 3600)), 'day');
+export function formatLength(seconds = 0): string {
+  if (seconds >= 48 * 3600) return formatCount(Math.round(seconds / (24 * 3600)), 'day');
   return seconds > 0 ? formatTime(seconds) : '';
 }
 

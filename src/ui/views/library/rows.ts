@@ -4,17 +4,17 @@ import { extensionOf } from '../../../playlist/kinds.js';
 import type { Canvas, Span } from '../../canvas.js';
 import type { Context } from '../../view.js';
 import type { Cursor } from './cursor.js';
-import { figure, lengthOf } from './format.js';
+import { formatLength, formatNumber } from './format.js';
 import { ALL, trackCount } from './outline.js';
 
 const NUMBER_WIDTH = 8;
 const TIME_WIDTH = 9;
 /** From this width on, a track's artist, genre and format have columns of their own. */
-const ROOMY_WIDTH = 90;
+const WIDE_WIDTH = 90;
 
 export function drawArtist(row: Canvas, { outline, query }: Cursor, index: number): void {
   const section = outline.sections[index];
-  const count = figure(trackCount(section));
+  const count = formatNumber(trackCount(section));
   const fit = { width: row.width - count.length - 3 };
   if (section.artist === ALL) row.text(1, 0, query ? 'All matches' : 'All artists', 'title', fit);
   else row.text(1, 0, outline.collection.artists[section.artist], 'text', fit);
@@ -25,7 +25,7 @@ function drawHeading(row: Canvas, album: AlbumFacts, owner: string | undefined):
   const spans: Span[] = [[album.title, 'heading']];
   if (owner) spans.push([`  ${owner}`, 'title']);
   if (album.year) spans.push([`  ${album.year}`, 'muted']);
-  const length = lengthOf(album.seconds);
+  const length = formatLength(album.seconds);
   const end = row.spans(1, 0, spans, { width: row.width - length.length - 3 });
   row.region(end + 1, 0, row.width - end - length.length - 3).fill('─', 'border');
   row.text(0, 0, `${length} `, 'muted', { align: 'right' });
@@ -46,7 +46,7 @@ function drawTrack(
   const room = row.width - left - TIME_WIDTH;
   if (isPlaying) row.text(1, 0, '▸', style);
   row.text(2, 0, numberOf(track, album), 'muted', { width: left - 4, align: 'right' });
-  if (row.width >= ROOMY_WIDTH) {
+  if (row.width >= WIDE_WIDTH) {
     const [artist, genre, format] = [0.45, 0.74, 1].map((part) => left + Math.floor(room * part));
     row.text(left, 0, track.title, style, { width: artist - left - 2 });
     row.text(artist, 0, track.artist ?? '', 'muted', { width: genre - artist - 2 });
@@ -58,7 +58,7 @@ function drawTrack(
     if (left + room - end > 4) row.text(end, 0, guest, 'muted', { width: left + room - end });
   }
   if (track.isAway) row.text(0, 0, 'away ', 'warn', { align: 'right' });
-  else row.text(0, 0, `${lengthOf(track.duration)} `, 'muted', { align: 'right' });
+  else row.text(0, 0, `${formatLength(track.duration)} `, 'muted', { align: 'right' });
 }
 
 /** Gives what draws the rows of the tracks' pane, from the top one down. */

@@ -6,7 +6,7 @@ import { loadExtras } from './extras.js';
 import { LyricsPane } from './lyrics-pane.js';
 
 /** The cover and the lyrics of the track that is playing, loaded when they are first wanted. */
-export class Companions {
+export class CoverAndLyrics {
   cover: Cover | undefined;
   lyrics: LyricsPane | undefined;
   private readonly context: Context;

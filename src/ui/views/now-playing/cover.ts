@@ -1,13 +1,13 @@
 import type { Canvas } from '../../canvas.js';
-import type { Look } from '../../theme.js';
+import type { CellStyle } from '../../theme.js';
 import { type Picture, resized } from './picture.js';
 
-type Cell = readonly [character: string, look: Look];
+type Cell = readonly [character: string, cellStyle: CellStyle];
 
 /** The bit of each dot of a braille cell, row by row. */
 const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
 const LEAST_CONTRAST = 0.1;
-const PLAIN: Look = {};
+const PLAIN: CellStyle = {};
 
 /** Two pixels a cell, one above the other. */
 function halfBlocks(picture: Picture, width: number, height: number): Cell[] {

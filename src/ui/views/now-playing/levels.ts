@@ -1,12 +1,16 @@
 import type { Canvas } from '../../canvas.js';
-import type { Ballistics } from './ballistics.js';
+import type { MeterBallistics } from './ballistics.js';
 
 const RANGE_DB = 60;
-const HOT_DB = -6;
+const WARNING_DB = -6;
 const [NAME_CELLS, NUMBER_CELLS] = [2, 9];
 
 /** A row a channel: a thick bar up to the RMS level, a thin one up to the peak, and the held peak. */
-export function drawLevels(canvas: Canvas, channels: Ballistics['channels'], count: number): void {
+export function drawLevels(
+  canvas: Canvas,
+  channels: MeterBallistics['channels'],
+  count: number,
+): void {
   const cells = canvas.width - NAME_CELLS - NUMBER_CELLS;
   const cellsUpTo = (db: number): number =>
     Math.round(cells * Math.min(1, Math.max(0, 1 + db / RANGE_DB)));
@@ -17,10 +21,10 @@ export function drawLevels(canvas: Canvas, channels: Ballistics['channels'], cou
     if (y >= channels.length || channels[y].heldDb <= -RANGE_DB) continue;
     const { rmsDb, peakDb, heldDb } = channels[y];
     const lit = '━'.repeat(Math.max(0, cellsUpTo(rmsDb))).padEnd(cellsUpTo(peakDb), '─');
-    const hotAt = cellsUpTo(HOT_DB);
-    bar.text(0, 0, lit.slice(0, hotAt), 'good');
-    bar.text(hotAt, 0, lit.slice(hotAt), 'warn');
-    const style = heldDb >= 0 ? 'error' : heldDb > HOT_DB ? 'warn' : 'good';
+    const warningAt = cellsUpTo(WARNING_DB);
+    bar.text(0, 0, lit.slice(0, warningAt), 'good');
+    bar.text(warningAt, 0, lit.slice(warningAt), 'warn');
+    const style = heldDb >= 0 ? 'error' : heldDb > WARNING_DB ? 'warn' : 'good';
     bar.cell(cellsUpTo(heldDb) - 1, 0, '■', style);
     const number = `${heldDb > 0 ? '+' : ''}${heldDb.toFixed(1)} dB`;
     canvas.text(NAME_CELLS + Math.max(0, cells), y, number, heldDb >= 0 ? 'error' : 'muted', {

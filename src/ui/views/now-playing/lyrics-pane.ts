@@ -19,7 +19,7 @@ export class LyricsPane {
   private browsed: { index: number; atMs: number } | undefined;
   /** For each row as last drawn, the index of its line. */
   private drawn: number[] = [];
-  private isEndInSight = false;
+  private isEndVisible = false;
 
   constructor(lines: readonly LyricLine[]) {
     this.lines = lines;
@@ -27,7 +27,7 @@ export class LyricsPane {
   }
 
   scroll(lines: number, seconds: number): void {
-    if (!this.isTimed && lines > 0 && this.isEndInSight) return;
+    if (!this.isTimed && lines > 0 && this.isEndVisible) return;
     const index = Math.max(0, Math.min(this.lines.length - 1, this.focus(seconds) + lines));
     this.browsed = { index, atMs: performance.now() };
   }
@@ -69,7 +69,7 @@ export class LyricsPane {
         y++;
       }
     }
-    this.isEndInSight = index === lines.length && y <= height;
+    this.isEndVisible = index === lines.length && y <= height;
   }
 
   /** -1 before the first line. */

@@ -5,7 +5,7 @@ import type { Style } from '../../theme.js';
 const [LOW_HZ, HIGH_HZ] = [30, 20_000];
 const OCTAVES = Math.log2(HIGH_HZ / LOW_HZ);
 const [BOTTOM_DB, TOP_DB] = [-72, -12];
-/** Music falls towards the treble; tilted about 1 kHz, it looks as level as it sounds. */
+/** Music falls towards the treble; tilted about 1 kHz, it styles as level as it sounds. */
 const TILT_DB_PER_OCTAVE = 3;
 const EIGHTHS = ' ▁▂▃▄▅▆▇█';
 const MOST_BARS = 96;

@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { expandHome } from '../../../system/folders.js';
-import { askForInput } from '../../key-bindings.js';
-import { completePath } from '../../path-prompt.js';
+import { askForInput, completePath } from '../../path-prompt.js';
 import type { Actions, Context } from '../../view.js';
 
 export async function confirm(context: Context, title: string, yes: string): Promise<boolean> {

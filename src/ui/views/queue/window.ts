@@ -3,12 +3,12 @@ import type { Context } from '../../view.js';
 
 const MOST_LISTED = 1000;
 
-/** The part of the queue that is in sight, and a screenful on either side. The rest stays in the engine. */
+/** The part of the queue that is in viewport, and a screenful on either side. The rest stays in the engine. */
 export class QueueWindow {
   length: number;
   private readonly context: Context;
-  private held = { from: 0, entries: [] as QueueEntry[] };
-  private sight = { top: 0, rows: 0 };
+  private cached = { from: 0, entries: [] as QueueEntry[] };
+  private viewport = { top: 0, rows: 0 };
   private isStale = true;
   private isFetching = false;
 
@@ -18,7 +18,7 @@ export class QueueWindow {
   }
 
   at(index: number): QueueEntry | undefined {
-    return this.held.entries[index - this.held.from];
+    return this.cached.entries[index - this.cached.from];
   }
 
   /** The queue has changed. The old rows stay on show until the new ones are here. */
@@ -27,12 +27,12 @@ export class QueueWindow {
     this.context.redraw();
   }
 
-  /** Called at each frame with the rows in sight. */
-  look(top: number, rows: number): void {
-    this.sight = { top, rows };
+  /** Called at each frame with the rows in viewport. */
+  setViewport(top: number, rows: number): void {
+    this.viewport = { top, rows };
     const last = Math.min(top + rows, this.length) - 1;
-    const isHeld = last < top || (this.at(top) && this.at(last));
-    if (this.isFetching || (isHeld && !this.isStale)) return;
+    const isCached = last < top || (this.at(top) && this.at(last));
+    if (this.isFetching || (isCached && !this.isStale)) return;
     this.isFetching = true;
     this.refresh().then(
       () => {
@@ -47,12 +47,12 @@ export class QueueWindow {
   }
 
   async refresh(): Promise<void> {
-    const { top, rows } = this.sight;
+    const { top, rows } = this.viewport;
     const margin = Math.min(rows, MOST_LISTED >> 2);
     this.isStale = false;
     const from = Math.max(0, top - margin);
     const page = await this.context.call('queue.list', { from, count: rows + 2 * margin });
-    [this.held, this.length] = [page, page.length];
+    [this.cached, this.length] = [page, page.length];
   }
 
   /** The entries from `from` to `to` inclusive, as the engine has them now. */
