@@ -1,6 +1,7 @@
 import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format } from '../plugin/index.js';
 import { isContinuedBy } from '../tags/entry.js';
+import { TrackCrossfade } from './crossfade.js';
 import { GaplessRun } from './gapless-run.js';
 import type { Lookahead } from './lookahead.js';
 import type { Mixing } from './mixing.js';
@@ -28,7 +29,7 @@ export class TrackMixer {
   private givenFrames = 0;
   private run: GaplessRun;
   private isFinished = false;
-  private fade: { from: GaplessRun; frames: number; doneFrames: number } | undefined;
+  private fade: { from: GaplessRun; crossfade: TrackCrossfade } | undefined;
 
   /** Starts with the track that the lookahead has ready. */
   constructor(context: TrackMixerContext, format: Format, marker: number) {
@@ -124,17 +125,16 @@ export class TrackMixer {
     const frames = Math.min(half(reader), half(next), bufferedFrames);
     if (frames === 0) return Number.POSITIVE_INFINITY;
     if (bufferedFrames === frames) {
-      this.fade = { from: run, frames, doneFrames: 0 };
+      this.fade = { from: run, crossfade: new TrackCrossfade(frames) };
       this.run = this.beginRun();
     }
     return bufferedFrames - frames;
   }
 
   private pullFade(wanted: number): Block | 'wait' {
-    const fade = this.fade as NonNullable<TrackMixer['fade']>;
-    const { from } = fade;
+    const { from, crossfade } = this.fade as NonNullable<TrackMixer['fade']>;
     this.run.fill(wanted);
-    const frames = Math.min(wanted, fade.frames - fade.doneFrames, this.run.out.length);
+    const frames = Math.min(wanted, crossfade.remainingFrames, this.run.out.length);
     if (frames === 0 && !this.run.isExhausted) return 'wait';
     // A resampler's delay can be longer than a very short track.
     if (frames === 0) {
@@ -144,17 +144,9 @@ export class TrackMixer {
     from.fill(frames);
     if (from.out.length < frames) from.finish();
     const block = this.give(frames);
-    const { channels, start } = from.out;
-    for (let i = 0; i < frames; i++) {
-      const angle = (Math.PI / 2) * ((fade.doneFrames + i + 0.5) / fade.frames);
-      const [rising, falling] = [Math.sin(angle), Math.cos(angle)];
-      for (let c = 0; c < channels.length; c++) {
-        block.samples[c][i] = rising * block.samples[c][i] + falling * channels[c][start + i];
-      }
-    }
+    crossfade.mix(block.samples, from.out.channels, from.out.start, frames);
     from.drop(frames);
-    fade.doneFrames += frames;
-    if (fade.doneFrames === fade.frames) {
+    if (crossfade.remainingFrames === 0) {
       this.fade = undefined;
       this.context.onDone(from.reader);
     }

@@ -85,7 +85,7 @@ export class TrackReader {
   }
 
   /** Its notes and its tempo, for a first frame that has `marker`. */
-  pieceAt(marker: number): Piece {
+  sequenceAt(marker: number): Piece {
     const { start = 0, end = Number.POSITIVE_INFINITY } = this.entry;
     const { score } = this.track;
     const { sampleRate } = this.format;

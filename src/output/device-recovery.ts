@@ -8,7 +8,7 @@ const LONGEST_WAIT_MS = 2000;
 const MOST_FRUITLESS_TRIES = 3;
 
 /** Waits for a lost device to come back, trying less and less often. */
-export class Recovery {
+export class DeviceRecovery {
   private readonly outputBuffer: OutputBuffer;
   private readonly reporter: Reporter;
   private reported: Error | undefined;

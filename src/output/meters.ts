@@ -1,26 +1,57 @@
 import { gainToDb } from '../dsp/decibels.js';
+import type { Format } from '../plugin/index.js';
 
-/** Enough around the frame being heard to tell bass notes apart. */
+/** The length of the measured window, which is long enough to tell bass notes apart. */
 export const METER_SECONDS = 0.09;
-/** The share of that which lies ahead of it; the device's buffer holds no more. */
-export const METER_LEAD = 0.35;
+/** The fraction of the window that is not yet heard. The device's buffer holds no more. */
+const LEAD_FRACTION = 0.35;
 const BANDS = 96;
 const [LOW_HZ, HIGH_HZ] = [30, 20_000];
 const FLOOR_DB = -100;
 
-/** The sound being heard, before the volume, in dB of full scale down to -100. */
+/** Levels of the sound being heard, before the volume, in dBFS with a floor of -100. */
 export interface Meters {
-  /** For each channel. */
+  /** The peak level of each channel. */
   peak: number[];
+  /** The RMS level of each channel. */
   rms: number[];
-  /** 96 bands, even in pitch from 30 Hz to 20 kHz. A full-scale sine reads 0. */
+  /** The levels of 96 bands, evenly spaced in pitch from 30 Hz to 20 kHz. A full-scale sine reads 0. */
   spectrum: number[];
 }
 
 const toDb = (gain: number): number => Math.round(10 * Math.max(FLOOR_DB, gainToDb(gain))) / 10;
 
-/** Measures stretches of one length. */
-export class Analyzer {
+interface MeterSource {
+  readonly format: Format | undefined;
+  copyHeardAudio(window: readonly Float32Array[], leadFrames: number): void;
+}
+
+/** Measures the output on request. It allocates nothing until the first request. */
+export class OutputMeters {
+  private readonly source: MeterSource;
+  private state: { format: Format; analyzer: Analyzer; window: Float32Array[] } | undefined;
+
+  constructor(source: MeterSource) {
+    this.source = source;
+  }
+
+  /** Measures the sound around the frame being heard. Returns undefined while stopped. */
+  measure(): Meters | undefined {
+    const { format } = this.source;
+    if (!format) return undefined;
+    if (this.state?.format !== format) {
+      const analyzer = new Analyzer(format.sampleRate);
+      const window = Array.from({ length: format.channels }, () => new Float32Array(analyzer.size));
+      this.state = { format, analyzer, window };
+    }
+    const { analyzer, window } = this.state;
+    this.source.copyHeardAudio(window, Math.round(LEAD_FRACTION * analyzer.size));
+    return analyzer.measure(window);
+  }
+}
+
+/** Computes the levels and the spectrum of a window of `size` frames. */
+class Analyzer {
   readonly size: number;
   private readonly sampleRate: number;
   private readonly cosines: Float64Array;
@@ -38,7 +69,6 @@ export class Analyzer {
     this.imaginary = new Float64Array(size);
   }
 
-  /** Each channel has `size` frames. */
   measure(channels: readonly Float32Array[]): Meters {
     const { size, real, cosines } = this;
     const meters: Meters = { peak: [], rms: [], spectrum: [] };
@@ -64,7 +94,7 @@ export class Analyzer {
     return meters;
   }
 
-  /** A band narrower than a bin takes its value from between the two around it. */
+  /** The largest magnitude in a band. A band narrower than a bin is interpolated. */
   private strongest(fromBin: number, toBin: number): number {
     const { size, real, imaginary } = this;
     const magnitude = (bin: number): number => {

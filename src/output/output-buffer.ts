@@ -4,105 +4,104 @@ import { GainRamp } from '../dsp/gain-ramp.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
+import { BufferSizing, DEEP_SECONDS } from './buffer-sizing.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
-import { Analyzer, METER_LEAD, METER_SECONDS, type Meters } from './meters.js';
+import { METER_SECONDS } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
-import { SchedulingJitter } from './scheduling-jitter.js';
 
-const USUAL_SECONDS = 0.075;
-/** Of the buffer. Playing costs by the wake far more than by the frame. */
-const POLL_SHARE = 0.4;
-const BUFFER_GROWTH = 1.5;
-const MOST_GROWN_SECONDS = 0.5;
-/** The buffer while a plugin loads, and how long it may take to fill and must stay for its first blocks. */
-const BRACED_SECONDS = 0.25;
-const MOST_FILLING_MS = 40;
-const WARMING_MS = 100;
-const COLD_START_MS = 1500;
-/** On a busy machine the buffer is deepened, in steps, to outlast this many usual delays. */
-const DELAYS_OUTLASTED = 5;
-const RESERVE_STEP_SECONDS = 0.025;
-/** An output may tell of an underrun this long after it happened. */
-const UNDERRUN_NOTICE_MS = 400;
+/** The longest wait for the deep buffer to fill before blocking work starts. */
+const MAX_FILL_WAIT_MS = 40;
+/** The buffer stays deep this long after blocking work, since a plugin's first blocks are slow. */
+const DEEP_HOLD_MS = 100;
+const WARM_UP_MS = 1500;
 
 interface OutputBufferContext {
   output: OutputChoice;
-  /** Without it the buffer is short, and is deepened whenever there is reason to. */
+  /** The size that the user chose. Without it, `BufferSizing` chooses. */
   bufferSeconds?: number;
   reporter: Reporter;
   wake(): void;
 }
 
 /**
- * The end of the chain: the volume, then the device. It keeps each frame until it has been heard,
- * so it knows the position, and a device that comes back goes on from where the lost one stopped.
+ * Holds the chain's output, applies the volume and writes to the device. It keeps each frame until
+ * it has been heard, so it knows the position, and can resume there after the device was lost.
  */
 export class OutputBuffer implements Sink {
   readonly volume = new GainRamp();
+  readonly sizing: BufferSizing;
   device: Device | undefined;
   /** Why the device is gone, until `reopen` succeeds. */
   failure: Error | undefined;
-  underruns = 0;
   /** How many frames have been heard, on any device. */
   heardTotal = 0;
   private readonly context: OutputBufferContext;
-  private bufferSeconds: number;
-  private stream: { queue: MarkedQueue; buffer: BlockBuffer; analyzer?: Analyzer } | undefined;
-  /** The number in the queue of the first frame not yet written. */
+  private stream: { queue: MarkedQueue; buffer: BlockBuffer } | undefined;
+  /** The queue's index of the first frame that is not yet written to the device. */
   private sentFrame = 0;
-  /** And of the one being heard. A little of what came before it is kept for the meters. */
+  /** The queue's index of the frame that was being heard at the last `advance`. */
   private heardFrame = 0;
   private isPaused = false;
-  private braces = 0;
-  private readonly jitter = new SchedulingJitter();
-  /** What is kept queued beyond `bufferSeconds`. */
-  private reserveSeconds = 0;
-  private filledAtMs = Number.NEGATIVE_INFINITY;
-  private starvedAtMs = Number.NEGATIVE_INFINITY;
-  private restedAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(context: OutputBufferContext) {
     this.context = context;
-    this.bufferSeconds = context.bufferSeconds ?? USUAL_SECONDS;
+    this.sizing = new BufferSizing({
+      bufferSeconds: context.bufferSeconds,
+      resize: (seconds) => this.attempt((device) => device.resize(seconds)),
+      trace: (text) => context.reporter.log({ level: 'trace', source: this.name, text }),
+    });
   }
 
   get name(): string {
     return this.device?.name ?? this.context.output.name;
   }
 
-  /** How long it may be left alone. */
+  /** The format of the current stream. */
+  get format(): Format | undefined {
+    return this.stream?.buffer.format;
+  }
+
+  get underruns(): number {
+    return this.sizing.underruns;
+  }
+
+  /** The time until the next `poll` is due, or undefined while paused. */
   get pollMs(): number | undefined {
-    return this.isPaused ? undefined : 1000 * POLL_SHARE * this.bufferSeconds;
+    return this.isPaused ? undefined : this.sizing.refillIntervalMs;
   }
 
-  /** The marker of the frame being heard; NaN before the stream's first. */
+  /** The marker of the frame being heard now, or NaN before the stream's first frame. */
   get heardMarker(): number {
-    this.forgetHeard();
-    return this.stream?.queue.markers.markerAt(this.heardFrame) ?? Number.NaN;
+    return this.stream?.queue.markers.markerAt(this.frameHeardNow()) ?? Number.NaN;
   }
 
-  /** Measures the sound around the frame being heard. */
-  measure(): Meters | undefined {
-    this.forgetHeard();
-    if (!this.stream) return undefined;
-    const { queue, buffer } = this.stream;
-    this.stream.analyzer ??= new Analyzer(buffer.format.sampleRate);
-    const { size } = this.stream.analyzer;
-    const end = Math.min(queue.tail, this.heardFrame + Math.round(METER_LEAD * size));
+  /** Fills `window` with the audio that ends `leadFrames` after the frame being heard now. */
+  copyHeardAudio(window: readonly Float32Array[], leadFrames: number): void {
+    for (const channel of window) channel.fill(0);
+    if (!this.stream) return;
+    const { queue } = this.stream;
+    const size = window[0].length;
+    const end = Math.min(queue.tail, this.frameHeardNow() + leadFrames);
     const frames = Math.min(size, end - queue.head);
-    const { samples } = buffer.lend(size, 0);
-    for (const channel of samples) channel.fill(0, 0, size - frames);
-    queue.audio.peek(
-      samples.map((channel) => channel.subarray(size - frames)),
-      frames,
-      end - frames - queue.head,
-    );
-    return this.stream.analyzer.measure(samples);
+    const targets = window.map((channel) => channel.subarray(size - frames));
+    queue.audio.peek(targets, frames, end - frames - queue.head);
   }
 
-  /** Starts a stream. What came before must have been heard or flushed. */
+  /** Drops the frames that have been heard, except for the few that the meters need. */
+  advance(): void {
+    const delay = this.attempt((device) => device.delay());
+    if (!this.stream || delay === undefined) return;
+    const { queue, buffer } = this.stream;
+    const frames = Math.max(0, this.sentFrame - delay - this.heardFrame);
+    this.heardFrame += frames;
+    this.heardTotal += frames;
+    const keptFrames = Math.round(METER_SECONDS * buffer.format.sampleRate);
+    queue.drop(Math.max(0, this.heardFrame - keptFrames - queue.head));
+  }
+
+  /** Starts a stream. The previous stream must have been heard or flushed. */
   async open(format: Format): Promise<void> {
-    const isSame = sameFormat(format, this.stream?.buffer.format);
+    const isSame = sameFormat(format, this.format);
     this.stream = {
       queue: new MarkedQueue(format),
       buffer: new BlockBuffer(format, DEVICE_BLOCK_FRAMES),
@@ -121,20 +120,17 @@ export class OutputBuffer implements Sink {
   async reopen(): Promise<void> {
     const { output, reporter, wake } = this.context;
     const { buffer } = this.stream as NonNullable<OutputBuffer['stream']>;
-    const [underrun, fail] = [() => this.noteUnderrun(), (error: Error) => this.lose(error)];
-    const { bufferSeconds } = this;
     this.device = await output.open({
       format: buffer.format,
-      bufferSeconds,
+      bufferSeconds: this.sizing.baseSeconds,
       reporter,
       wake,
-      underrun,
-      fail,
+      underrun: () => this.sizing.noteUnderrun(),
+      fail: (error) => this.lose(error as Error),
     });
     this.failure = undefined;
     this.sentFrame = this.heardFrame;
-    this.reserveSeconds = 0;
-    this.filledAtMs = Number.NEGATIVE_INFINITY;
+    this.sizing.noteOpened();
     if (this.isPaused) this.attempt((device) => device.setPaused(true));
   }
 
@@ -143,15 +139,15 @@ export class OutputBuffer implements Sink {
     return block.frames;
   }
 
-  /** Asks the device how much it wants, then does as `send`. */
+  /** Asks the device how much room it has, then calls `send`. */
   poll(): number {
     if (this.isPaused) return 0;
-    this.forgetHeard();
+    this.advance();
     this.attempt((device) => device.poll());
     return this.send();
   }
 
-  /** Writes what is waiting, and returns how many more frames the device wants. */
+  /** Writes the waiting frames to the device, and returns how many more it has room for. */
   send(): number {
     const { stream } = this;
     if (!stream || this.isPaused) return 0;
@@ -168,56 +164,42 @@ export class OutputBuffer implements Sink {
     return this.device?.room ?? 0;
   }
 
-  /** Runs work that holds the thread for long, such as loading a plugin, behind a deep buffer. */
-  async braced<T>(work: () => Promise<T>): Promise<T> {
-    const { device, stream } = this;
-    if (!device?.isPaced || !stream || this.isPaused) return work();
-    if (this.braces++ === 0) this.resize();
+  /** Fills a deep buffer, then runs work that blocks the thread, such as loading a plugin. */
+  async withDeepBuffer<T>(work: () => Promise<T>): Promise<T> {
+    const { device, format } = this;
+    if (!device?.isPaced || !format || this.isPaused) return work();
+    const restoreSize = this.sizing.deepen();
     try {
-      const wanted = 0.8 * BRACED_SECONDS * stream.buffer.format.sampleRate;
-      const untilMs = performance.now() + MOST_FILLING_MS;
+      const wanted = 0.8 * DEEP_SECONDS * format.sampleRate;
+      const untilMs = performance.now() + MAX_FILL_WAIT_MS;
       while (this.sentFrame - this.heardFrame < wanted && performance.now() < untilMs) {
         this.context.wake();
         await sleep(1);
       }
       return await work();
     } finally {
-      setTimeout(() => --this.braces === 0 && this.resize(), WARMING_MS).unref();
+      setTimeout(restoreSize, DEEP_HOLD_MS).unref();
     }
   }
 
-  /** Until it has been optimised, a plugin's code runs several times slower. */
-  braceForColdStart(): void {
-    if (this.context.bufferSeconds !== undefined) return;
-    void this.braced(() => sleep(COLD_START_MS, undefined, { ref: false }));
+  braced<T>(work: () => Promise<T>): Promise<T> {
+    return this.withDeepBuffer(work);
   }
 
-  /** Call when the device has all that it wants. Deepens the buffer before it runs dry, not after. */
+  /** Keeps the buffer deep while plugins start: their code is slow until V8 has optimised it. */
+  deepenForWarmUp(): void {
+    if (!this.sizing.isAutomatic) return;
+    void this.withDeepBuffer(() => sleep(WARM_UP_MS, undefined, { ref: false }));
+  }
+
+  /** Call when the device has no more room. */
   noteFilled(): void {
-    if (this.context.bufferSeconds !== undefined) return;
-    const [sinceMs, nowMs] = [this.filledAtMs, performance.now()];
-    this.filledAtMs = nowMs;
-    const isRoutine = this.braces === 0 && sinceMs > Math.max(this.restedAtMs, this.starvedAtMs);
-    if (!isRoutine || !this.device?.isPaced || this.pollMs === undefined) return;
-    const lateSeconds = this.jitter.note(nowMs, nowMs - sinceMs - this.pollMs) / 1000;
-    const shortSeconds = DELAYS_OUTLASTED * lateSeconds - (1 - POLL_SHARE) * this.bufferSeconds;
-    const steps = Math.ceil(Math.min(BRACED_SECONDS, shortSeconds) / RESERVE_STEP_SECONDS);
-    const seconds = Math.max(0, steps) * RESERVE_STEP_SECONDS;
-    if (seconds === this.reserveSeconds) return;
-    this.reserveSeconds = seconds;
-    this.resize();
-    const text = `the machine is ${Math.round(1000 * lateSeconds)} ms late at times; ${Math.round(1000 * seconds)} ms are added to the buffer`;
-    this.context.reporter.log({ level: 'trace', source: this.name, text });
+    if (this.device?.isPaced && !this.isPaused) this.sizing.noteFilled();
   }
 
-  /** The source had nothing when the device had room: no buffer would have helped. */
-  noteStarved(): void {
-    this.starvedAtMs = performance.now();
-  }
-
-  /** At a stream's end, moves the last of it along. True once all has been heard. */
+  /** Writes out the end of the stream. Returns true once all of it has been heard. */
   playOut(): boolean {
-    this.restedAtMs = performance.now();
+    this.sizing.noteInterrupted();
     this.poll();
     if (this.sentFrame < (this.stream?.queue.tail ?? 0)) return false;
     this.attempt((device) => device.finishStream());
@@ -227,7 +209,7 @@ export class OutputBuffer implements Sink {
   setPaused(isPaused: boolean): void {
     if (isPaused === this.isPaused) return;
     this.isPaused = isPaused;
-    this.restedAtMs = performance.now();
+    this.sizing.noteInterrupted();
     this.attempt((device) => device.setPaused(isPaused));
   }
 
@@ -235,11 +217,11 @@ export class OutputBuffer implements Sink {
     this.stream?.queue.clear();
     this.sentFrame = 0;
     this.heardFrame = 0;
-    this.restedAtMs = performance.now();
+    this.sizing.noteInterrupted();
     this.attempt((device) => device.flush());
   }
 
-  /** With `drains`, lets the output finish its work first, and rejects when that fails. */
+  /** Closes the device. With `drains`, the output finishes first, and its failure rejects. */
   async close(drains: boolean): Promise<void> {
     const { device } = this;
     this.device = undefined;
@@ -252,35 +234,17 @@ export class OutputBuffer implements Sink {
     }
   }
 
-  private forgetHeard(): void {
-    const delay = this.attempt((device) => device.delay());
-    if (!this.stream || delay === undefined) return;
-    const { queue, buffer } = this.stream;
-    const frames = Math.max(0, this.sentFrame - delay - this.heardFrame);
-    this.heardFrame += frames;
-    this.heardTotal += frames;
-    const keptFrames = Math.round(METER_SECONDS * buffer.format.sampleRate);
-    queue.drop(Math.max(0, this.heardFrame - keptFrames - queue.head));
+  private frameHeardNow(): number {
+    try {
+      const delay = this.device?.delay() ?? Number.POSITIVE_INFINITY;
+      return Math.max(this.heardFrame, this.sentFrame - delay);
+    } catch {
+      // A read changes nothing. The next `advance` asks the device again, and handles its failure.
+      return this.heardFrame;
+    }
   }
 
-  private noteUnderrun(): void {
-    const nowMs = performance.now();
-    if (nowMs - this.restedAtMs < UNDERRUN_NOTICE_MS) return;
-    this.underruns++;
-    const canGrow = this.bufferSeconds < MOST_GROWN_SECONDS;
-    if (!canGrow || nowMs - this.starvedAtMs < UNDERRUN_NOTICE_MS) return;
-    this.bufferSeconds = Math.min(MOST_GROWN_SECONDS, this.bufferSeconds * BUFFER_GROWTH);
-    this.resize();
-    const text = `the device ran dry; the buffer is now ${Math.round(this.bufferSeconds * 1000)} ms`;
-    this.context.reporter.log({ level: 'trace', source: this.name, text });
-  }
-
-  private resize(): void {
-    const usual = this.bufferSeconds + this.reserveSeconds;
-    const seconds = Math.max(usual, this.braces > 0 ? BRACED_SECONDS : 0);
-    this.attempt((device) => device.resize(seconds));
-  }
-
+  /** Calls the device, if there is one. A throw counts as the loss of the device. */
   private attempt<T>(call: (device: Device) => T): T | undefined {
     try {
       return this.device && call(this.device);
@@ -291,6 +255,9 @@ export class OutputBuffer implements Sink {
   }
 
   private lose(error: Error): void {
+    // A dead device may claim to have nothing queued. That must not count as all being heard.
+    const lastFrame = this.frameHeardNow();
+    if (lastFrame < this.sentFrame) this.heardFrame = lastFrame;
     void this.device?.close();
     this.device = undefined;
     this.failure = error;

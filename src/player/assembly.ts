@@ -6,6 +6,7 @@ import { Decoders } from '../input/decoders.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from '../input/mixing.js';
 import { readAudio } from '../input/read-audio.js';
 import { withoutPassword } from '../net/address.js';
+import { OutputMeters } from '../output/meters.js';
 import { OutputBuffer } from '../output/output-buffer.js';
 import { chooseOutput } from '../output/output-choice.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
@@ -25,6 +26,9 @@ export interface Assembly {
   decoders: Decoders;
   chainEditor: ChainEditor;
   outputBuffer: OutputBuffer;
+  meters: OutputMeters;
+  /** Runs work that blocks the thread, such as loading a module, without a gap in the music. */
+  runBlocking<T>(work: () => Promise<T>): Promise<T>;
   mixing: Mixing;
   waker: Waker;
   reporter: Reporter;
@@ -56,5 +60,16 @@ export async function assemble(
     isRealTime,
   });
   await chainEditor.replace(options);
-  return { catalog, decoders, chainEditor, outputBuffer, mixing, waker, reporter, isRealTime };
+  return {
+    catalog,
+    decoders,
+    chainEditor,
+    outputBuffer,
+    meters: new OutputMeters(outputBuffer),
+    runBlocking: (work) => outputBuffer.withDeepBuffer(work),
+    mixing,
+    waker,
+    reporter,
+    isRealTime,
+  };
 }

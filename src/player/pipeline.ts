@@ -6,7 +6,7 @@ import type { Mixing } from '../input/mixing.js';
 import { openEntry } from '../input/open-entry.js';
 import { TrackMixer, type TrackMixerContext } from '../input/track-mixer.js';
 import type { TrackReader } from '../input/track-reader.js';
-import { Recovery } from '../output/device-recovery.js';
+import { DeviceRecovery } from '../output/device-recovery.js';
 import type { OutputBuffer } from '../output/output-buffer.js';
 import type { Format } from '../plugin/index.js';
 import type { Queue } from '../queue/queue.js';
@@ -47,7 +47,7 @@ type Step = (frames: number) => 'more' | 'wait' | 'end';
 /** Moves the audio: queue, decoders, mixer, chain, output buffer. The output sets the pace. */
 export class Pipeline {
   private readonly parts: PipelineParts;
-  private readonly recovery: Recovery;
+  private readonly recovery: DeviceRecovery;
   private current: Run | undefined;
   /** Settles once everything begun so far has ended and let go of what it held. */
   private idle: Promise<unknown> = Promise.resolve();
@@ -56,7 +56,7 @@ export class Pipeline {
 
   constructor(parts: PipelineParts) {
     this.parts = parts;
-    this.recovery = new Recovery(parts.outputBuffer, parts.reporter);
+    this.recovery = new DeviceRecovery(parts.outputBuffer, parts.reporter);
   }
 
   /**
@@ -199,7 +199,7 @@ export class Pipeline {
     const { chainEditor, outputBuffer } = this.parts;
     const { startsHeavily } = chainEditor;
     await this.openOutput(await chainEditor.open(format), signal);
-    if (startsHeavily) outputBuffer.braceForColdStart();
+    if (startsHeavily) outputBuffer.deepenForWarmUp();
     await this.pour(signal, (frames) => {
       const block = pull(frames);
       if (typeof block === 'string') return block;
@@ -234,7 +234,7 @@ export class Pipeline {
       accepts: (other) =>
         !isRealTime || mixing.crossfadeSeconds > 0 || sameFormat(this.formatFor(other), format),
       onBegin(reader, marker) {
-        chainEditor.chain.sequencer.begin(reader.pieceAt(marker));
+        chainEditor.chain.sequencer.begin(reader.sequenceAt(marker));
         timeline.add({ reader, marker });
       },
       onDone: (reader) => this.closeLater(reader.close()),
@@ -272,7 +272,7 @@ export class Pipeline {
         wanted = outputBuffer.send();
       }
       if (outcome === 'end') return;
-      if (outcome === 'wait') outputBuffer.noteStarved();
+      if (outcome === 'wait') outputBuffer.sizing.noteStarved();
       else if (wanted > 0 || isHungry) waker.wake();
       else outputBuffer.noteFilled();
       await this.rest(signal);
@@ -295,6 +295,7 @@ export class Pipeline {
 
   private tick(): void {
     const { timeline, outputBuffer, chainEditor, onTick } = this.parts;
+    outputBuffer.advance();
     const { heardMarker } = outputBuffer;
     timeline.advance(heardMarker);
     chainEditor.chain.hear(heardMarker);

@@ -38,7 +38,7 @@ function inputsOf({ inputs, cwd }: Params<'queue.add'>): Input[] {
 function handlersFor(session: Session) {
   const { engine } = session;
   const { queue, chain } = engine;
-  const { mixing, catalog, outputBuffer } = engine.parts;
+  const { mixing, catalog, runBlocking } = engine.parts;
   return {
     status: () => statusOf(engine),
     play: ({ id, seconds }) => engine.play({ id, startSeconds: seconds }),
@@ -85,7 +85,7 @@ function handlersFor(session: Session) {
     'chain.list': () => chain.list(),
     'chain.add': ({ spec, index, cwd }) => chain.add(spec, index, cwd),
     async 'chain.needs'({ name, cwd }) {
-      const loaded = await outputBuffer.braced(() =>
+      const loaded = await runBlocking(() =>
         loadStage(catalog, isPath(name) ? located(name, cwd) : name),
       );
       loaded.setRetired(true);
@@ -119,7 +119,7 @@ function handlersFor(session: Session) {
     async midi({ message }) {
       for (const data of midiOfWords(message)) await engine.sendMidi(data);
     },
-    plugins: () => outputBuffer.braced(() => catalog.describeAll()),
+    plugins: () => runBlocking(() => catalog.describeAll()),
     quit: () => void setImmediate(() => session.quitting.abort()),
   } satisfies { [M in PlayerMethod]: (params: Params<M>) => unknown };
 }

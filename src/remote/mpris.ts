@@ -40,7 +40,7 @@ export async function offerMpris(session: Session): Promise<void> {
       state$.value === 'playing' ? track$.pipe(filter(Boolean)) : of(true);
     const ready$ = race(heard$.pipe(delay(SETTLE_MS)), timer(LONGEST_WAIT_MS));
     if ((await firstValueFrom(ready$, { defaultValue: 'closed' })) === 'closed') return;
-    const { serve } = await parts.outputBuffer.braced(() => import('./mpris/service.js'));
+    const { serve } = await parts.runBlocking(() => import('./mpris/service.js'));
     for (const socket of sockets) {
       if (await serve(session, socket, trace).then(() => true, trace)) return;
     }

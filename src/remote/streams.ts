@@ -32,7 +32,7 @@ export type Stream = keyof Streams;
 export function streamsOf({ engine, changed$ }: Session): {
   [S in Stream]: Observable<Streams[S]>;
 } {
-  const measured$ = interval(METER_MS).pipe(map(() => engine.parts.outputBuffer.measure() ?? null));
+  const measured$ = interval(METER_MS).pipe(map(() => engine.parts.meters.measure() ?? null));
   return {
     status: changed$.pipe(
       auditTime(GATHER_MS),

@@ -1,0 +1,111 @@
+import { SchedulingJitter } from './scheduling-jitter.js';
+
+/** The size of the output buffer, unless the user chooses one. */
+const DEFAULT_SECONDS = 0.075;
+/** Fraction of the buffer to refill at once. Each wake-up costs far more CPU than the samples do. */
+const REFILL_FRACTION = 0.4;
+/** Each underrun multiplies the size by this factor, up to `MAX_GROWN_SECONDS`. */
+const GROWTH_FACTOR = 1.5;
+const MAX_GROWN_SECONDS = 0.5;
+/** The size while something blocks the thread, such as a plugin that is loading. */
+export const DEEP_SECONDS = 0.25;
+/** On a busy machine the buffer grows, in steps, until it covers this many times the jitter. */
+const JITTER_FACTOR = 5;
+const JITTER_STEP_SECONDS = 0.025;
+/** An output may report an underrun this long after it happened. */
+const UNDERRUN_REPORT_DELAY_MS = 400;
+
+interface BufferSizingContext {
+  /** The size that the user chose. Jitter does not change it, but underruns still do. */
+  bufferSeconds?: number;
+  resize(seconds: number): void;
+  trace(text: string): void;
+}
+
+/** Decides how much audio the device keeps queued: little at first, and more when there is cause. */
+export class BufferSizing {
+  /** The size without the temporary additions for jitter and for blocking work. */
+  baseSeconds: number;
+  underruns = 0;
+  private readonly context: BufferSizingContext;
+  private readonly jitter = new SchedulingJitter();
+  private jitterSeconds = 0;
+  private deepRequests = 0;
+  private filledAtMs = Number.NEGATIVE_INFINITY;
+  private starvedAtMs = Number.NEGATIVE_INFINITY;
+  private interruptedAtMs = Number.NEGATIVE_INFINITY;
+
+  constructor(context: BufferSizingContext) {
+    this.context = context;
+    this.baseSeconds = context.bufferSeconds ?? DEFAULT_SECONDS;
+  }
+
+  get isAutomatic(): boolean {
+    return this.context.bufferSeconds === undefined;
+  }
+
+  get refillIntervalMs(): number {
+    return 1000 * REFILL_FRACTION * this.baseSeconds;
+  }
+
+  /** Raises the size to at least `DEEP_SECONDS`, until the returned function is called. */
+  deepen(): () => void {
+    if (this.deepRequests++ === 0) this.resize();
+    return () => {
+      if (--this.deepRequests === 0) this.resize();
+    };
+  }
+
+  /** A device was opened, with a buffer of `baseSeconds`. */
+  noteOpened(): void {
+    this.jitterSeconds = 0;
+    this.filledAtMs = Number.NEGATIVE_INFINITY;
+  }
+
+  /** The device's buffer is full. If refills come late, it grows before an underrun can happen. */
+  noteFilled(): void {
+    if (!this.isAutomatic) return;
+    const [previousMs, nowMs] = [this.filledAtMs, performance.now()];
+    this.filledAtMs = nowMs;
+    if (this.deepRequests > 0 || previousMs <= Math.max(this.interruptedAtMs, this.starvedAtMs))
+      return;
+    const lateSeconds = this.jitter.note(nowMs, nowMs - previousMs - this.refillIntervalMs) / 1000;
+    const shortfall = JITTER_FACTOR * lateSeconds - (1 - REFILL_FRACTION) * this.baseSeconds;
+    const steps = Math.ceil(Math.min(DEEP_SECONDS, shortfall) / JITTER_STEP_SECONDS);
+    const seconds = Math.max(0, steps) * JITTER_STEP_SECONDS;
+    if (seconds === this.jitterSeconds) return;
+    this.jitterSeconds = seconds;
+    this.resize();
+    this.context.trace(
+      `the machine is ${Math.round(1000 * lateSeconds)} ms late at times; ${Math.round(1000 * seconds)} ms are added to the buffer`,
+    );
+  }
+
+  /** The input had no audio when the device had room, so a larger buffer would not have helped. */
+  noteStarved(): void {
+    this.starvedAtMs = performance.now();
+  }
+
+  /** Playback was paused, flushed or ended, so an empty device is not an underrun. */
+  noteInterrupted(): void {
+    this.interruptedAtMs = performance.now();
+  }
+
+  noteUnderrun(): void {
+    const nowMs = performance.now();
+    if (nowMs - this.interruptedAtMs < UNDERRUN_REPORT_DELAY_MS) return;
+    this.underruns++;
+    const canGrow = this.baseSeconds < MAX_GROWN_SECONDS;
+    if (!canGrow || nowMs - this.starvedAtMs < UNDERRUN_REPORT_DELAY_MS) return;
+    this.baseSeconds = Math.min(MAX_GROWN_SECONDS, this.baseSeconds * GROWTH_FACTOR);
+    this.resize();
+    this.context.trace(
+      `the device had an underrun; the buffer is now ${Math.round(this.baseSeconds * 1000)} ms`,
+    );
+  }
+
+  private resize(): void {
+    const usual = this.baseSeconds + this.jitterSeconds;
+    this.context.resize(Math.max(usual, this.deepRequests > 0 ? DEEP_SECONDS : 0));
+  }
+}
