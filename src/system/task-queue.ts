@@ -1,10 +1,22 @@
-/** Runs tasks one at a time, in the order given. One that fails does not stop the next. */
+/** Runs tasks one at a time, in the order given. A task that fails does not stop the next. */
 export class TaskQueue {
-  private last: Promise<unknown> = Promise.resolve();
+  private last: Promise<void> = Promise.resolve();
 
-  take<T>(task: () => Promise<T>): Promise<T> {
+  /** Starts `task` when the earlier tasks have ended, and settles as it does. */
+  run<T>(task: () => T | Promise<T>): Promise<T> {
     const result = this.last.then(task);
-    this.last = result.catch(() => {});
+    const ignore = (): void => {};
+    this.last = result.then(ignore, ignore);
     return result;
+  }
+
+  /** @deprecated Use `run`. */
+  take<T>(task: () => Promise<T>): Promise<T> {
+    return this.run(task);
+  }
+
+  /** Resolves when every task queued so far has ended. It never rejects. */
+  settled(): Promise<void> {
+    return this.last;
   }
 }
