@@ -1,6 +1,5 @@
 import { basename, dirname } from 'node:path';
 import { fold, orderKey } from '../system/fold.js';
-import { sortedBy } from './order.js';
 import type { Track } from './track.js';
 
 const VARIOUS = 'Various Artists';
@@ -30,7 +29,17 @@ export function groupBy<T>(values: Iterable<T>, keyOf: (value: T) => string): Ma
   return groups;
 }
 
-/** The number of a folder such as `CD 2`. */
+/** Sorts by the first of each value's keys, then by the second, and so on. */
+function sortedBy<T>(values: Iterable<T>, keysOf: (value: T) => (string | number)[]): T[] {
+  return Array.from(values, (value) => ({ value, keys: keysOf(value) }))
+    .sort((a, b) => {
+      const at = a.keys.findIndex((key, i) => key !== b.keys[i]);
+      return at < 0 ? 0 : a.keys[at] < b.keys[at] ? -1 : 1;
+    })
+    .map(({ value }) => value);
+}
+
+/** Returns the disc number in a folder name such as `CD 2`. */
 export function discOfFolder(folder: string): number | undefined {
   return Number(DISC_FOLDER.exec(basename(folder))?.[1]) || undefined;
 }
@@ -40,47 +49,49 @@ function albumFolder({ path }: Track): string {
   return discOfFolder(folder) ? dirname(folder) : folder;
 }
 
-const leadOf = ({ artist }: Track): string => artist?.replace(GUESTS, '') || UNKNOWN;
-const placesOf = (tracks: Track[]): string[] =>
+const mainArtistOf = ({ artist }: Track): string => artist?.replace(GUESTS, '') || UNKNOWN;
+const positionsOf = (tracks: Track[]): string[] =>
   tracks.flatMap(({ disc = 1, number }) => (number ? [`${disc}/${number}`] : []));
 const artistKey = (name: string): string => fold(name).replace(/^the\s+/, '');
 
-/** Whose album the tracks of one folder and album title are, where they do not say so. */
-function sharedOwner(tracks: Track[]): string | undefined {
-  const places = placesOf(tracks);
-  // Two first tracks are two albums that have the same title.
-  if (!tracks[0].album || new Set(places).size < places.length) return undefined;
+/** Infers the album artist of tracks that share a folder and an album title. */
+function inferAlbumArtist(tracks: Track[]): string | undefined {
+  const positions = positionsOf(tracks);
+  // A repeated track number means two albums with the same title.
+  if (!tracks[0].album || new Set(positions).size < positions.length) return undefined;
   const named = tracks.find(({ albumArtist }) => albumArtist)?.albumArtist;
   if (named) return named;
   if (tracks.some(({ isCompilation }) => isCompilation)) return VARIOUS;
   const known = tracks.filter(({ artist }) => artist);
-  const leads = [...groupBy(known, (track) => artistKey(leadOf(track))).values()];
-  const most = leads.find(({ length }) => 2 * length > known.length);
-  return most ? leadOf(most[0]) : known.length > 0 ? VARIOUS : undefined;
+  const byArtist = [...groupBy(known, (track) => artistKey(mainArtistOf(track))).values()];
+  const majority = byArtist.find(({ length }) => 2 * length > known.length);
+  return majority ? mainArtistOf(majority[0]) : known.length > 0 ? VARIOUS : undefined;
 }
 
-/** The tracks of one artist and album in one folder. */
+/** Groups the tracks by folder, album title and album artist. */
 function* partsOf(all: Track[]): Iterable<{ owner: string; title: string; tracks: Track[] }> {
   const together = groupBy(all, (track) => `${albumFolder(track)}\0${fold(track.album ?? '')}`);
   for (const group of together.values()) {
-    const shared = sharedOwner(group);
-    const ownerOf = (track: Track): string =>
-      track.albumArtist ?? shared ?? (track.isCompilation ? VARIOUS : leadOf(track));
+    const shared = inferAlbumArtist(group);
+    const albumArtistOf = (track: Track): string =>
+      track.albumArtist ?? shared ?? (track.isCompilation ? VARIOUS : mainArtistOf(track));
     const title = group[0].album ?? (basename(albumFolder(group[0])) || '/');
-    for (const tracks of groupBy(group, (track) => artistKey(ownerOf(track))).values())
-      yield { owner: ownerOf(tracks[0]), title, tracks };
+    for (const tracks of groupBy(group, (track) => artistKey(albumArtistOf(track))).values())
+      yield { owner: albumArtistOf(tracks[0]), title, tracks };
   }
 }
 
-/** An album may be spread over folders, but one whose track numbers repeat is another edition. */
+/** Joins the parts of an album from several folders, unless their track numbers repeat. */
 function editionsOf(parts: Album[]): Album[] {
-  const editions: { title: string; tracks: Track[]; places: Set<string> }[] = [];
+  const editions: { title: string; tracks: Track[]; positions: Set<string> }[] = [];
   for (const { title, tracks } of parts) {
-    const places = placesOf(tracks);
-    const home = editions.find((edition) => !places.some((place) => edition.places.has(place)));
-    const edition = home ?? { title, tracks: [], places: new Set() };
-    if (!home) editions.push(edition);
-    for (const place of places) edition.places.add(place);
+    const positions = positionsOf(tracks);
+    const existing = editions.find(
+      (edition) => !positions.some((position) => edition.positions.has(position)),
+    );
+    const edition = existing ?? { title, tracks: [], positions: new Set() };
+    if (!existing) editions.push(edition);
+    for (const position of positions) edition.positions.add(position);
     for (const track of tracks) edition.tracks.push(track);
   }
   return editions.map(({ title, tracks }) => ({
@@ -91,8 +102,8 @@ function editionsOf(parts: Album[]): Album[] {
   }));
 }
 
-/** Artists by name, their albums by year, and tracks by disc and number. */
-export function arrange(tracks: Track[]): Artist[] {
+/** Groups tracks into artists sorted by name, albums by year, and tracks by disc and number. */
+export function groupByArtist(tracks: Track[]): Artist[] {
   const byArtist = groupBy(partsOf(tracks), ({ owner }) => artistKey(owner));
   const artists = Array.from(byArtist.values(), (parts) => {
     const albums = [...groupBy(parts, ({ title }) => fold(title)).values()].flatMap(editionsOf);

@@ -1,32 +1,33 @@
-// The file is gzip, whose checksum shows any damage. In it are a line of JSON that lists the artists
-// and albums, a line of folded words for each track, and a line of JSON for each track.
+// The library's cache file. It is gzip, whose checksum reveals any damage. It holds a line of JSON
+// that lists the artists and albums, then a line of search words for each track, then a line of
+// JSON for each track.
 import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { writeAtomically } from '../system/atomic-file.js';
 import { cacheFolder } from '../system/folders.js';
-import { arrange } from './albums.js';
+import { groupByArtist } from './albums.js';
 import { Collection, type Contents } from './collection.js';
 import { searchLine } from './line-search.js';
 import type { Track } from './track.js';
 
-/** It is in the name too, so that two versions of chainplay do not undo each other's work. */
+/** The version is also in the file name, so two releases never overwrite each other's cache. */
 const VERSION = 1;
 
 export const cachePath = (): string => join(cacheFolder(), `library-${VERSION}.gz`);
 
-function wordsOf(track: Track, owner: string, album: string): string {
+function wordsOf(track: Track, albumArtist: string, album: string): string {
   const { title, artist, composer, genre, year, path } = track;
   const name = basename(path).replace(/\.\w+$/, '');
-  const fields = [title, artist, owner, album, composer, genre, year, name];
+  const fields = [title, artist, albumArtist, album, composer, genre, year, name];
   return searchLine([...new Set(fields.filter(Boolean))].join(' '));
 }
 
 export async function packCollection(all: Track[]): Promise<Buffer> {
   const contents: Contents = { artists: [], albums: [] };
   const [words, records]: string[][] = [[], []];
-  for (const { name, albums } of arrange(all)) {
+  for (const { name, albums } of groupByArtist(all)) {
     const artist = contents.artists.push(name) - 1;
     for (const { title, year, tracks } of albums) {
       for (const track of tracks) {
@@ -57,7 +58,7 @@ export async function unpackCollection(packed: Uint8Array): Promise<Collection> 
   return collection;
 }
 
-/** Empty when there is no cache yet. Rejects when there is one that cannot be used. */
+/** Returns an empty collection when there is no cache yet. Rejects when the cache is unusable. */
 export async function readCache(): Promise<Collection> {
   try {
     return await unpackCollection(await readFile(cachePath()));

@@ -1,7 +1,10 @@
 import { LineSearch, lineStarts } from './line-search.js';
 import type { Track } from './track.js';
 
-/** Tracks are numbered in the order shown, so an album is those from the last one's `end` to its own. */
+/**
+ * Tracks are numbered in display order, so an album runs from the previous album's `end` to its
+ * own.
+ */
 export interface AlbumFacts {
   /** An index into the artists. */
   artist: number;
@@ -44,7 +47,7 @@ export class Collection {
     return JSON.parse(this.records.toString('utf8', this.starts[index], this.starts[index + 1]));
   }
 
-  /** The tracks that have every word of `query` in some field. */
+  /** Returns the indexes of the tracks that have every word of `query` in some field. */
   find(query: string): Int32Array {
     return this.words.find(query);
   }

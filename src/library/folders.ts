@@ -8,7 +8,7 @@ import { readTextFile } from '../system/text-file.js';
 export const isWithin = (path: string, folder: string): boolean =>
   path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 
-/** The desktop's music folder. In user-dirs.dirs, the home folder itself stands for none. */
+/** Finds the desktop's music folder. In user-dirs.dirs, the home folder means that none is set. */
 async function musicFolder(): Promise<string> {
   const text = await readTextFile(join(dirname(configFolder()), 'user-dirs.dirs')).catch(() => '');
   const lines = [...text.matchAll(/^[ \t]*XDG_MUSIC_DIR\s*=\s*"((?:[^"\\\n]|\\.)*)"/gm)];
@@ -24,12 +24,12 @@ function parseChosen(json: string): string[] {
   throw new Error('it has no list of folders');
 }
 
-/** Where the music is: the config file's folders, and those chosen on the screen. */
+/** The library's folders: those in config.toml, and those added on the screen. */
 export class Folders {
   private readonly configured: readonly string[];
   private readonly file: StoredFile;
   private chosen: string[] = [];
-  /** Stands in until a folder is named. */
+  /** The desktop's music folder, used until the user names a folder. */
   private fallback?: string;
 
   constructor(configured: readonly string[], warn: (text: string) => void) {
@@ -41,7 +41,7 @@ export class Folders {
     return this.fallback ? [this.fallback] : [...new Set([...this.configured, ...this.chosen])];
   }
 
-  /** Not everybody has the default folder, so its absence is no fault. */
+  /** True while the default folder is in use. It is no error if that folder does not exist. */
   get isDefault(): boolean {
     return this.fallback !== undefined;
   }

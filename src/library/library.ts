@@ -1,29 +1,35 @@
-import { type ChildProcess, fork } from 'node:child_process';
 import { stat } from 'node:fs/promises';
 import { constants, setPriority } from 'node:os';
 import { causeOf } from '../system/errors.js';
+import { RpcClient } from '../system/rpc-client.js';
+import { TaskQueue } from '../system/task-queue.js';
 import { cachePath, readCache, unpackCollection } from './cache.js';
 import { Collection } from './collection.js';
 import { Folders } from './folders.js';
-import type { Progress, ScanNews, ScanRequest } from './scan/messages.js';
+import type { ScannerProcess } from './scan/main.js';
+import type { Progress, ScanEvent } from './scan/messages.js';
 
-const FRESH_MS = 5 * 60_000;
+const RESCAN_AFTER_MS = 5 * 60_000;
+
+type Scanner = RpcClient<ScannerProcess, ScanEvent>;
 
 interface LibraryEvents {
-  /** The collection, the folders or the progress is new. */
+  /** Called when the collection, the folders or the progress has changed. */
   changed(): void;
   warn(text: string): void;
 }
 
-/** The collection, kept up to date by a process that yields to the music and to the screen. */
+/** The music collection, kept up to date by a scanner process that runs at the lowest priority. */
 export class Library {
   readonly folders: Folders;
-  /** Nothing until the cache has been read. */
+  /** Undefined until the cache has been read. */
   collection?: Collection;
-  /** Nothing unless a scan is running. */
+  /** Undefined unless a scan is running. */
   progress?: Progress;
   private readonly events: LibraryEvents;
-  private scanner?: ChildProcess;
+  /** Applies the scanner's events in order, though unpacking a collection takes a while. */
+  private readonly updates = new TaskQueue();
+  private scanner?: Scanner;
   private loaded?: Promise<void>;
   private scannedAtMs = -Infinity;
   private isClosed = false;
@@ -44,10 +50,10 @@ export class Library {
     return this.loaded;
   }
 
-  /** Loads, and looks for changes unless that was done lately. */
+  /** Loads the cache, and starts a scan unless one is running or has just ended. */
   async refresh(): Promise<void> {
     await this.load();
-    if (!this.scanner && Date.now() - this.scannedAtMs > FRESH_MS) await this.scan();
+    if (!this.scanner && Date.now() - this.scannedAtMs > RESCAN_AFTER_MS) await this.scan();
   }
 
   async addFolder(folder: string): Promise<void> {
@@ -66,32 +72,31 @@ export class Library {
     await this.scan();
   }
 
-  /** Starts a scan in place of any that is running. A full one trusts nothing in the cache. */
+  /** Starts a scan in place of any that is running. A full scan reads every file's tags again. */
   async scan(isFull = false): Promise<void> {
     await this.load();
     if (this.isClosed) return;
     this.stop();
-    const scanner = fork(new URL('./scan/main.js', import.meta.url), {
-      execArgv: [],
-      serialization: 'advanced',
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    const handle = (task: () => unknown): void => {
+      this.updates
+        .run(() => (scanner === this.scanner ? task() : undefined))
+        .catch((error) => this.events.warn(`cannot update the library: ${causeOf(error)}`));
+    };
+    const scanner: Scanner = RpcClient.inProcess(new URL('./scan/main.js', import.meta.url), {
+      onEvent: (event) => handle(() => this.onScanEvent(scanner, event)),
     });
     try {
-      // On Linux each thread has its own priority, so it is set before the process has made any.
+      // On Linux each thread has its own priority, so set it before the process starts more
+      // threads.
       if (scanner.pid) setPriority(scanner.pid, constants.priority.PRIORITY_LOW);
     } catch {
-      // It scans as well at the usual priority.
+      // The scan also works at normal priority.
     }
-    let turn = Promise.resolve();
-    const inTurn = (news: ScanNews): void => {
-      const failed = (error: unknown): void => this.events.warn(`the library: ${causeOf(error)}`);
-      turn = turn.then(() => this.take(scanner, news)).catch(failed);
-    };
-    scanner.on('message', inTurn);
-    scanner.on('error', (error) => inTurn({ kind: 'end', fault: causeOf(error) }));
-    scanner.on('disconnect', () => inTurn({ kind: 'end', fault: 'its process ended' }));
     const { all: folders, isDefault } = this.folders;
-    scanner.send({ folders, isDefault, isFull } satisfies ScanRequest);
+    scanner.call('scan', { folders, isDefault, isFull }).then(
+      () => handle(() => this.onScanEnd()),
+      (error) => handle(() => this.onScanEnd(causeOf(error))),
+    );
     this.scanner = scanner;
     this.progress = { found: 0, read: 0 };
     this.events.changed();
@@ -103,24 +108,26 @@ export class Library {
   }
 
   private stop(): void {
-    this.scanner?.kill();
-    this.scanner?.unref();
-    this.scanner?.channel?.unref();
+    void this.scanner?.close();
     this.scanner = undefined;
     this.progress = undefined;
   }
 
-  private async take(scanner: ChildProcess, news: ScanNews): Promise<void> {
-    const collection = news.kind === 'collection' ? await unpackCollection(news.packed) : undefined;
-    if (scanner !== this.scanner) return;
-    this.collection = collection ?? this.collection;
-    if (news.kind === 'progress') this.progress = news.progress;
-    if (news.kind === 'problem') this.events.warn(news.text);
-    if (news.kind === 'end') {
-      if (news.fault) this.events.warn(`the library's scan failed: ${news.fault}`);
-      this.scannedAtMs = Date.now();
-      this.stop();
+  private async onScanEvent(scanner: Scanner, event: ScanEvent): Promise<void> {
+    if (event.kind === 'progress') this.progress = event.progress;
+    else if (event.kind === 'problem') this.events.warn(event.text);
+    else {
+      const collection = await unpackCollection(event.packed);
+      if (scanner !== this.scanner) return;
+      this.collection = collection;
     }
+    this.events.changed();
+  }
+
+  private onScanEnd(failure?: string): void {
+    if (failure) this.events.warn(`the library's scan failed: ${failure}`);
+    this.scannedAtMs = Date.now();
+    this.stop();
     this.events.changed();
   }
 }

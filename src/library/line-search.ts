@@ -1,6 +1,6 @@
 import { fold } from '../system/fold.js';
 
-/** Where each line of `bytes` starts, and after those, where the last one ends. */
+/** Returns the offset of each line's start, followed by the offset of the last line's end. */
 export function lineStarts(bytes: Buffer): number[] {
   const starts = [0];
   for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) starts.push(at + 1);
@@ -9,9 +9,11 @@ export function lineStarts(bytes: Buffer): number[] {
 
 export const searchLine = (text: string): string => `${fold(text).replaceAll('\n', ' ')}\n`;
 
-/** Finds words in a great many lines at once, which are kept as one string. */
+/** Searches many lines for words. The lines are kept as one string, for speed. */
 export class LineSearch {
-  /** A character for each byte of UTF-8, which is far quicker to make and to search. */
+  /**
+   * The UTF-8 bytes read as Latin-1, which is much faster to build and search than decoded text.
+   */
   private readonly text: string;
   private readonly starts: number[];
 
@@ -21,7 +23,7 @@ export class LineSearch {
     this.starts = lineStarts(bytes);
   }
 
-  /** The numbers of the lines that have every word of `query`, in order. */
+  /** Returns, in order, the indexes of the lines that have every word of `query`. */
   find(query: string): Int32Array {
     const words = [...new Set(fold(query).match(/\S+/g))].sort((a, b) => b.length - a.length);
     let lines: Int32Array = new Int32Array(this.starts.length - 1);

@@ -12,13 +12,13 @@ export interface Track extends Entry {
   year?: number;
   /** Changes whenever the file or its cue sheet does. */
   stamp: string;
-  /** The file system that it was found on. */
+  /** The device number of the file system that holds the file. */
   device: number;
-  /** Its drive or folder was out of reach at the last scan. */
+  /** True when the track's drive or folder was offline at the last scan. */
   isAway?: boolean;
 }
 
-/** What the queue needs of a track. */
+/** Converts a track to a queue entry. */
 export function entryOf(track: Track): Entry {
   const { path, title, artist, album, start, end, duration, replayGain } = track;
   return { path, title, artist, album, start, end, duration, replayGain };

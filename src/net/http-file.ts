@@ -35,7 +35,7 @@ export class HttpFile implements OpenSource {
   #reply?: Reply;
   /** The position of the reply's next byte. */
   #at = 0;
-  readonly #turns = new TaskQueue();
+  readonly #reads = new TaskQueue();
   #isClosed = false;
 
   static async open(reply: Reply, context: FileContext): Promise<HttpFile> {
@@ -56,7 +56,7 @@ export class HttpFile implements OpenSource {
   }
 
   read(into: Uint8Array, position: number): Promise<number> {
-    return this.#turns.take(() => this.#readOrResume(into, position));
+    return this.#reads.run(() => this.#readOrResume(into, position));
   }
 
   async close(): Promise<void> {

@@ -4,9 +4,9 @@ import { desktopOf } from './caller.js';
 import type { UiAnswer } from './plugin-uis.js';
 import { failureOf, QUIT_MS } from './ui-process.js';
 
-/** Undoes what a UI that died may have left: the mouse, the hidden cursor, the second screen. */
+/** Undoes what a crashed UI may leave on: mouse reports, a hidden cursor, the alternate screen. */
 const RESET = '\x1b[?1000l\x1b[?1002l\x1b[?1003l\x1b[?1006l\x1b[0m\x1b[?25h\x1b[?1049l';
-const PASSED_ON = ['SIGTERM', 'SIGHUP'] as const;
+const FORWARDED_SIGNALS = ['SIGTERM', 'SIGHUP'] as const;
 
 interface Request {
   id: string;
@@ -14,7 +14,7 @@ interface Request {
   caller?: Record<string, unknown>;
 }
 
-/** What is needed of a connection to the player. */
+/** The part of the socket client that `askForUi` uses. */
 interface Client {
   readonly ended: Promise<unknown>;
   call(method: 'chain.ui', request: Request): Promise<UiAnswer>;
@@ -22,31 +22,38 @@ interface Client {
 }
 
 /** Runs a UI in this terminal until it ends, or its filter or the player does. */
-async function runHere(client: Client, id: string, [program, ...args]: string[]): Promise<void> {
+async function runInTerminal(
+  client: Client,
+  id: string,
+  [program, ...args]: string[],
+): Promise<void> {
   const child = spawn(program, args, { stdio: ['inherit', 'inherit', 'pipe'] });
   let printed = '';
-  let isDismissed = false;
+  let isQuitting = false;
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
     printed = (printed + text).slice(-4000);
   });
-  const dismiss = (): void => {
-    isDismissed = true;
+  const quit = (): void => {
+    isQuitting = true;
     setTimeout(() => child.kill('SIGTERM'), QUIT_MS / 2).unref();
     setTimeout(() => child.kill('SIGKILL'), 2 * QUIT_MS).unref();
   };
-  // Ctrl-C is for the UI, which has it from the terminal.
+  // Ignore Ctrl-C here: the terminal sends it to the UI as well.
   process.on('SIGINT', () => {});
-  for (const name of PASSED_ON) process.on(name, dismiss);
-  void client.ended.then(dismiss);
-  client.follow('chain', (filters) => filters.some((filter) => filter.id === id) || dismiss());
+  for (const name of FORWARDED_SIGNALS) process.on(name, quit);
+  void client.ended.then(quit);
+  client.follow('chain', (filters) => filters.some((filter) => filter.id === id) || quit());
   const [status, signal] = await once(child, 'close');
   if (status === 0) return;
   process.stdout.write(RESET);
-  if (!isDismissed && signal !== 'SIGINT')
+  if (!isQuitting && signal !== 'SIGINT')
     throw new Error(`the UI of ${id} ${failureOf(status, signal, printed)}`);
 }
 
-/** The side of `ctl chain ui` that has the user's display and terminal. Resolves to any URL. */
+/**
+ * The client side of `ctl chain ui`, which has the user's display and terminal. Resolves to the OSC
+ * URL when that was asked for.
+ */
 export async function askForUi(client: Client, params: Request): Promise<string | null> {
   const { id } = params;
   const hasTerminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
@@ -54,7 +61,7 @@ export async function askForUi(client: Client, params: Request): Promise<string 
   const answer = await client.call('chain.ui', { ...params, caller });
   if (!answer || typeof answer === 'string') return answer ?? null;
   try {
-    await runHere(client, id, answer.command);
+    await runInTerminal(client, id, answer.command);
     return null;
   } finally {
     const own = { url: answer.url };

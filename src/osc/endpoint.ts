@@ -1,63 +1,67 @@
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
 import type { Address, Message } from '../plugin-ui/protocol.js';
-import type { Letter } from './inbox.js';
-import type { Order } from './socket-thread.js';
+import { RpcClient } from '../system/rpc-client.js';
+import type { Received } from './receive-buffer.js';
+import type { SocketThread } from './socket-thread.js';
 
-/** After a delivery the engine rests this long, and this many times as long as it worked. */
-const [LEAST_REST_MS, REST_FACTOR, MOST_REST_MS] = [10, 4, 500];
+/** The pause after each batch of messages grows with the time that the batch took to handle. */
+const [MIN_PAUSE_MS, PAUSE_FACTOR, MAX_PAUSE_MS] = [10, 4, 500];
 
-/** The player's OSC socket, on loopback. It hears only the paths that are open. */
+type BatchHandler = (batch: Received[]) => Promise<void>;
+
+/** The player's OSC socket, on loopback. It receives only messages sent to an open path. */
 export class Endpoint {
   readonly port: number;
-  private readonly worker: Worker;
-  private readonly ended: Promise<unknown>;
+  private readonly thread: RpcClient<SocketThread>;
 
-  /** `onLetters` must not reject. No more are delivered until it has finished. */
-  static async start(onLetters: (letters: Letter[]) => Promise<void>): Promise<Endpoint> {
-    const worker = new Worker(new URL('./socket-thread.js', import.meta.url));
-    const [port] = await once(worker, 'message');
-    const endpoint = new Endpoint(worker, port);
-    worker.on('message', async (letters) => {
-      const beganMs = performance.now();
-      await onLetters(letters);
-      const workedMs = performance.now() - beganMs;
-      await sleep(Math.min(MOST_REST_MS, LEAST_REST_MS + REST_FACTOR * workedMs));
-      endpoint.order('deliver');
-    });
-    return endpoint;
+  /** `onBatch` must not reject. The next batch is delivered only after it has finished. */
+  static async start(onBatch: BatchHandler): Promise<Endpoint> {
+    const thread = RpcClient.inThread<SocketThread>(new URL('./socket-thread.js', import.meta.url));
+    try {
+      const endpoint = new Endpoint(thread, await thread.call('listen'));
+      void endpoint.receiveAll(onBatch);
+      return endpoint;
+    } catch (error) {
+      await thread.close();
+      throw error;
+    }
   }
 
-  private constructor(worker: Worker, port: number) {
-    this.worker = worker;
+  private constructor(thread: RpcClient<SocketThread>, port: number) {
+    this.thread = thread;
     this.port = port;
-    this.ended = new Promise((resolve) => worker.on('error', resolve).on('exit', resolve));
   }
 
-  /** Opens a path that nobody can guess. */
-  open(): Address {
+  /** Opens a new path that cannot be guessed. */
+  openPath(): Address {
     const path = `/dssi/${randomUUID()}`;
-    this.order({ open: path });
+    this.thread.notify('openPath', path);
     return { port: this.port, path };
   }
 
-  shut(path: string): void {
-    this.order({ shut: path });
+  closePath(path: string): void {
+    this.thread.notify('closePath', path);
   }
 
   send(to: Address, messages: readonly Message[]): void {
-    if (messages.length > 0) this.order({ to, messages });
+    if (messages.length > 0) this.thread.notify('send', to, messages);
   }
 
-  /** What has been sent still goes out. */
+  /** Closes the socket after the messages already passed to `send` have gone out. */
   async close(): Promise<void> {
-    this.order('end');
-    await this.ended;
+    await this.thread.call('close').catch(() => {});
+    await this.thread.close();
   }
 
-  private order(order: Order): void {
-    this.worker.postMessage(order);
+  private async receiveAll(onBatch: BatchHandler): Promise<void> {
+    for (;;) {
+      const batch = await this.thread.call('receive').catch(() => undefined);
+      if (!batch) return;
+      const beganMs = performance.now();
+      await onBatch(batch);
+      const workedMs = performance.now() - beganMs;
+      await sleep(Math.min(MAX_PAUSE_MS, MIN_PAUSE_MS + PAUSE_FACTOR * workedMs));
+    }
   }
 }

@@ -20,8 +20,8 @@ async function checkRunnable(file: string): Promise<void> {
   if (!(await stat(file)).isFile()) throw new Error('it is not a file');
 }
 
-/** DSSI's rule: for DIR/LIB.so it is DIR/LIB/LABEL_any, or else DIR/LIB/LIB_any. */
-async function beside(library: string, label: string): Promise<string | undefined> {
+/** By DSSI's rule, the UI of DIR/LIB.so is DIR/LIB/LABEL_*, or else DIR/LIB/LIB_*. */
+async function findBesideLibrary(library: string, label: string): Promise<string | undefined> {
   for (const path of new Set([library, await realpath(library).catch(() => library)])) {
     const { dir, name: stem } = parse(path);
     const names = (await readdir(join(dir, stem)).catch(() => [])).sort();
@@ -35,7 +35,7 @@ async function beside(library: string, label: string): Promise<string | undefine
   return undefined;
 }
 
-async function declared(plugin: string, path: string): Promise<string> {
+async function resolveDeclared(plugin: string, path: string): Promise<string> {
   const file = resolve(dirname(await realpath(plugin).catch(() => plugin)), path);
   await checkRunnable(file).catch((error) => {
     throw new Error(`${file}: ${causeOf(error)}`, { cause: error });
@@ -43,14 +43,15 @@ async function declared(plugin: string, path: string): Promise<string> {
   return file;
 }
 
-/** The UI that a filter names, or the one that lies beside its file. */
+/** Finds the UI that a filter declares, or else the one beside the filter's file. */
 export async function findUi(entry: ChainEntry): Promise<UiProgram> {
   const { filter, loaded, problem } = entry.version;
   if (problem) throw new Error(problem);
   const { library = loaded.files[0], label = filter.name } = nativeOf(entry);
   const named = filter.ui?.file;
   const file =
-    library && (await (named ? declared(library, String(named)) : beside(library, label)));
+    library &&
+    (await (named ? resolveDeclared(library, String(named)) : findBesideLibrary(library, label)));
   if (!file) throw new UsageError(`${entry.id} has no UI of its own`);
   const runner = SCRIPT.test(file)
     ? [process.execPath, packageFile('dist/src/plugin-ui/run.js')]

@@ -6,26 +6,26 @@ import type { UiProcess } from './ui-process.js';
 const MOST_PEERS = 16;
 
 /**
- * A base path, and the UIs that use it. A UI that is started for the user has one to itself; those
- * that come by the filter's URL share one, and are told apart by the UDP port that they send from.
+ * An OSC base path and the UIs that use it. A UI that the player starts has a path to itself. UIs
+ * that connect to the filter's URL share one path, and are told apart by their UDP source port.
  */
 export class OscServer {
   readonly kind: 'window' | 'terminal' | 'shared';
   readonly address: Address;
   readonly peers: Peer[] = [];
   /** Resolves when a UI first asks for an update. */
-  readonly entered: Promise<void>;
+  readonly connected: Promise<void>;
   process: UiProcess | undefined;
   private readonly endpoint: Endpoint;
   private readonly notes = new Map<Peer | undefined, Set<string>>();
-  private onEntered: () => void = () => {};
+  private onConnected: () => void = () => {};
 
   constructor(kind: OscServer['kind'], endpoint: Endpoint) {
     this.kind = kind;
     this.endpoint = endpoint;
-    this.address = endpoint.open();
-    this.entered = new Promise((resolve) => {
-      this.onEntered = resolve;
+    this.address = endpoint.openPath();
+    this.connected = new Promise((resolve) => {
+      this.onConnected = resolve;
     });
   }
 
@@ -39,26 +39,26 @@ export class OscServer {
     return found ?? (peers.length === 1 ? peers[0] : undefined);
   }
 
-  /** Takes an `update`. Past the limit the oldest UI goes, as it may have died without a word. */
-  greet(url: string, from: number): void {
+  /** Handles an `update`. At the limit the oldest UI is dropped, as it may have died unnoticed. */
+  addPeer(url: string, from: number): void {
     const address = addressOf(url);
     if (!address || address.port === this.address.port) throw new Error('its URL is not usable');
     const known = this.peers.find((peer) => urlOf(peer.address) === urlOf(address));
-    known?.forget();
+    known?.invalidate();
     if (known) return;
-    if (this.peers.length >= MOST_PEERS) this.dismiss(this.peers[0]);
+    if (this.peers.length >= MOST_PEERS) this.sendQuit(this.peers[0]);
     this.peers.push(new Peer(address, from));
-    this.onEntered();
+    this.onConnected();
   }
 
-  /** The notes that a UI holds down. */
+  /** Returns the set of notes that a UI is holding down. */
   notesOf(peer: Peer | undefined): Set<string> {
     const notes = this.notes.get(peer) ?? new Set();
     this.notes.set(peer, notes);
     return notes;
   }
 
-  /** Takes away the notes of the UIs that have left. */
+  /** Removes and returns the held notes of the UIs that have disconnected. */
   takeOrphanedNotes(isClosing: boolean): Set<string>[] {
     const left = [...this.notes].filter(([peer]) =>
       peer ? !this.peers.includes(peer) : isClosing,
@@ -67,19 +67,19 @@ export class OscServer {
     return left.map(([, notes]) => notes);
   }
 
-  forget(peer: Peer): void {
+  removePeer(peer: Peer): void {
     this.peers.splice(this.peers.indexOf(peer), 1);
   }
 
-  /** Resolves when its process, if it has one, has ended. */
+  /** Tells every UI to quit, and resolves when the UI's process, if there is one, has ended. */
   async close(): Promise<void> {
-    for (const peer of [...this.peers]) this.dismiss(peer);
-    this.endpoint.shut(this.address.path);
+    for (const peer of [...this.peers]) this.sendQuit(peer);
+    this.endpoint.closePath(this.address.path);
     await this.process?.stop();
   }
 
-  private dismiss(peer: Peer): void {
+  private sendQuit(peer: Peer): void {
     this.endpoint.send(peer.address, [['quit']]);
-    this.forget(peer);
+    this.removePeer(peer);
   }
 }

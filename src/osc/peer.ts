@@ -1,27 +1,27 @@
 import type { Address, Message } from '../plugin-ui/protocol.js';
 
-/** More at once could overflow the socket of a UI that is busy drawing. */
+/** More messages at once could overflow the socket of a UI that is busy drawing. */
 const MOST_AT_ONCE = 50;
 
-/** One thing that a UI shows. It is sent again whenever its `mark` changes. */
-export interface Fact {
+/** One value that a UI shows. Its message is sent again whenever `revision` changes. */
+export interface SnapshotItem {
   message: Message;
-  mark: unknown;
+  revision: unknown;
 }
 
-/** All that a UI shows of a filter, by subject, in the order in which it is to be told. */
-export type Facts = Map<string, Fact>;
+/** Everything that a UI shows of a filter, by `keyOf`, in the order in which to send it. */
+export type Snapshot = Map<string, SnapshotItem>;
 
-export function subjectOf([method, first]: Message): string {
+export function keyOf([method, first]: Message): string {
   return method === 'control' || method === 'configure' ? `${method} ${first}` : method;
 }
 
-/** A UI that has asked for updates, and what it knows. */
+/** A UI that has asked for updates, and the values that it has been sent. */
 export class Peer {
   readonly address: Address;
-  /** The UDP port from which it asked. */
+  /** The UDP port that the UI sends from. */
   readonly from: number;
-  /** What it is told once it knows everything. */
+  /** The message to send once the UI has received every value. */
   visibility: 'show' | 'hide' | undefined = 'show';
   private readonly known = new Map<string, unknown>();
 
@@ -30,29 +30,29 @@ export class Peer {
     this.from = from;
   }
 
-  /** With no subject, everything will be sent again. */
-  forget(subject?: string): void {
-    if (subject === undefined) this.known.clear();
-    else this.known.delete(subject);
+  /** Marks one value to be sent again, or all values when there is no key. */
+  invalidate(key?: string): void {
+    if (key === undefined) this.known.clear();
+    else this.known.delete(key);
   }
 
-  /** It has made this change itself. */
-  knows(subject: string, facts: Facts): void {
-    this.known.set(subject, facts.get(subject)?.mark);
+  /** Records that the UI already has a value, because the UI itself set it. */
+  markCurrent(key: string, snapshot: Snapshot): void {
+    this.known.set(key, snapshot.get(key)?.revision);
   }
 
-  /** The next messages that bring it up to date. */
-  news(facts: Facts): Message[] {
+  /** Returns the next messages to bring the UI up to date, and counts them as sent. */
+  nextMessages(snapshot: Snapshot): Message[] {
     const { known } = this;
-    for (const subject of known.keys()) if (!facts.has(subject)) known.delete(subject);
-    const stale = [...facts].filter(([subject, { mark }]) => known.get(subject) !== mark);
-    // What it has never heard goes first, or many moving controls could keep that back for ever.
+    for (const key of known.keys()) if (!snapshot.has(key)) known.delete(key);
+    const stale = [...snapshot].filter(([key, { revision }]) => known.get(key) !== revision);
+    // Values that were never sent go first, or many moving controls could delay them for ever.
     const due = stale
       .sort(([a], [b]) => (stale.length > MOST_AT_ONCE ? +known.has(a) - +known.has(b) : 0))
       .slice(0, MOST_AT_ONCE);
-    for (const [subject, { mark }] of due) known.set(subject, mark);
+    for (const [key, { revision }] of due) known.set(key, revision);
     const messages = due.map(([, { message }]) => message);
-    if (this.visibility && known.size === facts.size) {
+    if (this.visibility && known.size === snapshot.size) {
       messages.push([this.visibility]);
       this.visibility = undefined;
     }

@@ -11,7 +11,7 @@ import { PluginUiConnection } from './plugin-ui-connection.js';
 import { UiProcess } from './ui-process.js';
 
 const ACTIONS = ['show', 'hide', 'quit', 'url'] as const;
-const TELL_MS = 40;
+const UPDATE_INTERVAL_MS = 40;
 /** `show` waits this long to learn whether a window has started. */
 const START_MS = 10_000;
 
@@ -22,11 +22,11 @@ export type UiAnswer = string | { command: string[]; url: string } | undefined;
 export class PluginUis {
   private readonly session: Session;
   private readonly connections = new Map<ChainEntry, PluginUiConnection>();
-  /** UIs that have been told to quit. */
-  private readonly leaving = new Set<Promise<void>>();
+  /** The connections whose UIs have been told to quit and have not yet ended. */
+  private readonly closing = new Set<Promise<void>>();
   private endpoint: Endpoint | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private readonly turns = new TaskQueue();
+  private readonly tasks = new TaskQueue();
   private isClosed = false;
 
   constructor(session: Session) {
@@ -44,7 +44,8 @@ export class PluginUis {
     if (action === 'url') {
       return this.withConnection(entry, (connection) => {
         return (
-          [...connection.servers].find(({ kind }) => kind === 'shared') ?? connection.open('shared')
+          [...connection.servers].find(({ kind }) => kind === 'shared') ??
+          connection.openServer('shared')
         ).url;
       });
     }
@@ -53,7 +54,7 @@ export class PluginUis {
       ({ url }) => url === (caller.url ?? url),
     );
     if (action === 'quit') {
-      await Promise.all(servers.map((server) => connection?.shut(server)));
+      await Promise.all(servers.map((server) => connection?.closeServer(server)));
       return undefined;
     }
     const peers = servers.flatMap((server) => server.peers);
@@ -70,14 +71,16 @@ export class PluginUis {
         `the UI of ${id} needs a terminal: open it from the chain view, or with ctl in a terminal`,
       );
     }
-    const { url } = await this.withConnection(entry, (opened) => opened.open('terminal'));
+    const { url } = await this.withConnection(entry, (connection) =>
+      connection.openServer('terminal'),
+    );
     return { command: program.command(url), url };
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.turns.take(() => this.tell());
-    await Promise.all(this.leaving);
+    await this.tasks.run(() => this.sendUpdates());
+    await Promise.all(this.closing);
   }
 
   private async openWindow(
@@ -87,17 +90,17 @@ export class PluginUis {
   ): Promise<undefined> {
     const { failure } = await this.withConnection(entry, (connection) => {
       if ([...connection.servers].some(({ kind }) => kind === 'window')) return {};
-      const server = connection.open('window');
+      const server = connection.openServer('window');
       const env = { ...process.env, ...desktopOf(Object(caller.env)) };
       server.process = new UiProcess(program.command(server.url), env);
       const ended = server.process.ended.then(({ text, hasFailed }) => {
-        const isUnasked = connection.servers.has(server);
-        if (hasFailed && server.peers.length > 0) connection.complain(`${program.file} ${text}`);
-        void connection.shut(server);
-        return isUnasked ? text : undefined;
+        const isUnexpected = connection.servers.has(server);
+        if (hasFailed && server.peers.length > 0) connection.warn(`${program.file} ${text}`);
+        void connection.closeServer(server);
+        return isUnexpected ? text : undefined;
       });
-      const late = sleep(START_MS, undefined, { ref: false });
-      return { failure: Promise.race([server.entered, ended, late]) };
+      const timeout = sleep(START_MS, undefined, { ref: false });
+      return { failure: Promise.race([server.connected, ended, timeout]) };
     });
     const text = await failure;
     if (text) throw new Error(`${program.file} ${text}`);
@@ -108,33 +111,36 @@ export class PluginUis {
     entry: ChainEntry,
     use: (connection: PluginUiConnection) => T,
   ): Promise<T> {
-    return this.turns.take(async () => {
+    return this.tasks.run(async () => {
       if (this.isClosed) throw new Error('the player is closed');
-      this.endpoint ??= await Endpoint.start((letters) =>
-        this.turns.take(() => this.eachConnection((connection) => connection.receive(letters))),
+      this.endpoint ??= await Endpoint.start((batch) =>
+        this.tasks.run(() => this.eachConnection((connection) => connection.receive(batch))),
       );
       const connection =
         this.connections.get(entry) ?? new PluginUiConnection(this.session, entry, this.endpoint);
       this.connections.set(entry, connection);
-      this.tellSoon();
+      this.scheduleUpdates();
       return use(connection);
     });
   }
 
-  private tellSoon(): void {
+  private scheduleUpdates(): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.turns.take(() => this.tell()), TELL_MS).unref();
+    this.timer = setTimeout(
+      () => this.tasks.run(() => this.sendUpdates()),
+      UPDATE_INTERVAL_MS,
+    ).unref();
   }
 
-  private async tell(): Promise<void> {
-    await this.eachConnection((connection) => connection.tell());
-    if (this.connections.size > 0) return this.tellSoon();
+  private async sendUpdates(): Promise<void> {
+    await this.eachConnection((connection) => connection.sendUpdates());
+    if (this.connections.size > 0) return this.scheduleUpdates();
     const { endpoint } = this;
     this.endpoint = undefined;
     await endpoint?.close();
   }
 
-  /** Ends first the connections that have no filter or no use any more. */
+  /** Calls `use` on each connection, but closes those whose filter or last UI has gone. */
   private async eachConnection(use: (connection: PluginUiConnection) => unknown): Promise<void> {
     for (const [entry, connection] of this.connections) {
       if (
@@ -143,14 +149,14 @@ export class PluginUis {
         !entriesOf(this.session).includes(entry)
       ) {
         this.connections.delete(entry);
-        const closed = connection.close().then(() => void this.leaving.delete(closed));
-        this.leaving.add(closed);
+        const closed = connection.close().then(() => void this.closing.delete(closed));
+        this.closing.add(closed);
         continue;
       }
       try {
         await use(connection);
       } catch (error) {
-        connection.complain(causeOf(error));
+        connection.warn(causeOf(error));
       }
     }
   }

@@ -9,7 +9,7 @@ import { scan } from '../hosts/native/scan.js';
 import type { Param, ParamValue } from '../plugin/index.js';
 import { typeOf } from '../plugin-runtime/param-values.js';
 import type { Message } from '../plugin-ui/protocol.js';
-import { type Facts, subjectOf } from './peer.js';
+import { keyOf, type Snapshot } from './peer.js';
 
 const PROGRAMS_A_BANK = 128;
 
@@ -19,10 +19,10 @@ interface Program {
   name: string;
 }
 
-/** What a LADSPA or DSSI plugin says of itself. Any other has none of it. */
+/** Returns the LADSPA or DSSI details of a filter. For other formats every field is undefined. */
 export const nativeOf = (entry: ChainEntry): Partial<DssiPlugin> => entry.version.loaded;
 
-/** The port of each of a native plugin's meters, by id. Its library was scanned when it loaded. */
+/** Maps the ids of a native plugin's meters to ports, from the scan made when it loaded. */
 async function outputPortsOf(entry: ChainEntry): Promise<Map<string, number>> {
   const { library, label, programs } = nativeOf(entry);
   if (!library) return new Map();
@@ -32,13 +32,13 @@ async function outputPortsOf(entry: ChainEntry): Promise<Map<string, number>> {
   const [{ plugins }] = await scan(format as NativeFormat, [library]);
   const descriptor = plugins.find((plugin) => plugin.label === label) as Descriptor;
   const numbers = portsOf(descriptor, 'control out');
-  // With a copy of the plugin for each channel, the first one speaks for all.
+  // When each channel has its own instance, the first instance's meters are reported.
   const names = (id: string, i: number): [string, number][] =>
     [id, `${id}_1`].map((name) => [name, numbers[i]]);
   return new Map(idsOf(descriptor.ports, numbers).flatMap(names));
 }
 
-/** A port's number as a value that `param` takes, and whether it was out of range. */
+/** Converts a control's value to one that `param` accepts, and says whether it was out of range. */
 export function paramValueOf(
   param: Param,
   number: number,
@@ -56,7 +56,7 @@ export function paramValueOf(
   return { value: clamp(Number((min + steps * step).toPrecision(12)), param), wasClamped };
 }
 
-/** A filter as its UIs see it: by the numbers of ports and programs, which a reload may change. */
+/** Presents a filter to its UIs by port and program numbers, which a reload may change. */
 export class Ports {
   private readonly entry: ChainEntry;
   private sampleRate = 44_100;
@@ -74,7 +74,7 @@ export class Ports {
     );
   }
 
-  /** The ids of the parameters that a number can stand for, by port. */
+  /** Maps ports to parameter ids. File and text parameters have no port. */
   get inputs(): Map<number, string> {
     const { params = {} } = this.entry.version.filter;
     const { ports } = nativeOf(this.entry);
@@ -98,15 +98,16 @@ export class Ports {
     );
   }
 
-  facts(): Facts {
+  /** Returns everything that a UI should show at this moment. */
+  snapshot(): Snapshot {
     const { entry } = this;
     const { params = {} } = entry.version.filter;
     const { values } = entry.setup;
     const { configure, links, meters = [], program: matching } = filterStatus(entry);
     const { ports, programs: list } = nativeOf(entry);
-    const facts: Facts = new Map();
-    const add = (message: Message, mark: unknown): unknown =>
-      facts.set(subjectOf(message), { message, mark });
+    const snapshot: Snapshot = new Map();
+    const add = (message: Message, revision: unknown): unknown =>
+      snapshot.set(keyOf(message), { message, revision });
 
     this.sampleRate = entry.slot?.format.sampleRate ?? this.sampleRate;
     add(['sample-rate', this.sampleRate], this.sampleRate);
@@ -118,18 +119,19 @@ export class Ports {
       add(['program', program.bank, program.program], `${program.bank}:${program.program}`);
     for (const [port, id] of this.inputs) {
       const [param, value] = [params[id], links[id]?.value ?? values[id]];
-      // A DSSI control that is still left to the program has a value that only the UI knows.
+      // Skip a DSSI control that the user has not set: only the UI knows the program's value for
+      // it.
       const isUnset = value === param.default && (typeof value === 'number' || !entry.slot);
       if (list && program && isUnset) continue;
       const number = 'choices' in param ? param.choices.indexOf(String(value)) : Number(value);
-      // A DSSI UI moves all its controls to a new program, also those that the user has kept.
+      // A DSSI UI resets all its controls at a program change, so the user's values are sent again.
       add(['control', port, number], `${this.last.chosen} ${number}`);
     }
     for (const [index, { id, value }] of meters.entries()) {
       const port = ports ? this.outputs.get(id) : Object.keys(params).length + index;
       if (port !== undefined && Number.isFinite(value)) add(['control', port, value], value);
     }
-    return facts;
+    return snapshot;
   }
 
   private latestChoice({ all, active }: DssiPlugin['programs']): Program | undefined {

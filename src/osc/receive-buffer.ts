@@ -1,48 +1,48 @@
 import { CONTROL, NOTE_OFF, NOTE_ON } from '../plugin/midi-status.js';
 import type { Message } from '../plugin-ui/protocol.js';
 
-/** What one path may send between two deliveries. The rest is dropped. */
-const MOST = { control: 1024, configure: 16, midi: 32, release: 256, other: 16 };
+/** How many messages of each kind one path may buffer between deliveries. The rest are dropped. */
+const LIMITS = { control: 1024, configure: 16, midi: 32, release: 256, other: 16 };
 
-/** A message that has come in, with the path that it went to and the UDP port that sent it. */
-export interface Letter {
+/** An incoming message, with the OSC path it was sent to and the UDP port it came from. */
+export interface Received {
   path: string;
   from: number;
-  /** None for a packet that made no sense. */
+  /** Undefined for a malformed packet. */
   message?: Message;
 }
 
-/** A message replaces an earlier one on the same subject. Only some MIDI has none. */
-function sortOf({ from, message }: Letter): [kind: keyof typeof MOST, subject?: string] {
-  if (!message) return ['other', 'nonsense'];
+/** A message replaces an earlier one with the same key. MIDI has a key only if it ends a note. */
+function classify({ from, message }: Received): [kind: keyof typeof LIMITS, key?: string] {
+  if (!message) return ['other', 'malformed'];
   const [method, first] = message;
   if (method === 'control' || method === 'configure') return [method, `${method} ${first}`];
   if (method !== 'midi') return ['other', method === 'program' ? method : `${method} ${from}`];
   const [, status, number, value] = first;
   const kind = status & 0xf0;
-  // These have their own allowance, so that a flood cannot leave a note hanging.
+  // Releases have their own limit, so that a flood cannot leave a note hanging.
   const releases = kind === NOTE_OFF || (value === 0 && (kind === NOTE_ON || kind === CONTROL));
   return releases ? ['release', `midi ${status} ${number}`] : ['midi'];
 }
 
-/** What waits for the engine from one path, in order, and bounded however fast it comes. */
-export class Inbox {
-  private readonly letters = new Map<string | symbol, Letter>();
-  private counts: Partial<typeof MOST> = {};
+/** The messages from one OSC path that wait for the engine, in order and limited in number. */
+export class ReceiveBuffer {
+  private readonly waiting = new Map<string | symbol, Received>();
+  private counts: Partial<typeof LIMITS> = {};
 
-  add(letter: Letter): void {
-    const [kind, subject = Symbol()] = sortOf(letter);
-    if (!this.letters.delete(subject)) {
+  add(received: Received): void {
+    const [kind, key = Symbol()] = classify(received);
+    if (!this.waiting.delete(key)) {
       this.counts[kind] = (this.counts[kind] ?? 0) + 1;
-      if (this.counts[kind] > MOST[kind]) return;
+      if (this.counts[kind] > LIMITS[kind]) return;
     }
-    this.letters.set(subject, letter);
+    this.waiting.set(key, received);
   }
 
-  take(): Letter[] {
-    const letters = [...this.letters.values()];
-    this.letters.clear();
+  drain(): Received[] {
+    const waiting = [...this.waiting.values()];
+    this.waiting.clear();
     this.counts = {};
-    return letters;
+    return waiting;
   }
 }

@@ -6,9 +6,9 @@ import { nativeOf } from './ports.js';
 
 const MOST_SEGMENTS = 16;
 
-interface Loan {
+interface Attachment {
   segment: Segment;
-  /** The version of the filter's code that has it. */
+  /** The version of the filter's code that the segment is attached to. */
   version: Version;
 }
 
@@ -16,80 +16,87 @@ interface Loan {
 export class SharedSegments {
   private readonly entry: ChainEntry;
   private readonly warn: (text: string) => void;
-  private readonly loans = new Map<string, Loan>();
+  private readonly attachments = new Map<string, Attachment>();
 
   constructor(entry: ChainEntry, warn: (text: string) => void) {
     this.entry = entry;
     this.warn = warn;
   }
 
-  /** Throws the reason for a refusal. */
+  /** Attaches a UI's segment to the filter, or throws an error that says why it cannot. */
   attach(ticket: string): void {
-    if (this.loans.has(ticket)) throw new Error('it has been attached before');
-    if (this.loans.size >= MOST_SEGMENTS) throw new Error(`it has ${MOST_SEGMENTS} already`);
-    const loan = { segment: Segment.open(ticket), version: this.entry.version };
-    loan.segment.dieWithUsers();
-    this.loans.set(ticket, loan);
-    this.lend(ticket, loan);
+    if (this.attachments.has(ticket)) throw new Error('it has been attached before');
+    if (this.attachments.size >= MOST_SEGMENTS) throw new Error(`it has ${MOST_SEGMENTS} already`);
+    const attachment = { segment: Segment.open(ticket), version: this.entry.version };
+    attachment.segment.markForRemoval();
+    this.attachments.set(ticket, attachment);
+    this.give(ticket, attachment);
   }
 
   detach(ticket: string): void {
-    const loan = this.loans.get(ticket);
-    if (!loan) return;
-    this.takeBack(ticket, loan);
-    this.drop(ticket, loan);
+    const attachment = this.attachments.get(ticket);
+    if (!attachment) return;
+    this.takeBack(ticket, attachment);
+    this.drop(ticket, attachment);
   }
 
-  /** Lets go of what a dead UI has left, and hands the rest on to a filter that was reloaded. */
-  review(): void {
+  /**
+   * Detaches the segments of UIs that have died, and moves the rest to a filter that was reloaded.
+   */
+  refresh(): void {
     const isNative = nativeOf(this.entry).library !== undefined;
-    for (const [ticket, loan] of this.loans) {
-      if (loan.segment.isAbandoned) this.detach(ticket);
-      else if (loan.version !== this.entry.version && !isNative) this.handOn(ticket, loan);
+    for (const [ticket, attachment] of this.attachments) {
+      if (attachment.segment.isAbandoned) this.detach(ticket);
+      else if (attachment.version !== this.entry.version && !isNative)
+        this.transfer(ticket, attachment);
     }
   }
 
   close(): void {
-    for (const ticket of this.loans.keys()) this.detach(ticket);
+    for (const ticket of this.attachments.keys()) this.detach(ticket);
   }
 
-  private handOn(ticket: string, loan: Loan): void {
-    this.takeBack(ticket, loan);
-    loan.version = this.entry.version;
+  private transfer(ticket: string, attachment: Attachment): void {
+    this.takeBack(ticket, attachment);
+    attachment.version = this.entry.version;
     try {
-      this.lend(ticket, loan);
+      this.give(ticket, attachment);
     } catch (error) {
       this.warn(`its shared memory is refused: ${causeOf(error)}`);
     }
   }
 
-  private lend(ticket: string, loan: Loan): void {
+  private give(ticket: string, attachment: Attachment): void {
     try {
-      const refusal = this.tell(loan, 'attach', ticket);
+      const refusal = this.callPlugin(attachment, 'attach', ticket);
       if (typeof refusal === 'string' && refusal) throw new Error(refusal);
-      loan.segment.state = STATE.attached;
+      attachment.segment.state = STATE.attached;
     } catch (error) {
-      this.drop(ticket, loan);
+      this.drop(ticket, attachment);
       throw error;
     }
   }
 
-  private takeBack(ticket: string, loan: Loan): void {
+  private takeBack(ticket: string, attachment: Attachment): void {
     try {
-      this.tell(loan, 'detach', ticket);
+      this.callPlugin(attachment, 'detach', ticket);
     } catch (error) {
       this.warn(`detach failed: ${causeOf(error)}`);
     }
   }
 
-  private drop(ticket: string, { segment }: Loan): void {
-    this.loans.delete(ticket);
+  private drop(ticket: string, { segment }: Attachment): void {
+    this.attachments.delete(ticket);
     segment.state = STATE.detached;
     segment.close();
   }
 
   /** A native plugin opens the segment by itself, in its own process. */
-  private tell({ segment, version }: Loan, method: 'attach' | 'detach', ticket: string): unknown {
+  private callPlugin(
+    { segment, version }: Attachment,
+    method: 'attach' | 'detach',
+    ticket: string,
+  ): unknown {
     const { entry } = this;
     if (nativeOf(entry).library !== undefined) {
       const lane = entry.slot?.lane;

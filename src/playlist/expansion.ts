@@ -27,7 +27,7 @@ function entryOf(path: string, details: Details | undefined, isMissing = false):
   return entry;
 }
 
-/** TaskQueue one input into entries, within the limits. */
+/** Turns one input into entries, within the limits. */
 export class Expansion {
   private readonly context: WalkContext;
   /** The lists that lead to where the work is, by their real paths. */

@@ -1,10 +1,10 @@
-// Lets Node run a UI from any folder, with no build step.
+// Module hooks that let Node run a script UI from any folder, with no build step.
 import type { LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { readTextFile } from '../system/text-file.js';
 
-/** What the player lends to a UI that has none of its own. */
-const LENT = /^(rxjs|blessed)(\/|$)/;
+/** Packages that resolve to the player's copy when the UI has none of its own. */
+const PROVIDED_PACKAGES = /^(rxjs|blessed)(\/|$)/;
 const OWN_CODE = new URL('..', import.meta.url).href;
 
 export const resolve: ResolveHook = async (name, context, next) => {
@@ -14,7 +14,7 @@ export const resolve: ResolveHook = async (name, context, next) => {
   try {
     return await next(name, asked);
   } catch (error) {
-    if (LENT.test(name)) return next(name, fromHere);
+    if (PROVIDED_PACKAGES.test(name)) return next(name, fromHere);
     if (!name.startsWith('.')) throw error;
     const source = `${name.replace(/\.js$/, '')}.ts`;
     return Promise.resolve(next(source, asked)).catch(() => Promise.reject(error));

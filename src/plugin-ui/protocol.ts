@@ -10,14 +10,14 @@ export type Message =
   | readonly ['sample-rate', hz: number]
   | readonly ['show' | 'hide' | 'quit' | 'exiting'];
 
-/** Where one side listens. Both are always on this machine, whatever name a URL gives it. */
+/** Where a host or a UI listens. It is always on loopback, whatever host name its URL has. */
 export interface Address {
   port: number;
   path: string;
 }
 
 export const LOOPBACK = '127.0.0.1';
-/** The configure keys that offer shared memory and take it back. They are never settings. */
+/** The configure keys that attach and detach shared memory. They are never saved as settings. */
 export const [ATTACH_KEY, DETACH_KEY] = ['shm_attach', 'shm_detach'];
 
 const TYPES: Record<Message[0], readonly string[]> = {
@@ -48,14 +48,14 @@ export function encode(path: string, [method, ...values]: Message): DataView {
   return toBuffer({ address: `${path}/${method}`, args });
 }
 
-/** One kind of number stands for another, as it does for liblo. */
+/** Checks an argument's type. As in liblo, any numeric type is accepted for a number. */
 function fits(type: string, given: { type: string; value?: unknown }): boolean {
   if (!NUMBERS.includes(type)) return given.type === type;
   const isAllowed = type === 'integer' ? Number.isInteger : Number.isFinite;
   return NUMBERS.includes(given.type) && isAllowed(given.value);
 }
 
-/** Gives nothing unless the packet is a well-formed message to a method under `path`. */
+/** Returns undefined unless the packet is a well-formed message to a method under `path`. */
 export function decode(path: string, packet: Uint8Array): Message | undefined {
   try {
     const read = fromBuffer(packet);

@@ -3,13 +3,13 @@ import koffi from 'koffi';
 import { checked, isLinux, libc, type Pointer } from '../hosts/native/libc.js';
 
 const MOST_BYTES = 256 << 20;
-/** What the last byte of a segment says. It never goes back to `offered`. */
+/** The values of a segment's last byte. The state never returns to `offered`. */
 export const STATE = { offered: 0, attached: 1, detached: 2 };
 
 const NONCE_BYTES = 8;
 const TRAILER_BYTES = NONCE_BYTES + 1;
 const POINTER_BITS = 8 * koffi.sizeof('void *');
-/** The places of `shm_segsz` and `shm_nattch` in `struct shmid_ds`. */
+/** The offsets of `shm_segsz` and `shm_nattch` in `struct shmid_ds`. */
 const [SIZE_AT, USERS_AT] = !isLinux ? [24, 40] : POINTER_BITS === 64 ? [48, 88] : [36, 72];
 const [IPC_PRIVATE, IPC_RMID, IPC_STAT, IPC_CREAT] = [0, 0, 2, 0o1000];
 
@@ -46,13 +46,13 @@ export class Segment {
       throw new RangeError(`shared memory takes 1 to ${MOST_BYTES} bytes, not ${bytes}`);
     const id = checked(shmget(IPC_PRIVATE, bytes + TRAILER_BYTES, IPC_CREAT | 0o600));
     const segment = new Segment(id, bytes);
-    // Only Linux lets a segment that is marked so be attached.
-    if (isLinux) segment.dieWithUsers();
+    // Only Linux allows attaching a segment that is marked for removal.
+    if (isLinux) segment.markForRemoval();
     segment.trailer.write(randomBytes(NONCE_BYTES / 2).toString('hex'));
     return segment;
   }
 
-  /** Throws, in words for the log, unless `ticket` is that of a segment that nobody has taken. */
+  /** Opens the segment that `ticket` names. Throws if there is none, or it was attached before. */
   static open(ticket: string): Segment {
     const [, hex, nonce] = /^([\da-f]{1,8}):([\da-f]{8}):[\da-f]+$/i.exec(ticket) ?? [];
     const id = Number.parseInt(hex, 16);
@@ -73,7 +73,7 @@ export class Segment {
     this.trailer = Buffer.from(koffi.view(this.address + BigInt(bytes), TRAILER_BYTES));
   }
 
-  /** What the other side needs to open it. */
+  /** The text that the other process passes to `Segment.open`. */
   get ticket(): string {
     return `${this.id.toString(16)}:${this.nonce}:${this.memory.byteLength.toString(16)}`;
   }
@@ -86,17 +86,19 @@ export class Segment {
     this.trailer[NONCE_BYTES] = state;
   }
 
-  /** No other process has it any more. */
+  /** True when no other process has the segment attached. */
   get isAbandoned(): boolean {
     return (statusOf(this.id)?.users ?? 0) < 2;
   }
 
-  /** Has the system free it when its last user ends, in whatever way. */
-  dieWithUsers(): void {
+  /** Makes the system free the segment when its last user detaches or dies. */
+  markForRemoval(): void {
     shmctl(this.id, IPC_RMID, null);
   }
 
-  /** Private pages take its place, so that a view which a plugin has kept cannot crash the engine. */
+  /**
+   * Replaces the mapping with private pages, so a view that a plugin kept cannot crash the engine.
+   */
   close(): void {
     const [READ_WRITE, PRIVATE_FIXED, ANONYMOUS] = [3, 0x12, isLinux ? 0x20 : 0x1000];
     const bytes = this.memory.byteLength + TRAILER_BYTES;

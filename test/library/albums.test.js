@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { arrange } from '../../dist/src/library/albums.js';
+import { groupByArtist } from '../../dist/src/library/albums.js';
 import { packCollection, unpackCollection } from '../../dist/src/library/cache.js';
 import { LineSearch, searchLine } from '../../dist/src/library/line-search.js';
 
 const track = (folder, title, tags) => ({ path: `/m/${folder}/file.flac`, title, ...tags });
 const shelves = (tracks) =>
-  arrange(tracks).flatMap(({ name, albums }) =>
+  groupByArtist(tracks).flatMap(({ name, albums }) =>
     albums.map((album) => `${name}: ${album.title}: ${album.tracks.map(({ title }) => title)}`),
   );
 

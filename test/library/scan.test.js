@@ -13,8 +13,8 @@ import { gzipSync } from 'node:zlib';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { cachePath } from '../../dist/src/library/cache.js';
 import { Library } from '../../dist/src/library/library.js';
-import { absenceJudge } from '../../dist/src/library/scan/absence.js';
 import { readFileTags } from '../../dist/src/library/scan/file-tags.js';
+import { offlineChecker } from '../../dist/src/library/scan/offline.js';
 import { scan } from '../../dist/src/library/scan/scan.js';
 import { TagReader } from '../../dist/src/library/scan/tag-reader.js';
 import { findFfmpeg } from '../../dist/src/system/ffmpeg.js';
@@ -125,8 +125,8 @@ test('a drive that is not mounted is told apart from files that were deleted', (
   mkdirSync(join(root, 'empty'));
   symlinkSync(join(bare, 'drive'), join(root, 'link'));
   const { dev } = fs.statSync(root);
-  const judge = absenceJudge([root, bare], new Set([dev]));
-  const isAway = (path, device = dev) => judge({ path, device });
+  const isOffline = offlineChecker([root, bare], new Set([dev]));
+  const isAway = (path, device = dev) => isOffline({ path, device });
   expect(isAway(join(bare, 'album/a.wav'))).toBe(true);
   expect(isAway(join(root, 'link/album/a.wav'))).toBe(true);
   expect(isAway(join(root, 'empty/album/a.wav'), dev + 1)).toBe(true);
@@ -148,10 +148,10 @@ test('link loops and folders within folders list each track once', async () => {
 
 test('a cue image appears as its tracks, and follows an edit of the sheet', async () => {
   const root = scratch({ 'image.wav': song({ seconds: 5, year: 1965 }), 'image.cue': SHEET });
-  const facts = { artist: 'Nina Simone', album: 'Pastel Blues', year: 1965 };
+  const tags = { artist: 'Nina Simone', album: 'Pastel Blues', year: 1965 };
   expect(tracksIn(await scanned(root))).toMatchObject([
-    { ...facts, title: 'Be My Husband', number: 1, start: 0, end: 2, duration: 2 },
-    { ...facts, title: 'Sinnerman', number: 2, start: 2, duration: 3 },
+    { ...tags, title: 'Be My Husband', number: 1, start: 0, end: 2, duration: 2 },
+    { ...tags, title: 'Sinnerman', number: 2, start: 2, duration: 3 },
   ]);
   writeFileSync(join(root, 'image.cue'), SHEET.replace('Sinnerman', 'Trouble'));
   expect(titlesIn(await scanned(root))).toEqual(['Be My Husband', 'Trouble']);

@@ -45,7 +45,7 @@ test('each method sends its message, and nothing follows exiting', async () => {
   ]);
 });
 
-test('each message has its stream, and quit ends the line', async () => {
+test('each message has its stream, and quit closes the connection', async () => {
   const { ui, send } = await pair();
   const heard = [];
   for (const name of ['sampleRate', 'configure', 'program', 'control', 'show', 'hide', 'quit'])

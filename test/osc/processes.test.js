@@ -8,7 +8,7 @@ import { until } from '../support/sound-server.js';
 import { KNOBS, plainUi, playing } from './rig.js';
 
 const withUi = (file) => KNOBS.replace('params:', `ui: { file: '${file}' }, params:`);
-/** Tells of itself, and then obeys nothing. */
+/** A UI that reports on itself, and then ignores every message. */
 const STUBBORN = `import { writeFileSync } from 'node:fs';
 import { UiClient } from 'chainplay/plugin-ui';
 const ui: UiClient = await UiClient.connect();

@@ -126,7 +126,7 @@ test('a UI follows a link, and a reload that renumbers the ports', async () => {
   await player.sounds(0.5);
 });
 
-test('nonsense, a flood and a guessed path change no sample', async () => {
+test('malformed packets, a flood and a guessed path change no sample', async () => {
   const player = await playing(['./knobs.js'], { song: numbered(60 * 8000) });
   const ui = await plainUi(await player.url('knobs'));
   const good = packet(`${ui.path}/control`, 'if', 0, 0);

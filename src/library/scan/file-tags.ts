@@ -3,16 +3,16 @@ import { openFileSource } from '../../system/file-source.js';
 import { MOST_CHARACTERS, positive, readMetadata } from '../../tags/read-tags.js';
 import type { Track } from '../track.js';
 
-/** Two of the longest pages that Ogg allows. */
+/** Room for two Ogg pages of the largest size. */
 const OGG_TAIL_BYTES = 128 * 1024;
 const OGG_HEADER_BYTES = 27;
 
 export type FileTags = Partial<Track>;
 
-export const tidy = (text = ''): string | undefined =>
+export const cleanTag = (text = ''): string | undefined =>
   String(text).slice(0, MOST_CHARACTERS).replace(/\s+/g, ' ').trim() || undefined;
 
-/** The last page counts the frames, which saves reading all the others. */
+/** Reads an Ogg file's duration from the granule position of its last page. */
 async function oggSeconds(path: string, { codec, sampleRate }: IFormat): Promise<number> {
   const source = await openFileSource(path);
   try {
@@ -32,18 +32,18 @@ async function durationOf(path: string, format: IFormat): Promise<number | undef
   return (await readMetadata(path, { skipCovers: true, duration: true }))?.format.duration;
 }
 
-/** A file whose tags cannot be read may still play, so it simply has none. */
+/** Returns no tags for a file whose tags cannot be read, since the file may still play. */
 export async function readFileTags(path: string): Promise<FileTags> {
   const metadata = await readMetadata(path, { skipCovers: true });
   if (!metadata) return {};
   const { common, format } = metadata;
   return {
-    title: tidy(common.title),
-    artist: tidy(common.artist),
-    album: tidy(common.album),
-    albumArtist: tidy(common.albumartist),
-    composer: tidy(common.composer?.join(', ')),
-    genre: tidy(common.genre?.join(', ')),
+    title: cleanTag(common.title),
+    artist: cleanTag(common.artist),
+    album: cleanTag(common.album),
+    albumArtist: cleanTag(common.albumartist),
+    composer: cleanTag(common.composer?.join(', ')),
+    genre: cleanTag(common.genre?.join(', ')),
     isCompilation: common.compilation || undefined,
     disc: positive(common.disk.no),
     number: positive(common.track.no),

@@ -1,21 +1,21 @@
 export interface ScanRequest {
   folders: string[];
-  /** The user has named no folder. */
+  /** True when the user has named no folder, so `folders` holds the default one. */
   isDefault: boolean;
+  /** Read every file again, and drop the tracks that are offline. */
   isFull: boolean;
 }
 
-/** In files. */
+/** The progress of a scan, counted in files. */
 export interface Progress {
   found: number;
-  /** How many are new or changed; unknown while the folders are being walked. */
+  /** The number of new or changed files. Undefined while the folders are being walked. */
   toRead?: number;
   read: number;
 }
 
-export type ScanNews =
+export type ScanEvent =
   | { kind: 'progress'; progress: Progress }
   | { kind: 'problem'; text: string }
-  /** All of it so far, as the cache holds it. */
-  | { kind: 'collection'; packed: Uint8Array }
-  | { kind: 'end'; fault?: string };
+  /** The whole collection so far, in the format of the cache file. */
+  | { kind: 'collection'; packed: Uint8Array };

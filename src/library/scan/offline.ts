@@ -3,36 +3,38 @@ import { dirname } from 'node:path';
 import { isWithin } from '../folders.js';
 import type { Track } from '../track.js';
 
-type Look = { device: number; isEmpty: boolean } | 'gone' | 'unreachable';
+type FolderState = { device: number; isEmpty: boolean } | 'gone' | 'unreachable';
 
-function lookAt(folder: string): Look {
+function stateOf(folder: string): FolderState {
   try {
     return { device: statSync(folder).dev, isEmpty: readdirSync(folder).length === 0 };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'ENOENT') return code === 'ENOTDIR' || code === 'ELOOP' ? 'gone' : 'unreachable';
-    // A link that is still there leads to a drive that is not.
+    // A dangling symbolic link means that the drive behind it is not mounted.
     return lstatSync(folder, { throwIfNoEntry: false }) ? 'unreachable' : 'gone';
   }
 }
 
 /**
- * For a track that a scan did not find: whether it is only out of reach, rather than deleted.
- * `devices` are those on which the scan did find music.
+ * Returns a test for tracks that a scan did not find: true if the track's drive or folder is
+ * offline, false if the track was deleted. `devices` are the file systems on which the scan found
+ * music.
  */
-export function absenceJudge(roots: string[], devices: Set<number>): (track: Track) => boolean {
-  const looks = new Map<string, Look>();
+export function offlineChecker(roots: string[], devices: Set<number>): (track: Track) => boolean {
+  const states = new Map<string, FolderState>();
   return ({ path, device }) => {
     if (!roots.some((root) => isWithin(path, root))) return false;
     for (let folder = dirname(path); ; folder = dirname(folder)) {
-      const look = looks.get(folder) ?? lookAt(folder);
-      looks.set(folder, look);
+      const state = states.get(folder) ?? stateOf(folder);
+      states.set(folder, state);
       const isRoot = roots.includes(folder);
-      if (look === 'unreachable' || (look === 'gone' && isRoot)) return true;
-      if (look === 'gone') continue;
-      if (look.isEmpty && isRoot) return true;
-      // A drive can have another number after a restart, so that alone proves nothing.
-      return look.device !== device && (look.isEmpty || !devices.has(look.device));
+      if (state === 'unreachable' || (state === 'gone' && isRoot)) return true;
+      if (state === 'gone') continue;
+      if (state.isEmpty && isRoot) return true;
+      // A drive's device number can change at a restart, so a different number alone proves
+      // nothing.
+      return state.device !== device && (state.isEmpty || !devices.has(state.device));
     }
   };
 }

@@ -7,36 +7,36 @@ import { groupBy } from '../albums.js';
 import { packCollection, readCache } from '../cache.js';
 import { Collection } from '../collection.js';
 import type { Track } from '../track.js';
-import { absenceJudge } from './absence.js';
 import { tracksOf } from './file-tracks.js';
-import type { Progress, ScanNews, ScanRequest } from './messages.js';
-import { type AudioFile, survey } from './survey.js';
+import { type AudioFile, findAudio } from './find-audio.js';
+import type { Progress, ScanEvent, ScanRequest } from './messages.js';
+import { offlineChecker } from './offline.js';
 import { TagReader } from './tag-reader.js';
 
 const PROGRESS_MS = 200;
 const MOST_PROBLEMS = 20;
-/** What has been read is shown and saved at gaps that grow, to keep the cost of that small. */
-const GAP = { leastMs: 1500, perSavingMs: 15 };
+/** Partial results are saved and shown at an interval that grows with the time a save takes. */
+const PUBLISH_INTERVAL = { leastMs: 1500, perSavingMs: 15 };
 
-type Tell = (news: ScanNews) => void;
+type Emit = (event: ScanEvent) => void;
 
-function walkContext(tell: Tell): WalkContext {
+function walkContext(emit: Emit): WalkContext {
   let problems = 0;
   const onProblem = (subject: string, message: string): void => {
-    if (++problems <= MOST_PROBLEMS) tell({ kind: 'problem', text: `${subject}: ${message}` });
+    if (++problems <= MOST_PROBLEMS) emit({ kind: 'problem', text: `${subject}: ${message}` });
     if (problems === MOST_PROBLEMS + 1)
-      tell({ kind: 'problem', text: 'the library has more problems than these' });
+      emit({ kind: 'problem', text: 'the scan found more problems, which are not shown' });
   };
   const slicer = new TimeSlicer(new AbortController().signal);
   return { slicer, onProblem, playlists: new PlaylistCache(slicer, { onProblem }) };
 }
 
-function progressTeller(tell: Tell): (progress: Progress) => void {
+function progressReporter(emit: Emit): (progress: Progress) => void {
   let dueAtMs = 0;
   return (progress) => {
     if (performance.now() < dueAtMs) return;
     dueAtMs = performance.now() + PROGRESS_MS;
-    tell({ kind: 'progress', progress });
+    emit({ kind: 'progress', progress });
   };
 }
 
@@ -46,12 +46,15 @@ function reconcile(
   files: Map<string, AudioFile>,
   { folders, isFull }: ScanRequest,
 ): boolean {
-  const isAway = absenceJudge(folders, new Set(Array.from(files.values(), ({ device }) => device)));
+  const isOffline = offlineChecker(
+    folders,
+    new Set(Array.from(files.values(), ({ device }) => device)),
+  );
   let hasChanged = false;
   for (const [path, tracks] of known) {
     const file = files.get(path);
     const [first] = tracks;
-    if (!file && (isFull || !isAway(first))) hasChanged = known.delete(path);
+    if (!file && (isFull || !isOffline(first))) hasChanged = known.delete(path);
     else {
       const state = { isAway: file ? undefined : true, device: file?.device ?? first.device };
       hasChanged ||= state.isAway !== first.isAway || state.device !== first.device;
@@ -64,11 +67,11 @@ function reconcile(
 /** Reads the files that are new or changed since the cache was written, and gives `save` the result. */
 export async function scan(
   request: ScanRequest,
-  tell: Tell,
+  emit: Emit,
   save: (packed: Buffer) => Promise<void>,
 ): Promise<void> {
-  const context = walkContext(tell);
-  const report = progressTeller(tell);
+  const context = walkContext(emit);
+  const report = progressReporter(emit);
   const cached = await readCache().catch(() => undefined);
   const collection = cached ?? new Collection();
   const known = groupBy(
@@ -76,21 +79,22 @@ export async function scan(
     ({ path }) => path,
   );
   const folders = request.isDefault ? request.folders.filter(existsSync) : request.folders;
-  const files = await survey(folders, context, (found) => report({ found, read: 0 }));
+  const files = await findAudio(folders, context, (found) => report({ found, read: 0 }));
   const hasChanged = reconcile(known, files, request);
   const stale = [...files.values()].filter(
     ({ path, stamp }) => request.isFull || known.get(path)?.[0].stamp !== stamp,
   );
 
-  let dueAtMs = performance.now() + GAP.leastMs;
+  let dueAtMs = performance.now() + PUBLISH_INTERVAL.leastMs;
   async function publish(): Promise<void> {
     const startMs = performance.now();
     const paths = new Set([...files.keys(), ...known.keys()]);
     const packed = await packCollection([...paths].flatMap((path) => known.get(path) ?? []));
     await save(packed);
-    tell({ kind: 'collection', packed });
+    emit({ kind: 'collection', packed });
     const nowMs = performance.now();
-    dueAtMs = nowMs + Math.max(GAP.leastMs, GAP.perSavingMs * (nowMs - startMs));
+    dueAtMs =
+      nowMs + Math.max(PUBLISH_INTERVAL.leastMs, PUBLISH_INTERVAL.perSavingMs * (nowMs - startMs));
   }
 
   const reader = new TagReader();

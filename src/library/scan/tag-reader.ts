@@ -1,33 +1,25 @@
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
+import { RpcClient } from '../../system/rpc-client.js';
 import type { FileTags } from './file-tags.js';
+import type { TagThread } from './tag-thread.js';
 
-const MOST_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
-/** Reads tags in a thread that can be ended, so that no damaged file can end or stall a scan. */
+/** Reads tags in a thread that can be ended, so that no damaged file can crash or stall a scan. */
 export class TagReader {
-  private thread?: Worker;
+  private thread?: RpcClient<TagThread>;
 
-  /** One file at a time. */
+  /** Read one file at a time: a file that ends the thread fails every read in progress. */
   async read(path: string): Promise<FileTags> {
-    this.thread ??= new Worker(new URL('./tag-thread.js', import.meta.url), {
-      resourceLimits: { maxOldGenerationSizeMb: 512 },
-    }).on('error', () => {});
-    const { thread } = this;
-    const timer = setTimeout(() => thread.emit('error', new Error('it took too long')), MOST_MS);
-    try {
-      thread.postMessage(path);
-      return (await once(thread, 'message'))[0];
-    } catch (error) {
-      this.close();
-      throw error;
-    } finally {
-      clearTimeout(timer);
+    if (!this.thread || this.thread.hasEnded) {
+      this.thread = RpcClient.inThread(new URL('./tag-thread.js', import.meta.url), {
+        timeoutMs: TIMEOUT_MS,
+        resourceLimits: { maxOldGenerationSizeMb: 512 },
+      });
     }
+    return this.thread.call('readFileTags', path);
   }
 
   close(): void {
-    void this.thread?.terminate();
-    this.thread = undefined;
+    void this.thread?.close();
   }
 }

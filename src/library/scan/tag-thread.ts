@@ -1,6 +1,7 @@
-import { parentPort } from 'node:worker_threads';
+import { serve } from '../../system/rpc-server.js';
 import { readFileTags } from './file-tags.js';
 
-parentPort?.on('message', async (path: string) => {
-  parentPort?.postMessage(await readFileTags(path));
-});
+const methods = { readFileTags };
+export type TagThread = typeof methods;
+
+serve(methods);
