@@ -1,12 +1,12 @@
 import type { Source } from 'chainplay/plugin';
-import { giveBack, inputOf, takeKernel } from './kernel.js';
+import { acquireKernel, inputOf, releaseKernel } from './kernel.js';
 
 const USUAL_BYTES = 256 * 1024;
 
 /** A window on a source, held in the kernel's memory. It goes back only if the source can seek. */
 export class Input {
   readonly source: Source;
-  readonly kernel = takeKernel();
+  readonly kernel = acquireKernel();
   /** The bytes from `position` on are those from `from` to `to`. */
   bytes = inputOf(this.kernel, USUAL_BYTES);
   from = 0;
@@ -70,7 +70,7 @@ export class Input {
 
   /** A read that waits on a stalled source rejects. With `isIdle`, the kernel is used again. */
   close(isIdle: boolean): void {
-    if (isIdle && !this.#isClosed) giveBack(this.kernel);
+    if (isIdle && !this.#isClosed) releaseKernel(this.kernel);
     this.#isClosed = true;
     this.#abandon?.(0);
   }

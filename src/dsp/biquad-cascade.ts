@@ -9,13 +9,13 @@ interface Kernel {
   settle(sections: number, count: number, level: number): number;
 }
 
-/** Dead states are zeroed at whole multiples of this, so block sizes cannot change the result. */
+/** Decayed states are zeroed only at multiples of this, so block sizes cannot change the result. */
 const RUN_FRAMES = 512;
 const COPY_FRAMES = 16_384;
 
 /** At -600 dB a state is long inaudible, and still far from the slow denormal numbers. */
 const SILENT_LEVEL = 1e-30;
-/** In sections that have become wires, signal keeps rounding errors alive below this level. */
+/** In identity sections, the signal sustains rounding errors below this level. */
 const ROUNDING_LEVEL = 1e-9;
 
 // Byte addresses in the kernel's memory.
@@ -31,9 +31,9 @@ const STEPS = 14;
 const SECTION_LENGTH = 24;
 const SPARE_SECTIONS = 4;
 
-const WIRE: Biquad = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 };
+const IDENTITY: Biquad = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 };
 
-const isWire = ({ b0, b1, b2, a1, a2 }: Biquad): boolean => b0 === 1 && b1 === a1 && b2 === a2;
+const isIdentity = ({ b0, b1, b2, a1, a2 }: Biquad): boolean => b0 === 1 && b1 === a1 && b2 === a2;
 
 /** Two channels, filtered side by side in a memory of their own. */
 class ChannelPair {
@@ -45,13 +45,13 @@ class ChannelPair {
   private count = 0;
   private glideFrames = 0;
   private runFrames = 0;
-  private isWire = true;
+  private isIdentity = true;
   private isSettled = true;
 
   set(targets: readonly (readonly Biquad[])[], glideFrames: number): void {
     this.grow(Math.max(...targets.map((sections) => sections.length)));
     this.targets = targets;
-    this.isWire = targets.every((sections) => sections.every(isWire));
+    this.isIdentity = targets.every((sections) => sections.every(isIdentity));
     this.glideTo(glideFrames);
   }
 
@@ -78,7 +78,7 @@ class ChannelPair {
   }
 
   private get isIdle(): boolean {
-    return this.isWire && this.isSettled && this.glideFrames === 0;
+    return this.isIdentity && this.isSettled && this.glideFrames === 0;
   }
 
   /** Filters up to the end of the run or of the glide. Returns the frames done. */
@@ -96,7 +96,7 @@ class ChannelPair {
       kernel.filter(SECTIONS, count, WORK, frames);
     }
     kernel.narrow(LEFT + offset * 4, RIGHT + offset * 4, WORK, frames);
-    const level = this.isWire && this.glideFrames === 0 ? ROUNDING_LEVEL : SILENT_LEVEL;
+    const level = this.isIdentity && this.glideFrames === 0 ? ROUNDING_LEVEL : SILENT_LEVEL;
     this.isSettled = this.runFrames === 0 && kernel.settle(SECTIONS, count, level) !== 0;
     return frames;
   }
@@ -107,7 +107,7 @@ class ChannelPair {
     this.glideFrames = frames;
     for (let lane = 0; lane < this.targets.length; lane++) {
       for (let index = 0; index < this.count; index++) {
-        const section = this.targets[lane][index] ?? WIRE;
+        const section = this.targets[lane][index] ?? IDENTITY;
         let at = index * SECTION_LENGTH + lane;
         for (const name of COEFFICIENTS) {
           if (frames > 0) values[at + STEPS] = (section[name] - values[at]) / frames;
@@ -127,24 +127,26 @@ class ChannelPair {
     this.values = new Float64Array(memory.buffer, SECTIONS);
     for (; this.count < count; this.count++) {
       const at = this.count * SECTION_LENGTH;
-      this.values.fill(WIRE.b0, at, at + 2);
+      this.values.fill(IDENTITY.b0, at, at + 2);
     }
   }
 }
 
-/** Biquads in series, with 64-bit state, in WebAssembly SIMD. It starts with none. */
+/** Runs biquad sections in series on each channel, with 64-bit state, in WebAssembly SIMD. */
 export class BiquadCascade {
   private readonly channels: number;
   private readonly pairs: ChannelPair[];
 
+  /** Creates a cascade with no sections, which passes audio unchanged until `set` is called. */
   constructor(channels: number) {
     this.channels = channels;
     this.pairs = Array.from({ length: Math.ceil(channels / 2) }, () => new ChannelPair());
   }
 
   /**
-   * Takes one list of sections for all channels, or a function that gives each channel's. A section
-   * keeps the state of the one that had its place, and moves there over `glideFrames`.
+   * Replaces the sections, with one list for all channels or a function that returns each channel's
+   * list. Each section keeps the state of the one it replaces, and its coefficients are
+   * interpolated over `glideFrames`.
    */
   set(
     sections: readonly Biquad[] | ((channel: number) => readonly Biquad[]),
@@ -158,7 +160,7 @@ export class BiquadCascade {
     }
   }
 
-  /** Filters one array a channel, all of one length, in place. */
+  /** Filters `samples` in place. It holds one array per channel, all of the same length. */
   process(samples: readonly Float32Array[]): void {
     const frames = samples[0].length;
     if (frames > COPY_FRAMES) {
@@ -172,7 +174,7 @@ export class BiquadCascade {
     }
   }
 
-  /** Forgets the signal, and ends any glide. */
+  /** Clears the filter state and completes any glide. Call it from a filter's `reset`. */
   reset(): void {
     for (const pair of this.pairs) pair.reset();
   }

@@ -1,14 +1,20 @@
 /** A second-order section: (b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²). */
 export interface Biquad {
+  /** The feed-forward coefficient of the current input sample. */
   readonly b0: number;
+  /** The feed-forward coefficient of the previous input sample. */
   readonly b1: number;
+  /** The feed-forward coefficient of the input two samples ago. */
   readonly b2: number;
+  /** The feedback coefficient of the previous output sample, with a0 normalised to 1. */
   readonly a1: number;
+  /** The feedback coefficient of the output two samples ago, with a0 normalised to 1. */
   readonly a2: number;
 }
 
-/** A filter of Robert Bristow-Johnson's Audio EQ Cookbook. */
+/** Describes a filter from Robert Bristow-Johnson's Audio EQ Cookbook, for `designBiquad`. */
 export interface BiquadDesign {
+  /** The shape of the frequency response. */
   readonly type:
     | 'peak'
     | 'lowShelf'
@@ -18,11 +24,14 @@ export interface BiquadDesign {
     | 'bandPass'
     | 'notch'
     | 'allPass';
-  /** The centre, the cut-off, or where a shelf has half its gain. Below half the sample rate. */
+  /**
+   * The centre or cut-off frequency, or where a shelf has half its gain. It must be below half the
+   * sample rate.
+   */
   readonly hz: number;
-  /** Defaults to 0.7071, the steepest slope without overshoot. */
+  /** The quality factor. It defaults to 0.7071, the steepest slope without overshoot. */
   readonly q?: number;
-  /** For a peak or a shelf. Defaults to 0. */
+  /** The gain of a peak or a shelf in dB. It defaults to 0, and other types ignore it. */
   readonly gainDb?: number;
 }
 
@@ -64,7 +73,7 @@ function prototype({ type, q = Math.SQRT1_2, gainDb = 0 }: BiquadDesign): [Polyn
   }
 }
 
-/** The section for `design`. Throws a RangeError for one that cannot exist at this rate. */
+/** Returns the coefficients for `design`. Throws a RangeError if it is impossible at this rate. */
 export function designBiquad(design: BiquadDesign, sampleRate: number): Biquad {
   const { hz, q = 1 } = design;
   if (!(hz > 0 && hz < sampleRate / 2)) {
@@ -82,7 +91,7 @@ export function designBiquad(design: BiquadDesign, sampleRate: number): Biquad {
   return { b0: b[0] / a[0], b1: b[1] / a[0], b2: b[2] / a[0], a1: a[1] / a[0], a2: a[2] / a[0] };
 }
 
-/** The gain in dB at `hz` of `sections` in series. */
+/** Returns the gain in dB at `hz` of `sections` in series. */
 export function biquadResponse(
   sections: readonly Biquad[],
   hz: number,

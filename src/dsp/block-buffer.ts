@@ -4,7 +4,7 @@ export function sameFormat(a: Format | undefined, b: Format | undefined): boolea
   return a?.sampleRate === b?.sampleRate && a?.channels === b?.channels;
 }
 
-/** Checks a format that a plugin declared, and gives a copy that the plugin cannot change. */
+/** Validates a format that a plugin declared, and returns a copy that the plugin cannot change. */
 export function checkedFormat({ sampleRate, channels }: Format): Format {
   if (!Number.isInteger(sampleRate) || sampleRate < 1000 || sampleRate > 768_000) {
     throw new Error(`a sample rate of ${sampleRate} Hz is outside 1000 to 768000`);
@@ -15,7 +15,7 @@ export function checkedFormat({ sampleRate, channels }: Format): Format {
   return Object.freeze({ sampleRate, channels });
 }
 
-/** The storage behind the blocks that one stage lends out, one block at a time. */
+/** Reusable storage for the blocks that one stage passes on. Only one block is valid at a time. */
 export class BlockBuffer {
   readonly format: Format;
   readonly maxFrames: number;
@@ -27,7 +27,9 @@ export class BlockBuffer {
     this.channels = Array.from({ length: format.channels }, () => new Float32Array(maxFrames));
   }
 
-  /** The block and its views are new each time, since a borrower may change them. */
+  /**
+   * Returns a block over the storage. The objects are new each time, as a plugin may change them.
+   */
   lend(frames: number, marker: number): Block {
     const samples = this.channels.map((channel) => channel.subarray(0, frames));
     return { format: this.format, samples, frames, marker };

@@ -5,14 +5,14 @@ import { BIN_BYTES, MAX_BINS, SAMPLE_BYTES, Workspace } from './convolution/work
 
 export type { ConvolverRoute };
 
-/** How long loading holds the thread before it lets other work run. */
+/** How long loading may block the thread before it yields to other work. */
 const SLICE_MS = 2;
 
 /** Convolves channels with impulse responses of any length, at an even cost per block. */
 export class Convolver {
-  /** Frames by which the output lags. */
+  /** Frames by which the output lags the input. Report it as the filter's `latency`. */
   readonly latency: number;
-  /** Frames that ring on after the input ends. */
+  /** Frames for which the output still sounds after the input ends. Report it as `tail`. */
   readonly tail: number;
   readonly #space = new Workspace();
   readonly #curve = new GainCurve(this.#space);
@@ -24,8 +24,8 @@ export class Convolver {
   #position = 0;
 
   /**
-   * Prepares a convolver without holding the thread for long. More latency costs less processor
-   * time; it is at least 64 frames. A channel that no route leads to comes out silent.
+   * Creates a convolver, yielding often so that playback continues. A higher `maxLatency`, in
+   * frames, costs less CPU; the latency is at least 64. A channel that no route writes is silent.
    */
   static async create(routes: readonly ConvolverRoute[], maxLatency = 1024): Promise<Convolver> {
     const convolver = new Convolver(routes, maxLatency);
@@ -74,7 +74,7 @@ export class Convolver {
     }
   }
 
-  /** Forgets the signal so far. */
+  /** Clears the input history, which silences the tail. Call it from a filter's `reset`. */
   reset(): void {
     for (const stage of this.#stages) stage.reset();
     for (const { input, output } of this.#rings) {
@@ -84,7 +84,10 @@ export class Convolver {
     this.#position = 0;
   }
 
-  /** The linear gain into channel 0 of a tone that is on every channel, at hz / sampleRate. */
+  /**
+   * Returns the linear gain into channel 0 of a tone that is present on every channel. Pass the
+   * frequency as `hz / sampleRate`.
+   */
   gainAt(cyclesPerFrame: number): number {
     return this.#curve.gainAt(cyclesPerFrame);
   }
@@ -119,9 +122,9 @@ export class Convolver {
     const next = (this.#position % this.#period) * SAMPLE_BYTES;
     const rings = this.#rings;
     for (let c = 0; c < rings.length; c++) {
-      stage.take(c, rings[c].input + early, rings[c].input + late);
+      stage.transformInput(c, rings[c].input + early, rings[c].input + late);
     }
     stage.finish();
-    for (let c = 0; c < rings.length; c++) stage.give(c, rings[c].output + next);
+    for (let c = 0; c < rings.length; c++) stage.addOutput(c, rings[c].output + next);
   }
 }

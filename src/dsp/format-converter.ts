@@ -38,7 +38,9 @@ export class FormatConverter {
   readonly #remixesFirst: boolean;
   readonly #between: FrameQueue;
 
-  /** Throws a RangeError when the rates differ and one is outside 1 to 768 kHz. */
+  /**
+   * Creates a converter. Throws a RangeError if the rates differ and one is outside 1 to 768 kHz.
+   */
   constructor(from: Format, to: Format) {
     const resamples = from.sampleRate !== to.sampleRate;
     const remixes = from.channels !== to.channels;
@@ -76,7 +78,7 @@ export class FormatConverter {
     }
   }
 
-  /** Forgets the stream, as after a seek. */
+  /** Discards the audio held for resampling, as after a seek. */
   reset(): void {
     this.#resampler?.reset();
   }

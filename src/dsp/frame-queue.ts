@@ -1,15 +1,20 @@
 /** A first-in, first-out queue of planar audio. It allocates only when it has to grow. */
 export class FrameQueue {
-  /** The storage: queued frames lie from `start` to `end`. `reserve` may move or replace it. */
+  /**
+   * The storage, one array per channel. The queue owns it, and `reserve` may move or replace it.
+   */
   channels: Float32Array[];
+  /** The index in `channels` of the oldest queued frame. */
   start = 0;
+  /** The index in `channels` just past the newest queued frame. */
   end = 0;
 
+  /** Creates an empty queue with room for `capacityFrames` before it first grows. */
   constructor(channelCount: number, capacityFrames = 8192) {
     this.channels = Array.from({ length: channelCount }, () => new Float32Array(capacityFrames));
   }
 
-  /** The frames queued. */
+  /** The number of frames queued. */
   get length(): number {
     return this.end - this.start;
   }
@@ -33,7 +38,7 @@ export class FrameQueue {
     this.end = length;
   }
 
-  /** Appends `frames` frames of `samples`, from `offset`. */
+  /** Appends a copy of `frames` frames of `samples`, starting at `offset`. */
   push(samples: readonly Float32Array[], frames: number, offset = 0): void {
     this.reserve(frames);
     for (let c = 0; c < this.channels.length; c++) {
@@ -44,7 +49,7 @@ export class FrameQueue {
     this.end += frames;
   }
 
-  /** Appends silence. */
+  /** Appends `frames` frames of silence. */
   pushSilence(frames: number): void {
     this.reserve(frames);
     for (const channel of this.channels) channel.fill(0, this.end, this.end + frames);
@@ -65,13 +70,13 @@ export class FrameQueue {
     this.drop(frames);
   }
 
-  /** Forgets the oldest `frames` frames. */
+  /** Discards the oldest `frames` frames. */
   drop(frames: number): void {
     this.start += frames;
     if (this.start >= this.end) this.clear();
   }
 
-  /** Forgets every frame. */
+  /** Discards every frame, and keeps the storage. */
   clear(): void {
     this.start = 0;
     this.end = 0;

@@ -4,7 +4,7 @@ const RAMP_SECONDS = 0.015;
 export class GainRamp {
   private gain: number;
   private target: number;
-  /** The share of the glide that is still to go. */
+  /** The fraction of the ramp that remains. */
   private left = 0;
 
   constructor(gain = 1) {
@@ -18,7 +18,7 @@ export class GainRamp {
     this.left = 1;
   }
 
-  /** Skips the glide, for when nothing is sounding. */
+  /** Jumps to the target gain. Use it only while nothing is sounding. */
   settle(): void {
     this.gain = this.target;
     this.left = 0;

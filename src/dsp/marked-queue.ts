@@ -6,7 +6,7 @@ import { MarkerTrack } from './marker-track.js';
 /** A queue of audio that keeps each frame's source time. */
 export class MarkedQueue {
   readonly audio: FrameQueue;
-  /** Counts frames as `head` does. */
+  /** The source times, indexed by the same frame numbers as `head`. */
   readonly markers: MarkerTrack;
   /** How many frames have left since the last `clear`: the number of the oldest one queued. */
   head = 0;
@@ -53,7 +53,7 @@ export class MarkedQueue {
     this.markers.forgetBefore(this.head);
   }
 
-  /** Takes back the newest frames, leaving `length`. */
+  /** Discards the newest frames, leaving `length`. */
   truncate(length: number): void {
     this.audio.end = this.audio.start + length;
   }

@@ -8,7 +8,7 @@ export class MarkerTrack {
     this.sampleRate = sampleRate;
   }
 
-  /** Records the marker of `frame`, in place of what was recorded from there on. */
+  /** Records the marker of `frame`, and discards any recorded for that frame or later ones. */
   add(frame: number, marker: number): void {
     while (this.frames.length > 0 && this.frames[this.frames.length - 1] >= frame) {
       this.frames.pop();
@@ -18,7 +18,7 @@ export class MarkerTrack {
     this.markers.push(marker);
   }
 
-  /** NaN while nothing is recorded. */
+  /** Returns the source time of `frame`, or NaN while no marker is recorded. */
   markerAt(frame: number): number {
     return interpolate(this.frames, this.markers, frame, 1 / this.sampleRate);
   }

@@ -6,14 +6,14 @@ export type PcmEncoding = 's16' | 's24' | 's32' | 'f32';
 const SAMPLE_BYTES = { s16: 2, s24: 3, s32: 4, f32: 4 } as const;
 
 /**
- * TaskQueue planar floats into interleaved little-endian bytes.
+ * Encodes planar floats as interleaved little-endian bytes.
  *
  * Integer encodings clip, and store NaN as silence. A sample that is exact at the depth is stored
  * as it is; any other gets triangular dither. Either way the error averages zero, so there is no
  * distortion. The dither is seeded: a stream gives the same bytes however it is split into blocks.
  */
 export class PcmEncoder {
-  /** The bytes of one encoded frame. */
+  /** The size of one encoded frame in bytes. */
   readonly frameBytes: number;
   readonly #encoding: PcmEncoding;
   /** One generator a channel, so that the order in which channels are visited does not matter. */
@@ -21,6 +21,7 @@ export class PcmEncoder {
   #bytes = new Uint8Array(0);
   #view = new DataView(this.#bytes.buffer);
 
+  /** Creates an encoder. Throws a RangeError for an invalid channel count or encoding. */
   constructor(channels: number, encoding: PcmEncoding) {
     if (!Number.isInteger(channels) || channels < 1) {
       throw new RangeError(`cannot encode ${channels} channels`);
@@ -35,7 +36,10 @@ export class PcmEncoder {
     );
   }
 
-  /** Encodes the first `frames` frames of `samples`. The bytes are on loan until the next call. */
+  /**
+   * Encodes the first `frames` frames of `samples`. The encoder owns the returned bytes, and
+   * overwrites them in the next call.
+   */
   encode(samples: readonly Float32Array[], frames: number): Uint8Array {
     const length = frames * this.frameBytes;
     if (length > this.#view.byteLength) {

@@ -17,7 +17,7 @@ type Gains = Readonly<Record<string, number>>;
 const HALF_POWER = Math.SQRT1_2;
 
 /** Where a missing speaker's sound goes, best first, after ITU-R BS.775, which drops the LFE. */
-const STAND_INS: Readonly<Record<string, readonly Gains[]>> = {
+const FALLBACKS: Readonly<Record<string, readonly Gains[]>> = {
   mono: [{ L: 1, R: 1 }],
   C: [{ L: HALF_POWER, R: HALF_POWER }],
   LFE: [{}],
@@ -41,7 +41,7 @@ function route(speaker: string, channel: number, targets: string[]): Gains {
   const fits = (gains: Gains): boolean =>
     Object.keys(gains).every((name) => targets.includes(name));
   // Channels past the eighth have no agreed place: they are taken for left and right pairs.
-  return STAND_INS[speaker]?.find(fits) ?? { [channel % 2 ? 'R' : 'L']: HALF_POWER };
+  return FALLBACKS[speaker]?.find(fits) ?? { [channel % 2 ? 'R' : 'L']: HALF_POWER };
 }
 
 /** The gain of each input (column) in each output (row). No row adds up to more than 1. */
@@ -57,7 +57,7 @@ function mixMatrix(from: number, to: number): number[][] {
   return rows.map((row) => row.map((gain) => gain / loudest));
 }
 
-/** Changes the number of channels. A downmix cannot clip; an upmix invents nothing. */
+/** Changes the number of channels. A downmix cannot clip; an upmix leaves new speakers silent. */
 export class Remixer {
   readonly #rows: { channel: number; gain: number }[][];
 

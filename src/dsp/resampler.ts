@@ -40,7 +40,7 @@ export class Resampler {
     this.reset();
   }
 
-  /** Forgets the stream. */
+  /** Discards the buffered input. */
   reset(): void {
     this.#history.clear();
     this.#history.pushSilence(this.#leadFrames);

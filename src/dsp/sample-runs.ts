@@ -5,7 +5,7 @@ interface Kernel {
   interleave(left: number, right: number, out: number, bytes: number): void;
 }
 
-/** Copied in pieces this long, the samples stay in the nearest cache. */
+/** Samples are copied in pieces of this length so that they stay in the L1 cache. */
 const PIECE_FRAMES = 2048;
 const PIECE_BYTES = 4 * PIECE_FRAMES;
 /** Below this, the copy costs more than SIMD saves. */

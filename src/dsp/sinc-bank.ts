@@ -1,8 +1,8 @@
-/** Taps at the lower rate. With `WINDOW_BETA` they give a transition of 9% of the band. */
+/** The filter length at the lower rate. With `WINDOW_BETA` the transition is 9% of the band. */
 const TAPS = 192;
-/** For a stop band near -130 dB. */
+/** The window's shape, chosen for a stop band near -130 dB. */
 const WINDOW_BETA = 13.8;
-/** As a share of the lower Nyquist frequency: flat to 20 of 22.05 kHz, and stopped by 22.05. */
+/** The cut-off as a fraction of the lower Nyquist frequency: flat to 20 of 22.05 kHz. */
 const CUTOFF = 0.9535;
 /** A ratio that needs more coefficients than this has its phases interpolated. */
 const MAX_EXACT_COEFFICIENTS = 2 ** 17;
@@ -17,7 +17,7 @@ function windowAt(place: number): number {
 
 /** The windowed sinc filters that read a signal at each of `phases` places between frames. */
 export class SincBank {
-  /** A multiple of 4. Phase 0 is centred on tap `taps / 2 - 1`. */
+  /** The filter length, a multiple of 4. Phase 0 is centred on tap `taps / 2 - 1`. */
   readonly taps: number;
   /** Rows of `taps` each; `rowStart` finds a phase's. */
   readonly coefficients: Float64Array;
@@ -48,7 +48,7 @@ export class SincBank {
     this.#steps = steps;
   }
 
-  /** Where the filter for `phase` starts in `coefficients`. It holds until the next call. */
+  /** Returns the index in `coefficients` of the filter for `phase`, valid until the next call. */
   rowStart(phase: number): number {
     return this.#steps === this.#phases ? (phase + 1) * this.taps : this.#interpolate(phase);
   }

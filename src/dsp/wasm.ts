@@ -19,7 +19,12 @@ const FOLDER = import.meta.url.endsWith('.ts') ? '../../dist/wasm/' : '../../was
 
 const modules = new Map<string, object>();
 
-/** The exports of a new instance of assembly/NAME.ts, with a memory of its own. */
+/**
+ * Instantiates a WebAssembly kernel that ships with chainplay, built from assembly/NAME.ts, and
+ * returns its exports. Each instance has its own memory.
+ *
+ * @internal For the built-in plugins. The kernels may change in any release.
+ */
 export function instantiateWasm<Exports>(name: string): Exports & { memory: WasmMemory } {
   let module = modules.get(name);
   if (!module) {
@@ -31,7 +36,11 @@ export function instantiateWasm<Exports>(name: string): Exports & { memory: Wasm
   return new WebAssembly.Instance(module).exports as Exports & { memory: WasmMemory };
 }
 
-/** Grows `memory` to at least `bytes`. */
+/**
+ * Grows a kernel's `memory` to at least `bytes`, which detaches existing views of it.
+ *
+ * @internal For the built-in plugins.
+ */
 export function reserveBytes(memory: WasmMemory, bytes: number): void {
   const missingBytes = bytes - memory.buffer.byteLength;
   if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / PAGE_BYTES));

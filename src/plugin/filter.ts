@@ -3,100 +3,149 @@ import type { Host, PluginInfo } from './host.js';
 import type { Conductor, Listener } from './midi.js';
 import type { Params, ParamValue, ParamValues } from './params.js';
 
-/** A filter: the default export of a plugin file. */
+/** A plugin that processes audio in the chain. Make it the file's default export. */
 export interface Filter<P extends Params = Params> extends PluginInfo<P> {
+  /** Marks the plugin as a filter, which is also what a plugin without `kind` is. */
   readonly kind?: 'filter';
-  /** Named sets of parameter values. What a program leaves out takes its default. */
+  /** Named sets of parameter values. A parameter that a program omits takes its default. */
   readonly programs?: Readonly<Record<string, Partial<ParamValues<P>>>>;
-  /** The names that it gives to `host.setController`. `*` stands for any, made up as it runs. */
+  /** The names that the plugin passes to `host.setController`. `*` allows any name. */
   readonly controllers?: readonly string[];
+  /** A separate program that displays and edits the plugin. */
   readonly ui?: PluginUi;
-  /** Makes an instance for one format. Called last filter first; a throw refuses the format. */
+  /**
+   * Creates an instance for one format. The host calls it when it builds the chain, last filter
+   * first, and again whenever it needs a new instance. Throw to refuse the format.
+   */
   init(context: FilterContext<P>): FilterInstance<P> | Promise<FilterInstance<P>>;
 }
 
-/** A program of its own that shows and sets the filter, over OSC. See docs/plugins/plugin-uis.md. */
+/** A separate program that displays and edits a filter over OSC. See docs/plugins/plugin-uis.md. */
 export interface PluginUi {
-  /** A `.ts`, `.js` or `.mjs` file, or any executable, relative to the plugin's file. */
+  /**
+   * The program: a `.ts`, `.js` or `.mjs` file or any executable, relative to the plugin's file.
+   */
   readonly file: string;
-  /** It draws in the terminal from which it is opened, not in a window. */
+  /** True when the UI draws in the terminal that opens it instead of in a window. */
   readonly terminal?: boolean;
   /**
-   * Takes the memory that a UI shares, or returns why not. Called between blocks, whether or not
-   * an instance is running: the memory outlasts instances, and a reloaded filter is given it anew.
+   * Accepts memory that a UI shares, or returns the reason for refusing it. The host calls it
+   * between blocks, whether or not an instance is running. The memory outlives instances, and the
+   * host attaches it again after the filter is reloaded.
    */
   attach?(memory: ArrayBuffer): string | null | undefined;
-  /** Called once for each memory that was taken. It must not be used after that. */
+  /**
+   * The host calls this once for each memory that `attach` accepted. The filter must not use the
+   * memory afterwards.
+   */
   detach?(memory: ArrayBuffer): void;
 }
 
-/** What `init` is given. */
+/** The argument that the host passes to a filter's `init`. */
 export interface FilterContext<P extends Params = Params> {
+  /** The format of every block that this instance will receive. */
   readonly format: Format;
-  /** No block given to this instance is longer. */
+  /** The length of the longest block that this instance will receive. Size buffers by it. */
   readonly maxFrames: number;
-  /** Takes all of any block. Call it only from `playSamples` and `drain`. */
+  /**
+   * The next stage of the chain, which always takes a whole block of any length. Call it only from
+   * `playSamples` and `drain`.
+   */
   readonly next: Sink;
-  /** Always holds the current values. */
+  /** The current parameter values. The host keeps this object up to date. */
   readonly params: ParamValues<P>;
+  /** The player's services: the log, files, musical time, MIDI and controllers. */
   readonly host: FilterHost;
 }
 
-/** The host as a filter sees it. */
+/** The services that the player offers a filter or an instrument. */
 export interface FilterHost extends Host, Conductor {
-  /** Decodes a whole audio file, refusing one longer than `maxFrames`. */
+  /** Decodes a whole audio file. Rejects when the file is longer than `maxFrames`. */
   readAudio(path: string, maxFrames: number): Promise<{ format: Format; samples: Float32Array[] }>;
   /** Reads a text file in whatever encoding it was saved, with `\n` line ends. */
   readText(path: string): Promise<string>;
-  /** Reloads the filter when this file is saved. The two readers above do so themselves. */
+  /**
+   * Reloads the filter whenever this file is saved. Files read with `readAudio` or `readText` are
+   * watched already.
+   */
   watch(path: string): void;
-  /** Changes one of its own parameters, at once and with no `paramChanged`; the player shows it. */
+  /**
+   * Sets one of the filter's own parameters at once, without a call of `paramChanged`. The player
+   * shows the new value.
+   */
   setParam(id: string, value: ParamValue): void;
 }
 
 /**
- * A running filter. `playSamples` forwards to `next` any number of times, in blocks of any size.
- * Every method is synchronous and runs between blocks, on the thread that feeds the sound card.
+ * A running filter, as `init` returns it. Its `playSamples` may forward to `next` any number of
+ * times, in blocks of any size. The host calls every method synchronously, one at a time, on the
+ * thread that feeds the sound card, so none may block.
  */
 export interface FilterInstance<P extends Params = Params> extends Sink, Listener {
-  /** Frames by which the output lags. The host removes them, so a render stays aligned. */
+  /** Frames by which the output lags the input. The host drops them, so a render stays aligned. */
   readonly latency?: number;
-  /** Frames that ring on after the input ends; read at the end. The host feeds that much silence. */
+  /**
+   * Frames for which the filter still sounds after its input ends. The host reads this at the end
+   * of the input, and feeds that much silence.
+   */
   readonly tail?: number;
-  /** After `tail`, silence goes on for as long as this is true, up to 30 seconds. */
+  /** After `tail`, the host keeps feeding silence while this is true, for up to 30 seconds. */
   readonly isRinging?: boolean;
-  /** While a parameter moves, blocks are this short. The default is 4; raise it if a call is dear. */
+  /**
+   * The length of the blocks that the host sends while it ramps a parameter. The default is 4
+   * frames; raise it if each call is expensive.
+   */
   readonly rampStepFrames?: number;
-  /** The format forwarded, for a filter that changes rate or channels. */
+  /** The format of the forwarded blocks, for a filter that changes the rate or channel count. */
   readonly outputFormat?: Format;
-  /** The filter stretches time, and gives each block it forwards that block's source time. */
+  /**
+   * True for a filter that stretches time. It must set the `marker` of each block that it forwards
+   * to that block's source time.
+   */
   readonly changesSpeed?: boolean;
-  /** Forgets signal state, as after a seek. */
+  /**
+   * Clears signal state, such as delay lines. The host calls it between blocks, as after a seek.
+   */
   reset?(): void;
-  /** Forwards what is still held, at the end. */
+  /** Forwards any audio that the filter still holds. The host calls it when the input has ended. */
   drain?(): void;
-  /** Called once for each `init` that succeeded. */
+  /** Releases the instance. The host calls it once for each `init` that succeeded. */
   uninit?(): void;
-  /** `params[id]` has a new value. Without this, a toggle or a choice takes a new instance. */
+  /**
+   * The host calls this between blocks when `params[id]` has a new value. Without this method,
+   * changing a toggle or a choice creates a new instance.
+   */
   paramChanged?(id: keyof P & string): void;
-  /** The gain in dB at a frequency, for the curve that the player draws. */
+  /** Returns the filter's gain in dB at `hz`. The player calls it to draw the response curve. */
   response?(hz: number): number;
-  /** Values to show beside the parameters, such as a gain reduction. Asked a few times a second. */
+  /**
+   * Returns values to show beside the parameters, such as a gain reduction. The player calls it a
+   * few times a second.
+   */
   meters?(): readonly Meter[];
-  /** Sets a free-form key, or returns why not. Keys are replayed to each new instance. */
+  /**
+   * Sets a free-form key, or returns the reason for refusing it. The host calls it between blocks,
+   * and repeats the keys for each new instance.
+   */
   configure?(key: string, value: string): string | null | undefined;
-  /** State beyond the parameters, as JSON data; kept in presets and across reloads. */
+  /**
+   * Returns state other than the parameters, as JSON data. The host stores it in presets and
+   * carries it across reloads.
+   */
   saveState?(): unknown;
-  /** Takes what `saveState` gave, before the first block. */
+  /** Restores what `saveState` returned. The host calls it before the first block. */
   restoreState?(state: unknown): void;
 }
 
-/** A value that a filter shows and nobody sets. */
+/** A read-only value that a filter reports for display, such as a gain reduction. */
 export interface Meter {
+  /** Identifies the meter among those of its filter. */
   readonly id: string;
+  /** The current reading. */
   readonly value: number;
+  /** The name to show in place of `id`. */
   readonly label?: string;
-  /** Shown in place of the bare number. */
+  /** The text to show in place of `value`, such as the number with its unit. */
   readonly text?: string;
 }
 

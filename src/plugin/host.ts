@@ -2,24 +2,30 @@ import type { Params } from './params.js';
 
 /** What every kind of plugin declares. */
 export interface PluginInfo<P extends Params = Params> {
-  /** Letters, digits, `-` and `_`. */
+  /** The name by which users choose the plugin. It may contain letters, digits, `-` and `_`. */
   readonly name: string;
-  /** One line, for `chainplay plugins`. */
+  /** A one-line summary, which `chainplay plugins` lists. */
   readonly description?: string;
+  /** The plugin's parameters by id, in the order they are shown. */
   readonly params?: P;
 }
 
 /** The player's log. Each line is marked with the plugin's name. */
 export interface Logger {
+  /** Logs a detail for debugging. */
   trace(...values: unknown[]): void;
+  /** Logs a message about normal operation. */
   info(...values: unknown[]): void;
+  /** Logs a problem that the plugin can work around. */
   warn(...values: unknown[]): void;
+  /** Logs a failure. To stop the plugin, throw instead. */
   error(...values: unknown[]): void;
 }
 
-/** What the player offers every plugin. */
+/** The services that the player offers every plugin. */
 export interface Host {
+  /** Writes to the player's log, under the plugin's name. */
   readonly log: Logger;
-  /** The path of the ffmpeg in use. Rejects, saying how to get one, when there is none. */
+  /** Resolves to the path of the ffmpeg in use. Rejects with install advice if there is none. */
   ffmpeg(): Promise<string>;
 }

@@ -10,10 +10,10 @@ export const BEND = 0xe0;
 export const SYSEX = 0xf0;
 export const SYSEX_END = 0xf7;
 
-/** The status byte without its channel. */
+/** Returns a message's status byte without its channel. */
 export const kindOf = (data: MidiData): number => data[0] & 0xf0;
 
-/** The length of any message but a sysex, status byte included. */
+/** Returns the length in bytes of any message but a sysex, including the status byte. */
 export function lengthOf(status: number): number {
   if (status >= SYSEX) return [1, 2, 3, 2][status - SYSEX] ?? 1;
   return status >= PROGRAM && status < BEND ? 2 : 3;

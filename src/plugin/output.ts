@@ -2,61 +2,93 @@ import type { Format, Sink } from './block.js';
 import type { Host, PluginInfo } from './host.js';
 import type { Params, ParamValues } from './params.js';
 
-/** An output: the default export of a plugin file. */
+/** A plugin that plays or stores the finished audio. Make it the file's default export. */
 export interface Output<P extends Params = Params> extends PluginInfo<P> {
+  /** Marks the plugin as an output. */
   readonly kind: 'output';
-  /** Opens the device, or throws the reason why not. A new format means `uninit`, then `init`. */
+  /**
+   * Opens the device, or throws the reason why it cannot. The host calls it before the first block;
+   * when the format changes, the host calls `uninit` and then `init` again.
+   */
   init(context: OutputContext<P>): OutputInstance | Promise<OutputInstance>;
-  /** What its `device` parameter can name. Rejects with the reason when it cannot work here. */
+  /**
+   * Lists the devices that the `device` parameter can name. Rejects with the reason when the output
+   * cannot work on this machine.
+   */
   devices?(host: Host): Promise<Device[]>;
 }
 
-/** A place to play. */
+/** A sound device that an output can play to. */
 export interface Device {
+  /** The value of the output's `device` parameter that selects this device. */
   readonly id: string;
+  /** The name of the device as users know it. */
   readonly description: string;
+  /** Whether the output plays to this device when none is named. */
   readonly isDefault: boolean;
 }
 
-/** What `init` is given. */
+/** The argument that the host passes to an output's `init`. */
 export interface OutputContext<P extends Params = Params> {
+  /** The format that the host offers. To take another, set the instance's `format`. */
   readonly format: Format;
-  /** How much audio to keep queued for the device. */
+  /** How many seconds of audio the output should keep queued for the device. */
   readonly bufferSeconds: number;
+  /** The values of the output's parameters. */
   readonly params: ParamValues<P>;
+  /** The player's services, through which the output reports on its device. */
   readonly host: OutputHost;
 }
 
-/** The host as an output sees it. */
+/** The services that the player offers an output. */
 export interface OutputHost extends Host {
-  /** Asks for audio now. The host also looks at `room` several times a buffer. */
+  /** Asks the host for audio now. The host also polls `room` several times per buffer. */
   wake(): void;
-  /** The device ran dry. */
+  /** Tells the host that the device ran out of audio. */
   underrun(): void;
-  /** The device is gone; a throw from any method says the same. The host retries `init`. */
+  /**
+   * Tells the host that the device is gone, as a throw from any method does. The host then retries
+   * `init`.
+   */
   fail(error: Error): void;
 }
 
-/** An open device. With `playSamples` alone it is fed as fast as the audio can be made. */
+/**
+ * An open device, as an output's `init` returns it. With `playSamples` alone, the host feeds it as
+ * fast as the audio can be made.
+ */
 export interface OutputInstance extends Sink {
-  /** The format it takes, when it refused the one offered. The host converts. */
+  /** The format that the device takes, if not the one offered. The host converts to it. */
   readonly format?: Format;
-  /** Stays open when the format changes, as a file must. The host converts. */
+  /** True to stay open when the stream's format changes, as a file must. The host converts. */
   readonly keepsFormat?: boolean;
-  /** The frames it wants now. `playSamples` is never given more, and never blocks. */
+  /**
+   * Returns how many frames the output can take now. The host never passes more than that to
+   * `playSamples`, which must not block.
+   */
   room?(): number;
-  /** The frames taken and not yet heard. Falls to 0 when it is not fed. */
+  /**
+   * Returns how many frames were taken but not yet heard, from which the host works out the
+   * position. It must fall to 0 when no more audio arrives.
+   */
   delay?(): number;
-  /** Stops at once, keeping what is queued. */
+  /** Stops the device at once and keeps the queued audio. The host calls it to pause playback. */
   pause?(): void;
+  /** Continues with the queued audio. The host calls it after `pause`. */
   resume?(): void;
-  /** Drops what is queued, and stays paused or playing as it was. */
+  /** Discards the queued audio, as for a seek. The device stays paused or playing as it was. */
   flush?(): void;
-  /** Keeps this much queued from now on. What is queued beyond that still plays. */
+  /** The host calls this to change how much audio is kept queued. Any excess still plays. */
   resize?(bufferSeconds: number): void;
-  /** The end: resolves once every frame is heard or stored. Only `uninit` follows. */
+  /**
+   * Resolves once every frame is heard or stored. The host calls it at the end of the audio, and
+   * calls only `uninit` afterwards.
+   */
   drain?(): void | Promise<void>;
-  /** Called once for each `init` that succeeded. Without `drain`, what is queued is dropped. */
+  /**
+   * Closes the device. The host calls it once for each `init` that succeeded. Queued audio is
+   * discarded unless `drain` came first.
+   */
   uninit?(): void | Promise<void>;
 }
 

@@ -1,55 +1,77 @@
 import type { MidiData } from './midi.js';
 
-/** A note-on from a file also says how long its key stays down. */
+/** A note-on message. One from a file has `lengthSeconds`, the time until its note-off. */
 export type NoteOnData = MidiData & { readonly lengthSeconds?: number };
 
-/** How a voice is to sound. */
+/** The pan, volume, pitch and filter settings of a voice. */
 export interface Levels {
-  /** From -1, left, to 1. The host applies it: unity in the centre, +3 dB at either edge. */
+  /**
+   * The position from -1 (left) to 1 (right). The host applies it: unity gain in the centre, and +3
+   * dB at either edge.
+   */
   readonly pan: number;
-  /** A gain, 1 at full velocity on an untouched channel. The host applies it. */
+  /**
+   * A linear gain, which is 1 at full velocity on a channel at its defaults. The host applies it.
+   */
   readonly volume: number;
-  /** In cents above middle C, which is key 60 and 261.63 Hz. */
+  /** The pitch in cents above middle C, which is key 60 and 261.63 Hz. The voice applies it. */
   readonly pitch: number;
-  /** From -1 to 1, where 0 asks for the instrument's own setting. */
+  /** The filter's cut-off from -1 to 1, where 0 means the instrument's own setting. */
   readonly cutoff: number;
+  /** The filter's resonance from -1 to 1, where 0 means the instrument's own setting. */
   readonly resonance: number;
 }
 
-/** What a voice plays. The host changes it between calls of `render`. */
+/** The note that a voice plays. The host owns it, and updates it between calls of `render`. */
 export interface Note {
-  /** From 0 to 15. */
+  /** The MIDI channel, from 0 to 15. */
   readonly channel: number;
+  /** The MIDI key number, from 0 to 127. Middle C is 60. */
   readonly key: number;
-  /** From 0 to 127, and from 0 to 16383, as they were when the note began. */
+  /** The channel's program when the note began, from 0 to 127. */
   readonly program: number;
+  /** The channel's bank when the note began, from 0 to 16383. */
   readonly bank: number;
-  /** On channel 10, or one that a GS or XG song has turned into drums. */
+  /** True on MIDI channel 10, and on a channel that a GS or XG song has switched to drums. */
   readonly isDrum: boolean;
-  /** From 0 to 1, whatever the volume. */
+  /** The note-on velocity from 0 to 1, independent of the channel's volume. */
   readonly velocity: number;
-  /** From 0 to 1; known from `release` on. */
+  /** The note-off velocity from 0 to 1. It is valid once the host calls `release`. */
   readonly releaseVelocity: number;
-  /** Until its key goes up. Unknown for a note played live. */
+  /** The time from note-on to note-off. Undefined for a note played live. */
   readonly lengthSeconds: number | undefined;
-  /** The note's own levels. */
+  /** The note's own levels, before the channel's controllers are applied. */
   readonly initial: Levels;
-  /** Those with the channel's volume, expression, pan, bend, tuning and controllers 74 and 71. */
+  /**
+   * The levels to play: `initial` combined with the channel's volume, expression, pan, bend, tuning
+   * and controllers 74 and 71.
+   */
   readonly final: Levels;
-  /** The channel's 128 controllers, from 0 to 127. */
+  /** The current values of the channel's 128 MIDI controllers, each from 0 to 127. */
   readonly controls: ArrayLike<number>;
 }
 
-/** One sounding note. */
+/** One sounding note, as an instrument's `trigger` returns it. */
 export interface Voice {
-  /** Writes both arrays of `samples`, not only the first. */
+  /** True when `render` writes both arrays of `samples`. Otherwise it writes only the first. */
   readonly isStereo?: boolean;
-  /** Overwrites the first `frames` samples and returns `frames`, or writes fewer to end itself. */
+  /**
+   * Overwrites the first `frames` samples and returns `frames`; writing and returning fewer ends
+   * the voice. The host owns the arrays, which are valid only during this call.
+   */
   render(samples: Float32Array[], frames: number): number;
-  /** Its key and the pedal are up. Without this the host fades it out. */
+  /**
+   * The host calls this once the key and the pedal are up. Without it, the host fades the voice.
+   */
   release?(): void;
-  /** Its key is struck again. Without this it is released, and a new voice starts. */
+  /**
+   * The host calls this when the voice's key is struck again. Without it, the host releases the
+   * voice and starts a new one.
+   */
   retrigger?(): void;
-  /** Called once for every voice, last: it ended, was stolen, or was left at a seek or `uninit`. */
+  /**
+   * The host calls this last, once for every voice: when the voice has ended, is stolen, or is
+   * still sounding at a seek or `uninit`.
+   */
   kill?(): void;
 }

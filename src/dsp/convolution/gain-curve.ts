@@ -6,7 +6,7 @@ function addScaled(sum: Float32Array, taps: Float32Array, factor: number): void 
   for (let i = 0; i < taps.length; i++) sum[i] += factor * taps[i];
 }
 
-/** The gain of a response of any length, exact at `MAX_BINS` frequencies and joined between. */
+/** The gain of an impulse response: exact at `MAX_BINS` frequencies, interpolated between them. */
 export class GainCurve {
   readonly #space: Workspace;
   readonly #spectrum: number;

@@ -2,9 +2,9 @@ import { MAX_BINS } from './workspace.js';
 
 /** One path through a convolver. Routes to the same channel are added. */
 export interface ConvolverRoute {
-  /** The channel read. */
+  /** The input channel, counted from 0. */
   readonly from: number;
-  /** The channel written. */
+  /** The output channel, counted from 0. */
   readonly to: number;
   /** The impulse response. Routes that share one array share its memory. */
   readonly taps: Float32Array;
@@ -18,7 +18,7 @@ export interface Span {
 }
 
 const MIN_FRAMES = 64;
-/** A transform there and back takes about as long as multiplying this many partitions. */
+/** A forward and an inverse FFT take about as long as multiplying this many partitions. */
 const TRANSFORM_COST = 10;
 
 function cost(spans: readonly Span[]): number {
@@ -28,7 +28,7 @@ function cost(spans: readonly Span[]): number {
   );
 }
 
-/** Partitions of n frames answer n frames late, so they serve from tap n - latency on. */
+/** Partitions of n frames delay their output by n, so they can cover taps from n - latency on. */
 function cheapest(frames: number, latency: number, taps: number): Span[] {
   const firstTap = frames - latency;
   let best = [{ frames, firstTap, endTap: taps }];

@@ -1,7 +1,7 @@
 import type { ConvolverRoute, Span } from './plan.js';
 import { BIN_BYTES, SAMPLE_BYTES, type Workspace } from './workspace.js';
 
-/** One partition of one route: it meets the input of `age` periods ago. */
+/** One partition of one route, to be multiplied by the input of `age` periods ago. */
 interface Term {
   readonly age: number;
   readonly history: number;
@@ -65,14 +65,14 @@ export class Stage {
     while (this.#earlyDone < due) this.#multiply(this.#earlyTerms[this.#earlyDone++]);
   }
 
-  /** Takes the period that has just ended, at `late`, and the one before it. */
-  take(channel: number, early: number, late: number): void {
+  /** Transforms the period that has just ended, at `late`, together with the one before it. */
+  transformInput(channel: number, early: number, late: number): void {
     const history = this.#histories.get(channel);
     if (history === undefined) return;
     this.#space.kernel.forward(this.#spectrum(history, 0), early, late, this.frames);
   }
 
-  /** Ends a period, once every channel is taken. */
+  /** Ends a period. Call it after `transformInput` for every channel. */
   finish(): void {
     for (const term of this.#lastTerms) this.#multiply(term);
     this.#earlyDone = 0;
@@ -80,7 +80,7 @@ export class Stage {
   }
 
   /** Adds the next period's output to the samples at `address`. */
-  give(channel: number, address: number): void {
+  addOutput(channel: number, address: number): void {
     const sum = this.#sums.get(channel);
     if (sum !== undefined) this.#space.kernel.inverseAdd(sum, address, this.frames);
   }
@@ -92,7 +92,7 @@ export class Stage {
   }
 
   #multiply({ age, history, partition, sum }: Term): void {
-    // Skipping what came before a reset spares it from clearing the histories, which can be huge.
+    // Input from before a reset is skipped, so a reset need not clear the large histories.
     if (age > this.#periods) return;
     this.#space.kernel.multiplyAdd(sum, this.#spectrum(history, age), partition, this.frames);
   }

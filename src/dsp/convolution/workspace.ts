@@ -26,7 +26,7 @@ export class Workspace {
   #floats = new Float32Array(0);
   #end = this.kernel.twiddlesEnd(MAX_BINS);
 
-  /** The address of `bytes` zeros. */
+  /** Reserves `bytes` of zeroed memory and returns their address. */
   allocate(bytes: number): number {
     const address = Math.ceil(this.#end / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
     this.#end = address + bytes;
@@ -46,7 +46,6 @@ export class Workspace {
     this.kernel.prepareTwiddles(MAX_BINS);
   }
 
-  /** A view of `count` samples. */
   samples(address: number, count: number): Float32Array {
     const start = address / SAMPLE_BYTES;
     return this.#floats.subarray(start, start + count);
