@@ -5,7 +5,7 @@ import type { Track } from './track.js';
  * Tracks are numbered in display order, so an album runs from the previous album's `end` to its
  * own.
  */
-export interface AlbumFacts {
+export interface AlbumSummary {
   /** An index into the artists. */
   artist: number;
   title: string;
@@ -17,13 +17,13 @@ export interface AlbumFacts {
 
 export interface Contents {
   artists: string[];
-  albums: AlbumFacts[];
+  albums: AlbumSummary[];
 }
 
 /** The library as it was last scanned. A track is parsed only when it is asked for. */
 export class Collection {
   readonly artists: readonly string[];
-  readonly albums: readonly AlbumFacts[];
+  readonly albums: readonly AlbumSummary[];
   readonly length: number;
   private readonly words: LineSearch;
   private readonly records: Buffer;

@@ -1,4 +1,4 @@
-/** An address as it may be shown: its password, if it has one, is left out. */
+/** Removes the password from a URL, so that the URL can be shown. */
 export function withoutPassword(address: string): string {
   return address.replace(/^([a-z][a-z\d+.-]*:\/\/[^/?#:]*):[^/?#]*@/i, '$1@');
 }

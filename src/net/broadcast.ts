@@ -5,15 +5,17 @@ import { decodeLabel, IcySplitter } from './icy.js';
 import type { Reply } from './reply.js';
 import { StreamClock } from './stream-clock.js';
 
-/** How streams begin that have a header, and may hold frames inside it or after it. */
+/**
+ * The signatures of streams that start with a header, which must not be skipped to find a frame.
+ */
 const CONTAINER = /^(ID3|OggS|fLaC|RIFF|FORM|FLV|NSV|.E\xdf\xa3|....ftyp)/s;
 
-/** Hears of a title, and how far into this connection's audio it starts, if that is known. */
+/** Receives a title and, if known, the time in this connection's audio at which it starts. */
 type TitleListener = (title: string, seconds: number | undefined) => void;
 
 /**
- * The audio of one connection to a station. When the connection fails, the audio simply ends, so
- * that the decoder gives all that arrived; `fault` then says why.
+ * The audio of one connection to a radio station. When the connection fails, the audio ends
+ * normally, so that the decoder outputs all that arrived. `fault` then holds the error.
  */
 export class Broadcast implements OpenSource {
   readonly name: string;
@@ -31,9 +33,9 @@ export class Broadcast implements OpenSource {
   static async open(reply: Reply, onTitle: TitleListener): Promise<Broadcast> {
     const broadcast = new Broadcast(reply, onTitle);
     await reply.peek(HEAD_BYTES);
-    await broadcast.#gatherHead();
+    await broadcast.#bufferHead();
     broadcast.#dropPartialFrame();
-    await broadcast.#gatherHead();
+    await broadcast.#bufferHead();
     if (broadcast.#audio.length === 0) throw broadcast.fault ?? new Error('it sent no audio');
     broadcast.head = broadcast.#audio.subarray(0, HEAD_BYTES);
     return broadcast;
@@ -71,11 +73,11 @@ export class Broadcast implements OpenSource {
     this.#reply.close();
   }
 
-  async #gatherHead(): Promise<void> {
+  async #bufferHead(): Promise<void> {
     while (this.#audio.length < HEAD_BYTES) if (!(await this.#receive())) return;
   }
 
-  /** Joined in mid-frame, ffmpeg would wait for 200 frames before it trusted the format. */
+  /** Given a partial first frame, ffmpeg would wait for 200 frames before it trusted the format. */
   #dropPartialFrame(): void {
     if (CONTAINER.test(this.#audio.toString('latin1', 0, 8))) return;
     const start = findFrames(this.#audio.subarray(0, RUN_BYTES));

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { causeOf } from '../system/errors.js';
 
-/** Asking again for the same file would not help. */
-export class LastingError extends Error {}
+/** An error that retrying the request would not fix. */
+export class PermanentError extends Error {}
 
 const CAUSES: Record<string, string> = {
   ECONNREFUSED: 'the server refused the connection',
@@ -13,8 +13,8 @@ const CAUSES: Record<string, string> = {
   ERR_SSL_WRONG_VERSION_NUMBER: 'the server does not speak HTTPS',
 };
 
-/** A socket's or the parser's error in plain words. */
-export function networkFault(error: NodeJS.ErrnoException): Error {
+/** Rewords an error from the socket or the HTTP parser for the user. */
+export function networkError(error: NodeJS.ErrnoException): Error {
   const { code } = error;
   if (typeof code !== 'string') return error;
   let cause = CAUSES[code];
@@ -26,10 +26,10 @@ export function networkFault(error: NodeJS.ErrnoException): Error {
   return new Error(cause ?? (error.message ? causeOf(error) : code), { cause: error });
 }
 
-export function statusFault(status: number, sentPassword: boolean): Error {
+export function statusError(status: number, sentPassword: boolean): Error {
   const login = sentPassword ? 'the name or password is wrong' : 'it needs a name and password';
   const answer = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
   const message = status === 401 ? `${answer}: ${login}` : answer;
-  const mayPass = status >= 500 || status === 408 || status === 429;
-  return mayPass ? new Error(message) : new LastingError(message);
+  const isTemporary = status >= 500 || status === 408 || status === 429;
+  return isTemporary ? new Error(message) : new PermanentError(message);
 }

@@ -7,13 +7,13 @@ import { inSeconds, StallTimeout, type Timeouts } from './stall-timeout.js';
 const MOST_BYTES = 64 * 2 ** 20;
 
 export interface FetchedPlaylist {
-  /** After redirects: the base of its relative entries. It may hold a password. */
+  /** The URL after redirects, which is the base for relative entries. It may contain a password. */
   url: string;
   bytes: Uint8Array;
   contentType?: string;
 }
 
-/** Reads the whole of a reply that is a playlist, and hangs up. */
+/** Reads the whole body of a playlist, and closes the connection. */
 export async function readPlaylist(
   reply: Reply,
   stallTimeout: StallTimeout,
@@ -40,7 +40,9 @@ export async function readPlaylist(
   }
 }
 
-/** Fetches a playlist. Resolves to nothing, and hangs up at once, when `url` is audio. */
+/**
+ * Fetches a playlist. If `url` is audio, closes the connection at once and resolves to undefined.
+ */
 export async function fetchPlaylist(
   url: string,
   { signal, timeouts }: { signal?: AbortSignal; timeouts?: Partial<Timeouts> } = {},

@@ -1,7 +1,7 @@
 export const HEADER_BYTES = 7;
-/** Holds the start of a run of the longest usual frames, wherever it is cut from a stream. */
+/** Enough bytes to find consecutive frames of the largest usual size, wherever a stream is cut. */
 export const RUN_BYTES = 6 * 1024;
-/** A sync word turns up in other data too; this many frames in a row do not. */
+/** A sync word can occur by chance, so this many consecutive frames must be found. */
 const CONFIRMING_FRAMES = 3;
 
 const MPEG1_LAYER2_KBPS = [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384];
@@ -34,7 +34,7 @@ function adtsFrame(data: Buffer, at: number): Frame {
   return { bytes, seconds: frames / AAC_RATES[(data[at + 2] >> 2) & 15] };
 }
 
-/** The MP3, MP2 or AAC frame whose header seems to be at `at`. */
+/** Parses the MP3, MP2 or AAC frame header at `at`. Returns undefined if there is none. */
 export function frameAt(data: Buffer, at: number): Frame | undefined {
   if (at + HEADER_BYTES > data.length) return undefined;
   const layerBits = data[at + 1] & 6;
@@ -54,7 +54,7 @@ function startsRun(data: Buffer, at: number): boolean {
   return true;
 }
 
-/** The first place, from `from` on, where frames follow one another. */
+/** Returns the first offset, from `from` on, at which consecutive frames start. */
 export function findFrames(data: Buffer, from = 0): number | undefined {
   for (let at = data.indexOf(0xff, from); at >= 0; at = data.indexOf(0xff, at + 1)) {
     if (startsRun(data, at)) return at;

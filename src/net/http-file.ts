@@ -2,35 +2,39 @@ import { causeOf } from '../system/errors.js';
 import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
 import { TaskQueue } from '../system/task-queue.js';
 import { withoutPassword } from './address.js';
-import { LastingError } from './faults.js';
+import { PermanentError } from './faults.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
 import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
-/** Reading on this far is quicker than a new request. */
+/** Skipping up to this many bytes is quicker than making a new request. */
 const NEAR_BYTES = 128 * 1024;
 /** This much of the start is kept, to recognise the file when a server sends it all again. */
-const OPENING_BYTES = 64 * 1024;
+const PREFIX_BYTES = 64 * 1024;
 
 export interface FileContext {
-  /** Before redirects. */
+  /** The URL before redirects. */
   readonly address: URL;
   readonly stallTimeout: StallTimeout;
   warn(text: string): void;
 }
 
-/** A file on a server. It seeks by range where it can, and outlives a broken connection. */
+/**
+ * A file on a server. It seeks with range requests where it can, and reconnects after a failure.
+ */
 export class HttpFile implements OpenSource {
   readonly name: string;
   readonly size?: number;
   readonly seekable: boolean;
   readonly head: Uint8Array;
-  /** It has no length and began differently when asked for again, so it is a broadcast. */
+  /**
+   * True when a file with no length started differently on a second request: it is a live stream.
+   */
   hasMovedOn = false;
   readonly #context: FileContext;
   readonly #first: Reply;
-  readonly #opening = Buffer.alloc(OPENING_BYTES);
-  #openingLength = 0;
+  readonly #prefix = Buffer.alloc(PREFIX_BYTES);
+  #prefixLength = 0;
   #url: URL;
   #reply?: Reply;
   /** The position of the reply's next byte. */
@@ -61,10 +65,10 @@ export class HttpFile implements OpenSource {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    this.#hangUp();
+    this.#disconnect();
   }
 
-  #hangUp(): void {
+  #disconnect(): void {
     this.#reply?.close();
     this.#reply = undefined;
   }
@@ -77,17 +81,17 @@ export class HttpFile implements OpenSource {
     const since = stallTimeout.waitedMs;
     for (let attempt = 0; ; attempt++) {
       try {
-        const isHasty = this.seekable && attempt === 0;
+        const retriesCheaply = this.seekable && attempt === 0;
         return await this.#read(
           into,
           position,
-          Math.min(stallMs, isHasty ? rangeStallMs : stallMs),
+          Math.min(stallMs, retriesCheaply ? rangeStallMs : stallMs),
         );
       } catch (error) {
-        this.#hangUp();
+        this.#disconnect();
         if (this.#isClosed || stallTimeout.signal.aborted || this.hasMovedOn) throw error;
         // The address that a redirect gave may have expired.
-        if (error instanceof LastingError && this.#url === address) throw error;
+        if (error instanceof PermanentError && this.#url === address) throw error;
         this.#url = address;
         if (attempt > 0 && stallTimeout.waitedMs - since >= fileGiveUpMs) {
           throw new Error(`${causeOf(error)}; gave up after ${inSeconds(fileGiveUpMs)}`);
@@ -100,7 +104,7 @@ export class HttpFile implements OpenSource {
 
   async #read(into: Uint8Array, position: number, stallMs: number): Promise<number> {
     const isFar = this.seekable && position - this.#at > NEAR_BYTES;
-    if (position < this.#at || isFar) this.#hangUp();
+    if (position < this.#at || isFar) this.#disconnect();
     for (let isFresh = false; ; ) {
       isFresh ||= !this.#reply;
       const reply = this.#reply ?? (await this.#connect(position));
@@ -109,7 +113,7 @@ export class HttpFile implements OpenSource {
         const from = Math.min(position - this.#at, chunk.length);
         const count = chunk.copy(into, 0, from);
         reply.unread(chunk.subarray(from + count));
-        this.#pass(chunk.subarray(0, from + count));
+        this.#advance(chunk.subarray(0, from + count));
         if (count > 0) return count;
       } else if (this.size === undefined) {
         if (isFresh && this.#at < position) throw this.#changed();
@@ -117,8 +121,8 @@ export class HttpFile implements OpenSource {
       } else if (isFresh) {
         throw new Error('the server sent less than it announced');
       } else {
-        // Some servers give only so much for one request.
-        this.#hangUp();
+        // Some servers limit how much they send for one request.
+        this.#disconnect();
       }
     }
   }
@@ -132,27 +136,29 @@ export class HttpFile implements OpenSource {
     this.#reply = reply;
     this.#at = reply.rangeStart ?? 0;
     if (this.#isClosed) throw new Error('the track was closed');
-    // A server that makes the file as it sends it may date each copy anew; its bytes are compared.
-    const isRedated = differsIn('last-modified') && reply.rangeStart !== undefined;
-    if (differ(first.size, reply.size) || differsIn('etag') || isRedated) throw this.#changed();
-    if (this.#at > position) throw new LastingError('the server sent the wrong part of it');
+    // A server that generates the file may give each copy a new date, so its bytes are compared.
+    const hasNewDate = differsIn('last-modified') && reply.rangeStart !== undefined;
+    if (differ(first.size, reply.size) || differsIn('etag') || hasNewDate) throw this.#changed();
+    if (this.#at > position) throw new PermanentError('the server sent the wrong part of it');
     if (reply.rangeStart !== undefined) this.#url = reply.url;
     return reply;
   }
 
-  /** Moves past `bytes`. Those in the opening are kept, or compared with what was kept. */
-  #pass(bytes: Buffer): void {
+  /**
+   * Advances past `bytes`. Those in the file's prefix are stored, or compared with the stored ones.
+   */
+  #advance(bytes: Buffer): void {
     const at = this.#at;
     this.#at += bytes.length;
-    if (at > this.#openingLength) return;
-    const known = this.#opening.subarray(at, Math.min(this.#at, this.#openingLength));
+    if (at > this.#prefixLength) return;
+    const known = this.#prefix.subarray(at, Math.min(this.#at, this.#prefixLength));
     if (!known.equals(bytes.subarray(0, known.length))) throw this.#changed();
-    this.#openingLength = Math.max(this.#openingLength, at + bytes.copy(this.#opening, at));
+    this.#prefixLength = Math.max(this.#prefixLength, at + bytes.copy(this.#prefix, at));
   }
 
   #changed(): Error {
     this.hasMovedOn = this.size === undefined;
     this.#url = this.#context.address;
-    return new LastingError('it changed on the server while it was playing');
+    return new PermanentError('it changed on the server while it was playing');
   }
 }

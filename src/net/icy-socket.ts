@@ -3,9 +3,9 @@ import { Duplex } from 'node:stream';
 
 const ICY = 'ICY ';
 
-/** A connection on which Shoutcast's `ICY 200 OK` reads as HTTP, which Node's parser insists on. */
+/** A socket that rewrites Shoutcast's `ICY 200 OK` as an HTTP status line, for Node's parser. */
 export class IcySocket extends Duplex {
-  saidIcy = false;
+  isIcy = false;
   readonly #socket: Socket;
   #start: Buffer | undefined = Buffer.alloc(0);
 
@@ -46,8 +46,8 @@ export class IcySocket extends Duplex {
       bytes = Buffer.concat([this.#start, chunk]);
       this.#start = bytes.length < ICY.length ? bytes : undefined;
       if (this.#start) return;
-      this.saidIcy = bytes.toString('latin1', 0, ICY.length) === ICY;
-      if (this.saidIcy) bytes = Buffer.concat([Buffer.from('HTTP/1.0'), bytes.subarray(3)]);
+      this.isIcy = bytes.toString('latin1', 0, ICY.length) === ICY;
+      if (this.isIcy) bytes = Buffer.concat([Buffer.from('HTTP/1.0'), bytes.subarray(3)]);
     }
     if (!this.push(bytes)) this.#socket.pause();
   }

@@ -1,7 +1,7 @@
 import { decodeText } from '../system/text-file.js';
 
 const BLOCK_UNIT_BYTES = 16;
-/** Nothing is escaped in a title, so only the next field or the block's end shows where it ends. */
+/** Quotes in a title are not escaped, so a title ends only at the next field or the block's end. */
 const TITLE = /StreamTitle='(.*?)(?:';\s*[a-z]\w*='|';?\s*$|$)/is;
 
 /** Decodes text that was read as Latin-1, as headers are. */
@@ -9,13 +9,13 @@ export function decodeLabel(latin1: string): string {
   return decodeText(Buffer.from(latin1, 'latin1')).trim();
 }
 
-/** Takes the blocks of metadata out of a stream that has one after every `intervalBytes`. */
+/** Separates a stream's audio from the ICY metadata block that follows every `intervalBytes`. */
 export class IcySplitter {
   readonly #intervalBytes: number;
   readonly #onAudio: (bytes: Buffer) => void;
   readonly #onTitle: (title: string) => void;
   #audioLeft: number;
-  /** Not known until the block's first byte has come. */
+  /** The bytes left in the metadata block. Undefined until its length byte has arrived. */
   #blockLeft?: number;
   #block = '';
 

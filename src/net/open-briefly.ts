@@ -6,7 +6,7 @@ import { StallTimeout } from './stall-timeout.js';
 
 const MOST_MS = 5000;
 
-/** Opens a remote file on a connection of its own, for a look at its tags. It ends by itself. */
+/** Opens a remote file on its own connection, to read tags. The connection closes after MOST_MS. */
 export async function openBriefly(url: string): Promise<OpenSource> {
   const address = parseAddress(url);
   const stallTimeout = new StallTimeout({ fileGiveUpMs: 0 });

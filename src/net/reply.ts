@@ -1,35 +1,35 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import { networkFault } from './faults.js';
+import { networkError } from './faults.js';
 import type { IcySocket } from './icy-socket.js';
 import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
 /** Some radio servers announce a made-up length of a gigabyte or more. */
-const MADE_UP_BYTES = 1e9;
+const FAKE_LENGTH_BYTES = 1e9;
 
-/** A server's answer, whose body is fetched only as fast as it is read. */
+/** An HTTP response whose body is downloaded only as fast as it is read. */
 export class Reply {
-  /** After redirects. */
+  /** The URL after redirects. */
   readonly url: URL;
   readonly headers: IncomingHttpHeaders;
   /** Where in the file the body starts, when the server answered with a range. */
   readonly rangeStart?: number;
-  /** Of the whole file. */
+  /** The size of the whole file in bytes, if known. */
   readonly size?: number;
-  /** It comes from a radio server, or has titles between its audio. */
+  /** True for a live stream: an ICY server with no length, or audio with ICY metadata. */
   readonly isBroadcast: boolean;
   readonly #message: IncomingMessage;
-  readonly #wire: IcySocket;
+  readonly #socket: IcySocket;
   readonly #stallTimeout: StallTimeout;
-  #returned?: Buffer;
+  #pushedBack?: Buffer;
   #fault?: Error;
   #wake = (): void => {};
 
-  constructor(url: URL, message: IncomingMessage, wire: IcySocket, stallTimeout: StallTimeout) {
+  constructor(url: URL, message: IncomingMessage, socket: IcySocket, stallTimeout: StallTimeout) {
     const { headers } = message;
     this.url = url;
     this.headers = headers;
     this.#message = message;
-    this.#wire = wire;
+    this.#socket = socket;
     this.#stallTimeout = stallTimeout;
     let size = Number(headers['content-length']);
     if (message.statusCode === 206) {
@@ -37,22 +37,25 @@ export class Reply {
       this.rangeStart = Number(range?.[1] ?? 0);
       size = Number(range?.[2]);
     }
-    const isIcy = wire.saidIcy || Object.keys(headers).some((name) => /^ic[ey]-/.test(name));
-    const hasSize = Number.isSafeInteger(size) && !(isIcy && size >= MADE_UP_BYTES);
+    const isIcy = socket.isIcy || Object.keys(headers).some((name) => /^ic[ey]-/.test(name));
+    const hasSize = Number.isSafeInteger(size) && !(isIcy && size >= FAKE_LENGTH_BYTES);
     this.size = hasSize ? size : undefined;
     this.isBroadcast = (isIcy && !hasSize) || Number(headers['icy-metaint']) > 0;
-    message.on('error', (error) => this.#fail(networkFault(error)));
-    wire.on('error', (error) => this.#fail(networkFault(error)));
+    message.on('error', (error) => this.#fail(networkError(error)));
+    socket.on('error', (error) => this.#fail(networkError(error)));
     for (const event of ['readable', 'end', 'close']) message.on(event, () => this.#wake());
   }
 
-  /** The next bytes, or nothing at the end. Rejects when the connection breaks or stalls. */
+  /**
+   * Resolves to the next bytes, or undefined at the end. Rejects if the connection breaks or
+   * stalls.
+   */
   async next(stallMs = this.#stallTimeout.timeouts.stallMs): Promise<Buffer | undefined> {
     const message = this.#message;
     for (;;) {
       this.#stallTimeout.signal.throwIfAborted();
-      const chunk: Buffer | null = this.#returned ?? message.read();
-      this.#returned = undefined;
+      const chunk: Buffer | null = this.#pushedBack ?? message.read();
+      this.#pushedBack = undefined;
       if (chunk) return chunk;
       if (this.#fault) throw this.#fault;
       if (message.complete) return undefined;
@@ -66,12 +69,12 @@ export class Reply {
     }
   }
 
-  /** Makes `next` give `bytes` first. */
+  /** Pushes `bytes` back, so that `next` returns them first. */
   unread(bytes: Buffer): void {
-    if (bytes.length > 0) this.#returned = bytes;
+    if (bytes.length > 0) this.#pushedBack = bytes;
   }
 
-  /** The next `length` bytes, or all of a shorter body. They stay to be read. */
+  /** Returns the next `length` bytes, or all of a shorter body, without consuming them. */
   async peek(length: number): Promise<Buffer> {
     const { answerMs } = this.#stallTimeout.timeouts;
     const cancel = this.#stallTimeout.after(answerMs, () =>
@@ -91,10 +94,10 @@ export class Reply {
     return bytes.subarray(0, length);
   }
 
-  /** Hangs up. A `next` that waits rejects with `reason`. */
+  /** Closes the connection. A pending `next` rejects with `reason`. */
   close(reason = new Error('the connection was closed')): void {
     this.#fail(reason);
-    this.#wire.destroy();
+    this.#socket.destroy();
   }
 
   #fail(error: Error): void {

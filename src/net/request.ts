@@ -1,6 +1,6 @@
 import { type IncomingMessage, type OutgoingHttpHeaders, request } from 'node:http';
 import { authorization, parseAddress } from './address.js';
-import { LastingError, networkFault, statusFault } from './faults.js';
+import { networkError, PermanentError, statusError } from './faults.js';
 import { IcySocket } from './icy-socket.js';
 import { Reply } from './reply.js';
 import { inSeconds, type StallTimeout } from './stall-timeout.js';
@@ -8,19 +8,19 @@ import { inSeconds, type StallTimeout } from './stall-timeout.js';
 const MOST_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
-async function ask(
+async function sendRequest(
   url: URL,
   headers: OutgoingHttpHeaders,
   stallTimeout: StallTimeout,
-): Promise<{ message: IncomingMessage; wire: IcySocket }> {
+): Promise<{ message: IncomingMessage; socket: IcySocket }> {
   const { signal, timeouts } = stallTimeout;
   signal.throwIfAborted();
-  const wire = await IcySocket.to(url);
-  const hangUp = (): void => void wire.destroy();
-  signal.addEventListener('abort', hangUp);
-  wire.on('close', () => signal.removeEventListener('abort', hangUp));
+  const socket = await IcySocket.to(url);
+  const disconnect = (): void => void socket.destroy();
+  signal.addEventListener('abort', disconnect);
+  socket.on('close', () => signal.removeEventListener('abort', disconnect));
   const cancel = stallTimeout.after(timeouts.answerMs, () =>
-    wire.destroy(new Error(`the server did not answer in ${inSeconds(timeouts.answerMs)}`)),
+    socket.destroy(new Error(`the server did not answer in ${inSeconds(timeouts.answerMs)}`)),
   );
   const login = authorization(url);
   try {
@@ -38,21 +38,21 @@ async function ask(
         },
         // Old radio servers end their lines with a bare line feed.
         insecureHTTPParser: true,
-        createConnection: () => wire,
+        createConnection: () => socket,
       };
       request(options, resolve).on('error', reject).end();
     });
-    return { message, wire };
+    return { message, socket };
   } catch (error) {
-    hangUp();
+    disconnect();
     signal.throwIfAborted();
-    throw networkFault(error as Error);
+    throw networkError(error as Error);
   } finally {
     cancel();
   }
 }
 
-/** Where a redirect leads. A name and password go along only within their own origin. */
+/** Resolves a redirect's target. A user name and password are kept only within the same origin. */
 function redirected(from: URL, location: string): URL {
   // Node reads a header as Latin-1, and servers write raw UTF-8 into this one.
   const escaped = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
@@ -60,7 +60,7 @@ function redirected(from: URL, location: string): URL {
   try {
     to = parseAddress(escaped, from);
   } catch {
-    throw new LastingError('the server redirects to something that is no http or https address');
+    throw new PermanentError('the server redirects to an address that is not http or https');
   }
   if (to.origin === from.origin && !authorization(to)) {
     to.username = from.username;
@@ -77,18 +77,19 @@ export async function get(
 ): Promise<Reply> {
   let url = address;
   for (let count = 0; count <= MOST_REDIRECTS; count++) {
-    const { message, wire } = await ask(url, headers, stallTimeout);
+    const { message, socket } = await sendRequest(url, headers, stallTimeout);
     const { statusCode = 0 } = message;
     const { location, 'content-encoding': encoding = '' } = message.headers;
     const isSuccess = statusCode >= 200 && statusCode < 300;
     const isCompressed = /^(x-gzip|gzip|deflate|br|zstd)$/i.test(encoding);
-    if (isSuccess && !isCompressed) return new Reply(url, message, wire, stallTimeout);
-    wire.destroy();
-    if (isSuccess) throw new LastingError(`the server compressed it (${encoding}) unasked`);
+    if (isSuccess && !isCompressed) return new Reply(url, message, socket, stallTimeout);
+    socket.destroy();
+    if (isSuccess)
+      throw new PermanentError(`the server compressed it (${encoding}), which is not supported`);
     if (!REDIRECTS.has(statusCode) || !location) {
-      throw statusFault(statusCode, authorization(url) !== undefined);
+      throw statusError(statusCode, authorization(url) !== undefined);
     }
     url = redirected(url, location);
   }
-  throw new LastingError(`the server redirects more than ${MOST_REDIRECTS} times`);
+  throw new PermanentError(`the server redirects more than ${MOST_REDIRECTS} times`);
 }

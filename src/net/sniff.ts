@@ -1,4 +1,4 @@
-import { LastingError } from './faults.js';
+import { PermanentError } from './faults.js';
 import type { Reply } from './reply.js';
 
 const SNIFF_BYTES = 1024;
@@ -10,7 +10,7 @@ const PAGE_CONTENT = /<(!doctype\s+html|html|head|body)[\s>]/i;
 /** Control characters that no text file holds. Old DOS editors end a file with Ctrl-Z. */
 const BINARY = /[^\P{Cc}\s\cZ\x80-\x9f]/u;
 
-/** Enough of a decoding to find the marks of a list, which are all ASCII. */
+/** Decodes just well enough to find a playlist's keywords, which are all ASCII. */
 function roughText(head: Buffer): string {
   const mark = head.toString('hex', 0, 2);
   const isZero = (...places: number[]): boolean => places.every((at) => head[at] === 0);
@@ -20,22 +20,23 @@ function roughText(head: Buffer): string {
 }
 
 /**
- * Whether a reply is a playlist and not audio; rejects when it is plainly neither. The content
- * decides, since servers mislabel both. The type and the extension settle only what text is.
+ * Tells a playlist from audio, and rejects when the reply is clearly neither. The content decides,
+ * since servers mislabel both. The content type and the extension decide only for unrecognised
+ * text.
  */
 export async function isPlaylist(reply: Reply): Promise<boolean> {
   const type = reply.headers['content-type'] ?? '';
   if (reply.isBroadcast && !LIST_TYPE.test(type) && !/^text\//i.test(type)) return false;
   const head = await reply.peek(SNIFF_BYTES);
-  if (head.length === 0) throw new LastingError('the server sent an empty answer');
+  if (head.length === 0) throw new PermanentError('the server sent an empty answer');
   const text = roughText(head).trimStart();
   if (BINARY.test(text)) return false;
   const isPage = PAGE_CONTENT.test(text) || (/html/i.test(type) && !/<playlist[\s>]/.test(text));
   if (text.startsWith('<') && isPage) {
-    throw new LastingError('it is a web page, not audio or a playlist');
+    throw new PermanentError('it is a web page, not audio or a playlist');
   }
   if (/^#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(text)) {
-    throw new LastingError('it is an HLS stream, which cannot be played');
+    throw new PermanentError('it is an HLS stream, which cannot be played');
   }
   if (LIST_CONTENT.test(text) || TRACK_LINE.test(text)) return true;
   return LIST_TYPE.test(type) || LIST_EXTENSION.test(reply.url.pathname);

@@ -1,18 +1,22 @@
-/** How long the network is waited for. */
+/** The network's time limits, in milliseconds. */
 export interface Timeouts {
-  /** For a connection and the answer's headers, and for the first bytes after them. */
+  /**
+   * The limit for connecting and receiving the headers, and again for the first bytes of the body.
+   */
   readonly answerMs: number;
-  /** Without a byte, before a connection counts as dead. */
+  /** A connection that sends nothing for this long counts as dead. */
   readonly stallMs: number;
-  /** The same where asking again loses nothing: less than the player reads ahead. */
+  /**
+   * The same limit for a seekable file, where reconnecting is cheap. Shorter than the read-ahead.
+   */
   readonly rangeStallMs: number;
   /** The second attempt to reconnect waits this long, and each later one twice as long. */
   readonly firstRetryMs: number;
   readonly longestRetryMs: number;
-  /** Without any progress, before a file or a station is given up. */
+  /** A file (or, below, a station) is given up after this long without progress. */
   readonly fileGiveUpMs: number;
   readonly radioGiveUpMs: number;
-  /** For the whole of a playlist. */
+  /** The limit for downloading a whole playlist. */
   readonly playlistMs: number;
 }
 
@@ -30,8 +34,8 @@ const TIMEOUTS: Timeouts = {
 export const inSeconds = (ms: number): string => `${ms / 1000} s`;
 
 /**
- * The waits of one track. A decoder reads ahead by itself, so a pending read of the network does
- * not mean that anybody is listening: time-outs count only while audio is wanted.
+ * The network timeouts of one track. They run only while the player wants audio: a decoder reads
+ * ahead by itself, so a pending network read does not mean that playback is waiting.
  */
 export class StallTimeout {
   readonly timeouts: Timeouts;
@@ -45,7 +49,7 @@ export class StallTimeout {
     this.timeouts = { ...TIMEOUTS, ...timeouts };
   }
 
-  /** A clock that stands still while nobody reads. */
+  /** The total time for which audio has been wanted. */
   get waitedMs(): number {
     const since = this.#wantedSince;
     return this.#earlierMs + (since === undefined ? 0 : performance.now() - since);
@@ -60,12 +64,12 @@ export class StallTimeout {
     for (const check of waiting) check();
   }
 
-  /** Ends every connection and every wait. */
+  /** Aborts every connection and pending wait of the track. */
   end(reason: unknown = new Error('the track was closed')): void {
     this.#ending.abort(reason);
   }
 
-  /** Runs `work`, during which `signal` ends everything. */
+  /** Runs `work`, and calls `end` if `signal` is aborted meanwhile. */
   async during<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
     signal?.throwIfAborted();
     const end = (): void => this.end(signal?.reason);
@@ -84,7 +88,7 @@ export class StallTimeout {
       const left = due - this.waitedMs;
       if (this.#wantedSince === undefined) this.#onWanted.add(check);
       else if (left > 0) timer = setTimeout(check, left);
-      // After the process was suspended, what has arrived meanwhile gets its turn first.
+      // If the process was suspended, let data that arrived meanwhile be read first.
       else timer = setTimeout(expire, 1);
     };
     let timer = setTimeout(check, ms);

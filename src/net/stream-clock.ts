@@ -2,17 +2,17 @@ import { findFrames, frameAt, HEADER_BYTES, RUN_BYTES } from './frames.js';
 
 const WAV_HEADER_BYTES = 44;
 
-/** Tells how much audio the bytes so far hold, without decoding: of MP3, MP2, AAC and WAV. */
+/** Measures the duration of an MP3, MP2, AAC or WAV stream as it arrives, without decoding it. */
 export class StreamClock {
   #kind?: 'frames' | 'wav' | 'other';
   #pending = Buffer.alloc(0);
   /** Where in `#pending`, or beyond it, the next frame starts. */
   #at = 0;
-  #isInStep = false;
+  #isSynced = false;
   #wavBytesPerSecond = 0;
   #seconds = 0;
 
-  /** Nothing for other formats. */
+  /** The duration so far. Undefined for any other format. */
   get seconds(): number | undefined {
     return this.#kind === 'other' ? undefined : this.#seconds;
   }
@@ -41,16 +41,16 @@ export class StreamClock {
   #countFrames(): void {
     const data = this.#pending;
     while (this.#at + HEADER_BYTES <= data.length) {
-      const frame = this.#isInStep ? frameAt(data, this.#at) : undefined;
+      const frame = this.#isSynced ? frameAt(data, this.#at) : undefined;
       if (frame) {
         this.#at += frame.bytes;
         this.#seconds += frame.seconds;
         continue;
       }
       const found = findFrames(data, this.#at);
-      this.#isInStep = found !== undefined;
+      this.#isSynced = found !== undefined;
       this.#at = found ?? Math.max(this.#at, data.length - RUN_BYTES);
-      if (!this.#isInStep) break;
+      if (!this.#isSynced) break;
     }
     const used = Math.min(this.#at, data.length);
     this.#pending = data.subarray(used);

@@ -1,6 +1,6 @@
 import { printable } from '../system/printable.js';
 
-/** Far more than change between the audio being heard and the audio arriving. */
+/** Far more titles than can lie between the audio being heard and the audio arriving. */
 const MOST_TITLES = 256;
 
 /** A station's latest titles, each with the time in the audio at which it starts. */
@@ -8,14 +8,14 @@ export class Titles {
   station?: string;
   readonly #changes: { seconds: number; title: string }[] = [];
 
-  /** An empty title ends the one before. */
+  /** Records a title change. An empty title clears the previous one. */
   add(title: string, seconds: number): void {
     const changes = this.#changes;
     if (title === changes.at(-1)?.title) return;
     if (changes.push({ seconds, title }) > MOST_TITLES) changes.shift();
   }
 
-  /** The audio ended at `seconds`, so titles announced for later start there. */
+  /** Moves titles announced for after `seconds`, where the audio ended, back to that time. */
   endAt(seconds: number): void {
     for (const change of this.#changes) change.seconds = Math.min(change.seconds, seconds);
   }

@@ -12,6 +12,7 @@ import type { Format } from '../plugin/index.js';
 import type { Queue } from '../queue/queue.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
+import { TaskQueue } from '../system/task-queue.js';
 import type { Timeline } from './timeline.js';
 import type { Waker } from './waker.js';
 
@@ -49,8 +50,8 @@ export class Pipeline {
   private readonly parts: PipelineParts;
   private readonly recovery: DeviceRecovery;
   private current: Run | undefined;
-  /** Settles once everything begun so far has ended and let go of what it held. */
-  private idle: Promise<unknown> = Promise.resolve();
+  /** A run starts only after the previous one has ended and released what it held. */
+  private readonly runs = new TaskQueue();
   private readonly closing = new Set<Promise<void>>();
   private hasOpened = false;
 
@@ -85,9 +86,7 @@ export class Pipeline {
     );
     this.current = { abort, lookahead };
     lookahead.poll();
-    const run = this.idle.then(() => this.run(lookahead, marker, abort.signal));
-    this.idle = run.catch(() => {});
-    return run;
+    return this.runs.run(() => this.run(lookahead, marker, abort.signal));
   }
 
   /**
@@ -100,7 +99,7 @@ export class Pipeline {
     const current: Run = { abort: new AbortController(), isSilence: true };
     const { signal } = current.abort;
     this.current = current;
-    const run = this.idle.then(async () => {
+    return this.runs.run(async () => {
       const { chain } = this.parts.chainEditor;
       const buffer = new BlockBuffer(this.formatFor(SILENCE_FORMAT), chain.maxFrames);
       let marker = 0;
@@ -121,8 +120,6 @@ export class Pipeline {
         if (!signal.aborted) await this.release(false);
       }
     });
-    this.idle = run.catch(() => {});
-    return run;
   }
 
   /** Call after any change to the queue or its order. */
@@ -134,8 +131,7 @@ export class Pipeline {
   /** Falls silent at once, and resolves when the device and the decoders are closed. */
   async stop(): Promise<void> {
     this.interrupt();
-    this.idle = this.idle.then(() => this.release(false));
-    await this.idle;
+    await this.runs.run(() => this.release(false));
   }
 
   private interrupt(): void {

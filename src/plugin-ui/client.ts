@@ -89,7 +89,7 @@ export class UiClient {
   static async connect(args: readonly string[] = process.argv.slice(2)): Promise<UiClient> {
     const host = addressOf(args[0] ?? '');
     if (!host) throw new Error('a plugin UI needs the OSC URL of its host as its first argument');
-    // With no poll-up to wait for, a message can still leave while the process exits.
+    // Skipping the DNS lookup makes sending synchronous, so it works while the process exits.
     const socket = createSocket({ type: 'udp4', lookup: (_, __, done) => done(null, LOOPBACK, 4) });
     await Promise.all([once(socket, 'listening'), socket.bind(0, LOOPBACK)]);
     return new UiClient(socket, host, args);

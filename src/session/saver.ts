@@ -1,5 +1,6 @@
 import type { Engine } from '../player/engine.js';
 import type { StoredFile } from '../system/stored-file.js';
+import { TaskQueue } from '../system/task-queue.js';
 import type { FixedOptions, Setting, Settings } from './settings.js';
 import { settingsOf } from './settings.js';
 import { formatQueue, formatVersioned, type SavedPosition } from './state-files.js';
@@ -26,7 +27,7 @@ export class Saver {
   private readonly files: StateFiles;
   private readonly options: FixedOptions;
   private readonly written = new Map<StoredFile, string>();
-  private work: Promise<void> = Promise.resolve();
+  private readonly writes = new TaskQueue();
   private timer: NodeJS.Timeout | undefined;
   private dueAtMs = Number.POSITIVE_INFINITY;
   private settingsDueAtMs = 0;
@@ -61,7 +62,7 @@ export class Saver {
     clearTimeout(this.timer);
     this.dueAtMs = performance.now() + ms;
     this.timer = setTimeout(async () => {
-      await this.work;
+      await this.writes.settled();
       this.dueAtMs = Number.POSITIVE_INFINITY;
       if (!this.isClosed) await this.save();
       if (this.engine.state$.value === 'playing') this.saveIn(WHILE_PLAYING_MS);
@@ -83,7 +84,7 @@ export class Saver {
       }
       this.write(files.position, position);
     }
-    return this.work;
+    return this.writes.settled();
   }
 
   private write(
@@ -91,7 +92,7 @@ export class Saver {
     mark: string,
     content: string | AsyncIterable<string> = mark,
   ): void {
-    this.work = this.work.then(async () => {
+    void this.writes.run(async () => {
       if (this.written.get(file) === mark) return;
       if (await file.write(content)) this.written.set(file, mark);
       else {

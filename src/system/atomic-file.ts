@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 
 let count = 0;
 
-/** Replaces a file whole or not at all. A link is followed, and the file's mode is kept. */
+/** Replaces a file atomically. A symbolic link is followed, and an existing file keeps its mode. */
 export async function writeAtomically(
   path: string,
   content: string | Uint8Array | AsyncIterable<string>,
@@ -16,7 +16,7 @@ export async function writeAtomically(
   try {
     const file = await open(temporary, 'w', mode);
     try {
-      // The umask has had its say in `open`. Some file systems have no modes.
+      // `open` applied the umask, so set the mode again. Some file systems do not support modes.
       if (mode !== undefined) await file.chmod(mode).catch(() => {});
       await writeFile(file, content);
       await file.sync();

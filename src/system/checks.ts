@@ -6,7 +6,7 @@ export function inRange(name: string, value: number, min: number, max: number): 
   throw new UsageError(`${name} takes ${min} to ${max}, not ${value}`);
 }
 
-/** The same for one of a list of words. */
+/** Returns `value` if it is one of `choices`, or throws a UsageError that lists them. */
 export function oneOf<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
   throw new UsageError(`${name} takes ${choices.join(', ')}, not ${value}`);

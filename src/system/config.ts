@@ -6,20 +6,20 @@ import { causeOf } from './errors.js';
 import { configFolder, expandHome } from './folders.js';
 import { readTextFile } from './text-file.js';
 
-/** Past this many lines that are no TOML, the file is taken for something else. */
+/** Parsing gives up after this many invalid lines, since the file is probably not TOML. */
 const MOST_BAD_LINES = 20;
 const MOST_CHARACTERS = 1 << 20;
 
-/** The user's config.toml. What is wrong in it is left out and told in `problems`. */
+/** The user's config.toml. Invalid lines and settings are ignored, and listed in `problems`. */
 export class Config {
-  /** Key → action or command, everywhere. */
+  /** Maps a key to an action or command, in every view. */
   readonly keys: Record<string, string> = Object.create(null);
-  /** The same for one view, by its name. */
+  /** Key bindings for single views, by the view's name. */
   readonly viewKeys: Record<string, Record<string, string>> = Object.create(null);
   readonly colors: Record<string, string> = Object.create(null);
   /** Absolute paths. */
   readonly library = { folders: [] as string[] };
-  /** Each as `config.toml:LINE: what is wrong`. */
+  /** Each has the form `config.toml:LINE: what is wrong`. */
   readonly problems: string[] = [];
   private readonly lines: string[];
 
@@ -27,41 +27,41 @@ export class Config {
     this.lines = text.split(/\r\n?|\n/);
     for (const [name, table] of Object.entries(this.parseLeniently())) {
       if (!isRecord(table) || !['keys', 'colors', 'library'].includes(name))
-        this.complain([name], `"${name}" is none of the tables [keys], [colors] and [library]`);
-      else for (const [key, value] of Object.entries(table)) this.take(name, key, value);
+        this.addProblem([name], `"${name}" is none of the tables [keys], [colors] and [library]`);
+      else for (const [key, value] of Object.entries(table)) this.set(name, key, value);
     }
   }
 
-  /** Notes a mistake in the setting at `path`, such as `['keys', 'x']`. */
-  complain(path: readonly string[], problem: string): void {
+  /** Records a mistake in the setting at `path`, such as `['keys', 'x']`. */
+  addProblem(path: readonly string[], problem: string): void {
     this.problems.push(`config.toml:${this.lineOf(path)}: ${problem}`);
   }
 
-  private take(table: string, key: string, value: unknown): void {
+  private set(table: string, key: string, value: unknown): void {
     const path = [table, key];
-    if (table === 'library') this.takeLibrary(key, value);
+    if (table === 'library') this.setLibrary(key, value);
     else if (table === 'colors')
-      this.takeText(this.colors, path, typeof value === 'number' ? String(value) : value);
-    else if (!isRecord(value)) this.takeText(this.keys, path, value);
+      this.setText(this.colors, path, typeof value === 'number' ? String(value) : value);
+    else if (!isRecord(value)) this.setText(this.keys, path, value);
     else {
       this.viewKeys[key] = Object.create(null);
       for (const [name, text] of Object.entries(value))
-        this.takeText(this.viewKeys[key], [...path, name], text);
+        this.setText(this.viewKeys[key], [...path, name], text);
     }
   }
 
-  private takeText(into: Record<string, string>, path: string[], value: unknown): void {
+  private setText(into: Record<string, string>, path: string[], value: unknown): void {
     const key = path[path.length - 1];
     if (typeof value === 'string') into[key] = value;
-    else this.complain(path, `"${key}" takes text in quotes`);
+    else this.addProblem(path, `"${key}" takes text in quotes`);
   }
 
-  private takeLibrary(key: string, value: unknown): void {
+  private setLibrary(key: string, value: unknown): void {
     const folders = [value].flat();
-    if (key !== 'folders') this.complain(['library', key], `[library] has folders, not "${key}"`);
+    if (key !== 'folders') this.addProblem(['library', key], `[library] has folders, not "${key}"`);
     else if (folders.every((folder): folder is string => typeof folder === 'string'))
       this.library.folders = folders.map((folder) => resolve(configFolder(), expandHome(folder)));
-    else this.complain(['library', key], 'folders takes a list of paths in quotes');
+    else this.addProblem(['library', key], 'folders takes a list of paths in quotes');
   }
 
   /** Blanks each line that the parser refuses, so that the others still count. */
@@ -72,7 +72,7 @@ export class Config {
         return parse(lines.join('\n'));
       } catch (error) {
         if (!(error instanceof TomlError)) throw error;
-        const index = this.culprit(Math.min(error.line, lines.length) - 1);
+        const index = this.faultyLine(Math.min(error.line, lines.length) - 1);
         const cause = error.message.split('\n')[0].replace('Invalid TOML document: ', '');
         this.problems.push(`config.toml:${index + 1}: ${cause}`);
         lines[index] = '';
@@ -81,8 +81,11 @@ export class Config {
     return {};
   }
 
-  /** An unclosed list is noticed only further down: the line at fault follows the last sound part. */
-  private culprit(noticed: number): number {
+  /**
+   * Finds the first line after the longest valid prefix. The parser reports an unclosed list only
+   * further down.
+   */
+  private faultyLine(noticed: number): number {
     for (let index = noticed; index > 0; index--) if (this.parsed(index)) return index;
     return 0;
   }
@@ -95,7 +98,9 @@ export class Config {
     }
   }
 
-  /** The parser keeps no positions, so this finds the shortest start of the file that has `path`. */
+  /**
+   * Finds a setting's line as the shortest prefix that defines it: the parser keeps no positions.
+   */
   private lineOf(path: readonly string[]): number {
     let line = 1;
     for (let count = 1; count <= this.lines.length; count++) {

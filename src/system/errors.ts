@@ -1,6 +1,8 @@
 import { getSystemErrorMap } from 'node:util';
 
-/** The call itself is wrong: an unknown name, or a value that is not allowed. */
+/**
+ * An error in what the user or caller asked for: an unknown name, or a value that is not allowed.
+ */
 export class UsageError extends Error {}
 
 /** The cause of an error in plain words, without a system error's code, call and path. */

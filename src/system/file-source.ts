@@ -4,7 +4,7 @@ import type { Source } from '../plugin/index.js';
 
 export const HEAD_BYTES = 4096;
 
-/** A source as its owner holds it. */
+/** A `Source` that can be closed. Decoders get only the `Source`; whoever opened it closes it. */
 export interface OpenSource extends Source {
   close(): Promise<void>;
 }

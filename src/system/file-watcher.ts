@@ -1,12 +1,12 @@
 import { type FSWatcher, realpathSync, statSync, watch } from 'node:fs';
 import { basename, dirname } from 'node:path';
 
-/** An editor's save is several steps; this long after the last, it is taken to be over. */
-const SETTLE_MS = 30;
-/** Catches what no event tells: a network disk, a folder that was replaced or is not there yet. */
+/** An editor saves in several steps. A save counts as finished this long after the last one. */
+const DEBOUNCE_MS = 30;
+/** Polling catches changes with no event: on a network disk, or in a new or replaced folder. */
 const POLL_MS = 500;
 
-function look(path: string): { stamp: string; changedAtMs: number; target: string } {
+function fileState(path: string): { stamp: string; changedAtMs: number; target: string } {
   try {
     const { ino, size, mtimeMs, ctimeMs } = statSync(path);
     return {
@@ -20,27 +20,29 @@ function look(path: string): { stamp: string; changedAtMs: number; target: strin
 }
 
 /**
- * Tells when files have been saved. It watches their folders, since many editors put a new file in
- * the old one's place. It never keeps the process alive.
+ * Reports when files are saved. It watches their folders, since many editors replace a file rather
+ * than write to it. It never keeps the process alive.
  */
 export class FileWatcher {
   private readonly stamps = new Map<string, string>();
   private readonly onChange: (paths: string[]) => void;
   private watchers: FSWatcher[] = [];
-  private settling: NodeJS.Timeout | undefined;
+  private debounce: NodeJS.Timeout | undefined;
   private polling: NodeJS.Timeout | undefined;
 
   constructor(onChange: (paths: string[]) => void) {
     this.onChange = onChange;
   }
 
-  /** Watches just these. One that is new here and was saved after `readAtMs` counts as changed. */
+  /**
+   * Sets the files to watch. A newly added file that was saved after `readAtMs` counts as changed.
+   */
   set(paths: Iterable<string>, readAtMs = Number.POSITIVE_INFINITY): void {
     const wanted = new Set(paths);
     for (const path of this.stamps.keys()) if (!wanted.has(path)) this.stamps.delete(path);
     const names = new Map<string, Set<string>>();
     for (const path of wanted) {
-      const { stamp, changedAtMs, target } = look(path);
+      const { stamp, changedAtMs, target } = fileState(path);
       const wasMissed = changedAtMs > readAtMs && changedAtMs <= Date.now();
       if (!this.stamps.has(path)) this.stamps.set(path, wasMissed ? 'stale' : stamp);
       if (this.stamps.get(path) !== stamp) this.checkSoon();
@@ -59,9 +61,9 @@ export class FileWatcher {
       this.polling = setInterval(() => this.hasChanged && this.checkSoon(), POLL_MS).unref();
   }
 
-  /** Whether a change is on its way. */
+  /** True when a file has changed and the change has not been reported yet. */
   get hasChanged(): boolean {
-    return [...this.stamps].some(([path, stamp]) => look(path).stamp !== stamp);
+    return [...this.stamps].some(([path, stamp]) => fileState(path).stamp !== stamp);
   }
 
   private watchFolder(folder: string, files: Set<string>): FSWatcher[] {
@@ -76,14 +78,14 @@ export class FileWatcher {
   }
 
   private checkSoon(): void {
-    clearTimeout(this.settling);
-    this.settling = setTimeout(() => {
+    clearTimeout(this.debounce);
+    this.debounce = setTimeout(() => {
       const changed = [...this.stamps.keys()].filter((path) => {
-        const [before, { stamp }] = [this.stamps.get(path), look(path)];
+        const [before, { stamp }] = [this.stamps.get(path), fileState(path)];
         this.stamps.set(path, stamp);
         return stamp !== before;
       });
       if (changed.length > 0) this.onChange(changed);
-    }, SETTLE_MS).unref();
+    }, DEBOUNCE_MS).unref();
   }
 }

@@ -1,4 +1,4 @@
-/** Letters that Unicode does not take apart into a base and a mark. */
+/** Letters that Unicode does not decompose into a base letter and an accent. */
 const PLAIN: Record<string, string> = {
   ß: 'ss',
   æ: 'ae',
@@ -14,7 +14,7 @@ const PLAIN: Record<string, string> = {
   '’': "'",
 };
 
-/** Text as a search compares it: without case, accents or width forms. */
+/** Normalises text for searching: removes case, accents and width forms. */
 export function fold(text: string): string {
   if (/^[ -~]*$/.test(text)) return text.toLowerCase();
   return text
@@ -24,7 +24,9 @@ export function fold(text: string): string {
     .replace(/[ßæœøłđðþħıς’]/g, (letter) => PLAIN[letter]);
 }
 
-/** Keys compare as people sort: numbers by value, and no regard to case or accents. */
+/**
+ * Returns a key for natural sorting: numbers compare by value, and case and accents are ignored.
+ */
 export function orderKey(text: string): string {
   return fold(text).replace(
     /0*(\d+)/g,

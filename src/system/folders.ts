@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 
-/** The XDG specification has a relative value ignored. */
+/** The XDG specification says to ignore a relative path. */
 function xdg(variable: string, ...fallback: string[]): string {
   const value = process.env[variable];
   return join(value && isAbsolute(value) ? value : join(homedir(), ...fallback), 'chainplay');

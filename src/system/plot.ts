@@ -11,11 +11,11 @@ const DOT_BITS = [
 ];
 const BRAILLE = 0x2800;
 const LABEL_CELLS = 8;
-/** What lies further below the highest point is drawn along the bottom. */
+/** Gains more than this below the highest point are drawn along the bottom edge. */
 const MOST_SPAN_DB = 60;
 const ROW_STEPS_DB = [1, 1.5, 2, 3, 4, 6, 10, 12, 20, 30, 60];
 
-/** The gain at the middle of the top row, and from one row to the next. 0 dB gets a row's middle. */
+/** Chooses the top row's gain and the step between rows, so that 0 dB is in the middle of a row. */
 function scaleOf(gains: number[], rows: number): { topDb: number; stepDb: number } {
   const highest = gains.reduce((a, b) => Math.max(a, b));
   const lowest = Math.max(
@@ -29,7 +29,7 @@ function scaleOf(gains: number[], rows: number): { topDb: number; stepDb: number
   return { stepDb, topDb: (Math.round(highest / stepDb) + Math.floor(spareRows / 2)) * stepDb };
 }
 
-/** The two lines under the curve. Labels that do not fit give way to rounder ones. */
+/** Draws the axis and its labels. Where labels would overlap, the rounder number is kept. */
 function frequencyAxis(columnOf: (hz: number) => number, columns: number): string[] {
   const rule = Array<string>(columns).fill('─');
   const labels = Array<string>(LABEL_CELLS + columns).fill(' ');

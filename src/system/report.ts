@@ -1,4 +1,4 @@
-/** Something that went wrong while the music went on. */
+/** An error that the player reports while it keeps running. */
 export interface Fault {
   /**
    * `input`: a track was skipped or cut short. `filter`: a filter was bypassed. `reload`: an edit

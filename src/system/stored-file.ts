@@ -7,21 +7,22 @@ import { stateFolder } from './folders.js';
 
 export const STATE_VERSION = 1;
 
-class NewerVersion extends Error {}
+class NewerVersionError extends Error {}
 
 /** Parses a stored object, and checks its version. */
 export function parseVersioned(json: string): Record<string, unknown> {
   const data: unknown = JSON.parse(json);
   if (!isRecord(data) || !Number.isInteger(data.version)) throw new Error('it has no version');
-  if (Number(data.version) > STATE_VERSION) throw new NewerVersion('a newer chainplay wrote it');
+  if (Number(data.version) > STATE_VERSION)
+    throw new NewerVersionError('a newer chainplay wrote it');
   return data;
 }
 
-/** One file of the saved state. What it cannot read, it never writes over. */
+/** One file of the saved state. A file that cannot be read is never overwritten. */
 export class StoredFile {
   private readonly path: string;
   private readonly warn: (text: string) => void;
-  private isLeftAlone = false;
+  private isReadOnly = false;
   private hasFailed = false;
 
   constructor(name: string, warn: (text: string) => void) {
@@ -29,7 +30,7 @@ export class StoredFile {
     this.warn = warn;
   }
 
-  /** Resolves to nothing when the file is not there or `parse` throws. */
+  /** Resolves to undefined when the file is missing, or when `parse` throws. */
   async read<T>(parse: (text: string) => T): Promise<T | undefined> {
     const { path } = this;
     let text: string | undefined;
@@ -39,27 +40,27 @@ export class StoredFile {
     } catch (error) {
       if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? ''))
         return undefined;
-      const aside = `${path}.damaged-${new Date().toISOString().replace(/\D/g, '')}`;
-      const isDamaged = text !== undefined && !(error instanceof NewerVersion);
-      this.isLeftAlone =
+      const backup = `${path}.damaged-${new Date().toISOString().replace(/\D/g, '')}`;
+      const isDamaged = text !== undefined && !(error instanceof NewerVersionError);
+      this.isReadOnly =
         !isDamaged ||
-        (await rename(path, aside).then(
+        (await rename(path, backup).then(
           () => false,
           () => true,
         ));
-      const outcome = this.isLeftAlone
+      const outcome = this.isReadOnly
         ? 'it is left as it is, and not saved to'
-        : `it is set aside as ${aside}`;
+        : `it is set aside as ${backup}`;
       this.warn(`${path} cannot be used (${causeOf(error)}); ${outcome}`);
       return undefined;
     }
   }
 
-  /** Resolves to whether there is no need to try again. A run of failures is told of once. */
+  /** Resolves to false if the write should be retried. Consecutive failures give one warning. */
   async write(content: string | AsyncIterable<string>): Promise<boolean> {
-    if (this.isLeftAlone) return true;
+    if (this.isReadOnly) return true;
     try {
-      // A stream's address may hold a password.
+      // The file is private because a stream's URL may contain a password.
       await writeAtomically(this.path, content, 0o600);
       this.hasFailed = false;
     } catch (error) {

@@ -4,7 +4,7 @@ import { openFileSource } from './file-source.js';
 
 export const MOST_TEXT_BYTES = 64 * 1024 * 1024;
 const PIECE_BYTES = 32 * 1024;
-/** The detector's time grows with its sample, and it runs beside the audio. */
+/** The encoding detector gets a small sample, because it runs on the audio thread. */
 const SAMPLE_BYTES = 1024;
 /** The detector's confidence, of 100, below which its first choice is no better than a guess. */
 const LEAST_CONFIDENCE = 30;
@@ -17,7 +17,7 @@ const CODE_PAGES = [
 const bufferOf = (bytes: Uint8Array): Buffer =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/** The encoding that a byte-order mark, or the zero bytes of UTF-16 without one, give away. */
+/** Detects an encoding from a byte-order mark, or from the zero bytes of UTF-16 without a mark. */
 export function markedEncoding(bytes: Uint8Array): string | undefined {
   const mark = bufferOf(bytes).toString('hex', 0, 4);
   if (mark === 'fffe0000') return 'utf-32le';
@@ -28,9 +28,10 @@ export function markedEncoding(bytes: Uint8Array): string | undefined {
   const head = bytes.subarray(0, 512);
   const zeros = [0, 0];
   for (let i = 0; i < head.length; i++) if (head[i] === 0) zeros[i % 2]++;
-  const leans = (side: number): boolean => zeros[side] > head.length / 16 + 4 * zeros[1 - side];
-  if (leans(1)) return 'utf-16le';
-  return leans(0) ? 'utf-16be' : undefined;
+  const isMostlyZero = (side: number): boolean =>
+    zeros[side] > head.length / 16 + 4 * zeros[1 - side];
+  if (isMostlyZero(1)) return 'utf-16le';
+  return isMostlyZero(0) ? 'utf-16be' : undefined;
 }
 
 /** The first lines of `bytes` that are not plain ASCII, up to about a kilobyte of them. */
@@ -62,7 +63,7 @@ function supported(label: string | undefined): string[] {
 
 function detectCodePages(lines: Buffer[]): string[] {
   const { analyse } = createRequire(import.meta.url)('chardet') as typeof import('chardet');
-  // English keywords and extensions would outvote the few words that tell the code page.
+  // ASCII keywords and extensions would outweigh the few words that reveal the code page.
   const text = lines.map((line) => line.toString('latin1')).join(' ');
   const isWestern = (text.match(/[\x80-\xff]{3}/g)?.length ?? 0) === 0;
   const words = isWestern ? text : text.replace(/(?<![\x80-\xff])[ -~]{4,}/g, ' ');
@@ -78,7 +79,7 @@ function detectCodePages(lines: Buffer[]): string[] {
   return [...all.filter(fits), 'windows-1252'];
 }
 
-/** The encodings that `bytes` may be in, the likeliest first. There is one unless there is doubt. */
+/** Returns the possible encodings of `bytes`, likeliest first: only one when it is certain. */
 export function encodingsOf(bytes: Uint8Array): string[] {
   const marked = markedEncoding(bytes);
   if (marked || isUtf8(bytes)) return [marked ?? 'utf-8'];
@@ -108,7 +109,7 @@ function decoderFor(encoding: string): (piece: Buffer) => string {
   return (piece) => decoder.decode(piece, { stream: true });
 }
 
-/** The text in pieces that each take well under a millisecond, with `\n` line ends. */
+/** Decodes text in pieces that each take well under a millisecond, with `\n` line ends. */
 export function* textPieces(bytes: Uint8Array, encoding: string): Iterable<string> {
   const decode = decoderFor(encoding);
   let followsReturn = false;
@@ -121,7 +122,7 @@ export function* textPieces(bytes: Uint8Array, encoding: string): Iterable<strin
   }
 }
 
-/** Text in whatever encoding it was saved, with `\n` line ends. */
+/** Decodes text in whatever encoding it was saved, and converts its line ends to `\n`. */
 export function decodeText(bytes: Uint8Array): string {
   return [...textPieces(bytes, encodingsOf(bytes)[0])].join('');
 }

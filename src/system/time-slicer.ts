@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 
-const STRETCH_MS = 2;
-const LONG_REST_MS = 20;
+const SLICE_MS = 2;
+const THROTTLED_PAUSE_MS = 20;
 const SORT_RUN = 1024;
 
-/** Cuts long work into stretches, so that the audio in the same process is served between them. */
+/** Cuts long work into short time slices, so that the audio thread can run between them. */
 export class TimeSlicer {
   readonly signal: AbortSignal;
-  private dueAtMs = performance.now() + STRETCH_MS;
-  private easesUntilMs = 0;
+  private dueAtMs = performance.now() + SLICE_MS;
+  private throttledUntilMs = 0;
 
   constructor(signal: AbortSignal) {
     this.signal = signal;
@@ -18,16 +18,16 @@ export class TimeSlicer {
     return performance.now() > this.dueAtMs;
   }
 
-  /** Leaves most of the next `ms` to other work. */
+  /** Pauses longer between slices for the next `ms`, leaving most of that time to other work. */
   easeOff(ms: number): void {
-    this.easesUntilMs = performance.now() + ms;
+    this.throttledUntilMs = performance.now() + ms;
   }
 
-  /** Throws once the work is no longer wanted. */
+  /** Yields to the event loop, then starts a new slice. Throws if `signal` has been aborted. */
   async rest(): Promise<void> {
-    await (performance.now() < this.easesUntilMs ? sleep(LONG_REST_MS) : nextTurn());
+    await (performance.now() < this.throttledUntilMs ? sleep(THROTTLED_PAUSE_MS) : nextTurn());
     this.signal.throwIfAborted();
-    this.dueAtMs = performance.now() + STRETCH_MS;
+    this.dueAtMs = performance.now() + SLICE_MS;
   }
 
   async each<T>(values: Iterable<T>, act: (value: T) => void): Promise<void> {

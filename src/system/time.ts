@@ -1,6 +1,8 @@
 const TIME = /^(?:(?:(\d+):)?(\d+):)?(\d+\.?\d*|\.\d+)$/;
 
-/** The seconds in `[[h:]m:]s[.frac]`, or undefined. Only the first field may pass 59. */
+/**
+ * Parses `[[h:]m:]s[.frac]` to seconds, or returns undefined. Only the first field may exceed 59.
+ */
 export function parseTime(text: string): number | undefined {
   const [, hours, minutes, seconds] = TIME.exec(text.trim()) ?? [];
   if ((minutes && Number(seconds) >= 60) || (hours && Number(minutes) >= 60)) return undefined;
@@ -8,7 +10,7 @@ export function parseTime(text: string): number | undefined {
   return Number.isFinite(total) ? total : undefined;
 }
 
-/** `m:ss`, or `h:mm:ss` from an hour on. */
+/** Formats seconds as `m:ss`, or as `h:mm:ss` from one hour up. */
 export function formatTime(seconds: number): string {
   const whole = Math.max(0, Math.floor(seconds));
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];

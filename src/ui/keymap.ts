@@ -46,7 +46,7 @@ export class Keymap {
     for (const [view, table] of [['', config.keys] as const, ...Object.entries(config.viewKeys)]) {
       const path = view ? ['keys', view] : ['keys'];
       if (view && !views.has(view)) {
-        config.complain(
+        config.addProblem(
           path,
           `there is no view "${view}"; there are ${[...views.keys()].join(', ')}`,
         );
@@ -60,7 +60,7 @@ export class Keymap {
       for (const [written, target] of Object.entries(table)) {
         const key = normalizeKey(written);
         const problem = key ? this.problemWith(target, tables) : `"${written}" is no key`;
-        if (problem) config.complain([...path, written], problem);
+        if (problem) config.addProblem([...path, written], problem);
         else keys.set(key as string, target);
       }
     }

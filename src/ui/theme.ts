@@ -86,7 +86,7 @@ export function themeOf(colors: ColorCount, config?: Config): Theme {
       const cellStyle = parseStyle(text);
       if (colors > 0) styles[name as StyleName] = cellStyle;
     } catch (error) {
-      config?.complain(['colors', name], (error as Error).message);
+      config?.addProblem(['colors', name], (error as Error).message);
     }
   }
   return { colors, styles };

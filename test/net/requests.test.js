@@ -42,7 +42,7 @@ test.for([
   ['answered 503 Service Unavailable', (response) => response.writeHead(503).end()],
   ['it needs a name and password', (response) => response.writeHead(401).end()],
   ['redirects more than 10 times', (response) => redirect(response, '/again')],
-  ['no http or https address', (response) => redirect(response, `file://${scratch()}/a.wav`)],
+  ['not http or https', (response) => redirect(response, `file://${scratch()}/a.wav`)],
   ['it is a web page', (response) => response.end('\n<!DOCTYPE html><title>Log in</title>')],
   ['an empty answer', (response) => response.end()],
   ['HLS', (response) => response.end('#EXTM3U\n#EXT-X-TARGETDURATION:10\n1.ts\n')],

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { TagReader } from '../../../library/scan/tag-reader.js';
 import { extensionOf } from '../../../playlist/kinds.js';
 import { causeOf } from '../../../system/errors.js';
+import { TaskQueue } from '../../../system/task-queue.js';
 import type { Canvas } from '../../canvas.js';
 import { drawNotice, formatLength } from '../library/format.js';
 import { type Item, listFolder } from './listing.js';
@@ -27,7 +28,7 @@ function sizeOf(bytes: number): string {
 export class Preview {
   private readonly onLoaded: () => void;
   private readonly tags = new TagReader();
-  private reading: Promise<unknown> = Promise.resolve();
+  private readonly tagReads = new TaskQueue();
   private subject?: { item: Item; abort: AbortController };
   private content: { items?: Item[]; facts?: Fact[]; problem?: string } = {};
 
@@ -50,7 +51,7 @@ export class Preview {
   close(): void {
     this.subject?.abort.abort();
     this.subject = undefined;
-    this.reading = this.reading.then(() => this.tags.close());
+    void this.tagReads.run(() => this.tags.close());
   }
 
   private async load(item: Item, path: string, showsHidden: boolean): Promise<void> {
@@ -72,10 +73,9 @@ export class Preview {
 
   private async factsOf({ kind }: Item, path: string, signal: AbortSignal): Promise<Fact[]> {
     const { size } = await stat(path);
-    const read = this.reading.then(() =>
+    const read = this.tagReads.run(() =>
       kind === 'audio' && !signal.aborted ? this.tags.read(path) : undefined,
     );
-    this.reading = read.catch(() => {});
     const tags = (await read) ?? {};
     const facts: Fact[] = [
       ['Title', tags.title],

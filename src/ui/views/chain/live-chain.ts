@@ -1,5 +1,6 @@
 import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
+import { TaskQueue } from '../../../system/task-queue.js';
 import type { Context } from '../../view.js';
 import { type Control, controlsOf } from './controls.js';
 
@@ -18,7 +19,7 @@ export class LiveChain {
   private readonly wanted = new Map<string, ParamValue>();
   private readonly controls = new WeakMap<FilterStatus, Control[]>();
   private latest: FilterStatus[] | undefined;
-  private work: Promise<unknown> = Promise.resolve();
+  private readonly editQueue = new TaskQueue();
 
   constructor(context: Context) {
     this.context = context;
@@ -71,9 +72,7 @@ export class LiveChain {
 
   /** Runs an edit after the earlier ones, so that it sees the chain as they left it. */
   queueEdit<T>(edit: () => Promise<T> | T): Promise<T> {
-    const result = this.work.then(edit);
-    this.work = result.catch(() => {});
-    return result;
+    return this.editQueue.run(edit);
   }
 
   /** Of the values that come while the player is busy with one, as in a drag, the last is sent. */

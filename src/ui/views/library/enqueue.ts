@@ -1,3 +1,4 @@
+import { TaskQueue } from '../../../system/task-queue.js';
 import type { Entry } from '../../../tags/entry.js';
 import type { Actions, Context } from '../../view.js';
 
@@ -14,8 +15,8 @@ export interface Selection {
 
 type Method = 'open' | 'queue.add' | 'queue.next' | 'queue.play';
 
-/** Sendings of many messages take turns, or their tracks would be mixed. */
-let turn: Promise<unknown> = Promise.resolve();
+/** Selections that need many messages are sent one at a time, or their tracks would interleave. */
+const largeSends = new TaskQueue();
 
 async function sendRange(
   context: Context,
@@ -54,8 +55,7 @@ export async function enqueue(
   if (selection.count <= MOST_PER_MESSAGE.inputs) await send();
   else {
     context.say(`Queueing ${selection.label}…`);
-    turn = turn.then(send, send);
-    await turn;
+    await largeSends.run(send);
   }
   context.say(DONE[method](selection.label));
 }

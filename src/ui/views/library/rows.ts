@@ -1,4 +1,4 @@
-import type { AlbumFacts } from '../../../library/collection.js';
+import type { AlbumSummary } from '../../../library/collection.js';
 import type { Track } from '../../../library/track.js';
 import { extensionOf } from '../../../playlist/kinds.js';
 import type { Canvas, Span } from '../../canvas.js';
@@ -21,7 +21,7 @@ export function drawArtist(row: Canvas, { outline, query }: Cursor, index: numbe
   row.text(0, 0, `${count} `, 'muted', { align: 'right' });
 }
 
-function drawHeading(row: Canvas, album: AlbumFacts, owner: string | undefined): void {
+function drawHeading(row: Canvas, album: AlbumSummary, owner: string | undefined): void {
   const spans: Span[] = [[album.title, 'heading']];
   if (owner) spans.push([`  ${owner}`, 'title']);
   if (album.year) spans.push([`  ${album.year}`, 'muted']);
@@ -31,7 +31,7 @@ function drawHeading(row: Canvas, album: AlbumFacts, owner: string | undefined):
   row.text(0, 0, `${length} `, 'muted', { align: 'right' });
 }
 
-function numberOf({ disc = 1, number }: Track, { hasDiscs }: AlbumFacts): string {
+function numberOf({ disc = 1, number }: Track, { hasDiscs }: AlbumSummary): string {
   if (!number) return '';
   return hasDiscs ? `${disc}.${String(number).padStart(2, '0')}` : String(number);
 }
@@ -39,7 +39,7 @@ function numberOf({ disc = 1, number }: Track, { hasDiscs }: AlbumFacts): string
 function drawTrack(
   row: Canvas,
   track: Track,
-  { album, owner, isPlaying }: { album: AlbumFacts; owner: string; isPlaying: boolean },
+  { album, owner, isPlaying }: { album: AlbumSummary; owner: string; isPlaying: boolean },
 ): void {
   const style = isPlaying ? 'playing' : track.isAway ? 'muted' : 'text';
   const left = NUMBER_WIDTH;
@@ -67,7 +67,7 @@ export function trackDrawer(
   { status }: Context,
 ): (row: Canvas, index: number) => void {
   const { collection, rows } = outline;
-  let album: AlbumFacts | undefined;
+  let album: AlbumSummary | undefined;
   return (row, index) => {
     const at = section.from + index;
     if (!album || rows[at] < 0) album = collection.albums[~rows[outline.headingOf(at)]];

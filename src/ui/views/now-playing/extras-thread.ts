@@ -1,4 +1,7 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { serve } from '../../../system/rpc-server.js';
 import { findExtras } from './find-extras.js';
 
-parentPort?.postMessage(await findExtras(workerData));
+const methods = { findExtras };
+export type ExtrasThread = typeof methods;
+
+serve(methods);

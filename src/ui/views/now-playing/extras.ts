@@ -1,7 +1,7 @@
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
 import { causeOf } from '../../../system/errors.js';
+import { RpcClient } from '../../../system/rpc-client.js';
 import type { LyricLine } from '../../../tags/lrc.js';
+import type { ExtrasThread } from './extras-thread.js';
 import type { Found, Subject } from './find-extras.js';
 import { decodePicture, type Picture } from './picture.js';
 
@@ -15,24 +15,25 @@ interface Extras {
 }
 
 /** Tags can be huge or damaged, so a thread that can be ended reads them. */
-async function findAside(subject: Subject, signal: AbortSignal): Promise<Found> {
-  const thread = new Worker(new URL('./extras-thread.js', import.meta.url), {
-    workerData: subject,
+async function findInThread(subject: Subject, signal: AbortSignal): Promise<Found> {
+  signal.throwIfAborted();
+  const thread = RpcClient.inThread<ExtrasThread>(new URL('./extras-thread.js', import.meta.url), {
+    timeoutMs: MOST_MS,
     resourceLimits: { maxOldGenerationSizeMb: 512 },
   });
-  thread.on('error', () => {});
-  const timer = setTimeout(() => thread.emit('error', new Error('it took too long')), MOST_MS);
+  const close = (): void => void thread.close();
+  signal.addEventListener('abort', close);
   try {
-    return (await once(thread, 'message', { signal }))[0];
+    return await thread.call('findExtras', subject);
   } finally {
-    clearTimeout(timer);
-    void thread.terminate();
+    signal.removeEventListener('abort', close);
+    close();
   }
 }
 
 /** The cover and the lyrics of a track in a local file. It never rejects. */
 export async function loadExtras(subject: Subject, signal: AbortSignal): Promise<Extras> {
-  const { lyrics, pictures, problems } = await findAside(subject, signal).catch(
+  const { lyrics, pictures, problems } = await findInThread(subject, signal).catch(
     (error): Found => ({ lyrics: [], pictures: [], problems: [`the tags: ${causeOf(error)}`] }),
   );
   for (const { name, bytes } of pictures) {
