@@ -8,15 +8,15 @@ export default defineOutput({
   init({ format, bufferSeconds }) {
     const framesPerMs = format.sampleRate / 1000;
     let capacity = Math.ceil(bufferSeconds * format.sampleRate);
-    // Fractions of a frame are kept, so that looking often does not make the clock drift.
+    // Fractions of a frame are kept, so that frequent polling does not make the clock drift.
     let queued = 0;
-    let lookedAtMs = performance.now();
+    let polledAtMs = performance.now();
     let paused = false;
 
     function delay(): number {
       const nowMs = performance.now();
-      if (!paused) queued = Math.max(0, queued - (nowMs - lookedAtMs) * framesPerMs);
-      lookedAtMs = nowMs;
+      if (!paused) queued = Math.max(0, queued - (nowMs - polledAtMs) * framesPerMs);
+      polledAtMs = nowMs;
       return Math.ceil(queued);
     }
 

@@ -18,11 +18,11 @@ function stopListening(): void {
   for (const signal of SIGNALS) process.off(signal, onSignal);
 }
 
-/** Runs `cleanUp` if the process ends before the function returned is called. */
+/** Runs `cleanUp` when the process ends. Returns a function that cancels this. */
 export function atExit(cleanUp: () => void): () => void {
   if (pending.size === 0) {
     process.on('exit', runPending);
-    // First in line, so that a `once` listener is still there to be counted.
+    // The listener goes first, so that it still counts any `once` listener.
     for (const signal of SIGNALS) process.prependListener(signal, onSignal);
   }
   pending.add(cleanUp);

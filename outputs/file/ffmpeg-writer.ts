@@ -6,7 +6,7 @@ import { speakerMask } from './wav-header.js';
 import { PIPE_BYTES, type Writer, writeTo } from './writer.js';
 
 const INPUT_FORMATS = { '16': 's16le', '24': 's24le', '32f': 'f32le' } as const;
-const MAX_COMPLAINT_LENGTH = 2000;
+const MAX_ERROR_LENGTH = 2000;
 
 function commandLine(target: Target, format: Format, { type, depth }: FileFormat): string[] {
   const { sampleRate, channels } = format;
@@ -15,7 +15,7 @@ function commandLine(target: Target, format: Format, { type, depth }: FileFormat
     `-f ${INPUT_FORMATS[depth]} -ar ${sampleRate} -ac ${channels}`,
     channels <= 8 && `-channel_layout 0x${speakerMask(channels).toString(16)}`,
     `-i pipe:0 -c:a ${type.codec?.(depth, format)}`,
-    // MP4 keeps its index in one place, and going back to it needs a file.
+    // A normal MP4 needs a seek to write its index, so a stream gets a fragmented MP4.
     type.container === 'ipod' &&
       (target.isStream ? '-movflags empty_moov -frag_duration 1000000' : '-movflags faststart'),
     `-f ${type.container}`,
@@ -32,21 +32,21 @@ export function ffmpegWriter(
 ): Writer {
   const child = spawn(program, commandLine(target, format, fileFormat), {
     stdio: ['pipe', 'ignore', 'pipe'],
-    // Out of reach of Ctrl-C, whose meaning is the caller's to decide.
+    // Ctrl-C must not reach ffmpeg: the caller decides what it means.
     detached: process.platform !== 'win32',
     windowsHide: true,
   });
-  let complaint = '';
+  let errorText = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
-    if (complaint.length < MAX_COMPLAINT_LENGTH) complaint += text;
+    if (errorText.length < MAX_ERROR_LENGTH) errorText += text;
   });
-  // How the process ended says more than its broken pipe does.
+  // A broken pipe is ignored, since ffmpeg's exit gives a better error.
   child.stdin.on('error', () => {});
   const outcome = new Promise<Error | undefined>((resolve) => {
     child.on('error', (error) => resolve(new Error(`cannot run ffmpeg: ${error.message}`)));
     child.on('close', (status, signal) => {
-      const [line] = complaint.replaceAll(`file:${target.path}`, 'the file').trim().split('\n');
-      // After failing to write the end of a file, ffmpeg may complain and yet exit with 0.
+      const [line] = errorText.replaceAll(`file:${target.path}`, 'the file').trim().split('\n');
+      // If it fails to write the end of a file, ffmpeg may print an error and still exit with 0.
       if (line) resolve(new Error(`ffmpeg: ${line.replace(/^\[.*? @ \w+\] /, '').trim()}`));
       else if (status !== 0)
         resolve(new Error(`ffmpeg ended with ${signal ?? `status ${status}`}`));
@@ -55,7 +55,7 @@ export function ffmpegWriter(
   });
   let isEmpty = true;
   return {
-    bestBytes: PIPE_BYTES,
+    preferredBytes: PIPE_BYTES,
     async write(bytes) {
       isEmpty = false;
       try {

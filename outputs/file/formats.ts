@@ -5,15 +5,15 @@ import type { Format } from 'chainplay/plugin';
 export type Depth = '16' | '24' | '32f';
 
 export interface FileType {
-  /** What it stores exactly, the default first. A lossy type has none. */
+  /** The bit depths that the type stores exactly, the default first. A lossy type has none. */
   readonly depths: readonly Depth[];
   /** The ffmpeg muxer, or one of the two that need no ffmpeg: `wav` and `raw`. */
   readonly container: string;
   /** The ffmpeg encoder and its options. */
   codec?(depth: Depth, format: Format): string;
-  /** The rate it takes in place of `rate`. */
+  /** Returns the supported sample rate to use for `rate`. */
   rate?(rate: number): number;
-  /** The channel counts it takes, ascending. */
+  /** The supported channel counts, in ascending order. */
   readonly channels?: readonly number[];
 }
 
@@ -22,7 +22,7 @@ const INTEGER: Depth[] = ['24', '16'];
 const UP_TO_EIGHT = [1, 2, 3, 4, 5, 6, 7, 8];
 const MPEG_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000];
 
-/** The least of the ascending `allowed` that loses nothing of `wanted`, or else the greatest. */
+/** Returns the first of the ascending `allowed` that is at least `wanted`, or else the last. */
 function atLeast(allowed: readonly number[], wanted: number): number {
   return allowed.find((value) => value >= wanted) ?? allowed[allowed.length - 1];
 }
@@ -104,7 +104,7 @@ function isDeviceOrPipe(path: string): boolean {
   }
 }
 
-/** How a file will be written. `depth` is what the encoder is fed. */
+/** How a file will be written. `depth` is the sample format that the encoder is given. */
 export interface FileFormat {
   readonly type: FileType;
   readonly depth: Depth;
@@ -112,8 +112,8 @@ export interface FileFormat {
 }
 
 /**
- * Chooses by extension; `-`, and a device or pipe without a known extension, are raw. Throws,
- * saying what is allowed, for an unknown extension or a depth that the type cannot hold.
+ * Chooses the file type by extension. `-`, and a device or pipe without a known extension, are raw.
+ * Throws for an unknown extension, or a depth that the type cannot hold.
  */
 export function fileFormat(path: string, bits: Depth | 'auto' = 'auto'): FileFormat {
   const extension = extname(path).toLowerCase();
@@ -133,7 +133,7 @@ export function fileFormat(path: string, bits: Depth | 'auto' = 'auto'): FileFor
   throw new Error(`cannot write ${path} with bits ${bits}: ${extension} ${reason}`);
 }
 
-/** The closest to `format` that `type` can hold. */
+/** Returns the format closest to `format` that `type` can hold. */
 export function nearestFormat(type: FileType, { sampleRate, channels }: Format): Format {
   return {
     sampleRate: type.rate?.(sampleRate) ?? sampleRate,

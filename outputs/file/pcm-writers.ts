@@ -14,7 +14,7 @@ const STDOUT = 1;
 const READER_POLL_MS = 20;
 const { O_WRONLY, O_NONBLOCK } = fs.constants;
 
-/** For `error` events: the same error reaches the write that caused it. */
+/** Ignores an `error` event. The write that caused it gets the same error. */
 function ignore(): void {}
 
 function stdoutWriter(): Writer {
@@ -26,14 +26,14 @@ function stdoutWriter(): Writer {
   // On a file, `process.stdout` would not notice a short write.
   const writeFile = promisify(fs.writeFile);
   return {
-    bestBytes: isPipe ? PIPE_BYTES : undefined,
+    preferredBytes: isPipe ? PIPE_BYTES : undefined,
     write: (bytes) => (isPipe ? writeTo(process.stdout, bytes) : writeFile(STDOUT, bytes)),
     async finish() {},
     async close() {},
   };
 }
 
-/** Never blocks a thread on the reader, for then the process could not exit. */
+/** Polls for the FIFO's reader, since a blocking open would keep the process from exiting. */
 function fifoWriter(path: string): Writer {
   let pipe: Socket | undefined;
   let isClosed = false;
@@ -55,7 +55,7 @@ function fifoWriter(path: string): Writer {
     pipe?.destroy();
   }
   return {
-    bestBytes: PIPE_BYTES,
+    preferredBytes: PIPE_BYTES,
     write,
     finish: () => write(new Uint8Array(0)).then(close),
     close,
@@ -71,7 +71,7 @@ async function fileWriter(path: string): Promise<Writer> {
   };
 }
 
-/** Writes the samples as they come. */
+/** Writes the samples without a header. */
 export async function rawWriter({ path }: Target): Promise<Writer> {
   if (path === '-') return stdoutWriter();
   return fs.statSync(path).isFIFO() ? fifoWriter(path) : fileWriter(path);
@@ -87,11 +87,12 @@ export async function wavWriter(target: Target, format: Format, depth: Depth): P
     await raw.write(bytes);
   }
   return {
-    bestBytes: raw.bestBytes,
+    preferredBytes: raw.preferredBytes,
     write,
     async finish() {
       const total = dataBytes ?? 0;
-      // A chunk is padded to an even length, but in a stream the pad would pass for audio.
+      // A chunk is padded to an even length, except in a stream, where the pad would be read as
+      // audio.
       await write(new Uint8Array(target.isStream ? 0 : total % 2));
       await raw.finish();
       if (target.isStream) return;

@@ -2,16 +2,16 @@ import { getSystemErrorMap } from 'node:util';
 import { PcmEncoder } from 'chainplay/dsp';
 import type { Format, OutputHost, OutputInstance } from 'chainplay/plugin';
 import { atExit } from './at-exit.js';
+import { DoubleBuffer } from './double-buffer.js';
 import { ffmpegWriter } from './ffmpeg-writer.js';
 import { type Depth, fileFormat, nearestFormat } from './formats.js';
 import { rawWriter, wavWriter } from './pcm-writers.js';
-import { Spool } from './spool.js';
 import { openTarget, type Target } from './target.js';
 import type { Writer } from './writer.js';
 
 const ENCODINGS = { '16': 's16', '24': 's24', '32f': 'f32' } as const;
 
-/** Names the file that was asked for, never the temporary one, and keeps a code such as EPIPE. */
+/** Makes an error that names the requested file, not the temporary one. It keeps the `code`. */
 function describe(cause: unknown, path: string): Error {
   const { errno, code, message } = cause as NodeJS.ErrnoException;
   const reason = (errno && getSystemErrorMap().get(errno)?.[1]) || message;
@@ -19,7 +19,7 @@ function describe(cause: unknown, path: string): Error {
   return Object.assign(new Error(`cannot write ${name}: ${reason}`, { cause }), { code });
 }
 
-/** Opens `path`. The file appears when `drain` succeeds; any other ending leaves nothing. */
+/** Starts writing to `path`. The file appears only when `drain` succeeds. */
 export async function startRecording(
   { path, bits, force }: { path: string; bits: Depth | 'auto'; force: boolean },
   offered: Format,
@@ -27,16 +27,16 @@ export async function startRecording(
 ): Promise<OutputInstance> {
   const chosen = fileFormat(path, bits);
   const format = nearestFormat(chosen.type, offered);
-  const isRefused =
+  const needsConversion =
     format.sampleRate !== offered.sampleRate || format.channels !== offered.channels;
   const encoder = new PcmEncoder(format.channels, ENCODINGS[chosen.depth]);
   let target: Target | undefined;
   let writer: Writer | undefined;
   let released: Promise<void> | undefined;
-  let isFeeding = true;
+  let isAccepting = true;
 
   function stop(): void {
-    isFeeding = false;
+    isAccepting = false;
     released ??= writer?.close();
     target?.discard();
   }
@@ -45,7 +45,7 @@ export async function startRecording(
   async function release(): Promise<void> {
     stop();
     await released;
-    // Again, for an ffmpeg that opened the file as it was being killed.
+    // ffmpeg may have created the file again while it was being killed.
     target?.discard();
     forgetAtExit();
   }
@@ -67,33 +67,33 @@ export async function startRecording(
     else writer = ffmpegWriter(await host.ffmpeg(), target, format, chosen);
     return { target, writer };
   });
-  if (isRefused && chosen.lossless) {
+  if (needsConversion && chosen.lossless) {
     host.log.warn(`${path} is converted to ${format.channels} channels at ${format.sampleRate} Hz`);
   }
 
   function onRoom(): void {
-    if (isFeeding) host.wake();
+    if (isAccepting) host.wake();
   }
   function onError(error: unknown): void {
-    if (!isFeeding) return;
+    if (!isAccepting) return;
     stop();
     host.fail(describe(error, path));
   }
-  const spool = new Spool(opened.writer, encoder.frameBytes, onRoom, onError);
+  const buffer = new DoubleBuffer(opened.writer, encoder.frameBytes, onRoom, onError);
 
   return {
-    format: isRefused ? format : undefined,
+    format: needsConversion ? format : undefined,
     keepsFormat: true,
-    room: () => (isFeeding ? spool.freeBytes / encoder.frameBytes : 0),
+    room: () => (isAccepting ? buffer.freeBytes / encoder.frameBytes : 0),
     playSamples(block) {
-      const frames = Math.min(block.frames, spool.freeBytes / encoder.frameBytes);
-      spool.push(encoder.encode(block.samples, frames));
+      const frames = Math.min(block.frames, buffer.freeBytes / encoder.frameBytes);
+      buffer.push(encoder.encode(block.samples, frames));
       return frames;
     },
     drain: () =>
       orRelease(async () => {
-        isFeeding = false;
-        await spool.flush();
+        isAccepting = false;
+        await buffer.flush();
         await opened.writer.finish();
         if (released) throw new Error('it was closed before the end');
         await opened.target.commit();

@@ -2,15 +2,15 @@ import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 
-/** Where the bytes go. */
+/** The file, pipe or device that a recording is written to. */
 export interface Target {
   /** `-` stands for stdout. */
   readonly path: string;
-  /** A pipe or a device, which is written in place and never gone back over. */
+  /** Whether it is a pipe or a device, which is written in place and cannot seek. */
   readonly isStream: boolean;
-  /** Gives the finished file its name. */
+  /** Moves the finished temporary file to its final name. */
   commit(): Promise<void>;
-  /** Removes what was not committed. Never throws. */
+  /** Removes the temporary file. Never throws. */
   discard(): void;
 }
 
@@ -46,7 +46,7 @@ export function openTarget(name: string, force: boolean): Target {
   const final = old
     ? fs.realpathSync.native(name)
     : join(fs.realpathSync.native(dirname(name)), basename(name));
-  // Not made from the target's name, which may already be as long as a name can be.
+  // The temporary name does not include the target's, which may be at the length limit.
   const path = join(dirname(final), `.chainplay-${Math.random().toString(36).slice(2)}.part`);
   fs.writeFileSync(path, '', { flag: 'wx', mode: old ? (old.mode & 0o777) | 0o600 : 0o666 });
   return {
@@ -69,7 +69,7 @@ export function openTarget(name: string, force: boolean): Target {
       try {
         fs.unlinkSync(path);
       } catch {
-        // It is gone already, or its folder is.
+        // The file or its folder is already gone.
       }
     },
   };

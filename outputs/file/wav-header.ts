@@ -41,8 +41,8 @@ function formatChunk({ sampleRate, channels }: Format, depth: Depth): Buffer {
 }
 
 /**
- * All that comes before the samples; without `dataBytes`, for a stream of unknown length. Its own
- * length does not depend on theirs: a JUNK chunk holds the place of RF64's sizes (EBU Tech 3306).
+ * Builds the header. Omit `dataBytes` for a stream of unknown length. The header's length does not
+ * depend on `dataBytes`: a JUNK chunk reserves space for RF64's sizes (EBU Tech 3306).
  */
 export function wavHeader(format: Format, depth: Depth, dataBytes?: number): Buffer {
   const fmt = formatChunk(format, depth);

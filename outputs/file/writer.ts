@@ -4,13 +4,13 @@ export const PIPE_BYTES = 128 * 1024;
 
 /** Takes interleaved samples. Calls to `write` and `finish` never overlap. */
 export interface Writer {
-  /** For a pipe: what fits its buffer, so that a write goes on while the caller is busy. */
-  readonly bestBytes?: number;
+  /** The best size for a write. For a pipe it is what fits the buffer, so no write has to wait. */
+  readonly preferredBytes?: number;
   /** Resolves once `bytes` may be reused. */
   write(bytes: Uint8Array): Promise<void>;
   /** Resolves once everything is written. */
   finish(): Promise<void>;
-  /** Stops before it returns, in any state; resolves once all is released. Never rejects. */
+  /** Stops writing at once, and resolves when all resources are released. Never rejects. */
   close(): Promise<void>;
 }
 

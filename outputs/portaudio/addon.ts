@@ -4,7 +4,7 @@ import type { Device } from 'chainplay/plugin';
 /** An open PortAudio stream, whose callback takes from a short queue of chunks. */
 export interface NativeStream {
   start(): void;
-  /** Resolves once the chunk is in the queue, with PortAudio's complaint if it had one. */
+  /** Resolves once the chunk is queued, to PortAudio's warning if there was one. */
   write(chunk: Buffer): Promise<string | undefined>;
   quit(how: 'WAIT'): Promise<void>;
 }
@@ -32,8 +32,8 @@ export interface Addon {
 }
 
 /**
- * naudiodon's compiled part. Its JavaScript part is left out: that writes `crash.log` into the
- * current folder on a segfault, and closes the stream on an underflow.
+ * Loads naudiodon's native addon. Its JavaScript wrapper is avoided, because that writes
+ * `crash.log` into the current folder on a segfault, and closes the stream on an underflow.
  */
 export function loadAddon(): Addon {
   const require = createRequire(import.meta.url);
@@ -58,7 +58,7 @@ export function listDevices(addon: Addon): Device[] {
   }));
 }
 
-/** The device `name`, or the default one. naudiodon aborts when it opens one that is not there. */
+/** Finds the named or default device. naudiodon aborts if asked to open one that is missing. */
 export function findDevice(addon: Addon, name: string): NativeDevice {
   const outputs = outputsOf(addon);
   if (outputs.length === 0) throw new Error(`no sound device was found${name && ` for "${name}"`}`);
@@ -66,7 +66,7 @@ export function findDevice(addon: Addon, name: string): NativeDevice {
     const defaultId = defaultIdOf(addon);
     return outputs.find((device) => device.id === defaultId) ?? outputs[0];
   }
-  // ALSA's names are long and hold commas, so a part that fits only one of them will do.
+  // ALSA's names are long and contain commas, so a unique part of a name is accepted.
   const partial = outputs.filter((device) => device.name.includes(name));
   const found = partial.length === 1 ? partial[0] : partial.find((device) => device.name === name);
   if (found) return found;

@@ -1,5 +1,6 @@
 import type { NativeStream } from './addon.js';
 import { QUEUE_CHUNKS } from './negotiate.js';
+import { PlayoutClock } from './playout-clock.js';
 import {
   DEVICE_PERIODS,
   nowMs,
@@ -7,20 +8,19 @@ import {
   type Reply,
   type Settings,
 } from './protocol.js';
-import { Schedule } from './schedule.js';
 
-/** After this much silence the device is left to run dry, so that a pause costs no CPU. */
-const REST_AFTER_MS = 1000;
+/** After this much silence nothing more is written, so that a pause costs no CPU. */
+const IDLE_AFTER_MS = 1000;
 /** PortAudio's stop discards what the device still holds, so this much silence goes before it. */
 const END_PADDING_MS = 150;
-/** Messages cost more CPU than the audio does. Must be under the chunks that the device holds. */
+/** Progress is batched to save CPU. This must be fewer chunks than the device holds. */
 const CHUNKS_PER_REPORT = 3;
 /** Keeps a pause prompt however long the buffer is. */
 const MAX_CHUNK_MS = 50;
 
 /**
- * Hands audio to naudiodon at the last safe moment, so that a pause or flush can hold back the
- * rest. A device that runs dry loses frames, so gaps are filled with silence.
+ * Writes audio to naudiodon at the last safe moment, so that a pause or flush can hold back the
+ * rest. A device that underruns loses frames, so gaps are filled with silence.
  */
 export class Feeder {
   readonly #stream: NativeStream;
@@ -28,7 +28,7 @@ export class Feeder {
   readonly #frameBytes: number;
   readonly #framesPerMs: number;
   readonly #periodFrames: number;
-  readonly #schedule = new Schedule();
+  readonly #clock = new PlayoutClock();
   readonly #queue: Uint8Array[] = [];
   #chunk = Buffer.alloc(0);
   #queuedFrames = 0;
@@ -83,7 +83,7 @@ export class Feeder {
     this.setPaused(false);
   }
 
-  /** Feeds the device. Resolves after `drain`, when all has been played. */
+  /** Writes to the device. Resolves after `drain`, once everything has been played. */
   async run(): Promise<void> {
     while (!this.#draining || this.#queuedFrames > 0) await this.#step();
     if (!this.#started) return;
@@ -96,7 +96,7 @@ export class Feeder {
     return this.#chunk.length / this.#frameBytes;
   }
 
-  /** The device's buffer, the chunk being read and the queue behind it. */
+  /** The total length of the device's buffer, the chunk being read and naudiodon's queue. */
   get #capacityMs(): number {
     const frames = (DEVICE_PERIODS - 1) * this.#periodFrames;
     return (frames + (1 + QUEUE_CHUNKS) * this.#chunkFrames) / this.#framesPerMs;
@@ -104,11 +104,11 @@ export class Feeder {
 
   async #step(): Promise<void> {
     const ready = this.#paused ? 0 : Math.min(this.#queuedFrames, this.#chunkFrames);
-    const resting = !this.#started || this.#silentMs >= REST_AFTER_MS;
+    const isIdle = !this.#started || this.#silentMs >= IDLE_AFTER_MS;
     if (ready === 0) this.#report();
-    if (ready === 0 && resting) return this.#sleep();
-    if (resting) {
-      // A device may drop what it is given while it starts, or restarts after running dry.
+    if (ready === 0 && isIdle) return this.#sleep();
+    if (isIdle) {
+      // A device may drop audio while it starts, or restarts after an underrun.
       await this.#writeSilence(this.#capacityMs);
       this.#silentMs = 0;
       return;
@@ -117,10 +117,10 @@ export class Feeder {
 
     const atMs = nowMs();
     const marginMs = (DEVICE_PERIODS * this.#periodFrames) / this.#framesPerMs;
-    const spareMs = this.#schedule.endMs - marginMs - atMs;
+    const spareMs = this.#clock.endMs - marginMs - atMs;
     if (spareMs > 0) return this.#sleep(spareMs);
-    // A device with no pace of its own, such as a file, cannot run dry.
-    const aheadMs = this.#schedule.surplusMs(atMs) - this.#capacityMs;
+    // A device without a clock, such as a file, cannot underrun.
+    const aheadMs = this.#clock.surplusMs(atMs) - this.#capacityMs;
     if (aheadMs > 0) return ready > 0 ? this.#write(ready, ready) : this.#sleep(aheadMs);
     if (this.#flowing) this.#reply({ type: 'underrun' });
     return this.#write(ready, this.#chunkFrames);
@@ -155,11 +155,11 @@ export class Feeder {
     if (!this.#started) this.#stream.start();
     this.#started = true;
     const offeredAtMs = nowMs();
-    const complaint = await accepted;
-    this.#schedule.add(frames / this.#framesPerMs, offeredAtMs, nowMs(), this.#capacityMs);
+    const warning = await accepted;
+    this.#clock.add(frames / this.#framesPerMs, offeredAtMs, nowMs(), this.#capacityMs);
     if (audioFrames === 0) return;
-    if (wasFlowing && complaint?.includes('underflow')) this.#reply({ type: 'underrun' });
-    const heardAtMs = this.#schedule.endMs - paddingMs;
+    if (wasFlowing && warning?.includes('underflow')) this.#reply({ type: 'underrun' });
+    const heardAtMs = this.#clock.endMs - paddingMs;
     this.#progress = { type: 'progress', frames: position, heardAtMs };
     if (++this.#unreportedChunks >= CHUNKS_PER_REPORT || !wasFlowing) this.#report();
   }

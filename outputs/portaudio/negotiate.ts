@@ -9,10 +9,10 @@ const MAX_PERIOD_SECONDS = 0.05;
 const RATES = [8000, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 176400, 192000];
 const SAMPLE_FORMATS: Record<Bits, number> = { '32f': 1, 32: 32, 24: 24, 16: 16 };
 
-/** Opens the device with the settings nearest to those asked for that it takes. */
+/** Opens the device with the supported settings that are nearest to the request. */
 export function negotiate(addon: Addon, request: OpenRequest): [NativeStream, Settings] {
   const device = findDevice(addon, request.device);
-  // Each try starts PortAudio anew, so none is spent on a value that is known to be refused.
+  // Each attempt restarts PortAudio, so values that were already refused are skipped.
   const refused = new Set<string>();
   let reason = 'invalid number of channels';
   for (const settings of candidates(request, device.maxOutputChannels)) {

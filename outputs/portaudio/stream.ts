@@ -23,7 +23,7 @@ export class PortAudioStream implements OutputInstance {
   readonly #encoder: PcmEncoder;
   readonly #order: number[];
   readonly #deviceFrames: number;
-  /** One turn's blocks travel together: sent alone, the first would start the device too soon. */
+  /** The blocks of one event-loop turn are sent together, or the device would start too soon. */
   #staging = new Uint8Array(0);
   #stagedBytes = 0;
   #bufferSeconds: number;

@@ -1,22 +1,22 @@
-/** What the server said of a stream at one moment. */
+/** The server's timing information for a stream at one moment. */
 interface Reading {
   readonly atMs: number;
-  /** The frames it had passed to the device. */
+  /** The frames that the server had passed to the device. */
   readonly read: number;
-  /** How long after that the device plays a frame. */
+  /** The time from passing a frame to the device until it is heard. */
   readonly latencyMs: number;
   readonly playing: boolean;
 }
 
 /**
- * The count of frames heard, between the server's readings. libpulse's own interpolation is
- * smoothed over seconds, which makes it wrong just after a start, a flush or a resume.
+ * Interpolates the count of frames heard between the server's readings. libpulse's own
+ * interpolation is smoothed over seconds, so it is wrong just after a start, flush or resume.
  */
 export class Clock {
   readonly #framesPerMs: number;
   /** When frame 0 would have been heard, had the stream never stopped. */
   #originMs = Number.POSITIVE_INFINITY;
-  /** Where a stopped stream comes to rest. */
+  /** The frame at which a stopped stream ends, or infinity while it plays. */
   #limit = 0;
   #heard = 0;
 
@@ -28,20 +28,21 @@ export class Clock {
     return this.#limit === Number.POSITIVE_INFINITY;
   }
 
-  /** Never goes back, and never passes `written`. */
+  /** Returns the frames heard. The count never decreases, and never exceeds `written`. */
   heard(written: number): number {
     const elapsed = Math.floor((performance.now() - this.#originMs) * this.#framesPerMs);
     this.#heard = Math.max(this.#heard, Math.min(elapsed, this.#limit, written));
     return this.#heard;
   }
 
-  /** Stands still until the next reading. */
+  /** Stops the clock until the next reading. */
   hold(written: number): void {
     this.#limit = this.heard(written);
   }
 
   update({ atMs, read, latencyMs, playing }: Reading): void {
-    // A stopped stream's latency is that of the silence after it, so only news moves the origin.
+    // A stopped stream reports the latency of the silence after it, so the origin moves only if
+    // more frames were read.
     if (playing || read > this.#limit) this.#originMs = atMs + latencyMs - read / this.#framesPerMs;
     this.#limit = playing ? Number.POSITIVE_INFINITY : read;
   }

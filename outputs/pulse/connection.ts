@@ -8,8 +8,8 @@ const ANSWER_TIMEOUT_MS = 3000;
 const PROPERTIES = 'media.role=music application.icon_name=audio-x-generic';
 
 /**
- * A connection to the sound server. libpulse's main loop is turned by hand and never waits,
- * so there is no second thread, no lock, and nothing that can block the event loop.
+ * A connection to the sound server. libpulse's main loop is iterated from here without blocking, so
+ * there is no second thread, no lock, and nothing that can block the event loop.
  */
 export class Connection {
   readonly context: Pointer;
@@ -36,22 +36,22 @@ export class Connection {
     }
   }
 
-  /** Sends what is waiting and takes in what has arrived. */
-  turn(): void {
+  /** Runs libpulse's main loop until it has nothing more to send or receive. */
+  iterate(): void {
     while (pa.mainloopIterate(this.#loop, 0, null) > 0);
   }
 
-  /** `problem`, with libpulse's reason for its latest failure. */
+  /** Makes an error of `problem` and libpulse's reason for its latest failure. */
   error(problem: string): Error {
     return new Error(`${problem} (${pa.strerror(pa.contextErrno(this.context)).toLowerCase()})`);
   }
 
   /** Waits for `isDone`. Rejects with `problem` when the connection ends or time runs out. */
   async until(isDone: () => boolean, problem: string, extraMs = 0): Promise<void> {
-    // Counted in turns, so that time for which this process was stopped is not the server's fault.
+    // The timeout counts iterations, so that time spent suspended is not blamed on the server.
     for (let waitedMs = 0; waitedMs < ANSWER_TIMEOUT_MS + extraMs; ) {
       if (this.#closed) throw new Error(`${problem} (closed)`);
-      this.turn();
+      this.iterate();
       if (pa.contextState(this.context) > CONTEXT_READY) throw this.error(problem);
       if (isDone()) return;
       const stepMs = waitedMs < 50 ? 1 : 10;

@@ -21,7 +21,7 @@ const SPEAKERS = [
   `${FRONT},front-center,lfe,${REAR},${SIDES}`,
 ];
 
-/** `format`, or the nearest one that libpulse takes. */
+/** Returns `format`, or the nearest one that libpulse accepts. */
 export function acceptedFormat(format: Format): Format {
   const channels = format.channels > MAX_CHANNELS ? 2 : format.channels;
   let { sampleRate } = format;
@@ -31,14 +31,14 @@ export function acceptedFormat(format: Format): Format {
   return { sampleRate, channels };
 }
 
-/** A `pa_sample_spec`. */
+/** Builds a `pa_sample_spec`. */
 export function sampleSpec({ sampleRate, channels }: Format): Uint32Array {
   const spec = Uint32Array.of(FLOAT32, sampleRate, 0);
   new Uint8Array(spec.buffer)[8] = channels;
   return spec;
 }
 
-/** A `pa_channel_map`. Channels past the eighth have no agreed place. */
+/** Builds a `pa_channel_map`. Channels past the eighth have no standard position. */
 export function channelMap({ channels }: Format): Uint32Array {
   const names = [SPEAKERS[Math.min(channels, SPEAKERS.length) - 1]];
   for (let extra = 0; extra < channels - SPEAKERS.length; extra++) names.push(`aux${extra}`);
@@ -47,7 +47,7 @@ export function channelMap({ channels }: Format): Uint32Array {
   return map;
 }
 
-/** A `pa_buffer_attr`. One frame starts the stream, so that the shortest piece is played. */
+/** Builds a `pa_buffer_attr`. Its `prebuf` is one frame, so even the shortest sound is played. */
 export function bufferAttributes(
   format: Format,
   frames: number,

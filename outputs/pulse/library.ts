@@ -83,5 +83,5 @@ function bind() {
   };
 }
 
-/** libpulse's functions. Importing this module fails, with the reason, where there is none. */
+/** libpulse's functions. Importing this module throws if libpulse is not installed. */
 export const pa = bind();

@@ -8,14 +8,16 @@ import { decodeTiming, type Pointer, pa } from './library.js';
 type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
 const STREAM_READY = 2;
-/** Makes the device's own buffer as short as one request, which is what makes a pause prompt. */
+/** This flag makes the device's buffer as short as one request, so a pause takes effect quickly. */
 const EARLY_REQUESTS = 0x4000;
 const PERIODS_PER_BUFFER = 6;
 const MAX_PERIOD_SECONDS = 0.0125;
-/** How often the server is asked for its clock: just after a change, while playing, at rest. */
-const LOOK_MS = { settling: 3, playing: 120, resting: 250 };
-const SETTLING_LOOKS = 20;
-const SILENT_SERVER_MS = 5000;
+/**
+ * How often the server is asked for its clock: just after a change, while playing, and when idle.
+ */
+const POLL_MS = { settling: 3, playing: 120, idle: 250 };
+const SETTLING_POLLS = 20;
+const SERVER_TIMEOUT_MS = 5000;
 const LOST = 'lost the sound server';
 
 /** One playback stream on a connection of its own. Frames are counted from the latest flush. */
@@ -26,7 +28,7 @@ export class PulseStream implements OutputInstance {
   readonly #stream: Pointer;
   readonly #frameBytes: number;
   readonly #periodFrames: number;
-  /** Small blocks gather here: sent alone, the first would start the stream and let it run dry. */
+  /** Small blocks are gathered here. Sent alone, the first would start the stream and underrun. */
   readonly #staging: Float32Array;
   #staged = 0;
   #written = 0;
@@ -36,8 +38,8 @@ export class PulseStream implements OutputInstance {
   #paused = false;
   #closed = false;
   #timer?: NodeJS.Timeout;
-  #quickLooks = 0;
-  #lookedAtMs = 0;
+  #quickPolls = 0;
+  #polledAtMs = 0;
   #timingRequest: Pointer | null = null;
   #unansweredMs = 0;
   #underflowIndex = -1;
@@ -68,14 +70,14 @@ export class PulseStream implements OutputInstance {
   }
 
   room(): number {
-    // Each wake of the process is dear, so while playing the looks share those of the host.
-    const sinceMs = performance.now() - this.#lookedAtMs;
-    if (sinceMs >= LOOK_MS.playing) this.#look(Math.min(sinceMs, LOOK_MS.resting));
-    else this.#connection.turn();
+    // Wake-ups are expensive, so while playing the server is polled when the host polls us.
+    const sinceMs = performance.now() - this.#polledAtMs;
+    if (sinceMs >= POLL_MS.playing) this.#poll(Math.min(sinceMs, POLL_MS.idle));
+    else this.#connection.iterate();
     if (this.#closed) throw new Error(LOST);
     const bytes = pa.streamWritable(this.#stream);
     if (bytes < 0) throw this.#lose();
-    // After a flush the server is late to ask for more, and a small first write would run dry.
+    // After a flush the server is late to ask for more, and a small first write would underrun.
     const frames = Math.max(Math.floor(bytes / this.#frameBytes), this.#firstFill - this.#written);
     return Math.max(0, frames - this.#staged);
   }
@@ -151,7 +153,7 @@ export class PulseStream implements OutputInstance {
     }
     await connection.until(() => pa.streamState(stream) >= STREAM_READY, problem);
     if (pa.streamState(stream) !== STREAM_READY) throw connection.error(problem);
-    this.#lookIn(LOOK_MS.resting);
+    this.#pollIn(POLL_MS.idle);
   }
 
   #attributes(bufferSeconds: number): Uint32Array {
@@ -169,33 +171,33 @@ export class PulseStream implements OutputInstance {
 
   #command(operation: Pointer | null): void {
     if (operation) pa.operationUnref(operation);
-    this.#connection.turn();
+    this.#connection.iterate();
   }
 
-  /** A failure needs no handling here: the stream's state tells the next look. */
+  /** Writes the staged frames. A failure shows in the stream's state at the next poll. */
   readonly #send = (): void => {
     if (this.#staged === 0) return;
-    const ranDry = this.#clock.heard(this.#written) === this.#written;
-    if (ranDry) this.#clock.hold(this.#written);
+    const hasUnderrun = this.#clock.heard(this.#written) === this.#written;
+    if (hasUnderrun) this.#clock.hold(this.#written);
     pa.streamWrite(this.#stream, this.#staging, this.#staged * this.#frameBytes, null, 0, 0);
     this.#written += this.#staged;
     this.#staged = 0;
-    this.#connection.turn();
-    if (ranDry) this.#resynchronize();
+    this.#connection.iterate();
+    if (hasUnderrun) this.#resynchronize();
   };
 
-  /** The stream starts or stops, so what the server said before no longer holds. */
+  /** Discards the timing when the stream starts or stops, and asks the server for it again. */
   #resynchronize(): void {
     this.#clock.hold(this.#written);
     this.#forgetTimingRequest();
     this.#requestTiming();
-    this.#quickLooks = SETTLING_LOOKS;
-    this.#lookIn(LOOK_MS.settling);
+    this.#quickPolls = SETTLING_POLLS;
+    this.#pollIn(POLL_MS.settling);
   }
 
   #requestTiming(): void {
     this.#timingRequest = pa.streamUpdateTiming(this.#stream, null, null);
-    this.#connection.turn();
+    this.#connection.iterate();
   }
 
   #forgetTimingRequest(): void {
@@ -203,38 +205,38 @@ export class PulseStream implements OutputInstance {
     this.#timingRequest = null;
   }
 
-  #lookIn(ms: number): void {
+  #pollIn(ms: number): void {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#look(ms), ms).unref();
+    this.#timer = setTimeout(() => this.#poll(ms), ms).unref();
   }
 
-  #look(waitedMs: number): void {
-    this.#lookedAtMs = performance.now();
-    this.#connection.turn();
+  #poll(waitedMs: number): void {
+    this.#polledAtMs = performance.now();
+    this.#connection.iterate();
     if (pa.streamState(this.#stream) !== STREAM_READY) {
       this.#host.fail(this.#lose());
       return;
     }
-    let ranDry = false;
+    let hasUnderrun = false;
     if (this.#timingRequest && !isAnswered(this.#timingRequest)) {
       this.#unansweredMs += waitedMs;
     } else {
       this.#unansweredMs = 0;
-      if (this.#timingRequest) ranDry = this.#readTiming();
+      if (this.#timingRequest) hasUnderrun = this.#readTiming();
       this.#forgetTimingRequest();
       this.#requestTiming();
     }
-    if (this.#unansweredMs > SILENT_SERVER_MS) {
+    if (this.#unansweredMs > SERVER_TIMEOUT_MS) {
       this.#host.fail(new Error(`${LOST} (it stopped answering)`));
       return;
     }
-    const settling = this.#quickLooks-- > 0;
-    this.#lookIn(LOOK_MS[settling ? 'settling' : 'resting']);
-    if (ranDry) this.#host.underrun();
+    const settling = this.#quickPolls-- > 0;
+    this.#pollIn(POLL_MS[settling ? 'settling' : 'idle']);
+    if (hasUnderrun) this.#host.underrun();
     if (settling && !this.#closed) this.#host.wake();
   }
 
-  /** Sets the clock by the server's answer, and tells whether it newly ran out of audio. */
+  /** Sets the clock from the server's answer. Returns true if there was a new underrun. */
   #readTiming(): boolean {
     const pointer = pa.streamTiming(this.#stream);
     const info = pointer && decodeTiming(pointer);

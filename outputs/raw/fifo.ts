@@ -1,25 +1,24 @@
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import type { Logger } from 'chainplay/plugin';
-import { openWithoutWaiting, pipePort } from './pipe.js';
-import { codeOf, type Port } from './port.js';
+import { type ByteSink, codeOf, openNonBlocking, pipeSink } from './byte-sink.js';
 
-const LOOK_MS = 100;
-/** How long the first frames are held for a reader that is starting, or that only looks in at times. */
+const POLL_MS = 100;
+/** How long the first frames are held for a reader that is still starting, or that polls. */
 const GRACE_MS = 1000;
 
 /**
- * Opens the writing end even with no reader, by being one for a moment. Snapcast's server closes a
- * FIFO at once if it has no writer, so waiting to see it there would take for ever.
+ * Opens the writing end even if there is no reader, by briefly opening the reading end too.
+ * Snapcast's server closes a FIFO at once if it has no writer, so waiting for it would never end.
  */
 function openWriter(path: string): number | undefined {
   let own: number | undefined;
   try {
     own = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   } catch {
-    // Without the right to read it, it opens only while another does.
+    // Without read permission, the writing end opens only while another process is reading.
   }
   try {
-    return openWithoutWaiting(path);
+    return openNonBlocking(path);
   } catch (error) {
     if (codeOf(error) === 'ENXIO' || codeOf(error) === 'ENOENT') return undefined;
     throw error;
@@ -29,19 +28,19 @@ function openWriter(path: string): number | undefined {
 }
 
 /**
- * A FIFO whose readers come and go. It is closed when one leaves, which makes the system drop what
- * was left unread, so the next reader starts on a frame.
+ * Writes to a FIFO whose readers come and go. It is closed when a reader leaves, so that the system
+ * drops the unread bytes and the next reader starts on a frame boundary.
  */
-export class FifoPort implements Port {
+export class FifoSink implements ByteSink {
   private readonly path: string;
   private readonly frameBytes: number;
   private readonly log: Logger;
-  /** Whether audio is held for a reader however long it takes, rather than dropped. */
+  /** Whether audio is held until there is a reader, rather than dropped. */
   private readonly waits: boolean;
   private readonly openedAtMs = performance.now();
-  private open: { pipe: Port; inode: number; wasRead: boolean } | undefined;
-  private lookedAtMs = 0;
-  private isMissed = false;
+  private open: { pipe: ByteSink; inode: number; wasRead: boolean } | undefined;
+  private polledAtMs = 0;
+  private lacksReader = false;
   private watch: NodeJS.Timeout | undefined;
 
   constructor(path: string, frameBytes: number, waits: boolean, log: Logger) {
@@ -49,34 +48,34 @@ export class FifoPort implements Port {
     this.frameBytes = frameBytes;
     this.waits = waits;
     this.log = log;
-    this.look();
+    this.reopen();
   }
 
   write(bytes: Uint8Array, length: number): number {
     this.stopWatching();
     const nowMs = performance.now();
-    if (!this.open?.wasRead && nowMs - this.lookedAtMs >= LOOK_MS) this.look();
+    if (!this.open?.wasRead && nowMs - this.polledAtMs >= POLL_MS) this.reopen();
     const taken = this.offer(bytes, length);
-    const isMissed = taken === undefined;
-    if (isMissed && nowMs - this.openedAtMs < GRACE_MS) return 0;
-    if (isMissed !== this.isMissed) {
+    const lacksReader = taken === undefined;
+    if (lacksReader && nowMs - this.openedAtMs < GRACE_MS) return 0;
+    if (lacksReader !== this.lacksReader) {
       const meanwhile = this.waits ? 'waiting' : 'playing on unheard';
-      this.log.info(`${this.path} has ${isMissed ? `no reader; ${meanwhile}` : 'a reader'}`);
+      this.log.info(`${this.path} has ${lacksReader ? `no reader; ${meanwhile}` : 'a reader'}`);
     }
-    this.isMissed = isMissed;
+    this.lacksReader = lacksReader;
     return taken ?? (this.waits ? 0 : length);
   }
 
-  /** With no writes to fail, only opening it again shows that the reader has left. */
-  rest(): void {
+  /** While nothing is written, only reopening the FIFO shows that the reader has left. */
+  idle(): void {
     if (!this.open?.wasRead) return;
     this.watch ??= setInterval(() => {
       try {
-        closeSync(openWithoutWaiting(this.path));
+        closeSync(openNonBlocking(this.path));
       } catch (error) {
         if (codeOf(error) === 'ENXIO') this.close();
       }
-    }, LOOK_MS).unref();
+    }, POLL_MS).unref();
   }
 
   close(): void {
@@ -85,7 +84,7 @@ export class FifoPort implements Port {
     this.open = undefined;
   }
 
-  /** Undefined when there is no reader. */
+  /** Returns the number of bytes written, or undefined if there is no reader. */
   private offer(bytes: Uint8Array, length: number): number | undefined {
     const { open } = this;
     if (!open) return undefined;
@@ -105,16 +104,16 @@ export class FifoPort implements Port {
     this.watch = undefined;
   }
 
-  /** Opens what is at the path now, unless that is open already. */
-  private look(): void {
-    this.lookedAtMs = performance.now();
+  /** Opens the FIFO that is now at the path, unless it is already open. */
+  private reopen(): void {
+    this.polledAtMs = performance.now();
     const stats = statSync(this.path, { throwIfNoEntry: false });
     if (!stats || stats.ino === this.open?.inode) return;
     if (!stats.isFIFO()) throw new Error('it is not a FIFO');
     this.close();
     const fd = openWriter(this.path);
     if (fd === undefined) return;
-    const pipe = pipePort(fd, this.frameBytes, () => closeSync(fd));
+    const pipe = pipeSink(fd, this.frameBytes, () => closeSync(fd));
     this.open = { pipe, inode: stats.ino, wasRead: false };
   }
 }

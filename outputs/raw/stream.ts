@@ -1,7 +1,7 @@
 import { getSystemErrorMap } from 'node:util';
 import type { OutputHost, OutputInstance } from 'chainplay/plugin';
-import { Backlog, type Bits } from './backlog.js';
-import { type Destination, isStdout, openPort } from './destination.js';
+import { type Destination, isStdout, openSink } from './destination.js';
+import { type Bits, WriteBuffer } from './write-buffer.js';
 
 interface Settings extends Destination {
   bits: Bits;
@@ -9,7 +9,7 @@ interface Settings extends Destination {
   channels: number;
 }
 
-/** Keeps the code, by which the player tells a closed pipe or a full disk from a passing fault. */
+/** Makes an error that keeps its `code`, by which the player recognises a permanent failure. */
 function failureAt(path: string, cause: NodeJS.ErrnoException): Error {
   const reason = getSystemErrorMap().get(cause.errno ?? 0)?.[1] ?? cause.message;
   const message = `cannot write to ${isStdout(path) ? 'standard output' : path}: ${reason}`;
@@ -17,9 +17,9 @@ function failureAt(path: string, cause: NodeJS.ErrnoException): Error {
 }
 
 /**
- * Keeps a reader that plays in real time one buffer ahead. What is written cannot be called back,
- * so the clock runs on through a pause or a flush: stopping it would use up the reader's lead, and
- * resetting it would add to the lead at every seek.
+ * Keeps a real-time reader one buffer ahead. Written audio cannot be taken back, so the clock keeps
+ * running through a pause or a flush: stopping it would use up the reader's lead, and resetting it
+ * would add to the lead at every seek.
  */
 export function openStream(
   settings: Settings,
@@ -28,15 +28,15 @@ export function openStream(
 ): OutputInstance {
   const { path, rate, channels } = settings;
   const isClocked = settings.pace === 'clock';
-  const backlog = new Backlog(channels, settings.bits);
+  const buffer = new WriteBuffer(channels, settings.bits);
   const fail = (error: unknown): never => {
     throw failureAt(path, error as Error);
   };
-  const port = attempt(() => openPort(settings, backlog.frameBytes, host));
+  const sink = attempt(() => openSink(settings, buffer.frameBytes, host));
   let capacity = 0;
-  /** Taken and not yet due, with fractions of a frame, so that looking often causes no drift. */
+  /** The frames accepted but not yet due. Fractions are kept, so that polling causes no drift. */
   let aheadFrames = 0;
-  let lookedAtMs = performance.now();
+  let polledAtMs = performance.now();
   let isFlowing = false;
   let closing: Promise<void> | undefined;
 
@@ -50,28 +50,28 @@ export function openStream(
 
   function delay(): number {
     const nowMs = performance.now();
-    const left = isClocked ? aheadFrames - ((nowMs - lookedAtMs) * rate) / 1000 : 0;
-    aheadFrames = Math.max(left, backlog.frames);
-    lookedAtMs = nowMs;
+    const left = isClocked ? aheadFrames - ((nowMs - polledAtMs) * rate) / 1000 : 0;
+    aheadFrames = Math.max(left, buffer.frames);
+    polledAtMs = nowMs;
     return Math.ceil(aheadFrames);
   }
 
   function resize(seconds: number): void {
     capacity = Math.ceil(seconds * rate);
-    backlog.reserve(capacity);
+    buffer.reserve(capacity);
   }
 
-  function rest(): void {
+  function idle(): void {
     isFlowing = false;
-    port.rest?.();
+    sink.idle?.();
   }
 
   function close(): Promise<void> {
-    closing ??= Promise.resolve(port.close()).catch(fail);
+    closing ??= Promise.resolve(sink.close()).catch(fail);
     return closing;
   }
 
-  const write = (): void => backlog.writeTo(port);
+  const write = (): void => buffer.writeTo(sink);
   resize(bufferSeconds);
   return {
     format: { sampleRate: rate, channels },
@@ -81,22 +81,22 @@ export function openStream(
     room() {
       const queued = delay();
       attempt(write);
-      return Math.max(0, capacity - (isClocked ? queued : backlog.frames));
+      return Math.max(0, capacity - (isClocked ? queued : buffer.frames));
     },
     playSamples(block) {
       if (delay() === 0 && isFlowing && isClocked) host.underrun();
       isFlowing = true;
-      backlog.push(block);
+      buffer.push(block);
       aheadFrames += block.frames;
       attempt(write);
-      if (!isClocked && backlog.frames === 0) host.wake();
+      if (!isClocked && buffer.frames === 0) host.wake();
       return block.frames;
     },
-    pause: rest,
+    pause: idle,
     flush() {
-      aheadFrames -= backlog.frames;
-      backlog.clear();
-      rest();
+      aheadFrames -= buffer.frames;
+      buffer.clear();
+      idle();
     },
     drain: close,
     uninit: close,

@@ -9,16 +9,16 @@ import type { Reporter } from '../system/report.js';
 import { isUrl } from '../tags/entry.js';
 import { type OpenTrack, startDecoder } from './open-track.js';
 
-/** Less than this is decoded sooner than a thread starts. */
-const LEAST_THREADED_SECONDS = 60;
+/** A shorter track is decoded in less time than a worker thread takes to start. */
+const MIN_THREADED_SECONDS = 60;
 
 type Candidate = Configured<'decoder'>;
 
-/** Every decoder there is, and the choice among them for a track. */
+/** Loads the decoder plugins, and chooses one for each track. */
 export class Decoders {
-  /** Replaces the usual waits for the network. */
+  /** Overrides the default network timeouts. */
   timeouts?: Partial<Timeouts>;
-  /** Whether a long FLAC file gets a thread, as is worth its memory in a render. */
+  /** Whether a long FLAC file is decoded in a worker thread. Only a render gains enough from it. */
   usesThreads = false;
   private readonly named: Candidate[];
   private readonly found: Candidate[] = [];
@@ -52,7 +52,7 @@ export class Decoders {
     return openUrl(path, startSeconds, { decode, reporter, timeouts, signal });
   }
 
-  /** Takes `source` over. When every decoder refuses it, the surest one's reason is given. */
+  /** Takes ownership of `source`. If every decoder fails, throws the best match's error. */
   private async openSource(
     source: OpenSource,
     startSeconds: number,
@@ -61,28 +61,28 @@ export class Decoders {
     // A decoder's init cannot be cancelled, but it fails once its source is closed.
     const close = (): Promise<void> => source.close().catch(() => {});
     signal?.addEventListener('abort', close);
-    let refusal: unknown;
+    let firstError: unknown;
     try {
       for await (const candidate of this.candidates(source)) {
         if (signal?.aborted) break;
         try {
           const track = await startDecoder(candidate, source, startSeconds, this.reporter);
           const isOwnFlac = track.decoder === 'flac' && candidate.loaded.files.length === 0;
-          const isLong = (track.duration ?? 0) - startSeconds >= LEAST_THREADED_SECONDS;
+          const isLong = (track.duration ?? 0) - startSeconds >= MIN_THREADED_SECONDS;
           if (!(this.usesThreads && isOwnFlac && isLong && source.path)) return track;
           return (await import('./threaded-track.js')).inThread(track, source.path, startSeconds);
         } catch (error) {
-          refusal ??= error;
+          firstError ??= error;
         }
       }
     } finally {
       signal?.removeEventListener('abort', close);
     }
     await close();
-    throw refusal ?? new Error('no decoder knows its format');
+    throw firstError ?? new Error('no decoder knows its format');
   }
 
-  /** When all refuse, a decoder that has since been put in a plugin folder gets its turn. */
+  /** Yields decoders, best match first. Last come any added to a plugin folder since the start. */
   private async *candidates(source: OpenSource): AsyncIterable<Candidate> {
     yield* this.ranked(this.named, source);
     yield* this.ranked(this.found, source);
@@ -97,7 +97,11 @@ export class Decoders {
     const load = (name: string): Promise<Candidate | []> => {
       foundNames.add(name);
       return loadConfigured(catalog, { name }, 'decoder').catch((error) => {
-        reporter.log({ level: 'trace', source: name, text: `left out: ${causeOf(error)}` });
+        reporter.log({
+          level: 'trace',
+          source: name,
+          text: `this decoder cannot be loaded: ${causeOf(error)}`,
+        });
         return [];
       });
     };
@@ -108,9 +112,9 @@ export class Decoders {
 
   private ranked(candidates: Candidate[], source: OpenSource): Candidate[] {
     return candidates
-      .map((candidate) => ({ candidate, sureness: this.probe(candidate, source) }))
-      .filter(({ sureness }) => sureness > 0)
-      .sort((a, b) => b.sureness - a.sureness)
+      .map((candidate) => ({ candidate, confidence: this.probe(candidate, source) }))
+      .filter(({ confidence }) => confidence > 0)
+      .sort((a, b) => b.confidence - a.confidence)
       .map(({ candidate }) => candidate);
   }
 

@@ -5,10 +5,10 @@ import type { Format } from '../plugin/index.js';
 import { gainOf, type Mixing } from './mixing.js';
 import type { TrackReader } from './track-reader.js';
 
-/** Tracks of one format, joined end to end and converted as one, so that no join can be heard. */
+/** Passes consecutive tracks of one format through one converter, so their joins are inaudible. */
 export class GaplessRun {
   reader: TrackReader;
-  /** Converted audio. */
+  /** The converted audio. */
   readonly out: FrameQueue;
   private readonly converter: FormatConverter;
   private readonly rateRatio: number;
@@ -37,14 +37,14 @@ export class GaplessRun {
     return this.reader.isComplete && this.reader.audio.length === 0;
   }
 
-  /** Goes on with the next track. Its gain holds from its very first frame. */
+  /** Continues with the next track, whose gain applies from its first frame without a ramp. */
   append(reader: TrackReader): void {
     this.reader = reader;
     this.gain.set(gainOf(reader.cursor.item, this.mixing));
     this.gain.settle();
   }
 
-  /** Converts until `frames` are in `out`, as far as the reader allows. */
+  /** Converts decoded audio until `out` holds `frames`, or the reader has no more ready. */
   fill(frames: number): void {
     const { reader, out, gain } = this;
     gain.set(gainOf(reader.cursor.item, this.mixing));
@@ -58,7 +58,7 @@ export class GaplessRun {
     }
   }
 
-  /** Brings out what the converter still holds. Nothing can be joined on afterwards. */
+  /** Drains the converter. No track can be appended afterwards. */
   finish(): void {
     this.converter.drain(this.out);
   }

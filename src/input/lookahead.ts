@@ -1,15 +1,15 @@
 import type { Cursor, Item, Queue } from '../queue/queue.js';
 import { AHEAD_SECONDS, type TrackReader } from './track-reader.js';
 
-/** Bounds the decoders that a run of very short tracks keeps open. */
-const MOST_UPCOMING = 8;
+/** Limits how many decoders a run of very short tracks keeps open. */
+const MAX_UPCOMING = 8;
 
 interface LookaheadContext {
   queue: Queue;
-  /** Whether more is on its way into the queue. */
+  /** Whether entries are still being added to the queue. */
   isLoading(): boolean;
   extraSeconds(): number;
-  /** Resolves to nothing for an entry that cannot be played. */
+  /** Resolves to undefined if the entry cannot be played. */
   open(request: OpenRequest): Promise<TrackReader | undefined>;
   onChange(): void;
 }
@@ -21,7 +21,7 @@ export interface OpenRequest {
   signal: AbortSignal;
 }
 
-/** Where playing begins: with no cursor, at the start of the queue. */
+/** Where playback begins. Without a cursor, it begins at the start of the queue. */
 export interface Origin {
   cursor?: Cursor;
   seconds: number;
@@ -29,14 +29,14 @@ export interface Origin {
 
 const isSame = (a?: Cursor, b?: Cursor): boolean => a?.item === b?.item && a?.round === b?.round;
 
-/** Opens the tracks that are coming, in time, and passes over those that cannot be played. */
+/** Opens upcoming tracks ahead of time, and skips those that cannot be played. */
 export class Lookahead {
   private readonly context: LookaheadContext;
   private readonly origin: Origin;
   private taken: TrackReader | undefined;
   private readonly upcoming: TrackReader[] = [];
   private opening: { cursor: Cursor; abort: AbortController } | undefined;
-  /** What has failed since a track last began. None is tried twice, so a broken list ends. */
+  /** The items that failed since a track last began. None is retried, so a broken queue ends. */
   private readonly failed = new Set<Item>();
   private lastFailed: Cursor | undefined;
   private readonly pending = new Set<Promise<void>>();
@@ -47,13 +47,13 @@ export class Lookahead {
     this.origin = origin;
   }
 
-  /** The next track, or why there is none. */
+  /** Returns the next track, 'wait' if it is not open yet, or 'end'. */
   peek(): TrackReader | 'wait' | 'end' {
     this.poll();
     return this.upcoming[0] ?? (this.opening || this.context.isLoading() ? 'wait' : 'end');
   }
 
-  /** Begins the track that `peek` gave. The caller closes it. */
+  /** Takes the track that `peek` returned. The caller must close it. */
   take(): TrackReader {
     this.taken = this.upcoming.shift() as TrackReader;
     this.context.queue.begun = this.taken.cursor;
@@ -61,18 +61,18 @@ export class Lookahead {
     return this.taken;
   }
 
-  /** Opens one more track, if it is time to. */
+  /** Opens one more track if too little audio is decoded ahead. */
   poll(): void {
-    if (this.opening || this.isClosed || this.upcoming.length >= MOST_UPCOMING) return;
+    if (this.opening || this.isClosed || this.upcoming.length >= MAX_UPCOMING) return;
     const last = this.upcoming.at(-1) ?? this.taken;
     if (last && !last.isComplete) return;
     const seconds = this.upcoming.reduce((sum, reader) => sum + reader.bufferedSeconds, 0);
     if (seconds >= AHEAD_SECONDS + this.context.extraSeconds()) return;
     const cursor = this.successor(this.lastFailed ?? last?.cursor);
-    if (cursor) this.track(this.open(cursor, last));
+    if (cursor) this.addPending(this.open(cursor, last));
   }
 
-  /** After an edit of the queue, drops what no longer comes next. */
+  /** Closes the open tracks that no longer come next, after the queue was edited. */
   replan(): void {
     this.lastFailed = undefined;
     let expected = this.successor(this.taken?.cursor);
@@ -93,7 +93,7 @@ export class Lookahead {
   private successor(cursor: Cursor | undefined): Cursor | undefined {
     const { queue } = this.context;
     let next = cursor ? queue.following(cursor) : (this.origin.cursor ?? queue.first());
-    // The rest of one shuffled round and all of the next hold every item.
+    // Two rounds are enough steps to reach every item, even when shuffled.
     for (let steps = 2 * queue.items.length; next && this.failed.has(next.item); steps--) {
       next = steps > 0 ? queue.after(next) : undefined;
     }
@@ -118,10 +118,10 @@ export class Lookahead {
   private dropFrom(index: number): void {
     this.opening?.abort.abort();
     this.opening = undefined;
-    for (const reader of this.upcoming.splice(index)) this.track(reader.close());
+    for (const reader of this.upcoming.splice(index)) this.addPending(reader.close());
   }
 
-  private track(work: Promise<void>): void {
+  private addPending(work: Promise<void>): void {
     this.pending.add(work);
     void work.then(() => this.pending.delete(work));
   }

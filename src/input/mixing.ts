@@ -3,21 +3,21 @@ import type { Item } from '../queue/queue.js';
 import { inRange, oneOf } from '../system/checks.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode, replayGainFactor } from '../tags/replay-gain.js';
 
-/** How tracks are put together. */
+/** The settings for joining tracks and matching their levels. */
 export interface Mixing {
   /** Converts every track to this rate, in Hz. */
   sampleRate?: number;
-  /** From 0, the default, to 30. */
+  /** The length of the crossfade between tracks, from 0 (the default) to 30 seconds. */
   crossfadeSeconds: number;
-  /** The default is `off`. */
+  /** Which ReplayGain tag to apply. The default is `off`. */
   replayGain: ReplayGainMode;
-  /** Added to each ReplayGain tag. */
+  /** A gain in dB that is added to each ReplayGain tag. */
   preampDb: number;
 }
 
 export const DEFAULT_MIXING: Mixing = { crossfadeSeconds: 0, replayGain: 'off', preampDb: 0 };
 
-/** `base` with those of `changes` that are given, checked. */
+/** Returns `base` with `changes` applied. Throws if a value is out of range. */
 export function changedMixing(base: Mixing, changes: Partial<Mixing>): Mixing {
   const {
     sampleRate = base.sampleRate,
@@ -36,7 +36,9 @@ export function changedMixing(base: Mixing, changes: Partial<Mixing>): Mixing {
   };
 }
 
-/** The factor that an item is played at. What its list says comes before what its file says. */
+/**
+ * The linear gain for a queue item. ReplayGain values in its playlist override those in its tags.
+ */
 export function gainOf({ entry, tags }: Item, { replayGain, preampDb }: Mixing): number {
   const { trackDb, albumDb } = entry.replayGain ?? {};
   const gains = (trackDb ?? albumDb) === undefined ? tags?.replayGain : entry.replayGain;

@@ -22,7 +22,7 @@ interface OpenContext extends Omit<ReaderEvents, 'onError'> {
   chainEditor: ChainNeeds;
 }
 
-/** Opens an entry as far as its first audio, or reports why not and resolves to nothing. */
+/** Opens an entry and decodes its first chunk. On failure, reports it and resolves to undefined. */
 export async function openEntry(
   { cursor, seconds, previous, signal }: OpenRequest,
   { decoders, reporter, mixing, chainEditor, ...events }: OpenContext,
@@ -32,7 +32,7 @@ export async function openEntry(
   const earlierFault = item.fault;
   const report = (error: unknown, outcome: string): void => {
     const cause = causeOf(error);
-    // A repeating queue would otherwise say the same on every round.
+    // Without this check, a repeating queue would report the same fault on every round.
     if (cause !== earlierFault) {
       reporter.fault({
         kind: 'input',

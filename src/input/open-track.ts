@@ -6,7 +6,7 @@ import { hostFor } from '../plugin-runtime/plugin-host.js';
 import type { OpenSource } from '../system/file-source.js';
 import type { Reporter } from '../system/report.js';
 
-/** A track that a decoder has accepted. Errors give the cause, and leave naming it to the caller. */
+/** A track that a decoder has accepted. Its errors give the cause; the caller adds the path. */
 export interface OpenTrack {
   readonly format: Format;
   /** The name of the plugin that decodes it. */
@@ -14,20 +14,20 @@ export interface OpenTrack {
   readonly duration?: number;
   readonly codec?: string;
   readonly bits?: number;
-  /** A broadcast, which has no end and cannot seek. */
+  /** Whether it is a live broadcast, which has no end and cannot seek. */
   readonly isLive?: boolean;
-  /** What a broadcast said it was playing, `seconds` after it was opened. */
+  /** The title that a broadcast announced for the time `seconds` after it was opened. */
   titleAt?(seconds: number): string | undefined;
-  /** The title of the audio last read, in a format that changes it on the way, as Ogg does. */
+  /** The title of the audio last read, for formats such as Ogg whose title changes mid-stream. */
   readonly currentTitle?: string;
   readonly score?: Score;
-  /** As a decoder's `read`. */
+  /** Decodes into the channels of `into`, and resolves to the frames written, or 0 at the end. */
   read(into: Float32Array[]): Promise<number>;
-  /** Never rejects. */
+  /** Releases the decoder and its source. The promise never rejects. */
   close(): Promise<void>;
 }
 
-/** Built-ins see to this themselves. */
+/** Replaces NaN and infinity with 0. The built-in decoders do this themselves. */
 function silenceNonFinite(channels: Float32Array[], frames: number): void {
   for (const channel of channels) {
     for (let i = 0; i < frames; i++) if (!Number.isFinite(channel[i])) channel[i] = 0;
@@ -40,9 +40,9 @@ function checkedScore({ events, tempos }: Score): Score {
       ({ seconds }, i) => Number.isFinite(seconds) && seconds >= (list[i - 1]?.seconds ?? 0),
     );
   if (!isInOrder(events) || !isInOrder(tempos)) throw new Error('its score is not in time order');
-  const isSound = ({ bpm, beats }: Score['tempos'][number]): boolean =>
+  const isValid = ({ bpm, beats }: Score['tempos'][number]): boolean =>
     bpm > 0 && bpm < 1e5 && Number.isFinite(beats);
-  if (!tempos.every(isSound)) throw new Error('its score has a tempo that is none');
+  if (!tempos.every(isValid)) throw new Error('its score has an invalid tempo');
   const checked = events.map(({ seconds, data }) => ({ seconds, data: checkedMessage(data) }));
   return { events: checked, tempos };
 }
@@ -55,9 +55,9 @@ export async function startDecoder(
   reporter: Reporter,
 ): Promise<OpenTrack> {
   const { plugin } = loaded;
-  let stray: { error: unknown } | undefined;
+  let asyncFailure: { error: unknown } | undefined;
   const { host, scope } = hostFor(loaded, plugin.name, reporter, (error) => {
-    stray ??= { error };
+    asyncFailure ??= { error };
   });
   const explained = (error: unknown): Error => new Error(scope.explain(error), { cause: error });
   let instance: DecoderInstance | undefined;
@@ -98,7 +98,7 @@ export async function startDecoder(
     bits: running.bits,
     score,
     async read(into) {
-      if (stray) throw explained(stray.error);
+      if (asyncFailure) throw explained(asyncFailure.error);
       const frames = await scope
         .prepare(() => running.read([...into]))
         .catch((error) => {

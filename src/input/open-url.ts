@@ -8,13 +8,13 @@ import type { LogLine, Reporter } from '../system/report.js';
 import type { OpenTrack } from './open-track.js';
 import { ASK_FOR_TITLES, type StreamContext, StreamTrack } from './stream-track.js';
 
-/** Of the addresses tried for one track. This also bounds how deep lists can lead to lists. */
-const MOST_ADDRESSES = 32;
+/** Limits the addresses tried for one track, and so also how deeply playlists can nest. */
+const MAX_ADDRESSES = 32;
 
 interface UrlContext extends Pick<StreamContext, 'decode'> {
   readonly reporter: Reporter;
   readonly timeouts?: Partial<Timeouts>;
-  /** Ends the opening, and has no effect after it. */
+  /** Cancels the opening. It has no effect once the track is open. */
   readonly signal?: AbortSignal;
 }
 
@@ -57,7 +57,7 @@ async function openOne(
   }
 }
 
-/** Opens a file or a station. Of a playlist, it opens the first entry that can be opened. */
+/** Opens a remote file or a station. For a playlist, opens its first entry that works. */
 export async function openUrl(
   url: string,
   startSeconds: number,
@@ -75,7 +75,7 @@ export async function openUrl(
   };
   search: for await (const entries of expandFetched(opened, { onProblem, signal })) {
     for (const { path } of entries) {
-      if (tried.size >= MOST_ADDRESSES) break search;
+      if (tried.size >= MAX_ADDRESSES) break search;
       if (tried.has(path)) continue;
       try {
         return await openUrl(path, startSeconds, context, tried);

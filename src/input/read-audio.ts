@@ -16,7 +16,7 @@ export async function readAudio(
     const { format } = track;
     const expectedFrames = Math.ceil((track.duration ?? 0) * format.sampleRate);
     const tooLong = new Error(`it is longer than ${maxFrames} frames`);
-    // A duration may be an estimate.
+    // The margin allows for a duration that is only an estimate.
     if (expectedFrames > 2 * maxFrames) throw tooLong;
     const audio = new FrameQueue(format.channels, expectedFrames + READ_FRAMES);
     const chunk = Array.from({ length: format.channels }, () => new Float32Array(READ_FRAMES));

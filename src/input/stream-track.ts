@@ -17,33 +17,33 @@ export const ASK_FOR_TITLES = { 'Icy-MetaData': '1' };
 
 export interface StreamContext extends FileContext {
   inform(text: string): void;
-  /** Finds the decoder for `source`, and takes it over. */
+  /** Starts a decoder for `source`, and takes ownership of the source. */
   decode(source: OpenSource, startSeconds: number, signal: AbortSignal): Promise<OpenTrack>;
 }
 
-/** One source and its decoder. A broadcast has a new one after each reconnection. */
-interface Leg {
+/** A connection to the server, with its decoder. A broadcast gets a new one on reconnecting. */
+interface Connection {
   readonly source: HttpFile | Broadcast;
   readonly track: OpenTrack;
   readonly sinceMs: number;
-  /** For a leg in another format than the first. */
+  /** Set if this connection's format differs from that of the first. */
   conversion?: { converter: FormatConverter; chunk: Float32Array[] };
 }
 
-/** Audio from a server: a file, or a broadcast that goes on across lost connections. */
+/** Audio from a server: either a file, or a broadcast that reconnects when it is cut off. */
 export class StreamTrack implements OpenTrack {
   format!: Format;
   isLive = false;
   readonly #context: StreamContext;
   readonly #titles = new Titles();
-  #leg!: Leg;
+  #connection!: Connection;
   #converted!: FrameQueue;
-  /** A recording sent with titles has a length, and is over when that is reached. */
+  /** Whether the server gave a length. Such a stream ends there, even if it has ICY titles. */
   #isRecording = false;
   #decodersTitle = '';
   #frames = 0;
   #attempt = 0;
-  /** Since when there has been no audio, while reconnecting. */
+  /** When the audio stopped. It is set only while reconnecting. */
   #lostMs?: number;
   #reading?: Promise<unknown>;
 
@@ -55,8 +55,8 @@ export class StreamTrack implements OpenTrack {
     const stream = new StreamTrack(context);
     stream.isLive = reply.isBroadcast;
     stream.#isRecording = reply.size !== undefined;
-    stream.#leg = await stream.#startLeg(reply, stream.isLive ? 0 : startSeconds);
-    stream.format = stream.#leg.track.format;
+    stream.#connection = await stream.#connect(reply, stream.isLive ? 0 : startSeconds);
+    stream.format = stream.#connection.track.format;
     stream.#converted = new FrameQueue(stream.format.channels, 0);
     context.stallTimeout.setWanted(false);
     return stream;
@@ -67,19 +67,19 @@ export class StreamTrack implements OpenTrack {
   }
 
   get decoder(): string {
-    return this.#leg.track.decoder;
+    return this.#connection.track.decoder;
   }
 
   get duration(): number | undefined {
-    return this.isLive ? undefined : this.#leg.track.duration;
+    return this.isLive ? undefined : this.#connection.track.duration;
   }
 
   get codec(): string | undefined {
-    return this.#leg.track.codec;
+    return this.#connection.track.codec;
   }
 
   get bits(): number | undefined {
-    return this.#leg.track.bits;
+    return this.#connection.track.bits;
   }
 
   titleAt(seconds: number): string | undefined {
@@ -105,17 +105,17 @@ export class StreamTrack implements OpenTrack {
 
   async close(): Promise<void> {
     this.#context.stallTimeout.end();
-    await this.#leg.track.close();
+    await this.#connection.track.close();
     // A reconnection that is under way closes the decoder that it started.
     if (this.#lostMs !== undefined) await this.#reading?.catch(() => {});
   }
 
-  /** Of all that was decoded so far. */
+  /** The length of all the audio decoded so far. */
   get #seconds(): number {
     return this.#frames && (this.#frames + this.#converted.length) / this.format.sampleRate;
   }
 
-  async #startLeg(reply: Reply, startSeconds: number): Promise<Leg> {
+  async #connect(reply: Reply, startSeconds: number): Promise<Connection> {
     const { decode, stallTimeout } = this.#context;
     const origin = this.#seconds;
     const onTitle = (title: string, seconds?: number): void =>
@@ -131,7 +131,7 @@ export class StreamTrack implements OpenTrack {
   async #read(into: Float32Array[]): Promise<number> {
     const converted = this.#converted;
     while (converted.length === 0) {
-      const { source, track, conversion } = this.#leg;
+      const { source, track, conversion } = this.#connection;
       let fault: unknown;
       const frames = await track.read(conversion?.chunk ?? into).catch((error) => {
         fault = error;
@@ -159,7 +159,7 @@ export class StreamTrack implements OpenTrack {
   }
 
   #onAudio(): void {
-    const title = this.#leg.track.currentTitle ?? '';
+    const title = this.#connection.track.currentTitle ?? '';
     if (title !== this.#decodersTitle && !this.#isRecording) this.#titles.add(title, this.#seconds);
     this.#decodersTitle = title;
     if (this.#lostMs !== undefined) this.#context.inform('reconnected');
@@ -172,9 +172,9 @@ export class StreamTrack implements OpenTrack {
     stallTimeout.signal.throwIfAborted();
     if (this.#lostMs === undefined) warn(`${causeOf(cause)}; reconnecting`);
     this.#lostMs ??= stallTimeout.waitedMs;
-    // A server that drops every connection soon is asked ever more rarely.
-    if (performance.now() - this.#leg.sinceMs > stallMs) this.#attempt = 0;
-    await this.#leg.track.close();
+    // The back-off restarts only after a connection that lasted, to spare a failing server.
+    if (performance.now() - this.#connection.sinceMs > stallMs) this.#attempt = 0;
+    await this.#connection.track.close();
     for (let fault = cause; ; ) {
       if (stallTimeout.waitedMs - this.#lostMs >= radioGiveUpMs) {
         throw new Error(`${causeOf(fault)}; gave up after ${inSeconds(radioGiveUpMs)}`);
@@ -182,30 +182,33 @@ export class StreamTrack implements OpenTrack {
       await stallTimeout.backOff(this.#attempt++);
       this.#titles.endAt(this.#seconds);
       try {
-        return await this.#rejoin();
+        return await this.#connectAgain();
       } catch (error) {
         fault = error;
       }
     }
   }
 
-  async #rejoin(): Promise<void> {
+  async #connectAgain(): Promise<void> {
     const { address, stallTimeout } = this.#context;
     const reply = await get(address, ASK_FOR_TITLES, stallTimeout);
-    let leg: Leg | undefined;
+    let connection: Connection | undefined;
     try {
       if (await isPlaylist(reply)) throw new Error('the server sent a playlist in its place');
-      leg = await this.#startLeg(reply, 0);
-      const { sampleRate, channels } = leg.track.format;
+      connection = await this.#connect(reply, 0);
+      const { sampleRate, channels } = connection.track.format;
       if (sampleRate !== this.format.sampleRate || channels !== this.format.channels) {
         const chunk = Array.from({ length: channels }, () => new Float32Array(CHUNK_FRAMES));
-        leg.conversion = { converter: new FormatConverter(leg.track.format, this.format), chunk };
+        connection.conversion = {
+          converter: new FormatConverter(connection.track.format, this.format),
+          chunk,
+        };
       }
       stallTimeout.signal.throwIfAborted();
-      this.#leg = leg;
+      this.#connection = connection;
     } catch (error) {
       reply.close();
-      await leg?.track.close();
+      await connection?.track.close();
       throw error;
     }
   }

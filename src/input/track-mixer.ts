@@ -10,23 +10,23 @@ import type { TrackReader } from './track-reader.js';
 export interface TrackMixerContext {
   lookahead: Lookahead;
   maxFrames: number;
-  /** Playing cannot wait for a decoder as a render can; it makes do with a shorter crossfade. */
+  /** Real-time playback shortens a crossfade if a decoder is late. A render waits for it. */
   isRealTime: boolean;
   mixing: Mixing;
-  /** Whether a track in `format` is to be converted into this mixer, rather than end it. */
+  /** Whether a track in `format` is converted and joined on. If not, the stream ends before it. */
   accepts(format: Format): boolean;
-  /** `reader`'s first frame has this marker. */
+  /** Called when a track begins, with the marker of its first frame. */
   onBegin(reader: TrackReader, marker: number): void;
   onDone(reader: TrackReader): void;
 }
 
-/** One unbroken stream in one format, made of the lookahead's tracks, gapless or crossfaded. */
+/** Joins the lookahead's tracks, gapless or crossfaded, into one stream in one format. */
 export class TrackMixer {
   private readonly context: TrackMixerContext;
   private readonly format: Format;
   private readonly buffer: BlockBuffer;
   private readonly firstMarker: number;
-  private givenFrames = 0;
+  private outputFrames = 0;
   private run: GaplessRun;
   private isFinished = false;
   private fade: { from: GaplessRun; crossfade: TrackCrossfade } | undefined;
@@ -42,10 +42,10 @@ export class TrackMixer {
 
   /** The marker of the next frame. */
   get marker(): number {
-    return this.firstMarker + this.givenFrames / this.format.sampleRate;
+    return this.firstMarker + this.outputFrames / this.format.sampleRate;
   }
 
-  /** Up to `wanted` frames, or why there are none. */
+  /** Returns up to `wanted` frames, 'wait' if a decoder is late, or 'end'. */
   pull(wanted: number): Block | 'wait' | 'end' {
     for (;;) {
       const frames = this.fade ? wanted : Math.min(wanted, this.framesBeforeFade());
@@ -53,7 +53,7 @@ export class TrackMixer {
       if (frames <= 0) return 'wait';
       const { run } = this;
       run.fill(frames);
-      if (run.out.length > 0) return this.give(Math.min(frames, run.out.length));
+      if (run.out.length > 0) return this.takeBlock(Math.min(frames, run.out.length));
       if (!run.isExhausted) return 'wait';
       const outcome = this.join();
       if (outcome) return outcome;
@@ -97,14 +97,14 @@ export class TrackMixer {
     return undefined;
   }
 
-  /** How far the present track may go alone. Starts the crossfade when that is no further. */
+  /** Returns the frames left before the crossfade, and starts the crossfade if there are none. */
   private framesBeforeFade(): number {
     const { run, context, format } = this;
     const { reader, bufferedFrames } = run;
     const seconds = context.mixing.crossfadeSeconds;
     // One instrument plays all MIDI tracks, so there are never two of them to fade between.
-    const staysWhole = reader.track.isLive || reader.track.score;
-    if (seconds === 0 || this.isFinished || staysWhole) return Number.POSITIVE_INFINITY;
+    const isNeverFaded = reader.track.isLive || reader.track.score;
+    if (seconds === 0 || this.isFinished || isNeverFaded) return Number.POSITIVE_INFINITY;
     const fullFrames = Math.round(seconds * format.sampleRate);
     if (bufferedFrames > fullFrames) return bufferedFrames - fullFrames;
     const undecided = context.isRealTime ? Number.POSITIVE_INFINITY : 0;
@@ -119,7 +119,7 @@ export class TrackMixer {
       return Number.POSITIVE_INFINITY;
     }
     if (!next.isComplete && next.bufferedSeconds < 2 * seconds) return undecided;
-    // No fade takes more than half of a track, so the two at its ends never meet.
+    // A crossfade takes at most half of a track, so those at its two ends never overlap.
     const half = (of: TrackReader): number =>
       Math.floor(((of.totalFrames / of.format.sampleRate) * format.sampleRate) / 2 + 1e-6);
     const frames = Math.min(half(reader), half(next), bufferedFrames);
@@ -143,7 +143,7 @@ export class TrackMixer {
     }
     from.fill(frames);
     if (from.out.length < frames) from.finish();
-    const block = this.give(frames);
+    const block = this.takeBlock(frames);
     crossfade.mix(block.samples, from.out.channels, from.out.start, frames);
     from.drop(frames);
     if (crossfade.remainingFrames === 0) {
@@ -153,11 +153,11 @@ export class TrackMixer {
     return block;
   }
 
-  private give(frames: number): Block {
+  private takeBlock(frames: number): Block {
     const block = this.buffer.lend(frames, this.marker);
     this.run.out.peek(block.samples, frames);
     this.run.drop(frames);
-    this.givenFrames += frames;
+    this.outputFrames += frames;
     return block;
   }
 }

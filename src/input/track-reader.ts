@@ -8,28 +8,28 @@ import type { OpenTrack } from './open-track.js';
 const CHUNK_FRAMES = 16_384;
 export const AHEAD_SECONDS = 5;
 /** Keeps the read-ahead of many channels at a high rate within 16 MB. */
-const MOST_AHEAD_SAMPLES = 4_000_000;
-/** A stream that ran dry gathers this much before it goes on, so that it does not stutter. */
-const CUSHION_SECONDS = 1;
+const MAX_AHEAD_SAMPLES = 4_000_000;
+/** A network stream buffers this much at its start and after running empty, to avoid stutter. */
+const PREBUFFER_SECONDS = 1;
 
 export interface ReaderEvents {
-  /** Seconds to read ahead beyond the usual. */
+  /** How many seconds to read ahead in addition to `AHEAD_SECONDS`. */
   extraSeconds(): number;
-  /** More audio is there, or the end is. */
+  /** Called when more audio has been decoded, or the end was reached. */
   onProgress(): void;
-  /** The track broke off. What was read before still plays. */
+  /** Called when decoding fails. The audio decoded so far still plays. */
   onError(error: unknown): void;
 }
 
-/** One entry's audio, decoded ahead of need in its own format, gaps included. */
+/** Decodes one entry ahead of playback, in its own format, with the silent gaps around it. */
 export class TrackReader {
   readonly cursor: Cursor;
   readonly track: OpenTrack;
   readonly format: Format;
   readonly audio: FrameQueue;
-  /** The time in the entry of the first frame; negative for a gap before it. */
+  /** The time of the first frame within the entry. It is negative if a gap comes first. */
   readonly startSeconds: number;
-  /** All of it is in `audio`, or has been. */
+  /** Whether the whole entry has been decoded. */
   isComplete = false;
   totalFrames = 0;
   onClose: () => void = () => {};
@@ -37,11 +37,11 @@ export class TrackReader {
   private readonly chunk: Float32Array[];
   private framesLeft: { before: number; slice: number; after: number };
   private isReading = false;
-  private isGathering: boolean;
+  private isPrebuffering: boolean;
   private ownsTrack = true;
   private reachedSliceEnd = false;
 
-  /** `track` must stand `seconds` into the entry. */
+  /** `track` must be positioned `seconds` into the entry. */
   constructor(cursor: Cursor, track: OpenTrack, seconds: number, events: ReaderEvents) {
     const {
       start = 0,
@@ -57,7 +57,7 @@ export class TrackReader {
     this.audio = new FrameQueue(this.format.channels);
     this.chunk = this.audio.channels.map(() => new Float32Array(CHUNK_FRAMES));
     this.startSeconds = seconds > 0 ? seconds : -gapBefore;
-    this.isGathering = Boolean(track.isLive);
+    this.isPrebuffering = Boolean(track.isLive);
     this.framesLeft = {
       before: seconds > 0 ? 0 : frameAt(gapBefore),
       slice: Math.max(0, frameAt(end) - frameAt(start + seconds)),
@@ -69,7 +69,7 @@ export class TrackReader {
     return this.cursor.item.entry;
   }
 
-  /** Of the entry, in seconds, when it is known. */
+  /** The entry's length in seconds, if known. */
   get duration(): number | undefined {
     const { start = 0, end = this.track.duration } = this.entry;
     return end === undefined ? undefined : Math.max(0, end - start);
@@ -77,26 +77,26 @@ export class TrackReader {
 
   /** The frames at the start of `audio` that may be played now. */
   get readyFrames(): number {
-    return this.isGathering ? 0 : this.audio.length;
+    return this.isPrebuffering ? 0 : this.audio.length;
   }
 
   get bufferedSeconds(): number {
     return this.audio.length / this.format.sampleRate;
   }
 
-  /** Its notes and its tempo, for a first frame that has `marker`. */
+  /** Describes the entry's notes and tempo to the sequencer, given its first frame's marker. */
   sequenceAt(marker: number): Piece {
     const { start = 0, end = Number.POSITIVE_INFINITY } = this.entry;
     const { score } = this.track;
     const { sampleRate } = this.format;
-    // The beats of an audio track count from its own start, and those of a score from the file's.
+    // An audio track counts beats from the entry's start; a MIDI score, from the file's start.
     const fromSeconds = score ? start : 0;
     const seconds = Math.round((fromSeconds + this.startSeconds) * sampleRate) / sampleRate;
     const toSeconds = Math.min(end, this.track.duration ?? end);
     return { marker, seconds, fromSeconds, toSeconds, score, bpm: this.cursor.item.tags?.bpm };
   }
 
-  /** Resolves once there is audio or the end, and rejects when the very first read fails. */
+  /** Starts decoding. Resolves after the first chunk, and rejects if that cannot be read. */
   async start(): Promise<void> {
     await this.readChunk();
     void this.fill();
@@ -104,12 +104,15 @@ export class TrackReader {
 
   consume(frames: number): void {
     this.audio.drop(frames);
-    if (this.audio.length === 0 && !this.isComplete) this.isGathering = isUrl(this.entry.path);
+    if (this.audio.length === 0 && !this.isComplete) this.isPrebuffering = isUrl(this.entry.path);
     // Reading in bursts wakes the decoder less often.
     if (this.bufferedSeconds < this.aheadSeconds(0.8)) void this.fill();
   }
 
-  /** Gives up the open track, if it stands at the slice's end, for the next slice to read on. */
+  /**
+   * Passes the open decoder on to the next slice of the same file, if this slice was read to its
+   * end.
+   */
   handOver(): OpenTrack | undefined {
     if (!this.ownsTrack || !this.reachedSliceEnd) return undefined;
     this.ownsTrack = false;
@@ -124,10 +127,10 @@ export class TrackReader {
     await this.track.close();
   }
 
-  private aheadSeconds(share: number): number {
+  private aheadSeconds(fraction: number): number {
     const { sampleRate, channels } = this.format;
-    const usual = Math.min(AHEAD_SECONDS, MOST_AHEAD_SAMPLES / sampleRate / channels);
-    return share * usual + this.events.extraSeconds();
+    const usual = Math.min(AHEAD_SECONDS, MAX_AHEAD_SAMPLES / sampleRate / channels);
+    return fraction * usual + this.events.extraSeconds();
   }
 
   private async fill(): Promise<void> {
@@ -161,6 +164,6 @@ export class TrackReader {
       this.totalFrames += frames;
     }
     if (left.before + left.slice + left.after === 0) this.isComplete = true;
-    if (this.isComplete || this.bufferedSeconds >= CUSHION_SECONDS) this.isGathering = false;
+    if (this.isComplete || this.bufferedSeconds >= PREBUFFER_SECONDS) this.isPrebuffering = false;
   }
 }

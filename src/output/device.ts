@@ -20,8 +20,9 @@ function explained(scope: Scope, error: unknown): Error {
 }
 
 /**
- * One instance of an output, held to the contract, behind whatever conversion it needs. Frames are
- * counted in the format that it is given. A failure comes out as a throw or through `fail`.
+ * Wraps one instance of an output plugin: checks that it keeps the contract, and converts audio to
+ * its format. Frame counts are in the format before conversion. A failure is either thrown or
+ * passed to `fail`.
  */
 export class Device {
   readonly name: string;
@@ -30,7 +31,7 @@ export class Device {
   private readonly instance: OutputInstance;
   private readonly scope: Scope;
   private readonly buffer: BlockBuffer;
-  private lane: DryLane;
+  private converter: DryLane;
   private rateRatio = 1;
   private freeFrames = 0;
   private closing: Promise<void> | undefined;
@@ -76,10 +77,10 @@ export class Device {
     this.scope = scope;
     this.format = checkedFormat(instance.format ?? offered);
     this.buffer = new BlockBuffer(this.format, DEVICE_BLOCK_FRAMES);
-    this.lane = this.convertFrom(offered);
+    this.converter = this.convertFrom(offered);
   }
 
-  /** Whether it plays in real time, rather than as fast as it is fed. */
+  /** Whether the output plays in real time, rather than as fast as it is written to. */
   get isPaced(): boolean {
     return this.instance.delay !== undefined;
   }
@@ -88,16 +89,16 @@ export class Device {
     return Boolean(this.instance.keepsFormat);
   }
 
-  /** The frames it wanted when last polled, less those written since. */
+  /** The frames that the output had room for at the last `poll`, less those written since. */
   get room(): number {
     return Math.ceil(this.freeFrames * this.rateRatio);
   }
 
-  /** Takes `format` from here on. Everything written before must be out. */
+  /** Changes the input format. All earlier audio must have been played or flushed. */
   convertFrom(format: Format): DryLane {
-    this.lane = new DryLane(format, this.format);
+    this.converter = new DryLane(format, this.format);
     this.rateRatio = format.sampleRate / this.format.sampleRate;
-    return this.lane;
+    return this.converter;
   }
 
   poll(): void {
@@ -107,25 +108,25 @@ export class Device {
   }
 
   write(block: Block): void {
-    this.lane.push(block);
+    this.converter.push(block);
     this.send();
   }
 
-  /** No more follows without a break, so the converter gives up what it holds. */
+  /** Drains the format converter at the end of a stream. */
   finishStream(): void {
-    this.lane.drain();
+    this.converter.drain();
   }
 
   /** The frames written and not yet heard. */
   delay(): number {
     const queued = this.call((output) => output.delay?.() ?? 0);
-    const frames = ((Math.max(0, queued) || 0) + this.lane.out.length) * this.rateRatio;
-    return Math.ceil(frames + Math.max(0, this.lane.owedFrames));
+    const frames = ((Math.max(0, queued) || 0) + this.converter.out.length) * this.rateRatio;
+    return Math.ceil(frames + Math.max(0, this.converter.owedFrames));
   }
 
-  /** Whether all has been heard that can be before more is written. */
+  /** Whether the output has played everything, except what the resampler still holds. */
   get isSilent(): boolean {
-    return this.lane.out.length === 0 && !(this.call((output) => output.delay?.() ?? 0) > 0);
+    return this.converter.out.length === 0 && !(this.call((output) => output.delay?.() ?? 0) > 0);
   }
 
   setPaused(isPaused: boolean): void {
@@ -133,7 +134,7 @@ export class Device {
   }
 
   flush(): void {
-    this.lane.reset();
+    this.converter.reset();
     this.freeFrames = 0;
     this.call((output) => output.flush?.());
   }
@@ -150,7 +151,7 @@ export class Device {
       });
   }
 
-  /** Never rejects. */
+  /** Closes the output. The promise never rejects. */
   close(): Promise<void> {
     const done = (): void => this.scope.close();
     this.closing ??= this.scope.prepare(() => this.instance.uninit?.()).then(done, done);
@@ -158,7 +159,7 @@ export class Device {
   }
 
   private send(): void {
-    const { out } = this.lane;
+    const { out } = this.converter;
     while (out.length > 0 && this.freeFrames > 0) {
       const frames = Math.min(out.length, this.freeFrames, DEVICE_BLOCK_FRAMES);
       const answer = this.call((output) => output.playSamples(out.peek(this.buffer, frames)));

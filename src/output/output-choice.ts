@@ -12,7 +12,10 @@ export interface OutputChoice {
 
 const SOUND_OUTPUTS = ['pulse', 'portaudio'];
 
-/** Stays with the first real output that works, so that losing it never falls through to `null`. */
+/**
+ * Picks the first sound output that opens, and keeps it, so that a lost device is never replaced by
+ * `null`.
+ */
 function automatic(catalog: Catalog): OutputChoice {
   let chosen: Configured<'output'> | undefined;
   let hasWarned = false;
@@ -41,7 +44,7 @@ function automatic(catalog: Catalog): OutputChoice {
   };
 }
 
-/** Checks an output's SPEC, or `auto`. Nothing is opened yet. */
+/** Loads and validates the output that a SPEC or `auto` names, without opening it. */
 export async function chooseOutput(catalog: Catalog, given: string | Spec): Promise<OutputChoice> {
   const spec = typeof given === 'string' ? parseSpec(given) : given;
   if (spec.name === 'auto') {

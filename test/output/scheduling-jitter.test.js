@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { SchedulingJitter } from '../../src/output/scheduling-jitter.js';
 
-test('two stalls count for nothing, a third does, and a quiet minute forgets them', () => {
+test('two stalls are ignored, a third counts, and all are forgotten after a minute', () => {
   const jitter = new SchedulingJitter();
   const rounds = [
     [0, 90],

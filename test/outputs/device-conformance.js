@@ -30,7 +30,7 @@ export function behavesAsADevice(plugin, require = () => {}) {
     expect(played).toEqual(numbered(frames));
   });
 
-  test('plays ten frames unfed, and goes on later', async (context) => {
+  test('plays just ten frames, and continues when more come', async (context) => {
     const { playNumbered, playedOut, heardRuns } = await open(context);
     await playNumbered(10);
     await playedOut();
@@ -94,7 +94,7 @@ export function behavesAsADevice(plugin, require = () => {}) {
     expect((await heardRuns()).slice(1)).toEqual([[100_000, 102_999]]);
   });
 
-  test('reports running dry, and takes more after a resize', async (context) => {
+  test('reports an underrun, and takes more after a resize', async (context) => {
     const { output, host, playNumbered } = await open(context, { bufferSeconds: 0.1 });
     await playNumbered(4000);
     await until(() => host.underrun.mock.calls.length > 0);

@@ -67,7 +67,7 @@ describe.each(['wav', 'flac'])('%s', (extension) => {
     expectUntouched();
   });
 
-  test('so is one that appears meanwhile', async () => {
+  test('a file that appears during the recording is not replaced', async () => {
     const { path, expectUntouched } = oldFile(name);
     fs.rmSync(path);
     const { output, feed } = await openFile({ path });

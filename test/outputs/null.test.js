@@ -32,7 +32,7 @@ test('keeps its queue in a pause, and drops it on a flush', () => {
   expect(output.delay()).toBe(441);
 });
 
-test('does not catch up on time spent unfed', () => {
+test('does not catch up on time spent without audio', () => {
   const output = open();
   vi.advanceTimersByTime(5000);
   output.playSamples({ frames: 4410 });

@@ -54,7 +54,7 @@ async function startPlayer(context) {
 
 behavesAsADevice(portaudio, needsAlsaOnPulse);
 
-test('loses nothing in a pause so long that the device is left to rest', async (context) => {
+test('loses nothing in a pause so long that the device goes idle', async (context) => {
   needsAlsaOnPulse(context);
   const server = await soundServer(context);
   useEnv(context, server.env);
@@ -153,7 +153,7 @@ test('declares a format that the device takes in place of one it refuses', async
   expect(output.format).toEqual({ sampleRate: 192000, channels: 2 });
 });
 
-test('takes a segfault as a lost device, with no chatter and no crash log', async (context) => {
+test('takes a segfault as a lost device, with nothing printed and no crash log', async (context) => {
   const { player, pid, cwd, printed } = await startPlayer(context);
   const closed = once(player, 'close');
   process.kill(pid, 'SIGSEGV');

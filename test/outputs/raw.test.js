@@ -87,7 +87,7 @@ test('a reader is kept one buffer ahead of the clock, however many seeks there a
   expect(host.underrun).not.toHaveBeenCalled();
 });
 
-test('being fed late is an underrun, and a pause is none', async () => {
+test('late audio counts as an underrun, but a pause does not', async () => {
   const { output, host, feed } = await open({ path: '/dev/null' });
   feed(50);
   output.pause();

@@ -1,13 +1,13 @@
 import { PcmEncoder } from 'chainplay/dsp';
 import type { Block } from 'chainplay/plugin';
-import type { Port } from './port.js';
+import type { ByteSink } from './byte-sink.js';
 
 const ENCODINGS = { '16': 's16', '24': 's24', '24in32': 's24', '32': 's32', '32f': 'f32' } as const;
 
 export type Bits = keyof typeof ENCODINGS;
 
 /** Encoded audio that has not been written yet. */
-export class Backlog {
+export class WriteBuffer {
   readonly frameBytes: number;
   private readonly encoder: PcmEncoder;
   private bytes = new Uint8Array(0);
@@ -44,14 +44,14 @@ export class Backlog {
     this.length += frames * frameBytes;
   }
 
-  writeTo(port: Port): void {
+  writeTo(sink: ByteSink): void {
     if (this.length === 0) return;
-    const taken = port.write(this.bytes, this.length);
+    const taken = sink.write(this.bytes, this.length);
     this.bytes.copyWithin(0, taken, this.length);
     this.length -= taken;
   }
 
-  /** Drops all but the rest of a frame that is partly out. */
+  /** Drops everything except the remainder of a partly written frame. */
   clear(): void {
     this.length %= this.frameBytes;
   }

@@ -1,17 +1,17 @@
 import type { Writer } from './writer.js';
 
-/** Each write wakes two threads, so there are few. */
+/** The buffer is large because each write wakes two threads. */
 const BUFFER_BYTES = 1024 * 1024;
 
 /** Two buffers: one fills while the other is being written. */
-export class Spool {
+export class DoubleBuffer {
   readonly #writer: Writer;
   readonly #onRoom: () => void;
   readonly #onError: (error: unknown) => void;
   #filling: Uint8Array;
   #spare: Uint8Array;
   #filled = 0;
-  /** Stays set after a failure, so that nothing more is written. */
+  /** The write in progress. It stays set after a failure, so that nothing more is written. */
   #writing?: Promise<void>;
 
   constructor(
@@ -23,7 +23,7 @@ export class Spool {
     this.#writer = writer;
     this.#onRoom = onRoom;
     this.#onError = onError;
-    const bytes = writer.bestBytes ?? BUFFER_BYTES;
+    const bytes = writer.preferredBytes ?? BUFFER_BYTES;
     this.#filling = new Uint8Array(frameBytes * Math.ceil(bytes / frameBytes));
     this.#spare = new Uint8Array(this.#filling.length);
   }
@@ -32,7 +32,7 @@ export class Spool {
     return this.#filling.length - this.#filled;
   }
 
-  /** Copies `bytes`, of which there are at most `freeBytes`. */
+  /** Copies `bytes`, whose length must not exceed `freeBytes`. */
   push(bytes: Uint8Array): void {
     this.#filling.set(bytes, this.#filled);
     this.#filled += bytes.length;

@@ -2,17 +2,19 @@
 const FASTEST_CLOCK = 1.1;
 
 /**
- * When the audio given to naudiodon runs out. It has no clock to ask, so this is told from when
- * it accepts each chunk.
+ * Estimates when the audio written to naudiodon will run out. naudiodon has no clock, so the
+ * estimate comes from the time at which it accepts each chunk.
  */
-export class Schedule {
+export class PlayoutClock {
   /** When the last frame written is heard. */
   endMs = 0;
   /** How far the device has run ahead of real time: near 0 for a card, large for a file. */
   #surplusMs = 0;
   #acceptedAtMs = 0;
 
-  /** Notes a chunk, accepted by a path to the device that holds `capacityMs` when it is full. */
+  /**
+   * Records an accepted chunk. `capacityMs` is how much naudiodon and the device hold when full.
+   */
   add(chunkMs: number, offeredAtMs: number, acceptedAtMs: number, capacityMs: number): void {
     const fullMs = acceptedAtMs + capacityMs;
     const hadToWait = acceptedAtMs - offeredAtMs > chunkMs / 3;
