@@ -12,19 +12,21 @@ import { findFrames, frameAt } from '../../src/net/frames.js';
 import { readEmbeddedCue } from '../../src/playlist/formats/flac-cue.js';
 import { decode, memorySource } from '../decoders/decode.js';
 import { album, apeTag, id3v1, id3v2, music } from '../decoders/fixtures.js';
-import { damagedBytes, readOrRefused } from '../support/damage.js';
+import { assertOfAccepted, damagedBytes, readOrRefused } from '../support/damage.js';
 
 const song = album(music(6000));
 const isLength = (number = 0) => Number.isFinite(number) && number >= 0;
 
-/** Checks `holds(source, bytes)` for damage to `whole`, above all just after each of `marks`. */
-function withDamage(whole, marks, holds) {
+/**
+ * Checks `holds(source, bytes)` for damage to `whole`, above all just after each of `marks`.
+ * `holds` returns whether the parser read something, which it must for the undamaged bytes.
+ */
+async function withDamage(whole, marks, holds) {
   const places = [0, ...marks.map((mark) => whole.indexOf(mark))];
   expect(places).not.toContain(-1);
-  const property = fc.asyncProperty(damagedBytes(whole, places), fc.boolean(), (bytes, seekable) =>
-    holds(memorySource(bytes, { seekable }), bytes),
-  );
-  return fc.assert(property, { numRuns: 300 });
+  const check = (bytes, seekable) => holds(memorySource(bytes, { seekable }), bytes);
+  expect(await check(whole, true), 'the undamaged file is read').toBe(true);
+  await assertOfAccepted([damagedBytes(whole, places), fc.boolean()], check, { numRuns: 300 });
 }
 
 test.for([
@@ -35,11 +37,12 @@ test.for([
 ])('a damaged %s %s is refused, or gives finite samples that it can hold', ([extension, extra]) =>
   withDamage(song.bytes(extension, extra), [], async (source, bytes) => {
     const read = await readOrRefused(() => decode(pcm, source));
-    if (!read) return;
+    if (!read) return false;
     expect(read.error ?? 'it').toMatch(/^it/);
     expect(read.frames * read.format.channels).toBeLessThanOrEqual(bytes.length);
     expect(read.format.sampleRate > 0 && isLength(read.duration)).toBe(true);
     expect(read.samples.every((channel) => channel.every(Number.isFinite))).toBe(true);
+    return read.frames > 0;
   }),
 );
 
@@ -55,6 +58,7 @@ test.for([
       readHeaders(bytes, await leadingTagBytes(bytes)),
     );
     expect([headers?.seconds, headers?.fileBytes]).toSatisfy((all) => all.every(isLength));
+    return (headers?.seconds ?? headers?.fileBytes) > 0;
   }),
 );
 
@@ -65,6 +69,7 @@ test('whatever the tags around it say, the audio lies inside the file', () => {
     const start = await leadingTagBytes(bytes);
     const end = await endOfAudio(bytes, start, damaged.length);
     expect(start <= end && end <= damaged.length).toBe(true);
+    return start > 0 && start < end && end < damaged.length;
   });
 });
 
@@ -81,17 +86,21 @@ test.for(['ogg', 'opus', 'oga'])('the links found in a damaged .%s lie in order'
     // A page's checksum keeps most damage from these two, so they are also given it directly.
     const codec = identify(damaged.subarray(28, 28 + link[27]));
     const comments = damaged.subarray(28 + link[27] + 27 + link[28 + link[27] + 26]);
-    if (codec) expect(titleIn(comments, codec.name)).not.toBe('');
+    const title = codec && titleIn(comments, codec.name);
+    expect(title).not.toBe('');
+    return reached > 0 && title === 'Song';
   });
 });
 
 test.for(['mp3', 'aac'])('frames found in a damaged %s broadcast move forward', (extension) =>
   withDamage(song.bytes(extension), [], async (_, bytes) => {
-    for (let at = findFrames(bytes); at !== undefined; ) {
+    let count = 0;
+    for (let at = findFrames(bytes); at !== undefined; count++) {
       const frame = frameAt(bytes, at);
       expect(Number.isInteger(frame.bytes) && frame.bytes > 0 && frame.seconds < 1).toBe(true);
       at = findFrames(bytes, at + frame.bytes);
     }
+    return count > 0;
   }),
 );
 
@@ -108,7 +117,9 @@ test('the tracks of a damaged cue sheet in a FLAC file are in order', async () =
     (await readEmbeddedCue(memorySource(bytes, { seekable: true }))).slices ?? [];
   expect(await slicesOf(whole)).toEqual([{ start: 0, end: 0.05 }, { start: 0.05 }]);
   await withDamage(whole, [Buffer.from([3, 0, 0, 0, 0, 0, 0, 0, 0])], async (_, bytes) => {
-    for (const { start, end = Infinity } of await slicesOf(bytes))
+    const slices = await slicesOf(bytes);
+    for (const { start, end = Infinity } of slices)
       expect(isLength(start) && start < end).toBe(true);
+    return slices.length > 0;
   });
 });

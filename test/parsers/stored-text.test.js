@@ -6,7 +6,7 @@ import { parsePosition, parseQueue, parseSettings } from '../../src/session/stat
 import { Config } from '../../src/system/config.js';
 import { decodeText } from '../../src/system/text-file.js';
 import { parseGainNumber, replayGainFactor, replayGainOf } from '../../src/tags/replay-gain.js';
-import { damagedJson, readOrRefused, textOf } from '../support/damage.js';
+import { assertOfAccepted, damagedJson, readOrRefused, textOf } from '../support/damage.js';
 
 const MANY = { numRuns: 500 };
 const filter = {
@@ -17,31 +17,48 @@ const filter = {
 test('damaged settings are refused, or are settings that can be read again', async () => {
   const settings = { ...DEFAULT_SETTINGS, chain: { enabled: true, filters: [filter] } };
   const saved = { version: 1, settings, run: { settings: { volume: 5 }, options: {} } };
-  const property = fc.asyncProperty(damagedJson(saved), async (text) => {
+  expect(parseSettings(JSON.stringify(saved)).settings).toMatchObject(settings);
+  const holds = async (text) => {
     const read = await readOrRefused(() => parseSettings(text));
-    if (!read) return;
+    if (!read) return false;
     expect(parseSettings(JSON.stringify({ version: 1, ...read }))).toEqual(read);
     const { volume, crossfadeSeconds, preampDb, chain } = read.settings;
     expect([volume, crossfadeSeconds, preampDb].every(Number.isFinite)).toBe(true);
     for (const { plugin } of chain.filters) expect(plugin).toBeTypeOf('string');
-  });
-  await fc.assert(property, MANY);
+    return true;
+  };
+  await assertOfAccepted([damagedJson(saved)], holds, MANY);
 });
 
-test('a damaged position or queue is refused, or holds times and paths', async () => {
-  const position = { version: 1, state: 'paused', index: 1, path: 'a', seconds: 2 };
+test('a damaged position is refused, or holds a time', async () => {
+  const position = { state: 'paused', index: 1, path: 'a', seconds: 2 };
+  const saved = { version: 1, ...position };
+  expect(parsePosition(JSON.stringify(saved))).toMatchObject(position);
+  const holds = async (text) => {
+    const read = await readOrRefused(() => parsePosition(text));
+    if (!read) return false;
+    expect(read.seconds).toBeGreaterThanOrEqual(0);
+    return true;
+  };
+  await assertOfAccepted([damagedJson(saved)], holds, MANY);
+});
+
+test('a damaged queue is refused, or holds times and paths', async () => {
   const entry = { path: 'a', start: 1, gainDb: 0, replayGain: { trackDb: 1 }, turn: 1 };
-  const holds = async (positionText, entryText) => {
-    const { seconds = 0 } = (await readOrRefused(() => parsePosition(positionText))) ?? {};
-    expect(seconds).toBeGreaterThanOrEqual(0);
-    const text = `{"version":1,"count":2}\n${entryText}\n{"path":"b","turn":0}\n`;
-    const queue = await readOrRefused(() => parseQueue(text));
-    if (!queue) return;
+  const queueWith = (line) => `{"version":1,"count":2}\n${line}\n{"path":"b","turn":0}\n`;
+  expect(parseQueue(queueWith(JSON.stringify(entry)))).toMatchObject({
+    entries: [{ path: 'a', start: 1 }, { path: 'b' }],
+    order: [1, 0],
+  });
+  const holds = async (line) => {
+    const queue = await readOrRefused(() => parseQueue(queueWith(line)));
+    if (!queue) return false;
     expect(queue.order.toSorted()).toEqual([0, 1]);
     expect(queue.entries[0].path).toBeTypeOf('string');
     expect(queue.entries[0].start ?? 0).toBeGreaterThanOrEqual(0);
+    return true;
   };
-  await fc.assert(fc.asyncProperty(damagedJson(position), damagedJson(entry), holds), MANY);
+  await assertOfAccepted([damagedJson(entry)], holds, MANY);
 });
 
 test('whatever follows a good line of config.toml, it counts, and problems name a line', () => {
@@ -83,6 +100,7 @@ test('a gain is read in any style, and no tag makes a factor past 64 dB', () => 
   fc.assert(property, MANY);
   const id = fc.constantFrom('REPLAYGAIN_TRACK_GAIN', 'replaygain_album_peak', 'R128_ALBUM_GAIN');
   const tags = fc.array(fc.record({ id, value: textOf('9', '0', '.', 'e', 'dB') }));
+  expect(replayGainOf([{ id: 'REPLAYGAIN_TRACK_GAIN', value: '-6 dB' }])?.trackDb).toBe(-6);
   const isBounded = (tags) => {
     const factor = replayGainFactor(replayGainOf(tags) ?? {}, 'track', 0);
     return factor >= 0 && factor <= 10 ** (64 / 20);

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { expect } from 'vitest';
 
 const EDGES = [[0], [255], [0, 0, 0, 0], [0, 0, 0, 1], [127, 255, 255, 255], [255, 255, 255, 255]];
 
@@ -38,7 +39,10 @@ export function damagedJson(value) {
   });
 }
 
-/** What `read` gives, or nothing when it refuses. A TypeError or the like is a slip, and is thrown. */
+/**
+ * Returns what `read` does, or undefined if it refuses. A TypeError or the like is a bug, and is
+ * rethrown.
+ */
 export async function readOrRefused(read) {
   try {
     return await read();
@@ -46,4 +50,17 @@ export async function readOrRefused(read) {
     if (error instanceof TypeError || error instanceof RangeError || !error.message) throw error;
     return undefined;
   }
+}
+
+/**
+ * Checks a property of a parser that may refuse its input. `check` returns whether the input was
+ * accepted, and one in ten must be: a parser that refuses everything would satisfy any property.
+ */
+export async function assertOfAccepted(arbitraries, check, { numRuns }) {
+  let accepted = 0;
+  const property = fc.asyncProperty(...arbitraries, async (...inputs) => {
+    if (await check(...inputs)) accepted++;
+  });
+  await fc.assert(property, { numRuns });
+  expect(accepted, 'inputs that the parser accepted').toBeGreaterThanOrEqual(numRuns / 10);
 }
