@@ -5,19 +5,19 @@ import type { CellStyle, Style, Theme } from './theme.js';
 export type Span = readonly [text: string, style?: Style];
 
 interface Fit {
-  /** The cells that the text may take; by default, those up to the right edge. */
+  /** The most cells that the text may take. The default reaches the right edge. */
   width?: number;
   align?: 'left' | 'center' | 'right';
 }
 
-/** A rectangle of the screen. Whatever is drawn outside it is dropped. Coordinates are whole cells. */
+/** A rectangle of the screen, measured in cells. Drawing is clipped to it. */
 export class Canvas {
   readonly width: number;
   readonly height: number;
-  /** Its corner on the screen. */
+  /** The screen position of the top left corner. */
   readonly left: number;
   readonly top: number;
-  /** `theme.colors` is 0 where colours are not shown, and a picture needs another form. */
+  /** `theme.colors` is 0 when the terminal shows no colour. */
   readonly theme: Theme;
   private readonly grid: Grid;
 
@@ -37,7 +37,7 @@ export class Canvas {
     this.height = height;
   }
 
-  /** The part of a rectangle that lies inside this one; it may be empty. */
+  /** Returns a canvas for a rectangle, clipped to this one. It may be empty. */
   region(x: number, y: number, width = this.width - x, height = this.height - y): Canvas {
     const within = (value: number, most: number): number =>
       Math.max(0, Math.min(most, Math.floor(value) || 0));
@@ -47,7 +47,10 @@ export class Canvas {
     return new Canvas(this.grid, this.theme, this.left + left, this.top + top, ...size);
   }
 
-  /** Draws any text harmlessly, with an ellipsis if it does not fit. Returns the x after it. */
+  /**
+   * Draws text with its control characters replaced, and with an ellipsis if it does not fit.
+   * Returns the x after it.
+   */
   text(x: number, y: number, text: string, style: Style = 'text', fit: Fit = {}): number {
     const room = Math.floor(Math.min(fit.width ?? this.width - x, this.width - x));
     if (!(room > 0)) return x;
@@ -64,7 +67,7 @@ export class Canvas {
     return start + count;
   }
 
-  /** Several texts in a row. Returns the x after them. */
+  /** Draws several styled texts in a row. Returns the x after them. */
   spans(x: number, y: number, spans: readonly Span[], fit: Fit = {}): number {
     const end = Math.min(this.width, x + (fit.width ?? this.width - x));
     const spare = Math.max(0, end - x - spansWidth(spans));
@@ -77,7 +80,9 @@ export class Canvas {
     return at;
   }
 
-  /** The fast way for pictures: one narrow character of your own, such as `▀` with `{ fg, bg }`. */
+  /**
+   * Draws one narrow character, such as `▀`. It is fast and unchecked, so never pass it user text.
+   */
   cell(x: number, y: number, character: string, style: Style = 'text'): void {
     this.put(Math.floor(x), y, character, 1, this.resolveStyle(style));
   }
@@ -87,7 +92,7 @@ export class Canvas {
     for (let y = 0; y < this.height; y++) this.put(0, y, row, this.width, this.resolveStyle(style));
   }
 
-  /** Gives all that is drawn here one style, as for the row under a cursor. */
+  /** Applies one style to everything already drawn here, for example to highlight a row. */
   restyle(style: Style): void {
     const cellStyle = this.resolveStyle(style);
     for (let y = 0; y < this.height; y++) {

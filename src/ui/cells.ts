@@ -1,10 +1,10 @@
 import stringWidth from 'string-width';
 import { printable } from '../system/printable.js';
 
-/** Latin letters, punctuation, arrows, lines, blocks and braille: one code unit, one cell. */
+/** Matches text in which each code unit is one cell: Latin, punctuation, arrows, boxes, braille. */
 const NARROW =
   /^[ -~\u00a0-\u00ac\u00ae-\u02ff\u2010-\u2027\u2190-\u21ff\u2500-\u25fc\u2800-\u28ff]*$/;
-/** No screen is this wide, and a tag may hold megabytes. */
+/** Longer text is cut: no screen is this wide, and a tag may hold megabytes. */
 const MOST_CHARACTERS = 2000;
 const MOST_CLUSTER_UNITS = 32;
 const MOST_CACHED = 2000;
@@ -14,13 +14,16 @@ const cache = new Map<string, readonly string[]>();
 
 export const isNarrow = (text: string): boolean => NARROW.test(text);
 
-/** The characters of `text` as a reader counts them. */
+/** Splits text into grapheme clusters. */
 export function graphemesOf(text: string): string[] {
   segmenter ??= new Intl.Segmenter();
   return Array.from(segmenter.segment(text), ({ segment }) => segment);
 }
 
-/** Harmless text, an element a cell. A wide character is followed by an empty string. */
+/**
+ * Splits text into terminal cells, with control characters replaced. A wide character is followed
+ * by an empty string.
+ */
 export function cellsOf(whole: string): ArrayLike<string> {
   const text = whole.slice(0, MOST_CHARACTERS);
   if (isNarrow(text)) return text;

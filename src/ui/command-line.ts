@@ -9,16 +9,20 @@ const NAMES = Object.keys(COMMANDS)
   .filter((method) => !method.endsWith('subscribe'))
   .map((method) => method.replace('.', ' '));
 
-/** As a shell does, but a quote with no partner is a letter, and `\,` is kept for a SPEC. */
+/**
+ * Removes quotes and backslashes as a shell does, but keeps an unmatched quote, and the `\,` that
+ * escapes a comma in a SPEC.
+ */
 const unquoted = (word: string): string =>
   word.replace(/"([^"]*)"|'([^']*)'|\\([ "'\\])/g, (_, double, single, escaped) =>
     String(double ?? single ?? escaped),
   );
 
-/** Reads a line as `ctl` reads its words. */
+/** Parses a command line in the syntax of `chainplay ctl`. */
 export function parseCommand(line: string): Call {
   const call = parseWords((line.match(WORD) ?? []).map(unquoted));
-  if (call.method.endsWith('subscribe')) throw new UsageError('only ctl can follow a stream');
+  if (call.method.endsWith('subscribe'))
+    throw new UsageError('subscribe works only in chainplay ctl');
   return call;
 }
 
@@ -39,7 +43,7 @@ function linesOf(value: unknown): { label: string; detail?: string; value: null 
   }));
 }
 
-/** Carries out a command, and shows its answer if it has one. */
+/** Runs a command, and shows its result if it has one. */
 export async function runCommand(context: Context, line: string): Promise<void> {
   const { method, params } = parseCommand(line);
   const result: unknown = await context.call(method, params);
@@ -48,7 +52,7 @@ export async function runCommand(context: Context, line: string): Promise<void> 
   else context.say(`${method.replace('.', ' ')}: ${result}`);
 }
 
-/** The lines that `line` could become: commands first, then their paths, filters or presets. */
+/** Returns the completions of `line`: command names, or a command's paths, filters or presets. */
 export async function completeCommand(context: Context, line: string): Promise<string[]> {
   const name = NAMES.find((each) => line.startsWith(`${each} `));
   if (!name) return NAMES.filter((each) => each.startsWith(line)).map((each) => `${each} `);

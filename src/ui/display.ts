@@ -7,15 +7,16 @@ import { type Input, InputSplitter, keyName } from './input.js';
 import { paint } from './painter.js';
 import type { Theme } from './theme.js';
 
-/** The second screen, mouse presses and drags in the SGR form, and marks around a paste. */
+/** Terminal modes: the alternate screen, mouse presses and drags in SGR form, bracketed paste. */
 const MODES = ['?1049', '?1000', '?1002', '?1006', '?2004'];
 const WRAPPING = '?7';
-/** These would end the process with no `exit` event. */
+/** Signals that end the process without an `exit` event, which would leave the terminal raw. */
 const FATAL_SIGNALS = ['SIGQUIT', 'SIGUSR2', 'SIGALRM'] as const;
 
 /**
- * The terminal, through blessed's program. Its widgets are left out, since they know neither
- * 24-bit colour nor the width of emoji, and so is its terminfo, which misreads today's files.
+ * Sets up the terminal, reads its input and writes frames to it, using only blessed's `Program`.
+ * Blessed's widgets know neither 24-bit colour nor the width of emoji, and its terminfo parser
+ * misreads current files.
  */
 export class Display {
   private readonly program: BlessedProgram;
@@ -41,7 +42,7 @@ export class Display {
     this.program.on('resize', () => this.refresh());
     const splitter = new InputSplitter(onInput, (text) => keys.emit('data', Buffer.from(text)));
     process.stdin.setEncoding('utf8').on('data', (text: string) => splitter.push(text));
-    // A terminal that has gone fails every call, and SIGHUP follows.
+    // Reads fail once the terminal has closed. The SIGHUP that follows ends the process.
     process.stdin.on('error', () => {});
     this.handleSignals();
     this.acquire();
@@ -65,13 +66,16 @@ export class Display {
     if (text) process.stdout.write(text);
   }
 
-  /** Forgets what is shown, so that all of it is written again. */
+  /** Makes the next frame rewrite the whole screen. */
   refresh(): void {
     this.shown = undefined;
     this.onStale();
   }
 
-  /** Ctrl-Z. The whole group stops, or a shell would go on waiting for a wrapper such as npx. */
+  /**
+   * Handles Ctrl-Z. It stops the whole process group, or the shell would keep waiting for a wrapper
+   * such as npx.
+   */
   suspend(): void {
     if (process.platform !== 'win32') this.stop(0);
   }
@@ -83,7 +87,7 @@ export class Display {
 
   private handleSignals(): void {
     process.prependListener('exit', () => this.close());
-    // Ahead of the listener that prints the error, which must not land on the second screen.
+    // This must run before the error is printed, or the message is lost with the alternate screen.
     process.prependListener('uncaughtException', () => this.close());
     if (process.platform === 'win32') return;
     for (const name of FATAL_SIGNALS) {
@@ -98,13 +102,13 @@ export class Display {
 
   private readonly onStopSignal = (): void => this.stop(process.pid);
 
-  /** The call to `kill` returns after `fg`, or at once where no shell could bring the process back. */
+  /** Stops the process. `kill` returns after `fg`, or at once if there is no job control. */
   private stop(pid: number): void {
     this.release();
     process.off('SIGTSTP', this.onStopSignal).kill(pid, 'SIGTSTP');
     process.on('SIGTSTP', this.onStopSignal);
     this.acquire();
-    // A resize in the meantime was told to the shell alone.
+    // Only the shell was told of any resize while this process was stopped.
     process.kill(process.pid, 'SIGWINCH');
   }
 

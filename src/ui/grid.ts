@@ -1,9 +1,9 @@
 import type { CellStyle } from './theme.js';
 
-/** The terminal's own colour. */
+/** Stands for the terminal's default colour. */
 export const NO_COLOR = 1 << 25;
 export const COLOR_MASK = (1 << 26) - 1;
-/** Above the colour in a cell's `fg`, with the SGR code of each. */
+/** Each text attribute, with its bit above the colour in a cell's `fg`, and its SGR code. */
 export const ATTRIBUTE_BITS = [
   ['bold', 1 << 26, 1],
   ['dim', 1 << 27, 2],
@@ -12,7 +12,7 @@ export const ATTRIBUTE_BITS = [
   ['inverse', 1 << 30, 7],
 ] as const;
 
-/** A cellStyle's foreground and attributes, as a cell holds them. */
+/** Packs a style's foreground colour and attributes into a cell's `fg` value. */
 export function packForeground(cellStyle: CellStyle): number {
   return (
     (cellStyle.fg ?? NO_COLOR) |

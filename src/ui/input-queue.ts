@@ -4,8 +4,8 @@ import type { Input } from './input.js';
 const MOST_WAIT_MS = 250;
 
 /**
- * Hands input over in order. Each waits a moment for the work of the one before, so that keys typed
- * ahead find the screen as they would have if typed slowly.
+ * Delivers input events in order. Each waits briefly for the previous one's handler to finish, so
+ * that keys typed ahead act as they would if typed slowly.
  */
 export class InputQueue {
   private readonly handle: (input: Input) => Promise<void>;
@@ -25,7 +25,7 @@ export class InputQueue {
     if (waiting.push(input) === 1) void this.drain();
   }
 
-  /** The work in hand now waits for input itself. */
+  /** Delivers the next event now. Call it when the running handler itself waits for input. */
   proceed(): void {
     this.release?.();
   }

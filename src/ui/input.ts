@@ -5,18 +5,18 @@ export type Input = { key: string } | { mouse: Mouse } | { paste: string };
 
 const ESC = '\x1b';
 const PASTE_END = `${ESC}[201~`;
-/** A mouse report in the SGR or the old form, the start of a paste, or a character of two units. */
+/** Matches a mouse report (SGR or X10), the start of a paste, or a surrogate pair. */
 const SPECIAL = new RegExp(
   `${ESC}\\[(?:<(\\d+);(\\d+);(\\d+)([mM])|M(...)|(200~))|[\\u{10000}-\\u{10ffff}]`,
   'su',
 );
 const UNFINISHED = new RegExp(`${ESC}(\\[[<\\d;]*|\\[M.{0,2}|O)?$`);
-/** How long the rest of a sequence may take, before its start counts as the Escape key. */
+/** How long to wait for the rest of an escape sequence before treating it as the Escape key. */
 const ESCAPE_MS = 25;
 const PASTE_MS = 1000;
 const DOUBLE_CLICK_MS = 400;
 
-/** A key as actions and the config file name it. */
+/** Returns the name by which actions and the config file refer to a key press. */
 export function keyName(character: string | undefined, key: Widgets.Events.IKeyEventArg): string {
   const { name, ctrl, meta, shift } = key;
   if (!name) return character ?? '';
@@ -27,13 +27,14 @@ export function keyName(character: string | undefined, key: Widgets.Events.IKeyE
 }
 
 /**
- * Takes out of the terminal's input what blessed gets wrong: it reads one mouse report of a chunk
- * and drops the keys around it, halves emoji, and takes a paste for keys. The rest goes to `onKeys`.
+ * Parses the terminal input that blessed gets wrong, and passes the rest to `onKeys`. Blessed reads
+ * only one mouse report per chunk and drops the keys around it, splits surrogate pairs, and treats
+ * pasted text as keys.
  */
 export class InputSplitter {
   private readonly onInput: (input: Input) => void;
   private readonly onKeys: (text: string) => void;
-  private held = '';
+  private buffered = '';
   private isPasting = false;
   private timer: NodeJS.Timeout | undefined;
   private lastClick = { x: -1, y: -1, atMs: 0 };
@@ -45,24 +46,24 @@ export class InputSplitter {
 
   push(text: string): void {
     clearTimeout(this.timer);
-    this.held += text;
+    this.buffered += text;
     while (this.isPasting ? this.takePaste() : this.takeSpecial());
-    if (!this.isPasting) this.onKeys(this.take(UNFINISHED.exec(this.held)?.index));
-    if (!this.held && !this.isPasting) return;
+    if (!this.isPasting) this.onKeys(this.take(UNFINISHED.exec(this.buffered)?.index));
+    if (!this.buffered && !this.isPasting) return;
     this.timer = setTimeout(
       () => (this.isPasting ? this.push(PASTE_END) : this.onKeys(this.take())),
       this.isPasting ? PASTE_MS : ESCAPE_MS,
     );
   }
 
-  private take(count = this.held.length): string {
-    const taken = this.held.slice(0, count);
-    this.held = this.held.slice(count);
+  private take(count = this.buffered.length): string {
+    const taken = this.buffered.slice(0, count);
+    this.buffered = this.buffered.slice(count);
     return taken;
   }
 
   private takePaste(): boolean {
-    const end = this.held.indexOf(PASTE_END);
+    const end = this.buffered.indexOf(PASTE_END);
     if (end < 0) return false;
     this.onInput({ paste: this.take(end) });
     this.take(PASTE_END.length);
@@ -71,7 +72,7 @@ export class InputSplitter {
   }
 
   private takeSpecial(): boolean {
-    const match = SPECIAL.exec(this.held);
+    const match = SPECIAL.exec(this.buffered);
     if (!match) return false;
     const [whole, button, x, y, end, old, paste] = match;
     this.onKeys(this.take(match.index));
@@ -92,7 +93,7 @@ export class InputSplitter {
       64: 'wheel-up',
       65: 'wheel-down',
     };
-    // The bits from 4 to 16 tell of Shift, Alt and Ctrl.
+    // Ignore the bits for Shift (4), Alt (8) and Ctrl (16).
     let kind = kinds[code & ~28];
     if (kind === 'click') {
       const [last, atMs] = [this.lastClick, performance.now()];

@@ -1,8 +1,21 @@
+// The default key bindings. To change one, edit the keys of its action:
+//
+//   every view            this file
+//   moving in a list      scroll-list.ts
+//   Queue                 views/queue.ts, views/queue/file-actions.ts, views/queue/search.ts
+//   Library, Browser      views/library.ts, views/browser.ts; both use views/library/enqueue.ts
+//                         and views/library/search.ts
+//   Chain                 views/chain/*-actions.ts
+//   Playing               views/now-playing.ts
+//   prompts and dialogs   overlays/
+//
+// Users rebind actions under `[keys]` in the config file, which keymap.ts applies.
+
 import { completeCommand, runCommand } from './command-line.js';
 import { askForInput } from './path-prompt.js';
 import type { Action, Actions, Context } from './view.js';
 
-/** What only the screen as a whole can do. */
+/** The operations of the screen that only global actions use. */
 interface Controls {
   readonly viewNames: readonly string[];
   stepView(by: number): void;
@@ -21,27 +34,27 @@ function transportActions(context: Context): Actions {
   });
   return {
     toggle: { ...command('toggle', 'pause or play', 'space'), hint: 'pause' },
-    stop: command('stop', 'stop', 'S'),
+    stop: command('stop', 'stop playing', 'S'),
     next: command('next', 'next track', '>'),
     previous: command('previous', 'previous track', '<'),
-    forward: command('seek +5', 'forward 5 seconds', 'right', 'l', '.'),
-    rewind: command('seek -5', 'back 5 seconds', 'left', 'h', ','),
-    'forward-far': command('seek +60', 'forward a minute', 'shift-right', 'L'),
-    'rewind-far': command('seek -60', 'back a minute', 'shift-left', 'H'),
-    louder: command('volume +5', 'louder', '+', '='),
-    quieter: command('volume -5', 'quieter', '-'),
-    shuffle: command('shuffle', 'shuffle on or off', 's'),
-    repeat: command('repeat', 'repeat off, one or all', 'r'),
-    replaygain: command('replaygain', 'ReplayGain off, track or album', 'R'),
-    'all-filters': command('chain enable', 'all filters off or on', 'B'),
+    forward: command('seek +5', 'seek forward 5 seconds', 'right', 'l', '.'),
+    rewind: command('seek -5', 'seek back 5 seconds', 'left', 'h', ','),
+    'forward-far': command('seek +60', 'seek forward a minute', 'shift-right', 'L'),
+    'rewind-far': command('seek -60', 'seek back a minute', 'shift-left', 'H'),
+    louder: command('volume +5', 'turn the volume up', '+', '='),
+    quieter: command('volume -5', 'turn the volume down', '-'),
+    shuffle: command('shuffle', 'turn shuffle on or off', 's'),
+    repeat: command('repeat', 'cycle repeat: off, one or all', 'r'),
+    replaygain: command('replaygain', 'cycle ReplayGain: off, track or album', 'R'),
+    'all-filters': command('chain enable', 'turn all filters off or on', 'B'),
   };
 }
 
-/** The keys that work in every view, unless the view has a use of its own for them. */
+/** The actions available in every view. A view's own binding of the same key takes precedence. */
 export function globalActions(context: Context, controls: Controls): Actions {
   const tabs = controls.viewNames.map((name, index): [string, Action] => [
     `show-${name}`,
-    { keys: [String(index + 1)], summary: `show ${name}`, run: () => context.show(name) },
+    { keys: [String(index + 1)], summary: `show the ${name} view`, run: () => context.show(name) },
   ]);
   return {
     ...transportActions(context),
@@ -70,10 +83,19 @@ export function globalActions(context: Context, controls: Controls): Actions {
       run: () => controls.stepView(-1),
     },
     ...Object.fromEntries(tabs),
-    redraw: { keys: ['ctrl-l'], summary: 'draw the screen again', run: controls.refresh },
-    suspend: { keys: ['ctrl-z'], summary: 'go to the shell until fg', run: controls.suspend },
-    help: { keys: ['?', 'f1'], summary: 'show the keys', hint: 'help', run: controls.help },
-    detach: { keys: ['Q'], summary: 'leave, and let it play on', run: controls.detach },
-    quit: { keys: ['q', 'ctrl-c'], summary: 'quit', hint: 'quit', run: controls.quit },
+    redraw: { keys: ['ctrl-l'], summary: 'redraw the screen', run: controls.refresh },
+    suspend: {
+      keys: ['ctrl-z'],
+      summary: 'suspend the screen; fg resumes it',
+      run: controls.suspend,
+    },
+    help: { keys: ['?', 'f1'], summary: 'show this help', hint: 'help', run: controls.help },
+    detach: { keys: ['Q'], summary: 'close the screen and keep playing', run: controls.detach },
+    quit: {
+      keys: ['q', 'ctrl-c'],
+      summary: 'stop playing and quit',
+      hint: 'quit',
+      run: controls.quit,
+    },
   };
 }

@@ -9,7 +9,7 @@ const NAMED =
 const MODIFIERS = ['ctrl-', 'alt-', 'shift-'];
 const UNBOUND = 'none';
 
-/** A key as the terminal's input names it, or nothing when there is no such key. */
+/** Converts a key name from the config file to the form that input.ts reports, if it is valid. */
 function normalizeKey(written: string): string | undefined {
   const [, start, rest] = /^((?:(?:ctrl|alt|shift)[-+])*)(.*)$/is.exec(written) ?? [];
   const held = MODIFIERS.filter((name) => start.toLowerCase().includes(name.slice(0, -1)));
@@ -21,7 +21,7 @@ function normalizeKey(written: string): string | undefined {
   return (held.includes('alt-') ? 'alt-' : '') + letter;
 }
 
-/** An action with the keys that reach it now. */
+/** An action and the keys currently bound to it. */
 export interface Binding {
   name: string;
   action: Action;
@@ -29,19 +29,21 @@ export interface Binding {
   isGlobal: boolean;
 }
 
-/** The default keys of the actions, with the user's over them. */
+/** Merges the `[keys]` tables of the config file with the default keys (see key-bindings.ts). */
 export class Keymap {
   private readonly globals: Actions;
   private readonly runCommand: (line: string) => unknown;
-  /** Key → action or command, by view; those for everywhere are under the empty name. */
-  private readonly chosen = new Map<string, Map<string, string>>();
+  /**
+   * The user's bindings for each view, from key to action or command. Global ones are under `''`.
+   */
+  private readonly userBindings = new Map<string, Map<string, string>>();
 
   constructor(globals: Actions, runCommand: (line: string) => unknown) {
     this.globals = globals;
     this.runCommand = runCommand;
   }
 
-  /** Takes the user's keys. Mistakes go to the config's problems. */
+  /** Reads the user's bindings, and reports mistakes through `config.addProblem`. */
   load(config: Config, views: ReadonlyMap<string, { actions: Actions }>): void {
     for (const [view, table] of [['', config.keys] as const, ...Object.entries(config.viewKeys)]) {
       const path = view ? ['keys', view] : ['keys'];
@@ -56,38 +58,38 @@ export class Keymap {
         !view || name === view ? [actions] : [],
       );
       const keys = new Map<string, string>();
-      this.chosen.set(view, keys);
+      this.userBindings.set(view, keys);
       for (const [written, target] of Object.entries(table)) {
         const key = normalizeKey(written);
-        const problem = key ? this.problemWith(target, tables) : `"${written}" is no key`;
+        const problem = key ? this.problemWith(target, tables) : `"${written}" is not a key name`;
         if (problem) config.addProblem([...path, written], problem);
         else keys.set(key as string, target);
       }
     }
   }
 
-  /** Every action that can be used in a view: its own, the global ones, then the user's commands. */
+  /** Lists the actions available in a view: its own, the global ones, then the user's commands. */
   bindings(view: string, actions: Actions): Binding[] {
     const listed = (table: Actions, isGlobal: boolean): Binding[] =>
       Object.entries(table).map(([name, action]) => ({ name, action, keys: [], isGlobal }));
     const all = [...listed(actions, false), ...listed(this.globals, true)];
     const taken = new Set<string>();
-    const give = (key: string, binding?: Binding): void => {
+    const bind = (key: string, binding?: Binding): void => {
       if (!taken.has(key)) binding?.keys.push(key);
       taken.add(key);
     };
     for (const scope of [view, '']) {
-      for (const [key, target] of this.chosen.get(scope) ?? []) {
+      for (const [key, target] of this.userBindings.get(scope) ?? []) {
         if (!all.some(({ name }) => name === target) && !this.problemWith(target, [])) {
           const action = { keys: [], summary: target, run: () => this.runCommand(target) };
-          if (target === UNBOUND) give(key);
+          if (target === UNBOUND) bind(key);
           else all.push({ name: target, action, keys: [], isGlobal: !scope });
         }
         const binding = all.find(({ name }) => name === target);
-        if (binding) give(key, binding);
+        if (binding) bind(key, binding);
       }
     }
-    for (const binding of all) for (const key of binding.action.keys) give(key, binding);
+    for (const binding of all) for (const key of binding.action.keys) bind(key, binding);
     return all;
   }
 
@@ -108,6 +110,6 @@ export class Keymap {
 
 const SYMBOLS: Record<string, string> = { left: '←', right: '→', up: '↑', down: '↓' };
 
-/** A key as the screen shows it. */
+/** Formats a key name for display. */
 export const keyLabel = (key: string): string =>
   key.replace(/\b(left|right|up|down)$/, (name) => SYMBOLS[name]);

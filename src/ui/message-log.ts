@@ -3,11 +3,11 @@ import type { Level, LogEntry } from './view.js';
 const MOST_LINES = 2000;
 const SHOWN_MS = { info: 3000, warn: 8000, error: 8000 };
 
-/** The log, and the one message that is on the bottom line for a while. */
+/** The entries of the log view, and the message shown briefly on the bottom line. */
 export class MessageLog {
   readonly lines: LogEntry[] = [];
   message: { text: string; level: Level } | undefined;
-  /** Warnings and errors since the log was last looked at. */
+  /** The number of warnings and errors since the log view was last shown. */
   unseen = 0;
   private readonly onChange: () => void;
   private timer: NodeJS.Timeout | undefined;

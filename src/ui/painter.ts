@@ -38,9 +38,9 @@ function sgrSequence(fg: number, bg: number, colors: ColorCount): string {
 }
 
 /**
- * What turns a terminal that shows `shown` into one that shows `next`, of the same size. Terminals
- * disagree on the width of emoji, so the cursor is placed anew after each character that is not
- * plainly narrow, and the rest of its row is written again.
+ * Returns the escape sequences and text that update the terminal from `shown` to `next`, which have
+ * the same size. Terminals disagree on the width of emoji, so after any character that may be wide,
+ * the cursor is positioned explicitly and the rest of the row is rewritten.
  */
 export function paint(shown: Grid, next: Grid, colors: ColorCount): string {
   const { width, height, characters, fg, bg } = next;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expandHome } from '../system/folders.js';
 import type { Context } from './view.js';
 
-/** The paths that start with `text`, for a prompt. A folder's ends in a slash. */
+/** Returns the paths that start with `text`, for Tab completion. Folders end in a slash. */
 export async function completePath(text: string): Promise<string[]> {
   if (text === '~') return ['~/'];
   const typed = text.slice(0, text.lastIndexOf('/') + 1);

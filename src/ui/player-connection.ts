@@ -61,7 +61,10 @@ export class PlayerConnection {
   readonly observe = <S extends Stream>(stream: S): Observable<Streams[S]> =>
     this.client$.pipe(switchMap((client) => client.observe(stream)));
 
-  /** Restarts the player each time it dies. Resolves after a quit or a detach, and rejects if it keeps dying. */
+  /**
+   * Restarts the player each time it dies. Resolves after a quit or a detach, and rejects if the
+   * player keeps dying.
+   */
   async keepAlive(say: (text: string, level: Level) => void): Promise<void> {
     let deaths: number[] = [];
     while ((await this.client.ended) === 'lost' && !this.isLeaving) {

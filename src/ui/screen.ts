@@ -26,13 +26,13 @@ import { VIEWS } from './views.js';
 const LEAST_FRAME_MS = 16;
 
 interface ScreenOptions {
-  /** The player ran before, so what it has logged so far is no news. */
+  /** True if the player was already running, so its earlier warnings are not shown as messages. */
   isAttached: boolean;
   quit(): void;
   detach(): void;
 }
 
-/** The whole screen: it owns the views, gives them their context, and passes them the input. */
+/** The full-screen interface. It owns the views, is their `Context`, and routes input to them. */
 export class Screen implements Context {
   readonly config: Config;
   readonly call: Context['call'];
@@ -44,10 +44,10 @@ export class Screen implements Context {
   private readonly overlays: Overlay[] = [];
   private readonly targets = new MouseTargets();
   private readonly messages = new MessageLog(() => this.redraw());
-  private readonly inputs = new InputQueue((input) => this.attempt(() => this.take(input)));
+  private readonly inputs = new InputQueue((input) => this.attempt(() => this.handleInput(input)));
   private shown = Object.keys(VIEWS)[0];
   private body: Canvas | undefined;
-  /** What took the last press, and so takes the drag that follows. */
+  /** The handler of the last mouse press, which also gets the drag that follows. */
   private pressed: ((event: Mouse) => unknown) | undefined;
   private isFrameDue = false;
   private drawnAtMs = 0;
@@ -74,7 +74,7 @@ export class Screen implements Context {
       detach,
     });
     this.keymap = new Keymap(globals, (line) => runCommand(this, line));
-    this.listen(isAttached);
+    this.subscribeToPlayer(isAttached);
     for (const [name, make] of Object.entries(VIEWS)) this.views.set(name, make(this));
     this.keymap.load(config, this.views);
     for (const problem of config.problems) this.say(problem, 'warn');
@@ -144,7 +144,7 @@ export class Screen implements Context {
     return this.keymap.bindings(this.shown, this.view.actions);
   }
 
-  private listen(isAttached: boolean): void {
+  private subscribeToPlayer(isAttached: boolean): void {
     const { connection, messages } = this;
     const { changes$ } = connection;
     changes$.pipe(filter((change) => change === 'status')).subscribe(this.redraw);
@@ -187,10 +187,11 @@ export class Screen implements Context {
     });
   }
 
-  private take(input: Input): unknown {
+  private handleInput(input: Input): unknown {
     const overlay = this.overlays.at(-1);
     if ('paste' in input) return overlay?.paste?.(input.paste);
-    if ('mouse' in input) return overlay ? overlay.mouse?.(input.mouse) : this.point(input.mouse);
+    if ('mouse' in input)
+      return overlay ? overlay.mouse?.(input.mouse) : this.handleMouse(input.mouse);
     const { key } = input;
     this.messages.dismiss();
     const binding = this.bindings().find(({ keys }) => keys.includes(key));
@@ -198,7 +199,7 @@ export class Screen implements Context {
     return binding?.action.run();
   }
 
-  private point(event: Mouse): unknown {
+  private handleMouse(event: Mouse): unknown {
     const { body, view } = this;
     if (event.kind !== 'drag') {
       this.pressed =

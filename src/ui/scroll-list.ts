@@ -4,16 +4,16 @@ import type { Actions, Mouse } from './view.js';
 
 const WHEEL_ROWS = 3;
 
-/** A cursor and a window over any number of rows, of which only those in sight are drawn. */
+/** The cursor and scroll position of a list of any length. Only the visible rows are drawn. */
 export class ScrollList {
-  /** The first row in sight, and how many fit, as last drawn. */
+  /** The first visible row, and the number of visible rows, as last drawn. */
   top = 0;
   rows = 1;
   private index = 0;
   private readonly count: () => number;
   private area = { x: 0, y: 0, width: 0 };
 
-  /** To spread into a view's own. */
+  /** The keys that move the cursor. A view includes them in its own actions. */
   readonly actions: Actions = {
     down: { keys: ['j', 'down'], summary: 'go down', run: () => this.step(1) },
     up: { keys: ['k', 'up'], summary: 'go up', run: () => this.step(-1) },
@@ -33,7 +33,7 @@ export class ScrollList {
     this.count = count;
   }
 
-  /** The row under the cursor; 0 when there are none. */
+  /** The index of the row under the cursor, or 0 if the list is empty. */
   get selected(): number {
     return Math.max(0, Math.min(this.index, this.count() - 1));
   }
@@ -46,15 +46,16 @@ export class ScrollList {
     this.select(this.selected + rows);
   }
 
-  /** Selects a row, and puts it in the middle unless it is in sight. */
+  /** Selects a row, and scrolls it to the middle if it is not visible. */
   reveal(index: number): void {
     this.select(index);
     if (index < this.top || index >= this.top + this.rows) this.top = index - (this.rows >> 1);
   }
 
   /**
-   * Calls `drawRow` with a canvas one row high for each row in sight, then draws the cursor and a
-   * scroll bar in the last column. `view` is the view's whole canvas, if `canvas` is a part of it.
+   * Calls `drawRow` with a one-row canvas for each visible row, then draws the cursor and a scroll
+   * bar. If `canvas` is only part of a view, pass the view's whole canvas as `view`, so that mouse
+   * events can be located.
    */
   draw(
     canvas: Canvas,
@@ -79,7 +80,7 @@ export class ScrollList {
     canvas.region(width - 1, start, 1, thumb).fill('▐', 'border');
   }
 
-  /** Scrolls or selects. True when the event was a press on a row, which is now selected. */
+  /** Scrolls or selects with the mouse. Returns true if the event selected a row. */
   mouse({ kind, x, y }: Mouse): boolean {
     const [column, row] = [x - this.area.x, y - this.area.y];
     if (column < 0 || column >= this.area.width || row < 0 || row >= this.rows) return false;
@@ -96,7 +97,7 @@ export class ScrollList {
     return true;
   }
 
-  /** Moves the window, and the cursor only as far as keeps it in sight. */
+  /** Scrolls the list, and moves the cursor only as far as needed to keep it visible. */
   scroll(rows: number): void {
     this.top = Math.max(0, Math.min(this.top + rows, this.count() - this.rows));
     this.select(Math.max(this.top, Math.min(this.selected, this.top + this.rows - 1)));

@@ -14,8 +14,8 @@ export interface CellStyle {
 }
 
 /**
- * Each style with 256 colours, with 16, and with none. The 256 are mid-tones, which can be read on
- * white and on black.
+ * The built-in styles, each for 256 colours, 16 colours and no colour. The 256-colour forms are
+ * mid-tones, which are readable on both white and black.
  */
 const STYLES = {
   text: ['', '', ''],
@@ -27,7 +27,7 @@ const STYLES = {
   playing: ['bold 168', 'bold magenta', 'bold'],
   marked: ['172', 'yellow', 'underline'],
   selected: ['231 on 25', 'bright-white on blue', 'inverse'],
-  /** The cursor of a list that does not have the keys. */
+  /** The cursor of a list that does not have the focus. */
   inactive: ['231 on 242', 'inverse', 'underline'],
   good: ['35', 'green', ''],
   warn: ['172', 'yellow', 'bold'],
@@ -52,7 +52,7 @@ function parseColor(word: string): number | undefined {
   if (/^#[\da-f]{6}$/.test(word)) return Number.parseInt(word.slice(1), 16);
   if (/^\d+$/.test(word) && Number(word) < 256) return PALETTE + Number(word);
   if (NAMES.includes(word)) return PALETTE + NAMES.indexOf(word);
-  throw new Error(`"${word}" is no colour; write a name such as red, 0 to 255, or #rrggbb`);
+  throw new Error(`"${word}" is not a colour; write a name such as red, 0 to 255, or #rrggbb`);
 }
 
 /** Reads `[ATTRIBUTE...] [COLOUR] [on COLOUR]`. */
@@ -73,7 +73,7 @@ export function colorCount({ NO_COLOR, COLORTERM = '', TERM = '' }: NodeJS.Proce
   return /256|kitty|alacritty|foot|wezterm|ghostty/.test(TERM) ? 256 : 16;
 }
 
-/** The user's colours over the built-in ones. Mistakes go to the config's problems. */
+/** Merges the user's `[colors]` with the built-in styles, and reports mistakes to the config. */
 export function themeOf(colors: ColorCount, config?: Config): Theme {
   const column = colors >= 256 ? 0 : colors === 16 ? 1 : 2;
   const styles = Object.fromEntries(

@@ -3,63 +3,65 @@ import type { Status } from '../session/status.js';
 import type { Config } from '../system/config.js';
 import type { Canvas } from './canvas.js';
 
-/** Something that a key can do. Its name in `actions` is what the config file binds. */
+/** Something that a key can do. The config file binds keys to it by its name in `Actions`. */
 export interface Action {
   /**
-   * The default keys: a character (`d`, `D`, `/`) or a name (`enter`, `space`, `escape`, `tab`,
-   * `up`, `pagedown`, `home`, `delete`, `f5`), after any of `ctrl-`, `alt-`, `shift-`. They shadow
-   * the global keys in global-actions.ts while their view is shown.
+   * The default keys. Each is a character (`d`, `D`, `/`) or a name (`enter`, `space`, `escape`,
+   * `tab`, `up`, `pagedown`, `home`, `delete`, `f5`), optionally after `ctrl-`, `alt-` or `shift-`.
+   * While a view is shown, its keys override the global ones in key-bindings.ts.
    */
   readonly keys: readonly string[];
-  /** For the help, in lower case. */
+  /** The action's description in the help, starting in lower case. */
   readonly summary: string;
-  /** A word or two that put the action on the bottom line. */
+  /** A label of a word or two. An action that has one is listed on the bottom line. */
   readonly hint?: string;
-  /** A throw or a rejection goes to the message line. The screen is redrawn afterwards. */
+  /** Performs the action, after which the screen is redrawn. An error is shown as a message. */
   run(): unknown;
 }
 
 export type Actions = Readonly<Record<string, Action>>;
 
-/** In the cells of the view's canvas. A `double` follows the `click` of its first press. */
+/** A mouse event, in cells of the view's canvas. A double click sends `click`, then `double`. */
 export interface Mouse {
   readonly kind: 'click' | 'double' | 'right-click' | 'drag' | 'wheel-up' | 'wheel-down';
   readonly x: number;
   readonly y: number;
 }
 
-/** One tab. All are made at the start, so anything costly waits for `shown`. */
+/** One tab of the screen. All views are created at startup, so put costly work in `shown`. */
 export interface View {
   readonly title: string;
-  /** Read at each key press, so it may be a getter. */
+  /** The view's actions and their default keys. Read at each key press, so it may be a getter. */
   readonly actions: Actions;
   /** Draws everything on a blank canvas, which may have any size from 1×1. */
   draw(canvas: Canvas): void;
-  /** Treated as an action's `run` is. */
+  /** Handles a mouse event, after which the screen is redrawn. An error is shown as a message. */
   mouse?(event: Mouse): unknown;
   shown?(): void;
   hidden?(): void;
-  /** The screen is closing. */
+  /** Called when the screen closes. */
   close?(): void;
 }
 
 export interface PromptRequest {
-  /** Drawn before the text, as it is: `/` or `Save as: `. Each label has its own history. */
+  /** Shown before the text, such as `/` or `Save as: `. Each label has its own history. */
   label: string;
   text?: string;
   onChange?(text: string): unknown;
-  /** For Tab: the whole lines that the text could become. See `completePath`. */
+  /** Returns the whole lines that Tab can complete the text to. See `completePath`. */
   complete?(text: string): string[] | Promise<string[]>;
-  /** Gets the keys that the prompt has no use for, such as `up`. It replaces the history. */
+  /**
+   * Receives the keys that do not edit the text, such as `up`. Setting it turns the history off.
+   */
   onKey?(key: string): unknown;
 }
 
 export interface PickRequest<T> {
   title: string;
   items: readonly { label: string; detail?: string; value: T }[];
-  /** Items that take time to find, in place of `items`. Meanwhile the user can type, and choose. */
+  /** Items that are still loading and will replace `items`. The user can type meanwhile. */
   awaited?: Promise<PickRequest<T>['items']>;
-  /** The index to start on. */
+  /** The index of the item selected at first. */
   selected?: number;
 }
 
@@ -67,34 +69,38 @@ export type Level = 'info' | 'warn' | 'error';
 
 export interface LogEntry {
   readonly time: Date;
-  /** The file or plugin that it is about; empty for the screen's own. */
+  /** The file or plugin that the entry is about. Empty for the screen's own messages. */
   readonly source: string;
   readonly text: string;
   readonly level: Level;
 }
 
-/** What a view may use. */
+/** The services that the screen offers to a view. */
 export interface Context {
-  /** The latest, with the position kept current. */
+  /** The player's latest status, with an up-to-date position. */
   readonly status: Status;
   readonly config: Config;
   /** The player's log and faults, and the screen's own warnings, oldest first. */
   readonly log: readonly LogEntry[];
-  /** Adds this process's `cwd`. */
+  /** Calls a socket method, adding this process's `cwd` to the parameters. */
   readonly call: Client['call'];
   /** One of the player's streams. It survives restarts of the player, and does not redraw. */
   readonly observe: Client['observe'];
-  /** Asks for a frame; many calls make one. A new status, key or mouse event does so by itself. */
+  /** Schedules one redraw, however often it is called. Input and status changes redraw anyway. */
   redraw(): void;
+  /** Shows a message on the bottom line. Warnings and errors also go to the log. */
   say(text: string, level?: Level): void;
-  /** Runs work that no key started: a failure goes to the message line, and the screen is redrawn. */
+  /** Runs background work, shows any error as a message, and then redraws. */
   attempt(work: () => unknown): void;
-  /** Both resolve to nothing when the user escapes. */
+  /** Asks for a line of text. Resolves to undefined if the user cancels. */
   prompt(request: PromptRequest): Promise<string | undefined>;
+  /** Asks the user to choose from a list. Resolves to undefined if the user cancels. */
   pick<T>(request: PickRequest<T>): Promise<T | undefined>;
-  /** Goes to a view by its name in views.ts. */
+  /** Switches to a view, given its name in views.ts. */
   show(name: string): void;
-  /** The first key now bound to an action of the view shown, or a global one, for use in text. */
+  /**
+   * The label of the first key bound to a global action or one of the current view, for messages.
+   */
   keyFor(action: string): string;
 }
 

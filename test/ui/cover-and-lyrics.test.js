@@ -94,7 +94,7 @@ test("the embedded picture comes first, then the folder's, or that above a disc'
   expect(await namesOf({ 'CD 2/a.wav': song(1), 'cover.jpg': RED })).toEqual(['cover.jpg']);
 });
 
-test('shrinking keeps the light: black and white in equal parts give the grey of half', () => {
+test('shrinking averages in linear light: equal parts of black and white give half the light', () => {
   const checks = { width: 2, height: 1, rgb: Uint8Array.of(0, 0, 0, 255, 255, 255) };
   expect([...resized(checks, 1, 1).rgb]).toEqual([186, 186, 186]);
 });

@@ -59,7 +59,7 @@ test('the terminal is restored at Ctrl-Z and after a signal', async (context) =>
 test('closing the terminal ends the player that it started, also a busy one', async (context) => {
   const screen = await playAlbum(context);
   const { pid } = await screen.ctl('status');
-  // A busy player writes before it reads, and would lose the last words of a screen that had gone.
+  // A busy player writes before it reads, and could miss the last request of a closed screen.
   process.kill(pid, 'SIGSTOP');
   screen.tmux('respawn-pane', '-k', 'sh');
   await sleep(300);
@@ -67,7 +67,7 @@ test('closing the terminal ends the player that it started, also a busy one', as
   await expect.poll(() => screen.ctl('status'), { timeout: 15_000 }).toBeUndefined();
 });
 
-test('a crash of the screen is told on a restored terminal, and the music goes on', async (context) => {
+test('a crash of the screen is reported on a restored terminal, and the music goes on', async (context) => {
   needs(context, 'pgrep');
   const bug = "process.on('SIGURG',()=>{throw(Error('a-bug'))})";
   const screen = await playAlbum(context, {

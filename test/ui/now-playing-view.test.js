@@ -9,7 +9,7 @@ const LRC = '[00:00]first line\n[00:40]second \x1b[2J{bold}line\n[01:20]third li
 const openPlaying = (context, files, env) =>
   openView(context, 'Playing', [Object.keys(files)[0]], { cwd: scratch(files), env });
 
-test('the meters show the tone after the filters, and rest in a pause', async (context) => {
+test('the meters show the tone after the filters, and fall silent in a pause', async (context) => {
   const screen = await openPlaying(context, { 'a.wav': song(100) });
   const text = await screen.shows(/L ━.* -6\.0 dB\n +R ━.* -26\.0 dB/);
   const top = text.split('\n').find((line) => /[▁-█]/.test(line));
@@ -46,7 +46,7 @@ test.for([
   await screen.until(() => pattern.test(screen.styled()));
 });
 
-test("a damaged picture is named, the folder's stands in, and plain lyrics scroll", async (context) => {
+test("a damaged picture is named, the folder's is shown instead, and plain lyrics scroll", async (context) => {
   const verses = Array.from({ length: 40 }, (_, i) => `verse ${i}.`).join('\n');
   const tags = [apic(RED_OVER_BLUE.subarray(0, 40)), uslt(verses)];
   const files = { 'a.wav': song(30, ...tags), 'folder.png': RED_OVER_BLUE };

@@ -23,7 +23,7 @@ test('the frame shows the track, path and modes, and keys and the mouse change t
   await screen.shows('Nothing to report');
 });
 
-test('the colon runs commands, completes them and tells what is wrong', async (context) => {
+test('the colon runs commands, completes them and reports mistakes', async (context) => {
   const screen = await playAlbum(context);
   screen.type(':vol\t33\r:chain add gain,db=-3\r');
   await screen.shows(/→ gain →[^$]* 33%/);
@@ -35,7 +35,7 @@ test('the colon runs commands, completes them and tells what is wrong', async (c
   await screen.shows(/volume +44/);
 });
 
-test('the config file binds keys and colours, and its mistakes are told by line', async (context) => {
+test('the config file binds keys and colours, and its mistakes are reported by line', async (context) => {
   const config = `[keys]
 z = "volume 12"
 q = "none"
@@ -60,7 +60,7 @@ test('NO_COLOR leaves no colour, and the cursor still shows', async (context) =>
   expect(screen.styled()).toMatch(/[[;]7m.*Alpha/);
 });
 
-test('titles are only text, their columns are straight, and any size is survived', async (context) => {
+test('titles are only text, their columns are straight, and any terminal size works', async (context) => {
   const titles = [
     'plain',
     '夜に駆ける',

@@ -31,7 +31,7 @@ test.for([
   expect(paint(gridOf(''), gridOf('x', { fg: 0xff0000 }), colors)).toContain(`${code}mx`);
 });
 
-test('keys, mouse reports and a paste are told apart however the input is cut', () => {
+test('keys, mouse reports and a paste are told apart however the input is split', () => {
   const letters = [...'j\x1b[<64;300;2M\x1b[A🎵\x1b[200~q\x1b[A\x1b[201~\x1b[M"!#k'];
   fc.assert(
     fc.property(fc.uniqueArray(fc.nat(letters.length)), (cuts) => {

@@ -1,6 +1,6 @@
 import { startScreen } from '../support/tmux.js';
 
-/** Starts the screen, playing to nowhere, and goes to the tab called `title`. */
+/** Starts the screen, with the null output, and goes to the tab called `title`. */
 export async function openView(context, title, args, options) {
   const screen = startScreen(context, [...args, '--output', 'null', '--repeat', 'all'], options);
   const tab = new RegExp(`(\\d) ${title}`);

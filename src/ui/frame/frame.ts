@@ -7,7 +7,7 @@ import { type MouseTargets, onClick } from './mouse-targets.js';
 import { drawSignalPath } from './signal-path.js';
 import { drawProgress, drawTrack } from './transport.js';
 
-/** The rows of the frame, in the order in which a growing terminal gets them. */
+/** The terminal height that each row of the frame needs in order to be shown. */
 const LEAST_HEIGHTS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
 
 interface FrameState {
@@ -52,7 +52,7 @@ function drawTabs(
   if (x + 10 <= row.width) row.text(row.width - 10, 0, 'chainplay', 'muted');
 }
 
-/** The global hints keep the right end, and the view's take what room is left. */
+/** Draws the key hints: global ones on the right, and as many of the view's as fit on the left. */
 function drawHints(row: Canvas, { bindings, context, targets }: FrameState): void {
   const hinted = bindings.filter(({ action, keys }) => action.hint && keys.length > 0);
   const draw = (x: number, { keys, action }: Binding): void => {
@@ -82,7 +82,7 @@ function drawHints(row: Canvas, { bindings, context, targets }: FrameState): voi
   }
 }
 
-/** Draws all that is always there. Returns the canvas left for the view, and the last line. */
+/** Draws the tabs and status rows around the view. Returns the view's canvas and the last line. */
 export function drawFrame(screen: Canvas, frame: FrameState): { body: Canvas; bottom: Canvas } {
   const { context, targets, messages } = frame;
   const { status } = context;

@@ -1,15 +1,15 @@
 import type { Canvas } from '../canvas.js';
 import type { Mouse } from '../view.js';
 
-/** `share` is how far along the target the pointer is, from 0 in its first cell to 1 in its last. */
-type Handler = (kind: Mouse['kind'], share: number) => unknown;
+/** `fraction` is the pointer's position in the target, from 0 (first cell) to 1 (last cell). */
+type Handler = (kind: Mouse['kind'], fraction: number) => unknown;
 
 export const onClick =
   (run: () => unknown): Handler =>
   (kind) =>
     kind === 'click' || kind === 'double' ? run() : undefined;
 
-/** The parts of the frame that answer to the mouse, as they were last drawn. */
+/** The areas of the frame that respond to the mouse, as last drawn. */
 export class MouseTargets {
   private targets: { area: Canvas; handler: Handler }[] = [];
 
@@ -17,12 +17,12 @@ export class MouseTargets {
     this.targets = [];
   }
 
-  /** The cells of a row from `from` up to `to`. */
+  /** Registers a handler for the cells of `row` from `from` up to, but not including, `to`. */
   add(row: Canvas, from: number, to: number, handler: Handler): void {
     this.targets.push({ area: row.region(from, 0, to - from), handler });
   }
 
-  /** What takes events at a place. It goes on taking them while a drag leaves that place. */
+  /** Returns the handler under the pointer. It still works when a drag leaves its target. */
   at({ x, y }: Mouse): ((event: Mouse) => unknown) | undefined {
     const target = this.targets.find(({ area }) => contains(area, x, y));
     if (!target) return undefined;

@@ -16,7 +16,7 @@ function source({ track }: Status, isShort: boolean): Span[] {
   return [[name], [` ${facts.filter(Boolean).join(' ')}`, 'muted']];
 }
 
-/** A filter that is out of the signal has brackets, or a cross when it failed. */
+/** A bypassed filter is shown in parentheses, and a failed one with a cross. */
 function filters({ chain, chainEnabled }: Status, most: number): Span[] {
   const spans = chain.slice(0, most).map(({ id, fault, bypassed, reloadError }): Span => {
     if (fault) return [`× ${id}`, 'error'];
@@ -29,7 +29,7 @@ function filters({ chain, chainEnabled }: Status, most: number): Span[] {
   return spans.flatMap((span) => [ARROW, span]);
 }
 
-/** The device's format is told only where it is not the track's. */
+/** The output's format is shown only where it differs from the track's. */
 function sink({ output: { name, format, fault }, track }: Status): Span[] {
   if (fault) return [ARROW, [`× ${name}`, 'error']];
   const changes = format && track ? [format, track.format] : [];
@@ -39,7 +39,7 @@ function sink({ output: { name, format, fault }, track }: Status): Span[] {
   return [ARROW, [name], [facts, 'muted']];
 }
 
-/** Decoder → filters → output, set into a rule, and shortened until it fits. */
+/** Draws decoder → filters → output on a horizontal line, shortened until it fits. */
 export function drawSignalPath(row: Canvas, status: Status): void {
   const room = row.width - 4;
   const path = (isShort: boolean, most: number): Span[] => [

@@ -9,7 +9,7 @@ const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
 const VOLUME_BAR_WIDTH = 10;
 const LEAST_BAR_WIDTH = 16;
 
-/** The state, the track's names, and its place in the queue. */
+/** Draws the playback state, the track's title, artist and album, and its number in the queue. */
 export function drawTrack(
   row: Canvas,
   status: Status,
@@ -66,7 +66,9 @@ function drawVolume(
   return x;
 }
 
-/** Shuffle and repeat are there even when off, if there is room, so that they can be clicked. */
+/**
+ * Draws the active modes. On a wide row, shuffle and repeat always show, so they can be clicked.
+ */
 function drawModes(row: Canvas, status: Status, { call }: Context, targets: MouseTargets): number {
   const { shuffle, repeat, replayGain, crossfade } = status;
   const isWide = row.width >= 60;
@@ -98,15 +100,15 @@ function drawBar(row: Canvas, status: Status, { call }: Context, targets: MouseT
   if (!duration) return;
   const head = Math.round(Math.min(1, position / duration) * (width - 1));
   bar.text(0, 0, `${'━'.repeat(Math.max(0, head))}●`, 'accent');
-  targets.add(bar, 0, width, (kind, share) => {
+  targets.add(bar, 0, width, (kind, fraction) => {
     if (kind === 'wheel-up' || kind === 'wheel-down')
       return call('seek', { seconds: kind === 'wheel-up' ? 5 : -5, relative: true });
-    // A drag to the very end would run on through the tracks that follow.
-    return call('seek', { seconds: Math.min(share * duration, Math.max(0, duration - 1)) });
+    // Stop a second short, or dragging to the end would skip through the following tracks.
+    return call('seek', { seconds: Math.min(fraction * duration, Math.max(0, duration - 1)) });
   });
 }
 
-/** The times and their bar, the modes and the volume. */
+/** Draws the progress bar with its times, the modes and the volume. */
 export function drawProgress(
   row: Canvas,
   status: Status,

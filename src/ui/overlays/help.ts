@@ -28,7 +28,7 @@ function commandLine(method: Method): Line {
   };
 }
 
-/** The keys as they are bound now, with the names that the config file knows, and the commands. */
+/** The help dialog: the current key bindings with their action names, and then the commands. */
 export class Help implements Overlay {
   private readonly lines: Line[];
   private readonly done: () => void;

@@ -2,10 +2,10 @@ import { printable } from '../../system/printable.js';
 import type { Canvas } from '../canvas.js';
 import { graphemesOf, widthOf } from '../cells.js';
 
-/** As long as a path can be. */
+/** The longest possible path. */
 const MOST_CHARACTERS = 4096;
 
-/** One line of text, with the keys of a shell. */
+/** Edits one line of text with readline's keys. */
 export class LineEditor {
   private before = '';
   private after = '';
@@ -23,7 +23,7 @@ export class LineEditor {
     this.before += printable(text.replace(/[\r\n]+$/, '').slice(0, room));
   }
 
-  /** False when the key is not for editing. */
+  /** Handles a key, and returns false if it is not an editing key. */
   key(key: string): boolean {
     if (key === 'space' || [...key].length === 1) {
       this.insert(key === 'space' ? ' ' : key);
@@ -35,7 +35,7 @@ export class LineEditor {
     const right = at + (graphemesOf(after)[0]?.length ?? 0);
     const wordLeft = before.search(/[^ /]*[ /]*$/);
     const wordRight = at + (/^[ /]*[^ /]*/.exec(after)?.[0].length ?? 0);
-    // The keys, then where the text before the cursor ends and where that after it starts.
+    // Each edit lists its keys, the new end of `before`, and the new start of `after`.
     const edits: [string, number, number][] = [
       ['left ctrl-b', left, left],
       ['right ctrl-f', right, right],
@@ -54,7 +54,7 @@ export class LineEditor {
     return edit !== undefined;
   }
 
-  /** Draws as much as fits with the cursor in sight. */
+  /** Draws the part of the text around the cursor that fits the row. */
   draw(row: Canvas): void {
     const [under = ' ', ...rest] = graphemesOf(this.after.slice(0, 4 * row.width));
     const shown = graphemesOf(this.before).slice(-row.width);

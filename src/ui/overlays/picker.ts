@@ -21,7 +21,7 @@ const MOVES: Record<string, string> = {
   end: 'bottom',
 };
 
-/** A list to choose from, which typing narrows. */
+/** A dialog for choosing from a list. Typing filters the list. */
 export class Picker<T> implements Overlay {
   private request: PickRequest<T>;
   private readonly done: (value?: T) => void;
@@ -29,7 +29,7 @@ export class Picker<T> implements Overlay {
   private readonly list = new ScrollList(() => this.matches.length);
   private readonly widths = { label: 0, detail: 0 };
   private matches: PickRequest<T>['items'];
-  private choosesOnArrival = false;
+  private choosesWhenLoaded = false;
   private isClosed = false;
 
   constructor(request: PickRequest<T>, done: (value?: T) => void, redraw: () => void) {
@@ -47,8 +47,8 @@ export class Picker<T> implements Overlay {
         this.request = { title: request.title, items };
         this.measure();
         this.narrow();
-        if (this.choosesOnArrival) this.choose();
-        this.choosesOnArrival = false;
+        if (this.choosesWhenLoaded) this.choose();
+        this.choosesWhenLoaded = false;
         redraw();
       },
       () => this.isClosed || this.done(),
@@ -62,9 +62,9 @@ export class Picker<T> implements Overlay {
     const box = dialog(screen, request.title, Math.min(wanted, MOST_WIDTH, screen.width), rows + 4);
     box.text(1, 0, '›', 'accent');
     this.editor.draw(box.region(3, 0, box.width - 4, 1));
-    if (!this.editor.text) box.text(5, 0, 'type to narrow', 'muted');
+    if (!this.editor.text) box.text(5, 0, 'type to search', 'muted');
     box.region(0, 1, box.width, 1).fill('─', 'border');
-    if (matches.length === 0) box.text(1, 2, request.awaited ? 'looking…' : 'nothing', 'muted');
+    if (matches.length === 0) box.text(1, 2, request.awaited ? 'loading…' : 'no matches', 'muted');
     const width = Math.min(
       widths.label,
       Math.max(Math.floor(0.4 * box.width), box.width - widths.detail - 5),
@@ -79,7 +79,7 @@ export class Picker<T> implements Overlay {
   key(key: string): void {
     const { text } = this.editor;
     if (isCancel(key)) this.done();
-    else if (this.choosesOnArrival) return;
+    else if (this.choosesWhenLoaded) return;
     else if (key === 'enter') this.choose();
     else if (Object.hasOwn(MOVES, key)) this.list.actions[MOVES[key]].run();
     else if (this.editor.key(key) && this.editor.text !== text) this.narrow();
@@ -103,12 +103,15 @@ export class Picker<T> implements Overlay {
   }
 
   private choose(): void {
-    if (this.request.awaited) this.choosesOnArrival = true;
+    if (this.request.awaited) this.choosesWhenLoaded = true;
     else if (this.matches.length > 0) this.done(this.matches[this.list.selected].value);
     else if (this.request.items.length === 0) this.done();
   }
 
-  /** The very label comes first, then those that start so, have the words, or have them in the detail. */
+  /**
+   * Filters the items and ranks them: an exact label, a label that starts with the text, a label
+   * with all the words, and last a match in the detail.
+   */
   private narrow(): void {
     const typed = fold(this.editor.text).trim();
     const words = typed.split(/\s+/);

@@ -7,13 +7,13 @@ import { isCancel, type Overlay } from './overlay.js';
 const MOST_CHOICES_SHOWN = 10;
 const histories = new Map<string, string[]>();
 
-function commonStart(texts: readonly string[]): string {
+function commonPrefix(texts: readonly string[]): string {
   const letters = [...texts[0]];
   for (const text of texts) while (!text.startsWith(letters.join(''))) letters.pop();
   return letters.join('');
 }
 
-/** A question on the bottom line. */
+/** Asks for a line of text on the bottom line, with history and Tab completion. */
 export class Prompt implements Overlay {
   private readonly request: PromptRequest;
   private readonly done: (text?: string) => void;
@@ -21,7 +21,7 @@ export class Prompt implements Overlay {
   private readonly history: string[];
   private recalled: number;
   private draft = '';
-  /** What Tab offers, and which of them is in the line. */
+  /** The completions that Tab cycles through. `choice` is the index of the current one. */
   private choices: string[] = [];
   private choice = -1;
 
@@ -41,7 +41,7 @@ export class Prompt implements Overlay {
     const { choices, choice } = this;
     const count = Math.min(choices.length, MOST_CHOICES_SHOWN, bottom.top - 2);
     if (count <= 0) return;
-    const stem = commonStart(choices).search(/(\\ |[^ /])*$/);
+    const stem = commonPrefix(choices).search(/(\\ |[^ /])*$/);
     const first = Math.max(0, choice - count + 1);
     const names = choices.slice(first, first + count).map((text) => text.slice(stem));
     const title = choices.length > count ? `${choices.length} choices` : '';
@@ -78,7 +78,7 @@ export class Prompt implements Overlay {
     return this.request.onChange?.(this.editor.text);
   }
 
-  /** Completes as far as is certain; then each Tab takes the next choice. */
+  /** The first Tab completes the common prefix, and each further Tab takes the next completion. */
   private async complete(step: number): Promise<void> {
     const { editor } = this;
     const { length } = this.choices;
@@ -90,8 +90,8 @@ export class Prompt implements Overlay {
     const { text } = editor;
     const choices = (await this.request.complete?.(text)) ?? [];
     if (choices.length === 0 || editor.text !== text) return;
-    const certain = commonStart(choices);
-    if (certain.length >= text.length) editor.text = certain;
+    const prefix = commonPrefix(choices);
+    if (prefix.length >= text.length) editor.text = prefix;
     [this.choices, this.choice] = [choices.length > 1 ? choices : [], -1];
   }
 

@@ -23,7 +23,7 @@ function startingFolder(): string {
   }
 }
 
-/** A path that is too long loses folders from its start. */
+/** Formats a path for the header, dropping leading folders until it fits. */
 function pathSpans(path: string, width: number): Span[] {
   const parts = withTilde(path).split(sep);
   const name = parts.pop() || sep;
@@ -61,11 +61,11 @@ export function browserView(context: Context): View {
   async function goToMusic(): Promise<void> {
     await library.load();
     const { all } = library.folders;
-    if (all.length === 0) throw new Error('the library has no folder');
+    if (all.length === 0) throw new Error('the library has no folders');
     await cursor.open(all[(all.indexOf(cursor.listing.path) + 1) % all.length]);
   }
 
-  async function switchInLibrary(): Promise<void> {
+  async function toggleInLibrary(): Promise<void> {
     const { item, listing } = cursor;
     const folder = item?.kind === 'folder' && item !== UP ? cursor.pathOf(item) : listing.path;
     await library.load();
@@ -85,22 +85,22 @@ export function browserView(context: Context): View {
     ...searchActions(context, cursor),
     'go-to': { keys: ['c'], summary: 'go to a path', run: goToTyped },
     home: { keys: ['~'], summary: 'go to your home folder', run: () => cursor.open(homedir()) },
-    music: { keys: ['M'], summary: "go to the library's folders in turn", run: goToMusic },
+    music: { keys: ['M'], summary: 'go to the next library folder', run: goToMusic },
     hidden: {
       keys: ['.'],
       summary: 'show or hide hidden files',
       run() {
         cursor.showsHidden = !cursor.showsHidden;
-        context.say(`Hidden files are ${cursor.showsHidden ? 'shown' : 'left out'}`);
+        context.say(`Hidden files are ${cursor.showsHidden ? 'shown' : 'not shown'}`);
         return reread();
       },
     },
     library: {
       keys: ['F'],
-      summary: 'put a folder in the library, or take it out',
-      run: switchInLibrary,
+      summary: 'add the folder to the library, or remove it',
+      run: toggleInLibrary,
     },
-    reread: { keys: ['u'], summary: 'read the folder again', run: reread },
+    reread: { keys: ['u'], summary: 'reload the folder', run: reread },
     ...cursor.results.actions,
   };
 

@@ -18,7 +18,7 @@ class ChainView implements View {
   private readonly cursor: Cursor;
   private readonly curve: ResponseCurve;
   private unwatch: (() => void) | undefined;
-  /** The pane of controls as last drawn; none while it is not shown. */
+  /** The layout of the controls pane as last drawn, or undefined while it is hidden. */
   private drawn: { x: number; columns: Columns } | undefined;
   private isSliding = false;
 

@@ -9,7 +9,7 @@ import { drawArtist, trackDrawer } from './library/rows.js';
 import { searchActions } from './library/search.js';
 import { editFolders, libraryOf } from './library/shared-library.js';
 
-/** Below this width, only the pane that has the keys is shown. */
+/** Below this width, only the focused pane is shown. */
 const TWO_PANES_WIDTH = 50;
 const BAR_CELLS = 10;
 
@@ -39,13 +39,17 @@ export function libraryView(context: Context): View {
     ...searchActions(context, cursor),
     artists: { keys: ['h'], summary: 'go to the artists', run: () => focus(false) },
     tracks: { keys: ['l'], summary: 'go to the tracks', hint: 'tracks', run: () => focus(true) },
-    'next-album': { keys: ['J'], summary: 'go down an album', run: () => cursor.stepAlbum(1) },
-    'previous-album': { keys: ['K'], summary: 'go up an album', run: () => cursor.stepAlbum(-1) },
+    'next-album': { keys: ['J'], summary: 'go to the next album', run: () => cursor.stepAlbum(1) },
+    'previous-album': {
+      keys: ['K'],
+      summary: 'go to the previous album',
+      run: () => cursor.stepAlbum(-1),
+    },
     folders: { keys: ['F'], summary: 'add or remove a folder', run: () => editFolders(context) },
-    rescan: { keys: ['u'], summary: 'look for changed files', run: () => library.scan() },
+    rescan: { keys: ['u'], summary: 'scan for new and changed files', run: () => library.scan() },
     'rescan-all': {
       keys: ['U'],
-      summary: 'read every file again, and forget those that are away',
+      summary: 'rescan every file, and forget missing ones',
       run: () => library.scan(true),
     },
   };
@@ -70,10 +74,10 @@ export function libraryView(context: Context): View {
     if (library.collection.length > 0) return [[`Nothing matches “${cursor.query}”`]];
     if (library.progress) return [[`Looking for music in ${folders}`]];
     return [
-      [folders ? `There is no music in ${folders}` : 'The library has no folder', 'title'],
+      [folders ? `There is no music in ${folders}` : 'The library has no folders', 'title'],
       [''],
       [
-        `Press ${context.keyFor('folders')} to name your music folder, or choose it in the browser.`,
+        `Press ${context.keyFor('folders')} to enter your music folder, or choose it in the browser.`,
       ],
     ];
   }

@@ -12,7 +12,10 @@ interface Row {
   isFirst: boolean;
 }
 
-/** What the player, its plugins and the screen have had to say. It follows the end until scrolled. */
+/**
+ * Shows the messages of the player, its plugins and the screen. It scrolls to each new entry unless
+ * the user has moved up.
+ */
 export function logView(context: Context): View {
   let rows: Row[] = [];
   let wrapped = { width: 0, rows: new WeakMap<LogEntry, Row[]>() };

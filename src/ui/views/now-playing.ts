@@ -25,12 +25,12 @@ class NowPlayingView implements View {
   private hasMeters = true;
   /** Names the stream that drives the redraws. The player measures levels only for a subscriber. */
   private readonly redrawStream$ = new Subject<'meters' | 'position' | undefined>();
-  /** The corner of the lyrics, as last drawn. */
+  /** The top left corner of the lyrics pane, as last drawn. */
   private lyricsAt = { x: 0, y: 0 };
 
   readonly actions: Actions = {
-    down: { keys: ['j', 'down'], summary: 'go down the lyrics', run: () => this.scroll(1) },
-    up: { keys: ['k', 'up'], summary: 'go up the lyrics', run: () => this.scroll(-1) },
+    down: { keys: ['j', 'down'], summary: 'scroll the lyrics down', run: () => this.scroll(1) },
+    up: { keys: ['k', 'up'], summary: 'scroll the lyrics up', run: () => this.scroll(-1) },
     'page-down': {
       keys: ['pagedown', 'ctrl-f'],
       summary: 'go down a page',
@@ -41,7 +41,11 @@ class NowPlayingView implements View {
       summary: 'go up a page',
       run: () => this.scroll(-PAGE_LINES),
     },
-    'play-line': { keys: ['enter'], summary: 'play from that line', run: () => this.playLine() },
+    'play-line': {
+      keys: ['enter'],
+      summary: 'play from the selected line',
+      run: () => this.playLine(),
+    },
     meters: {
       keys: ['v'],
       summary: 'hide or show the spectrum and levels',
@@ -109,7 +113,7 @@ class NowPlayingView implements View {
 
   private playLine(row?: number): unknown {
     const seconds = this.coverAndLyrics.lyrics?.choose(row);
-    // Just inside the line, since a seek lands on a whole frame.
+    // A seek rounds to a whole frame, so aim 1 ms late to land inside the line.
     return (
       seconds !== undefined && this.context.call('seek', { seconds: Math.max(0, seconds + 0.001) })
     );

@@ -6,16 +6,16 @@ import { drawEntry, drawHeader, drawWelcome } from './queue/rows.js';
 import { searchActions } from './queue/search.js';
 import { QueueWindow } from './queue/window.js';
 
-/** So many ids fit a message with room to spare. */
+/** The most ids sent in one message, which keeps it well under the socket's limit. */
 const MOST_IDS = 100_000;
 
 export function queueView(context: Context): View {
   const { call } = context;
   const window = new QueueWindow(context);
   const list = new ScrollList(() => window.length);
-  /** The other end of the marked rows, of which the cursor is one end. */
+  /** The row where marking started. The marked rows run from here to the cursor. */
   let anchor: number | undefined;
-  /** The cursor goes along with the music while it is on the current track. */
+  /** The index of the current track. A cursor on this row moves on when the track changes. */
   let current = 0;
   let dragged: number | undefined;
   let subscription: Subscription | undefined;
@@ -65,11 +65,16 @@ export function queueView(context: Context): View {
   const actions: Actions = {
     play: { keys: ['enter'], summary: 'play this track', hint: 'play', run: play },
     ...fileActions(context),
-    remove: { keys: ['d', 'x', 'delete'], summary: 'remove', hint: 'remove', run: remove },
+    remove: {
+      keys: ['d', 'x', 'delete'],
+      summary: 'remove the selected tracks',
+      hint: 'remove',
+      run: remove,
+    },
     ...searchActions(context, list),
     mark: {
       keys: ['v', 'V'],
-      summary: 'mark from here, to remove or move many',
+      summary: 'start or stop marking a range of tracks',
       hint: 'mark',
       run() {
         anchor = anchor === undefined ? list.selected : undefined;
@@ -82,9 +87,17 @@ export function queueView(context: Context): View {
         anchor = undefined;
       },
     },
-    'move-down': { keys: ['J', 'shift-down'], summary: 'move down', run: () => moveBy(1) },
-    'move-up': { keys: ['K', 'shift-up'], summary: 'move up', run: () => moveBy(-1) },
-    'move-next': { keys: ['e'], summary: 'move to after the current track', run: moveNext },
+    'move-down': {
+      keys: ['J', 'shift-down'],
+      summary: 'move the selected tracks down',
+      run: () => moveBy(1),
+    },
+    'move-up': {
+      keys: ['K', 'shift-up'],
+      summary: 'move the selected tracks up',
+      run: () => moveBy(-1),
+    },
+    'move-next': { keys: ['e'], summary: 'move the selected tracks to play next', run: moveNext },
     clear: {
       keys: ['D'],
       summary: 'empty the queue',

@@ -7,17 +7,17 @@ import { emptyListing, type Item, type Listing, listFolder } from './listing.js'
 
 export const UP: Item = { name: '..', kind: 'folder' };
 
-/** Where the browser is: a folder, a search in it, and a row. */
+/** The browser's position: the open folder, any search in it, and the selected row. */
 export class Cursor implements Selector, Searchable {
   listing: Listing;
-  /** The items that the search leaves. Without a search, the way up comes first. */
+  /** The items that match the search. Without a search, `..` and all the items. */
   rows: Item[] = [];
   query = '';
   showsHidden = false;
   readonly results = new ScrollList(() => this.rows.length);
   /** The folder that is being read. */
   pending?: { path: string; abort: AbortController };
-  /** For each folder that was left, the name that the cursor was on. */
+  /** The name last selected in each folder visited. */
   private readonly lastNames = new Map<string, string | undefined>();
 
   constructor(path: string) {
@@ -32,7 +32,7 @@ export class Cursor implements Selector, Searchable {
     return join(this.listing.path, name);
   }
 
-  /** Stays where it is when `path` cannot be read. */
+  /** Opens a folder and selects `name`. If the folder cannot be read, it rejects and stays put. */
   async open(path: string, name?: string): Promise<void> {
     this.pending?.abort.abort();
     const abort = new AbortController();
@@ -51,7 +51,7 @@ export class Cursor implements Selector, Searchable {
     }
   }
 
-  /** Goes on upwards past folders that are gone or shut. */
+  /** Opens the nearest parent folder that can be read. */
   up(from = this.pending?.path ?? this.listing.path): Promise<void> {
     const parent = dirname(from);
     return this.open(parent, basename(from)).catch((error) => {
@@ -76,7 +76,10 @@ export class Cursor implements Selector, Searchable {
     return this.selection(items, item.name + (items[1] ? ` and ${items.length - 1} more` : ''));
   }
 
-  /** A whole folder goes by its path, so that its playlists and cue sheets double no track. */
+  /**
+   * Selects every row. An unfiltered folder is sent as one path, so that the player can leave out
+   * tracks that its playlists and cue sheets repeat.
+   */
   pickAll(): Selection {
     const { path } = this.listing;
     if (!this.query) return { label: basename(path) || path, count: 1, inputAt: () => path };

@@ -13,11 +13,11 @@ export interface Item {
   kind: 'folder' | 'playlist' | 'audio';
 }
 
-/** Folders first, and then what can be played, each in natural order. */
+/** A folder's contents: subfolders, then playable files, each group in natural order. */
 export interface Listing {
   path: string;
   items: Item[];
-  /** A line for each item. */
+  /** The search index, with one line for each item. */
   names: LineSearch;
 }
 
@@ -36,13 +36,13 @@ async function kindOf(folder: string, entry: Dirent): Promise<Item['kind'] | und
   return formatByName(entry.name) && 'playlist';
 }
 
-/** The extension is set apart, so that a name comes before its longer forms. */
+/** Returns a sort key. It ignores the extension, so `a.mp3` sorts before `a b.mp3`. */
 function keyOf({ name, kind }: Item): string {
   const key = kind === 'folder' ? `0${orderKey(name)}` : `1${orderKey(name.replace(/\.\w+$/, ''))}`;
   return `${key}\0${name}`;
 }
 
-/** Reads in short stretches, so that the screen answers however large the folder is. */
+/** Lists a folder in time slices, so that a huge one does not freeze the screen. */
 export async function listFolder(
   path: string,
   showsHidden: boolean,

@@ -8,7 +8,7 @@ import type { Canvas } from '../../canvas.js';
 import { drawNotice, formatLength } from '../library/format.js';
 import { type Item, listFolder } from './listing.js';
 
-/** The cursor has to rest this long, so that scrolling reads nothing. */
+/** The preview loads only after the cursor has rested this long, so scrolling reads no files. */
 const DEBOUNCE_MS = 60;
 const LABEL_WIDTH = 10;
 

@@ -2,10 +2,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { completePath } from '../../path-prompt.js';
 import type { Context } from '../../view.js';
 
-/** Less than the input queue waits. */
+/** How long to wait for the plugin list. It must be shorter than the wait in input-queue.ts. */
 const MOST_WAIT_MS = 150;
 
-/** With no SPEC, the user has escaped. */
+/** The plugin that the user chose. `spec` is undefined if the user cancelled. */
 interface Choice {
   spec?: string;
   isInstrument?: boolean;
@@ -13,8 +13,8 @@ interface Choice {
 
 const escaped = (text: string): string => text.replaceAll(',', '\\,');
 
-/** The SPEC of `name` with what the user gives for each required parameter; none on escape. */
-async function completed(context: Context, name: string): Promise<string | undefined> {
+/** Asks for each required parameter of a plugin. Returns its SPEC, or undefined on cancel. */
+async function askForSpec(context: Context, name: string): Promise<string | undefined> {
   let spec = escaped(name);
   for (const { id, type, label, description } of await context.call('chain.needs', { name })) {
     if (description) context.say(description);
@@ -44,12 +44,12 @@ export async function chooseFilter(context: Context): Promise<Choice> {
   const title = 'Add a filter or an instrument';
   const choice = context.pick(items ? { title, items } : { title, items: [], awaited: listing });
   const [picked] = await Promise.all([choice, listing]);
-  return picked ? { ...picked, spec: await completed(context, picked.name) } : {};
+  return picked ? { ...picked, spec: await askForSpec(context, picked.name) } : {};
 }
 
 /** Asks for a SPEC, which may be the path of a plugin outside the plugin folders. */
 export async function typeFilter(context: Context): Promise<Choice> {
   const text = (await context.prompt({ label: 'Add filter: ', complete: completePath }))?.trim();
   if (!text) return {};
-  return { spec: text.includes(',') ? text : await completed(context, text) };
+  return { spec: text.includes(',') ? text : await askForSpec(context, text) };
 }

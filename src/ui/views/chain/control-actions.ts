@@ -25,7 +25,7 @@ async function askFor(context: Context, control: Control): Promise<Outcome> {
   return context.prompt({ label: `${label}: `, text: String(value), complete });
 }
 
-/** What can be done to the control under the cursor. In the list of filters the arrows still seek. */
+/** The keys that edit the selected control. In the filter list, the arrow keys still seek. */
 export function controlActions(context: Context, chain: LiveChain, cursor: Cursor): Actions {
   const isInside = cursor.control !== undefined;
   const inside = <T>(value: T): T | undefined => (isInside ? value : undefined);
@@ -43,7 +43,7 @@ export function controlActions(context: Context, chain: LiveChain, cursor: Curso
   return {
     edit: {
       keys: ['enter'],
-      summary: 'go to the parameters; there, type or choose a value',
+      summary: 'open the parameters, or enter a value for one',
       hint: cursor.filter && (isInside ? 'set' : 'parameters'),
       run: onControl(async (control, { id }) => set(id, control, await askFor(context, control))),
     },
@@ -53,23 +53,23 @@ export function controlActions(context: Context, chain: LiveChain, cursor: Curso
       hint: inside('back'),
       run: () => cursor.leave(),
     },
-    decrease: { keys: keys('h', 'left'), summary: 'turn down', run: step(-1, 'normal') },
-    increase: { keys: keys('l', 'right'), summary: 'turn up', run: step(1, 'normal') },
+    decrease: { keys: keys('h', 'left'), summary: 'decrease the value', run: step(-1, 'normal') },
+    increase: { keys: keys('l', 'right'), summary: 'increase the value', run: step(1, 'normal') },
     'decrease-much': {
       keys: keys('H', 'shift-left'),
-      summary: 'turn down a lot',
+      summary: 'decrease by a large step',
       run: step(-1, 'coarse'),
     },
     'increase-much': {
       keys: keys('L', 'shift-right'),
-      summary: 'turn up a lot',
+      summary: 'increase by a large step',
       run: step(1, 'coarse'),
     },
-    'decrease-little': { keys: [','], summary: 'turn down a little', run: step(-1, 'fine') },
-    'increase-little': { keys: ['.'], summary: 'turn up a little', run: step(1, 'fine') },
+    'decrease-little': { keys: [','], summary: 'decrease by a small step', run: step(-1, 'fine') },
+    'increase-little': { keys: ['.'], summary: 'increase by a small step', run: step(1, 'fine') },
     reset: {
       keys: isInside ? ['u'] : [],
-      summary: 'go back to the default value',
+      summary: 'reset the parameter to its default',
       hint: inside('default'),
       run: onControl((control, { id }) => set(id, control, control.default)),
     },

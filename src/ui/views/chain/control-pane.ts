@@ -7,7 +7,7 @@ import type { Cursor } from './cursor.js';
 
 const MOST_PROBLEM_CHARACTERS = 1000;
 
-/** The lines between a filter's name and its controls: its trouble, or what it is and measures. */
+/** The lines above a filter's controls: its errors or else its description, then its meters. */
 function notesOf(filter: FilterStatus, width: number): Span[][] {
   const { fault, reloadError, description = '', meters = [] } = filter;
   const lines = (text: string | undefined, style: Span[1]): Span[][] =>
@@ -25,12 +25,12 @@ function notesOf(filter: FilterStatus, width: number): Span[][] {
   ];
 }
 
-/** The height at which nothing of a filter's pane has to scroll. */
+/** The height that a filter's pane needs to show everything without scrolling. */
 export function rowsWanted(filter: FilterStatus, controls: number, width: number): number {
   return 1 + notesOf(filter, width - 2).length + 1 + Math.max(1, controls) + 1;
 }
 
-/** Draws the filter under the cursor, and returns where the parts of its rows lie. */
+/** Draws the selected filter's pane, and returns the column layout of its rows. */
 export function drawControls(canvas: Canvas, view: Canvas, cursor: Cursor): Columns | undefined {
   const { filter, controls, control, controlList } = cursor;
   if (!filter) return undefined;

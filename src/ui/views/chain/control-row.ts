@@ -9,7 +9,7 @@ import { valueAt } from './scale.js';
 const LEAST_VALUE_CELLS = 9;
 const MOST_SLIDER_CELLS = 145;
 
-/** Where the parts of every row of a filter lie. */
+/** The column layout shared by all of a filter's control rows. */
 export interface Columns {
   labelCells: number;
   sliderAt: number;
@@ -34,11 +34,11 @@ export function columnsFor(controls: readonly Control[], width: number): Columns
   const valueCells = Math.min(width >> 2, 3 * Math.ceil(widest(values, LEAST_VALUE_CELLS, 30) / 3));
   const sliderAt = labelCells + 3;
   const room = Math.min(MOST_SLIDER_CELLS, width - sliderAt - valueCells - 1);
-  // An odd length has a middle.
+  // The slider's length is odd, so that it has a centre cell.
   return { labelCells, sliderAt, valueCells, sliderCells: Math.max(1, (room - 1) | 1) };
 }
 
-/** A range around zero fills from zero. */
+/** Draws a slider. If its range spans zero, the fill starts at zero. */
 function drawSlider(track: Canvas, control: Control, isActive: boolean): void {
   const cellOf = (value: number): number =>
     Math.round(positionOf(control, value) * (track.width - 1));
@@ -51,7 +51,7 @@ function drawSlider(track: Canvas, control: Control, isActive: boolean): void {
   track.cell(knob, 0, '●', isActive ? 'playing' : 'accent');
 }
 
-/** The choices side by side, each with its first cell; none when they do not all fit. */
+/** Lays out a control's choices side by side. Returns an empty list if they do not all fit. */
 function inlineOptions(
   control: Control,
   room: number,
@@ -70,7 +70,7 @@ function inlineOptions(
 
 const roomOf = ({ sliderCells, valueCells }: Columns): number => sliderCells + valueCells + 1;
 
-/** A control as its link has it now. */
+/** Returns the control with the value that its link currently gives it. */
 function withLinkedValue(control: Control): Control {
   const { link, unit } = control;
   if (link?.value === undefined) return control;
@@ -90,7 +90,7 @@ export function drawControl(row: Canvas, own: Control, columns: Columns, isActiv
   const field = row.region(sliderAt, 0, roomOf(columns));
   const options = inlineOptions(control, roomOf(columns));
   const { link } = control;
-  // However narrow the column is, the arrow stays.
+  // Keep two cells for the link's arrow, however narrow the column is.
   const end = row.text(1, 0, label, 'text', { width: labelCells - (link ? 2 : 0) });
   if (link) row.text(end, 0, linkLabel(link), 'good', { width: labelCells + 1 - end });
   if (isActive) row.region(0, 0, labelCells + 2).restyle('selected');
@@ -114,7 +114,7 @@ export function drawControl(row: Canvas, own: Control, columns: Columns, isActiv
   }
 }
 
-/** The value that the mouse points at, `x` cells into a row. A drag may go past a slider's ends. */
+/** Returns the value under the mouse, `x` cells into a row. A drag may pass a slider's ends. */
 export function pointedAt(
   control: Control,
   columns: Columns,
@@ -124,8 +124,8 @@ export function pointedAt(
   const cell = x - columns.sliderAt;
   if (control.type === 'number') {
     const isOnTrack = cell >= 0 && cell < columns.sliderCells;
-    const share = cell / Math.max(1, columns.sliderCells - 1);
-    return isOnTrack || isDrag ? valueAt(control, share) : undefined;
+    const fraction = cell / Math.max(1, columns.sliderCells - 1);
+    return isOnTrack || isDrag ? valueAt(control, fraction) : undefined;
   }
   const options = inlineOptions(control, roomOf(columns));
   return options.find((option) => cell >= option.x && cell < option.x + widthOf(option.text))

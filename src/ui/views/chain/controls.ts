@@ -2,10 +2,10 @@ import type { FilterStatus, ParamStatus } from '../../../chain-editor/status.js'
 import type { ParamValue } from '../../../plugin/index.js';
 import { nextValue, type StepSize } from './scale.js';
 
-/** A row that can be set: a parameter, or the program or a configure key dressed as one. */
+/** An editable row of a filter: a parameter, the program, or a configure key. */
 export interface Control extends ParamStatus {
   source: 'param' | 'program' | 'configure';
-  /** What moves it. `value` stays its own, to which it returns. */
+  /** The link that drives this parameter. `value` remains the value it has without the link. */
   link?: FilterStatus['links'][string];
 }
 
@@ -17,7 +17,7 @@ function programControl({ programs, program = '' }: FilterStatus): Control {
   };
 }
 
-/** The rows of a filter, in order. */
+/** Lists a filter's controls in display order. */
 export function controlsOf(filter: FilterStatus): Control[] {
   const params = filter.params.filter(({ hidden }) => !hidden);
   return [
@@ -34,7 +34,7 @@ export function controlsOf(filter: FilterStatus): Control[] {
   ];
 }
 
-/** The value one press up (1) or down (-1). Files and texts have none. */
+/** Returns the value one step up (1) or down (-1), or undefined for a file or text. */
 export function stepped(
   control: Control,
   direction: number,
@@ -47,7 +47,7 @@ export function stepped(
   return choices[Math.max(0, Math.min(choices.length - 1, index))];
 }
 
-/** A number as people type it, with a decimal comma or `k` for thousands, as the player reads it. */
+/** Converts a typed number with a decimal comma or a `k` suffix to the form the player parses. */
 export function typedNumber(text: string, unit = ''): string {
   const plain = text.trim().replace(/^([-+−]?(?:0|\d*(?=,(?!\d{3}\b)))),(?=\d)/, '$1.');
   const [, digits, rest] = /^([-+]?[\d.]+)\s*k\s*(.*)$/i.exec(plain) ?? [];
@@ -55,14 +55,14 @@ export function typedNumber(text: string, unit = ''): string {
   return hasPrefix && !/^k/i.test(unit) ? String(Number(`${digits}e3`)) : plain;
 }
 
-/** One line on what a control is and takes. */
+/** Returns a control's help line: its description, range and default, or its link. */
 export function helpFor(control: Control): string {
   const { type, min = 0, max = 1, unit, description, default: usual, link, text } = control;
   const short = (value: unknown): number => Number(Number(value).toPrecision(6));
   if (link) {
     const ends = `${short(link.min ?? min)} to ${short(link.max ?? max)}${unit ? ` ${unit}` : ''}`;
     const range = type === 'number' ? `, ${ends}` : '';
-    return `Follows ${link.source}${range} · its own value is ${text}`;
+    return `Follows ${link.source}${range} · its unlinked value is ${text}`;
   }
   const facts = [description];
   if (type === 'number')

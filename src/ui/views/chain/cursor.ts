@@ -3,7 +3,7 @@ import { ScrollList } from '../../scroll-list.js';
 import type { Control } from './controls.js';
 import type { LiveChain } from './live-chain.js';
 
-/** Where the user is: on a filter, or on one of its controls. Each filter remembers its row. */
+/** The selected filter and control. Each filter remembers which of its controls was selected. */
 export class Cursor {
   readonly filterList: ScrollList;
   private readonly chain: LiveChain;
@@ -30,12 +30,12 @@ export class Cursor {
     return list;
   }
 
-  /** None while the list of filters has the keys. */
+  /** The selected control, or undefined while the filter list has the focus. */
   get control(): Control | undefined {
     return this.wantsControls ? this.controls[this.controlList.selected] : undefined;
   }
 
-  /** The list that has the keys. */
+  /** The list that has the focus. */
   get list(): ScrollList {
     return this.control ? this.controlList : this.filterList;
   }

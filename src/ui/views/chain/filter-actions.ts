@@ -32,7 +32,7 @@ async function savePreset(context: Context): Promise<void> {
   context.say(`Saved ${await context.call('preset.save', { name })}`);
 }
 
-/** What can be done to the chain, and to the filter under the cursor from either pane. */
+/** The keys that edit the chain and the selected filter. They work in both panes. */
 export function filterActions(context: Context, chain: LiveChain, cursor: Cursor): Actions {
   const onFilter = (edit: (filter: FilterStatus) => unknown) => () =>
     chain.queueEdit(() => cursor.filter && edit(cursor.filter));
@@ -47,7 +47,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
     const { spec, isInstrument } = await ask(context);
     if (spec === undefined) return;
     await chain.queueEdit(async () => {
-      // With no index the player puts an instrument first, where every filter hears it.
+      // Without an index, the player puts an instrument first, so its sound passes every filter.
       const below = cursor.filter ? cursor.filterList.selected + 1 : 0;
       const index = isInstrument ? undefined : below;
       cursor.goTo(await context.call('chain.add', { spec, index }));
@@ -56,7 +56,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
   return {
     add: {
       keys: ['a'],
-      summary: 'add a filter below, or an instrument',
+      summary: 'add a filter or an instrument',
       hint: 'add',
       run: add(chooseFilter),
     },
@@ -73,7 +73,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
     },
     restore: {
       keys: cursor.control ? ['U'] : ['u', 'U'],
-      summary: 'put the last removed filter back',
+      summary: 'restore the last removed filter',
       run: () =>
         chain.queueEdit(async () => {
           const id = await context.call('chain.restore');
@@ -85,7 +85,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
     'move-up': { keys: ['K'], summary: 'move the filter up', run: move(-1) },
     bypass: {
       keys: ['b'],
-      summary: 'bypass the filter, or put it back',
+      summary: 'bypass the filter, or enable it again',
       hint: 'bypass',
       run: onFilter(({ id }) => context.call('chain.bypass', { id })),
     },
@@ -97,7 +97,7 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
     },
     reload: {
       keys: ['ctrl-r'],
-      summary: 'load the filter again',
+      summary: 'reload the filter',
       run: onFilter(async ({ id }) => {
         await context.call('chain.reload', { id });
         context.say(`Reloaded ${id}`);

@@ -3,13 +3,13 @@ import type { Canvas, Span } from '../../canvas.js';
 import { widthOf } from '../../cells.js';
 import type { Cursor } from './cursor.js';
 
-/** A click in the first cells of a row is on its indicator. */
+/** The width of the state indicator at the start of a row. A click on it toggles bypass. */
 export const INDICATOR_CELLS = 3;
 const HEAVY_LOAD = 0.5;
 
 const percent = (load: number): string => `${(100 * load).toFixed(load < 0.1 ? 1 : 0)}%`;
 
-/** Each state has its own shape and word, so none rests on colour. */
+/** Each state has its own symbol and word, so it can be told apart without colour. */
 function stateOf(filter: FilterStatus, isEnabled: boolean): [indicator: Span, note: Span] {
   const both = (indicator: string, note: string, style: Span[1]): [Span, Span] => [
     [indicator, style],
@@ -25,7 +25,7 @@ function stateOf(filter: FilterStatus, isEnabled: boolean): [indicator: Span, no
   ];
 }
 
-/** The filters in the order of the signal, under a heading. */
+/** Draws the list of filters, in signal order, under a heading. */
 export function drawFilters(
   canvas: Canvas,
   view: Canvas,

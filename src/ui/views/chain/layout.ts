@@ -7,14 +7,16 @@ interface Needs {
   filterRows: number;
   controlRows(width: number): number;
   hasCurve: boolean;
-  /** A narrow screen shows only the pane that has the keys. */
+  /** Whether the controls have the focus. A narrow screen shows only the focused pane. */
   isInControls: boolean;
 }
 
 /** A pane that is not shown is empty. */
 type Panes = Record<'filters' | 'rule' | 'controls' | 'curve', Canvas>;
 
-/** The curve goes under the controls, or under the filters if that spares scrolling. */
+/**
+ * Lays out the panes. The curve goes under the controls, or under the filters to avoid scrolling.
+ */
 export function panesOf(canvas: Canvas, needs: Needs): Panes {
   const { width, height } = canvas;
   const none = canvas.region(0, 0, 0, 0);

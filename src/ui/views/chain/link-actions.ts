@@ -17,7 +17,7 @@ async function askForSource(
     ),
     { label: MIDI, detail: 'A MIDI controller, from a file or live' },
   ].map((item) => ({ ...item, value: item.label }));
-  if (items.length === 1) context.say('Add an lfo or an envelope to have more to choose from');
+  if (items.length === 1) context.say('Add an lfo or envelope filter for more sources');
   const knob = link?.source.startsWith(MIDI) ? link.source.slice(MIDI.length) : undefined;
   const present = items.findIndex(({ value }) => value === (knob ? MIDI : link?.source));
   const title = `Link ${label} to`;
@@ -27,7 +27,7 @@ async function askForSource(
   return text?.trim() ? MIDI + text.replace(/\s|cc/gi, '') : undefined;
 }
 
-/** The end of a link's text: empty for the whole range, nothing on escape. */
+/** Asks for a link's range, as `:MIN..MAX`. Returns '' for the full range, undefined on cancel. */
 async function askForRange(context: Context, control: Control): Promise<string | undefined> {
   const { type, min, max, unit = '', link } = control;
   if (type !== 'number') return '';
@@ -46,7 +46,7 @@ async function askForRange(context: Context, control: Control): Promise<string |
     .join('..')}`;
 }
 
-/** Lets a controller move the parameter under the cursor, or frees it. */
+/** The keys that link the selected parameter to a controller, and unlink it. */
 export function linkActions(context: Context, chain: LiveChain, cursor: Cursor): Actions {
   const { filter, control } = cursor;
   const onControl = (act: (control: Control, target: string) => Promise<void>) => () =>
@@ -64,16 +64,16 @@ export function linkActions(context: Context, chain: LiveChain, cursor: Cursor):
         const range = source && (await askForRange(context, chosen));
         if (range === undefined) return;
         await context.call('chain.link', { link: `${source}=${target}${range}` });
-        context.say(`${target} follows ${source}; ${context.keyFor('unlink')} frees it`);
+        context.say(`${target} follows ${source}; ${context.keyFor('unlink')} unlinks it`);
       }),
     },
     unlink: {
       keys: ['M'],
-      summary: 'take the link off the parameter',
+      summary: 'unlink the parameter',
       hint: control?.link && 'unlink',
       run: onControl(async (_, target) => {
         await context.call('chain.unlink', { target });
-        context.say(`${target} is back at its own value`);
+        context.say(`${target} is no longer linked`);
       }),
     },
   };

@@ -11,12 +11,12 @@ const POLLS_WITHOUT_LINKS = 3;
 const keyOf = (id: string, control: Control): string =>
   JSON.stringify([id, control.source, control.id]);
 
-/** The player's filters, with the values that are still on their way to it. */
+/** The player's filters, overlaid with the edits that the player has not yet confirmed. */
 export class LiveChain {
-  /** Counts the player's edits, among them the reloading of a file. */
+  /** Goes up at each change to the chain, including the reload of a filter's file. */
   revision = 0;
   private readonly context: Context;
-  private readonly wanted = new Map<string, ParamValue>();
+  private readonly pending = new Map<string, ParamValue>();
   private readonly controls = new WeakMap<FilterStatus, Control[]>();
   private latest: FilterStatus[] | undefined;
   private readonly editQueue = new TaskQueue();
@@ -46,8 +46,8 @@ export class LiveChain {
       const hasLinks = this.filters.some(({ links }) => Object.keys(links).length > 0);
       const isDue = ++polls % POLLS_WITHOUT_LINKS === 0;
       // Live MIDI moves a linked value also while no track plays.
-      const wanted = context.status.state === 'playing' ? isDue || hasLinks : isDue && hasLinks;
-      if (isAsking || !wanted || this.filters.length === 0) return;
+      const pending = context.status.state === 'playing' ? isDue || hasLinks : isDue && hasLinks;
+      if (isAsking || !pending || this.filters.length === 0) return;
       isAsking = true;
       await context.call('chain.list').then(take, () => {});
       isAsking = false;
@@ -63,10 +63,10 @@ export class LiveChain {
   controlsOf(filter: FilterStatus): Control[] {
     const controls = this.controls.get(filter) ?? controlsOf(filter);
     this.controls.set(filter, controls);
-    if (this.wanted.size === 0) return controls;
+    if (this.pending.size === 0) return controls;
     return controls.map((control) => ({
       ...control,
-      value: this.wanted.get(keyOf(filter.id, control)) ?? control.value,
+      value: this.pending.get(keyOf(filter.id, control)) ?? control.value,
     }));
   }
 
@@ -75,20 +75,23 @@ export class LiveChain {
     return this.editQueue.run(edit);
   }
 
-  /** Of the values that come while the player is busy with one, as in a drag, the last is sent. */
+  /**
+   * Sets a control. Of the values set while a request is in flight, as in a drag, only the last is
+   * sent.
+   */
   async set(id: string, control: Control, value: ParamValue): Promise<void> {
     const key = keyOf(id, control);
-    const isSending = this.wanted.has(key);
-    this.wanted.set(key, value);
+    const isSending = this.pending.has(key);
+    this.pending.set(key, value);
     if (isSending) return;
     try {
       let sent: ParamValue | undefined;
-      while (sent !== this.wanted.get(key)) {
-        sent = this.wanted.get(key) as ParamValue;
+      while (sent !== this.pending.get(key)) {
+        sent = this.pending.get(key) as ParamValue;
         await this.send(id, control, sent);
       }
     } finally {
-      this.wanted.delete(key);
+      this.pending.delete(key);
     }
   }
 

@@ -4,10 +4,10 @@ import type { Context } from '../../view.js';
 
 const [LOW_HZ, HIGH_HZ] = [20, 20_000];
 const POINTS = 240;
-/** A filter answers by its values of the moment, which are still on a ramp just after a change. */
+/** Parameters ramp after a change, so the response is requested again after this delay. */
 const SETTLE_MS = 200;
 
-/** The frequency response of the filter under the cursor, for those that can tell theirs. */
+/** Plots the frequency response of the selected filter, if the filter reports one. */
 export class ResponseCurve {
   private readonly context: Context;
   private known: { id: string; points: Point[] } | undefined;
@@ -20,7 +20,9 @@ export class ResponseCurve {
     this.context = context;
   }
 
-  /** Whether there is a curve to draw for `id`. It asks the player again after each change. */
+  /**
+   * Requests the response again if the filter has changed. Returns whether there is one to draw.
+   */
   update(id: string, revision: number): boolean {
     const { state, track } = this.context.status;
     const key = JSON.stringify([id, revision, state, track?.format]);
@@ -56,7 +58,7 @@ export class ResponseCurve {
     this.isAsking = true;
     const gains = await context.call('chain.response', { id, frequencies }).catch(() => null);
     this.isAsking = false;
-    // JSON has no minus infinity.
+    // A gain of minus infinity arrives as null in JSON.
     const points = gains?.map((db, i) => ({ hz: frequencies[i], db: db ?? -200 }));
     this.known = points && { id, points };
     this.plot = undefined;

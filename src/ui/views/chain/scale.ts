@@ -1,11 +1,11 @@
 import type { ParamStatus } from '../../../chain-editor/status.js';
 
-/** What a slider needs of a number's declaration. */
+/** The parts of a number parameter's declaration that a slider uses. */
 type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale'>;
 
 export type StepSize = 'fine' | 'normal' | 'coarse';
 
-/** About this many presses cross the range. */
+/** The approximate number of key presses that cross a parameter's range. */
 const PRESSES = 50;
 const LINEAR_STEP_FACTORS = { fine: 0.2, normal: 1, coarse: 5 };
 /** The R20 preferred numbers: round values, a sixth of an octave apart. */
@@ -16,13 +16,13 @@ const EPSILON = 1e-9;
 
 const tidy = (value: number): number => Number(value.toPrecision(12)) + 0;
 
-/** The nearest of 1, 2 or 5 times a power of ten. */
+/** Rounds to the nearest 1, 2 or 5 times a power of ten. */
 function roundSize(size: number): number {
   const power = 10 ** Math.floor(Math.log10(size));
   return power * ([1, 2, 5].find((digit) => size / power < 1.5 * digit) ?? 10);
 }
 
-/** The nearest value that the parameter takes. */
+/** Clamps a value to the parameter's range, and snaps it to its step. */
 function allowed({ min = 0, max = 1, step }: Range, value: number): number {
   const mostSteps = step ? Math.floor((max - min) / step + EPSILON) : 0;
   const snapped = step ? min + step * Math.min(Math.round((value - min) / step), mostSteps) : value;
@@ -30,13 +30,15 @@ function allowed({ min = 0, max = 1, step }: Range, value: number): number {
   return snapped >= max ? max : Math.min(max, Math.max(min, tidy(snapped)));
 }
 
-/** A round value at `share` of the slider. */
-export function valueAt(range: Range, share: number): number {
+/** Returns a round value near a slider position, which runs from 0 to 1. */
+export function valueAt(range: Range, fraction: number): number {
   const { min = 0, max = 1, scale } = range;
-  if (share <= 0 || share >= 1 || min === max) return allowed(range, share <= 0 ? min : max);
-  if (scale === 'log') return allowed(range, Number((min * (max / min) ** share).toPrecision(3)));
+  if (fraction <= 0 || fraction >= 1 || min === max)
+    return allowed(range, fraction <= 0 ? min : max);
+  if (scale === 'log')
+    return allowed(range, Number((min * (max / min) ** fraction).toPrecision(3)));
   const size = roundSize((max - min) / PRESSES) * LINEAR_STEP_FACTORS.fine;
-  return allowed(range, size * Math.round((min + share * (max - min)) / size));
+  return allowed(range, size * Math.round((min + fraction * (max - min)) / size));
 }
 
 function nextMultiple(value: number, size: number, direction: number): number {
@@ -52,7 +54,7 @@ function nextPreferred(value: number, direction: number, stepSize: StepSize): nu
   return (direction > 0 ? values.find(isBeyond) : values.findLast(isBeyond)) ?? value;
 }
 
-/** The next round value up (1) or down (-1), so that going back returns to the same values. */
+/** Returns the next round value up (1) or down (-1). Stepping back visits the same values. */
 export function nextValue(
   range: Range,
   value: number,
@@ -62,7 +64,7 @@ export function nextValue(
   const { min = 0, max = 1, step = 0, scale } = range;
   if (min === max) return min;
   if (step && stepSize === 'fine') return allowed(range, value + direction * step);
-  // Less than a decade has too few preferred numbers.
+  // A range of less than a decade has too few preferred numbers, so it steps linearly.
   const isWide = scale === 'log' && max >= 10 * min;
   const size = roundSize((max - min) / PRESSES) * LINEAR_STEP_FACTORS[stepSize];
   const wanted = isWide

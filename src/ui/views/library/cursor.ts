@@ -10,7 +10,9 @@ import type { Searchable } from './search.js';
 const RANKED_ROWS = 200;
 const NOTHING: Section = { artist: ALL, from: 0, to: 0, albums: 0 };
 
-/** Where the user is in the library: the search, the artist, and the album or track. */
+/**
+ * The library view's position: the search, the selected artist, and the selected album or track.
+ */
 export class Cursor implements Selector, Searchable {
   outline = new Outline(new Collection(), '');
   query = '';
@@ -23,7 +25,9 @@ export class Cursor implements Selector, Searchable {
     return this.outline.sections[this.artists.selected] ?? NOTHING;
   }
 
-  /** The albums and tracks of the artist. It starts at the top for each. */
+  /**
+   * The selected artist's albums and tracks. The cursor goes to the top when the artist changes.
+   */
   get results(): ScrollList {
     if (this.tracksOf !== this.section) this.tracks.select(0);
     this.tracksOf = this.section;
@@ -38,7 +42,9 @@ export class Cursor implements Selector, Searchable {
     return this.section.from + this.results.selected;
   }
 
-  /** Ending a search goes to the place of the selected track among its artist's. */
+  /**
+   * Filters the library. When the search ends, the selected track stays selected, under its artist.
+   */
   search(text: string): void {
     const query = text.trim();
     if (query === this.query) return;
@@ -53,7 +59,7 @@ export class Cursor implements Selector, Searchable {
     this.isOnTracks = query !== '' || (this.isOnTracks && value !== undefined);
   }
 
-  /** Takes a new scan's collection, and stays on the same artist, album and track. */
+  /** Switches to a newly scanned collection, keeping the same artist, album and track selected. */
   show(collection: Collection): void {
     const old = this.outline;
     if (collection === old.collection) return;
@@ -79,7 +85,7 @@ export class Cursor implements Selector, Searchable {
       list.top = list.selected - above[i];
   }
 
-  /** Goes to the heading of the next album, or back to the last one. */
+  /** Moves to the heading of the next (1) or previous (-1) album. */
   stepAlbum(step: 1 | -1): void {
     const { outline, row, section } = this;
     const wanted = step > 0 ? outline.endOf(row) : outline.headingOf(row - 1);
@@ -112,7 +118,7 @@ export class Cursor implements Selector, Searchable {
     else this.focused.step(1);
   }
 
-  /** Among the first rows, the track whose title has the most words of the search. */
+  /** Finds, among the first rows, the track whose title has the most words of the search. */
   private bestRow(): number {
     const { collection, rows } = this.outline;
     const words = fold(this.query).split(/\s+/);

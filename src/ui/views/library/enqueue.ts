@@ -2,12 +2,12 @@ import { TaskQueue } from '../../../system/task-queue.js';
 import type { Entry } from '../../../tags/entry.js';
 import type { Actions, Context } from '../../view.js';
 
-/** Small enough for the engine to take between two blocks of sound, and within the socket's limit. */
+/** Limits that let the player handle a message between two audio blocks, and fit the socket. */
 const MOST_PER_MESSAGE = { inputs: 500, bytes: 900_000 };
 
-/** Things to queue. They are made only as they are sent, since there may be a whole library of them. */
+/** The inputs to queue. Each is built only when it is sent, since there may be a whole library. */
 export interface Selection {
-  /** For the message line. */
+  /** Describes the selection in messages. */
   label: string;
   count: number;
   inputAt(index: number): string | Entry;
@@ -30,7 +30,8 @@ async function sendRange(
     if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MOST_PER_MESSAGE.bytes)
       return context.call(method, { inputs });
   }
-  // What is inserted goes right behind the current track: so one is played, and later parts go first.
+  // Each insert lands right after the current track, so later parts are sent first. To play, the
+  // first track is sent alone, and the rest are inserted after it.
   const middle = from + (method === 'queue.play' ? 1 : length >> 1);
   const restMethod = method === 'open' || method === 'queue.add' ? 'queue.add' : 'queue.next';
   const head = (): Promise<void> => sendRange(context, method, selection, [from, middle]);
@@ -39,7 +40,7 @@ async function sendRange(
 }
 
 const DONE: Record<Method, (label: string) => string> = {
-  open: (label) => `The queue is now ${label}`,
+  open: (label) => `Replaced the queue with ${label}`,
   'queue.add': (label) => `Added ${label}`,
   'queue.next': (label) => `Next: ${label}`,
   'queue.play': (label) => `Playing ${label}`,
@@ -61,14 +62,14 @@ export async function enqueue(
 }
 
 export interface Selector {
-  /** What is under the cursor. With `withFollowing`, a track brings those that follow it. */
+  /** Returns what is under the cursor. `withFollowing` adds the tracks after a selected track. */
   pick(withFollowing: boolean): Selection | undefined;
   pickAll(): Selection | undefined;
-  /** Moves the cursor past what it is on. */
+  /** Moves the cursor past the selected item. */
   advance(): void;
 }
 
-/** The keys that the library and the browser have in common. */
+/** The keys that queue music, shared by the library and the browser. */
 export function queueActions(context: Context, selector: Selector): Actions {
   return {
     play: {
@@ -88,7 +89,7 @@ export function queueActions(context: Context, selector: Selector): Actions {
     },
     'add-all': {
       keys: ['A'],
-      summary: 'add all that is listed or found',
+      summary: 'add everything listed to the queue',
       run: () => enqueue(context, 'queue.add', selector.pickAll()),
     },
     'add-next': {

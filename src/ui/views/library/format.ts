@@ -20,7 +20,7 @@ export function withTilde(path: string): string {
   return home.length > 1 && isWithin(path, home) ? `~${path.slice(home.length)}` : path;
 }
 
-/** Paragraphs in the middle of a pane that has nothing else to show. */
+/** Draws centred paragraphs in a pane that has nothing else to show. */
 export function drawNotice(canvas: Canvas, paragraphs: readonly Span[]): void {
   const lines = paragraphs.flatMap(([text, style = 'muted']) =>
     wrap(text, canvas.width - 4).map((line): Span => [line, style]),

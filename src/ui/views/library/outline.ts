@@ -1,6 +1,6 @@
 import type { Collection } from '../../../library/collection.js';
 
-/** A line of the artists' pane, which stands for the rows from `from` up to `to`. */
+/** One line of the artists pane. It covers the outline's rows from `from` up to `to`. */
 export interface Section {
   /** An index into the collection's artists, or `ALL`. */
   artist: number;
@@ -11,12 +11,12 @@ export interface Section {
 
 export const ALL = -1;
 
-/** The artists, albums and tracks that a search leaves. */
+/** The artists, albums and tracks that match a search, as a flat list of rows. */
 export class Outline {
   readonly collection: Collection;
-  /** A track's index, or for the heading of an album, its index with every bit flipped. */
+  /** Each row is a track's index, or `~index` of an album for that album's heading. */
   readonly rows: Int32Array;
-  /** All the rows, and then each artist's. Empty when nothing was found. */
+  /** A section for all rows, then one for each artist. Empty if nothing matches. */
   readonly sections: Section[] = [];
 
   constructor(collection: Collection, query: string) {
@@ -50,7 +50,7 @@ export class Outline {
     return at;
   }
 
-  /** The row after the last of the album that `row` is in. */
+  /** The row just past the end of the album that contains `row`. */
   endOf(row: number): number {
     let at = row + 1;
     while (this.rows[at] >= 0) at++;

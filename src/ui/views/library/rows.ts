@@ -61,7 +61,7 @@ function drawTrack(
   else row.text(0, 0, `${formatLength(track.duration)} `, 'muted', { align: 'right' });
 }
 
-/** Gives what draws the rows of the tracks' pane, from the top one down. */
+/** Returns a function that draws rows of the tracks pane. Call it in order, from the top row. */
 export function trackDrawer(
   { outline, section }: Cursor,
   { status }: Context,

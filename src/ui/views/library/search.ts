@@ -3,12 +3,12 @@ import type { Actions, Context } from '../../view.js';
 
 export interface Searchable {
   readonly query: string;
-  /** The list that the arrow keys move in while the words are typed. */
+  /** The list that the arrow keys move through while the user types. */
   readonly results: ScrollList;
   search(query: string): void;
 }
 
-/** A search that narrows a list with each letter. Enter keeps it, and Escape ends it. */
+/** The keys for a search that filters a list as the user types. Enter keeps it; Escape ends it. */
 export function searchActions(context: Context, target: Searchable): Actions {
   return {
     search: {

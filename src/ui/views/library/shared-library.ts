@@ -8,7 +8,7 @@ import { withTilde } from './format.js';
 
 const libraries = new WeakMap<Config, Library>();
 
-/** The one library of a screen, whichever view asks. */
+/** Returns the library that the views of a screen share, creating it on first use. */
 export function libraryOf(context: Context): Library {
   const { config } = context;
   const library =

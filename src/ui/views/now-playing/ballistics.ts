@@ -4,13 +4,13 @@ const FALL_DB_PER_SECOND = 60;
 const HOLD_MS = 1500;
 const SILENCE_DB = -100;
 
-/** Meters as the eye wants them: they rise at once and fall steadily, and a peak stays a while. */
+/** Smooths meter readings for display: instant attack, constant decay, and peak hold. */
 export class MeterBallistics {
   spectrum: number[] = [];
   channels: { rmsDb: number; peakDb: number; heldDb: number; heldAtMs: number }[] = [];
   private lastMs = 0;
 
-  /** Null is silence. */
+  /** Adds a reading. Null resets the meters to silence. */
   update(meters: Meters | null, nowMs: number): void {
     const fallDb = (FALL_DB_PER_SECOND * (nowMs - this.lastMs)) / 1000;
     const eased = (db: number, before = SILENCE_DB): number => Math.max(db, before - fallDb);

@@ -5,7 +5,7 @@ import { Cover } from './cover.js';
 import { loadExtras } from './extras.js';
 import { LyricsPane } from './lyrics-pane.js';
 
-/** The cover and the lyrics of the track that is playing, loaded when they are first wanted. */
+/** The cover and lyrics of the current track, loaded when the view first draws it. */
 export class CoverAndLyrics {
   cover: Cover | undefined;
   lyrics: LyricsPane | undefined;
@@ -24,13 +24,13 @@ export class CoverAndLyrics {
     this.cancel();
     this.track = track;
     this.lyrics = undefined;
-    // The next track of an album has the same cover, which should not blink.
+    // Keep the cover while the next track of the same album loads, so that it does not flicker.
     if (!isSameFile && (!track?.album || track.album !== before?.album)) this.cover = undefined;
     if (track && !isUrl(track.path)) this.context.attempt(() => this.load(track));
     else this.cover = undefined;
   }
 
-  /** Ends any loading, which the next `update` starts again. */
+  /** Cancels any loading. The next `update` starts it again. */
   cancel(): void {
     if (this.loading) this.track = null;
     this.loading?.abort();

@@ -9,7 +9,7 @@ const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
 const LEAST_CONTRAST = 0.1;
 const PLAIN: CellStyle = {};
 
-/** Two pixels a cell, one above the other. */
+/** Renders a picture in colour, with two pixels per cell, one above the other. */
 function halfBlocks(picture: Picture, width: number, height: number): Cell[] {
   const { rgb } = resized(picture, width, 2 * height);
   const colorAt = (i: number): number =>
@@ -20,18 +20,22 @@ function halfBlocks(picture: Picture, width: number, height: number): Cell[] {
   });
 }
 
-/** Each pixel's brightness, stretched to reach 0 and 1, since dots show little of a soft contrast. */
+/**
+ * Returns each pixel's brightness, stretched to span 0 to 1, since dithering hides low contrast.
+ */
 function levelsOf({ rgb }: Picture): Float32Array {
   const levels = new Float32Array(rgb.length / 3).map(
     (_, i) => (0.3 * rgb[3 * i] + 0.59 * rgb[3 * i + 1] + 0.11 * rgb[3 * i + 2]) / 255,
   );
   const sorted = levels.toSorted();
-  const [dark, light] = [0.05, 0.95].map((share) => sorted[Math.floor(share * sorted.length)]);
+  const [dark, light] = [0.05, 0.95].map(
+    (fraction) => sorted[Math.floor(fraction * sorted.length)],
+  );
   if (light - dark < LEAST_CONTRAST) return levels;
   return levels.map((level) => Math.min(1, Math.max(0, (level - dark) / (light - dark))));
 }
 
-/** Eight dots a cell, lit where the picture is bright, with Floyd-Steinberg error diffusion. */
+/** Renders a picture as braille, eight dots per cell, with Floyd-Steinberg dithering. */
 function dots(picture: Picture, width: number, height: number): Cell[] {
   const [across, down] = [2 * width, 4 * height];
   const levels = levelsOf(resized(picture, across, down));
@@ -42,20 +46,20 @@ function dots(picture: Picture, width: number, height: number): Cell[] {
     for (let x = 0; x < across; x++) {
       const level = levels[y * across + x] + errors[x + 1];
       if (level > 0.5) bits[(y >> 2) * width + (x >> 1)] |= DOT_BITS[2 * (y & 3) + (x & 1)];
-      const share = (level > 0.5 ? level - 1 : level) / 16;
-      errors[x + 2] += 7 * share;
-      below[x] += 3 * share;
-      below[x + 1] += 5 * share;
-      below[x + 2] += share;
+      const fraction = (level > 0.5 ? level - 1 : level) / 16;
+      errors[x + 2] += 7 * fraction;
+      below[x] += 3 * fraction;
+      below[x + 1] += 5 * fraction;
+      below[x + 2] += fraction;
     }
     errors = below;
   }
   return Array.from(bits, (lit) => [lit ? String.fromCharCode(0x2800 + lit) : ' ', PLAIN]);
 }
 
-/** A picture in cells, which are worked out again only when the size changes. */
+/** Draws a cover picture in terminal cells, and caches them until the size changes. */
 export class Cover {
-  /** Cells across for each cell down; a cell is about twice as high as wide. */
+  /** The ratio of columns to rows. A cell is about twice as high as it is wide. */
   readonly aspect: number;
   private readonly picture: Picture;
   private cells: Cell[] = [];
@@ -66,7 +70,6 @@ export class Cover {
     this.aspect = (2 * picture.width) / picture.height;
   }
 
-  /** Fills the canvas. */
   draw(canvas: Canvas): void {
     const { width, height, theme } = canvas;
     if (width === 0 || height === 0) return;

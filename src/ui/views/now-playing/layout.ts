@@ -1,13 +1,13 @@
 import type { Canvas } from '../../canvas.js';
 
 const HEADING_ROWS = 3;
-/** From this height the meters go across the whole width, under the rest. */
+/** From this height up, the meters span the full width below the other panes. */
 const TALL_ROWS = 30;
 const LEAST_CELLS_FOR_COVER = 40;
 const LEAST_LYRIC_ROWS = 3;
 
 interface Contents {
-  /** The cover's cells across for each one down; none without a cover. */
+  /** The cover's ratio of columns to rows, or undefined without a cover. */
   aspect?: number;
   hasLyrics: boolean;
   hasMeters: boolean;
@@ -32,14 +32,14 @@ export function panesOf(canvas: Canvas, contents: Contents): Panes {
   const [width, height] = [canvas.width - 2 * marginX, canvas.height - 2 * marginY];
   const page = canvas.region(marginX, marginY, width, height);
 
-  const shareOfMeters = (): number => {
+  const countMeterRows = (): number => {
     if (!hasMeters) return 0;
     if (isTall && (aspect || hasLyrics)) return Math.round(0.4 * height);
     const spare = height - HEADING_ROWS - 1;
     if (!hasLyrics) return spare > 0 ? spare : height - 1;
     return Math.max(0, Math.min(Math.ceil(spare / 2), spare - LEAST_LYRIC_ROWS - 1));
   };
-  const meterRows = shareOfMeters();
+  const meterRows = countMeterRows();
   const upperRows = Math.max(1, height - meterRows - (meterRows > 0 ? 1 : 0));
   const cover = coverIn(page.region(0, 0, width, isTall ? upperRows : height), aspect);
   const x = cover.width > 0 ? cover.width + (isTall ? 5 : 2) : 0;

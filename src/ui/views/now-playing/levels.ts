@@ -5,7 +5,7 @@ const RANGE_DB = 60;
 const WARNING_DB = -6;
 const [NAME_CELLS, NUMBER_CELLS] = [2, 9];
 
-/** A row a channel: a thick bar up to the RMS level, a thin one up to the peak, and the held peak. */
+/** Draws a row for each channel: a thick bar for RMS, a thin one for peak, and the held peak. */
 export function drawLevels(
   canvas: Canvas,
   channels: MeterBallistics['channels'],

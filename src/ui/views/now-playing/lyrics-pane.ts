@@ -6,16 +6,16 @@ import { widthOf, wrap } from '../../cells.js';
 /** After this long without a key, timed lyrics go back to following the song. */
 const BROWSE_MS = 5000;
 
-/** How many cells of a line have been sung: up to the end of the word that has begun. */
+/** Returns how many cells of a line have been sung, up to the end of the current word. */
 function sungCells({ text, words = [] }: LyricLine, seconds: number): number {
   return widthOf(text.slice(0, words.find((word) => word.seconds > seconds)?.offset));
 }
 
-/** Lyrics that keep the line being sung in the middle, or plain ones that the user scrolls. */
+/** Shows lyrics. Timed lyrics keep the current line centred; the user scrolls plain ones. */
 export class LyricsPane {
   readonly lines: readonly LyricLine[];
   readonly isTimed: boolean;
-  /** The line that the user has gone to; for plain lyrics, the one at the top. */
+  /** The line that the user has scrolled to. For plain lyrics, it is the top line. */
   private browsed: { index: number; atMs: number } | undefined;
   /** For each row as last drawn, the index of its line. */
   private drawn: number[] = [];
@@ -32,7 +32,10 @@ export class LyricsPane {
     this.browsed = { index, atMs: performance.now() };
   }
 
-  /** The time of the line in a row, or else of the one browsed to. It ends the browsing. */
+  /**
+   * Returns the time of the line drawn in `row`, or of the line scrolled to, and resumes following
+   * the song.
+   */
   choose(row?: number): number | undefined {
     const index = row === undefined ? this.browsed?.index : this.drawn[row];
     if (this.isTimed) this.browsed = undefined;
@@ -55,7 +58,7 @@ export class LyricsPane {
     this.drawn = [];
     for (; index < lines.length && y < height; index++) {
       const line = lines[index];
-      // Lines of one moment, such as a verse and its translation, are sung together.
+      // Lines with the same time, such as a verse and its translation, are highlighted together.
       const isSung = this.isTimed && line.seconds === sungAt;
       const isPast = Number(line.seconds) < Number(sungAt);
       let cells = isSung ? sungCells(line, seconds) : 0;
@@ -72,7 +75,7 @@ export class LyricsPane {
     this.isEndVisible = index === lines.length && y <= height;
   }
 
-  /** -1 before the first line. */
+  /** Returns the index of the line being sung, or -1 before the first line. */
   private sung(seconds: number): number {
     return this.lines.findLastIndex((line) => Number(line.seconds) <= seconds);
   }

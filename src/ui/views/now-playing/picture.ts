@@ -2,12 +2,12 @@ import { execFile } from 'node:child_process';
 import { setPriority } from 'node:os';
 import { findFfmpeg } from '../../../system/ffmpeg.js';
 
-/** More than a terminal has cells for. */
+/** The longer side of a decoded picture, which is more than a terminal can show. */
 const SIDE_PIXELS = 320;
 const MOST_PIXELS = 64_000_000;
 const MOST_MS = 10_000;
 const LOWEST_PRIORITY = 19;
-/** Named, so that ffmpeg never takes a file for a playlist and follows it. */
+/** The demuxer is always specified, so that ffmpeg never mistakes a picture for a playlist. */
 const DEMUXERS: [RegExp, string][] = [
   [/^\xff\xd8/, 'jpeg_pipe'],
   [/^\x89PNG/, 'png_pipe'],
@@ -23,7 +23,7 @@ export interface Picture {
   rgb: Uint8Array;
 }
 
-/** Reads ffmpeg's PAM. What is transparent becomes black. */
+/** Parses ffmpeg's PAM output. Transparent pixels become black. */
 function fromPam(pam: Buffer): Picture | undefined {
   const header = /^P7\nWIDTH (\d+)\nHEIGHT (\d+)\n.*?ENDHDR\n/s.exec(pam.toString('latin1', 0, 99));
   if (!header) return undefined;
@@ -36,7 +36,7 @@ function fromPam(pam: Buffer): Picture | undefined {
   return { width, height, rgb };
 }
 
-/** Decodes in a process of its own, which yields to the music. */
+/** Decodes a picture in an ffmpeg process, at low priority so that it cannot disturb playback. */
 export async function decodePicture(bytes: Uint8Array, signal?: AbortSignal): Promise<Picture> {
   const head = Buffer.from(bytes.subarray(0, 12)).toString('latin1');
   const demuxer = DEMUXERS.find(([magic]) => magic.test(head))?.[1];
@@ -58,14 +58,14 @@ export async function decodePicture(bytes: Uint8Array, signal?: AbortSignal): Pr
     try {
       if (child.pid) setPriority(child.pid, LOWEST_PRIORITY);
     } catch {
-      // It has ended already.
+      // The process has already exited.
     }
   });
 }
 
 const LIGHT = Float32Array.from({ length: 256 }, (_, byte) => (byte / 255) ** 2.2);
 
-/** Each new pixel is the mean light of the area that it covers, so fine detail keeps its brightness. */
+/** Resizes by averaging areas in linear light, so that fine detail keeps its brightness. */
 export function resized(picture: Picture, width: number, height: number): Picture {
   const [stepX, stepY] = [picture.width / width, picture.height / height];
   const overlap = (pixel: number, from: number, step: number): number =>
@@ -76,8 +76,8 @@ export function resized(picture: Picture, width: number, height: number): Pictur
     let light = 0;
     for (let y = Math.floor(top); y < Math.min(picture.height, top + stepY); y++) {
       for (let x = Math.floor(left); x < Math.min(picture.width, left + stepX); x++) {
-        const share = overlap(x, left, stepX) * overlap(y, top, stepY);
-        light += share * LIGHT[picture.rgb[3 * (y * picture.width + x) + (i % 3)]];
+        const fraction = overlap(x, left, stepX) * overlap(y, top, stepY);
+        light += fraction * LIGHT[picture.rgb[3 * (y * picture.width + x) + (i % 3)]];
       }
     }
     return Math.round(255 * light ** (1 / 2.2));

@@ -1,26 +1,26 @@
 import type { Canvas } from '../../canvas.js';
 import type { Style } from '../../theme.js';
 
-/** The span of the player's bands. */
+/** The frequency range that the player's spectrum bands cover. */
 const [LOW_HZ, HIGH_HZ] = [30, 20_000];
 const OCTAVES = Math.log2(HIGH_HZ / LOW_HZ);
 const [BOTTOM_DB, TOP_DB] = [-72, -12];
-/** Music falls towards the treble; tilted about 1 kHz, it styles as level as it sounds. */
+/** Music has less energy in the treble. This tilt around 1 kHz makes its spectrum look level. */
 const TILT_DB_PER_OCTAVE = 3;
 const EIGHTHS = ' ▁▂▃▄▅▆▇█';
 const MOST_BARS = 96;
 const MARKS_HZ = [100, 1000, 10_000, 50, 200, 500, 2000, 5000];
 const LEAST_ROWS_FOR_AXIS = 4;
-/** From the foot of a bar to its top: the default accent, to the colour of what is playing. */
+/** The RGB colours at the bottom and top of a bar: the default `accent` and `playing` colours. */
 const GRADIENT = [
   [0, 135, 215],
   [215, 95, 135],
 ];
 
-function styleAt({ theme }: Canvas, share: number): Style {
-  if (theme.colors < 256) return share > 0.66 ? 'playing' : 'accent';
+function styleAt({ theme }: Canvas, fraction: number): Style {
+  if (theme.colors < 256) return fraction > 0.66 ? 'playing' : 'accent';
   const [low, high] = GRADIENT;
-  const mixed = low.map((part, i) => Math.round(part + share * (high[i] - part)));
+  const mixed = low.map((part, i) => Math.round(part + fraction * (high[i] - part)));
   return { fg: (mixed[0] << 16) | (mixed[1] << 8) | mixed[2] };
 }
 
@@ -42,7 +42,7 @@ function drawAxis(row: Canvas): void {
   }
 }
 
-/** Bars over a frequency axis. With no bands, they lie flat. */
+/** Draws the spectrum as bars over a frequency axis. With no bands, the bars lie flat. */
 export function drawSpectrum(canvas: Canvas, bands: readonly number[]): void {
   const { width, height } = canvas;
   const rows = height >= LEAST_ROWS_FOR_AXIS ? height - 1 : height;

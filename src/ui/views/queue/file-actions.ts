@@ -12,7 +12,7 @@ export async function confirm(context: Context, title: string, yes: string): Pro
   return (await context.pick({ title, items })) ?? false;
 }
 
-/** Adding to the queue, and playlists into it and out of it. */
+/** The keys that add files to the queue, and load and save playlists. */
 export function fileActions(context: Context): Actions {
   return {
     add: {
@@ -37,14 +37,14 @@ export function fileActions(context: Context): Actions {
     },
     save: {
       keys: ['w'],
-      summary: 'save as M3U8, PLS or XSPF',
+      summary: 'save the queue as M3U8, PLS or XSPF',
       hint: 'save',
       async run() {
         const name = (await context.prompt({ label: 'Save as: ', complete: completePath }))?.trim();
         if (!name) return;
         const path = extname(name) ? name : `${name}.m3u8`;
         const force = existsSync(expandHome(path));
-        if (force && !(await confirm(context, `Replace ${path}?`, 'write over it'))) return;
+        if (force && !(await confirm(context, `Replace ${path}?`, 'overwrite the file'))) return;
         context.say(`saved ${await context.call('queue.save', { path, force })}`);
       },
     },

@@ -15,18 +15,18 @@ interface Cells {
   time: string;
 }
 
-/** The album goes first when room is short, then the artist. */
+/** Draws the columns of a row. A narrow row drops the album first, then the artist. */
 function drawCells(row: Canvas, length: number, cells: Cells, main: Style, side: Style): void {
   const digits = row.width < 24 ? 0 : Math.max(2, String(length).length);
   const left = digits + 4;
   const room = row.width - left - (digits ? TIME_WIDTH : 0);
-  const shares = room >= 60 ? [0.42, 0.28, 0.3] : room >= 36 ? [0.6, 0.4] : [1];
+  const fractions = room >= 60 ? [0.42, 0.28, 0.3] : room >= 36 ? [0.6, 0.4] : [1];
   row.text(2, 0, cells.number, side, { width: digits, align: 'right' });
   const texts = [cells.title, cells.artist, cells.album];
   let x = left;
-  for (const [index, share] of shares.entries()) {
-    // A title with no names beside it, such as a file's, may run on.
-    const width = cells.artist || cells.album ? Math.floor(room * share) : room;
+  for (const [index, fraction] of fractions.entries()) {
+    // A title with no artist or album, such as a file name, may use the whole width.
+    const width = cells.artist || cells.album ? Math.floor(room * fraction) : room;
     row.text(x, 0, texts[index] ?? '', index === 2 ? side : main, { width: width - 2 });
     x += width;
   }
@@ -54,7 +54,7 @@ export function drawEntry(
   else if (place.isCurrent) row.cell(1, 0, '▶', 'playing');
 }
 
-/** What an empty queue shows. */
+/** Draws the tips shown while the queue is empty. */
 export function drawWelcome(canvas: Canvas, { keyFor }: Context): void {
   const ways = [
     [keyFor('open-path'), 'play a file, folder, playlist or URL'],

@@ -1,7 +1,9 @@
 import type { ScrollList } from '../../scroll-list.js';
 import type { Actions, Context } from '../../view.js';
 
-/** `/`, `n` and `N`. The engine searches, since it alone has the whole queue. */
+/**
+ * The keys that search the queue. The player does the search, since only it has the whole queue.
+ */
 export function searchActions(context: Context, list: ScrollList): Actions {
   let wanted = '';
   let isSearching = false;
@@ -13,7 +15,7 @@ export function searchActions(context: Context, list: ScrollList): Actions {
     return index !== null;
   }
 
-  /** One search at a time, and of those asked for meanwhile only the last. */
+  /** Runs one search at a time. Of those requested meanwhile, only the last runs. */
   async function asTyped(text: string, from: number): Promise<void> {
     wanted = text;
     pending = async () => {
@@ -32,8 +34,8 @@ export function searchActions(context: Context, list: ScrollList): Actions {
   }
 
   async function find(from: number, backwards = false): Promise<void> {
-    if (!wanted) context.say(`search with ${context.keyFor('search')} first`);
-    else if (!(await goTo(wanted, from, backwards))) context.say(`no track has "${wanted}"`);
+    if (!wanted) context.say(`Search with ${context.keyFor('search')} first`);
+    else if (!(await goTo(wanted, from, backwards))) context.say(`No track matches "${wanted}"`);
   }
 
   return {

@@ -3,7 +3,7 @@ import type { Context } from '../../view.js';
 
 const MOST_LISTED = 1000;
 
-/** The part of the queue that is in viewport, and a screenful on either side. The rest stays in the engine. */
+/** Caches the visible part of the queue, and a screenful on either side, from the player. */
 export class QueueWindow {
   length: number;
   private readonly context: Context;
@@ -21,13 +21,13 @@ export class QueueWindow {
     return this.cached.entries[index - this.cached.from];
   }
 
-  /** The queue has changed. The old rows stay on show until the new ones are here. */
+  /** Marks the cache as stale. The old rows are shown until the new ones arrive. */
   invalidate(): void {
     this.isStale = true;
     this.context.redraw();
   }
 
-  /** Called at each frame with the rows in viewport. */
+  /** Fetches the visible rows if they are missing or stale. Called for each frame. */
   setViewport(top: number, rows: number): void {
     this.viewport = { top, rows };
     const last = Math.min(top + rows, this.length) - 1;
@@ -39,7 +39,7 @@ export class QueueWindow {
         this.isFetching = false;
         this.context.redraw();
       },
-      // The engine has gone; its successor announces its queue.
+      // The player has died. Once restarted, it sends a queue event, which triggers a new fetch.
       () => {
         this.isFetching = false;
       },
@@ -55,7 +55,7 @@ export class QueueWindow {
     [this.cached, this.length] = [page, page.length];
   }
 
-  /** The entries from `from` to `to` inclusive, as the engine has them now. */
+  /** Fetches the entries from `from` to `to`, inclusive, bypassing the cache. */
   async range(from: number, to: number): Promise<QueueEntry[]> {
     const entries: QueueEntry[] = [];
     for (let at = from; at <= to; at += MOST_LISTED) {
