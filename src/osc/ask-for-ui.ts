@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import type { Observable } from 'rxjs';
 import { desktopOf } from './caller.js';
 import type { UiAnswer } from './plugin-uis.js';
 import { failureOf, QUIT_MS } from './ui-process.js';
@@ -18,7 +19,7 @@ interface Request {
 interface Client {
   readonly ended: Promise<unknown>;
   call(method: 'chain.ui', request: Request): Promise<UiAnswer>;
-  follow(stream: 'chain', listener: (filters: { id: string }[]) => void): unknown;
+  observe(stream: 'chain'): Observable<{ id: string }[]>;
 }
 
 /** Runs a UI in this terminal until it ends, or its filter or the player does. */
@@ -42,7 +43,9 @@ async function runInTerminal(
   process.on('SIGINT', () => {});
   for (const name of FORWARDED_SIGNALS) process.on(name, quit);
   void client.ended.then(quit);
-  client.follow('chain', (filters) => filters.some((filter) => filter.id === id) || quit());
+  client
+    .observe('chain')
+    .subscribe((filters) => filters.some((filter) => filter.id === id) || quit());
   const [status, signal] = await once(child, 'close');
   if (status === 0) return;
   process.stdout.write(RESET);

@@ -95,10 +95,6 @@ export class Client {
     });
   }
 
-  follow<S extends Stream>(stream: S, listener: (value: Streams[S]) => void): void {
-    this.observe(stream).subscribe(listener);
-  }
-
   close(): void {
     this.endReason = 'closed';
     this.socket.destroy();

@@ -1,14 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { findExtras } from '../../src/ui/views/now-playing/find-extras.js';
+import { findCoverAndLyrics } from '../../src/ui/views/now-playing/find-cover-and-lyrics.js';
 import { decodePicture, resized } from '../../src/ui/views/now-playing/picture.js';
 import { bundled } from '../decoders/decode.js';
 import { scratch } from '../support/scratch.js';
 import { apic, png, song, sylt, uslt } from './song-files.js';
 
 const find = (files, track = {}) =>
-  findExtras({ ...track, path: join(scratch(files), Object.keys(files)[0]) });
+  findCoverAndLyrics({ ...track, path: join(scratch(files), Object.keys(files)[0]) });
 const lyricsOf = async (files, track) =>
   (await find(files, track)).lyrics.map(({ seconds, text }) => [seconds, text]);
 const RED = png(8, () => [255, 0, 0]);
@@ -69,7 +69,7 @@ test.for(['flac', 'ogg', 'm4a', 'mp3'])(
       `a.${type}`,
     ];
     execFileSync(bundled, args, { cwd });
-    expect((await findExtras({ path: join(cwd, `a.${type}`) })).lyrics).toEqual([
+    expect((await findCoverAndLyrics({ path: join(cwd, `a.${type}`) })).lyrics).toEqual([
       { seconds: 1, text: 'la' },
       { seconds: 3, text: 'la' },
     ]);

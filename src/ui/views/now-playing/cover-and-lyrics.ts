@@ -1,9 +1,62 @@
 import type { Track } from '../../../player/index.js';
+import { causeOf } from '../../../system/errors.js';
+import { RpcClient } from '../../../system/rpc-client.js';
 import { isUrl } from '../../../tags/entry.js';
+import type { LyricLine } from '../../../tags/lrc.js';
 import type { Context } from '../../view.js';
 import { Cover } from './cover.js';
-import { loadExtras } from './extras.js';
+import type { CoverAndLyricsThread } from './cover-and-lyrics-thread.js';
+import type { Found, TrackInfo } from './find-cover-and-lyrics.js';
 import { LyricsPane } from './lyrics-pane.js';
+import { decodePicture, type Picture } from './picture.js';
+
+const MOST_MS = 15_000;
+
+interface Loaded {
+  lyrics: LyricLine[];
+  cover?: Picture;
+  /** One message for each file that exists but could not be used. */
+  problems: string[];
+}
+
+/** Reads the files in a worker thread, which can be stopped if the tags are huge or damaged. */
+async function findInThread(track: TrackInfo, signal: AbortSignal): Promise<Found> {
+  signal.throwIfAborted();
+  const thread = RpcClient.inThread<CoverAndLyricsThread>(
+    new URL('./cover-and-lyrics-thread.js', import.meta.url),
+    {
+      timeoutMs: MOST_MS,
+      resourceLimits: { maxOldGenerationSizeMb: 512 },
+    },
+  );
+  const close = (): void => void thread.close();
+  signal.addEventListener('abort', close);
+  try {
+    return await thread.call('findCoverAndLyrics', track);
+  } finally {
+    signal.removeEventListener('abort', close);
+    close();
+  }
+}
+
+/**
+ * Loads the cover and lyrics of a local track. It reports failures in `problems`, and never
+ * rejects.
+ */
+export async function loadCoverAndLyrics(track: TrackInfo, signal: AbortSignal): Promise<Loaded> {
+  const { lyrics, pictures, problems } = await findInThread(track, signal).catch(
+    (error): Found => ({ lyrics: [], pictures: [], problems: [`the tags: ${causeOf(error)}`] }),
+  );
+  for (const { name, bytes } of pictures) {
+    if (signal.aborted) break;
+    try {
+      return { lyrics, problems, cover: await decodePicture(bytes, signal) };
+    } catch (error) {
+      problems.push(`${name}: ${causeOf(error)}`);
+    }
+  }
+  return { lyrics, problems };
+}
 
 /** The cover and lyrics of the current track, loaded when the view first draws it. */
 export class CoverAndLyrics {
@@ -40,7 +93,7 @@ export class CoverAndLyrics {
   private async load(track: Track): Promise<void> {
     this.loading = new AbortController();
     const { signal } = this.loading;
-    const { cover, lyrics, problems } = await loadExtras(track, signal);
+    const { cover, lyrics, problems } = await loadCoverAndLyrics(track, signal);
     if (signal.aborted) return;
     this.loading = undefined;
     this.cover = cover && new Cover(cover);

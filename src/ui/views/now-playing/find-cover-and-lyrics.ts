@@ -10,12 +10,12 @@ import { readMetadata } from '../../../tags/read-tags.js';
 
 const MOST_PICTURES = 3;
 
-export type Subject = Pick<Track, 'path' | 'title' | 'start' | 'duration'>;
+export type TrackInfo = Pick<Track, 'path' | 'title' | 'start' | 'duration'>;
 
-/** What goes with a track. */
+/** The lyrics and candidate cover pictures found for a track. */
 export interface Found {
   lyrics: LyricLine[];
-  /** Still encoded, the best first: a later one stands in for a damaged one. */
+  /** Encoded pictures, best first. The next one is used if one cannot be decoded. */
   pictures: { name: string; bytes: Uint8Array }[];
   problems: string[];
 }
@@ -23,16 +23,22 @@ export interface Found {
 const plain = (name: string): string => name.normalize().toLowerCase();
 const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
 
-/** A track of a cue sheet may have a file of its own: `Title.lrc`, `03 Title.lrc`, `Artist - Title.lrc`. */
-function isLrcOfPart(file: string, { start, title }: Subject): boolean {
+/**
+ * Whether `file` holds the lyrics of one track of a cue sheet: `Title.lrc`, `03 Title.lrc` or
+ * `Artist - Title.lrc`.
+ */
+function isLrcOfPart(file: string, { start, title }: TrackInfo): boolean {
   const [name, ending] = [plain(file), plain(`${title}.lrc`)];
   if (start === undefined || !title || !name.endsWith(ending)) return false;
   return /^(\d+[ ._-]*|.* - )?$/.test(name.slice(0, -ending.length));
 }
 
-/** Timed lyrics come before plain ones, and then a file beside the track before its tags. */
-export async function findExtras(subject: Subject): Promise<Found> {
-  const { path } = subject;
+/**
+ * Finds a track's lyrics and cover pictures. Timed lyrics are preferred to plain ones, and then an
+ * .lrc file to the tags.
+ */
+export async function findCoverAndLyrics(track: TrackInfo): Promise<Found> {
+  const { path } = track;
   const { dir, name, base } = parse(path);
   const problems: string[] = [];
   const read = <T>(file: string, reader: (file: string) => Promise<T>): Promise<T | undefined> =>
@@ -49,8 +55,8 @@ export async function findExtras(subject: Subject): Promise<Found> {
     .find(Boolean);
   const ofWholeFile = [await readLrc(lrc), ...(metadata ? taggedLyrics(metadata) : [])];
   const texts = [
-    await readLrc(names.find((other) => other !== lrc && isLrcOfPart(other, subject))),
-    ...ofWholeFile.map((lines) => linesOfPart(lines, subject)),
+    await readLrc(names.find((other) => other !== lrc && isLrcOfPart(other, track))),
+    ...ofWholeFile.map((lines) => linesOfPart(lines, track)),
   ].filter((lines) => lines.some(({ text }) => text));
 
   const isFront = ({ type = '' }): number => Number(/front/i.test(type));

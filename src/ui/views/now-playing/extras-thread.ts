@@ -1,7 +1,0 @@
-import { serve } from '../../../system/rpc-server.js';
-import { findExtras } from './find-extras.js';
-
-const methods = { findExtras };
-export type ExtrasThread = typeof methods;
-
-serve(methods);
