@@ -5,9 +5,9 @@ import type { MarkedQueue } from '../dsp/marked-queue.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 
-/** +120 dB. A filter that gets this far has blown up, and would make a later one overflow. */
-export const LOUDEST = 1e6;
-const MOST_SECONDS_A_CALL = 120;
+/** +120 dB. A filter that reaches this level is unstable, and would make a later one overflow. */
+export const MAX_SAMPLE = 1e6;
+const MAX_SECONDS_PER_CALL = 120;
 
 function checkShape(block: Block, format: Format): void {
   if (typeof block !== 'object' || block === null || !Array.isArray(block.samples)) {
@@ -34,22 +34,22 @@ function checkShape(block: Block, format: Format): void {
 }
 
 function checkSamples(channel: Float32Array): void {
-  if (peakOf(channel) <= LOUDEST) return;
-  const wild = channel.find((sample) => !(Math.abs(sample) <= LOUDEST));
-  throw new Error(`it produced ${Number.isFinite(wild) ? 'a sample over +120 dB' : wild}`);
+  if (peakOf(channel) <= MAX_SAMPLE) return;
+  const invalid = channel.find((sample) => !(Math.abs(sample) <= MAX_SAMPLE));
+  throw new Error(`it produced ${Number.isFinite(invalid) ? 'a sample over +120 dB' : invalid}`);
 }
 
 /**
- * The `next` that a filter sees. It checks and keeps what it is given, less the filter's latency.
- * Nothing moves on until the filter's call has returned, so a failure can be taken back whole,
- * and a later filter's failure never passes through this one.
+ * The `next` that a filter is given. It validates and queues the filter's output, and trims its
+ * latency. Nothing moves on until the filter's call has returned, so a failed call can be undone
+ * completely, and a later filter's exception never passes through this filter.
  */
 export class Collector implements Sink {
   /** The frames forwarded since the last reset, latency included. */
   forwarded = 0;
-  /** How often the filter has forwarded, empty blocks included. */
+  /** The number of blocks forwarded, empty ones included. */
   calls = 0;
-  /** Frames past this count are left out. */
+  /** Frames past this count are discarded. */
   limit = Number.POSITIVE_INFINITY;
   /** The marker of the first block forwarded in this call. */
   firstMarker = Number.NaN;
@@ -59,7 +59,7 @@ export class Collector implements Sink {
   private readonly converter: FormatConverter;
   private forwardedBeforeCall = 0;
   private isOpen = false;
-  private refusal: unknown;
+  private blockError: unknown;
 
   constructor(format: Format, latency: number, out: MarkedQueue, outFormat: Format) {
     this.format = format;
@@ -68,7 +68,10 @@ export class Collector implements Sink {
     this.converter = new FormatConverter(format, outFormat);
   }
 
-  /** Takes blocks for the length of `call`. A refused block fails it, caught or not. */
+  /**
+   * Accepts blocks while `call` runs. An invalid block throws, even if the filter catches the
+   * error.
+   */
   collect(call: () => void): void {
     this.forwardedBeforeCall = this.forwarded;
     this.firstMarker = Number.NaN;
@@ -78,7 +81,7 @@ export class Collector implements Sink {
     } finally {
       this.isOpen = false;
     }
-    if (this.refusal) throw this.refusal;
+    if (this.blockError) throw this.blockError;
   }
 
   playSamples(block: Block): number {
@@ -86,7 +89,7 @@ export class Collector implements Sink {
     try {
       this.check(block);
     } catch (error) {
-      this.refusal = error;
+      this.blockError = error;
       throw error;
     }
     if (this.forwarded === this.forwardedBeforeCall) this.firstMarker = block.marker;
@@ -112,8 +115,8 @@ export class Collector implements Sink {
     checkShape(block, this.format);
     for (const channel of block.samples) checkSamples(channel);
     const frames = this.forwarded - this.forwardedBeforeCall + block.frames;
-    if (frames > MOST_SECONDS_A_CALL * this.format.sampleRate) {
-      throw new Error(`it forwarded over ${MOST_SECONDS_A_CALL} seconds of audio in one call`);
+    if (frames > MAX_SECONDS_PER_CALL * this.format.sampleRate) {
+      throw new Error(`it forwarded over ${MAX_SECONDS_PER_CALL} seconds of audio in one call`);
     }
   }
 }

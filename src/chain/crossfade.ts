@@ -2,14 +2,17 @@ import type { BlockBuffer } from '../dsp/block-buffer.js';
 import type { Block } from '../plugin/index.js';
 import type { Lane } from './lane.js';
 
-/** The new lane's input fades in first, unheard, so that it has no hard edge to echo later. */
+/** The new branch's input fades in before it is heard, so an echo has no hard edge to repeat. */
 export const WARM_UP_SECONDS = 0.01;
 const FADE_SECONDS = 0.02;
-const MOST_LEVEL_RATIO = 30;
+const MAX_LEVEL_RATIO = 30;
 
 const smooth = (share: number): number => 0.5 - 0.5 * Math.cos(Math.PI * Math.min(1, share));
 
-/** Runs two lanes side by side, and moves the sound from one to the other. */
+/**
+ * Fades between two branches of a slot when the chain is edited. For the crossfade between tracks,
+ * see input/crossfade.ts.
+ */
 export class Crossfade {
   readonly from: Lane;
   readonly to: Lane;
@@ -19,7 +22,7 @@ export class Crossfade {
   private readonly fadeFrames: number;
   private readonly isPaired: boolean;
   private fedFrames = 0;
-  /** Output frames before the fade: the old lane's to play, and the new lane's to drop. */
+  /** The output frames before the fade, which the old branch plays and the new branch drops. */
   private leadFrames: number;
   private dropFrames: number;
   private fadedFrames = 0;
@@ -42,11 +45,11 @@ export class Crossfade {
     this.warmUpFrames = Math.round(WARM_UP_SECONDS * input.format.sampleRate);
     this.fadeFrames = Math.round(FADE_SECONDS * sampleRate);
     this.dropFrames = Math.round(Math.max(WARM_UP_SECONDS, delaySeconds ?? 0) * sampleRate);
-    const owedFrames = Math.round((from.owedFrames * sampleRate) / input.format.sampleRate);
-    this.leadFrames = from.out.length + owedFrames + this.dropFrames;
+    const pendingFrames = Math.round((from.pendingFrames * sampleRate) / input.format.sampleRate);
+    this.leadFrames = from.out.length + pendingFrames + this.dropFrames;
   }
 
-  /** Whether any of the new lane has been passed on. */
+  /** Whether any of the new branch's output has been passed on. */
   get isAudible(): boolean {
     return this.fadedFrames > 0;
   }
@@ -67,7 +70,7 @@ export class Crossfade {
     this.from.push(block);
   }
 
-  /** The next block of the mix, as far as both lanes have delivered. */
+  /** Returns the next block of the mix, or undefined until both branches have delivered it. */
   take(): Block | undefined {
     const [from, to] = [this.from.out, this.to.out];
     const dropped = Math.min(this.dropFrames, to.length);
@@ -96,8 +99,9 @@ export class Crossfade {
   }
 
   /**
-   * Two fades in series multiply. Made even in decibels, a cut that leaves one slot as it enters
-   * another keeps its level throughout; made even in amplitude, it would swell.
+   * The new branch's weight in the mix. When a filter moves, two fades run in series and their
+   * gains multiply. Fading linearly in decibels keeps the level steady; fading in amplitude would
+   * make it swell.
    */
   private share(progress: number): number {
     const ratio = this.levelRatio;
@@ -115,6 +119,6 @@ export class Crossfade {
       }
     }
     const ratio = Math.sqrt(toEnergy / fromEnergy);
-    this.levelRatio = Math.min(MOST_LEVEL_RATIO, Math.max(1 / MOST_LEVEL_RATIO, ratio));
+    this.levelRatio = Math.min(MAX_LEVEL_RATIO, Math.max(1 / MAX_LEVEL_RATIO, ratio));
   }
 }

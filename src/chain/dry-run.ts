@@ -6,7 +6,7 @@ import type { FilterSetup } from './setup.js';
 const FRAMES = 256;
 const USUAL_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
-/** Gives a block of silence to an instance that nobody hears. Rejects when that fails. */
+/** Tests a filter on a block of silence, in an instance that is not heard. Rejects if it fails. */
 export async function dryRun(setup: FilterSetup, format = USUAL_FORMAT): Promise<void> {
   const lane = await FilterLane.open({ ...setup }, format, FRAMES);
   lane.push(new BlockBuffer(format, FRAMES).lend(FRAMES, 0));

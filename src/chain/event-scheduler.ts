@@ -7,29 +7,32 @@ import { beatsAt } from './midi/tempo-map.js';
 import type { ParamRamps } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
 
-const TICKS_A_BEAT = 96;
-const MOST_WAITING = 100_000;
-const MOST_CONTROLLERS = 1024;
+const TICKS_PER_BEAT = 96;
+const MAX_WAITING = 100_000;
+const MAX_CONTROLLERS = 1024;
 
-/** Keeps the time for one instance: it tells it what falls on each block, and takes what it sends. */
+/**
+ * Delivers MIDI, ticks and parameter changes to one filter at the right frame, and collects the
+ * MIDI that it sends.
+ */
 export class EventScheduler {
   sequencer = new Sequencer();
   listener: Listener = {};
   links: Links | undefined;
-  /** What it has sent or let pass, for the slot to take. */
+  /** The MIDI that the filter has sent or passed through, until `MidiRoute` takes it. */
   readonly sent: TimedMidi[] = [];
   hasSent = false;
   readonly controllers = new Map<string, Controller>();
   private readonly setup: FilterSetup;
   private readonly params: ParamRamps;
   private readonly sampleRate: number;
-  /** Half a frame: what is nearer than this to a frame falls on it. */
+  /** Half a frame. An event that is nearer than this to a frame falls on that frame. */
   private readonly slackSeconds: number;
   private events: TimedMidi[] = [];
   private posts: { marker: number; message: unknown }[] = [];
   private followers = new Map<string, Follower>();
   private followed: Links | undefined;
-  /** Of the present piece of a block; between blocks, of the next. */
+  /** The marker of the current sub-block or, between blocks, of the next one. */
   private marker = 0;
   private frame = 0;
   private hasBegun = false;
@@ -46,21 +49,21 @@ export class EventScheduler {
     return this.listener.midi !== undefined;
   }
 
-  /** How much it may take before the filters after it must have their turn. */
-  get mostFrames(): number {
+  /** The most frames that the filter may process before the later filters must run. */
+  get maxFrames(): number {
     for (const link of this.links?.values() ?? []) {
       if (link.looksBack) return GRID_FRAMES - (this.frame % GRID_FRAMES);
     }
     return Number.POSITIVE_INFINITY;
   }
 
-  /** None unless a controller has the parameter now. */
+  /** Returns undefined unless a controller is driving this parameter. */
   linkedValue(id: string): ParamValue | undefined {
     return this.followers.get(id)?.isEngaged ? this.params.values[id] : undefined;
   }
 
-  /** Its part of the filter's `host`. */
-  conductor(): Conductor & { setParam(id: string, value: ParamValue): void } {
+  /** The methods of the filter's `host` that deal with time, MIDI and controllers. */
+  hostMethods(): Conductor & { setParam(id: string, value: ParamValue): void } {
     return {
       transport: () => this.sequencer.tempos.transportAt(this.marker, this.slackSeconds),
       sendMidi: (data, frame) => {
@@ -88,10 +91,10 @@ export class EventScheduler {
     for (const controller of this.controllers.values()) controller.forgetBefore(outMarker);
   }
 
-  /** Makes the calls that are due before the next piece, and returns its length. */
-  prepare(mostFrames: number): number {
+  /** Delivers the events for the next sub-block, and returns its length. */
+  prepare(maxFrames: number): number {
     const { listener, marker, sampleRate, slackSeconds } = this;
-    let frames = mostFrames;
+    let frames = maxFrames;
     for (const follower of this.followers.values()) {
       frames = Math.min(frames, follower.advance(this.frame, marker + slackSeconds, sampleRate));
     }
@@ -142,27 +145,27 @@ export class EventScheduler {
     for (const [id, follower] of before) if (!this.followers.has(id)) follower.release();
   }
 
-  /** Returns the frames to the next tick, or to a change of tempo before it. */
+  /** Delivers the ticks that are due. Returns the frames until the next tick or tempo change. */
   private tick(): number {
     const { tempos } = this.sequencer;
     const [early, late] = [this.marker - this.slackSeconds, this.marker + this.slackSeconds];
-    const stretch = tempos.stretchAt(late);
-    if (this.lastTick?.track !== stretch.track) {
-      const number = Math.ceil(beatsAt(stretch, early) * TICKS_A_BEAT) - 1;
-      this.lastTick = { track: stretch.track, number };
+    const segment = tempos.segmentAt(late);
+    if (this.lastTick?.track !== segment.track) {
+      const number = Math.ceil(beatsAt(segment, early) * TICKS_PER_BEAT) - 1;
+      this.lastTick = { track: segment.track, number };
     }
-    const ticks = beatsAt(stretch, late) * TICKS_A_BEAT;
+    const ticks = beatsAt(segment, late) * TICKS_PER_BEAT;
     const last = this.lastTick;
     while (last.number + 1 < ticks) this.listener.tick?.(++last.number);
-    const toTick = ((last.number + 1 - ticks) * 60) / TICKS_A_BEAT / stretch.tempo.bpm;
+    const toTick = ((last.number + 1 - ticks) * 60) / TICKS_PER_BEAT / segment.tempo.bpm;
     return Math.floor(Math.min(toTick, tempos.endAfter(late) - late) * this.sampleRate) + 1;
   }
 
   private markerOf(frame: unknown = 0): number {
     if (typeof frame !== 'number' || !Number.isFinite(frame)) {
-      throw new Error(`it gave ${frame} for a frame`);
+      throw new Error(`it gave ${frame} as a frame number`);
     }
-    // Before the first block the time is not known, and whatever is said then is due at once.
+    // Before the first block the time is unknown, so anything sent then is due at once.
     if (!this.hasBegun) return Number.NEGATIVE_INFINITY;
     return this.marker + Math.max(0, Math.round(frame)) / this.sampleRate;
   }
@@ -171,8 +174,8 @@ export class EventScheduler {
     if (Number.isNaN(Number(value))) throw new Error(`it set the controller ${name} to ${value}`);
     let controller = this.controllers.get(name);
     if (!controller) {
-      if (this.controllers.size >= MOST_CONTROLLERS) {
-        throw new Error(`it has over ${MOST_CONTROLLERS} controllers`);
+      if (this.controllers.size >= MAX_CONTROLLERS) {
+        throw new Error(`it has over ${MAX_CONTROLLERS} controllers`);
       }
       controller = new Controller();
       this.controllers.set(name, controller);
@@ -184,7 +187,7 @@ export class EventScheduler {
     const { setup } = this;
     const isNumberOrOther = typeof value !== 'number' || Number.isFinite(value);
     if (typeof value !== typeof setup.values[id] || !isNumberOrOther) {
-      throw new Error(`it set ${id} to ${value}, which no parameter of its takes`);
+      throw new Error(`it set ${id} to ${value}, but it has no such parameter of that type`);
     }
     this.params.put(id, value);
     if (setup.values[id] !== value && this.linkedValue(id) === undefined) {
@@ -194,6 +197,6 @@ export class EventScheduler {
 }
 
 function withRoom<T>(list: T[]): T[] {
-  if (list.length >= MOST_WAITING) throw new Error(`it has over ${MOST_WAITING} messages waiting`);
+  if (list.length >= MAX_WAITING) throw new Error(`it has over ${MAX_WAITING} messages waiting`);
   return list;
 }

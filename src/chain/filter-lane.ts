@@ -5,24 +5,25 @@ import { Collector } from './collector.js';
 import type { EventScheduler } from './event-scheduler.js';
 import { DryLane, type Lane } from './lane.js';
 import { LatencyTracker } from './latency-tracker.js';
-import { configure, RefusedKey, RunningFilter } from './running-filter.js';
+import { ConfigureError, configure, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
 
 const LOAD_SMOOTHING_SECONDS = 1;
-const MOST_RINGING_SECONDS = 30;
-/** A fixed step, so that a tail is as long live as rendered. */
+const MAX_RINGING_SECONDS = 30;
+/** The step is fixed, so that a tail has the same length in playback and in a render. */
 const RINGING_STEP_FRAMES = 1024;
 
 /**
- * The way through one instance of a filter. It keeps the input that the filter has not answered
- * yet, so that after a failure the audio goes on from the very next frame, untouched.
+ * The wet branch of a slot, which runs one instance of a filter. It keeps the input whose output is
+ * still to come. If the filter throws, `fail` bypasses it, and that input plays on unprocessed from
+ * the very next frame.
  */
 export class FilterLane implements Lane {
   readonly setup: FilterSetup;
   readonly out: MarkedQueue;
-  /** Why the filter no longer runs. */
+  /** The reason that the filter failed, if it did. */
   fault: string | undefined;
-  /** Its share of real time. */
+  /** The filter's processing time as a fraction of real time. */
   load = 0;
   onFault: (error: unknown) => void = () => {};
   private readonly filter: RunningFilter;
@@ -31,14 +32,16 @@ export class FilterLane implements Lane {
   private readonly collector: Collector;
   private readonly latencyTracker: LatencyTracker;
   private readonly buffer: BlockBuffer;
-  private detour: DryLane | undefined;
-  /** Silence still to feed, once draining has begun. */
+  private bypass: DryLane | undefined;
+  /** The frames of silence still to be fed to the filter. Undefined until draining begins. */
   private silenceFrames: number | undefined;
-  private rungFrames = 0;
+  private extendedFrames = 0;
   private isDrained = false;
   private isClosed = false;
 
-  /** Without `outFormat` the lane delivers the filter's own output format. */
+  /**
+   * Starts an instance. Without `outFormat`, the branch delivers the filter's own output format.
+   */
   static async open(
     setup: FilterSetup,
     format: Format,
@@ -89,7 +92,7 @@ export class FilterLane implements Lane {
     return this.latencyTracker.latencySeconds;
   }
 
-  /** None once the filter has failed. */
+  /** Undefined once the filter has failed or been closed. */
   get scheduler(): EventScheduler | undefined {
     return this.isClosed ? undefined : this.filter.scheduler;
   }
@@ -98,22 +101,22 @@ export class FilterLane implements Lane {
     return typeof this.filter.instance.paramChanged === 'function';
   }
 
-  get owedFrames(): number {
-    return this.detour ? this.detour.owedFrames : this.latencyTracker.unanswered.length;
+  get pendingFrames(): number {
+    return this.bypass ? this.bypass.pendingFrames : this.latencyTracker.pendingInput.length;
   }
 
   push(block: Block): void {
-    if (this.detour) {
-      this.detour.push(block);
+    if (this.bypass) {
+      this.bypass.push(block);
       return;
     }
     const { frames } = block;
     this.latencyTracker.enter(block);
     const began = performance.now();
     this.collect(() => this.filter.play(block, this.collector));
-    if (this.latencyTracker.isMute)
+    if (this.latencyTracker.neverForwards)
       this.fail(new Error('it takes audio but never calls next.playSamples'));
-    if (this.detour) return;
+    if (this.bypass) return;
     this.latencyTracker.checkSpeed();
     const seconds = frames / this.format.sampleRate;
     const share = (performance.now() - began) / 1000 / seconds;
@@ -122,8 +125,8 @@ export class FilterLane implements Lane {
 
   drain(frames: number): boolean {
     if (this.silenceFrames === undefined) this.attempt(() => this.planDrain());
-    if (this.silenceFrames === 0 && !this.isDrained) this.call(() => this.ringOn());
-    if (this.detour) return this.detour.drain();
+    if (this.silenceFrames === 0 && !this.isDrained) this.call(() => this.extendTail());
+    if (this.bypass) return this.bypass.drain();
     if (this.isDrained) return false;
     if (this.silenceFrames) {
       const count = Math.min(frames, this.silenceFrames, this.buffer.maxFrames);
@@ -144,9 +147,9 @@ export class FilterLane implements Lane {
     this.out.clear();
     this.latencyTracker.reset();
     this.collector.reset();
-    this.detour?.reset();
+    this.bypass?.reset();
     this.silenceFrames = undefined;
-    this.rungFrames = 0;
+    this.extendedFrames = 0;
     this.isDrained = false;
     this.filter.scheduler.reset();
     this.call(() => {
@@ -159,32 +162,32 @@ export class FilterLane implements Lane {
     if (this.filter.scheduler.linkedValue(id) !== undefined) return;
     this.call(() => {
       this.filter.params.set(id, param, value);
-      if (this.latencyTracker.unanswered.tail === 0) this.filter.params.finish();
+      if (this.latencyTracker.pendingInput.tail === 0) this.filter.params.finish();
     });
   }
 
-  /** Throws the filter's refusal. */
+  /** Sets a configure key. Throws if the filter rejects it. */
   configure(key: string, value: string): void {
     let refusal: unknown;
     this.call(() => {
       try {
         configure(this.filter.instance, key, value);
       } catch (error) {
-        if (!(error instanceof RefusedKey)) throw error;
+        if (!(error instanceof ConfigureError)) throw error;
         refusal = error;
       }
     });
     if (refusal) throw refusal;
   }
 
-  /** Gives the filter what it posted for the sound up to `marker`. */
+  /** Calls the filter's `heard` with the messages that it posted for the audio up to `marker`. */
   hear(marker: number): void {
     for (const { message } of this.filter.scheduler.takePosts(marker)) {
       this.call(() => this.filter.instance.heard?.(message));
     }
   }
 
-  /** The filter's own word on its gain in dB at each frequency. */
+  /** The gain in dB that the filter reports for each frequency, if it has a `response` method. */
   response(frequencies: readonly number[]): number[] | undefined {
     const { instance } = this.filter;
     return (
@@ -228,18 +231,18 @@ export class FilterLane implements Lane {
   private planDrain(): void {
     const extraFrames = this.filter.latency + this.filter.tail();
     const ratio = this.ownFormat.sampleRate / this.format.sampleRate;
-    const fedFrames = this.latencyTracker.unanswered.tail;
+    const fedFrames = this.latencyTracker.pendingInput.tail;
     this.silenceFrames = fedFrames === 0 ? 0 : Math.ceil(extraFrames / ratio);
     if (extraFrames > 0 && !this.latencyTracker.changesSpeed) {
       this.collector.limit = Math.round(fedFrames * ratio) + extraFrames;
     }
   }
 
-  private ringOn(): void {
-    const mayRing = this.rungFrames < MOST_RINGING_SECONDS * this.format.sampleRate;
-    if (!mayRing || this.latencyTracker.unanswered.tail === 0 || !this.filter.instance.isRinging)
+  private extendTail(): void {
+    const mayRing = this.extendedFrames < MAX_RINGING_SECONDS * this.format.sampleRate;
+    if (!mayRing || this.latencyTracker.pendingInput.tail === 0 || !this.filter.instance.isRinging)
       return;
-    this.rungFrames += RINGING_STEP_FRAMES;
+    this.extendedFrames += RINGING_STEP_FRAMES;
     this.silenceFrames = RINGING_STEP_FRAMES;
     this.collector.limit = Number.POSITIVE_INFINITY;
   }
@@ -256,7 +259,7 @@ export class FilterLane implements Lane {
       return;
     }
     if (this.collector.forwarded > firstFrame) this.latencyTracker.mark(firstFrame);
-    if (!this.latencyTracker.isMute) this.latencyTracker.forgetAnswered();
+    if (!this.latencyTracker.neverForwards) this.latencyTracker.dropProcessedInput();
   }
 
   private ask<T>(question: () => T): T | undefined {
@@ -285,11 +288,11 @@ export class FilterLane implements Lane {
     this.fault = this.filter.enclosure.explain(error);
     this.load = 0;
     this.close();
-    this.detour = new DryLane(this.format, this.outFormat, this.out);
+    this.bypass = new DryLane(this.format, this.outFormat, this.out);
     const { buffer } = this;
-    const { unanswered } = this.latencyTracker;
-    while (unanswered.length > 0) {
-      this.detour.push(unanswered.shift(buffer, Math.min(unanswered.length, buffer.maxFrames)));
+    const { pendingInput } = this.latencyTracker;
+    while (pendingInput.length > 0) {
+      this.bypass.push(pendingInput.shift(buffer, Math.min(pendingInput.length, buffer.maxFrames)));
     }
     this.onFault(error);
   }

@@ -2,18 +2,21 @@ import { FormatConverter } from '../dsp/format-converter.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format } from '../plugin/index.js';
 
-/** A way through a slot. Its output lines up with its input, however late it appears. */
+/**
+ * A signal path through a slot, dry or wet. Its output is aligned with its input, whatever its
+ * latency.
+ */
 export interface Lane {
   readonly out: MarkedQueue;
-  /** Input frames taken whose output is still to come. */
-  readonly owedFrames: number;
+  /** The input frames whose output is still to come. */
+  readonly pendingFrames: number;
   push(block: Block): void;
-  /** Works off about `frames` of what is held, after the last block. False once all is out. */
+  /** After the last block, outputs about `frames` of what is held. Returns false when done. */
   drain(frames: number): boolean;
   reset(): void;
 }
 
-/** The way around a filter. */
+/** The branch that bypasses the filter, and only converts the format. */
 export class DryLane implements Lane {
   readonly out: MarkedQueue;
   private readonly converter: FormatConverter;
@@ -28,7 +31,7 @@ export class DryLane implements Lane {
     this.nextFrame = out.tail;
   }
 
-  get owedFrames(): number {
+  get pendingFrames(): number {
     return (this.nextFrame - this.out.tail) / this.rateRatio;
   }
 

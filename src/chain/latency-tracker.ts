@@ -4,11 +4,11 @@ import type { Collector } from './collector.js';
 import type { RunningFilter } from './running-filter.js';
 
 /** Input is kept this long beyond the latency, for a filter that holds audio back. */
-const MOST_HELD_SECONDS = 10;
+const MAX_HELD_SECONDS = 10;
 /** Output this far ahead of the input, or behind it, shows an undeclared change of speed. */
 const DRIFT_SECONDS = 2;
 
-interface LedgerParts {
+interface LatencyTrackerParts {
   readonly filter: RunningFilter;
   readonly collector: Collector;
   readonly format: Format;
@@ -16,10 +16,10 @@ interface LedgerParts {
   readonly outFormat: Format;
 }
 
-/** Matches a filter's output to its input: where each frame came from, and what is still owed. */
+/** Matches a filter's output to its input: which frame came from where, and which are pending. */
 export class LatencyTracker {
-  readonly unanswered: MarkedQueue;
-  /** Counting frames cannot tell where its output came from; only its markers can. */
+  readonly pendingInput: MarkedQueue;
+  /** Whether the filter changes speed, so that only its markers show where its output came from. */
   changesSpeed: boolean;
   private readonly filter: RunningFilter;
   private readonly collector: Collector;
@@ -30,13 +30,13 @@ export class LatencyTracker {
   private last: { frame: number; marker: number } | undefined;
   private inputMarker = 0;
 
-  constructor({ filter, collector, format, out, outFormat }: LedgerParts) {
+  constructor({ filter, collector, format, out, outFormat }: LatencyTrackerParts) {
     this.filter = filter;
     this.collector = collector;
     this.format = format;
     this.out = out;
     this.outFormat = outFormat;
-    this.unanswered = new MarkedQueue(format);
+    this.pendingInput = new MarkedQueue(format);
     this.changesSpeed = Boolean(filter.instance.changesSpeed);
   }
 
@@ -45,36 +45,41 @@ export class LatencyTracker {
   }
 
   get endMarker(): number {
-    return this.unanswered.markerAt(this.unanswered.length);
+    return this.pendingInput.markerAt(this.pendingInput.length);
   }
 
-  /** A filter that holds or drops this much on purpose has a `drain` or declares `changesSpeed`. */
-  get isMute(): boolean {
-    if (this.collector.calls > 0 || this.unanswered.tail < this.mostHeldFrames) return false;
+  /**
+   * Whether the filter takes audio but never outputs any. One that holds or drops this much on
+   * purpose has a `drain` or declares `changesSpeed`.
+   */
+  get neverForwards(): boolean {
+    if (this.collector.calls > 0 || this.pendingInput.tail < this.maxHeldFrames) return false;
     return !this.filter.instance.drain && !this.filter.instance.changesSpeed;
   }
 
-  /** Call it before the filter is given `block`, which it may change. */
+  /**
+   * Keeps a copy of `block`. Call it before the filter runs, since the filter may change the block.
+   */
   enter(block: Block): void {
-    this.unanswered.push(block);
+    this.pendingInput.push(block);
     this.inputMarker = block.marker;
   }
 
   checkSpeed(): void {
     const lagSeconds =
-      this.unanswered.tail / this.format.sampleRate -
+      this.pendingInput.tail / this.format.sampleRate -
       this.collector.forwarded / this.filter.outputFormat.sampleRate;
     if (Math.abs(lagSeconds) > DRIFT_SECONDS + this.latencySeconds) this.changesSpeed = true;
   }
 
   reset(): void {
-    this.unanswered.clear();
+    this.pendingInput.clear();
     this.last = undefined;
   }
 
   /**
-   * Markers count frames as forwarded, and `out` counts them with the latency taken off: that
-   * alone gives each frame the marker of the input that it came from.
+   * Sets the markers of the latest output. They are placed by frames forwarded, while `out` has the
+   * latency trimmed, and that offset gives each frame the marker of its input.
    */
   mark(forwardedFrame: number): void {
     const { collector, last, endMarker } = this;
@@ -84,12 +89,12 @@ export class LatencyTracker {
     const inputFrame = (forwardedFrame * this.format.sampleRate) / sampleRate;
     const found = this.changesSpeed
       ? this.claimedMarker
-      : this.unanswered.markers.markerAt(inputFrame);
+      : this.pendingInput.markers.markerAt(inputFrame);
     const marker = Math.min(found, endMarker);
     this.out.markers.add(frame, marker);
     this.last = { frame, marker };
     if (!this.changesSpeed) return;
-    // Until the next call tells, the speed is taken to be that of the call before.
+    // Until the next call, the speed is assumed to be that of the previous one.
     const endFrame = collector.forwarded * ratio;
     const secondsPerFrame = last
       ? (marker - last.marker) / (frame - last.frame)
@@ -98,7 +103,7 @@ export class LatencyTracker {
     this.out.markers.add(endFrame, Math.min(end, endMarker));
   }
 
-  /** The filter's own word for where its output came from, unless that is none or runs backwards. */
+  /** The marker that the filter gave its output, unless that is missing or runs backwards. */
   private get claimedMarker(): number {
     const claimed = this.collector.firstMarker;
     const earliest = this.last?.marker ?? Number.NEGATIVE_INFINITY;
@@ -106,18 +111,18 @@ export class LatencyTracker {
     return Math.max(earliest, this.inputMarker);
   }
 
-  forgetAnswered(): void {
-    const { unanswered, out, format } = this;
-    const answered =
+  dropProcessedInput(): void {
+    const { pendingInput, out, format } = this;
+    const processed =
       this.changesSpeed && out.tail > 0
-        ? unanswered.markers.frameAt(out.markerAt(out.length))
+        ? pendingInput.markers.frameAt(out.markerAt(out.length))
         : (out.tail * format.sampleRate) / this.outFormat.sampleRate;
-    const excess = unanswered.length - this.mostHeldFrames;
-    const frames = Math.round(Math.max(answered - unanswered.head, excess));
-    if (frames > 0) unanswered.drop(Math.min(frames, unanswered.length));
+    const excess = pendingInput.length - this.maxHeldFrames;
+    const frames = Math.round(Math.max(processed - pendingInput.head, excess));
+    if (frames > 0) pendingInput.drop(Math.min(frames, pendingInput.length));
   }
 
-  private get mostHeldFrames(): number {
-    return (this.latencySeconds + MOST_HELD_SECONDS) * this.format.sampleRate;
+  private get maxHeldFrames(): number {
+    return (this.latencySeconds + MAX_HELD_SECONDS) * this.format.sampleRate;
   }
 }

@@ -13,7 +13,7 @@ export function isContinuous(param: Param): param is NumberParam {
   return 'min' in param && param.step === undefined;
 }
 
-/** One instance's parameter values, on their way to those that were asked for. */
+/** The parameter values of one filter instance. Continuous ones ramp to each new value. */
 export class ParamRamps {
   readonly values: Record<string, ParamValue>;
   onChange: (id: string) => void = () => {};
@@ -37,7 +37,7 @@ export class ParamRamps {
     }
   }
 
-  /** Sets a value at once and silently, and tells whether that changed it. */
+  /** Sets a value without a ramp and without calling `onChange`. Returns whether it changed. */
   put(id: string, value: ParamValue): boolean {
     this.ramps.delete(id);
     if (this.values[id] === value) return false;

@@ -5,18 +5,18 @@ import { EventScheduler } from './event-scheduler.js';
 import { ParamRamps } from './param-ramps.js';
 import type { Enclosure, FilterSetup } from './setup.js';
 
-const MOST_LATENCY_SECONDS = 60;
-const MOST_TAIL_SECONDS = 600;
-const LONGEST_STEP_FRAMES = 512;
+const MAX_LATENCY_SECONDS = 60;
+const MAX_TAIL_SECONDS = 600;
+const MAX_STEP_FRAMES = 512;
 
-function checkedFrames(name: string, frames: unknown, format: Format, mostSeconds: number): number {
+function checkedFrames(name: string, frames: unknown, format: Format, maxSeconds: number): number {
   if (frames === undefined) return 0;
-  const most = mostSeconds * format.sampleRate;
+  const most = maxSeconds * format.sampleRate;
   if (typeof frames === 'number' && frames >= 0 && frames <= most) return Math.round(frames);
-  throw new Error(`its ${name} is ${frames}, not 0 to ${most} frames (${mostSeconds} seconds)`);
+  throw new Error(`its ${name} is ${frames}, not 0 to ${most} frames (${maxSeconds} seconds)`);
 }
 
-/** One instance of a filter, held to the contract. Every method throws when the filter fails. */
+/** Wraps a filter instance and checks that it keeps the contract. Methods throw if it fails. */
 export class RunningFilter {
   readonly enclosure: Enclosure;
   readonly params: ParamRamps;
@@ -34,7 +34,7 @@ export class RunningFilter {
   ): Promise<RunningFilter> {
     const params = new ParamRamps(setup.values, stream.format.sampleRate);
     const scheduler = new EventScheduler(setup, params, stream.format.sampleRate);
-    const host = { ...enclosure.host, ...scheduler.conductor() };
+    const host = { ...enclosure.host, ...scheduler.hostMethods() };
     const context = { ...stream, params: params.values, host };
     const instance = await enclosure.prepare(() => setup.code.filter.init(context));
     try {
@@ -69,21 +69,21 @@ export class RunningFilter {
       'latency',
       instance.latency,
       this.outputFormat,
-      MOST_LATENCY_SECONDS,
+      MAX_LATENCY_SECONDS,
     );
     this.changesRate = this.outputFormat.sampleRate !== format.sampleRate;
     params.onChange = (id) => instance.paramChanged?.(id);
     // A power of two fits the grid on which controllers are read.
-    const step = Math.min(LONGEST_STEP_FRAMES, Number(instance.rampStepFrames));
+    const step = Math.min(MAX_STEP_FRAMES, Number(instance.rampStepFrames));
     if (step >= 1) params.stepFrames = 2 ** Math.round(Math.log2(step));
   }
 
   tail(): number {
     const tail = this.enclosure.run(() => this.instance.tail);
-    return checkedFrames('tail', tail, this.outputFormat, MOST_TAIL_SECONDS);
+    return checkedFrames('tail', tail, this.outputFormat, MAX_TAIL_SECONDS);
   }
 
-  /** Offers `block` until all of it is taken. */
+  /** Calls the filter's `playSamples` until it has consumed all of `block`. */
   play(block: Block, next: Collector): void {
     const { frames } = block;
     const whole = { ...block, samples: [...block.samples] };
@@ -92,8 +92,8 @@ export class RunningFilter {
       for (let offset = 0; offset < frames; ) {
         const offered = this.scheduler.prepare(frames - offset);
         const { forwarded, calls } = next;
-        const piece = offered === frames ? block : partOf(whole, offset, offered);
-        const answer = this.instance.playSamples(piece);
+        const subBlock = offered === frames ? block : partOf(whole, offset, offered);
+        const answer = this.instance.playSamples(subBlock);
         // `return next.playSamples(own)` counts output frames, which need not be input frames.
         const echoesNext = next.calls > calls && answer === next.forwarded - forwarded;
         const stretches = this.changesRate || this.instance.changesSpeed;
@@ -114,10 +114,11 @@ function framesTaken(answer: unknown, offered: number): number {
   throw new Error(`playSamples returned ${String(answer)} instead of the frames it took`);
 }
 
-/** A configure key that the filter answered with an error. */
-export class RefusedKey extends Error {}
+/** Thrown when a filter rejects a configure key. */
+export class ConfigureError extends Error {}
 
 export function configure(instance: FilterInstance, key: string, value: string): void {
   const refusal = instance.configure ? instance.configure(key, value) : 'it takes no such keys';
-  if (typeof refusal === 'string' && refusal) throw new RefusedKey(`configure.${key}: ${refusal}`);
+  if (typeof refusal === 'string' && refusal)
+    throw new ConfigureError(`configure.${key}: ${refusal}`);
 }

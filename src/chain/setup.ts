@@ -1,33 +1,33 @@
 import type { Conductor, Filter, FilterHost, ParamValue } from '../plugin/index.js';
 
-/** Keeps one instance's accidents away from the player. */
+/** Contains the failures of one filter instance, so that they do not reach the player. */
 export interface Enclosure {
-  /** The chain adds the rest. */
+  /** The filter's `host`, without the methods that `EventScheduler` adds. */
   readonly host: Omit<FilterHost, keyof Conductor | 'setParam'>;
-  /** Makes a call on the sample path. Whatever goes wrong in it comes out as a throw. */
+  /** Makes a call on the sample path. Any failure in it is thrown. */
   run<T>(call: () => T): T;
-  /** The same for a call that may take a while, or be async. */
+  /** Like `run`, for a call that may be slow or asynchronous. */
   prepare<T>(call: () => T | Promise<T>): Promise<T>;
-  /** The cause of a failure in words, with its place in the plugin's source where known. */
+  /** Describes a failure, with its place in the plugin's source if that is known. */
   explain(error: unknown): string;
   close(): void;
 }
 
-/** A filter's code, of whatever format. */
+/** A loaded filter, in any plugin format. */
 export interface FilterCode {
   readonly filter: Filter;
-  /** It only adds the sound of the notes that it is given. */
+  /** Whether it is an instrument, which only adds the sound of the notes that it receives. */
   readonly isInstrument?: boolean;
-  /** `onError` hears of failures that happen between calls, as in a timer. */
+  /** Creates the scope for one instance. `onError` gets failures between calls, as in a timer. */
   enclose(id: string, onError: (error: unknown) => void): Enclosure;
 }
 
-/** All that it takes to make an instance of a filter. */
+/** Everything needed to start an instance of a filter. */
 export interface FilterSetup {
   readonly id: string;
   readonly code: FilterCode;
   values: Record<string, ParamValue>;
   configure: Record<string, string>;
-  /** What an earlier instance's `saveState` gave. */
+  /** The result of an earlier instance's `saveState`. */
   state?: unknown;
 }

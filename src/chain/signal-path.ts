@@ -1,7 +1,7 @@
 import { partOf, sameFormat } from '../dsp/block-buffer.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { LOUDEST } from './collector.js';
+import { MAX_SAMPLE } from './collector.js';
 import { MidiRoute } from './midi/route.js';
 import type { Sequencer } from './midi/sequencer.js';
 import { Slot } from './slot.js';
@@ -9,7 +9,7 @@ import { Slot } from './slot.js';
 /** The slots that audio passes through, in order, those still fading out included. */
 export class SignalPath implements Sink {
   readonly format: Format;
-  /** The source time just after the newest frame taken. */
+  /** The marker just after the newest input frame. */
   headMarker = 0;
   private slots: Slot[] = [];
   private isFlowing = false;
@@ -17,7 +17,7 @@ export class SignalPath implements Sink {
   private readonly maxFrames: number;
   private readonly sink: Sink;
   private readonly sequencer: Sequencer;
-  /** Keeps the state of the MIDI that leaves the last slot, for one that is added there. */
+  /** Tracks the MIDI that leaves the last slot, in case a slot is added at the end. */
   private readonly lastRoute = new MidiRoute();
 
   constructor(format: Format, maxFrames: number, sink: Sink, sequencer: Sequencer) {
@@ -38,7 +38,7 @@ export class SignalPath implements Sink {
     return this.formatBefore(undefined);
   }
 
-  /** The format that arrives at `slot`, or at the end. */
+  /** The input format of `slot`, or without one, the format at the end of the path. */
   formatBefore(slot: Slot | undefined): Format {
     return slot?.format ?? this.slots.at(-1)?.outFormat ?? this.format;
   }
@@ -68,7 +68,7 @@ export class SignalPath implements Sink {
       while (this.drain(this.maxFrames));
       this.reset();
     }
-    if (this.slots.length > 0) silenceWildSamples(block);
+    if (this.slots.length > 0) silenceInvalidSamples(block);
     this.isFlowing = true;
     this.headMarker = marker + frames / this.format.sampleRate;
     const dueMarker = this.headMarker - 0.5 / this.format.sampleRate;
@@ -77,9 +77,9 @@ export class SignalPath implements Sink {
       const part = partOf(block, offset, Math.min(this.maxFrames, frames - offset));
       (this.slots[0] ?? this.sink).playSamples(part);
     }
-    if (this.slots.some(isSpare)) {
-      for (const slot of this.slots.filter(isSpare)) slot.midi.open(marker, Infinity);
-      this.slots = this.slots.filter((slot) => !isSpare(slot));
+    if (this.slots.some(isDisposable)) {
+      for (const slot of this.slots.filter(isDisposable)) slot.midi.open(marker, Infinity);
+      this.slots = this.slots.filter((slot) => !isDisposable(slot));
       this.link();
     }
     return frames;
@@ -116,14 +116,15 @@ export class SignalPath implements Sink {
   }
 }
 
-/** A float file can hold NaN, for which the first filter would be blamed. */
-function silenceWildSamples({ samples }: Block): void {
+/** Zeroes NaN and huge samples in the source, for which the first filter would be blamed. */
+function silenceInvalidSamples({ samples }: Block): void {
   for (const channel of samples) {
-    if (peakOf(channel) <= LOUDEST) continue;
-    for (let i = 0; i < channel.length; i++) if (!(Math.abs(channel[i]) <= LOUDEST)) channel[i] = 0;
+    if (peakOf(channel) <= MAX_SAMPLE) continue;
+    for (let i = 0; i < channel.length; i++)
+      if (!(Math.abs(channel[i]) <= MAX_SAMPLE)) channel[i] = 0;
   }
 }
 
-function isSpare(slot: Slot): boolean {
+function isDisposable(slot: Slot): boolean {
   return slot.isRemoved && slot.isVacant && sameFormat(slot.format, slot.outFormat);
 }

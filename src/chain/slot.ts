@@ -8,7 +8,7 @@ import type { Links } from './links/follower.js';
 import { MidiRoute } from './midi/route.js';
 import type { Sequencer } from './midi/sequencer.js';
 
-/** What a slot is put into. */
+/** The stream that a slot is inserted into. */
 interface Stream {
   maxFrames: number;
   sink: Sink;
@@ -17,16 +17,16 @@ interface Stream {
 }
 
 /**
- * One place in the chain. It is told which filter belongs there and whether to bypass it, and
- * gets from what is playing to that by crossfades, without losing or repeating a frame.
+ * One position in the chain. When its filter is replaced or bypassed, it crossfades from the branch
+ * that is playing to the new one, without losing or repeating a frame.
  */
 export class Slot implements Sink {
   readonly format: Format;
   readonly outFormat: Format;
-  /** Takes whole blocks. */
+  /** The next slot or the output. It must consume each block whole. */
   next: Sink;
   isBypassed = false;
-  /** No longer part of the chain, but still in the path until it has faded out. */
+  /** Whether it was removed from the chain. It stays in the path until it has faded out. */
   isRemoved = false;
   /** The marker at which the next fade is to start, in step with another slot's. */
   fadeMarker: number | undefined;
@@ -58,9 +58,9 @@ export class Slot implements Sink {
     return this.filter;
   }
 
-  /** The instance that is heard, or is fading in. */
+  /** The scheduler of the filter instance that is playing or fading in. */
   get speaker(): EventScheduler | undefined {
-    return this.prompterOf(this.fade?.to ?? this.playing);
+    return this.schedulerOf(this.fade?.to ?? this.playing);
   }
 
   /** Whether it holds no filter and no audio, so that leaving it out changes nothing. */
@@ -68,7 +68,7 @@ export class Slot implements Sink {
     return !this.filter && !this.fade && this.playing === this.dry;
   }
 
-  /** The lane that was there is closed once it has faded out. */
+  /** Replaces the filter. The previous one is closed once it has faded out. */
   setLane(lane: FilterLane | undefined): void {
     const previous = this.filter;
     this.filter = lane;
@@ -77,7 +77,7 @@ export class Slot implements Sink {
     if (!this.isFlowing) this.jump();
   }
 
-  /** Goes back to the filter that `lane` was to replace, if none of `lane` has been heard yet. */
+  /** Restores the filter that the given one was to replace, unless the new one has been heard. */
   revert(lane: FilterLane): FilterLane | undefined {
     const { fade } = this;
     const isFadingIn = fade?.to === lane;
@@ -95,10 +95,10 @@ export class Slot implements Sink {
     this.isFlowing = true;
     if (!this.fade && this.playing !== this.wanted) this.beginFade(block.marker);
     for (let offset = 0; offset < frames; ) {
-      const count = Math.min(frames - offset, this.speaker?.mostFrames ?? frames);
-      const piece = count === frames ? block : partOf(block, offset, count);
-      this.cue(piece.marker, piece.marker + (count - 0.5) / this.format.sampleRate);
-      (this.fade ?? this.playing).push(piece);
+      const count = Math.min(frames - offset, this.speaker?.maxFrames ?? frames);
+      const subBlock = count === frames ? block : partOf(block, offset, count);
+      this.deliverMidi(subBlock.marker, subBlock.marker + (count - 0.5) / this.format.sampleRate);
+      (this.fade ?? this.playing).push(subBlock);
       this.midi.close();
       this.forward();
       offset += count;
@@ -106,19 +106,19 @@ export class Slot implements Sink {
     return frames;
   }
 
-  /** Works off about `frames` of what is held. False once all is out. */
+  /** Outputs about `frames` of what is held. Returns false when done. */
   drain(frames: number): boolean {
     if (!this.isFlowing) return false;
     const { fade } = this;
     const { endMarker } = this.sequencer;
-    const count = Math.min(frames, this.speaker?.mostFrames ?? frames);
-    this.cue(endMarker, Number.POSITIVE_INFINITY);
+    const count = Math.min(frames, this.speaker?.maxFrames ?? frames);
+    this.deliverMidi(endMarker, Number.POSITIVE_INFINITY);
     const hasMore = this.playing.drain(count);
     const fadeHasMore = fade?.to.drain(count) ?? false;
     this.midi.close();
     this.forward();
     if (this.fade !== fade || hasMore || fadeHasMore) return true;
-    // The music ended before the fade could: what is left of the old lane is the rest.
+    // The stream ended before the fade did, so the old branch plays to the end.
     this.fade = undefined;
     if (fade) this.release(fade.to);
     this.forward();
@@ -143,16 +143,16 @@ export class Slot implements Sink {
     return this.isBypassed ? this.dry : (this.filter ?? this.dry);
   }
 
-  private prompterOf(lane: Lane | undefined): EventScheduler | undefined {
+  private schedulerOf(lane: Lane | undefined): EventScheduler | undefined {
     const scheduler = lane instanceof FilterLane ? lane.scheduler : undefined;
     if (scheduler) scheduler.links = this.links;
     return scheduler;
   }
 
-  private cue(marker: number, endMarker: number): void {
-    // In a tail the markers stand still, and each instance keeps the time by itself.
+  private deliverMidi(marker: number, endMarker: number): void {
+    // Markers do not advance during a tail, so each instance keeps its own time.
     const due = endMarker > this.sequencer.endMarker ? Number.POSITIVE_INFINITY : endMarker;
-    this.midi.open(marker, due, this.speaker, this.prompterOf(this.fade?.from));
+    this.midi.open(marker, due, this.speaker, this.schedulerOf(this.fade?.from));
   }
 
   private jump(): void {
@@ -178,9 +178,9 @@ export class Slot implements Sink {
     this.fade = new Crossfade(this.playing, wanted, this.input, this.output, delaySeconds);
   }
 
-  /** A new instance is spared the `reset`, which could undo the state just restored to it. */
+  /** Resets a used branch. A new one is not reset, which could undo its restored state. */
   private restart(lane: Lane): void {
-    if (lane.out.tail > 0 || lane.owedFrames > 0) lane.reset();
+    if (lane.out.tail > 0 || lane.pendingFrames > 0) lane.reset();
   }
 
   private forward(): void {

@@ -1,4 +1,4 @@
-import type { Piece } from '../chain/midi/sequencer.js';
+import type { SequencerTrack } from '../chain/midi/sequencer.js';
 import { FrameQueue } from '../dsp/frame-queue.js';
 import type { Format } from '../plugin/index.js';
 import type { Cursor } from '../queue/queue.js';
@@ -85,7 +85,7 @@ export class TrackReader {
   }
 
   /** Describes the entry's notes and tempo to the sequencer, given its first frame's marker. */
-  sequenceAt(marker: number): Piece {
+  sequenceAt(marker: number): SequencerTrack {
     const { start = 0, end = Number.POSITIVE_INFINITY } = this.entry;
     const { score } = this.track;
     const { sampleRate } = this.format;

@@ -121,7 +121,7 @@ export class Device {
   delay(): number {
     const queued = this.call((output) => output.delay?.() ?? 0);
     const frames = ((Math.max(0, queued) || 0) + this.converter.out.length) * this.rateRatio;
-    return Math.ceil(frames + Math.max(0, this.converter.owedFrames));
+    return Math.ceil(frames + Math.max(0, this.converter.pendingFrames));
   }
 
   /** Whether the output has played everything, except what the resampler still holds. */

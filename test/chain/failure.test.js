@@ -21,7 +21,7 @@ const spoil = (block, value = 0.9) => {
 const forwarding = (change) => (block, next) => next.playSamples(change(block));
 const blamed = (id, cause) => [{ id, cause: expect.stringMatching(cause), wasReverted: false }];
 
-const MISDEEDS = [
+const FAILURES = [
   ['throws after changing the block', (block) => boom(spoil(block)), /boom/],
   ['throws after forwarding', (block, next) => boom(next.playSamples(spoil(block))), /boom/],
   ['returns 0', (block, next) => next.playSamples(spoil(block)) * 0, /returned 0/],
@@ -62,7 +62,7 @@ describe.each([
   ['a plain filter', scale(0.5), 2500],
   ['a latent filter', latent(1200, 0.5), 1300],
 ])('%s', (_, filter, filteredFrames) => {
-  test.each(MISDEEDS)(
+  test.each(FAILURES)(
     'that %s is bypassed alone, and no frame is lost',
     async (_, misdeed, cause) => {
       const events = [];

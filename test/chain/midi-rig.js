@@ -1,10 +1,10 @@
 import { RATE } from './rig.js';
 
 /** Gives the chain a track whose events are `[frame, ...bytes]`. */
-export function begin(chain, events, { tempos = [], ...piece } = {}) {
+export function begin(chain, events, { tempos = [], ...track } = {}) {
   const timed = events.map(([frame, ...data]) => ({ seconds: frame / RATE, data }));
   const whole = { marker: 0, seconds: 0, fromSeconds: 0, toSeconds: Infinity };
-  chain.sequencer.begin({ ...whole, score: { events: timed, tempos }, ...piece });
+  chain.sequencer.begin({ ...whole, score: { events: timed, tempos }, ...track });
 }
 
 /** A filter of `methods`, which are given the host and the count of frames played so far. */

@@ -1,7 +1,7 @@
 /** Points are dropped this many at a time. */
 const BATCH = 256;
 
-/** A value from 0 to 1 along the markers' timeline, so that a reader behind a latency is in time. */
+/** A value from 0 to 1, recorded by marker, so that a filter behind a latency reads it in sync. */
 export class Controller {
   private readonly markers: number[] = [];
   private readonly values: number[] = [];
@@ -22,7 +22,7 @@ export class Controller {
     values.push(value);
   }
 
-  /** Undefined before the first value. */
+  /** Returns undefined before the first value. */
   valueAt(marker: number): number | undefined {
     const count = this.countUpTo(marker);
     return count === 0 ? undefined : this.values[count - 1];
@@ -35,7 +35,7 @@ export class Controller {
     this.values.splice(0, count);
   }
 
-  /** The timeline starts anew, and the latest value holds. */
+  /** Starts a new timeline, which begins with the latest value. */
   rewind(): void {
     this.set(Number.NEGATIVE_INFINITY, this.latest);
   }

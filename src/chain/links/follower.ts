@@ -3,26 +3,26 @@ import { positionOf, valueAt } from '../../system/scale.js';
 import { isContinuous, type ParamRamps } from '../param-ramps.js';
 import type { Controller } from './controller.js';
 
-/** A controller is read at multiples of this, so that the split into blocks makes no difference. */
+/** A controller is read at multiples of this, so the result does not depend on block sizes. */
 export const GRID_FRAMES = 64;
-/** For a filter that smooths changes itself, and may do much work on each. */
+/** The grid for a parameter that is not ramped, where each change may cost the filter much work. */
 const COARSE_GRID_FRAMES = 256;
 /** The least time in which a parameter crosses its link's range. */
 const SLEW_SECONDS = 0.01;
-const LEAST_SPAN = 0.02;
+const MIN_SPAN = 0.02;
 
-/** A parameter's link, as the chain runs it. */
+/** Connects a parameter to a controller. */
 export interface Link {
-  /** None while its source is bypassed, has failed, or does not publish it. */
+  /** Returns undefined while the source is bypassed, has failed, or does not publish it. */
   controller(): Controller | undefined;
   /** The values for 0 and for 1. The default is the parameter's whole range. */
   readonly min?: number;
   readonly max?: number;
-  /** Its source comes later in the chain, and must be given each stretch before the next is made. */
+  /** Whether the source is later in the chain, so that audio must pass in grid-sized blocks. */
   readonly looksBack: boolean;
 }
 
-/** By the id of the parameter. An edit makes a new map. */
+/** A filter's links, by parameter id. An edit makes a new map. */
 export type Links = ReadonlyMap<string, Link>;
 
 function steppedValue(param: Param, position: number): ParamValue {
@@ -39,9 +39,9 @@ function steppedValue(param: Param, position: number): ParamValue {
 /** Moves one parameter of one instance along with a controller. */
 export class Follower {
   link: Link;
-  /** Whether the controller has the parameter, rather than the value that the user set. */
+  /** Whether the controller, rather than the user's value, is setting the parameter. */
   isEngaged = false;
-  /** From 0 to 1 in the parameter's range, as are the two below. */
+  /** `position`, `target` and `stride` are fractions of the parameter's range. */
   private position = 0;
   private target = 0;
   private stride = 0;
@@ -65,8 +65,8 @@ export class Follower {
     const { stepFrames } = params;
     const grid = Math.max(stepFrames, glides ? GRID_FRAMES : COARSE_GRID_FRAMES);
     if (frame % grid === 0) {
-      const mostChange = frame > 0 && glides ? grid / sampleRate / SLEW_SECONDS : Infinity;
-      this.aim(marker, mostChange);
+      const maxChange = frame > 0 && glides ? grid / sampleRate / SLEW_SECONDS : Infinity;
+      this.aim(marker, maxChange);
       this.stride = (this.target - this.position) / (glides && frame > 0 ? grid / stepFrames : 1);
     }
     if (!this.isEngaged) return grid - (frame % grid);
@@ -87,7 +87,7 @@ export class Follower {
     this.isEngaged = false;
   }
 
-  private aim(marker: number, mostChange: number): void {
+  private aim(marker: number, maxChange: number): void {
     const { link, param } = this;
     const share = link.controller()?.valueAt(marker);
     if (share === undefined) {
@@ -101,8 +101,8 @@ export class Follower {
       if (!this.isEngaged) this.position = positionOf(param, Number(this.params.values[this.id]));
     }
     const { position } = this;
-    const span = Math.max(LEAST_SPAN, Math.max(from, to, position) - Math.min(from, to, position));
-    const most = mostChange * span;
+    const span = Math.max(MIN_SPAN, Math.max(from, to, position) - Math.min(from, to, position));
+    const most = maxChange * span;
     this.target = Math.min(position + most, Math.max(position - most, from + share * (to - from)));
     this.isEngaged = true;
   }

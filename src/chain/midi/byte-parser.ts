@@ -4,9 +4,9 @@ import { MOST_SYSEX_BYTES } from './message.js';
 
 const FIRST_REAL_TIME = 0xf8;
 
-/** Finds the messages in the bytes of a MIDI cable, however they are cut. */
+/** Parses a raw MIDI byte stream into messages, however it is split into chunks. */
 export class MidiByteParser {
-  /** The message so far. After a channel message its status stays, as running status has it. */
+  /** The incomplete message. A channel message's status byte is kept, for running status. */
   private bytes: number[] = [];
 
   /** Clock and active-sensing bytes, which may fall inside a message, are left out. */

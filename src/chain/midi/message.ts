@@ -9,7 +9,7 @@ export interface TimedMidi {
   readonly data: MidiData;
 }
 
-/** A copy that nobody can change, without the padding that some senders add. */
+/** Validates a message, and returns a frozen copy without the padding that some senders add. */
 export function checkedMessage(given: ArrayLike<number>): MidiData {
   const status = given?.[0];
   const length = status === SYSEX ? given.length : lengthOf(status);
@@ -26,7 +26,7 @@ export function checkedMessage(given: ArrayLike<number>): MidiData {
   return Object.freeze(isSilentOn ? [NOTE_OFF | (status & 15), data[1], 64] : data);
 }
 
-/** Adds to a list in time order, after whatever has the same marker. */
+/** Inserts into a list that is sorted by marker, after any items with the same marker. */
 export function insertInOrder<T extends { marker: number }>(list: T[], item: T): void {
   let index = list.length;
   while (index > 0 && list[index - 1].marker > item.marker) index--;
@@ -36,7 +36,7 @@ export function insertInOrder<T extends { marker: number }>(list: T[], item: T):
 
 const NONE: readonly never[] = [];
 
-/** Takes from such a list all that comes before `marker`. */
+/** Removes and returns the items before `marker`, from a list that is sorted by marker. */
 export function takeBefore<T extends { marker: number }>(list: T[], marker: number): readonly T[] {
   let count = 0;
   while (count < list.length && list[count].marker < marker) count++;

@@ -6,48 +6,48 @@ import { condensed, MidiState } from './state.js';
 import { steadyTempo, TempoMap } from './tempo-map.js';
 
 /** Live messages pile up in a pause, and are condensed after each this many. */
-const MOST_WAITING = 4096;
-/** Half a frame, by which a track is cut. */
+const MAX_WAITING = 4096;
+/** Half a frame: the rounding error of a track's start and end. */
 const SLACK_SECONDS = 0.5 / 44_100;
 
-/** A track, as far as MIDI and musical time go. */
-export interface Piece {
-  /** The marker of its first frame, which is `seconds` into the file. */
+/** A track's position, notes and tempo. */
+export interface SequencerTrack {
+  /** The marker of the track's first frame, which is `seconds` into the file. */
   marker: number;
   seconds: number;
-  /** The part of the file that is played. Outside it there is a gap. */
+  /** The part of the file that is played. The gaps around it are silent. */
   fromSeconds: number;
   toSeconds: number;
   score?: Score;
   bpm?: number;
 }
 
-/** What all the filters of a chain share: the MIDI that enters it, and the time. */
+/** Supplies the MIDI that enters a chain, and the musical time that its filters share. */
 export class Sequencer {
   readonly tempos = new TempoMap();
-  /** Nothing in the chain is earlier than this any more. */
+  /** The marker of the audio that last left the chain. Nothing in the chain is earlier. */
   outMarker = Number.NEGATIVE_INFINITY;
-  /** Where the input ended. Markers stand still from there on, while the tails ring. */
+  /** The marker at which the input ended. Markers do not advance during the tails after it. */
   endMarker = Number.POSITIVE_INFINITY;
-  /** By `cc74` for any channel, and `cc74/2` for one. */
+  /** The MIDI controllers, by name: `cc74` for any channel, and `cc74/2` for channel 2. */
   readonly controllers = new Map<string, Controller>();
   private readonly written = new MidiState();
   private readonly live = new MidiState();
   private waiting: MidiData[] = [];
-  private mostWaiting = MOST_WAITING;
-  private pieces: Piece[] = [];
-  /** The next event of the first piece, once that has begun. */
+  private maxWaiting = MAX_WAITING;
+  private tracks: SequencerTrack[] = [];
+  /** The index of the first track's next event, once that track has begun. */
   private index: number | undefined;
 
   get holdsLiveNotes(): boolean {
     return this.live.holdsNotes;
   }
 
-  /** A new stream begins. What live MIDI has set is set again. */
+  /** Starts a new stream. The settings that live MIDI has made are sent again. */
   restart(): void {
     this.tempos.clear();
     this.written.clear();
-    this.pieces = [];
+    this.tracks = [];
     this.index = undefined;
     this.outMarker = Number.NEGATIVE_INFINITY;
     this.waiting.unshift(...this.live.restoring({ withNotes: false }));
@@ -55,24 +55,24 @@ export class Sequencer {
     for (const controller of this.controllers.values()) controller.rewind();
   }
 
-  begin(piece: Piece): void {
-    const { marker, seconds, score, bpm } = piece;
+  begin(track: SequencerTrack): void {
+    const { marker, seconds, score, bpm } = track;
     this.tempos.forgetBefore(this.outMarker);
     this.tempos.begin(marker, seconds, score?.tempos.length ? score.tempos : [steadyTempo(bpm)]);
-    if (score || this.pieces.at(-1)?.score) this.pieces.push(piece);
+    if (score || this.tracks.at(-1)?.score) this.tracks.push(track);
   }
 
   /** Plays a message at the start of the next block. */
   playLive(data: MidiData): void {
     this.waiting.push(data);
-    if (this.waiting.length < this.mostWaiting) return;
+    if (this.waiting.length < this.maxWaiting) return;
     this.waiting = condensed(this.waiting);
-    this.mostWaiting = this.waiting.length + MOST_WAITING;
+    this.maxWaiting = this.waiting.length + MAX_WAITING;
   }
 
-  /** Gives out what falls from `marker` to just before `endMarker`. */
+  /** Sends the events from `marker` up to, but not including, `endMarker`. */
   emit(marker: number, endMarker: number, send: (event: TimedMidi) => void): void {
-    if (this.waiting.length === 0 && this.pieces.length === 0) return;
+    if (this.waiting.length === 0 && this.tracks.length === 0) return;
     const play = (state: MidiState, at: number, data: MidiData): void => {
       state.apply(data);
       if (kindOf(data) === CONTROL) this.control(at, data);
@@ -80,35 +80,35 @@ export class Sequencer {
     };
     for (const data of this.waiting.splice(0)) play(this.live, marker, data);
     const write = (at: number, data: MidiData): void => play(this.written, at, data);
-    while (this.pieces.length > 0 && this.pieces[0].marker < endMarker) {
-      if (!this.follow(this.pieces[0], endMarker, write)) break;
-      this.pieces.shift();
+    while (this.tracks.length > 0 && this.tracks[0].marker < endMarker) {
+      if (!this.emitTrack(this.tracks[0], endMarker, write)) break;
+      this.tracks.shift();
       this.index = undefined;
     }
   }
 
-  /** The input has ended at `marker`: gives out the events of that very moment, and lets go. */
+  /** Ends the input at `marker`: sends the events of that moment, and releases all notes. */
   finish(marker: number, send: (event: TimedMidi) => void): void {
     this.endMarker = marker;
-    this.pieces.push({ marker, seconds: 0, fromSeconds: 0, toSeconds: 0 });
+    this.tracks.push({ marker, seconds: 0, fromSeconds: 0, toSeconds: 0 });
     this.emit(marker, Number.POSITIVE_INFINITY, send);
     for (const data of this.live.releasing()) send({ marker, data });
   }
 
-  /** True once the piece is over. */
-  private follow(
-    piece: Piece,
+  /** Sends a track's events up to `endMarker`. Returns true once the track is over. */
+  private emitTrack(
+    track: SequencerTrack,
     endMarker: number,
     write: (marker: number, data: MidiData) => void,
   ): boolean {
-    if (!piece.score) return true;
-    const { events } = piece.score;
-    const shift = piece.marker - piece.seconds;
-    const overMarker = Math.min(piece.toSeconds + shift, this.pieces[1]?.marker ?? Infinity);
-    this.index ??= this.open(piece, piece.score, write);
+    if (!track.score) return true;
+    const { events } = track.score;
+    const shift = track.marker - track.seconds;
+    const overMarker = Math.min(track.toSeconds + shift, this.tracks[1]?.marker ?? Infinity);
+    this.index ??= this.open(track, track.score, write);
     for (; this.index < events.length; this.index++) {
       const { seconds, data } = events[this.index];
-      const marker = Math.max(piece.marker, seconds + shift);
+      const marker = Math.max(track.marker, seconds + shift);
       if (marker >= endMarker || marker > overMarker + SLACK_SECONDS) break;
       write(Math.min(marker, overMarker), data);
     }
@@ -117,21 +117,24 @@ export class Sequencer {
     return true;
   }
 
-  /** Undoes the last song, and sets what this one has set so far. Returns its next event's index. */
+  /**
+   * Resets the previous song's settings, and chases this song's up to its start position. Returns
+   * the index of its next event.
+   */
   private open(
-    piece: Piece,
+    track: SequencerTrack,
     { events }: Score,
     write: (marker: number, data: MidiData) => void,
   ): number {
-    for (const data of this.written.undoing()) write(piece.marker, data);
+    for (const data of this.written.undoing()) write(track.marker, data);
     this.written.clear();
     const passed = new MidiState();
-    const from = Math.max(piece.seconds, piece.fromSeconds);
+    const from = Math.max(track.seconds, track.fromSeconds);
     let index = 0;
     for (; index < events.length && events[index].seconds < from - SLACK_SECONDS; index++) {
       passed.apply(events[index].data);
     }
-    for (const data of passed.restoring()) write(piece.marker + from - piece.seconds, data);
+    for (const data of passed.restoring()) write(track.marker + from - track.seconds, data);
     return index;
   }
 

@@ -20,10 +20,10 @@ const [NRPN, RPN] = [
 const LEVELS = [7, 11];
 const PEDALS = [64, 66];
 const [SOUND_OFF, NOTES_OFF] = [120, 123];
-const MOST_SYSEX = 256;
+const MAX_SYSEX = 256;
 /** A channel this quiet was faded out, and its tails must not come back with its volume. */
 const FADED = 16;
-/** General MIDI's; the other controllers start at 0. */
+/** General MIDI's default controller values. The other controllers start at 0. */
 const DEFAULTS = new Map([
   [7, 100],
   [11, 127],
@@ -32,7 +32,7 @@ const DEFAULTS = new Map([
   ...[...NRPN, ...RPN].map((number) => [number, 127] as const),
 ]);
 
-/** What a stream of messages has left behind: the settings of its channels, and the keys held. */
+/** The state that a stream of MIDI messages leads to: channel settings and held notes. */
 export class MidiState {
   /** The messages that make each setting, in the order in which they were last made. */
   private readonly settings = new Map<string, MidiData[]>();
@@ -52,16 +52,16 @@ export class MidiState {
     else if (kind === CONTROL) this.control(data);
     else if (kind === BEND || kind === PRESSURE) this.set(`${status}`, [data]);
     else if (kind === PROGRAM) this.set(`${status}`, [...this.latest(status, BANK), data]);
-    else if (status === SYSEX) this.set(`sysex ${this.sysexCount++ % MOST_SYSEX}`, [data]);
+    else if (status === SYSEX) this.set(`sysex ${this.sysexCount++ % MAX_SYSEX}`, [data]);
   }
 
-  /** Brings a new listener to this state. A drum is not struck again. */
+  /** The messages that bring a new receiver to this state. Drum notes are not repeated. */
   restoring({ withNotes = true } = {}): MidiData[] {
     const notes = [...this.notes.values()].filter((data) => (data[0] & 15) !== DRUMS);
     return [...[...this.settings.values()].flat(), ...(withNotes ? notes : [])];
   }
 
-  /** Lets go of the keys and the pedals. */
+  /** The messages that release the held notes and pedals. */
   releasing(): MidiData[] {
     const pedals = [...this.settings.values()]
       .flat()
@@ -72,7 +72,7 @@ export class MidiState {
     ];
   }
 
-  /** Returns each setting that was made to its default. */
+  /** The messages that return each changed setting to its default. */
   undoing(): MidiData[] {
     const made = [...this.settings.values()];
     const isFaded = ([data]: MidiData[]): boolean =>
@@ -112,7 +112,7 @@ export class MidiState {
   }
 }
 
-/** Fewer messages that leave the same behind, whichever keys were down before them. */
+/** Returns fewer messages that lead to the same state, whichever notes were held before. */
 export function condensed(messages: readonly MidiData[]): MidiData[] {
   const state = new MidiState();
   const endings = new Map<number, MidiData>();

@@ -2,84 +2,84 @@ import type { Score, Transport } from '../../plugin/index.js';
 
 type Tempo = Score['tempos'][number];
 
-/** A stretch of the timeline with one tempo and metre. */
-interface Stretch {
+/** A part of the timeline with one tempo and metre. */
+interface TempoSegment {
   readonly marker: number;
-  /** The time at `marker`. */
+  /** The tempo and musical position at `marker`. */
   readonly tempo: Tempo;
   readonly isPlaying: boolean;
-  /** The same for all the stretches of one track. */
+  /** Identifies the track: all its segments share this object. */
   readonly track: object;
 }
 
-/** A tag outside these is damaged, and ticks at its pace could hold up the sound. */
-const [LEAST_BPM, MOST_BPM] = [1, 2000];
+/** A BPM tag outside this range is damaged, and ticks at its rate could stall the audio. */
+const [MIN_BPM, MAX_BPM] = [1, 2000];
 
 export function steadyTempo(tagged = 0): Tempo {
-  const bpm = tagged >= LEAST_BPM && tagged <= MOST_BPM ? tagged : 120;
+  const bpm = tagged >= MIN_BPM && tagged <= MAX_BPM ? tagged : 120;
   return { seconds: 0, beats: 0, bpm, numerator: 4, denominator: 4, barBeats: 0 };
 }
 
-export function beatsAt({ marker: from, tempo }: Stretch, marker: number): number {
+export function beatsAt({ marker: from, tempo }: TempoSegment, marker: number): number {
   return tempo.beats + ((marker - from) * tempo.bpm) / 60;
 }
 
-const IDLE: Stretch = { marker: 0, tempo: steadyTempo(), isPlaying: false, track: {} };
+const IDLE: TempoSegment = { marker: 0, tempo: steadyTempo(), isPlaying: false, track: {} };
 
 /** Musical time along the markers' timeline. */
 export class TempoMap {
-  private stretches: Stretch[] = [IDLE];
+  private segments: TempoSegment[] = [IDLE];
 
-  /** From `marker` on, the time is that of a track which stands at `seconds` there. */
+  /** Starts a track's tempos at `marker`, which is `seconds` into the track. */
   begin(marker: number, seconds: number, tempos: readonly Tempo[]): void {
     const track = {};
     const first = Math.max(
       0,
       tempos.findLastIndex((tempo) => tempo.seconds <= seconds),
     );
-    const stretches = tempos.slice(first).map((tempo) => {
+    const segments = tempos.slice(first).map((tempo) => {
       return { marker: marker + tempo.seconds - seconds, tempo, isPlaying: true, track };
     });
-    const [opening] = stretches;
+    const [opening] = segments;
     const tempo = { ...opening.tempo, seconds, beats: beatsAt(opening, marker) };
-    stretches[0] = { ...opening, marker, tempo };
-    const earlier = this.stretches.filter((each) => each !== IDLE && each.marker < marker);
-    this.stretches = earlier.concat(stretches);
+    segments[0] = { ...opening, marker, tempo };
+    const earlier = this.segments.filter((each) => each !== IDLE && each.marker < marker);
+    this.segments = earlier.concat(segments);
   }
 
-  stretchAt(marker: number): Stretch {
-    return this.stretches[this.indexAt(marker)];
+  segmentAt(marker: number): TempoSegment {
+    return this.segments[this.indexAt(marker)];
   }
 
-  /** Where the stretch that holds `marker` ends. */
+  /** The marker at which the segment that contains `marker` ends. */
   endAfter(marker: number): number {
-    return this.stretches[this.indexAt(marker) + 1]?.marker ?? Number.POSITIVE_INFINITY;
+    return this.segments[this.indexAt(marker) + 1]?.marker ?? Number.POSITIVE_INFINITY;
   }
 
-  /** A change that is less than `slackSeconds` away counts as made. */
+  /** The transport at `marker`. A change less than `slackSeconds` ahead counts as already made. */
   transportAt(marker: number, slackSeconds: number): Transport {
-    const stretch = this.stretchAt(marker + slackSeconds);
-    const { tempo, isPlaying } = stretch;
-    const beats = beatsAt(stretch, marker);
+    const segment = this.segmentAt(marker + slackSeconds);
+    const { tempo, isPlaying } = segment;
+    const beats = beatsAt(segment, marker);
     const barLength = (4 * tempo.numerator) / tempo.denominator;
-    const bars = Math.floor((beatsAt(stretch, marker + slackSeconds) - tempo.barBeats) / barLength);
-    const seconds = tempo.seconds + marker - stretch.marker;
+    const bars = Math.floor((beatsAt(segment, marker + slackSeconds) - tempo.barBeats) / barLength);
+    const seconds = tempo.seconds + marker - segment.marker;
     return { ...tempo, seconds, beats, barBeats: tempo.barBeats + bars * barLength, isPlaying };
   }
 
   forgetBefore(marker: number): void {
-    this.stretches.splice(0, this.indexAt(marker));
+    this.segments.splice(0, this.indexAt(marker));
   }
 
   clear(): void {
-    this.stretches = [IDLE];
+    this.segments = [IDLE];
   }
 
   private indexAt(marker: number): number {
-    let [low, high] = [0, this.stretches.length];
+    let [low, high] = [0, this.segments.length];
     while (high - low > 1) {
       const middle = (low + high) >> 1;
-      if (this.stretches[middle].marker <= marker) low = middle;
+      if (this.segments[middle].marker <= marker) low = middle;
       else high = middle;
     }
     return low;
