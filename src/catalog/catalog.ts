@@ -31,7 +31,7 @@ export class Catalog {
     this.reporter = reporter;
   }
 
-  /** Looks at the folders anew on each call, so a file just saved is there. */
+  /** Lists the plugins. The folders are scanned on each call, so a new file appears at once. */
   async list(): Promise<{ listings: Listing[]; broken: FolderEntry[] }> {
     const entries = await scanPluginFolders((file) => this.loadFile(file, true));
     const listings: Listing[] = [];
@@ -54,12 +54,12 @@ export class Catalog {
     return { listings, broken: entries.filter((entry) => entry.error) };
   }
 
-  /** The plugins in shared libraries. These are never looked for unless they are asked for. */
+  /** Lists the LADSPA and DSSI plugins, which `list` leaves out because scanning them is slow. */
   async listNative(): Promise<NativeList> {
     return (await nativeCatalog()).listNative(this.limits);
   }
 
-  /** As `list`, with the descriptions of the built-ins, and with the native plugins. */
+  /** Lists every plugin with its description, including built-ins and native plugins. */
   async describeAll(): Promise<Listing[]> {
     const described: Listing[] = [];
     for (const listing of (await this.list()).listings) {
@@ -72,7 +72,7 @@ export class Catalog {
     return [...described, ...(await this.listNative()).plugins.map(({ listing }) => listing)];
   }
 
-  /** Without `kinds`, any kind of plugin will do. */
+  /** Loads a plugin by name or path. Throws if `kinds` are given and it is none of them. */
   async load<K extends Kind>(name: string, ...kinds: K[]): Promise<LoadedPlugin<PluginsByKind[K]>> {
     const [kind] = kinds;
     const loaded = isPath(name)

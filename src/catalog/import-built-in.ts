@@ -1,6 +1,6 @@
 import type { Plugin } from '../plugin-runtime/declaration.js';
 
-/** Imports a file such as `filters/gain.js`. In the bundle, a table takes this module's place. */
+/** Imports a file such as `filters/gain.js`. The bundler replaces this module with a table. */
 export function importBuiltIn(file: string): Promise<{ default: Plugin }> {
   return import(new URL(`../../${file}`, import.meta.url).href);
 }

@@ -10,18 +10,18 @@ export const SCRIPT_FILE = /\.(ts|js|mjs)$/i;
 export const PLUGIN_FILE = /\.(ts|js|mjs|lua|so|dylib)$/i;
 const CACHE_VERSION = 1;
 
-/** A file in a plugin folder. With neither `kind` nor `error` it is one that plugins import. */
+/** A file in a plugin folder. If it has neither `kind` nor `error`, it is a helper module. */
 export interface FolderEntry {
   file: string;
   name: string;
   kind?: Kind;
   description?: string;
   error?: string;
-  /** Of each file that it was made from. */
+  /** The stamp of each of its source files, by path. */
   stamps: Record<string, string>;
 }
 
-/** In the order searched. */
+/** Returns the plugin folders in search order. */
 export function pluginFolders(): string[] {
   const extra = (process.env.CHAINPLAY_PLUGIN_PATH ?? '').split(delimiter).filter(Boolean);
   const folders = [
@@ -55,7 +55,7 @@ async function stampsOf(files: readonly string[]): Promise<Record<string, string
 type Load = (file: string) => Promise<LoadedPlugin>;
 
 async function describe(file: string, load: Load): Promise<FolderEntry> {
-  // Taken first, so that a save during the load leaves the entry stale rather than wrong.
+  // Stamp before loading, so that a save during the load leaves the entry stale, not wrong.
   const own = await stampsOf([file]);
   try {
     const loaded = await load(file);
@@ -82,7 +82,9 @@ async function readCache(path: string): Promise<Map<string, FolderEntry>> {
   }
 }
 
-/** What the plugin folders hold. A file is run only when it has changed since it was last seen. */
+/**
+ * Describes the files in the plugin folders. A file is run only if it changed since the last scan.
+ */
 export async function scanPluginFolders(load: Load): Promise<FolderEntry[]> {
   const files = await pluginFiles();
   if (files.length === 0) return [];
@@ -96,7 +98,7 @@ export async function scanPluginFolders(load: Load): Promise<FolderEntry[]> {
   };
   const entries = await Promise.all(files.map(current));
   if (entries.some((entry) => entry !== cached.get(entry.file))) {
-    // A cache that cannot be written costs only time.
+    // If the cache cannot be written, the next scan is only slower.
     await writeAtomically(cachePath, JSON.stringify({ version: CACHE_VERSION, entries })).catch(
       () => {},
     );

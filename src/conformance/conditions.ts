@@ -17,7 +17,7 @@ export const FORMATS: readonly Format[] = [
   [8000, 1],
 ].map(([sampleRate, channels]) => Object.freeze({ sampleRate, channels }));
 
-/** Throws the first refusal when the filter accepts no format. */
+/** Finds the first format that the filter accepts. If there is none, throws the first refusal. */
 export async function usualConditions(subject: Subject): Promise<Conditions> {
   let refusal: unknown;
   for (const format of FORMATS) {
@@ -31,7 +31,7 @@ export async function usualConditions(subject: Subject): Promise<Conditions> {
   throw refusal;
 }
 
-/** The allowed value at or just below `share` of the way through the range. */
+/** Returns the allowed value at or just below a `fraction` of the range. */
 function along({ min, max, step, scale }: NumberParam, share: number): number {
   if (!step && share === 1) return max;
   const value = scale === 'log' ? min * (max / min) ** share : min + (max - min) * share;
@@ -45,7 +45,7 @@ export function extremesOf(param: Param): ParamValue[] {
   return typeof param.default === 'boolean' ? [false, true] : [];
 }
 
-/** What each program changes. */
+/** Returns, for each program, the values that differ from the user's. */
 export function programsOf({ filter, setup }: Subject): Values[] {
   return Object.keys(filter.programs ?? {}).map((program) => {
     const values = Object.entries(programValues(filter, program));
@@ -54,8 +54,8 @@ export function programsOf({ filter, setup }: Subject): Values[] {
 }
 
 /**
- * Conditions in which the filter does something. An equaliser at its flat defaults would pass any
- * comparison, so the numbers that are still at their defaults are then moved.
+ * Finds conditions in which the filter changes the sound. A flat equaliser would pass every
+ * comparison, so if the output equals the input, numeric parameters are moved off their defaults.
  */
 export async function tellingConditions(subject: Subject, usual: Conditions): Promise<Conditions> {
   const changes: Values = {};

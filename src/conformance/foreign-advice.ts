@@ -1,6 +1,6 @@
 import type { LoadedPlugin } from '../plugin-runtime/loaded-plugin.js';
 
-/** By check. It takes the place of the checks' own advice, which names the filter contract. */
+/** Advice by check name, for a foreign format. It replaces the advice about the filter contract. */
 export type Advice = Readonly<Record<string, string>>;
 
 const COMMON: Advice = {
@@ -34,7 +34,7 @@ const PM123: Advice = {
   reset: 'Keep all state in f, and have filter_init clear it.',
 };
 
-/** Nothing for a plugin that is written to the filter contract. */
+/** Returns the advice for a plugin's format, which is empty for a chainplay filter. */
 export function adviceFor(loaded: LoadedPlugin): Advice {
   const [file = ''] = loaded.files;
   if ('library' in loaded) return LADSPA;

@@ -1,12 +1,12 @@
 import { type Audio, peakOf, silence } from './signals.js';
 import type { Conditions, Subject } from './subject.js';
 
-/** What a click adds to the output. Frames are those of the output. */
+/** The output that an impulse adds to a filter's idle output. Lengths are in output frames. */
 export interface ImpulseResponse {
-  /** From the moment of the click on. */
+  /** The response, starting at the frame of the impulse. */
   samples: Audio;
   sampleRate: number;
-  /** Below this, a sample may be the filter's own noise. */
+  /** The noise floor: a smaller sample may be the filter's own noise. */
   floor: number;
   latency: number;
   tail: number;
@@ -14,8 +14,8 @@ export interface ImpulseResponse {
 }
 
 /**
- * The click has one height per input channel, and comes `atSeconds` in, once any fade-in is over.
- * Undefined for a filter that changes speed, which has no such response.
+ * Measures the response to an impulse at `atSeconds`, which should be after any fade-in. Returns
+ * undefined for a filter that changes speed.
  */
 export async function impulseResponse(
   subject: Subject,

@@ -11,7 +11,7 @@ import { adviceFor } from './foreign-advice.js';
 import { Subject } from './subject.js';
 import { withTestPhrase } from './test-phrase.js';
 
-/** Loads the filter that a SPEC names, for the length of `use`. */
+/** Loads the filter that a SPEC names, passes it to `use`, and then releases it. */
 export async function withSubject<T>(
   text: string,
   reporter: Reporter,
@@ -24,7 +24,8 @@ export async function withSubject<T>(
   try {
     const { name, params = {} } = loaded.plugin;
     const decoders = await Decoders.load(catalog, [], reporter);
-    // What a filter has to say about settings that the user never chose would only mislead.
+    // Drop the filter's log lines about settings that the suite chose, which would confuse the
+    // user.
     const selective: Reporter = {
       fault: (fault) => reporter.fault(fault),
       log: (line) => (subject.isVaried ? undefined : reporter.log(line)),

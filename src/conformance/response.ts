@@ -7,20 +7,20 @@ import { Breakdown } from './verdict.js';
 
 const POINTS_AN_OCTAVE = 24;
 const [LOWEST_HZ, HIGHEST_HZ] = [20, 20_000];
-/** -20 dBFS, which leaves most compressors at rest. */
+/** -20 dBFS, which is below the threshold of most compressors. */
 const SOFT = 0.1;
 const LOUD = 0.9;
-/** Deeper than 32-bit samples can show. */
+/** A level below the precision of 32-bit samples. */
 const FLOOR_DB = -150;
 
 export interface Response {
-  /** Output channels with the same curve share an entry. They count from 1. */
+  /** Output channels with the same curve share an entry. Channels are numbered from 1. */
   curves: { channels: number[]; points: Point[] }[];
-  /** A louder click at another moment gave the same curves. */
+  /** Whether a louder impulse at another time gave the same curves. */
   isSteady: boolean;
 }
 
-/** Counted from 1 kHz, so that the usual octave bands are among them. */
+/** Returns a logarithmic grid anchored at 1 kHz, so that it includes the usual octave bands. */
 function frequenciesUpTo(highestHz: number): number[] {
   const grid = Array.from({ length: 12 * POINTS_AN_OCTAVE }, (_, i) =>
     Number((1000 * 2 ** (i / POINTS_AN_OCTAVE - 6)).toFixed(2)),
@@ -54,7 +54,7 @@ function curvesOf({ samples, sampleRate, ratio }: ImpulseResponse, height: numbe
   });
 }
 
-/** Far down a slope only rounding is left, so depths are compared as gains. */
+/** Compares linear gains, because decibels exaggerate rounding errors at very low levels. */
 function isAlike(a: Point[], b: Point[]): boolean {
   return a.every(({ db }, i) => {
     const [one, other] = [10 ** (db / 20), 10 ** (b[i].db / 20)];
@@ -62,7 +62,7 @@ function isAlike(a: Point[], b: Point[]): boolean {
   });
 }
 
-/** The gain at each frequency, from a click in every channel at once; or why there is none. */
+/** Measures the frequency response. If that is impossible, returns the reason as text. */
 export async function measureResponse(subject: Subject): Promise<Response | string> {
   try {
     const conditions = await usualConditions(subject);

@@ -20,7 +20,7 @@ export function noise(format: Format, frames: number): Audio {
   return audio;
 }
 
-/** Noise over a bass note, loud and soft by turns, so that compressors and gates move too. */
+/** Noise over a bass note, alternating loud and soft to trigger compressors and gates. */
 export function bursts(format: Format, frames: number): Audio {
   const audio = noise(format, frames);
   const step = (2 * Math.PI * 70) / format.sampleRate;
@@ -57,10 +57,10 @@ export function peakOf(audio: Audio, from = 0, to = audio[0].length): number {
 
 export const levelOf = (gain: number): string => `${(20 * Math.log10(gain)).toFixed(0)} dBFS`;
 
-/** -80 dB: above what rounding in another order makes, and far below a click. */
+/** -80 dB: above the error from reordered arithmetic, and far below an audible click. */
 const TOLERANCE = 1e-4;
 
-/** How two outputs differ, in words, or undefined when they are the same. */
+/** Describes how two outputs differ. Returns undefined if they match within `tolerance`. */
 export function difference(a: Audio, b: Audio, tolerance = TOLERANCE): string | undefined {
   const frames = a[0].length;
   if (frames !== b[0].length) return `is ${b[0].length} frames long instead of ${frames}`;

@@ -8,7 +8,7 @@ import type { Advice } from './foreign-advice.js';
 import { type Guard, MAX_FRAMES, Trial } from './trial.js';
 import { Breakdown, Refusal } from './verdict.js';
 
-/** For one instance's whole life, so that calls which each stay just in time end as well. */
+/** The limit on an instance's whole life, which catches many slow calls that never time out. */
 const MOST_TRIAL_MS = 60_000;
 
 export type Values = Record<string, ParamValue>;
@@ -26,24 +26,26 @@ export function describe({ format, changes = {} }: Conditions): string {
   return [`${format.sampleRate} Hz`, channels, ...shown].join(', ');
 }
 
-/** An error that the language raised, as opposed to a reason that the author wrote. */
+/**
+ * Whether an error is a bug, such as a TypeError, rather than one that the author threw on purpose.
+ */
 function isAccident(error: unknown): boolean {
   if ([Timeout, Crash, TypeError].some((kind) => error instanceof kind)) return true;
   if (error instanceof RangeError) return /^(Invalid|Maximum)|out of bounds/.test(error.message);
   return error instanceof ReferenceError || !error;
 }
 
-/** The filter under test. */
+/** A loaded filter and its settings, from which each check creates fresh instances. */
 export class Subject {
   readonly setup: FilterSetup;
   readonly filter: Filter;
-  /** The latest instance has settings of the suite's choosing, not the user's. */
+  /** Whether the latest instance has settings chosen by the suite rather than by the user. */
   isVaried = false;
   isInstrument = false;
   advice: Advice = {};
   private readonly watchdogMs: number | undefined;
 
-  /** `watchdogMs` is for code that has no watchdog of its own, and limits each run of blocks. */
+  /** `watchdogMs` limits each run of blocks, for code that has no watchdog of its own. */
   constructor(setup: FilterSetup, watchdogMs?: number) {
     this.setup = setup;
     this.filter = setup.code.filter;
@@ -99,7 +101,7 @@ export class Subject {
     }
   }
 
-  /** The same, but undefined when `init` refuses. */
+  /** Like `run`, but returns undefined when `init` refuses the conditions. */
   runIfAccepted<T>(conditions: Conditions, use: (trial: Trial) => T): Promise<T | undefined> {
     return this.run(conditions, use).catch((error) => {
       if (error instanceof Refusal) return undefined;

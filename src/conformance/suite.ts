@@ -16,9 +16,9 @@ export interface Result extends Verdict {
 interface Check {
   name: string;
   run(subject: Subject, conditions: Conditions): Promise<Verdict>;
-  /** What to change when the filter breaks down in it. */
+  /** The advice to give when the filter throws or hangs in this check. */
   advice?: string;
-  /** It varies the parameters itself. */
+  /** Whether the check gets the user's own settings, because it varies the parameters itself. */
   isAsGiven?: boolean;
   onlyFor?: 'filter' | 'instrument';
 }
@@ -77,7 +77,7 @@ export async function* runSuite(
   }
   let isStuck = false;
   let stuckEarly: Verdict | undefined;
-  // The checks meet any other breakdown again, and can say more about it.
+  // Only a hang is reported here. The checks hit any other failure again, with better advice.
   const telling = await tellingConditions(subject, usual).catch((error) => {
     const verdict = failureOf(error);
     isStuck = error.isStuck;

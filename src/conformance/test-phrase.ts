@@ -2,7 +2,9 @@ import type { Block, Filter, FilterInstance, MidiData } from '../plugin/index.js
 
 export const PHRASE_SECONDS = 0.5;
 
-/** A chord, a bend, the pedal and a drum, each at its share of the phrase. It leaves nothing on. */
+/**
+ * A chord, a bend, the pedal and a drum, timed as fractions of the phrase. All notes are released.
+ */
 const PHRASE: readonly (readonly [number, MidiData])[] = [
   [0.021, [0x90, 60, 100]],
   [0.113, [0x90, 43, 127]],
@@ -47,7 +49,7 @@ function played(instance: FilterInstance, sampleRate: number): FilterInstance {
   });
 }
 
-/** Has an instrument play a phrase over and over while its input is not silent. */
+/** Wraps an instrument so that it repeats a test phrase while its input is not silent. */
 export function withTestPhrase(filter: Filter): Filter {
   return {
     ...filter,

@@ -5,22 +5,22 @@ import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { FilterInstance, Format, Param, ParamValue } from '../plugin/index.js';
 import { type Audio, silence } from './signals.js';
 
-/** As in a render, which has the longest blocks. */
+/** The longest block that a filter receives, which occurs when rendering. */
 export const MAX_FRAMES = 16_384;
 /** The longest block while playing. */
 export const USUAL_FRAMES = 4096;
 const LONGEST_TAIL_SECONDS = 2;
 
-/** Runs a piece of work on the filter, and throws a `Breakdown` that says what `doing` gives. */
+/** Runs `work` on the filter. On failure, throws a `FilterFailure` that includes `doing()`. */
 export type Guard = (work: () => void, doing: () => string) => void;
 
-/** One instance, called as the player calls it. Unlike a slot, it leaves the latency in. */
+/** One filter instance, called as the player calls it, but without latency compensation. */
 export class Trial {
   readonly format: Format;
   readonly outputFormat: Format;
   readonly instance: FilterInstance;
   readonly collector: Collector;
-  /** In output frames, as is `tail`. */
+  /** The latency in output frames. `tail` uses the same unit. */
   readonly latency: number;
   /** Output frames for each input frame, going by the sample rates. */
   readonly ratio: number;
@@ -51,7 +51,7 @@ export class Trial {
     return frames;
   }
 
-  /** The input frames it takes for a sound to come through and, within reason, to ring out. */
+  /** The input frames needed to cover the latency and one to two seconds of tail. */
   get memoryFrames(): number {
     const { sampleRate } = this.outputFormat;
     const ringing = Math.min(Math.max(this.tail, sampleRate), LONGEST_TAIL_SECONDS * sampleRate);
@@ -70,7 +70,7 @@ export class Trial {
     return this.end();
   }
 
-  /** Ends the track as the player does, though without the tail. */
+  /** Ends the track as the player does, but without playing the tail. */
   end(): Audio {
     this.feed(silence(this.format, Math.ceil(this.latency / this.ratio)), [USUAL_FRAMES]);
     this.step('in drain()', () =>

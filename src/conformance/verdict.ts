@@ -3,9 +3,9 @@ export type Status = 'pass' | 'warn' | 'skip' | 'fail';
 
 export interface Verdict {
   status: Status;
-  /** What was seen. */
+  /** What the check observed. */
   seen: string;
-  /** What to change. */
+  /** What the filter's author should change. */
   advice?: string;
 }
 
@@ -14,9 +14,9 @@ export const skip = (seen: string): Verdict => ({ status: 'skip', seen });
 export const warn = (seen: string, advice: string): Verdict => ({ status: 'warn', seen, advice });
 export const fail = (seen: string, advice: string): Verdict => ({ status: 'fail', seen, advice });
 
-/** The filter did what makes the player bypass it. */
+/** A failure for which the player would bypass the filter. */
 export class Breakdown extends Error {
-  /** It never came back, or took so long that no other check is worth waiting for. */
+  /** Whether the filter hung or was so slow that the remaining checks should be skipped. */
   readonly isStuck: boolean;
 
   constructor(message: string, isStuck = false) {
@@ -25,5 +25,5 @@ export class Breakdown extends Error {
   }
 }
 
-/** `init` declined on purpose, which a filter may do. */
+/** Thrown when `init` rejects a format or setting on purpose, which is allowed. */
 export class Refusal extends Breakdown {}

@@ -16,13 +16,13 @@ export const KINDS: readonly Kind[] = ['filter', 'instrument', 'decoder', 'outpu
 export interface Listing {
   name: string;
   kind: Kind;
-  /** None for a built-in. */
+  /** The plugin's file, or undefined for a built-in. */
   file?: string;
-  /** Known without loading it, except for a built-in. */
+  /** Undefined for a built-in, which must be loaded to get its description. */
   description?: string;
 }
 
-/** A module that is no plugin at all, such as a file that plugins import. */
+/** Thrown for a module that is not a plugin, such as a file that plugins import. */
 export class NotAPlugin extends Error {}
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
@@ -62,7 +62,7 @@ function problemWith(id: string, param: Param): string | undefined {
   return isAllowed ? undefined : `needs a default out of ${allowedValues(param)}`;
 }
 
-/** Checks a module's default export. `stem` stands in for a name that is left out. */
+/** Validates a module's default export as a plugin. `stem` is the name to use if it has none. */
 export function checkedPlugin(exported: unknown, stem: string): Plugin {
   if (!isObject(exported) || !['init', 'name', 'params'].some((key) => key in exported)) {
     throw new NotAPlugin('its default export is not a plugin, an object with name and init');

@@ -18,7 +18,7 @@ export function typeOf(param: Param): ParamType {
   return typeof param.default === 'boolean' ? 'toggle' : 'number';
 }
 
-/** What a parameter takes, in words. */
+/** Describes the values that a parameter accepts, such as "0 to 10 dB". */
 export function allowedValues(param: Param): string {
   if ('choices' in param) return param.choices.join(', ');
   if (!('min' in param)) {
@@ -37,7 +37,7 @@ function toNumber(param: NumberParam, given: unknown): number | undefined {
   return Math.abs(steps - Math.round(steps)) < 1e-6 ? value : undefined;
 }
 
-/** `given` as a value of `param`, or undefined when it is not allowed. */
+/** Converts `given` to a value of `param`. Returns undefined if it is not allowed. */
 export function toValue(param: Param, given: unknown): ParamValue | undefined {
   if (!['string', 'number', 'boolean'].includes(typeof given)) return undefined;
   const text = String(given);
@@ -53,7 +53,7 @@ export function toValue(param: Param, given: unknown): ParamValue | undefined {
 
 const squeezed = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '');
 
-/** The id of the one parameter that `name` spells, in any case and spacing, by id or by label. */
+/** Finds a parameter's id by id or label, ignoring case and spacing. Falls back to `name`. */
 export function idNamed(params: Params, name: string): string {
   if (Object.hasOwn(params, name) || !squeezed(name)) return name;
   const spelt = Object.entries(params).filter(([id, param]) => {
@@ -87,7 +87,7 @@ export function checkedValues(
   return values;
 }
 
-/** A value for every parameter: the one in `values`, else its default. */
+/** Fills in the default of each parameter missing from `values`. Throws if one is required. */
 export function withDefaults(
   name: string,
   params: Params,

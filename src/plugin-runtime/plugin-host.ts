@@ -5,7 +5,7 @@ import type { LogLine, Reporter } from '../system/report.js';
 import type { LoadedPlugin } from './loaded-plugin.js';
 import type { Scope } from './scope.js';
 
-/** A print in `playSamples` would otherwise bury everything else. */
+/** Without a limit, a print in `playSamples` would flood the log. */
 const MOST_LINES_A_SECOND = 50;
 const MOST_CHARACTERS = 4000;
 
@@ -13,7 +13,7 @@ type Log = (level: LogLine['level'], text: string) => void;
 
 let ffmpegPath: string | undefined;
 
-/** Writes to the log under the name `source`. */
+/** Returns a log function for `source` that limits the rate and length of its lines. */
 export function rationedLog(source: string, reporter: Reporter): Log {
   let [since, count] = [0, 0];
   return (level, text) => {
@@ -27,7 +27,7 @@ export function rationedLog(source: string, reporter: Reporter): Log {
   };
 }
 
-/** What one instance of a plugin is given, and how it is called. */
+/** Creates the `Host` that one plugin instance receives, and the `Scope` that runs its calls. */
 export function hostFor(
   loaded: LoadedPlugin,
   name: string,

@@ -1,28 +1,28 @@
 import { causeOf } from '../system/errors.js';
 import type { LogLine } from '../system/report.js';
 
-/** Where a plugin's printing and its stray errors go. */
+/** Receives a plugin's console output and uncaught errors. */
 export interface ScopeEvents {
   log(level: LogLine['level'], text: string): void;
-  /** A failure between calls, as in a timer or a promise that nobody waits for. */
+  /** Reports a failure between calls, such as in a timer or an unhandled promise. */
   onError(error: unknown): void;
 }
 
-/** How one instance of a plugin is called. */
+/** Runs the calls into one plugin instance, and contains their failures. */
 export interface Scope {
-  /** Makes a call on the sample path. Whatever goes wrong in it comes out as a throw. */
+  /** Runs a call on the sample path. Any failure, including a timeout, is thrown. */
   run<T>(call: () => T): T;
-  /** The same for a call that may take a while, or be async. */
+  /** Runs a setup call, which may be slow or async. */
   prepare<T>(call: () => T | Promise<T>): Promise<T>;
-  /** Runs the player's own code from inside such a call, as if the plugin were not there. */
+  /** Runs the player's own code from inside a plugin call, without attributing it to the plugin. */
   outside<T>(call: () => T): T;
-  /** The cause of a failure in words, with its place in the plugin's source where known. */
+  /** Describes an error, with its location in the plugin's source if that is known. */
   explain(error: unknown): string;
   /** Cancels what the instance left running. */
   close(): void;
 }
 
-/** Built-ins are the player's own code, and are spared the cost of a watchdog. */
+/** A scope with no watchdog, for built-ins and for plugins that run in a sandbox. */
 export const directScope: Scope = {
   run: (call) => call(),
   prepare: async (call) => call(),

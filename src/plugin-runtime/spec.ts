@@ -1,6 +1,6 @@
 import { UsageError } from '../system/errors.js';
 
-/** `NAME[,key=value...]`, taken apart. */
+/** A parsed SPEC, `NAME[,key=value...]`. */
 export interface Spec {
   name: string;
   id?: string;

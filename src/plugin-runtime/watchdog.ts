@@ -2,7 +2,10 @@ import { createContext, Script } from 'node:vm';
 
 /** Plugin code held the thread for too long. */
 export class Timeout extends Error {
-  /** Little processor time was used: the whole process may have been stopped or starved. */
+  /**
+   * Whether the call used little CPU time, which suggests that the process was suspended or
+   * starved.
+   */
   readonly wasIdle: boolean;
 
   constructor(limitMs: number, wasIdle: boolean) {

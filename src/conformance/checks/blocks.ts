@@ -3,10 +3,10 @@ import type { Conditions, Subject } from '../subject.js';
 import { MAX_FRAMES, USUAL_FRAMES } from '../trial.js';
 import { fail, pass, type Verdict, warn } from '../verdict.js';
 
-/** Around the powers of two that filters like to work in, and a run of single frames. */
+/** Block sizes around the powers of two that filters often use, and a run of single frames. */
 const ODD_SIZES = [1, 2, 3, 4, 7, 63, 64, 65, 1, 1, 1, 127, 511, 1000, 1025, 4097, MAX_FRAMES, 5];
 const ODD_FRAMES = ODD_SIZES.reduce((sum, frames) => sum + frames);
-/** Stricter than the comparisons that it clears the way for. */
+/** Two fresh instances must match more closely than the later comparisons require. */
 const REPEAT_TOLERANCE = 2.5e-5;
 
 export function checkBlockSizes(subject: Subject, conditions: Conditions): Promise<Verdict> {
@@ -34,7 +34,7 @@ export function checkBlockSizes(subject: Subject, conditions: Conditions): Promi
   });
 }
 
-/** A signal and what a fresh instance makes of it; or a warning, when two instances disagree. */
+/** Returns a test signal and a fresh instance's output, or a warning if two instances disagree. */
 export async function reference(
   subject: Subject,
   conditions: Conditions,

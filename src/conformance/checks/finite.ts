@@ -8,7 +8,7 @@ import { Breakdown, pass, type Verdict } from '../verdict.js';
 const FRAMES = 8192;
 /** Long enough for a parameter's ramp to arrive. */
 const RAMP_FRAMES = 1024;
-/** Low enough to put a filter's highest frequencies past half the sample rate. */
+/** A rate low enough to put a filter's highest frequencies above half the sample rate. */
 const LOW_RATE = 22_050;
 
 /** Moves each parameter that changes without a new instance, as a user would while listening. */
@@ -29,7 +29,9 @@ function moveParams({ filter, setup }: Subject, trial: Trial): void {
   }
 }
 
-/** The instance itself throws at a sample that is not finite, as it does in the player. */
+/**
+ * Checks for NaN and infinity. `RunningFilter` throws on such a sample, as it does in the player.
+ */
 export async function checkFinite(subject: Subject, usual: Conditions): Promise<Verdict> {
   const { format } = usual;
   const extremes = Object.entries(subject.filter.params ?? {}).flatMap(([id, param]) =>

@@ -3,13 +3,13 @@ import { peakOf } from '../signals.js';
 import type { Conditions, Subject } from '../subject.js';
 import { fail, pass, skip, type Verdict, warn } from '../verdict.js';
 
-/** Where a click comes out, in frames after it went in. */
+/** When an impulse reaches the output, in frames after it went in. */
 interface Arrival {
   first: number;
   peak: number;
-  /** The middle of a response that is its own mirror image: a delay, or a linear-phase filter. */
+  /** The centre of a symmetric response, such as that of a delay or a linear-phase filter. */
   centre?: number;
-  /** The share of the energy that comes before the declared latency. */
+  /** The fraction of the energy that comes before the declared latency. */
   earlyShare: number;
 }
 
@@ -34,7 +34,7 @@ function arrivalIn(channel: Float32Array, { floor, latency }: ImpulseResponse): 
   return { first, peak, centre, earlyShare: early / energy };
 }
 
-/** The earliest channel's: delaying one channel against another is an effect, not latency. */
+/** Measures the earliest channel, because a delay between channels is an effect, not latency. */
 function arrivalOf(response: ImpulseResponse): Arrival | undefined {
   const least = Math.max(3 * response.floor, peakOf(response.samples) / 100, 1e-9);
   return response.samples
@@ -46,7 +46,7 @@ function arrivalOf(response: ImpulseResponse): Arrival | undefined {
 function judge(arrival: Arrival, { latency, tail, ratio }: ImpulseResponse): Verdict {
   const { first, peak, centre, earlyShare } = arrival;
   const slack = ratio === 1 ? 0.5 : Math.ceil(ratio);
-  // A smoother of a few taps is not worth declaring.
+  // A smoothing filter of a few taps need not declare its delay.
   const isSlight = first === latency && peak - first <= 2;
   const start = earlyShare > 0.5 ? peak : Math.max(first, latency);
   const measured = centre === undefined || isSlight ? start : centre;
@@ -62,7 +62,7 @@ function judge(arrival: Arrival, { latency, tail, ratio }: ImpulseResponse): Ver
 }
 
 export async function checkLatency(subject: Subject, conditions: Conditions): Promise<Verdict> {
-  // Unequal heights, so that a difference of channels does not cancel.
+  // Each channel gets a different height, so that subtracting channels does not cancel the impulse.
   const heightOf = (channel: number): number => 0.5 / (1 + channel / 2);
   const one = await impulseResponse(subject, conditions, 0.1, heightOf);
   if (!one) return skip('it changes speed, so its output has no fixed lag');

@@ -5,15 +5,15 @@ import { fail, pass, type Verdict, warn } from '../verdict.js';
 
 /** -100 dBFS. */
 const SILENT = 1e-5;
-/** As long as the player waits at the end. */
+/** The longest that the player waits for an instrument to finish. */
 const MOST_RINGING_SECONDS = 30;
 
-/** For an instrument: it sounds from its first note on, and falls silent after its last. */
+/** Checks that an instrument is silent before its first note and stops after its last. */
 export function checkNotes(subject: Subject, conditions: Conditions): Promise<Verdict> {
   return subject.run(conditions, (trial) => {
     const { format, latency } = trial;
     const second = silence(format, format.sampleRate);
-    // The phrase is played only over audio, however faint.
+    // The test phrase plays only while the input is not zero, so feed a very faint signal.
     const cue = second.map((channel) =>
       channel.slice().fill(1e-9, 0, PHRASE_SECONDS * channel.length),
     );

@@ -7,7 +7,7 @@ export async function checkReset(subject: Subject, conditions: Conditions): Prom
   const fresh = await reference(subject, conditions);
   if ('status' in fresh) return fresh;
   const { input, output } = fresh;
-  // Cut in a loud stretch, at a length that is no whole number of any likely period.
+  // Seek during a loud passage, at a frame that is not a multiple of any likely period.
   const frames = input[0].length - 1237;
   const loud = input.map((channel) => channel.slice(0, frames).reverse());
   const afterHearing = (before: Audio): Promise<Audio> =>

@@ -7,7 +7,7 @@ const ROUND_FRAMES = 8 * USUAL_FRAMES;
 const LEAST_ROUNDS = 2;
 const MEASURING_MS = 300;
 
-/** The best round counts: the first includes compiling, and any may lose time to other programs. */
+/** Measures the fastest round: the first includes compilation, and any may be preempted. */
 export function checkSpeed(subject: Subject, conditions: Conditions): Promise<Verdict> {
   return subject.run(conditions, (trial) => {
     const input = bursts(trial.format, ROUND_FRAMES);

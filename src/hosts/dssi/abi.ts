@@ -22,7 +22,7 @@ const programType = koffi.struct({ bank: 'ulong', program: 'ulong', name: 'str' 
 /** A plugin's LADSPA descriptor, and the functions that DSSI adds to it. */
 export interface Extension {
   ladspa: Pointer;
-  /** The text returned is the caller's to free. */
+  /** The caller must free the returned text. */
   configure?(handle: Pointer, key: string, value: string): Pointer | null;
   getProgram?(handle: Pointer, index: number): Pointer | null;
   selectProgram?(handle: Pointer, bank: number, program: number): void;

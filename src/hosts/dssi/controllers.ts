@@ -6,7 +6,7 @@ const [BANK_MSB, BANK_LSB] = [0, 32];
 const [DATA_MSB, DATA_LSB] = [6, 38];
 const [NRPN_LSB, NRPN_MSB, RPN_LSB, RPN_MSB] = [98, 99, 100, 101];
 const [SUSTAIN, SOUND_OFF, RESET_ALL, NOTES_OFF] = [64, 120, 121, 123];
-/** General MIDI's volume, pan and expression, which "reset all controllers" may leave alone. */
+/** Defaults of volume, pan and expression, which "reset all controllers" may leave unchanged. */
 const RESTING = new Map([
   [7, 100],
   [10, 64],
@@ -16,11 +16,13 @@ const RESTING = new Map([
 /** Where a control change goes. */
 interface Destinations {
   event(data: MidiData): void;
-  /** `share` is of the way through the port's range. */
+  /** `fraction` is the position in the port's range, from 0 to 1. */
   port(port: number, share: number): void;
 }
 
-/** The control changes that a DSSI host keeps for itself: banks, and those mapped to ports. */
+/**
+ * Handles the control changes that DSSI leaves to the host: bank select, and those mapped to ports.
+ */
 export class Controllers {
   private readonly mappings: Mappings;
   private readonly to: Destinations;
@@ -35,7 +37,9 @@ export class Controllers {
     this.mapsNrpns = Object.keys(mappings.nrpn).length > 0;
   }
 
-  /** The bank for a program change. A half that was never sent is that of `present`. */
+  /**
+   * Returns the bank for a program change. An MSB or LSB that was never sent comes from `present`.
+   */
   bank(present: number): number {
     const { values } = this;
     return 128 * (values.get(BANK_MSB) ?? present >> 7) + (values.get(BANK_LSB) ?? present & 127);
@@ -51,7 +55,7 @@ export class Controllers {
     else this.to.event(data);
   }
 
-  /** Sends the plugin what it takes to let go of every note and controller. */
+  /** Sends the events that release every note and reset every controller. */
   reset(): void {
     const moved = [...RESTING].filter(([number]) => this.values.has(number));
     const offs = [SUSTAIN, NOTES_OFF, SOUND_OFF, RESET_ALL].map((number) => [number, 0]);
@@ -64,7 +68,10 @@ export class Controllers {
     this.isNrpnSelected = false;
   }
 
-  /** An NRPN's number is held back until its data shows that the plugin is to have it. */
+  /**
+   * Returns true if the host consumed the message. An NRPN's number is forwarded only with its
+   * data.
+   */
   private takeNrpn([status, number]: MidiData): boolean {
     const latest = (controller: number): number => this.values.get(controller) ?? 0;
     if (number === RPN_LSB || number === RPN_MSB) this.isNrpnSelected = false;

@@ -10,12 +10,12 @@ import type { Mappings, Program } from './descriptor.js';
 const [NO_CONTROLLER, CC_BIT, NRPN_BIT] = [-1, 0x2000_0000, 0x4000_0000];
 
 export interface DssiDriver extends PortDriver {
-  /** Says where in the shared memory the events lie. Returns that address, in decimal. */
+  /** Sets the byte offset of the events in shared memory. Returns their address, in decimal. */
   placeEvents(place: number): string;
   mappings(): Mappings;
   programs(): Program[];
   selectProgram(bank: number, program: number): void;
-  /** Returns the plugin's complaint, if it has one. */
+  /** Returns the plugin's error message, or null if it accepted the key. */
   configure(key: string, value: string): string | null;
 }
 
@@ -58,7 +58,7 @@ export default function drive(memory: SharedMemory): DssiDriver {
     if (extension.runSynth) {
       for (const handle of handles) extension.runSynth(handle, frames, events, count);
     } else if (extension.runMultiple) {
-      // These are all of the plugin's instances in this process, as the call demands.
+      // `run_multiple_synths` must be given every instance in the process, and these are all.
       const [lists, counts] = [handles.map(() => events), handles.map(() => count)];
       extension.runMultiple(handles.length, handles, frames, lists, counts);
     } else {
@@ -95,7 +95,7 @@ export default function drive(memory: SharedMemory): DssiDriver {
     },
     probe: (frames) => run(frames, 0),
     process: () => run(header[HEADER.frames], header[HEADER.events]),
-    // Unlike a new instance, this keeps what `configure` has loaded.
+    // Reactivates the instances, because new ones would lose what `configure` has loaded.
     reset() {
       for (const handle of copies.handles) {
         copies.calls.deactivate?.(handle);

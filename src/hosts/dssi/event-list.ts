@@ -13,7 +13,7 @@ import {
 
 const MOST_EVENTS = 65_536;
 const SYSEX_ROOM = 2 * MOST_SYSEX_BYTES;
-/** ALSA's `snd_seq_event_t`: its size, and the places of its fields. */
+/** The size and field offsets of ALSA's `snd_seq_event_t`. */
 const EVENT_BYTES = 28;
 const AT = { flags: 1, tick: 4, channel: 16, note: 17, velocity: 18, param: 20, value: 24 };
 const SYSEX_AT = { length: 16, pointer: 20 };
@@ -36,7 +36,7 @@ export class EventList {
   private readonly address: bigint;
   private sysexBytes = 0;
 
-  /** `address` is that of `place` in the sandbox. */
+  /** `address` is where the byte offset `place` lies in the sandbox's address space. */
   constructor(buffer: ArrayBuffer, place: number, address: bigint) {
     this.bytes = Buffer.from(buffer, place, MOST_EVENTS * EVENT_BYTES + SYSEX_ROOM);
     this.address = address;
@@ -55,7 +55,7 @@ export class EventList {
     return count;
   }
 
-  /** Drops those that were run. The rest fall on the first frame of the next run. */
+  /** Removes the first `count` events, and moves the rest to the first frame of the next run. */
   drop(count: number): void {
     this.bytes.copyWithin(0, count * EVENT_BYTES, this.count * EVENT_BYTES);
     this.count -= count;

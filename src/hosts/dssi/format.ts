@@ -50,7 +50,7 @@ function blueprintOf(
       isPreset: hasPrograms,
     }),
     sandboxes: new SandboxSource(driver, library, limits),
-    // Synths share state among their instances, and FluidSynth-DSSI crashes on what is left of it.
+    // Synths share state between instances, and FluidSynth-DSSI crashes on leftover state.
     needsNewProcess: true,
     programs: new ProgramList(),
   };
@@ -71,7 +71,7 @@ function blueprintOf(
   return { blueprint, loaded };
 }
 
-/** Only an instance can list programs. */
+/** Starts a temporary instance, because DSSI lists programs only through an instance. */
 async function listPrograms(blueprint: DssiBlueprint): Promise<void> {
   const ignore = (): void => {};
   const connection = await Connection.open(blueprint, {
@@ -94,7 +94,7 @@ const dssi: NativeFormat<DssiDescriptor> = {
   adapt: (library, descriptor, limits) => blueprintOf(library, descriptor, limits).loaded,
   async load(library, descriptor, limits) {
     const { blueprint, loaded } = blueprintOf(library, descriptor, limits);
-    // What fails here fails again in the chain, which reports it and plays on.
+    // A failure here happens again in the chain, which reports it and keeps playing.
     if (descriptor.hasPrograms) await listPrograms(blueprint).catch(() => {});
     return loaded;
   },

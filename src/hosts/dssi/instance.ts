@@ -49,7 +49,7 @@ async function start(blueprint: DssiBlueprint, context: InstrumentContext): Prom
     configure(key, value) {
       const complaint = sandbox.callPatiently('configure', key, value);
       patch.configured();
-      // By custom, an answer that begins so means that the key was taken.
+      // By DSSI convention, a message that starts with "warning" means that the key was accepted.
       if (!complaint || !/^warning/i.test(complaint)) return complaint;
       context.host.log.warn('%s', complaint.replace(/^warning:? */i, ''));
       return null;

@@ -16,22 +16,22 @@ function asParam({ param }: Control, value: number): ParamValue {
 }
 
 /**
- * The program and the control ports of one instance. A control that the user has set keeps its
- * value; the others follow the program, and their parameters show what the user's program set.
+ * The program and control ports of one instance. A control that the user has set keeps its value.
+ * The others follow the program, and their parameters show the values that it set.
  */
 export class Patch {
-  /** The program that sounds. */
+  /** The active program. */
   program: Program | undefined;
   private readonly connection: Connection<DssiDriver>;
   private readonly controls: Control[];
   private readonly list: ProgramList;
   private readonly context: Context;
-  /** What that program wrote to each control's port. */
+  /** The value that the active program wrote to each control's port. */
   private readonly written = new Map<Control, number>();
   /** The controls that the user has set. */
   private readonly own = new Set<Control>();
   private readonly changed = new Set<Control>();
-  /** The `program` parameter as last obeyed. */
+  /** The value of the `program` parameter that was last applied. */
   private chosen: string | undefined;
   private midiChoice: Program | undefined;
   private isListStale = true;
@@ -56,7 +56,7 @@ export class Patch {
     else if (id === 'program') this.isChoiceStale = true;
   }
 
-  /** Any key may change the programs. */
+  /** Call after `configure`, since any key may change the list of programs. */
   configured(): void {
     const { midiChoice } = this;
     this.isListStale = true;
@@ -65,12 +65,12 @@ export class Patch {
     if (midiChoice) this.obeyMidi(midiChoice.bank, midiChoice.program);
   }
 
-  /** Drops what MIDI has set. */
+  /** Returns to the user's program and controls at the next block, undoing changes made by MIDI. */
   rewind(): void {
     this.isChoiceStale = true;
   }
 
-  /** Tells a later instance which values only followed a program. */
+  /** Records which values came from a program, so that a later instance does not pin them. */
   saveState(): unknown {
     const following = this.controls.filter((control) => !this.own.has(control));
     const values = following.map(({ id }) => [id, this.context.params[id]]);
@@ -86,7 +86,7 @@ export class Patch {
     }
   }
 
-  /** Brings the plugin up to date. It waits for the first block, when all keys have been set. */
+  /** Applies pending changes. Call it before each block, by when all `configure` keys are set. */
   settle(): void {
     const { changed, isListStale, isChoiceStale } = this;
     if (changed.size === 0 && !isListStale && !isChoiceStale) return;
@@ -102,7 +102,7 @@ export class Patch {
     this.isListStale = this.isChoiceStale = false;
   }
 
-  /** Does nothing if there is no such program. */
+  /** Applies a MIDI program change. Does nothing if there is no such program. */
   obeyMidi(bank: number, number: number): void {
     const program = this.list.at({ bank, program: number });
     if (!program) return;
@@ -123,7 +123,7 @@ export class Patch {
     if (this.chosen) host.setParam('program', program.name);
   }
 
-  /** Once it plays, a wrong name costs no more than a line in the log. */
+  /** An unknown program name throws at the start. During playback it is only logged. */
   private usersProgram(): Program | undefined {
     const { params, host } = this.context;
     try {
@@ -147,7 +147,10 @@ export class Patch {
     for (const control of controls) this.written.set(control, connection.ports.get(control.port));
   }
 
-  /** Picking from the player's list of programs sets every parameter, to one of these values. */
+  /**
+   * Whether the control's value is the program's own or "not set". Choosing a program in the player
+   * sets every parameter to one of those two.
+   */
   private wasLeftToProgram(control: Control): boolean {
     const value = this.context.params[control.id];
     const written = this.written.get(control);

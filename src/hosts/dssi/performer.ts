@@ -7,7 +7,7 @@ import type { DssiDriver } from './driver.js';
 import type { EventList } from './event-list.js';
 import type { Patch } from './patch.js';
 
-/** Enough for a plugin that reads its events once in so many frames. */
+/** The length of the run that delivers a reset. Some plugins read events only at intervals. */
 const RESET_FRAMES = 256;
 const NO_AUDIO: Float32Array[] = [];
 
@@ -19,8 +19,8 @@ interface Parts {
 }
 
 /**
- * Plays blocks and their MIDI on an instance. Programs and ports hold for a whole run, so a block
- * is split at each event that changes one.
+ * Runs blocks and their MIDI through a DSSI instance. A program or port value is constant during a
+ * run, so a block is split at each event that changes one.
  */
 export class Performer {
   private readonly parts: Parts;
@@ -29,7 +29,7 @@ export class Performer {
   private readonly waiting: MidiEvent[] = [];
   private input = NO_AUDIO;
   private output = NO_AUDIO;
-  /** In the present block: the frames run so far, and that of the event in hand. */
+  /** The frames of this block that have been run, and the frame of the current event. */
   private done = 0;
   private frame = 0;
   private hasHeard = false;
@@ -93,7 +93,7 @@ export class Performer {
     patch.obeyMidi(this.controllers.bank(patch.program?.bank ?? 0), number);
   }
 
-  /** Events of the frame `end` itself are kept for the next run. */
+  /** Runs the plugin up to the frame `end`. Events at `end` are kept for the next run. */
   private runTo(end: number): void {
     if (end === this.done) return;
     const { connection, events } = this.parts;

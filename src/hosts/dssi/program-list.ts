@@ -10,9 +10,9 @@ const plain = (name: string): string => name.toLowerCase().replace(/\s+/g, ' ').
 
 /** The programs of a plugin as it is configured now. */
 export class ProgramList {
-  /** For `Filter.programs`. It is changed in place, since the chain keeps the object. */
+  /** The value of `Filter.programs`. It is changed in place, because the chain keeps the object. */
   readonly declared: Record<string, Values> = Object.create(null);
-  /** The one that sounds, whether the user or MIDI chose it. */
+  /** The program in use, whether the user or MIDI chose it. */
   active: Program | undefined;
   private programs: Program[] = [];
 
@@ -20,7 +20,9 @@ export class ProgramList {
     return this.programs;
   }
 
-  /** A name that another program has, or that reads as a number, gets its number added. */
+  /**
+   * Replaces the list. A name that is a duplicate or looks like a number gets its number appended.
+   */
   replace(programs: Program[]): void {
     const taken = new Set<string>();
     for (const name of Object.keys(this.declared)) delete this.declared[name];
@@ -33,18 +35,18 @@ export class ProgramList {
     });
   }
 
-  /** Notes what a program has turned out to set. */
+  /** Records the parameter values that selecting a program produced. */
   learn({ name }: Program, values: Values): void {
     if (this.declared[name]) this.declared[name] = { ...values, program: name };
   }
 
-  /** A plugin that lists no programs is taken at its word that it can select any. */
+  /** Finds a program by number. If the plugin lists no programs, any number is accepted. */
   at(number: ProgramNumber): Program | undefined {
     if (this.programs.length === 0) return { ...number, name: numberOf(number) };
     return this.programs.find((program) => numberOf(program) === numberOf(number));
   }
 
-  /** `text` is a name, `NUMBER` or `BANK:NUMBER`; empty, it is the first. Throws if there is none. */
+  /** Finds a program by name, `NUMBER` or `BANK:NUMBER`, or throws. Empty text gives the first. */
   named(text: string): Program | undefined {
     const { programs } = this;
     if (!text.trim()) return programs[0];

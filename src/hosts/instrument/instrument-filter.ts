@@ -10,10 +10,12 @@ import type {
 } from '../../plugin/index.js';
 import { VoiceHost } from '../../voices/voice-host.js';
 
-/** An instrument that does not say whether it rings has ended after this long below -90 dB. */
+/** An instrument without `isRinging` counts as finished after this long below -90 dB. */
 const QUIET_SECONDS = 0.25;
 const QUIET_LEVEL = 10 ** (-90 / 20);
-/** A filter is treated differently for having these, so each is passed on only if it is there. */
+/**
+ * Optional methods. The chain checks for their presence, so only those that exist are forwarded.
+ */
 const PASSED_ON = [
   'tick',
   'heard',
@@ -24,7 +26,7 @@ const PASSED_ON = [
   'restoreState',
 ] as const;
 
-/** Adds `sound` to the front pair, or to the one channel there is. Returns its peak. */
+/** Adds `sound` to the block's first two channels, or its only one. Returns the peak of `sound`. */
 function mixInto(block: Block, sound: Block): number {
   const [left, right] = sound.samples;
   const [first, second] = block.samples;
@@ -51,7 +53,7 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
   const stereo = { sampleRate, channels: 2 };
   const room = [new Float32Array(maxFrames), new Float32Array(maxFrames)];
   const { latency } = instance;
-  // The host takes the latency off the whole mix, so the passing audio has to lag as well.
+  // The chain compensates the whole mix for this latency, so the input must be delayed too.
   const delay = latency ? new FrameQueue(format.channels) : undefined;
   let samples = room;
   let hasNews = false;
@@ -102,7 +104,7 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
   };
 }
 
-/** An instrument as the chain takes it: a filter that adds the sound to the audio that passes. */
+/** Wraps an instrument as a filter that mixes the instrument's sound into its input. */
 export function instrumentAsFilter(instrument: Instrument): Filter {
   return {
     ...instrument,

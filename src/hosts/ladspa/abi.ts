@@ -31,7 +31,7 @@ const descriptorType = koffi.struct({
 });
 const hintType = koffi.struct({ hints: 'int', lower: 'float', upper: 'float' });
 
-/** A C function that a descriptor points to, or undefined where it holds null. */
+/** Binds the C function at `address`. Returns undefined for a null pointer. */
 export function functionAt<F>(
   address: Pointer | null,
   result: string,
@@ -40,7 +40,7 @@ export function functionAt<F>(
   return address ? koffi.decode(address, koffi.proto(result, params)) : undefined;
 }
 
-/** What a library's `ladspa_descriptor`, or a function like it, gives. */
+/** Returns every descriptor that the library's `symbol`, such as `ladspa_descriptor`, lists. */
 export function descriptorsIn(path: string, symbol: string): Pointer[] {
   const library = openLibrary(path);
   let descriptorAt: (index: number) => Pointer | null;
@@ -86,7 +86,7 @@ export function readDescriptor(address: Pointer): Descriptor {
 
 type Call = (handle: Pointer) => void;
 
-/** A plugin's functions. */
+/** The functions of a `LADSPA_Descriptor`. */
 export interface Calls {
   instantiate(sampleRate: number): Pointer | null;
   connectPort(handle: Pointer, port: number, place: Pointer): void;

@@ -11,7 +11,7 @@ export interface PortPlugin extends NativePlugin {
   readonly ports: Readonly<Record<string, number>>;
 }
 
-/** What the plugin's declaration takes from its descriptor. */
+/** Builds a plugin's name, description and parameters from its descriptor. */
 export function declarationOf<D extends PortDriver>({
   descriptor,
   controls,
@@ -32,9 +32,9 @@ export function portPlugin<D extends PortDriver>(
     library,
     label: descriptor.label,
     ports: Object.fromEntries(controls.map(({ id, port }) => [id, port])),
-    // A library's path does not name one plugin, so it cannot be loaded again by its file.
+    // A library can hold several plugins, so its path is not enough to reload this one.
     files: [],
-    // The sandbox keeps the deadlines.
+    // The sandbox enforces the time limits, so no watchdog is needed.
     scope: () => directScope,
     setRetired(isRetired) {
       if (isRetired) sandboxes.dropSpare();

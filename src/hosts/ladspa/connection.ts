@@ -8,17 +8,17 @@ import { PortMemory } from './port-memory.js';
 import { between, defaultAt, fitted, HINT, has, type Range, rangeAt } from './ranges.js';
 import { type Wiring, wiringOf } from './wiring.js';
 
-/** A moving parameter takes a new value this often; each costs a round trip. */
+/** Frames between updates of a ramping parameter. Each update is a round trip to the sandbox. */
 export const RAMP_STEP_FRAMES = 64;
 const PROBE_FRAMES = 256;
 
-/** A plugin of which instances can be made. */
+/** Everything needed to create instances of one plugin. */
 export interface Blueprint<D extends PortDriver = PortDriver> {
   library: string;
   descriptor: Descriptor;
   controls: Control[];
   sandboxes: SandboxSource<D>;
-  /** The plugin cannot be trusted to start in a process where it has ended. */
+  /** Whether each instance needs a new sandbox, because the plugin is unsafe in a reused one. */
   needsNewProcess?: boolean;
 }
 
@@ -31,7 +31,7 @@ export class Connection<D extends PortDriver = PortDriver> {
   readonly sandbox: Sandbox<D>;
   readonly ports: PortMemory;
   readonly outputFormat: Format;
-  /** In frames, as its `latency` port gave it at the start. */
+  /** The latency in frames, read from the plugin's `latency` port at the start. */
   latency = 0;
   private readonly blueprint: Blueprint<D>;
   private readonly sampleRate: number;
@@ -79,7 +79,7 @@ export class Connection<D extends PortDriver = PortDriver> {
     this.outputFormat = { sampleRate, channels: wiring.outputs.length || channels };
   }
 
-  /** Returns the value that the port was given. */
+  /** Sets a control port. Returns the value after rounding and clamping. */
   setControl({ port, unset }: Control, value: ParamValue): number {
     const described = this.blueprint.descriptor.ports[port];
     const wanted = value === unset ? defaultAt(described, this.sampleRate) : Number(value);
@@ -88,7 +88,7 @@ export class Connection<D extends PortDriver = PortDriver> {
     return given;
   }
 
-  /** Sets a port a `share` of the way through its range, as a MIDI controller does. */
+  /** Sets a port to a `fraction` of its range, from 0 to 1, as a MIDI controller does. */
   movePort(port: number, share: number): void {
     const described = this.blueprint.descriptor.ports[port];
     const { min, max } = this.ranges[port];
@@ -96,14 +96,14 @@ export class Connection<D extends PortDriver = PortDriver> {
     let value: number | undefined;
     if (has(described, HINT.toggled)) value = Math.round(share);
     else if (lower === undefined && upper === undefined) return;
-    // With one bound, the controller's own 127 steps start or end there.
+    // If the port has only one bound, the controller's 127 steps start or end at that bound.
     else if (upper === undefined) value = min + 127 * share;
     else if (lower === undefined) value = max - 127 * (1 - share);
     else value = between(described, share, this.sampleRate);
     this.ports.set(port, fitted(described, value ?? min, { min, max }));
   }
 
-  /** Runs the plugin on what its ports have been fed. */
+  /** Runs the plugin on the audio in its input ports. */
   run(frames: number, events = 0): void {
     this.ports.announce(frames, events);
     this.sandbox.process();

@@ -3,9 +3,9 @@ import { fold } from '../../system/fold.js';
 import { type Descriptor, type Port, portsOf } from './descriptor.js';
 import { defaultAt, HINT, has, type Range, rangeAt, tidy } from './ranges.js';
 
-/** A range that follows the sample rate is declared wide enough for both of these. */
+/** A range that depends on the sample rate is declared wide enough for both of these rates. */
 const RATES = [8000, 192_000];
-/** A default that follows it is declared for this one. */
+/** A default that depends on the sample rate is declared for this rate. */
 const USUAL_RATE = 44_100;
 const UNIT = /\s*[([]\s*(dB|[kM]?Hz|ms|s|secs?|seconds|%|cents?|semitones|deg\w*|bpm|m)\s*[)\]]/i;
 
@@ -14,7 +14,7 @@ export interface Control {
   id: string;
   port: number;
   param: Param;
-  /** The value, if any, that stands for "not set": the instance then works out the real one. */
+  /** A sentinel value that means "not set". The instance replaces it with the real default. */
   unset?: ParamValue;
 }
 
@@ -24,8 +24,8 @@ const words = (text: string): string =>
     .replace(/^_|_$/g, '');
 
 /**
- * An id for each of the ports numbered: its name in small letters and underscores, without what
- * is in brackets unless only that tells it from another.
+ * Derives a unique id from the name of each port in `numbers`, in lower case with underscores. Text
+ * in brackets is dropped unless it is needed to tell two ports apart.
  */
 export function idsOf(
   ports: Port[],
@@ -38,7 +38,7 @@ export function idsOf(
   return names.map((name, i) => {
     const isClear = short[i] && short.indexOf(short[i]) === short.lastIndexOf(short[i]);
     const plain = isClear ? short[i] : words(name);
-    // An object would list a key that is a whole number before all others.
+    // An id must not be a whole number, because objects list such keys before all others.
     const base = /^\d*$/.test(plain) ? `port_${plain || numbers[i]}` : plain;
     let id = base;
     for (let count = 2; taken.has(id); count++) id = `${base}_${count}`;
@@ -47,7 +47,7 @@ export function idsOf(
   });
 }
 
-/** A number that nobody would type, and that rounds to `value` wherever it is shown. */
+/** Returns a sentinel that no user would type, but that displays the same as `value`. */
 function nextTo(value: number, { min, max }: Range): number {
   const nudge = Math.abs(value) * 2 ** -48 || 2 ** -200;
   return [value + nudge, value - nudge].find((near) => near >= min && near <= max) ?? value;
@@ -83,7 +83,7 @@ function controlOf(port: Port, isPreset: boolean): Pick<Control, 'param' | 'unse
   return { param, unset };
 }
 
-/** With `isPreset`, a control that the user leaves alone is set by the plugin's programs. */
+/** Maps input control ports to parameters. With `isPreset`, programs set the untouched ones. */
 export function controlsOf(
   descriptor: Descriptor,
   { reserved = [] as readonly string[], isPreset = false } = {},

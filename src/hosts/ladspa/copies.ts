@@ -3,7 +3,7 @@ import type { Pointer } from '../native/libc.js';
 import { bindCalls, type Calls, readDescriptor } from './abi.js';
 import type { Opening } from './descriptor.js';
 
-/** The place, among `addresses`, of the descriptor that the engine has planned for. */
+/** Finds the requested plugin among `addresses`. Throws if it is gone or its ports have changed. */
 export function indexOfPlanned(addresses: Pointer[], { descriptor }: Opening): number {
   const all = addresses.map(readDescriptor);
   const index = all.findIndex(({ label }) => label === descriptor.label);
@@ -14,7 +14,7 @@ export function indexOfPlanned(addresses: Pointer[], { descriptor }: Opening): n
   return index;
 }
 
-/** Inside the sandbox: the instances of one plugin that together make one filter. */
+/** The instances of one plugin that together cover a stream's channels. Runs in the sandbox. */
 export class Copies {
   readonly calls: Calls;
   readonly handles: Pointer[] = [];

@@ -1,13 +1,13 @@
 import type { Described } from '../native/format.js';
 
-/** One port of a plugin. Its number is its place in the list. */
+/** One port of a plugin. Its port number is its index in the descriptor. */
 export interface Port {
   name: string;
   isInput: boolean;
   isAudio: boolean;
   /** `LADSPA_PortRangeHintDescriptor`. */
   hints: number;
-  /** Left out when the port has no such bound. */
+  /** A bound is undefined when the port declares none. */
   lower?: number;
   upper?: number;
 }
@@ -17,7 +17,7 @@ export interface Descriptor extends Described {
   ports: Port[];
 }
 
-/** The numbers of the ports of one sort. */
+/** Returns the numbers of the ports of one type and direction. */
 export function portsOf(
   { ports }: Descriptor,
   sort: `${'audio' | 'control'} ${'in' | 'out'}`,
@@ -33,9 +33,9 @@ export interface Opening {
   library: string;
   descriptor: Descriptor;
   sampleRate: number;
-  /** For each instance, the place of each port in the shared memory, in bytes. */
+  /** For each instance, the byte offset of each port in shared memory. */
   places: number[][];
 }
 
-/** The shared memory begins with two `uint32`: the frames to run, and the events for them. */
+/** The shared memory begins with two `uint32` values: the next run's frame and event counts. */
 export const HEADER = { frames: 0, events: 1, length: 2 };

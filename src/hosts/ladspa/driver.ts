@@ -8,7 +8,7 @@ import { type Descriptor, HEADER, type Opening } from './descriptor.js';
 export interface PortDriver extends DescribingDriver<Descriptor> {
   /** Instantiates, connects every port, and activates. */
   open(opening: Opening): void;
-  /** Runs for `frames` within the time limit of a setup, so that output ports can be read. */
+  /** Runs `frames` under the setup time limit, so that the output ports can be read. */
   probe(frames: number): void;
   reset(): void;
   close(): void;
@@ -32,7 +32,7 @@ export default function drive(memory: SharedMemory): PortDriver {
     },
     probe: run,
     process: () => run(header[HEADER.frames]),
-    // `activate` is meant to forget the sound, but many plugins' does not.
+    // Creates new instances, because many plugins fail to clear their state in `activate`.
     reset() {
       copies.stop();
       copies.start();

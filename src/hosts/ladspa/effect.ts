@@ -3,14 +3,17 @@ import type { Block, FilterContext, FilterInstance, Format, Meter } from '../../
 import { type Blueprint, Connection, RAMP_STEP_FRAMES } from './connection.js';
 import type { Control } from './controls.js';
 
-/** 2048 frames at the usual rates. Waking a sandbox costs more than most plugins' work on those. */
+/**
+ * The length of a run: 2048 frames at 44.1 or 48 kHz. For shorter runs, waking the sandbox costs
+ * more than most plugins' processing.
+ */
 const RUN_SECONDS = 0.046;
-/** After a control moves or MIDI passes, each block is run at once for this long. */
+/** After a control change or MIDI event, blocks are processed without buffering for this long. */
 const PROMPT_SECONDS = 2;
 
 /**
- * A LADSPA plugin as a filter. It gathers audio into runs of one length, which saves round trips
- * and makes a plugin whose sound depends on that length sound the same live and rendered.
+ * A LADSPA plugin as a filter. It buffers audio into runs of a fixed length. That saves round
+ * trips, and a plugin whose sound depends on the length then sounds the same live and rendered.
  */
 export class Effect implements FilterInstance {
   readonly rampStepFrames = RAMP_STEP_FRAMES;
@@ -79,7 +82,7 @@ export class Effect implements FilterInstance {
     this.bePrompt();
   }
 
-  /** Somebody may be playing an instrument through it. */
+  /** MIDI suggests that someone is playing live through this effect, so buffering is suspended. */
   midi(): undefined {
     this.bePrompt();
   }

@@ -4,7 +4,7 @@ import { type Descriptor, HEADER, portsOf } from './descriptor.js';
 import type { Wiring } from './wiring.js';
 
 const FLOAT_BYTES = 4;
-/** In floats. Buffers are aligned for any vector unit, with room for a plugin that overshoots. */
+/** Buffer alignment, in floats. It suits any SIMD unit, and pads for plugins that overrun. */
 const ALIGNMENT = 16;
 const LATENCY = /^_?latency$/i;
 
@@ -14,18 +14,18 @@ const part = (all: Float32Array, offset: number, frames: number): Float32Array =
   frames === all.length ? all : all.subarray(offset, offset + frames);
 
 /**
- * The engine's view of a plugin's ports. No two share a buffer, so a plugin that cannot work in
- * place never has to.
+ * The engine's view of a plugin's ports in shared memory. Each port has its own buffer, because
+ * some plugins cannot process in place.
  */
 export class PortMemory {
   private readonly header: Uint32Array;
-  /** For each copy, each port's place in bytes. */
+  /** For each instance, the byte offset of each port. */
   readonly places: number[][];
   /** The first byte that no port uses. */
   readonly end: number;
   private readonly descriptor: Descriptor;
   private readonly wiring: Wiring;
-  /** For each copy, its control ports' values by port number. */
+  /** For each instance, the values of its control ports, by port number. */
   private readonly controls: Float32Array[];
   private readonly meterPorts: { id: string; port: number }[];
   private readonly inputs: Float32Array[];
@@ -92,7 +92,7 @@ export class PortMemory {
     return this.outputs.length > 0;
   }
 
-  /** Puts `frames` of `samples`, from `offset`, into the next run's input at the frame `at`. */
+  /** Copies `frames` of `samples`, from `offset`, into the input ports at the frame `at`. */
   feed(samples: readonly Float32Array[], offset: number, frames: number, at = 0): void {
     for (let i = 0; i < this.inputs.length; i++) {
       const { channels } = this.wiring.inputs[i];
@@ -109,7 +109,7 @@ export class PortMemory {
     }
   }
 
-  /** Copies the `frames` that the last run made into `samples` at `offset`. */
+  /** Copies `frames` from the output ports into `samples` at `offset`. */
   collect(samples: readonly Float32Array[], offset: number, frames: number): void {
     const { outputs } = this;
     for (let c = 0; c < outputs.length; c++) samples[c].set(part(outputs[c], 0, frames), offset);

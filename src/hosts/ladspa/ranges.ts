@@ -2,12 +2,12 @@ import type { Port } from './descriptor.js';
 
 export const HINT = { toggled: 4, sampleRate: 8, logarithmic: 0x10, integer: 0x20 };
 const DEFAULT_MASK = 0x3c0;
-/** Defaults that lie a share of the way from the lower bound to the upper. */
+/** The default hints that mean a fraction of the range, by their bit value. */
 const SHARES: Record<number, number> = { 64: 0, 128: 0.25, 192: 0.5, 256: 0.75, 320: 1 };
 const CONSTANTS: Record<number, number> = { 512: 0, 576: 1, 640: 100, 704: 440 };
-/** Stands for a bound that a port does not have. */
+/** Replaces a bound that a port does not declare. */
 const FAR = 100_000;
-/** The same for a level, where one step of so long a slider would be deafening. */
+/** Replaces a missing bound of a gain, where one step in a wider range would be deafening. */
 const FAR_LEVEL = 100;
 const LEVEL = /\b(gain|amplitude|volume|level)\b/i;
 
@@ -46,13 +46,13 @@ export function rangeAt(port: Port, sampleRate: number): Range {
   return { min: Math.ceil(min) + 0, max: Math.max(Math.ceil(min), Math.floor(max)) + 0 };
 }
 
-/** `value` as the port can take it. */
+/** Rounds and clamps `value` to what the port accepts. */
 export function fitted(port: Port, value: number, range: Range): number {
   if (has(port, HINT.toggled)) return value > 0 ? 1 : 0;
   return clamp(has(port, HINT.integer) ? Math.round(value) : value, range);
 }
 
-/** The value a `share` of the way between the bounds, or undefined if it needs a missing one. */
+/** Returns the value at a `fraction` of the range, or undefined if a needed bound is missing. */
 export function between(port: Port, share: number, sampleRate: number): number | undefined {
   const [lower, upper] = boundsAt(port, sampleRate);
   if (share === 0 || share === 1) return share ? upper : lower;
@@ -61,7 +61,7 @@ export function between(port: Port, share: number, sampleRate: number): number |
   return isGeometric ? lower * (upper / lower) ** share : lower + (upper - lower) * share;
 }
 
-/** A port that names no default starts as near to 0 as it can. */
+/** Returns the port's default. Without a default hint, that is the allowed value nearest to 0. */
 export function defaultAt(port: Port, sampleRate: number): number {
   const kind = port.hints & DEFAULT_MASK;
   const named = kind in SHARES ? between(port, SHARES[kind], sampleRate) : CONSTANTS[kind];

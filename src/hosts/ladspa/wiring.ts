@@ -2,13 +2,13 @@ import { type Descriptor, portsOf } from './descriptor.js';
 
 const SIDE_CHAIN = /side.?chain|^key\b/i;
 
-/** How a stream's channels meet a plugin's audio ports. */
+/** Maps a stream's channels to a plugin's audio ports. */
 export interface Wiring {
   /** How many instances run side by side. */
   copies: number;
   /** Each input gets the mean of `channels`, or silence when there are none. */
   inputs: { copy: number; port: number; channels: number[] }[];
-  /** The source of each channel that leaves. With none, the stream passes untouched. */
+  /** The source of each output channel. If this is empty, the stream passes unchanged. */
   outputs: { copy: number; port: number }[];
 }
 

@@ -1,4 +1,4 @@
--- What scripts written for Lua 5.2 expect, and Lua 5.4 has dropped or made stricter.
+-- Restores the Lua 5.2 functions that Lua 5.4 has dropped or made stricter.
 local select, type, tonumber = select, type, tonumber
 local floor, ceil, exp, log, kind = math.floor, math.ceil, math.exp, math.log, math.type
 local pack, unpack = table.pack, table.unpack
@@ -37,7 +37,7 @@ function math.frexp(x)
   return m, e
 end
 
--- Lua 5.2 cuts a fraction off where it needs a whole number; 5.4 raises an error.
+-- Lua 5.2 truncates a fraction where it needs an integer; 5.4 raises an error.
 local function whole(x)
   if kind(x) ~= "float" then return x end
   return x < 0 and ceil(x) or floor(x)

@@ -17,11 +17,11 @@ const STOPPED: Transport = {
 };
 
 /**
- * A copy of a script that nobody hears. Only running a script tells its parameters, and only its
- * listeners know the text for a value that no playing copy has yet.
+ * A silent instance of a script. It discovers the script's parameters, and asks its listeners for
+ * the display text of values that no playing instance has.
  */
 export class DryRun {
-  /** What it logged first, which helps when it does not load. */
+  /** The first lines that the script logged, which are shown if it fails to load. */
   readonly lines: { level: LogLine['level']; text: string }[] = [];
   private readonly file: string;
   private readonly readout = new Readout();

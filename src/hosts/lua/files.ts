@@ -8,7 +8,7 @@ interface Stream {
   fd: number;
 }
 
-/** The part in use of Emscripten's file system, which lives in memory. */
+/** The methods that are used of Emscripten's in-memory file system. */
 export interface MemoryFiles {
   open(path: string, flags: number | string, mode?: number): Stream;
   close(stream: Stream): void;
@@ -25,9 +25,9 @@ export interface MemoryFiles {
 export interface Disk {
   /** Where relative paths start. */
   folder: string;
-  /** False keeps what the script writes off the disk. */
+  /** If false, the script's writes stay in memory. */
   isWritable: boolean;
-  /** Nothing when the file cannot be read. */
+  /** Returns undefined when the file cannot be read. */
   read(path: string): Uint8Array | undefined;
   log(level: LogLine['level'], text: string): void;
 }
@@ -38,7 +38,9 @@ const MOST_LINE_BYTES = 4000;
 
 export const isLuaFile = (path: string): boolean => /\.lua$/i.test(path);
 
-/** Source comes as UTF-8, however it was saved. Only a regular file is read: a pipe could block. */
+/**
+ * Reads a file, converting Lua source to UTF-8. Refuses special files, since a pipe could block.
+ */
 export function readForLua(path: string): Uint8Array {
   const stats = statSync(path);
   if (!stats.isFile()) throw new Error('it is not a file');
@@ -69,7 +71,7 @@ function canWrite(path: string): boolean {
   return succeeds(() => closeSync(openSync(path, O_WRONLY | O_CREAT | O_NONBLOCK)));
 }
 
-/** Standard input is empty, and each line of the other two streams goes to the log. */
+/** Makes standard input empty, and sends standard output and error to the log. */
 function bridgeStreams(files: MemoryFiles, disk: Disk): void {
   const { read, write } = files;
   const unfinished = { [STDOUT]: '', [STDERR]: '' };

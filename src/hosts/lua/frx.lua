@@ -1,4 +1,4 @@
--- The frx table that a script sees, and the entries through which the player drives it.
+-- Defines the frx table that scripts use, and the entry points that the player calls.
 local native = ...
 -- Scripts use globals freely, and may well name one `type` or `table`.
 local _G, error, ipairs, pairs, type = _G, error, ipairs, pairs, type
@@ -70,7 +70,7 @@ end
 
 local timerCalls = {}
 
--- Errors in the code then carry the file and the line that gave it.
+-- Compiles a timer's code so that its errors carry the caller's file and line.
 local function compile(source, caller)
   source = ("\n"):rep(caller.currentline - 1) .. expect(source, "string", "a timer's code")
   local chunk, problem = load(source, caller.source)
@@ -173,7 +173,7 @@ function plug:getPersistUserData(key)
   return table.move(texts, 1, #texts, 1, {})
 end
 
--- Entries, in the order of a script's life
+-- Entry points, in the order in which the player first calls them
 
 local callbacks = {}
 
@@ -230,7 +230,7 @@ function entries.persisted()
   return all
 end
 
--- Gives an error the place in the script's own files where it arose, unless it has one.
+-- Prefixes an error with its file and line in the script, unless it has them already.
 local function locate(problem)
   local message = tostring(problem):gsub("^chainplay:%d+: ", "")
   if message:lower():find("^[^\n]-%.lua:%d+: ") then return message end

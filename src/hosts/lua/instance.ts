@@ -18,12 +18,12 @@ const STATE_VERSION = 1;
 
 /** What the instances of one loaded script share. */
 export interface Program extends Source {
-  /** It calls `fft`, which takes no block of an odd length. */
+  /** Whether the script calls `fft`, which needs blocks whose length is a power of two. */
   needsWholeBlocks: boolean;
-  /** Those of the running instances. */
+  /** The parameter displays of the running instances. */
   readouts: Set<Readout>;
   argumentsIn(params: InstrumentContext['params']): string[] | undefined;
-  /** Runs the script's loading under the watchdog. */
+  /** Runs `call` under the watchdog, with the setup time limit. */
   watched<T>(call: () => T): T;
 }
 
@@ -49,7 +49,7 @@ async function start(program: Program, context: InstrumentContext): Promise<Star
   return { declaration, wiring, performers };
 }
 
-/** What a filter and an instrument do alike. */
+/** Builds the methods that a Lua filter and a Lua instrument share. */
 function common(
   program: Program,
   { params }: InstrumentContext,
@@ -59,7 +59,7 @@ function common(
   const [{ script, readout }] = performers;
   const midi: FilterInstance['midi'] = (event) => {
     each((performer) => performer.hear(event));
-    // As in VSTForx, only what an effect sends goes on. Instruments can be layered.
+    // As in VSTForx, an effect consumes its MIDI. An instrument passes it on, to allow layering.
     return declaration.inputs > 0 || declaration.outputs === 0;
   };
   return {
@@ -92,7 +92,7 @@ export async function startFilter(
   const { wiring, performers } = started;
   const shared = common(program, context, started);
   const latency = program.needsWholeBlocks ? BLOCK_FRAMES : 0;
-  // Audio that passes the script by must lag as its output would.
+  // Delays audio that bypasses the script by the same latency as processed audio.
   const passing = new FrameQueue(context.format.channels);
   return {
     ...shared,

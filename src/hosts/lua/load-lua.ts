@@ -29,7 +29,7 @@ function watched<T>(call: () => T, limitMs: number): T {
   }
 }
 
-/** A script that cannot do without `__args` is given an empty list, to see what it declares. */
+/** Loads a script silently. One that fails without `__args` is retried with an empty list. */
 async function dryRun(
   file: string,
   files: SourceFiles,
@@ -99,7 +99,7 @@ function pluginOf(
   return { ...info, kind: 'instrument', init: (context) => startInstrument(program, context) };
 }
 
-/** Loads a VSTForx Lua script afresh. */
+/** Loads a VSTForx Lua script. Nothing is cached. */
 export async function loadLua(path: string, limits: TimeLimits, log: Log): Promise<LoadedPlugin> {
   let files: SourceFiles | undefined;
   const paths = (): string[] => [...new Set([path, ...(files?.paths ?? [])])];
@@ -126,7 +126,7 @@ export async function loadLua(path: string, limits: TimeLimits, log: Log): Promi
   } catch (error) {
     const cause = explain(error);
     const isPlaced = paths().some((name) => cause.startsWith(`${name}:`));
-    // A module that plugins require need not run on its own.
+    // A file without gpConfig is a module for other scripts, and need not run on its own.
     const isModule = files && !files.mention(/\bgpConfig\b/);
     throw new LoadError(
       isPlaced ? cause : `${path}: ${cause}`,

@@ -1,7 +1,7 @@
 import type { MidiData } from '../../plugin/index.js';
 import { lengthOf, SYSEX, SYSEX_END } from '../../plugin/midi-status.js';
 
-/** Takes what a script sends as a MIDI cable's bytes: padding is skipped, running status kept. */
+/** Parses raw MIDI bytes from a script into messages. Skips padding and supports running status. */
 export function messagesIn(bytes: readonly number[]): MidiData[] {
   const messages: MidiData[] = [];
   let message: number[] = [];

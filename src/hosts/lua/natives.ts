@@ -7,7 +7,7 @@ import type { Stack } from './stack.js';
 import type { Timers } from './timers.js';
 import { Fatal, type Natives } from './vm.js';
 
-/** The player, as one script sees it. Frames count from the start of the present `lcProcess`. */
+/** The player's services to one script. Frames count from the start of the current `lcProcess`. */
 export interface ScriptHost extends Disk {
   sampleRate: number;
   transport(): Transport;
@@ -16,7 +16,7 @@ export interface ScriptHost extends Disk {
   setDisplay(id: string, text: string, isFromListener: boolean): void;
 }
 
-/** The channels of the present `lcProcess`; none between calls. */
+/** The audio channels of the current `lcProcess` call. Both are undefined between calls. */
 export interface Ports {
   inputs?: readonly Float32Array[];
   outputs?: readonly Float32Array[];
@@ -44,7 +44,7 @@ function channelAt(stack: Stack, ports: Ports, side: keyof Ports): Float32Array 
   throw new Error(`there is no channel ${number}: gpConfig.${key} is ${channels.length}`);
 }
 
-/** As in VSTForx itself, and against its manual, the second table is the real part. */
+/** The second table is the real part. VSTForx behaves this way, although its manual differs. */
 function transform(stack: Stack): Float64Array[] {
   const size = Math.min(stack.length(2), stack.length(3));
   if (size === 1 || size & (size - 1)) {
@@ -57,7 +57,7 @@ function transform(stack: Stack): Float64Array[] {
   return [real, imaginary];
 }
 
-/** The player's half of frx.lua. */
+/** Implements the functions that frx.lua calls through `native`. */
 export function nativesFor(host: ScriptHost, ports: Ports, timers: Timers): Natives {
   return {
     log: (stack) => void host.log(textAt(stack, 2) as LogLine['level'], textAt(stack, 3)),

@@ -1,16 +1,16 @@
 import type { Meter, NumberParam, Params } from '../../plugin/index.js';
 
-/** The id under which a SPEC can name a script's parameter. */
+/** Converts a script's parameter name to an id that is valid in a SPEC. */
 export function publicId(id: string): string {
   return id === 'id' || !id ? `${id}_` : id.replace(/[,=]|(?<=^configure)\./g, '_');
 }
 
-/** Words, with quotes around one that holds spaces. None at all gives nil, as in VSTForx. */
+/** Splits text into words, honouring double quotes. Empty text gives nil, as in VSTForx. */
 export function splitArguments(text: string): string[] | undefined {
   return text.match(/"[^"]*"|\S+/g)?.map((word) => word.replace(/^"(.*)"$/s, '$1'));
 }
 
-/** The range is VSTForx's 0 to 1, widened to take in a default that lies outside it. */
+/** Declares parameters with VSTForx's range of 0 to 1, widened to include the default. */
 export function declareParams(
   defaults: ReadonlyMap<string, number>,
   display: (id: string, value: number) => string | undefined,
@@ -29,11 +29,11 @@ export function declareParams(
   return Object.fromEntries([...defaults].map(declare));
 }
 
-/** The values and the texts of one running script's parameters. */
+/** The current values and display texts of one running script's parameters. */
 export class Readout {
   readonly values = new Map<string, number>();
   private readonly texts = new Map<string, string>();
-  /** Texts that no listener set: they change while their value may not. */
+  /** The parameters whose text was set outside a listener. These are shown as meters. */
   private readonly liveIds = new Set<string>();
 
   setDisplay(id: string, text: string, isFromListener: boolean): void {
@@ -42,7 +42,7 @@ export class Readout {
     else this.liveIds.add(id);
   }
 
-  /** Nothing unless the parameter has that value now. */
+  /** Returns the display text, or undefined unless the parameter currently has `value`. */
   textAt(id: string, value: number): string | undefined {
     const isCurrent = Math.fround(this.values.get(id) ?? Number.NaN) === Math.fround(value);
     return isCurrent ? (this.texts.get(id) ?? '') : undefined;

@@ -32,7 +32,7 @@ function later(now: Transport, seconds: number): Transport {
   };
 }
 
-/** One copy of a script, joined to an instance's parameters, log, MIDI and time. */
+/** One instance of a script, connected to a filter's parameters, log, MIDI and transport. */
 export class Performer {
   readonly readout = new Readout();
   script!: LuaScript;
@@ -40,13 +40,13 @@ export class Performer {
   private readonly source: Source;
   private readonly context: InstrumentContext;
   private readonly position: Position = { offset: 0 };
-  /** The script's own names of its parameters, by their public ids. */
+  /** The script's own name for each parameter, by public id. */
   private readonly names = new Map<string, string>();
   private readonly heard = new MidiState();
-  /** While it loads, what it sets must not replace what the user has set. */
+  /** While the script loads, the values that it sets must not replace the user's. */
   private isLoading = true;
 
-  /** Of the copies that share a stream's channels, only the first speaks to the player. */
+  /** When several instances share a stream, only the first logs, sends MIDI or writes files. */
   static async create(
     source: Source,
     context: InstrumentContext,
@@ -81,7 +81,7 @@ export class Performer {
     return declaration;
   }
 
-  /** Tells the player of the values that the script gave itself while it loaded. */
+  /** Reports to the player the parameter values that the script set while it loaded. */
   publishAll(): void {
     for (const [id, name] of this.names) {
       const value = this.readout.values.get(name) as number;
@@ -105,7 +105,7 @@ export class Performer {
     this.runner.queue(event);
   }
 
-  /** A script has no callback for a seek, so all that can be done is to end its notes. */
+  /** Releases the held notes. VSTForx has no callback for a seek, so other state remains. */
   reset(): void {
     this.runner.reset();
     for (const data of this.heard.releasing()) this.runner.queue({ frame: 0, data });

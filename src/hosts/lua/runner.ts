@@ -1,11 +1,11 @@
 import type { MidiEvent, Transport } from '../../plugin/index.js';
 import { BLOCK_FRAMES, type Declaration, type LuaScript } from './script.js';
 
-/** Where the script is in the stream, for what it asks and sends. */
+/** The script's position in the stream, used for transport queries and outgoing MIDI. */
 export interface Position {
-  /** Frames from the start of the player's present block to the start of the script's. */
+  /** Frames from the start of the player's current block to the start of the script's block. */
   offset: number;
-  /** Set while the script's block began in an earlier one of the player's. */
+  /** The transport at the start of a buffered block, which may span several of the player's. */
   transport?: Transport;
 }
 
@@ -16,7 +16,7 @@ const buffers = (count: number): Float32Array[] =>
 export class Runner {
   private readonly script: LuaScript;
   private readonly position: Position;
-  /** For whole blocks: the one being gathered, and the one before it being played out. */
+  /** Buffers for `runWholeBlocks`: the input being collected, and the previous block's output. */
   private readonly gathered: Float32Array[];
   private readonly finished: Float32Array[];
   private gatheredFrames = 0;
@@ -29,14 +29,14 @@ export class Runner {
     this.finished = buffers(outputs);
   }
 
-  /** Takes an event of the block that comes next. */
+  /** Queues an event for the next block. */
   queue({ frame, data }: MidiEvent): void {
     this.events.push({ frame: frame + this.gatheredFrames, data });
   }
 
   /**
-   * A block ends where a timer or an event is due, since many scripts ignore `deltaFrames`.
-   * `outputs` start out silent.
+   * Runs the script, splitting the block at each timer and event, because many scripts ignore
+   * `deltaFrames`. `outputs` must be silent on entry.
    */
   run(inputs: Float32Array[], outputs: Float32Array[], frames: number): void {
     for (let offset = 0; offset < frames; ) {
@@ -51,7 +51,7 @@ export class Runner {
     this.position.offset = 0;
   }
 
-  /** Gives the script only blocks of `BLOCK_FRAMES`, so that `outputs` lag by as much. */
+  /** Runs the script on blocks of exactly `BLOCK_FRAMES`, which delays `outputs` by that much. */
   runWholeBlocks(
     inputs: Float32Array[],
     outputs: Float32Array[],

@@ -36,7 +36,7 @@ export type LuaApi = Record<
   lua_rawlen(state: number, index: number): bigint;
 };
 
-/** The part in use of wasmoon's Emscripten module. Its views are replaced as the memory grows. */
+/** The members that are used of wasmoon's Emscripten module. Its views change as memory grows. */
 export interface Glue {
   FS: MemoryFiles;
   HEAPU8: Uint8Array;
@@ -61,9 +61,9 @@ declare const WebAssembly: {
 const turns = new TaskQueue();
 
 /**
- * wasmoon shows neither its module's imports nor its bare exports, so both are taken as it makes
- * the instance. The wrappers that it offers join strings on every call, and Node 20 can hang for
- * good if it exits while the optimiser is working on one of them.
+ * wasmoon exposes neither its module's imports nor its raw exports, so this intercepts both during
+ * instantiation. Its own wrappers join strings on every call, and Node 20 can hang if it exits
+ * while V8 is optimising one of them.
  */
 async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
   const { LuaWasm } = createRequire(import.meta.url)('wasmoon');
@@ -86,7 +86,7 @@ async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runti
   }
 }
 
-/** An allocation fails when `mayGrowTo` refuses the memory that it would take. */
+/** Creates a Lua runtime. An allocation fails when `mayGrowTo` rejects the new memory size. */
 export function createRuntime(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
   return turns.take(() => instantiate(mayGrowTo));
 }

@@ -7,7 +7,7 @@ import type { LuaValue } from './stack.js';
 import { Timers } from './timers.js';
 import { LuaVm } from './vm.js';
 
-/** What `lcSetAudioConfig` is told, and the most that `lcProcess` is given. */
+/** The block size passed to `lcSetAudioConfig`, and the longest block passed to `lcProcess`. */
 export const BLOCK_FRAMES = 512;
 const MOST_CHANNELS = 64;
 const TYPE = 'frx_lua_plugin';
@@ -18,7 +18,7 @@ export interface Declaration {
   config: ReadonlyMap<string, string>;
   inputs: number;
   outputs: number;
-  /** In the order of their names. */
+  /** The default of each parameter, sorted by name. */
   defaults: ReadonlyMap<string, number>;
 }
 
@@ -42,7 +42,7 @@ export class LuaScript {
   private readonly host: ScriptHost;
   private readonly ports: Ports;
 
-  /** None of the script's own code runs yet. */
+  /** Creates the VM, without running any of the script. */
   static async create(host: ScriptHost): Promise<LuaScript> {
     const [ports, timers] = [{}, new Timers(host.sampleRate)];
     const vm = await LuaVm.create(nativesFor(host, ports, timers), host);
@@ -77,7 +77,7 @@ export class LuaScript {
     this.vm.call('setParam', id, value);
   }
 
-  /** Returns the frames until the next one is due. */
+  /** Fires the timers that are due. Returns the frames until the next one. */
   fireTimers(): number {
     return this.timers.fire((id) => this.vm.call('timer', id));
   }

@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
 import { isLuaFile, readForLua } from './files.js';
 
-/** A place as Lua words it: the file relative to the script's folder, its start cut if long. */
+/** Matches `file:line: ` in a Lua error. Lua shortens a long path with a leading "...". */
 const PLACE = /(?:^|\t)(\.\.\.)?([^\n\t]*?\.lua):(\d+): /gi;
 
-/** A script's code as it was at loading, so that a broken edit cannot reach a later instance. */
+/** A snapshot of a script's source files, so that a broken edit cannot affect a later instance. */
 export class SourceFiles {
   private readonly folder: string;
-  /** With those that it looked for and did not find. */
+  /** The contents by path, or undefined for a file that was looked for and not found. */
   private readonly sources = new Map<string, Uint8Array | undefined>();
   private isSealed = false;
 
@@ -21,7 +21,7 @@ export class SourceFiles {
     return [...this.sources.keys()];
   }
 
-  /** Loading has ended: code that is first asked for later is read anew each time. */
+  /** Ends the snapshot. A file that is first requested later is read from disk each time. */
   seal(): void {
     this.isSealed = true;
   }
@@ -30,7 +30,7 @@ export class SourceFiles {
     return [...this.sources.values()].some((bytes) => bytes && word.test(bytes.toString()));
   }
 
-  /** `watch` hears of code that is not among `paths`. */
+  /** Reads a file. `watch` is called for each Lua file that is not in the snapshot. */
   read(path: string, watch?: (path: string) => void): Uint8Array | undefined {
     if (this.sources.has(path)) return this.sources.get(path);
     let bytes: Uint8Array | undefined;
@@ -44,9 +44,9 @@ export class SourceFiles {
     return bytes;
   }
 
-  /** One line of a Lua error, that starts with the full path of its file where it has one. */
+  /** Reduces a Lua error to one line, which starts with the file's full path if that is known. */
   explain(message: string): string {
-    // An error in a module's text comes after a line about `require`.
+    // Take the last location: a module's syntax error follows a line about `require`.
     const place = [...message.matchAll(PLACE)].at(-1);
     if (!place) return message;
     const [whole, cut, name, line] = place;

@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import type { Glue, LuaApi, Runtime } from './runtime.js';
 
-/** Text that is not UTF-8 crosses as bytes, and a table as its sequence. */
+/** A value passed to or from Lua. A table becomes an array, and non-UTF-8 text becomes bytes. */
 export type LuaValue = undefined | boolean | number | string | Uint8Array | readonly LuaValue[];
 export type Numbers = Float32Array | Float64Array;
 
 const [NIL, BOOLEAN, NUMBER, STRING, TABLE] = [0, 1, 3, 4, 5];
 /**
- * Where 32-bit Lua 5.4 keeps a table's array, which is why wasmoon's version is pinned. Going
- * there directly spares two calls into WebAssembly for each sample.
+ * The layout of a table's array in 32-bit Lua 5.4, which is why wasmoon's version is pinned. Direct
+ * access saves two calls into WebAssembly for each sample.
  */
 const [ARRAY_LIMIT_OFFSET, ARRAY_OFFSET, CELL_BYTES, TAG_OFFSET] = [8, 12, 16, 8];
 const [INTEGER_TAG, FLOAT_TAG] = [3, 19];
@@ -36,7 +36,7 @@ export class Stack {
     else this.pushNumbers(value as Numbers);
   }
 
-  /** `index` counts from the bottom. */
+  /** Reads the value at `index`, counted from the bottom of the stack. */
   read(index: number): LuaValue {
     const { api, state } = this;
     const type = api.lua_type(state, index);
@@ -57,7 +57,7 @@ export class Stack {
     return Number(this.api.lua_rawlen(this.state, index));
   }
 
-  /** Copies a table's entries, from 1 on. A missing one leaves its place in `into` as it is. */
+  /** Copies a table's entries, from index 1. A nil entry leaves its element of `into` unchanged. */
   readNumbers(index: number, into: Numbers): void {
     const { api, state } = this;
     const table = api.lua_topointer(state, index);
@@ -81,7 +81,7 @@ export class Stack {
     }
   }
 
-  /** Lends `use` the address of a copy of `bytes`, with a zero after it. */
+  /** Calls `use` with the address of a temporary, zero-terminated copy of `bytes`. */
   withBytes<T>(bytes: Uint8Array, use: (address: number) => T): T {
     const address = this.api.malloc(bytes.length + 1);
     if (!address) throw new Error('it has run out of memory');
@@ -94,7 +94,7 @@ export class Stack {
     }
   }
 
-  /** A whole number goes as an integer, which joins to text as it did in Lua 5.2: without ".0". */
+  /** Pushes a whole number as an integer, so that it prints without ".0" as in Lua 5.2. */
   private pushNumber(value: number): void {
     if (Number.isSafeInteger(value)) this.api.lua_pushinteger(this.state, BigInt(value));
     else this.api.lua_pushnumber(this.state, value);

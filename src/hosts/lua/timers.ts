@@ -6,7 +6,7 @@ interface Timer {
   callsLeft: number;
 }
 
-/** A script's timers. They count audio, not the clock, so a render sounds as playing does. */
+/** A script's timers. They count frames, not clock time, so a render matches live playback. */
 export class Timers {
   /** The frames processed so far. */
   frame = 0;
@@ -17,7 +17,9 @@ export class Timers {
     this.sampleRate = sampleRate;
   }
 
-  /** A negative `repeats` never ends. Any other timer fires at least once. */
+  /**
+   * Starts a timer. It repeats forever if `repeats` is negative, and always fires at least once.
+   */
   start(id: number, milliseconds: number, repeats: number): void {
     const intervalFrames = (Math.max(LEAST_MS, milliseconds || 0) * this.sampleRate) / 1000;
     const callsLeft = repeats < 0 ? Number.POSITIVE_INFINITY : repeats;
@@ -28,7 +30,7 @@ export class Timers {
     this.running.delete(id);
   }
 
-  /** Fires what is due, and returns the frames until more is. */
+  /** Fires the timers that are due. Returns the frames until the next one. */
   fire(call: (id: number) => void): number {
     let nextFrame = Number.POSITIVE_INFINITY;
     for (const [id, timer] of this.running) {

@@ -11,7 +11,7 @@ const ALL_RESULTS = -1;
 const [DEBUG_BYTES, LINE_OFFSET, SOURCE_OFFSET] = [256, 24, 44];
 /** Asks `lua_getinfo` for the source and the line. */
 const WANTED_INFO = Buffer.from('Sl\0');
-/** The stack of the main thread always starts with these two. */
+/** The stack indexes of the two functions that frx.lua returns. */
 const [DISPATCH, LOCATE] = [1, 2];
 
 // The tests run this file from src; everyone else runs it from dist/src.
@@ -20,15 +20,15 @@ const prelude = (name: string): Buffer =>
   readFileSync(new URL(`${FOLDER}${name}.lua`, import.meta.url));
 const [COMPAT, FRX] = [prelude('compat'), prelude('frx')];
 
-/** What frx.lua calls as `native(name, ...)`. Its own arguments start at 2 on the stack. */
+/** The functions that frx.lua calls as `native(name, ...)`. Arguments start at stack index 2. */
 export type Natives = Record<string, (stack: Stack) => readonly (LuaValue | Numbers)[] | undefined>;
 
-/** Thrown by a native, it ends the VM: no `pcall` catches it. */
+/** An error from a native function that stops the VM. No `pcall` can catch it. */
 export class Fatal extends Error {}
 
 let running: LuaVm | undefined;
 
-/** `file:line: ` of the script that the watchdog has just stopped, as far as Lua had noted it. */
+/** Returns the `file:line: ` at which the watchdog has just stopped a script, if known. */
 export function interruptedPlace(): string {
   const place = running?.place() ?? '';
   running = undefined;
@@ -36,8 +36,8 @@ export function interruptedPlace(): string {
 }
 
 /**
- * A Lua state in a WebAssembly instance of its own. The watchdog can so stop it at any
- * instruction, past every `pcall` and coroutine, and what is left is simply dropped.
+ * A Lua state in its own WebAssembly instance. The watchdog can therefore stop it at any
+ * instruction, even inside `pcall` or a coroutine, and the instance is then discarded.
  */
 export class LuaVm {
   private readonly runtime: Runtime;
@@ -78,7 +78,7 @@ export class LuaVm {
     this.check(api.lua_pcallk(state, 1, 2, 0, 0, 0));
   }
 
-  /** False once a call was cut short. A Lua error leaves it usable. */
+  /** Whether the VM can still be called: true after a Lua error, false after an interruption. */
   get isUsable(): boolean {
     return !this.isInCall;
   }
@@ -107,7 +107,7 @@ export class LuaVm {
     this.api.lua_close(this.state);
   }
 
-  /** `file:line: ` of the innermost call in one of the script's files, or nothing. */
+  /** Returns `file:line: ` for the innermost call in the script's files, or an empty string. */
   place(thread = this.state): string {
     const { api, debugRecord } = this;
     const { HEAPU8, HEAP32 } = this.runtime.glue;

@@ -3,7 +3,7 @@ import type { Declaration } from './script.js';
 
 type Run = (copy: number, inputs: Float32Array[], outputs: Float32Array[]) => void;
 
-/** Which of a stream's channels go into each copy of a script, and where its outputs go. */
+/** Maps a stream's channels to the inputs and outputs of each instance of a script. */
 export class Wiring {
   readonly outputFormat: Format;
   /** A script with as many outputs as inputs is repeated until it covers the stream. */
@@ -26,7 +26,7 @@ export class Wiring {
     this.scratch = Array.from({ length: count }, () => new Float32Array(maxFrames));
   }
 
-  /** Has `run` fill the outputs of each copy, and returns the stream's new channels. */
+  /** Calls `run` for each instance, and returns the stream's output channels. */
   process({ samples, frames }: Block, run: Run): Float32Array[] {
     const { copies, inputs, outputs } = this;
     const [spare, ...results] = this.scratch.map((channel) => channel.subarray(0, frames).fill(0));

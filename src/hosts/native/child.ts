@@ -11,7 +11,7 @@ const { Mapping } = await import('./mapping.js');
 
 const [driverUrl, enginePid] = process.argv.slice(2);
 
-/** The closing of the bell's socket is not enough: a plugin that hangs never lets us look. */
+/** Ends this process when the engine dies. A hung plugin would never notice the socket closing. */
 function dieWithEngine(): void {
   const [PR_SET_PDEATHSIG, SIGKILL] = [1, 9];
   if (isLinux) {
@@ -26,7 +26,7 @@ function dieWithEngine(): void {
 function forbidCoreDumps(): void {
   const [RLIMIT_CORE, PR_SET_DUMPABLE] = [4, 4];
   libc.setrlimit(RLIMIT_CORE, new BigUint64Array(2));
-  // The limit does not bind a core_pattern that pipes to a crash reporter.
+  // RLIMIT_CORE is ignored when core_pattern pipes to a crash reporter.
   if (isLinux) libc.prctl(PR_SET_DUMPABLE, 0);
 }
 

@@ -1,9 +1,9 @@
 import type { Pointer } from './libc.js';
 
-/** Bytes that the engine and one sandbox both see. What lies where is the format's business. */
+/** Memory shared by the engine and one sandbox. Each plugin format defines its own layout. */
 export interface SharedMemory {
   readonly buffer: ArrayBuffer;
-  /** Of the first byte, in this process. */
+  /** The address of the first byte in this process. */
   readonly address: Pointer;
 }
 
@@ -12,14 +12,14 @@ export interface SharedMemory {
  * as an error with the same message. Arguments and results travel as JSON.
  */
 export interface Driver {
-  /** The call of the sample path. All that it takes and gives is in the shared memory. */
+  /** Processes one block. Its input and output are in the shared memory. */
   process(): void;
 }
 
 /** The default export of a driver module. */
 export type MakeDriver<D extends Driver = Driver> = (memory: SharedMemory) => D;
 
-/** A call is announced by one of these bytes, and so is its answer. */
+/** The byte sent over the control socket to announce a call or its reply. */
 export const BELL = { process: 0, message: 1 };
 
 export interface Request {
@@ -32,5 +32,5 @@ export interface Reply {
   error?: string;
 }
 
-/** The descriptors that a sandbox is started with. */
+/** The file descriptors that a sandbox inherits. */
 export const CHILD_FD = { bell: 3, memory: 4 };

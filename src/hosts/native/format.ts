@@ -1,7 +1,7 @@
 import type { LoadedPlugin, TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import type { Driver } from './driver.js';
 
-/** What a library says of one of its plugins, as JSON data. */
+/** A library's description of one of its plugins, as JSON data. */
 export interface Described {
   label: string;
   name: string;
@@ -9,7 +9,7 @@ export interface Described {
 
 /** The driver of a format whose libraries can be scanned. */
 export interface DescribingDriver<P extends Described = Described> extends Driver {
-  /** None for a library of another format. */
+  /** Lists the library's plugins. A library of another format gives an empty list. */
   describe(library: string): P[];
 }
 
@@ -24,10 +24,10 @@ export interface NativeFormat<P extends Described = Described> {
   readonly prefix: string;
   /** The environment variables that name its folders, in the order searched. */
   readonly variables: readonly string[];
-  /** The module of its `DescribingDriver`. */
+  /** The URL of the module that creates the format's `DescribingDriver`. */
   readonly driver: URL;
-  /** Runs none of the plugin's code. */
+  /** Wraps a description as a plugin, without running any of the plugin's code. */
   adapt(library: string, described: P, limits: TimeLimits): NativePlugin;
-  /** For a plugin that is to be used: `adapt`, with what only its running code can tell. */
+  /** Like `adapt`, but may run the plugin to learn more, such as its programs. */
   load?(library: string, described: P, limits: TimeLimits): Promise<NativePlugin>;
 }

@@ -9,7 +9,7 @@ if (process.platform === 'win32') throw new Error('native plugins do not run on 
 
 const own = koffi.load(null);
 
-/** The C library's calls that Node does not offer. Those marked Linux are bound when called. */
+/** The libc functions that Node does not offer. The Linux-only ones are bound when called. */
 export const libc = {
   socketpair: own.func('int socketpair(int, int, int, void *)'),
   pipe: own.func('int pipe(void *)'),
@@ -24,10 +24,10 @@ export const libc = {
   waitid: own.func('int waitid(int, int, void *, int)'),
   setrlimit: own.func('int setrlimit(int, void *)'),
   exit: own.func('void _exit(int)'),
-  /** Linux. */
+  /** Linux only. */
   memfdCreate: (name: string, flags: number): number =>
     own.func('int memfd_create(str, uint)')(name, flags),
-  /** Linux. */
+  /** Linux only. */
   prctl: (option: number, value: number): number =>
     own.func('int prctl(int, ...)')(option, 'unsigned long', value),
 };
@@ -40,7 +40,7 @@ export function checked(result: number): number {
   throw Object.assign(new Error('a system call failed'), { errno: -koffi.errno() });
 }
 
-/** Keeps a descriptor from the programs that this process starts. */
+/** Stops child processes from inheriting a file descriptor. */
 export function closeOnExec(fd: number): void {
   const [F_SETFD, FD_CLOEXEC] = [2, 1];
   libc.fcntl(fd, F_SETFD, 'int', FD_CLOEXEC);

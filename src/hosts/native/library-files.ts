@@ -36,7 +36,7 @@ export function usualFolders(format: string): string[] {
   ];
 }
 
-/** The libraries in `folders`. A file hides those of its name in later folders. */
+/** Lists the libraries in `folders`. If two have the same file name, the first folder's wins. */
 export async function librariesIn(folders: readonly string[]): Promise<string[]> {
   const byName = new Map<string, string>();
   for (const folder of new Set(folders)) {
@@ -47,7 +47,7 @@ export async function librariesIn(folders: readonly string[]): Promise<string[]>
   return [...byName.values()];
 }
 
-/** Changes when the file does. */
+/** Returns a string that changes whenever the file does. */
 export async function stampOf(file: string): Promise<string> {
   const stats = await stat(file).catch(() => undefined);
   return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'missing';

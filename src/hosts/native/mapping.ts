@@ -11,7 +11,7 @@ const SHARED_BYTES = 48 << 20;
 const MESSAGE_BYTES = 16 << 20;
 const LENGTH_BYTES = 4;
 
-/** A view of unmapped memory would crash the engine, so a mapping lasts as long as its views. */
+/** A view of unmapped memory would crash the engine, so unmap only after garbage collection. */
 const unmapper = new FinalizationRegistry<[Pointer, number]>(([address, bytes]) =>
   libc.munmap(address, bytes),
 );
@@ -40,7 +40,7 @@ function map(fd: number, offset: number, bytes: number): SharedMemory {
   return { buffer, address };
 }
 
-/** One side's view of the memory file: the format's bytes, and room for one message. */
+/** One process's mapping of the memory file: the format's shared memory, and a message buffer. */
 export class Mapping {
   readonly memory: SharedMemory;
   private readonly mailbox: Buffer;

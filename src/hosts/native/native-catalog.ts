@@ -37,7 +37,7 @@ const candidatesIn = (scanned: Scanned[]): Candidate[] =>
 const problemsIn = (scanned: Scanned[]): string[] =>
   scanned.flatMap(({ library, error }) => (error ? [`${library}: ${error}`] : []));
 
-/** The label's own case comes before any other, and the user's folders before the system's. */
+/** Finds plugins by label. Prefers an exact match of case, then the user's own folders. */
 function labelled(format: NativeFormat, all: Candidate[], label: string): Candidate[] {
   const prefer = (some: Candidate[], test: (one: Candidate) => boolean): Candidate[] =>
     some.some(test) ? some.filter(test) : some;

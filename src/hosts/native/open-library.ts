@@ -3,10 +3,10 @@ import { causeOf } from '../../system/errors.js';
 
 export type Library = ReturnType<typeof koffi.load>;
 
-/** koffi unloads a library that nothing refers to, under the plugin's running code. */
+/** Keeps every library referenced. Otherwise koffi would unload it while its code is running. */
 const opened = new Map<string, Library>();
 
-/** For drivers only: this runs the library's code in the calling process. */
+/** Loads a library into this process. Only a driver, inside the sandbox, may call this. */
 export function openLibrary(path: string): Library {
   try {
     const library = opened.get(path) ?? koffi.load(path);

@@ -5,7 +5,9 @@ import koffi from 'koffi';
 import { Crash } from '../../plugin-runtime/loaded-plugin.js';
 import { isLinux, libc } from './libc.js';
 
-/** A dying process closes its descriptors a moment before it has a status. */
+/**
+ * How long to wait for an exit status. A dying process closes its descriptors before it has one.
+ */
 const MOST_WAIT_MS = 100;
 const MS_A_TICK = 10;
 const CRASHES: Record<string, string> = {
@@ -17,7 +19,7 @@ const CRASHES: Record<string, string> = {
   SIGTRAP: 'a trap',
 };
 
-/** Looks at the status and leaves it there, for Node to collect when the event loop next turns. */
+/** Reads a child's exit code or signal without reaping it, so that Node can still collect it. */
 function peekAtEnd(pid: number): number | string | undefined {
   const [P_PID, CLD_EXITED, WNOHANG, WEXITED] = [1, 1, 1, 4];
   const WNOWAIT = isLinux ? 0x1000000 : 0x20;
@@ -42,7 +44,7 @@ export function crashOf(child: ChildProcess): Crash {
   );
 }
 
-/** What a process is doing, where the system tells. One that sleeps is not kept from running. */
+/** Reads a process's state and CPU time from /proc, to tell a hung plugin from a starved one. */
 export function activityOf(pid = 0): { isAsleep: boolean; cpuMs: number } | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');

@@ -6,14 +6,14 @@ import { Sandbox } from './sandbox.js';
 const SPARE_MS = 2000;
 
 /**
- * Gives each instance of one library's plugin a sandbox to itself. One that ended well is kept a
- * moment for the instance that often follows, as after a change of format.
+ * Gives each instance of a library's plugin its own sandbox. A released sandbox is kept briefly,
+ * because a new instance often follows, for example after a change of format.
  */
 export class SandboxSource<D extends Driver> {
   private readonly driver: URL;
   private readonly library: string;
   private readonly limits: TimeLimits;
-  /** A process keeps the version of the library that it loaded first. */
+  /** The version of the library in each sandbox. A process cannot load a newer one. */
   private readonly stamps = new WeakMap<Sandbox<D>, string>();
   private spare: Sandbox<D> | undefined;
   private expiry: NodeJS.Timeout | undefined;
@@ -36,7 +36,7 @@ export class SandboxSource<D extends Driver> {
     return sandbox;
   }
 
-  /** Takes back a sandbox in which no instance is left. */
+  /** Accepts a sandbox with no instance left in it, for reuse. */
   giveBack(sandbox: Sandbox<D>): void {
     this.dropSpare();
     sandbox.onPrint = () => {};

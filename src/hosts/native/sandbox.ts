@@ -11,18 +11,18 @@ import { createMemoryFile, Mapping } from './mapping.js';
 import { activityOf, crashOf } from './post-mortem.js';
 import { HUNG_UP, IcySocket, SILENT } from './wire.js';
 
-/** Waiting is counted in slices, so that time for which the engine was stopped is not counted. */
+/** Waits are counted in slices, so that time during which the engine was suspended is left out. */
 const SLICE_MS = 25;
 const ASYNC_SLICE_MS = 1;
-/** For Node itself to start, which is no plugin's doing. */
+/** The time allowed for Node to start, which does not count against the plugin. */
 const START_MS = 30_000;
 
 type Args<F> = F extends (...args: infer A) => unknown ? A : never;
 type Result<F> = F extends (...args: never[]) => infer R ? R : never;
 
 /**
- * A process that runs the driver `D`, and through it native code. A crash or a missed deadline
- * ends the process and comes out as a throw, of that call and of every later one.
+ * A child process that runs native code through the driver `D`. After a crash or a timeout the
+ * process is ended, and that call and every later one throw.
  */
 export class Sandbox<D extends Driver> {
   readonly memory: SharedMemory;
@@ -38,7 +38,7 @@ export class Sandbox<D extends Driver> {
     try {
       const sandbox = new Sandbox<D>(driver, limits);
       sandbox.onPrint = (line) => prints.push(line);
-      // Any object answers this, once the driver is loaded.
+      // Every object has `toString`, so a reply shows that the driver has loaded.
       await sandbox.askWithin(START_MS, { method: 'toString', args: [] });
       sandbox.onPrint = () => {};
       return sandbox;
@@ -57,7 +57,7 @@ export class Sandbox<D extends Driver> {
     this.mapping = new Mapping(memoryFd);
     this.memory = this.mapping.memory;
     this.child = spawn(process.execPath, [script, driver.href, String(process.pid)], {
-      // A session of its own keeps the terminal's Ctrl-C and Ctrl-Z away from it.
+      // A separate session keeps the terminal's Ctrl-C and Ctrl-Z from reaching the sandbox.
       detached: true,
       stdio: ['ignore', prints, prints, bell, memoryFd],
     });
@@ -65,7 +65,7 @@ export class Sandbox<D extends Driver> {
     for (const fd of [bell, prints, memoryFd]) libc.close(fd);
   }
 
-  /** Hears each line that the native code prints. */
+  /** Sets the listener for each line that the native code prints. */
   set onPrint(listener: (line: string) => void) {
     this.wire.flush();
     this.wire.onPrint = listener;
@@ -75,23 +75,23 @@ export class Sandbox<D extends Driver> {
     return !this.end && this.child.exitCode === null && this.child.signalCode === null;
   }
 
-  /** Runs the driver's `process`, blocking for at most the limit of a block. */
+  /** Runs the driver's `process`, blocking for at most the block time limit. */
   process(): void {
     this.ring(BELL.process);
     if (this.wait(this.limits.blockMs) === BELL.message) this.reply();
   }
 
-  /** Calls a method, blocking for at most the limit of a block. */
+  /** Calls a driver method, blocking for at most the block time limit. */
   call<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Result<D[M]> {
     return this.callWithin(this.limits.blockMs, { method, args });
   }
 
-  /** The same with the limit of a setup, for a method that may have to read files. */
+  /** Calls a slow driver method, blocking for at most the setup time limit. */
   callPatiently<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Result<D[M]> {
     return this.callWithin(this.limits.setupMs, { method, args });
   }
 
-  /** The same while the music goes on. No other call may be made until it settles. */
+  /** Calls a driver method without blocking. No other call may be made until it settles. */
   ask<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Promise<Result<D[M]>> {
     return this.askWithin(this.limits.setupMs, { method, args });
   }
@@ -161,10 +161,10 @@ export class Sandbox<D extends Driver> {
     if (this.end) return this.end;
     const { pid } = this.child;
     try {
-      // The group, for the programs that the plugin has started.
+      // Kill the process group, to include any programs that the plugin started.
       if (pid && this.isAlive) process.kill(-pid, 'SIGKILL');
     } catch {
-      // It has just died by itself.
+      // The process has already exited.
     }
     this.end = reason;
     this.wire.close();

@@ -11,7 +11,7 @@ import type { Sandbox } from './sandbox.js';
 const CACHE_VERSION = 1;
 const LIMITS = { blockMs: 3000, setupMs: 3000 };
 
-/** What one library holds, or why that cannot be told. */
+/** The plugins in one library, or the error that prevented reading it. */
 export interface Scanned {
   library: string;
   stamp: string;
@@ -30,7 +30,7 @@ async function readCache(path: string): Promise<Map<string, Scanned>> {
   }
 }
 
-/** Fills in `entries`, in one sandbox for as long as that lives. */
+/** Fills in `entries`, reusing one sandbox until it dies. */
 async function describeEach(driver: URL, entries: Scanned[]): Promise<void> {
   const { Sandbox } = await import('./sandbox.js');
   let sandbox: Sandbox<DescribingDriver> | undefined;
@@ -43,7 +43,7 @@ async function describeEach(driver: URL, entries: Scanned[]): Promise<void> {
     try {
       entries[i].plugins = await sandbox.ask('describe', entries[i].library);
     } catch (error) {
-      // The damage may have been an earlier library's.
+      // An earlier library may have caused the crash, so retry this one in a new sandbox.
       if (isUsed && error instanceof Crash) i--;
       else entries[i].error = causeOf(error);
     }
@@ -52,8 +52,8 @@ async function describeEach(driver: URL, entries: Scanned[]): Promise<void> {
 }
 
 /**
- * What `libraries` hold. One is opened only when it has changed since it was last seen or, with
- * `retries`, when it failed then.
+ * Lists the plugins in `libraries`, using a cache. A library is opened only if it has changed or,
+ * with `retries`, if it failed last time.
  */
 export async function scan(
   { prefix, driver }: NativeFormat,
@@ -77,7 +77,7 @@ export async function scan(
     if ((await stampOf(entry.library)) === entry.stamp) kept.push(entry);
   }
   const json = JSON.stringify({ version: CACHE_VERSION, libraries: kept });
-  // A cache that cannot be written costs only time.
+  // If the cache cannot be written, the next scan is only slower.
   await writeAtomically(cachePath, json).catch(() => {});
   return entries;
 }

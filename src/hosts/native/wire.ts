@@ -3,7 +3,7 @@ import { checked, closeOnExec, libc } from './libc.js';
 
 const [AF_UNIX, SOCK_STREAM, POLLIN] = [1, 1, 1];
 const LONGEST_LINE = 4000;
-/** As much as a pipe holds. */
+/** A read buffer the size of a pipe's capacity. */
 const printed = Buffer.alloc(65_536);
 
 export const SILENT = -1;
@@ -17,17 +17,17 @@ function pair(make: (fds: Int32Array) => number): number[] {
 }
 
 /**
- * The engine's ends of a sandbox's bell and of what it prints. Both are read without the event
- * loop, so a plugin that prints a great deal during a call cannot stall on a full pipe.
+ * The engine's ends of a sandbox's control socket and output pipe. Both are read without the event
+ * loop, so a plugin that prints a lot during a call cannot stall on a full pipe.
  */
 export class IcySocket {
   onPrint: (line: string) => void = () => {};
-  /** To be given to the sandbox, and then closed here. */
+  /** The descriptors to pass to the sandbox. The caller closes them after spawning it. */
   readonly farEnds: { bell: number; prints: number };
   private readonly bellFd: number;
   private readonly printsFd: number;
   private readonly bell = new Uint8Array(new ArrayBuffer(1));
-  /** Two of `struct pollfd`: an int, then the events asked for and those that came. */
+  /** Two `struct pollfd` values, each with `fd`, `events` and `revents`. */
   private readonly pollFds = new Int32Array(new ArrayBuffer(16));
   private readonly events = new Int16Array(this.pollFds.buffer);
   private readonly decoder = new StringDecoder();
@@ -47,7 +47,7 @@ export class IcySocket {
     libc.write(this.bellFd, this.bell, 1);
   }
 
-  /** Blocks for at most `ms`. Returns the byte that the sandbox rang, `SILENT` or `HUNG_UP`. */
+  /** Blocks for at most `ms`. Returns the byte that the sandbox sent, `NO_REPLY` or `HUNG_UP`. */
   listen(ms: number): number {
     if (libc.poll(this.pollFds, 2, ms) <= 0) return SILENT;
     if (this.events[7]) this.readPrints();
@@ -62,7 +62,7 @@ export class IcySocket {
     libc.close(this.printsFd);
   }
 
-  /** Passes on a line that has no end yet. */
+  /** Emits the last printed line even if it has no newline yet. */
   flush(): void {
     if (this.line.trim()) this.onPrint(this.line);
     this.line = '';

@@ -15,7 +15,7 @@ import {
 
 /** Runs one PM123 filter of a C library, inside the sandbox. */
 export interface Pm123Driver extends DescribingDriver {
-  /** Returns the code that `filter_init` gave. */
+  /** Calls `filter_init`, and returns its result code. */
   init(library: string, bufferBytes: number): number;
   uninit(): void;
 }
@@ -23,7 +23,7 @@ export interface Pm123Driver extends DescribingDriver {
 type Call = ReturnType<Library['func']>;
 
 const SIGNATURES = {
-  // A ULONG of either width has its value in these 32 bits.
+  // The result is a ULONG. Whether that has 32 or 64 bits, the low 32 hold the value.
   filter_init: 'uint32_t filter_init(_Out_ void **, void *)',
   filter_play_samples: 'int filter_play_samples(void *, void *, void *, int, int)',
   filter_uninit: 'int filter_uninit(void *)',
@@ -58,7 +58,7 @@ export default function drive({ buffer, address }: SharedMemory): Pm123Driver {
   let calls: { play?: Call; uninit?: Call } = {};
   let problem: string | undefined;
 
-  /** Returns where the record's bytes go, if there is room. */
+  /** Appends a record. Returns the offset for its payload, or undefined if there is no room. */
   const record = (kind: number, length: number, ...rest: number[]): number | undefined => {
     const start = RECORDS_AT + ints[HEADER.recordBytes];
     if (length < 0 || start + recordBytes(length) > buffer.byteLength) {
@@ -112,7 +112,7 @@ export default function drive({ buffer, address }: SharedMemory): Pm123Driver {
       if (!init || !calls.play) throw new Error('it is no longer a PM123 filter');
       problem = undefined;
       handle[0] = null;
-      // In memory that lasts, since some filters keep the pointer rather than a copy.
+      // The params go in shared memory, because some filters keep the pointer rather than a copy.
       koffi.encode(at(PARAMS_AT), FilterParams, { ...params, audio_buffersize: bufferBytes });
       return init(handle, at(PARAMS_AT));
     },

@@ -4,7 +4,7 @@ import { BUFFER_BYTES, type FormatInfo } from './pcm-bridge.js';
 import { checkInitCode, type Handle, pm123Instance, type Write } from './pm123-filter.js';
 
 const REQUIRED = ['filter_init', 'filter_play_samples'] as const;
-/** Under these names alone, a value stands for what C would store in `*f`. */
+/** A lone property with one of these names is treated as the value that C would store in `*f`. */
 const POINTER_KEYS = ['value', 'current', '0'];
 
 type Exports = Record<(typeof REQUIRED)[number], (...values: unknown[]) => unknown> & {
@@ -55,9 +55,9 @@ function pointee(f: Record<string, unknown>): unknown {
   return isPointer ? f[key] : f;
 }
 
-/** Calls `filter_init`, and returns the `f` for the other two. */
+/** Calls `filter_init`, and returns the `f` to pass to the filter's other functions. */
 function init(code: Exports, params: object): unknown {
-  // A lone argument may be meant as `f` or as `params`, and this serves as either.
+  // A single argument may be meant as `f` or as `params`, so pass an object that works as both.
   const holder = code.filter_init.length === 1 ? { ...params } : {};
   const answer = code.filter_init(holder, params) ?? 0;
   if (types.isPromise(answer)) {
@@ -91,7 +91,7 @@ function start(code: Exports, context: FilterContext): Handle {
   };
 }
 
-/** The filter of a module that exports PM123's functions, by name or on its default export. */
+/** Adapts a module that exports PM123's functions. Returns undefined for any other module. */
 export function pm123FromModule(module: {
   default?: unknown;
 }): (Partial<Filter> & { isPm123: true }) | undefined {

@@ -1,12 +1,12 @@
-/** The places of the ints that start the shared memory. `format` is a FORMAT_INFO. */
+/** Indexes of the int32 fields that start the shared memory. `format` is a FORMAT_INFO. */
 export const HEADER = { format: 0, length: 5, posmarker: 6, answer: 7, recordBytes: 8 };
 
-/** In bytes. */
+/** Byte offsets in the shared memory. */
 export const [PARAMS_AT, INPUT_AT, RECORDS_AT] = [64, 4096, 65_536];
 
 /**
- * Each call that a filter makes to its host is kept as a record: ints at these places, and then
- * `length` bytes of audio or text, padded to a whole int.
+ * Each call from a filter to its host is stored as a record: int32 fields at these indexes, then
+ * `length` bytes of audio or text, padded to a multiple of four.
  */
 export const RECORD = { kind: 0, length: 1, samplerate: 2, channels: 3, bits: 4, posmarker: 5 };
 export const RECORD_HEAD_BYTES = 24;

@@ -27,7 +27,7 @@ import { checkInitCode, type Handle, pm123Instance, type Write } from './pm123-f
 
 const driver = new URL('./driver.js', import.meta.url);
 
-/** Makes the calls that the filter made in the sandbox. Audio is taken only when there is a `write`. */
+/** Replays the host calls that the filter made in the sandbox. Without `write`, drops the audio. */
 function replay(ints: Int32Array, log: Logger, write?: Write): void {
   const end = RECORDS_AT + ints[HEADER.recordBytes];
   ints[HEADER.recordBytes] = 0;
@@ -115,7 +115,7 @@ const pm123: NativeFormat = {
       library,
       label,
       files: [library],
-      // The sandbox keeps the deadlines.
+      // The sandbox enforces the time limits, so no watchdog is needed.
       scope: () => directScope,
       setRetired(isRetired) {
         if (isRetired) sandboxes.dropSpare();

@@ -21,14 +21,14 @@ export interface FormatInfo {
 /** `filter_play_samples`, with its handle bound. */
 type Play = (format: FormatInfo, bytes: Buffer, posmarker: number) => unknown;
 
-/** TaskQueue blocks into the 16-bit bytes that a PM123 filter takes, and its bytes into blocks. */
+/** Converts blocks to the 16-bit PCM that a PM123 filter takes, and its output back to blocks. */
 export class PcmBridge {
   private readonly format: Format;
   private readonly next: Sink;
   private readonly encoder: PcmEncoder;
   private readonly buffer = Buffer.alloc(BUFFER_BYTES);
   private readonly converted: FrameQueue;
-  /** The format that the filter last wrote, and what it takes to bring that to the stream's. */
+  /** The format that the filter last wrote, and the converter from it to the stream's format. */
   private written: { format: Format; converter: FormatConverter; audio: FrameQueue };
   /** The start of a frame that the filter has written only in part. */
   private rest = Buffer.alloc(0);
@@ -43,7 +43,7 @@ export class PcmBridge {
     this.written = this.wayFrom(format);
   }
 
-  /** Offers all of `block` to the filter, as often as it takes. */
+  /** Calls the filter repeatedly until it has consumed all of `block`. */
   feed({ samples, frames, marker }: Block, play: Play): void {
     const { sampleRate: samplerate, channels } = this.format;
     const { frameBytes } = this.encoder;
@@ -51,7 +51,7 @@ export class PcmBridge {
     const mostBytes = BUFFER_BYTES - (BUFFER_BYTES % frameBytes);
     for (let at = 0; at < bytes.length; ) {
       const length = Math.min(mostBytes, bytes.length - at);
-      // A copy at the start of its own memory suits any typed view, and keeps the rest intact.
+      // Pass a copy: it is aligned for any typed array, and the filter cannot damage the rest.
       this.buffer.set(bytes.subarray(at, at + length));
       const info = { size: FORMAT_INFO_BYTES, samplerate, channels, bits: 16, format: PCM };
       const posmarker = Math.round(1000 * (marker + at / frameBytes / samplerate));
@@ -116,7 +116,7 @@ export class PcmBridge {
         `filter_play_samples returned ${String(answer)} instead of the bytes it took`,
       );
     }
-    // `return output_play_samples(...)` counts bytes of the output's format, not of the input's.
+    // A filter that returns the result of `output_play_samples` counts output bytes, not input.
     const echoesOutput =
       answer === this.bytesWritten && !sameFormat(this.written.format, this.format);
     return echoesOutput ? offered : Math.min(offered, Math.floor(answer));

@@ -1,19 +1,19 @@
 import type { Block, FilterContext, FilterInstance } from '../../plugin/index.js';
 import { type FormatInfo, PcmBridge } from './pcm-bridge.js';
 
-/** `output_play_samples`, less its handle. */
+/** `output_play_samples`, without its handle argument. */
 export type Write = PcmBridge['write'];
 
-/** A PM123 filter whose `filter_init` has succeeded, whatever it is written in. */
+/** An initialised PM123 filter, written in either C or JavaScript. */
 export interface Handle {
-  /** Returns what `filter_play_samples` did. */
+  /** Calls `filter_play_samples`, and returns its result. */
   play(format: FormatInfo, bytes: Buffer, posmarker: number, write: Write): unknown;
   /** `filter_uninit`, then `filter_init`. */
   restart(): void;
   uninit(): void;
 }
 
-/** Throws unless `filter_init` answered with success. */
+/** Throws unless `filter_init` returned 0. */
 export function checkInitCode(code: unknown): void {
   if (code !== 0) throw new Error(`filter_init returned ${String(code)} instead of 0`);
 }
@@ -27,7 +27,7 @@ export function pm123Instance({ format, next }: FilterContext, handle: Handle): 
       return block.frames;
     },
     drain: () => bridge.drain(),
-    /** PM123 has no call for a seek: only a new `f` is sure to have forgotten the old sound. */
+    /** PM123 has no call for a seek, so only reinitialising the filter clears its state. */
     reset(): void {
       bridge.reset();
       handle.restart();

@@ -6,20 +6,22 @@ import { LoadError } from '../../plugin-runtime/loaded-plugin.js';
 import { causeOf } from '../../system/errors.js';
 import { externals } from './externals.js';
 
-/** A plugin and its own imports as a function body, which sets `__chainplay.done`. */
+/** A plugin bundled with its local imports into a function body, which sets `__chainplay.done`. */
 export interface Compiled {
   code: string;
-  /** With absolute paths. */
+  /** The source map as JSON, with absolute paths. */
   sourceMap: string;
   files: string[];
-  /** What the code will ask `__chainplay.modules` for: `node:` names, file URLs and our exports. */
+  /**
+   * The keys that the code reads from `__chainplay.modules`: `node:` names, URLs and our exports.
+   */
   externals: string[];
 }
 
 const ROOT = resolve('/');
 const BANNER = `'use strict'; __chainplay.done = (async () => {`;
 
-/** An editor on Windows may save UTF-16. */
+/** Decodes a source file, which an editor on Windows may have saved as UTF-16. */
 function decode(bytes: Buffer): string {
   const encoding = { 65534: 'utf-16le', 65279: 'utf-16be' }[(bytes[0] << 8) | bytes[1]];
   return new TextDecoder(encoding).decode(bytes);
@@ -49,7 +51,7 @@ function sources(found: Set<string>): Plugin {
   return { name: 'sources', setup };
 }
 
-/** Where an import that is missing now would appear, once it is saved or installed. */
+/** Lists the paths to watch for a missing import to be saved or installed. */
 function awaitedFiles(name: string, folder: string): string[] {
   if (!name.startsWith('.')) return ['.', '..'].map((up) => resolve(folder, up, 'node_modules'));
   const stem = resolve(folder, name).replace(/\.[cm]?[jt]s$/, '');
@@ -72,7 +74,7 @@ function toLoadError(error: unknown, file: string, files: Set<string>): LoadErro
 
 let restarts = 0;
 
-/** esbuild works in a process of its own, so compiling takes no time from the audio. */
+/** Bundles a plugin. esbuild runs in its own process, so compiling does not delay the audio. */
 export async function compile(file: string, mayRetry = true): Promise<Compiled> {
   const [files, modules] = [new Set([file]), new Set<string>()];
   const restartsBefore = restarts;
@@ -114,7 +116,7 @@ export async function compile(file: string, mayRetry = true): Promise<Compiled> 
     if (!mayRetry || !/^The service (was stopped|is no longer running)/.test(causeOf(error))) {
       throw toLoadError(error, file, files);
     }
-    // Its process was killed, and it starts another only once it has been told to stop.
+    // esbuild's process was killed. esbuild starts a new one only after `stop` is called.
     if (restarts === restartsBefore) {
       restarts++;
       await stop();
@@ -124,8 +126,8 @@ export async function compile(file: string, mayRetry = true): Promise<Compiled> 
 }
 
 /**
- * Lowered to calls of `then`, each stretch of an async function runs under the watchdog. It takes
- * a pass of its own, since a top-level `await` can be lowered only once it is inside a function.
+ * Rewrites `await` as calls of `then`, so that each part of an async function runs under the
+ * watchdog. This needs a second pass: a top-level `await` can be lowered only inside a function.
  */
 async function lowerAwaits(code: string, map: string): Promise<{ code: string; map: string }> {
   if (!/\b(async|await)\b/.test(code.slice(BANNER.length))) return { code, map };

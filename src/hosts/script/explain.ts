@@ -2,7 +2,7 @@ import { SourceMap } from 'node:module';
 import { causeOf } from '../../system/errors.js';
 import type { Compiled } from './compile.js';
 
-/** Words an error with the innermost line of the plugin's own source that its stack passes. */
+/** Returns a function that prefixes an error with its innermost location in the plugin's source. */
 export function explainer(compiled: Compiled, scriptName: string): (error: unknown) => string {
   const { sourceMap, files } = compiled;
   return (error) => {

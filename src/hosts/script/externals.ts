@@ -12,7 +12,7 @@ export interface External {
 
 const RESOLVING = 'resolving';
 
-/** Packages stay out of the bundle: they may be native, or large, and are not being edited. */
+/** Keeps packages out of the bundle, since they may be native or large and are not being edited. */
 export function externals(found: Set<string>): Plugin {
   const setup = (bundler: PluginBuild): void => {
     bundler.onResolve({ filter: /^named$/, namespace: 'import' }, ({ importer }) => ({

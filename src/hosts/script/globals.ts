@@ -11,7 +11,7 @@ function currentScope(): ScriptScope | undefined {
   return owner instanceof ScriptScope ? owner : undefined;
 }
 
-/** A pair like `setTimeout` and `clearTimeout`, whose timers end with the scope that set them. */
+/** Wraps a pair such as `setTimeout` and `clearTimeout`, so that timers end with their scope. */
 function timerPair<Handle>(
   set: (callback: Callback, ...rest: never[]) => Handle,
   clear: (handle: Handle) => void,
@@ -54,7 +54,7 @@ function watched(callback: unknown): never {
     } catch (error) {
       if (!(error instanceof Timeout)) throw error;
       scope.fail(error);
-      // Settling it either way would run the plugin's next handler, and perhaps the loop again.
+      // Never settle: that would run the plugin's next handler, which may loop again.
       return new Promise(() => {});
     }
   }) as never;
@@ -86,7 +86,7 @@ export const promisedTimers = {
 Object.assign(setTimeout_, { [promisify.custom]: promisedTimers.setTimeout });
 Object.assign(setImmediate_, { [promisify.custom]: promisedTimers.setImmediate });
 
-/** What a plugin's source sees under these names. */
+/** The timer functions that replace the globals in a plugin's source. */
 export const timers = {
   setTimeout: setTimeout_,
   clearTimeout: clearTimeout_,
@@ -100,7 +100,7 @@ function queueWatched(callback: Callback): void {
   void WatchedPromise.resolve().then(() => callback());
 }
 
-/** Only a plugin's own ticks are watched: stopping one of Node's would leave a stream half done. */
+/** Watches only the plugin's own ticks. Interrupting one of Node's could corrupt a stream. */
 function nextTick(callback: Callback, ...args: unknown[]): void {
   const run: Callback = watched(() => callback(...args));
   process.nextTick(run);

@@ -4,13 +4,13 @@ import type { LogLine } from '../../system/report.js';
 
 /** The plugin on whose behalf code is running. */
 export interface Owner {
-  /** An output may write its audio to stdout. */
+  /** Whether the plugin may write to stdout, as an output plugin does with its audio. */
   readonly ownsStdout: boolean;
   log(level: LogLine['level'], text: string): void;
   fail(error: unknown): void;
 }
 
-/** Follows a plugin's calls into its timers, its promises and the packages that it imports. */
+/** Tracks which plugin is running, across its timers, promises and imported packages. */
 export const owners = new AsyncLocalStorage<Owner | undefined>();
 
 const LEVELS = { debug: 'trace', log: 'info', info: 'info', warn: 'warn', error: 'error' } as const;
@@ -55,7 +55,7 @@ function interceptExit(method: 'exit' | 'abort'): void {
   };
 }
 
-/** Listeners would make Node ignore the program's own errors too, so `emit` itself is wrapped. */
+/** Wraps `process.emit`, because adding listeners would also swallow the program's own errors. */
 function interceptStrayErrors(): void {
   const original = process.emit;
   process.emit = ((event: string, ...args: unknown[]): boolean => {
@@ -67,14 +67,14 @@ function interceptStrayErrors(): void {
   }) as typeof process.emit;
 }
 
-/** Stopped by Ctrl-Z in the middle of a call, a plugin would wake up over its time limit. */
+/** Defers Ctrl-Z until no plugin call is running, so that the pause does not count as a timeout. */
 function suspendBetweenCalls(): void {
   process.on('SIGTSTP', () => {
     if (process.listenerCount('SIGTSTP') === 1) process.kill(process.pid, 'SIGSTOP');
   });
 }
 
-/** TaskQueue a plugin's prints, exits and stray errors over to its owner. */
+/** Redirects a plugin's console output, exits and uncaught errors to its `Owner`. */
 export function intercept(): void {
   if (isInstalled) return;
   isInstalled = true;

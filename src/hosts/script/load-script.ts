@@ -20,7 +20,7 @@ import { ScriptScope } from './script-scope.js';
 
 let scriptCount = 0;
 
-/** What compiled code and its loader hand each other. */
+/** The object that the compiled code and its loader share, as `__chainplay`. */
 interface Link {
   modules: Record<string, External>;
   done?: Promise<void>;
@@ -43,7 +43,7 @@ async function evaluate(
   return pm123FromModule(link.exported ?? {}) ?? link.exported?.default;
 }
 
-/** Loads a `.ts`, `.js` or `.mjs` plugin afresh. Nothing is cached, so an edit always counts. */
+/** Loads a `.ts`, `.js` or `.mjs` plugin. Nothing is cached, so an edit always takes effect. */
 export async function loadScript(
   path: string,
   limits: TimeLimits,
@@ -93,7 +93,8 @@ export async function loadScript(
         closeIfUnused();
       };
       const ownsStdout = plugin.kind === 'output';
-      // Stopping a filter costs little, but stopping the others on a busy machine costs the track.
+      // Only filters get the short limit. Stopping any other plugin on a busy machine loses the
+      // track.
       const isFilter = (plugin.kind ?? 'filter') === 'filter';
       const ownLimits = isFilter ? limits : { ...limits, blockMs: limits.setupMs };
       const scope = new ScriptScope({ ...events, limits: ownLimits, explain, ownsStdout, onClose });

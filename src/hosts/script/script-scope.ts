@@ -13,9 +13,9 @@ interface ScriptScopeOptions extends ScopeEvents {
   onClose(): void;
 }
 
-/** Owns what one instance of a script plugin, or its module, does and leaves running. */
+/** Runs the calls of one script instance or module, and owns the timers that they start. */
 export class ScriptScope implements Scope, Owner {
-  /** What `close` has to cancel. */
+  /** The cancel function of each pending timer. */
   readonly timers = new Set<() => void>();
   isClosed = false;
   private readonly options: ScriptScopeOptions;
@@ -40,7 +40,9 @@ export class ScriptScope implements Scope, Owner {
     return owners.run(this, () => withWatchdog(call, this.limitMs));
   }
 
-  /** Runs a promise's callback. A chain of them that never yields starves the audio as a loop does. */
+  /**
+   * Runs a promise callback. Consecutive callbacks share one time limit, since they block audio.
+   */
   resume<T>(call: () => T): T {
     if (this.unbrokenMs === undefined) {
       this.unbrokenMs = 0;
