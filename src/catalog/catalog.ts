@@ -7,7 +7,7 @@ import {
   type PluginsByKind,
 } from '../plugin-runtime/declaration.js';
 import type { LoadedPlugin, TimeLimits } from '../plugin-runtime/loaded-plugin.js';
-import { rationedLog } from '../plugin-runtime/plugin-host.js';
+import { rateLimitedLog } from '../plugin-runtime/plugin-host.js';
 import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import type { Reporter } from '../system/report.js';
@@ -111,7 +111,7 @@ export class Catalog {
   }
 
   private async loadFile(file: string, isQuiet = false): Promise<LoadedPlugin> {
-    const log = isQuiet ? (): void => {} : rationedLog(basename(file), this.reporter);
+    const log = isQuiet ? (): void => {} : rateLimitedLog(basename(file), this.reporter);
     if (/\.lua$/i.test(file)) {
       const { loadLua } = await import('../hosts/lua/load-lua.js');
       return loadLua(file, this.limits, log);

@@ -1,6 +1,7 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { readdir, readFile } from 'node:fs/promises';
 import { delimiter, join, parse, resolve } from 'node:path';
 import { type Kind, NotAPlugin } from '../plugin-runtime/declaration.js';
+import { stampOf } from '../plugin-runtime/file-stamp.js';
 import { LoadError, type LoadedPlugin } from '../plugin-runtime/loaded-plugin.js';
 import { writeAtomically } from '../system/atomic-file.js';
 import { causeOf } from '../system/errors.js';
@@ -45,10 +46,7 @@ export async function pluginFiles(): Promise<string[]> {
 }
 
 async function stampsOf(files: readonly string[]): Promise<Record<string, string>> {
-  const stamp = async (file: string): Promise<[string, string]> => {
-    const stats = await stat(file).catch(() => undefined);
-    return [file, stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'missing'];
-  };
+  const stamp = async (file: string): Promise<[string, string]> => [file, await stampOf(file)];
   return Object.fromEntries(await Promise.all(files.map(stamp)));
 }
 

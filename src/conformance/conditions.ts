@@ -1,8 +1,8 @@
 import { programValues } from '../chain-editor/entry-values.js';
 import type { Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
 import { bursts, difference } from './signals.js';
-import type { Conditions, Subject, Values } from './subject.js';
-import { Refusal } from './verdict.js';
+import type { Conditions, FilterUnderTest, Values } from './subject.js';
+import { InitRejection } from './verdict.js';
 
 /** Most checks run in the first of these that the filter accepts. */
 export const FORMATS: readonly Format[] = [
@@ -18,35 +18,35 @@ export const FORMATS: readonly Format[] = [
 ].map(([sampleRate, channels]) => Object.freeze({ sampleRate, channels }));
 
 /** Finds the first format that the filter accepts. If there is none, throws the first refusal. */
-export async function usualConditions(subject: Subject): Promise<Conditions> {
-  let refusal: unknown;
+export async function defaultConditions(tested: FilterUnderTest): Promise<Conditions> {
+  let rejection: unknown;
   for (const format of FORMATS) {
     try {
-      return await subject.run({ format }, () => ({ format }));
+      return await tested.run({ format }, () => ({ format }));
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      refusal ??= error;
+      if (!(error instanceof InitRejection)) throw error;
+      rejection ??= error;
     }
   }
-  throw refusal;
+  throw rejection;
 }
 
 /** Returns the allowed value at or just below a `fraction` of the range. */
-function along({ min, max, step, scale }: NumberParam, share: number): number {
-  if (!step && share === 1) return max;
-  const value = scale === 'log' ? min * (max / min) ** share : min + (max - min) * share;
+function valueAt({ min, max, step, scale }: NumberParam, fraction: number): number {
+  if (!step && fraction === 1) return max;
+  const value = scale === 'log' ? min * (max / min) ** fraction : min + (max - min) * fraction;
   if (step) return min + Math.floor((value - min) / step + 1e-6) * step;
   return Math.min(max, Math.max(min, Number(value.toPrecision(3))));
 }
 
 export function extremesOf(param: Param): ParamValue[] {
   if ('choices' in param) return [...param.choices];
-  if ('min' in param) return [param.min, along(param, 1)];
+  if ('min' in param) return [param.min, valueAt(param, 1)];
   return typeof param.default === 'boolean' ? [false, true] : [];
 }
 
 /** Returns, for each program, the values that differ from the user's. */
-export function programsOf({ filter, setup }: Subject): Values[] {
+export function programsOf({ filter, setup }: FilterUnderTest): Values[] {
   return Object.keys(filter.programs ?? {}).map((program) => {
     const values = Object.entries(programValues(filter, program));
     return Object.fromEntries(values.filter(([id, value]) => value !== setup.values[id]));
@@ -57,17 +57,17 @@ export function programsOf({ filter, setup }: Subject): Values[] {
  * Finds conditions in which the filter changes the sound. A flat equaliser would pass every
  * comparison, so if the output equals the input, numeric parameters are moved off their defaults.
  */
-export async function tellingConditions(subject: Subject, usual: Conditions): Promise<Conditions> {
+export async function activeConditions(tested: FilterUnderTest, usual: Conditions): Promise<Conditions> {
   const changes: Values = {};
-  for (const [id, param] of Object.entries(subject.filter.params ?? {})) {
-    if ('min' in param && subject.setup.values[id] === param.default) {
-      changes[id] = along(param, 0.7);
+  for (const [id, param] of Object.entries(tested.filter.params ?? {})) {
+    if ('min' in param && tested.setup.values[id] === param.default) {
+      changes[id] = valueAt(param, 0.7);
     }
   }
   if (Object.keys(changes).length === 0) return usual;
   const input = bursts(usual.format, usual.format.sampleRate);
-  const output = await subject.run(usual, (trial) => trial.play(input));
+  const output = await tested.run(usual, (test) => test.play(input));
   if (output.length !== input.length || difference(input, output)) return usual;
   const moved = { ...usual, changes };
-  return (await subject.runIfAccepted(moved, () => moved)) ?? usual;
+  return (await tested.runIfAccepted(moved, () => moved)) ?? usual;
 }

@@ -10,15 +10,15 @@ const COMMON: Advice = {
     'That is fine for random noise. Otherwise keep state for each channel, and advance it per sample, not per block.',
   'finite output':
     'Narrow the range, and keep frequencies below half the sample rate and feedback below 1.',
-  latency: 'This format cannot declare a delay, so the sound comes late by that much.',
+  latency: 'This format cannot declare a delay, so the player cannot compensate for it.',
   notes: 'Each note must start with its note-on, and die away after its note-off.',
-  speed: 'Work out coefficients when a parameter changes, not for each sample.',
+  speed: 'Compute coefficients when a parameter changes, not for each sample.',
 };
 
 const LUA: Advice = {
   ...COMMON,
   'block sizes': 'A block has 1 to 512 samples: in lcProcess, loop to numSamples.',
-  reset: 'A script is not told of a seek, so what it remembers plays out.',
+  reset: 'VSTForx has no callback for a seek, so a script keeps its state across one.',
 };
 
 const LADSPA: Advice = {

@@ -1,5 +1,5 @@
 import { type Audio, peakOf, silence } from './signals.js';
-import type { Conditions, Subject } from './subject.js';
+import type { Conditions, FilterUnderTest } from './subject.js';
 
 /** The output that an impulse adds to a filter's idle output. Lengths are in output frames. */
 export interface ImpulseResponse {
@@ -18,22 +18,22 @@ export interface ImpulseResponse {
  * undefined for a filter that changes speed.
  */
 export async function impulseResponse(
-  subject: Subject,
+  tested: FilterUnderTest,
   conditions: Conditions,
   atSeconds: number,
   heightOf: (channel: number) => number,
 ): Promise<ImpulseResponse | undefined> {
   const at = Math.round(atSeconds * conditions.format.sampleRate);
-  const idle = await subject.run(conditions, (trial) => {
-    if (trial.instance.changesSpeed) return undefined;
-    const input = silence(trial.format, at + trial.memoryFrames);
-    return { input, output: trial.playToEnd(input) };
+  const idle = await tested.run(conditions, (test) => {
+    if (test.instance.changesSpeed) return undefined;
+    const input = silence(test.format, at + test.memoryFrames);
+    return { input, output: test.playToEnd(input) };
   });
   if (!idle) return undefined;
   for (const [c, channel] of idle.input.entries()) channel[at] = heightOf(c);
-  return subject.run(conditions, (trial) => {
-    const { latency, tail, ratio, outputFormat } = trial;
-    const added = trial
+  return tested.run(conditions, (test) => {
+    const { latency, tail, ratio, outputFormat } = test;
+    const added = test
       .playToEnd(idle.input)
       .map((channel, c) => channel.map((sample, i) => sample - (idle.output[c][i] ?? 0)));
     const start = Math.round(at * ratio);

@@ -8,14 +8,14 @@ import { withDefaults } from '../plugin-runtime/param-values.js';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
 import { adviceFor } from './foreign-advice.js';
-import { Subject } from './subject.js';
+import { FilterUnderTest } from './subject.js';
 import { withTestPhrase } from './test-phrase.js';
 
 /** Loads the filter that a SPEC names, passes it to `use`, and then releases it. */
 export async function withSubject<T>(
   text: string,
   reporter: Reporter,
-  use: (subject: Subject) => Promise<T>,
+  use: (tested: FilterUnderTest) => Promise<T>,
   limits: TimeLimits = OFFLINE_LIMITS,
 ): Promise<T> {
   const spec = parseSpec(text);
@@ -28,7 +28,7 @@ export async function withSubject<T>(
     // user.
     const selective: Reporter = {
       fault: (fault) => reporter.fault(fault),
-      log: (line) => (subject.isVaried ? undefined : reporter.log(line)),
+      log: (line) => (tested.isVaried ? undefined : reporter.log(line)),
     };
     const code = filterCode(loaded, {
       readAudio: (path, maxFrames) => readAudio(decoders, path, maxFrames),
@@ -45,10 +45,10 @@ export async function withSubject<T>(
       configure: spec.configure,
     };
     const isBuiltIn = loaded.files.length === 0;
-    const subject: Subject = new Subject(setup, isBuiltIn ? 2 * limits.setupMs : undefined);
-    subject.isInstrument = isInstrument;
-    subject.advice = adviceFor(loaded);
-    return await use(subject);
+    const tested: FilterUnderTest = new FilterUnderTest(setup, isBuiltIn ? 2 * limits.setupMs : undefined);
+    tested.isInstrument = isInstrument;
+    tested.advice = adviceFor(loaded);
+    return await use(tested);
   } finally {
     loaded.setRetired(true);
   }

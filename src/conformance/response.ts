@@ -1,9 +1,9 @@
 import type { Point } from '../system/plot.js';
-import { usualConditions } from './conditions.js';
+import { defaultConditions } from './conditions.js';
 import { type ImpulseResponse, impulseResponse } from './impulse.js';
 import { peakOf } from './signals.js';
-import type { Subject } from './subject.js';
-import { Breakdown } from './verdict.js';
+import type { FilterUnderTest } from './subject.js';
+import { FilterFailure } from './verdict.js';
 
 const POINTS_AN_OCTAVE = 24;
 const [LOWEST_HZ, HIGHEST_HZ] = [20, 20_000];
@@ -63,11 +63,11 @@ function isAlike(a: Point[], b: Point[]): boolean {
 }
 
 /** Measures the frequency response. If that is impossible, returns the reason as text. */
-export async function measureResponse(subject: Subject): Promise<Response | string> {
+export async function measureResponse(tested: FilterUnderTest): Promise<Response | string> {
   try {
-    const conditions = await usualConditions(subject);
-    const soft = await impulseResponse(subject, conditions, 0.1, () => SOFT);
-    const loud = await impulseResponse(subject, conditions, 0.2371, () => LOUD);
+    const conditions = await defaultConditions(tested);
+    const soft = await impulseResponse(tested, conditions, 0.1, () => SOFT);
+    const loud = await impulseResponse(tested, conditions, 0.2371, () => LOUD);
     if (!soft || !loud) return 'it changes speed';
     if (peakOf(soft.samples) <= 3 * soft.floor) return 'a soft click does not come through clearly';
     const [measured, again] = [curvesOf(soft, SOFT), curvesOf(loud, LOUD)];
@@ -79,7 +79,7 @@ export async function measureResponse(subject: Subject): Promise<Response | stri
     }
     return { curves, isSteady: measured.every((points, c) => isAlike(points, again[c])) };
   } catch (error) {
-    if (error instanceof Breakdown) return 'it broke down';
+    if (error instanceof FilterFailure) return 'it failed during the measurement';
     throw error;
   }
 }

@@ -5,11 +5,11 @@ import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
 import { Crash } from '../plugin-runtime/loaded-plugin.js';
 import { Timeout, withWatchdog } from '../plugin-runtime/watchdog.js';
 import type { Advice } from './foreign-advice.js';
-import { type Guard, MAX_FRAMES, Trial } from './trial.js';
-import { Breakdown, Refusal } from './verdict.js';
+import { type Guard, MAX_FRAMES, TestInstance } from './trial.js';
+import { FilterFailure, InitRejection } from './verdict.js';
 
 /** The limit on an instance's whole life, which catches many slow calls that never time out. */
-const MOST_TRIAL_MS = 60_000;
+const MOST_INSTANCE_MS = 60_000;
 
 export type Values = Record<string, ParamValue>;
 
@@ -29,14 +29,14 @@ export function describe({ format, changes = {} }: Conditions): string {
 /**
  * Whether an error is a bug, such as a TypeError, rather than one that the author threw on purpose.
  */
-function isAccident(error: unknown): boolean {
+function isBug(error: unknown): boolean {
   if ([Timeout, Crash, TypeError].some((kind) => error instanceof kind)) return true;
   if (error instanceof RangeError) return /^(Invalid|Maximum)|out of bounds/.test(error.message);
   return error instanceof ReferenceError || !error;
 }
 
 /** A loaded filter and its settings, from which each check creates fresh instances. */
-export class Subject {
+export class FilterUnderTest {
   readonly setup: FilterSetup;
   readonly filter: Filter;
   /** Whether the latest instance has settings chosen by the suite rather than by the user. */
@@ -52,14 +52,14 @@ export class Subject {
     this.watchdogMs = watchdogMs;
   }
 
-  /** Gives `use` a fresh instance, and ends it afterwards. Throws a `Breakdown` or a `Refusal`. */
-  async run<T>(conditions: Conditions, use: (trial: Trial) => T): Promise<T> {
+  /** Gives `use` a fresh instance, and ends it afterwards. Throws a `FilterFailure` or a `InitRejection`. */
+  async run<T>(conditions: Conditions, use: (test: TestInstance) => T): Promise<T> {
     this.isVaried = conditions.changes !== undefined;
-    const strays: unknown[] = [];
-    const enclosure = this.setup.code.enclose(this.setup.id, (error) => strays.push(error));
-    const deadline = performance.now() + MOST_TRIAL_MS;
-    const breakdown = (error: unknown, doing: string): Breakdown =>
-      new Breakdown(
+    const uncaught: unknown[] = [];
+    const enclosure = this.setup.code.enclose(this.setup.id, (error) => uncaught.push(error));
+    const deadline = performance.now() + MOST_INSTANCE_MS;
+    const failure = (error: unknown, doing: string): FilterFailure =>
+      new FilterFailure(
         `${enclosure.explain(error)} (${doing}; ${describe(conditions)})`,
         error instanceof Timeout || performance.now() > deadline,
       );
@@ -67,29 +67,29 @@ export class Subject {
       try {
         this.watched(work);
       } catch (error) {
-        throw breakdown(error, doing());
+        throw failure(error, doing());
       }
     };
-    let trial: Trial | undefined;
+    let test: TestInstance | undefined;
     const next: Sink = {
       playSamples(block) {
-        if (!trial) throw new TypeError('it called next during init');
+        if (!test) throw new TypeError('it called next during init');
         if (performance.now() > deadline)
-          throw new Error('it took over a minute for seconds of audio');
-        return trial.collector.playSamples(block);
+          throw new Error('it took over a minute to process a few seconds of audio');
+        return test.collector.playSamples(block);
       },
     };
     try {
       const running = await this.start(conditions, enclosure, next).catch((error) => {
-        throw error instanceof Refusal ? error : breakdown(error, 'starting');
+        throw error instanceof InitRejection ? error : failure(error, 'starting');
       });
       const uninit = (): void => enclosure.run(() => running.instance.uninit?.());
-      trial = new Trial(running, conditions.format, guard);
+      test = new TestInstance(running, conditions.format, guard);
       let result: T;
       try {
-        result = use(trial);
+        result = use(test);
         await nextTurn();
-        if (strays.length > 0) throw breakdown(strays[0], 'between calls');
+        if (uncaught.length > 0) throw failure(uncaught[0], 'between calls');
       } catch (error) {
         await enclosure.prepare(() => this.watched(uninit)).catch(() => {});
         throw error;
@@ -102,9 +102,9 @@ export class Subject {
   }
 
   /** Like `run`, but returns undefined when `init` refuses the conditions. */
-  runIfAccepted<T>(conditions: Conditions, use: (trial: Trial) => T): Promise<T | undefined> {
+  runIfAccepted<T>(conditions: Conditions, use: (test: TestInstance) => T): Promise<T | undefined> {
     return this.run(conditions, use).catch((error) => {
-      if (error instanceof Refusal) return undefined;
+      if (error instanceof InitRejection) return undefined;
       throw error;
     });
   }
@@ -115,7 +115,7 @@ export class Subject {
       try {
         return await this.watched(() => filter.init(context));
       } catch (error) {
-        throw isAccident(error) ? error : new Refusal(enclosure.explain(error));
+        throw isBug(error) ? error : new InitRejection(enclosure.explain(error));
       }
     };
     const values = { ...setup.values, ...conditions.changes };

@@ -15,7 +15,7 @@ const LONGEST_TAIL_SECONDS = 2;
 export type Guard = (work: () => void, doing: () => string) => void;
 
 /** One filter instance, called as the player calls it, but without latency compensation. */
-export class Trial {
+export class TestInstance {
   readonly format: Format;
   readonly outputFormat: Format;
   readonly instance: FilterInstance;

@@ -1,7 +1,7 @@
 /** Only `fail` counts against a filter. `skip` means that the check does not apply to it. */
 export type Status = 'pass' | 'warn' | 'skip' | 'fail';
 
-export interface Verdict {
+export interface CheckResult {
   status: Status;
   /** What the check observed. */
   seen: string;
@@ -9,13 +9,13 @@ export interface Verdict {
   advice?: string;
 }
 
-export const pass = (seen: string): Verdict => ({ status: 'pass', seen });
-export const skip = (seen: string): Verdict => ({ status: 'skip', seen });
-export const warn = (seen: string, advice: string): Verdict => ({ status: 'warn', seen, advice });
-export const fail = (seen: string, advice: string): Verdict => ({ status: 'fail', seen, advice });
+export const pass = (seen: string): CheckResult => ({ status: 'pass', seen });
+export const skip = (seen: string): CheckResult => ({ status: 'skip', seen });
+export const warn = (seen: string, advice: string): CheckResult => ({ status: 'warn', seen, advice });
+export const fail = (seen: string, advice: string): CheckResult => ({ status: 'fail', seen, advice });
 
 /** A failure for which the player would bypass the filter. */
-export class Breakdown extends Error {
+export class FilterFailure extends Error {
   /** Whether the filter hung or was so slow that the remaining checks should be skipped. */
   readonly isStuck: boolean;
 
@@ -26,4 +26,4 @@ export class Breakdown extends Error {
 }
 
 /** Thrown when `init` rejects a format or setting on purpose, which is allowed. */
-export class Refusal extends Breakdown {}
+export class InitRejection extends FilterFailure {}

@@ -51,15 +51,15 @@ export function toValue(param: Param, given: unknown): ParamValue | undefined {
   return param.type === 'text' ? text : TOGGLES.get(word);
 }
 
-const squeezed = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '');
+const normalized = (text: string): string => fold(text).replace(/[^\p{L}\p{N}]/gu, '');
 
 /** Finds a parameter's id by id or label, ignoring case and spacing. Falls back to `name`. */
 export function idNamed(params: Params, name: string): string {
-  if (Object.hasOwn(params, name) || !squeezed(name)) return name;
+  if (Object.hasOwn(params, name) || !normalized(name)) return name;
   const spelt = Object.entries(params).filter(([id, param]) => {
     const unit = ('unit' in param && param.unit) || '';
     const spellings = [id, String(param.label ?? id)].flatMap((text) => [text, text + unit]);
-    return spellings.some((text) => squeezed(text) === squeezed(name));
+    return spellings.some((text) => normalized(text) === normalized(name));
   });
   return spelt.length === 1 ? spelt[0][0] : name;
 }

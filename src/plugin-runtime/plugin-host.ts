@@ -14,7 +14,7 @@ type Log = (level: LogLine['level'], text: string) => void;
 let ffmpegPath: string | undefined;
 
 /** Returns a log function for `source` that limits the rate and length of its lines. */
-export function rationedLog(source: string, reporter: Reporter): Log {
+export function rateLimitedLog(source: string, reporter: Reporter): Log {
   let [since, count] = [0, 0];
   return (level, text) => {
     if (Date.now() - since > 1000) [since, count] = [Date.now(), 0];
@@ -34,7 +34,7 @@ export function hostFor(
   reporter: Reporter,
   onError: (error: unknown) => void,
 ): { host: Host; scope: Scope } {
-  const write = rationedLog(name, reporter);
+  const write = rateLimitedLog(name, reporter);
   const scope = loaded.scope({ log: write, onError });
   const at =
     (level: LogLine['level']): Logger['info'] =>

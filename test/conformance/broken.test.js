@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Subject } from '../../src/conformance/subject.js';
+import { FilterUnderTest } from '../../src/conformance/subject.js';
 import { runSuite } from '../../src/conformance/suite.js';
 import { directScope } from '../../src/plugin-runtime/scope.js';
 import { resultsOf } from '../support/conformance.js';
@@ -22,7 +22,7 @@ const AMOUNT = 'params: { a: { min: 0, max: 1, default: 0 }, b: { min: 0, max: 1
 
 test.for([
   ['init', 'an accident in init', 'format.nothing.here;', /sample\.js:2:\d+: Cannot read/],
-  ['init', 'a refusal of every format', 'throw new Error("no licence");', /no licence/],
+  ['init', 'a rejection of every format', 'throw new Error("no licence");', /no licence/],
   ['init', 'a latency that is no number', bySample('x', 'latency: NaN'), /latency is NaN/],
   [
     'init',
@@ -167,7 +167,7 @@ test('an endless loop in a built-in, which has no watchdog of its own, is stoppe
     filter: { name: 'stuck', init: () => ({ playSamples }) },
     enclose: () => directScope,
   };
-  const subject = new Subject({ id: 'stuck', code, values: {}, configure: {} }, 500);
+  const subject = new FilterUnderTest({ id: 'stuck', code, values: {}, configure: {} }, 500);
   const failures = [];
   for await (const result of runSuite(subject))
     if (result.status === 'fail') failures.push(result.seen);

@@ -1,7 +1,7 @@
 import { type Audio, bursts, difference } from '../signals.js';
-import type { Conditions, Subject } from '../subject.js';
+import type { Conditions, FilterUnderTest } from '../subject.js';
 import { MAX_FRAMES, USUAL_FRAMES } from '../trial.js';
-import { fail, pass, type Verdict, warn } from '../verdict.js';
+import { fail, pass, type CheckResult, warn } from '../verdict.js';
 
 /** Block sizes around the powers of two that filters often use, and a run of single frames. */
 const ODD_SIZES = [1, 2, 3, 4, 7, 63, 64, 65, 1, 1, 1, 127, 511, 1000, 1025, 4097, MAX_FRAMES, 5];
@@ -9,41 +9,41 @@ const ODD_FRAMES = ODD_SIZES.reduce((sum, frames) => sum + frames);
 /** Two fresh instances must match more closely than the later comparisons require. */
 const REPEAT_TOLERANCE = 2.5e-5;
 
-export function checkBlockSizes(subject: Subject, conditions: Conditions): Promise<Verdict> {
-  return subject.run(conditions, (trial) => {
+export function checkBlockSizes(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+  return tested.run(conditions, (test) => {
     const frames = 2 * ODD_FRAMES + 1;
-    const early = trial.play(bursts(trial.format, frames), ODD_SIZES)[0].length;
-    const forwarded = early + trial.end()[0].length;
-    const verdict = pass(`takes blocks of 1 to ${MAX_FRAMES} frames`);
-    if (trial.instance.changesSpeed) return verdict;
-    const due = Math.round(frames * trial.ratio);
-    const slack = trial.ratio === 1 ? 0 : Math.ceil(trial.ratio) + 1;
-    if (early > due + trial.latency + slack) {
+    const early = test.play(bursts(test.format, frames), ODD_SIZES)[0].length;
+    const forwarded = early + test.end()[0].length;
+    const result = pass(`takes blocks of 1 to ${MAX_FRAMES} frames`);
+    if (test.instance.changesSpeed) return result;
+    const due = Math.round(frames * test.ratio);
+    const slack = test.ratio === 1 ? 0 : Math.ceil(test.ratio) + 1;
+    if (early > due + test.latency + slack) {
       return fail(
         `it forwarded ${early} frames where ${due} were due`,
         'Forward each frame once, or declare changesSpeed or outputFormat.',
       );
     }
-    if (forwarded < due + trial.latency - slack) {
+    if (forwarded < due + test.latency - slack) {
       return fail(
-        `it forwarded ${forwarded} frames where ${due + trial.latency} were due`,
-        'Pass every frame to next.playSamples, and what is still held in drain(); or declare changesSpeed.',
+        `it forwarded ${forwarded} frames where ${due + test.latency} were due`,
+        'Pass every frame to next.playSamples, and forward any buffered frames in drain(). Otherwise declare changesSpeed.',
       );
     }
-    return verdict;
+    return result;
   });
 }
 
 /** Returns a test signal and a fresh instance's output, or a warning if two instances disagree. */
 export async function reference(
-  subject: Subject,
+  tested: FilterUnderTest,
   conditions: Conditions,
-): Promise<{ input: Audio; output: Audio } | Verdict> {
-  const { input, output } = await subject.run(conditions, (trial) => {
-    const input = bursts(trial.format, trial.memoryFrames + USUAL_FRAMES);
-    return { input, output: trial.playToEnd(input) };
+): Promise<{ input: Audio; output: Audio } | CheckResult> {
+  const { input, output } = await tested.run(conditions, (test) => {
+    const input = bursts(test.format, test.memoryFrames + USUAL_FRAMES);
+    return { input, output: test.playToEnd(input) };
   });
-  const again = await subject.run(conditions, (trial) => trial.playToEnd(input));
+  const again = await tested.run(conditions, (test) => test.playToEnd(input));
   if (!difference(output, again, REPEAT_TOLERANCE)) return { input, output };
   return warn(
     'cannot be compared: two fresh instances give different output for the same input',
@@ -51,19 +51,19 @@ export async function reference(
   );
 }
 
-export async function checkSplits(subject: Subject, conditions: Conditions): Promise<Verdict> {
-  const fresh = await reference(subject, conditions);
+export async function checkSplits(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+  const fresh = await reference(tested, conditions);
   if ('status' in fresh) return fresh;
   for (const [name, sizes] of [
     ['mixed sizes', ODD_SIZES],
     ['441 frames', [441]],
   ] as const) {
-    const output = await subject.run(conditions, (trial) => trial.playToEnd(fresh.input, sizes));
+    const output = await tested.run(conditions, (test) => test.playToEnd(fresh.input, sizes));
     const change = difference(fresh.output, output);
     if (change) {
       return fail(
         `in blocks of ${name} rather than ${USUAL_FRAMES}, the output ${change}`,
-        'Keep state in init, one set per channel, and advance it per frame, not per block. Copy samples that you keep: a block is on loan.',
+        'Keep state in init, one set per channel, and advance it per frame, not per block. Copy any samples that you keep, because the player reuses the block.',
       );
     }
   }

@@ -1,9 +1,9 @@
 import { isContinuous } from '../../chain/param-ramps.js';
 import { extremesOf, FORMATS, programsOf } from '../conditions.js';
 import { harsh, noise } from '../signals.js';
-import { type Conditions, describe, type Subject } from '../subject.js';
-import type { Trial } from '../trial.js';
-import { Breakdown, pass, type Verdict } from '../verdict.js';
+import { type Conditions, describe, type FilterUnderTest } from '../subject.js';
+import type { TestInstance } from '../trial.js';
+import { FilterFailure, pass, type CheckResult } from '../verdict.js';
 
 const FRAMES = 8192;
 /** Long enough for a parameter's ramp to arrive. */
@@ -12,17 +12,17 @@ const RAMP_FRAMES = 1024;
 const LOW_RATE = 22_050;
 
 /** Moves each parameter that changes without a new instance, as a user would while listening. */
-function moveParams({ filter, setup }: Subject, trial: Trial): void {
-  const input = noise(trial.format, RAMP_FRAMES);
+function moveParams({ filter, setup }: FilterUnderTest, test: TestInstance): void {
+  const input = noise(test.format, RAMP_FRAMES);
   for (const [id, param] of Object.entries(filter.params ?? {})) {
-    if (param.restart || !(isContinuous(param) || trial.instance.paramChanged)) continue;
+    if (param.restart || !(isContinuous(param) || test.instance.paramChanged)) continue;
     const extremes = extremesOf(param);
     for (const value of extremes.length > 0 ? [...extremes, setup.values[id]] : []) {
       try {
-        trial.setParam(id, param, value);
-        trial.play(input);
+        test.setParam(id, param, value);
+        test.play(input);
       } catch (error) {
-        if (error instanceof Breakdown) error.message += `, as ${id} moved to ${value}`;
+        if (error instanceof FilterFailure) error.message += `, as ${id} moved to ${value}`;
         throw error;
       }
     }
@@ -32,25 +32,25 @@ function moveParams({ filter, setup }: Subject, trial: Trial): void {
 /**
  * Checks for NaN and infinity. `RunningFilter` throws on such a sample, as it does in the player.
  */
-export async function checkFinite(subject: Subject, usual: Conditions): Promise<Verdict> {
+export async function checkFinite(tested: FilterUnderTest, usual: Conditions): Promise<CheckResult> {
   const { format } = usual;
-  const extremes = Object.entries(subject.filter.params ?? {}).flatMap(([id, param]) =>
+  const extremes = Object.entries(tested.filter.params ?? {}).flatMap(([id, param]) =>
     extremesOf(param).map((value) => ({ [id]: value })),
   );
-  const settings = [...extremes, ...programsOf(subject)];
+  const settings = [...extremes, ...programsOf(tested)];
   const cases: Conditions[] = [
     ...FORMATS.map((format) => ({ format, changes: {} })),
     ...settings.map((changes) => ({ format, changes })),
     ...settings.map((changes) => ({ format: { ...format, sampleRate: LOW_RATE }, changes })),
   ];
-  await subject.run(usual, (trial) => trial.playToEnd(harsh(format, 2 * trial.memoryFrames)));
+  await tested.run(usual, (test) => test.playToEnd(harsh(format, 2 * test.memoryFrames)));
   const refused: Conditions[] = [];
   for (const conditions of cases) {
     const input = harsh(conditions.format, FRAMES);
-    const output = await subject.runIfAccepted(conditions, (trial) => trial.playToEnd(input));
+    const output = await tested.runIfAccepted(conditions, (test) => test.playToEnd(input));
     if (!output) refused.push(conditions);
   }
-  await subject.run({ format, changes: {} }, (trial) => moveParams(subject, trial));
+  await tested.run({ format, changes: {} }, (test) => moveParams(tested, test));
   const note = refused[0]
     ? `; init refused ${refused.length}, such as ${describe(refused[0])}`
     : '';

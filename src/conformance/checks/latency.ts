@@ -1,7 +1,7 @@
 import { type ImpulseResponse, impulseResponse } from '../impulse.js';
 import { peakOf } from '../signals.js';
-import type { Conditions, Subject } from '../subject.js';
-import { fail, pass, skip, type Verdict, warn } from '../verdict.js';
+import type { Conditions, FilterUnderTest } from '../subject.js';
+import { fail, pass, skip, type CheckResult, warn } from '../verdict.js';
 
 /** When an impulse reaches the output, in frames after it went in. */
 interface Arrival {
@@ -10,10 +10,10 @@ interface Arrival {
   /** The centre of a symmetric response, such as that of a delay or a linear-phase filter. */
   centre?: number;
   /** The fraction of the energy that comes before the declared latency. */
-  earlyShare: number;
+  earlyFraction: number;
 }
 
-function isMirrored(samples: Float32Array, centre: number, energy: number): boolean {
+function isSymmetric(samples: Float32Array, centre: number, energy: number): boolean {
   let mismatch = 0;
   for (let i = 0; i < samples.length; i++) {
     mismatch += (samples[i] - (samples[2 * centre - i] ?? 0)) ** 2;
@@ -29,9 +29,9 @@ function arrivalIn(channel: Float32Array, { floor, latency }: ImpulseResponse): 
     energy += samples[i] ** 2;
     if (i < latency) early = energy;
   }
-  const centre = [peak, peak + 0.5, peak - 0.5].find((at) => isMirrored(samples, at, energy));
+  const centre = [peak, peak + 0.5, peak - 0.5].find((at) => isSymmetric(samples, at, energy));
   const first = samples.findIndex((sample) => sample !== 0);
-  return { first, peak, centre, earlyShare: early / energy };
+  return { first, peak, centre, earlyFraction: early / energy };
 }
 
 /** Measures the earliest channel, because a delay between channels is an effect, not latency. */
@@ -43,12 +43,12 @@ function arrivalOf(response: ImpulseResponse): Arrival | undefined {
     .sort((a, b) => a.peak - b.peak)[0];
 }
 
-function judge(arrival: Arrival, { latency, tail, ratio }: ImpulseResponse): Verdict {
-  const { first, peak, centre, earlyShare } = arrival;
+function judge(arrival: Arrival, { latency, tail, ratio }: ImpulseResponse): CheckResult {
+  const { first, peak, centre, earlyFraction } = arrival;
   const slack = ratio === 1 ? 0.5 : Math.ceil(ratio);
   // A smoothing filter of a few taps need not declare its delay.
   const isSlight = first === latency && peak - first <= 2;
-  const start = earlyShare > 0.5 ? peak : Math.max(first, latency);
+  const start = earlyFraction > 0.5 ? peak : Math.max(first, latency);
   const measured = centre === undefined || isSlight ? start : centre;
   if (Math.abs(measured - latency) <= slack) return pass(`${latency} frames, as declared`);
   const seen = `it declares ${latency} frames, but a click comes out after ${measured}`;
@@ -61,18 +61,18 @@ function judge(arrival: Arrival, { latency, tail, ratio }: ImpulseResponse): Ver
   return centre === undefined && latency === 0 ? warn(seen, either) : fail(seen, either);
 }
 
-export async function checkLatency(subject: Subject, conditions: Conditions): Promise<Verdict> {
+export async function checkLatency(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
   // Each channel gets a different height, so that subtracting channels does not cancel the impulse.
   const heightOf = (channel: number): number => 0.5 / (1 + channel / 2);
-  const one = await impulseResponse(subject, conditions, 0.1, heightOf);
+  const one = await impulseResponse(tested, conditions, 0.1, heightOf);
   if (!one) return skip('it changes speed, so its output has no fixed lag');
-  const other = await impulseResponse(subject, conditions, 0.2371, heightOf);
+  const other = await impulseResponse(tested, conditions, 0.2371, heightOf);
   const [arrival, again] = [arrivalOf(one), other && arrivalOf(other)];
   if (!arrival || !again || !other) return skip('a click does not come through clearly');
-  const verdict = judge(arrival, one);
-  if (verdict.status === 'pass') return verdict;
+  const result = judge(arrival, one);
+  if (result.status === 'pass') return result;
   const isSteady = Math.abs(arrival.peak - again.peak) <= (one.ratio === 1 ? 0 : one.ratio + 1);
   return isSteady && judge(again, other).status !== 'pass'
-    ? verdict
+    ? result
     : skip(`its delay varies with time: ${arrival.peak} frames, then ${again.peak}`);
 }

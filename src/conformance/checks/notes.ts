@@ -1,7 +1,7 @@
 import { levelOf, peakOf, silence } from '../signals.js';
-import type { Conditions, Subject } from '../subject.js';
+import type { Conditions, FilterUnderTest } from '../subject.js';
 import { FIRST_NOTE_SECONDS, PHRASE_SECONDS } from '../test-phrase.js';
-import { fail, pass, type Verdict, warn } from '../verdict.js';
+import { fail, pass, type CheckResult, warn } from '../verdict.js';
 
 /** -100 dBFS. */
 const SILENT = 1e-5;
@@ -9,15 +9,15 @@ const SILENT = 1e-5;
 const MOST_RINGING_SECONDS = 30;
 
 /** Checks that an instrument is silent before its first note and stops after its last. */
-export function checkNotes(subject: Subject, conditions: Conditions): Promise<Verdict> {
-  return subject.run(conditions, (trial) => {
-    const { format, latency } = trial;
+export function checkNotes(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+  return tested.run(conditions, (test) => {
+    const { format, latency } = test;
     const second = silence(format, format.sampleRate);
     // The test phrase plays only while the input is not zero, so feed a very faint signal.
     const cue = second.map((channel) =>
       channel.slice().fill(1e-9, 0, PHRASE_SECONDS * channel.length),
     );
-    const phrase = trial.play(cue);
+    const phrase = test.play(cue);
     const early = peakOf(
       phrase,
       0,
@@ -26,7 +26,7 @@ export function checkNotes(subject: Subject, conditions: Conditions): Promise<Ve
     if (peakOf(phrase) < SILENT) {
       return warn(
         'a phrase on channels 1 and 10 made no sound',
-        'That is fine if it plays others.',
+        'That is fine if it responds only to other channels or notes.',
       );
     }
     if (early > SILENT) {
@@ -35,8 +35,8 @@ export function checkNotes(subject: Subject, conditions: Conditions): Promise<Ve
         "Start each note at its event's frame, plus the latency that you declare.",
       );
     }
-    for (let seconds = 1; trial.instance.isRinging; seconds++) {
-      trial.play(second);
+    for (let seconds = 1; test.instance.isRinging; seconds++) {
+      test.play(second);
       if (seconds < MOST_RINGING_SECONDS) continue;
       return fail(
         `it still rings ${seconds} seconds after its last note`,

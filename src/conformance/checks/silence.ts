@@ -1,6 +1,6 @@
 import { bursts, levelOf, peakOf, silence } from '../signals.js';
-import type { Conditions, Subject } from '../subject.js';
-import { pass, type Verdict, warn } from '../verdict.js';
+import type { Conditions, FilterUnderTest } from '../subject.js';
+import { pass, type CheckResult, warn } from '../verdict.js';
 
 /** -100 dBFS. */
 const SILENT = 1e-5;
@@ -9,22 +9,22 @@ const AUDIBLE = 0.003;
 /** Any recursive filter rings a little, and need not declare that. */
 const GRACE_SECONDS = 0.25;
 
-export function checkSilence(subject: Subject, conditions: Conditions): Promise<Verdict> {
-  return subject.run(conditions, (trial) => {
-    const { format, outputFormat, latency, memoryFrames } = trial;
-    const idle = peakOf(trial.play(silence(format, memoryFrames)));
-    trial.play(bursts(format, format.sampleRate / 2));
+export function checkSilence(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+  return tested.run(conditions, (test) => {
+    const { format, outputFormat, latency, memoryFrames } = test;
+    const idle = peakOf(test.play(silence(format, memoryFrames)));
+    test.play(bursts(format, format.sampleRate / 2));
     const pastGrace = Math.ceil(2 * GRACE_SECONDS * format.sampleRate);
-    const after = trial.play(silence(format, memoryFrames + pastGrace));
+    const after = test.play(silence(format, memoryFrames + pastGrace));
     if (idle > SILENT) {
       return warn(
         `silence comes out as sound at ${levelOf(idle)}`,
         'That is fine for a generator. Otherwise look for an offset, or state that starts above 0.',
       );
     }
-    const { tail } = trial;
+    const { tail } = test;
     const ringing = peakOf(after, latency + tail + GRACE_SECONDS * outputFormat.sampleRate);
-    if (ringing > AUDIBLE && !trial.instance.changesSpeed) {
+    if (ringing > AUDIBLE && !test.instance.changesSpeed) {
       return warn(
         `${GRACE_SECONDS} s past its tail of ${tail} frames it still sounds, at ${levelOf(ringing)}`,
         'Set tail to the frames it takes to die away, or the end of the music is cut off.',

@@ -1,29 +1,29 @@
 import { bursts } from '../signals.js';
-import { type Conditions, describe, type Subject } from '../subject.js';
+import { type Conditions, describe, type FilterUnderTest } from '../subject.js';
 import { USUAL_FRAMES } from '../trial.js';
-import { fail, pass, type Verdict } from '../verdict.js';
+import { fail, pass, type CheckResult } from '../verdict.js';
 
 const ROUND_FRAMES = 8 * USUAL_FRAMES;
 const LEAST_ROUNDS = 2;
 const MEASURING_MS = 300;
 
 /** Measures the fastest round: the first includes compilation, and any may be preempted. */
-export function checkSpeed(subject: Subject, conditions: Conditions): Promise<Verdict> {
-  return subject.run(conditions, (trial) => {
-    const input = bursts(trial.format, ROUND_FRAMES);
+export function checkSpeed(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+  return tested.run(conditions, (test) => {
+    const input = bursts(test.format, ROUND_FRAMES);
     const end = performance.now() + MEASURING_MS;
     let bestMs = Number.POSITIVE_INFINITY;
     for (let round = 0; round < LEAST_ROUNDS || performance.now() < end; round++) {
       const began = performance.now();
-      trial.play(input);
+      test.play(input);
       bestMs = Math.min(bestMs, performance.now() - began);
     }
-    const times = (1000 * ROUND_FRAMES) / trial.format.sampleRate / bestMs;
+    const times = (1000 * ROUND_FRAMES) / test.format.sampleRate / bestMs;
     const seen = `${Number(times.toPrecision(2))} times real time (${describe(conditions)})`;
     if (times >= 1) return pass(seen);
     return fail(
       `${seen}, too slow to play`,
-      'Allocate and work out coefficients in init and paramChanged, not for each sample.',
+      'Allocate buffers and compute coefficients in init and paramChanged, not for each sample.',
     );
   });
 }

@@ -7,7 +7,7 @@ const [DATA_MSB, DATA_LSB] = [6, 38];
 const [NRPN_LSB, NRPN_MSB, RPN_LSB, RPN_MSB] = [98, 99, 100, 101];
 const [SUSTAIN, SOUND_OFF, RESET_ALL, NOTES_OFF] = [64, 120, 121, 123];
 /** Defaults of volume, pan and expression, which "reset all controllers" may leave unchanged. */
-const RESTING = new Map([
+const DEFAULT_VALUES = new Map([
   [7, 100],
   [10, 64],
   [11, 127],
@@ -17,7 +17,7 @@ const RESTING = new Map([
 interface Destinations {
   event(data: MidiData): void;
   /** `fraction` is the position in the port's range, from 0 to 1. */
-  port(port: number, share: number): void;
+  port(port: number, fraction: number): void;
 }
 
 /**
@@ -57,7 +57,7 @@ export class Controllers {
 
   /** Sends the events that release every note and reset every controller. */
   reset(): void {
-    const moved = [...RESTING].filter(([number]) => this.values.has(number));
+    const moved = [...DEFAULT_VALUES].filter(([number]) => this.values.has(number));
     const offs = [SUSTAIN, NOTES_OFF, SOUND_OFF, RESET_ALL].map((number) => [number, 0]);
     for (const [number, value] of [...offs, ...moved]) {
       if (!this.mappings.cc[number]) this.to.event([CONTROL, number, value]);

@@ -1,5 +1,5 @@
 import koffi from 'koffi';
-import { Copies, indexOfPlanned } from '../ladspa/copies.js';
+import { InstanceGroup, indexOfRequested } from '../ladspa/instance-group.js';
 import { type Descriptor, HEADER, portsOf } from '../ladspa/descriptor.js';
 import type { PortDriver } from '../ladspa/driver.js';
 import type { SharedMemory } from '../native/driver.js';
@@ -51,10 +51,10 @@ export default function drive(memory: SharedMemory): DssiDriver {
   const header = new Uint32Array(memory.buffer, 0, HEADER.length);
   let extension: Extension;
   let descriptor: Descriptor;
-  let copies: Copies;
+  let instances: InstanceGroup;
   let events = memory.address;
   const run = (frames: number, count: number): void => {
-    const { handles, calls } = copies;
+    const { handles, calls } = instances;
     if (extension.runSynth) {
       for (const handle of handles) extension.runSynth(handle, frames, events, count);
     } else if (extension.runMultiple) {
@@ -67,41 +67,41 @@ export default function drive(memory: SharedMemory): DssiDriver {
   };
   return {
     describe: (library) => extensionsIn(library).map(describe),
-    open(opening) {
-      const all = extensionsIn(opening.library);
+    open(request) {
+      const all = extensionsIn(request.library);
       const addresses = all.map(({ ladspa }) => ladspa);
-      extension = all[indexOfPlanned(addresses, opening)];
-      descriptor = opening.descriptor;
-      copies = new Copies(extension.ladspa, opening, memory);
-      if (!(copies.calls.run ?? extension.runSynth ?? extension.runMultiple)) {
+      extension = all[indexOfRequested(addresses, request)];
+      descriptor = request.descriptor;
+      instances = new InstanceGroup(extension.ladspa, request, memory);
+      if (!(instances.calls.run ?? extension.runSynth ?? extension.runMultiple)) {
         throw new Error('it has no run function');
       }
-      copies.start();
+      instances.start();
     },
     placeEvents(place) {
       events = memory.address + BigInt(place);
       return String(events);
     },
-    mappings: () => mappingsOf(extension, copies.handles[0], descriptor),
-    programs: () => readPrograms(extension, copies.handles[0]),
+    mappings: () => mappingsOf(extension, instances.handles[0], descriptor),
+    programs: () => readPrograms(extension, instances.handles[0]),
     selectProgram(bank, program) {
-      for (const handle of copies.handles) extension.selectProgram?.(handle, bank, program);
+      for (const handle of instances.handles) extension.selectProgram?.(handle, bank, program);
     },
     configure(key, value) {
-      const [complaint] = copies.handles.map((handle) => configure(extension, handle, key, value));
+      const [errorMessage] = instances.handles.map((handle) => configure(extension, handle, key, value));
       // FluidSynth-DSSI picks a program in its next run, which must not undo the host's choice.
       if (extension.selectProgram) run(1, 0);
-      return complaint;
+      return errorMessage;
     },
     probe: (frames) => run(frames, 0),
     process: () => run(header[HEADER.frames], header[HEADER.events]),
     // Reactivates the instances, because new ones would lose what `configure` has loaded.
     reset() {
-      for (const handle of copies.handles) {
-        copies.calls.deactivate?.(handle);
-        copies.calls.activate?.(handle);
+      for (const handle of instances.handles) {
+        instances.calls.deactivate?.(handle);
+        instances.calls.activate?.(handle);
       }
     },
-    close: () => copies.stop(),
+    close: () => instances.stop(),
   };
 }

@@ -6,7 +6,7 @@ import { controlsOf } from '../ladspa/controls.js';
 import type { NativeFormat } from '../native/format.js';
 import { SandboxSource } from '../native/sandbox-source.js';
 import { type DssiDescriptor, isInstrument } from './descriptor.js';
-import { type DssiBlueprint, startEffect, startInstrument } from './instance.js';
+import { type DssiPluginType, startEffect, startInstrument } from './instance.js';
 import { ProgramList } from './program-list.js';
 
 const driver = new URL('./driver.js', import.meta.url);
@@ -15,7 +15,7 @@ const PROGRAM_PARAMS: Params = {
   program: {
     type: 'text',
     default: '',
-    description: 'A name, NUMBER or BANK:NUMBER; with none, the first',
+    description: 'A name, NUMBER or BANK:NUMBER; empty selects the first',
   },
   program_changes: { default: true, description: 'Lets MIDI change the program' },
 };
@@ -25,7 +25,7 @@ const MIDI_PARAMS: Params = {
     max: 16,
     step: 1,
     default: 0,
-    description: 'The MIDI channel that it hears; 0 for all',
+    description: 'The MIDI channel to respond to; 0 for all',
     restart: true,
   },
 };
@@ -35,53 +35,53 @@ export interface DssiPlugin extends PortPlugin {
   readonly programs: Pick<ProgramList, 'all' | 'active'>;
 }
 
-function blueprintOf(
+function pluginTypeOf(
   library: string,
   descriptor: DssiDescriptor,
   limits: TimeLimits,
-): { blueprint: DssiBlueprint; loaded: DssiPlugin } {
+): { pluginType: DssiPluginType; loaded: DssiPlugin } {
   const { hasPrograms } = descriptor;
   const extra = { ...(hasPrograms && PROGRAM_PARAMS), ...MIDI_PARAMS };
-  const blueprint: DssiBlueprint = {
+  const pluginType: DssiPluginType = {
     library,
     descriptor,
     controls: controlsOf(descriptor, {
       reserved: ['program', ...Object.keys(extra)],
-      isPreset: hasPrograms,
+      hasPrograms,
     }),
     sandboxes: new SandboxSource(driver, library, limits),
     // Synths share state between instances, and FluidSynth-DSSI crashes on leftover state.
     needsNewProcess: true,
     programs: new ProgramList(),
   };
-  const declaration = declarationOf(blueprint);
+  const declaration = declarationOf(pluginType);
   const common = {
     ...declaration,
     params: { ...declaration.params, ...extra },
-    programs: hasPrograms ? blueprint.programs.declared : undefined,
+    programs: hasPrograms ? pluginType.programs.declared : undefined,
   };
   const plugin: Filter | Instrument = isInstrument(descriptor)
     ? ({
         ...common,
         kind: 'instrument',
-        init: (context) => startInstrument(blueprint, context),
+        init: (context) => startInstrument(pluginType, context),
       } satisfies Instrument)
-    : ({ ...common, init: (context) => startEffect(blueprint, context) } satisfies Filter);
-  const loaded: DssiPlugin = { ...portPlugin(blueprint, plugin), programs: blueprint.programs };
-  return { blueprint, loaded };
+    : ({ ...common, init: (context) => startEffect(pluginType, context) } satisfies Filter);
+  const loaded: DssiPlugin = { ...portPlugin(pluginType, plugin), programs: pluginType.programs };
+  return { pluginType, loaded };
 }
 
 /** Starts a temporary instance, because DSSI lists programs only through an instance. */
-async function listPrograms(blueprint: DssiBlueprint): Promise<void> {
+async function listPrograms(pluginType: DssiPluginType): Promise<void> {
   const ignore = (): void => {};
-  const connection = await Connection.open(blueprint, {
+  const connection = await Connection.open(pluginType, {
     format: { sampleRate: 44_100, channels: 2 },
     maxFrames: 256,
-    params: Object.fromEntries(blueprint.controls.map(({ id, param }) => [id, param.default ?? 0])),
+    params: Object.fromEntries(pluginType.controls.map(({ id, param }) => [id, param.default ?? 0])),
     host: { watch: ignore, log: { trace: ignore, info: ignore, warn: ignore, error: ignore } },
   });
   try {
-    blueprint.programs.replace(await connection.sandbox.ask('programs'));
+    pluginType.programs.replace(await connection.sandbox.callAsync('programs'));
   } finally {
     connection.close();
   }
@@ -91,11 +91,11 @@ const dssi: NativeFormat<DssiDescriptor> = {
   prefix: 'dssi',
   variables: ['DSSI_PATH', 'LADSPA_PATH'],
   driver,
-  adapt: (library, descriptor, limits) => blueprintOf(library, descriptor, limits).loaded,
+  adapt: (library, descriptor, limits) => pluginTypeOf(library, descriptor, limits).loaded,
   async load(library, descriptor, limits) {
-    const { blueprint, loaded } = blueprintOf(library, descriptor, limits);
+    const { pluginType, loaded } = pluginTypeOf(library, descriptor, limits);
     // A failure here happens again in the chain, which reports it and keeps playing.
-    if (descriptor.hasPrograms) await listPrograms(blueprint).catch(() => {});
+    if (descriptor.hasPrograms) await listPrograms(pluginType).catch(() => {});
     return loaded;
   },
 };

@@ -6,63 +6,63 @@ import type {
   InstrumentInstance,
   Meter,
 } from '../../plugin/index.js';
-import { type Blueprint, Connection, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
+import { type PluginType, Connection, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
 import type { DssiDriver } from './driver.js';
 import { EventList } from './event-list.js';
-import { Patch } from './patch.js';
-import { Performer } from './performer.js';
+import { ProgramState } from './program-state.js';
+import { BlockRunner } from './block-runner.js';
 import type { ProgramList } from './program-list.js';
 
-export interface DssiBlueprint extends Blueprint<DssiDriver> {
+export interface DssiPluginType extends PluginType<DssiDriver> {
   programs: ProgramList;
 }
 
 interface Started {
   connection: Connection<DssiDriver>;
-  performer: Performer;
+  runner: BlockRunner;
   methods: Omit<FilterInstance, 'playSamples'>;
 }
 
-async function start(blueprint: DssiBlueprint, context: InstrumentContext): Promise<Started> {
-  const connection = await Connection.open(blueprint, context);
+async function start(pluginType: DssiPluginType, context: InstrumentContext): Promise<Started> {
+  const connection = await Connection.open(pluginType, context);
   const { sandbox, ports } = connection;
-  const address = BigInt(await sandbox.ask('placeEvents', ports.end));
+  const address = BigInt(await sandbox.callAsync('placeEvents', ports.end));
   const events = new EventList(sandbox.memory.buffer, ports.end, address);
-  const mappings = await sandbox.ask('mappings');
-  const patch = new Patch(connection, blueprint.controls, blueprint.programs, context);
-  const performer = new Performer({ connection, patch, events, mappings }, context);
+  const mappings = await sandbox.callAsync('mappings');
+  const programState = new ProgramState(connection, pluginType.controls, pluginType.programs, context);
+  const runner = new BlockRunner({ connection, programState, events, mappings }, context);
   const programMeter = (): Meter[] => {
-    if (!patch.program) return [];
-    const { bank, program, name } = patch.program;
+    if (!programState.program) return [];
+    const { bank, program, name } = programState.program;
     return [{ id: 'program', label: 'Playing', value: 128 * bank + program, text: name }];
   };
   const methods: Started['methods'] = {
     latency: connection.latency,
     rampStepFrames: RAMP_STEP_FRAMES,
     uninit: () => connection.close(),
-    midi: (event) => performer.midi(event),
-    paramChanged: (id) => patch.paramChanged(id),
-    reset: () => performer.reset(),
+    midi: (event) => runner.midi(event),
+    paramChanged: (id) => programState.paramChanged(id),
+    reset: () => runner.reset(),
     meters: () => [...programMeter(), ...ports.meters()],
-    saveState: () => patch.saveState(),
-    restoreState: (state) => patch.restoreState(state),
+    saveState: () => programState.saveState(),
+    restoreState: (state) => programState.restoreState(state),
     configure(key, value) {
-      const complaint = sandbox.callPatiently('configure', key, value);
-      patch.configured();
+      const errorMessage = sandbox.callSetup('configure', key, value);
+      programState.configured();
       // By DSSI convention, a message that starts with "warning" means that the key was accepted.
-      if (!complaint || !/^warning/i.test(complaint)) return complaint;
-      context.host.log.warn('%s', complaint.replace(/^warning:? */i, ''));
+      if (!errorMessage || !/^warning/i.test(errorMessage)) return errorMessage;
+      context.host.log.warn('%s', errorMessage.replace(/^warning:? */i, ''));
       return null;
     },
   };
-  return { connection, performer, methods };
+  return { connection, runner, methods };
 }
 
 export async function startEffect(
-  blueprint: DssiBlueprint,
+  pluginType: DssiPluginType,
   context: FilterContext,
 ): Promise<FilterInstance> {
-  const { connection, performer, methods } = await start(blueprint, context);
+  const { connection, runner, methods } = await start(pluginType, context);
   const { outputFormat } = connection;
   const buffer = new BlockBuffer(outputFormat, context.maxFrames);
   return {
@@ -70,19 +70,19 @@ export async function startEffect(
     outputFormat,
     playSamples(block) {
       const output = connection.ports.hasOutput ? buffer.lend(block.frames, block.marker) : block;
-      performer.run(block.samples, output.samples, block.frames);
+      runner.run(block.samples, output.samples, block.frames);
       return context.next.playSamples(output);
     },
   };
 }
 
 export async function startInstrument(
-  blueprint: DssiBlueprint,
+  pluginType: DssiPluginType,
   context: InstrumentContext,
 ): Promise<InstrumentInstance> {
-  const { performer, methods } = await start(blueprint, context);
+  const { runner, methods } = await start(pluginType, context);
   return {
     ...methods,
-    render: ({ samples, frames }) => performer.run(samples, samples, frames),
+    render: ({ samples, frames }) => runner.run(samples, samples, frames),
   };
 }

@@ -36,7 +36,7 @@ export class ProgramList {
   }
 
   /** Records the parameter values that selecting a program produced. */
-  learn({ name }: Program, values: Values): void {
+  recordValues({ name }: Program, values: Values): void {
     if (this.declared[name]) this.declared[name] = { ...values, program: name };
   }
 

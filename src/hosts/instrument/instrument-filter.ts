@@ -16,7 +16,7 @@ const QUIET_LEVEL = 10 ** (-90 / 20);
 /**
  * Optional methods. The chain checks for their presence, so only those that exist are forwarded.
  */
-const PASSED_ON = [
+const OPTIONAL_METHODS = [
   'tick',
   'heard',
   'paramChanged',
@@ -51,12 +51,12 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
   const voices = 'trigger' in instance ? new VoiceHost(instance, sampleRate) : undefined;
   const source = voices ?? (instance as Exclude<InstrumentInstance, { trigger: unknown }>);
   const stereo = { sampleRate, channels: 2 };
-  const room = [new Float32Array(maxFrames), new Float32Array(maxFrames)];
+  const buffers = [new Float32Array(maxFrames), new Float32Array(maxFrames)];
   const { latency } = instance;
   // The chain compensates the whole mix for this latency, so the input must be delayed too.
   const delay = latency ? new FrameQueue(format.channels) : undefined;
-  let samples = room;
-  let hasNews = false;
+  let samples = buffers;
+  let hasNewMidi = false;
   let quietFrames = Number.POSITIVE_INFINITY;
   return {
     latency,
@@ -65,10 +65,10 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
       return instance.tail;
     },
     get isRinging(): boolean {
-      return hasNews || (source.isRinging ?? quietFrames < QUIET_SECONDS * sampleRate);
+      return hasNewMidi || (source.isRinging ?? quietFrames < QUIET_SECONDS * sampleRate);
     },
     midi(event: MidiEvent): boolean | undefined {
-      hasNews = true;
+      hasNewMidi = true;
       voices?.midi(event);
       return instance.midi?.(event);
     },
@@ -77,9 +77,9 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
       if (delay?.length === 0) delay.pushSilence(Math.round(latency ?? 0));
       delay?.push(block.samples, frames);
       delay?.shift(block.samples, frames);
-      if (hasNews || source.isRinging !== false) {
-        hasNews = false;
-        if (samples[0].length !== frames) samples = room.map((side) => side.subarray(0, frames));
+      if (hasNewMidi || source.isRinging !== false) {
+        hasNewMidi = false;
+        if (samples[0].length !== frames) samples = buffers.map((side) => side.subarray(0, frames));
         for (const side of samples) side.fill(0);
         const sound = { format: stereo, samples, frames, marker };
         source.render(sound);
@@ -89,7 +89,7 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
     },
     reset(): void {
       delay?.clear();
-      hasNews = false;
+      hasNewMidi = false;
       quietFrames = Number.POSITIVE_INFINITY;
       voices?.reset();
       instance.reset?.();
@@ -119,7 +119,7 @@ export function instrumentAsFilter(instrument: Instrument): Filter {
         throw new Error('init must return an object with either a render or a trigger method');
       }
       const filter = stage(instance, context);
-      for (const name of PASSED_ON) {
+      for (const name of OPTIONAL_METHODS) {
         if (instance[name]) Object.assign(filter, { [name]: instance[name].bind(instance) });
       }
       return filter;

@@ -1,8 +1,7 @@
 import type { Params } from '../../plugin/index.js';
 import type { Plugin } from '../../plugin-runtime/declaration.js';
-import { directScope } from '../../plugin-runtime/scope.js';
 import type { NativePlugin } from '../native/format.js';
-import type { Blueprint } from './connection.js';
+import type { PluginType } from './connection.js';
 import type { PortDriver } from './driver.js';
 
 /** A loaded LADSPA or DSSI plugin. */
@@ -15,7 +14,7 @@ export interface PortPlugin extends NativePlugin {
 export function declarationOf<D extends PortDriver>({
   descriptor,
   controls,
-}: Blueprint<D>): { name: string; description: string; params: Params } {
+}: PluginType<D>): { name: string; description: string; params: Params } {
   return {
     name: descriptor.label.replace(/[^\w-]/g, '_'),
     description: descriptor.name,
@@ -24,7 +23,7 @@ export function declarationOf<D extends PortDriver>({
 }
 
 export function portPlugin<D extends PortDriver>(
-  { library, descriptor, controls, sandboxes }: Blueprint<D>,
+  { library, descriptor, controls, sandboxes }: PluginType<D>,
   plugin: Plugin,
 ): PortPlugin {
   return {
@@ -34,10 +33,6 @@ export function portPlugin<D extends PortDriver>(
     ports: Object.fromEntries(controls.map(({ id, port }) => [id, port])),
     // A library can hold several plugins, so its path is not enough to reload this one.
     files: [],
-    // The sandbox enforces the time limits, so no watchdog is needed.
-    scope: () => directScope,
-    setRetired(isRetired) {
-      if (isRetired) sandboxes.dropSpare();
-    },
+    ...sandboxes.lifecycle,
   };
 }

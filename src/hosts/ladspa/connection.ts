@@ -6,14 +6,14 @@ import type { Descriptor } from './descriptor.js';
 import type { PortDriver } from './driver.js';
 import { PortMemory } from './port-memory.js';
 import { between, defaultAt, fitted, HINT, has, type Range, rangeAt } from './ranges.js';
-import { type Wiring, wiringOf } from './wiring.js';
+import { type ChannelMap, channelMapOf } from './channel-map.js';
 
 /** Frames between updates of a ramping parameter. Each update is a round trip to the sandbox. */
 export const RAMP_STEP_FRAMES = 64;
 const PROBE_FRAMES = 256;
 
 /** Everything needed to create instances of one plugin. */
-export interface Blueprint<D extends PortDriver = PortDriver> {
+export interface PluginType<D extends PortDriver = PortDriver> {
   library: string;
   descriptor: Descriptor;
   controls: Control[];
@@ -33,20 +33,20 @@ export class Connection<D extends PortDriver = PortDriver> {
   readonly outputFormat: Format;
   /** The latency in frames, read from the plugin's `latency` port at the start. */
   latency = 0;
-  private readonly blueprint: Blueprint<D>;
+  private readonly pluginType: PluginType<D>;
   private readonly sampleRate: number;
   private readonly ranges: Range[];
 
   static async open<D extends PortDriver>(
-    blueprint: Blueprint<D>,
+    pluginType: PluginType<D>,
     { format, maxFrames, params, host }: Context,
   ): Promise<Connection<D>> {
-    const { library, descriptor, controls, sandboxes } = blueprint;
+    const { library, descriptor, controls, sandboxes } = pluginType;
     host.watch(library);
     const sandbox = await sandboxes.take((line) => host.log.info('%s', line));
     try {
-      const wiring = wiringOf(descriptor, format.channels);
-      const connection = new Connection(blueprint, sandbox, wiring, format, maxFrames);
+      const channelMap = channelMapOf(descriptor, format.channels);
+      const connection = new Connection(pluginType, sandbox, channelMap, format, maxFrames);
       for (const control of controls) {
         const [wanted, { port, id }] = [params[control.id], control];
         const value = connection.setControl(control, wanted);
@@ -64,24 +64,24 @@ export class Connection<D extends PortDriver = PortDriver> {
   }
 
   private constructor(
-    blueprint: Blueprint<D>,
+    pluginType: PluginType<D>,
     sandbox: Sandbox<D>,
-    wiring: Wiring,
+    channelMap: ChannelMap,
     { sampleRate, channels }: Format,
     maxFrames: number,
   ) {
-    const { descriptor } = blueprint;
-    this.blueprint = blueprint;
+    const { descriptor } = pluginType;
+    this.pluginType = pluginType;
     this.sandbox = sandbox;
     this.sampleRate = sampleRate;
     this.ranges = descriptor.ports.map((port) => rangeAt(port, sampleRate));
-    this.ports = new PortMemory(sandbox.memory.buffer, descriptor, wiring, maxFrames);
-    this.outputFormat = { sampleRate, channels: wiring.outputs.length || channels };
+    this.ports = new PortMemory(sandbox.memory.buffer, descriptor, channelMap, maxFrames);
+    this.outputFormat = { sampleRate, channels: channelMap.outputs.length || channels };
   }
 
   /** Sets a control port. Returns the value after rounding and clamping. */
   setControl({ port, unset }: Control, value: ParamValue): number {
-    const described = this.blueprint.descriptor.ports[port];
+    const described = this.pluginType.descriptor.ports[port];
     const wanted = value === unset ? defaultAt(described, this.sampleRate) : Number(value);
     const given = fitted(described, wanted, this.ranges[port]);
     this.ports.set(port, given);
@@ -89,23 +89,23 @@ export class Connection<D extends PortDriver = PortDriver> {
   }
 
   /** Sets a port to a `fraction` of its range, from 0 to 1, as a MIDI controller does. */
-  movePort(port: number, share: number): void {
-    const described = this.blueprint.descriptor.ports[port];
+  movePort(port: number, fraction: number): void {
+    const described = this.pluginType.descriptor.ports[port];
     const { min, max } = this.ranges[port];
     const { lower, upper } = described;
     let value: number | undefined;
-    if (has(described, HINT.toggled)) value = Math.round(share);
+    if (has(described, HINT.toggled)) value = Math.round(fraction);
     else if (lower === undefined && upper === undefined) return;
     // If the port has only one bound, the controller's 127 steps start or end at that bound.
-    else if (upper === undefined) value = min + 127 * share;
-    else if (lower === undefined) value = max - 127 * (1 - share);
-    else value = between(described, share, this.sampleRate);
+    else if (upper === undefined) value = min + 127 * fraction;
+    else if (lower === undefined) value = max - 127 * (1 - fraction);
+    else value = between(described, fraction, this.sampleRate);
     this.ports.set(port, fitted(described, value ?? min, { min, max }));
   }
 
   /** Runs the plugin on the audio in its input ports. */
   run(frames: number, events = 0): void {
-    this.ports.announce(frames, events);
+    this.ports.setRunHeader(frames, events);
     this.sandbox.process();
   }
 
@@ -113,8 +113,8 @@ export class Connection<D extends PortDriver = PortDriver> {
     try {
       if (this.sandbox.isAlive) this.common.call('close');
     } finally {
-      const { needsNewProcess, sandboxes } = this.blueprint;
-      if (this.sandbox.isAlive && !needsNewProcess) sandboxes.giveBack(this.sandbox);
+      const { needsNewProcess, sandboxes } = this.pluginType;
+      if (this.sandbox.isAlive && !needsNewProcess) sandboxes.release(this.sandbox);
       else this.sandbox.close();
     }
   }
@@ -124,13 +124,13 @@ export class Connection<D extends PortDriver = PortDriver> {
   }
 
   private async start(probeFrames: number): Promise<void> {
-    const { library, descriptor } = this.blueprint;
-    const { places, latencyPort } = this.ports;
-    await this.common.ask('open', { library, descriptor, sampleRate: this.sampleRate, places });
+    const { library, descriptor } = this.pluginType;
+    const { offsets, latencyPort } = this.ports;
+    await this.common.callAsync('open', { library, descriptor, sampleRate: this.sampleRate, offsets });
     if (latencyPort === undefined) return;
     // An output port holds nothing until the plugin has run.
-    await this.common.ask('probe', probeFrames);
+    await this.common.callAsync('probe', probeFrames);
     this.latency = Math.max(0, this.ports.get(latencyPort) || 0);
-    await this.common.ask('reset');
+    await this.common.callAsync('reset');
   }
 }

@@ -29,12 +29,12 @@ export function portsOf(
 }
 
 /** What the sandbox needs to make instances. */
-export interface Opening {
+export interface OpenRequest {
   library: string;
   descriptor: Descriptor;
   sampleRate: number;
   /** For each instance, the byte offset of each port in shared memory. */
-  places: number[][];
+  offsets: number[][];
 }
 
 /** The shared memory begins with two `uint32` values: the next run's frame and event counts. */

@@ -1,13 +1,13 @@
 import type { SharedMemory } from '../native/driver.js';
 import type { DescribingDriver } from '../native/format.js';
 import { descriptorsIn, readDescriptor } from './abi.js';
-import { Copies, indexOfPlanned } from './copies.js';
-import { type Descriptor, HEADER, type Opening } from './descriptor.js';
+import { InstanceGroup, indexOfRequested } from './instance-group.js';
+import { type Descriptor, HEADER, type OpenRequest } from './descriptor.js';
 
 /** What the LADSPA and DSSI drivers have in common. */
 export interface PortDriver extends DescribingDriver<Descriptor> {
   /** Instantiates, connects every port, and activates. */
-  open(opening: Opening): void;
+  open(request: OpenRequest): void;
   /** Runs `frames` under the setup time limit, so that the output ports can be read. */
   probe(frames: number): void;
   reset(): void;
@@ -18,25 +18,25 @@ const SYMBOL = 'ladspa_descriptor';
 
 export default function drive(memory: SharedMemory): PortDriver {
   const header = new Uint32Array(memory.buffer, 0, HEADER.length);
-  let copies: Copies;
+  let instances: InstanceGroup;
   const run = (frames: number): void => {
-    for (const handle of copies.handles) copies.calls.run?.(handle, frames);
+    for (const handle of instances.handles) instances.calls.run?.(handle, frames);
   };
   return {
     describe: (library) => descriptorsIn(library, SYMBOL).map(readDescriptor),
-    open(opening) {
-      const addresses = descriptorsIn(opening.library, SYMBOL);
-      copies = new Copies(addresses[indexOfPlanned(addresses, opening)], opening, memory);
-      if (!copies.calls.run) throw new Error('it has no run function');
-      copies.start();
+    open(request) {
+      const addresses = descriptorsIn(request.library, SYMBOL);
+      instances = new InstanceGroup(addresses[indexOfRequested(addresses, request)], request, memory);
+      if (!instances.calls.run) throw new Error('it has no run function');
+      instances.start();
     },
     probe: run,
     process: () => run(header[HEADER.frames]),
     // Creates new instances, because many plugins fail to clear their state in `activate`.
     reset() {
-      copies.stop();
-      copies.start();
+      instances.stop();
+      instances.start();
     },
-    close: () => copies.stop(),
+    close: () => instances.stop(),
   };
 }

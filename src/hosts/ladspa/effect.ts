@@ -1,6 +1,6 @@
 import { BlockBuffer } from '../../dsp/block-buffer.js';
 import type { Block, FilterContext, FilterInstance, Format, Meter } from '../../plugin/index.js';
-import { type Blueprint, Connection, RAMP_STEP_FRAMES } from './connection.js';
+import { type PluginType, Connection, RAMP_STEP_FRAMES } from './connection.js';
 import type { Control } from './controls.js';
 
 /**
@@ -9,7 +9,7 @@ import type { Control } from './controls.js';
  */
 const RUN_SECONDS = 0.046;
 /** After a control change or MIDI event, blocks are processed without buffering for this long. */
-const PROMPT_SECONDS = 2;
+const UNBUFFERED_SECONDS = 2;
 
 /**
  * A LADSPA plugin as a filter. It buffers audio into runs of a fixed length. That saves round
@@ -26,12 +26,12 @@ export class Effect implements FilterInstance {
   private readonly changed = new Set<Control>();
   private heldFrames = 0;
   private heldMarker = 0;
-  private promptFrames = 0;
+  private unbufferedFrames = 0;
 
-  static async start(blueprint: Blueprint, context: FilterContext): Promise<Effect> {
+  static async start(pluginType: PluginType, context: FilterContext): Promise<Effect> {
     const runFrames = 2 ** Math.round(Math.log2(RUN_SECONDS * context.format.sampleRate));
     const own = { ...context, maxFrames: Math.min(runFrames, context.maxFrames) };
-    return new Effect(await Connection.open(blueprint, own), blueprint.controls, own);
+    return new Effect(await Connection.open(pluginType, own), pluginType.controls, own);
   }
 
   private constructor(connection: Connection, controls: Control[], context: FilterContext) {
@@ -54,13 +54,13 @@ export class Effect implements FilterInstance {
     for (let offset = 0; offset < frames; ) {
       const count = Math.min(frames - offset, maxFrames - this.heldFrames);
       if (this.heldFrames === 0) this.heldMarker = block.marker + offset / format.sampleRate;
-      ports.feed(block.samples, offset, count, this.heldFrames);
+      ports.writeInput(block.samples, offset, count, this.heldFrames);
       this.heldFrames += count;
       offset += count;
       if (this.heldFrames === maxFrames) this.drain();
     }
-    if (this.promptFrames > 0) this.drain();
-    this.promptFrames = Math.max(0, this.promptFrames - frames);
+    if (this.unbufferedFrames > 0) this.drain();
+    this.unbufferedFrames = Math.max(0, this.unbufferedFrames - frames);
     if (!ports.hasOutput) next.playSamples(block);
     return frames;
   }
@@ -72,19 +72,19 @@ export class Effect implements FilterInstance {
     connection.run(frames);
     if (!connection.ports.hasOutput) return;
     const block = this.output.lend(frames, this.heldMarker);
-    connection.ports.collect(block.samples, 0, frames);
+    connection.ports.readOutput(block.samples, 0, frames);
     this.context.next.playSamples(block);
   }
 
   paramChanged(id: string): void {
     const control = this.controls.get(id);
     if (control) this.changed.add(control);
-    this.bePrompt();
+    this.suspendBuffering();
   }
 
   /** MIDI suggests that someone is playing live through this effect, so buffering is suspended. */
   midi(): undefined {
-    this.bePrompt();
+    this.suspendBuffering();
   }
 
   meters(): Meter[] {
@@ -92,17 +92,17 @@ export class Effect implements FilterInstance {
   }
 
   reset(): void {
-    this.heldFrames = this.promptFrames = 0;
+    this.heldFrames = this.unbufferedFrames = 0;
     this.applyChanges();
-    this.connection.sandbox.callPatiently('reset');
+    this.connection.sandbox.callSetup('reset');
   }
 
   uninit(): void {
     this.connection.close();
   }
 
-  private bePrompt(): void {
-    this.promptFrames = PROMPT_SECONDS * this.context.format.sampleRate;
+  private suspendBuffering(): void {
+    this.unbufferedFrames = UNBUFFERED_SECONDS * this.context.format.sampleRate;
   }
 
   private applyChanges(): void {

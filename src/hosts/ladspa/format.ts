@@ -2,7 +2,7 @@ import type { FilterContext } from '../../plugin/index.js';
 import type { NativeFormat } from '../native/format.js';
 import { SandboxSource } from '../native/sandbox-source.js';
 import { declarationOf, portPlugin } from './adapter.js';
-import type { Blueprint } from './connection.js';
+import type { PluginType } from './connection.js';
 import { controlsOf } from './controls.js';
 import type { Descriptor } from './descriptor.js';
 import { Effect } from './effect.js';
@@ -14,15 +14,15 @@ const ladspa: NativeFormat<Descriptor> = {
   variables: ['LADSPA_PATH'],
   driver,
   adapt(library, descriptor, limits) {
-    const blueprint: Blueprint = {
+    const pluginType: PluginType = {
       library,
       descriptor,
       controls: controlsOf(descriptor),
       sandboxes: new SandboxSource(driver, library, limits),
     };
-    return portPlugin(blueprint, {
-      ...declarationOf(blueprint),
-      init: (context: FilterContext) => Effect.start(blueprint, context),
+    return portPlugin(pluginType, {
+      ...declarationOf(pluginType),
+      init: (context: FilterContext) => Effect.start(pluginType, context),
     });
   },
 };

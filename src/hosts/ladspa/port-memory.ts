@@ -1,7 +1,7 @@
 import type { Meter } from '../../plugin/index.js';
 import { idsOf } from './controls.js';
 import { type Descriptor, HEADER, portsOf } from './descriptor.js';
-import type { Wiring } from './wiring.js';
+import type { ChannelMap } from './channel-map.js';
 
 const FLOAT_BYTES = 4;
 /** Buffer alignment, in floats. It suits any SIMD unit, and pads for plugins that overrun. */
@@ -20,39 +20,39 @@ const part = (all: Float32Array, offset: number, frames: number): Float32Array =
 export class PortMemory {
   private readonly header: Uint32Array;
   /** For each instance, the byte offset of each port. */
-  readonly places: number[][];
+  readonly offsets: number[][];
   /** The first byte that no port uses. */
   readonly end: number;
   private readonly descriptor: Descriptor;
-  private readonly wiring: Wiring;
+  private readonly channelMap: ChannelMap;
   /** For each instance, the values of its control ports, by port number. */
   private readonly controls: Float32Array[];
   private readonly meterPorts: { id: string; port: number }[];
   private readonly inputs: Float32Array[];
   private readonly outputs: Float32Array[];
 
-  constructor(buffer: ArrayBuffer, descriptor: Descriptor, wiring: Wiring, maxFrames: number) {
+  constructor(buffer: ArrayBuffer, descriptor: Descriptor, channelMap: ChannelMap, maxFrames: number) {
     const { ports } = descriptor;
     let used = aligned(HEADER.length);
     const reserve = (floats: number): number => {
       used += aligned(floats);
       return used - aligned(floats);
     };
-    const starts = Array.from({ length: wiring.copies }, () => reserve(ports.length));
-    this.places = starts.map((start) =>
+    const starts = Array.from({ length: channelMap.instances }, () => reserve(ports.length));
+    this.offsets = starts.map((start) =>
       ports.map(({ isAudio }, port) => FLOAT_BYTES * (isAudio ? reserve(maxFrames) : start + port)),
     );
     this.end = FLOAT_BYTES * used;
     if (this.end > buffer.byteLength) throw new Error('it has too many audio ports');
     this.descriptor = descriptor;
-    this.wiring = wiring;
+    this.channelMap = channelMap;
     const floats = new Float32Array(buffer, 0, used).fill(0);
     this.header = new Uint32Array(buffer, 0, HEADER.length);
     this.controls = starts.map((start) => floats.subarray(start, start + ports.length));
-    const view = ({ copy, port }: { copy: number; port: number }): Float32Array =>
-      new Float32Array(buffer, this.places[copy][port], maxFrames);
-    this.inputs = wiring.inputs.map(view);
-    this.outputs = wiring.outputs.map(view);
+    const view = ({ instance, port }: { instance: number; port: number }): Float32Array =>
+      new Float32Array(buffer, this.offsets[instance][port], maxFrames);
+    this.inputs = channelMap.inputs.map(view);
+    this.outputs = channelMap.outputs.map(view);
     const outs = portsOf(descriptor, 'control out');
     this.meterPorts = idsOf(ports, outs).map((id, i) => ({ id, port: outs[i] }));
   }
@@ -83,7 +83,7 @@ export class PortMemory {
     });
   }
 
-  announce(frames: number, events: number): void {
+  setRunHeader(frames: number, events: number): void {
     this.header[HEADER.frames] = frames;
     this.header[HEADER.events] = events;
   }
@@ -92,10 +92,10 @@ export class PortMemory {
     return this.outputs.length > 0;
   }
 
-  /** Copies `frames` of `samples`, from `offset`, into the input ports at the frame `at`. */
-  feed(samples: readonly Float32Array[], offset: number, frames: number, at = 0): void {
+  /** InstanceGroup `frames` of `samples`, from `offset`, into the input ports at the frame `at`. */
+  writeInput(samples: readonly Float32Array[], offset: number, frames: number, at = 0): void {
     for (let i = 0; i < this.inputs.length; i++) {
-      const { channels } = this.wiring.inputs[i];
+      const { channels } = this.channelMap.inputs[i];
       const into = this.inputs[i];
       if (channels.length === 1) {
         into.set(part(samples[channels[0]], offset, frames), at);
@@ -109,8 +109,8 @@ export class PortMemory {
     }
   }
 
-  /** Copies `frames` from the output ports into `samples` at `offset`. */
-  collect(samples: readonly Float32Array[], offset: number, frames: number): void {
+  /** InstanceGroup `frames` from the output ports into `samples` at `offset`. */
+  readOutput(samples: readonly Float32Array[], offset: number, frames: number): void {
     const { outputs } = this;
     for (let c = 0; c < outputs.length; c++) samples[c].set(part(outputs[c], 0, frames), offset);
   }

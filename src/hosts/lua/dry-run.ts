@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Transport } from '../../plugin/index.js';
 import type { LogLine } from '../../system/report.js';
-import { Readout } from './parameters.js';
+import { ParamDisplay } from './parameters.js';
 import { type Declaration, LuaScript } from './script.js';
 import type { SourceFiles } from './source-files.js';
 
@@ -24,13 +24,13 @@ export class DryRun {
   /** The first lines that the script logged, which are shown if it fails to load. */
   readonly lines: { level: LogLine['level']; text: string }[] = [];
   private readonly file: string;
-  private readonly readout = new Readout();
+  private readonly paramDisplay = new ParamDisplay();
   private script!: LuaScript;
   private isConfigured = false;
 
   static async create(file: string, files: SourceFiles): Promise<DryRun> {
     const dryInstance = new DryRun(file);
-    const { readout, lines } = dryInstance;
+    const { paramDisplay, lines } = dryInstance;
     dryInstance.script = await LuaScript.create({
       folder: dirname(file),
       isWritable: false,
@@ -39,8 +39,8 @@ export class DryRun {
       log: (level, text) => void (lines.length < MOST_LINES && lines.push({ level, text })),
       transport: () => STOPPED,
       sendMidi() {},
-      setParam: (id, value) => void readout.values.set(id, value),
-      setDisplay: (id, text) => readout.setDisplay(id, text, true),
+      setParam: (id, value) => void paramDisplay.values.set(id, value),
+      setDisplay: (id, text) => paramDisplay.setDisplay(id, text, true),
     });
     return dryInstance;
   }
@@ -58,8 +58,8 @@ export class DryRun {
       this.isConfigured = true;
       this.script.configure();
     }
-    this.readout.values.set(id, value);
+    this.paramDisplay.values.set(id, value);
     this.script.setParam(id, value);
-    return this.readout.textAt(id, value);
+    return this.paramDisplay.textAt(id, value);
   }
 }

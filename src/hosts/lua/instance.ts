@@ -7,21 +7,21 @@ import type {
   InstrumentInstance,
 } from '../../plugin/index.js';
 import { isRecord } from '../../system/checks.js';
-import type { Readout } from './parameters.js';
-import { Performer, type Source } from './performer.js';
+import type { ParamDisplay } from './parameters.js';
+import { ScriptInstance, type Source } from './script-instance.js';
 import { BLOCK_FRAMES, type Declaration, type UserData } from './script.js';
-import { Wiring } from './wiring.js';
+import { ChannelMap } from './channel-map.js';
 
 /** Each step of a ramp runs the script's listeners and `lcProcess`; 32 frames are under 1 ms. */
 const RAMP_STEP_FRAMES = 32;
 const STATE_VERSION = 1;
 
 /** What the instances of one loaded script share. */
-export interface Program extends Source {
+export interface LoadedScript extends Source {
   /** Whether the script calls `fft`, which needs blocks whose length is a power of two. */
   needsWholeBlocks: boolean;
   /** The parameter displays of the running instances. */
-  readouts: Set<Readout>;
+  paramDisplays: Set<ParamDisplay>;
   argumentsIn(params: InstrumentContext['params']): string[] | undefined;
   /** Runs `call` under the watchdog, with the setup time limit. */
   watched<T>(call: () => T): T;
@@ -29,45 +29,45 @@ export interface Program extends Source {
 
 interface Started {
   declaration: Declaration;
-  wiring: Wiring;
-  performers: Performer[];
+  channelMap: ChannelMap;
+  instances: ScriptInstance[];
 }
 
-async function start(program: Program, context: InstrumentContext): Promise<Started> {
+async function start(loadedScript: LoadedScript, context: InstrumentContext): Promise<Started> {
   const wanted = { ...context.params };
-  const performers: Performer[] = [];
+  const instances: ScriptInstance[] = [];
   const add = async (): Promise<Declaration> => {
-    const performer = await Performer.create(program, context, performers.length === 0);
-    performers.push(performer);
-    return program.watched(() => performer.start(program.argumentsIn(wanted), wanted));
+    const instance = await ScriptInstance.create(loadedScript, context, instances.length === 0);
+    instances.push(instance);
+    return loadedScript.watched(() => instance.start(loadedScript.argumentsIn(wanted), wanted));
   };
   const declaration = await add();
-  const wiring = new Wiring(declaration, context.format, context.maxFrames);
-  while (performers.length < wiring.copies) await add();
-  performers[0].publishAll();
-  program.readouts.add(performers[0].readout);
-  return { declaration, wiring, performers };
+  const channelMap = new ChannelMap(declaration, context.format, context.maxFrames);
+  while (instances.length < channelMap.instanceCount) await add();
+  instances[0].publishAll();
+  loadedScript.paramDisplays.add(instances[0].paramDisplay);
+  return { declaration, channelMap, instances };
 }
 
 /** Builds the methods that a Lua filter and a Lua instrument share. */
 function common(
-  program: Program,
+  loadedScript: LoadedScript,
   { params }: InstrumentContext,
-  { declaration, performers }: Started,
+  { declaration, instances }: Started,
 ): Omit<FilterInstance, 'playSamples'> {
-  const each = (call: (performer: Performer) => void): void => performers.forEach(call);
-  const [{ script, readout }] = performers;
+  const each = (call: (instance: ScriptInstance) => void): void => instances.forEach(call);
+  const [{ script, paramDisplay }] = instances;
   const midi: FilterInstance['midi'] = (event) => {
-    each((performer) => performer.hear(event));
+    each((instance) => instance.receiveMidi(event));
     // As in VSTForx, an effect consumes its MIDI. An instrument passes it on, to allow layering.
     return declaration.inputs > 0 || declaration.outputs === 0;
   };
   return {
     rampStepFrames: RAMP_STEP_FRAMES,
     ...(declaration.config.has('lcProcessMidi') && { midi }),
-    paramChanged: (id) => each((performer) => performer.setParam(id, Number(params[id]))),
-    reset: () => each((performer) => performer.reset()),
-    meters: () => readout.meters(),
+    paramChanged: (id) => each((instance) => instance.setParam(id, Number(params[id]))),
+    reset: () => each((instance) => instance.reset()),
+    meters: () => paramDisplay.meters(),
     saveState() {
       const userData = script.save();
       const isWanted = declaration.config.has('lcOnLoad') || Object.keys(userData).length > 0;
@@ -75,33 +75,33 @@ function common(
     },
     restoreState(state) {
       if (!isRecord(state) || state.version !== STATE_VERSION || !isRecord(state.userData)) return;
-      each((performer) => performer.script.restore(state.userData as UserData));
+      each((instance) => instance.script.restore(state.userData as UserData));
     },
     uninit() {
-      program.readouts.delete(readout);
-      each((performer) => performer.script.close());
+      loadedScript.paramDisplays.delete(paramDisplay);
+      each((instance) => instance.script.close());
     },
   };
 }
 
 export async function startFilter(
-  program: Program,
+  loadedScript: LoadedScript,
   context: FilterContext,
 ): Promise<FilterInstance> {
-  const started = await start(program, context);
-  const { wiring, performers } = started;
-  const shared = common(program, context, started);
-  const latency = program.needsWholeBlocks ? BLOCK_FRAMES : 0;
+  const started = await start(loadedScript, context);
+  const { channelMap, instances } = started;
+  const shared = common(loadedScript, context, started);
+  const latency = loadedScript.needsWholeBlocks ? BLOCK_FRAMES : 0;
   // Delays audio that bypasses the script by the same latency as processed audio.
   const passing = new FrameQueue(context.format.channels);
   return {
     ...shared,
     latency,
-    outputFormat: wiring.outputFormat,
+    outputFormat: channelMap.outputFormat,
     playSamples(block: Block): number {
       const { frames, marker } = block;
-      const samples = wiring.process(block, (copy, inputs, outputs) => {
-        const { runner, transportAt } = performers[copy];
+      const samples = channelMap.process(block, (index, inputs, outputs) => {
+        const { runner, transportAt } = instances[index];
         if (latency) runner.runWholeBlocks(inputs, outputs, frames, transportAt);
         else runner.run(inputs, outputs, frames);
       });
@@ -110,7 +110,7 @@ export async function startFilter(
         passing.push(block.samples, frames);
         passing.shift(block.samples, frames);
       }
-      return context.next.playSamples({ format: wiring.outputFormat, samples, frames, marker });
+      return context.next.playSamples({ format: channelMap.outputFormat, samples, frames, marker });
     },
     reset(): void {
       passing.clear();
@@ -120,15 +120,15 @@ export async function startFilter(
 }
 
 export async function startInstrument(
-  program: Program,
+  loadedScript: LoadedScript,
   context: InstrumentContext,
 ): Promise<InstrumentInstance> {
-  const started = await start(program, context);
-  const [{ runner }] = started.performers;
+  const started = await start(loadedScript, context);
+  const [{ runner }] = started.instances;
   return {
-    ...common(program, context, started),
+    ...common(loadedScript, context, started),
     render(block: Block): void {
-      const sound = started.wiring.process(block, (_, inputs, outputs) =>
+      const sound = started.channelMap.process(block, (_, inputs, outputs) =>
         runner.run(inputs, outputs, block.frames),
       );
       for (const [c, channel] of block.samples.entries()) channel.set(sound[c]);

@@ -12,8 +12,8 @@ import { Timeout, withWatchdog } from '../../plugin-runtime/watchdog.js';
 import { causeOf } from '../../system/errors.js';
 import { intercept } from '../script/interception.js';
 import { DryRun } from './dry-run.js';
-import { type Program, startFilter, startInstrument } from './instance.js';
-import { declareParams, publicId, type Readout, splitArguments } from './parameters.js';
+import { type LoadedScript, startFilter, startInstrument } from './instance.js';
+import { declareParams, publicId, type ParamDisplay, splitArguments } from './parameters.js';
 import type { Declaration } from './script.js';
 import { SourceFiles } from './source-files.js';
 import { interruptedPlace } from './vm.js';
@@ -59,11 +59,11 @@ function pluginOf(
   limits: TimeLimits,
 ): Filter | Instrument {
   const { config, defaults, inputs, outputs } = declaration;
-  const setsDisplays = files.mention(/\bsetParameterDisplay\b/);
-  const readouts = new Set<Readout>();
+  const setsDisplays = files.contain(/\bsetParameterDisplay\b/);
+  const paramDisplays = new Set<ParamDisplay>();
   const display = (id: string, value: number): string | undefined =>
-    [...readouts]
-      .map((readout) => readout.textAt(id, value))
+    [...paramDisplays]
+      .map((paramDisplay) => paramDisplay.textAt(id, value))
       .findLast((text) => text !== undefined) ??
     (setsDisplays ? dryInstance.textAt(id, value) : undefined);
   const argumentsId = defaults.has('args') ? '__args' : 'args';
@@ -71,13 +71,13 @@ function pluginOf(
   const argumentsParam: Params = {
     [argumentsId]: { type: 'text', default: '', restart: true, description },
   };
-  const takesArguments = files.mention(/\b__args\b/);
+  const takesArguments = files.contain(/\b__args\b/);
   const params = { ...declareParams(defaults, display), ...(takesArguments && argumentsParam) };
-  const program: Program = {
+  const loadedScript: LoadedScript = {
     file,
     params,
-    readouts,
-    needsWholeBlocks: inputs > 0 && files.mention(/[:.]fft\b/),
+    paramDisplays,
+    needsWholeBlocks: inputs > 0 && files.contain(/[:.]fft\b/),
     read: (path, watch) => files.read(path, watch),
     argumentsIn: (values) => splitArguments(String(values[argumentsId] ?? '')),
     watched: (call) => watched(call, limits.setupMs),
@@ -90,13 +90,13 @@ function pluginOf(
         .trim() || parse(file).name,
     description: describe(declaration),
     params,
-    controllers: files.mention(/\bsetParameterValue\b/)
+    controllers: files.contain(/\bsetParameterValue\b/)
       ? [...defaults.keys()].map(publicId)
       : undefined,
   };
   if (inputs > 0 || outputs === 0)
-    return { ...info, init: (context) => startFilter(program, context) };
-  return { ...info, kind: 'instrument', init: (context) => startInstrument(program, context) };
+    return { ...info, init: (context) => startFilter(loadedScript, context) };
+  return { ...info, kind: 'instrument', init: (context) => startInstrument(loadedScript, context) };
 }
 
 /** Loads a VSTForx Lua script. Nothing is cached. */
@@ -127,7 +127,7 @@ export async function loadLua(path: string, limits: TimeLimits, log: Log): Promi
     const cause = explain(error);
     const isPlaced = paths().some((name) => cause.startsWith(`${name}:`));
     // A file without gpConfig is a module for other scripts, and need not run on its own.
-    const isModule = files && !files.mention(/\bgpConfig\b/);
+    const isModule = files && !files.contain(/\bgpConfig\b/);
     throw new LoadError(
       isPlaced ? cause : `${path}: ${cause}`,
       paths(),

@@ -30,7 +30,7 @@ export function declareParams(
 }
 
 /** The current values and display texts of one running script's parameters. */
-export class Readout {
+export class ParamDisplay {
   readonly values = new Map<string, number>();
   private readonly texts = new Map<string, string>();
   /** The parameters whose text was set outside a listener. These are shown as meters. */

@@ -93,7 +93,7 @@ export class Runner {
       this.events = events
         .slice(due.length)
         .map(({ frame, data }) => ({ frame: frame - frames, data }));
-      if (due.length > 0) this.script.hear(due);
+      if (due.length > 0) this.script.receiveMidi(due);
     }
     this.script.process(inputs, outputs, frames);
   }

@@ -82,7 +82,7 @@ export class LuaScript {
     return this.timers.fire((id) => this.vm.call('timer', id));
   }
 
-  hear(events: readonly MidiEvent[]): void {
+  receiveMidi(events: readonly MidiEvent[]): void {
     const pairs = events.map(({ frame, data }) => [frame, data]);
     this.vm.call('midi', pairs);
   }

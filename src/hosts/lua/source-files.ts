@@ -26,7 +26,7 @@ export class SourceFiles {
     this.isSealed = true;
   }
 
-  mention(word: RegExp): boolean {
+  contain(word: RegExp): boolean {
     return [...this.sources.values()].some((bytes) => bytes && word.test(bytes.toString()));
   }
 

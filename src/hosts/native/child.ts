@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import koffi from 'koffi';
 import { causeOf } from '../../system/errors.js';
-import { BELL, CHILD_FD, type MakeDriver, type Reply, type Request } from './driver.js';
+import { CALL, CHILD_FD, type MakeDriver, type Reply, type Request } from './driver.js';
 
 // Plugins are written for a C program's stack. This must come before any library is loaded.
 koffi.config({ ...koffi.config(), sync_stack_size: 8 << 20 });
@@ -32,16 +32,16 @@ function forbidCoreDumps(): void {
 
 dieWithEngine();
 forbidCoreDumps();
-closeOnExec(CHILD_FD.bell);
+closeOnExec(CHILD_FD.control);
 const mapping = new Mapping(CHILD_FD.memory);
 libc.close(CHILD_FD.memory);
 const makeDriver: MakeDriver = (await import(driverUrl)).default;
 const driver = makeDriver(mapping.memory);
-const bell = new Uint8Array(new ArrayBuffer(1));
+const byte = new Uint8Array(new ArrayBuffer(1));
 
 function answer(): void {
   try {
-    if (bell[0] === BELL.process) {
+    if (byte[0] === CALL.process) {
       driver.process();
     } else {
       const { method, args } = mapping.take<Request>();
@@ -49,14 +49,14 @@ function answer(): void {
     }
   } catch (error) {
     mapping.put({ error: causeOf(error) } satisfies Reply);
-    bell[0] = BELL.message;
+    byte[0] = CALL.message;
   }
 }
 
 for (;;) {
-  const count = libc.read(CHILD_FD.bell, bell, 1);
+  const count = libc.read(CHILD_FD.control, byte, 1);
   if (count < 0 && wasInterrupted()) continue;
   if (count !== 1) libc.exit(0);
   answer();
-  libc.write(CHILD_FD.bell, bell, 1);
+  libc.write(CHILD_FD.control, byte, 1);
 }

@@ -20,7 +20,7 @@ export interface Driver {
 export type MakeDriver<D extends Driver = Driver> = (memory: SharedMemory) => D;
 
 /** The byte sent over the control socket to announce a call or its reply. */
-export const BELL = { process: 0, message: 1 };
+export const CALL = { process: 0, message: 1 };
 
 export interface Request {
   method: string;
@@ -33,4 +33,4 @@ export interface Reply {
 }
 
 /** The file descriptors that a sandbox inherits. */
-export const CHILD_FD = { bell: 3, memory: 4 };
+export const CHILD_FD = { control: 3, memory: 4 };

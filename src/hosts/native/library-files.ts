@@ -1,4 +1,4 @@
-import { readdir, stat } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { expandHome } from '../../system/folders.js';
@@ -45,10 +45,4 @@ export async function librariesIn(folders: readonly string[]): Promise<string[]>
     }
   }
   return [...byName.values()];
-}
-
-/** Returns a string that changes whenever the file does. */
-export async function stampOf(file: string): Promise<string> {
-  const stats = await stat(file).catch(() => undefined);
-  return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'missing';
 }

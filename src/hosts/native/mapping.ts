@@ -43,10 +43,10 @@ function map(fd: number, offset: number, bytes: number): SharedMemory {
 /** One process's mapping of the memory file: the format's shared memory, and a message buffer. */
 export class Mapping {
   readonly memory: SharedMemory;
-  private readonly mailbox: Buffer;
+  private readonly messageBuffer: Buffer;
 
   constructor(fd: number) {
-    this.mailbox = Buffer.from(map(fd, 0, MESSAGE_BYTES).buffer);
+    this.messageBuffer = Buffer.from(map(fd, 0, MESSAGE_BYTES).buffer);
     this.memory = map(fd, MESSAGE_BYTES, SHARED_BYTES);
   }
 
@@ -55,11 +55,11 @@ export class Mapping {
     if (Buffer.byteLength(json) > MESSAGE_BYTES - LENGTH_BYTES) {
       throw new Error(`a message to or from a native plugin is over ${MESSAGE_BYTES >> 20} MiB`);
     }
-    this.mailbox.writeUInt32LE(this.mailbox.write(json, LENGTH_BYTES));
+    this.messageBuffer.writeUInt32LE(this.messageBuffer.write(json, LENGTH_BYTES));
   }
 
   take<T>(): T {
-    const end = LENGTH_BYTES + this.mailbox.readUInt32LE();
-    return JSON.parse(this.mailbox.toString('utf8', LENGTH_BYTES, end));
+    const end = LENGTH_BYTES + this.messageBuffer.readUInt32LE();
+    return JSON.parse(this.messageBuffer.toString('utf8', LENGTH_BYTES, end));
   }
 }

@@ -1,6 +1,7 @@
-import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
+import { directScope } from '../../plugin-runtime/scope.js';
+import type { LoadedPlugin, TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import type { Driver } from './driver.js';
-import { stampOf } from './library-files.js';
+import { stampOf } from '../../plugin-runtime/file-stamp.js';
 import { Sandbox } from './sandbox.js';
 
 const SPARE_MS = 2000;
@@ -37,14 +38,25 @@ export class SandboxSource<D extends Driver> {
   }
 
   /** Accepts a sandbox with no instance left in it, for reuse. */
-  giveBack(sandbox: Sandbox<D>): void {
+  release(sandbox: Sandbox<D>): void {
     this.dropSpare();
     sandbox.onPrint = () => {};
     this.spare = sandbox;
     this.expiry = setTimeout(() => this.dropSpare(), SPARE_MS).unref();
   }
 
-  dropSpare(): void {
+  /** The `LoadedPlugin` methods of a plugin that runs in these sandboxes. */
+  get lifecycle(): Pick<LoadedPlugin, 'scope' | 'setRetired'> {
+    return {
+      // The sandbox enforces the time limits, so no watchdog is needed.
+      scope: () => directScope,
+      setRetired: (isRetired) => {
+        if (isRetired) this.dropSpare();
+      },
+    };
+  }
+
+  private dropSpare(): void {
     clearTimeout(this.expiry);
     this.spare?.close();
     this.spare = undefined;

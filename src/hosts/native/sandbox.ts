@@ -5,11 +5,11 @@ import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import { Crash } from '../../plugin-runtime/loaded-plugin.js';
 import { Timeout } from '../../plugin-runtime/watchdog.js';
 import { causeOf } from '../../system/errors.js';
-import { BELL, type Driver, type Reply, type Request, type SharedMemory } from './driver.js';
+import { CALL, type Driver, type Reply, type Request, type SharedMemory } from './driver.js';
 import { libc } from './libc.js';
 import { createMemoryFile, Mapping } from './mapping.js';
-import { activityOf, crashOf } from './post-mortem.js';
-import { HUNG_UP, IcySocket, SILENT } from './wire.js';
+import { activityOf, crashOf } from './process-status.js';
+import { HUNG_UP, SandboxChannel, NO_REPLY } from './sandbox-channel.js';
 
 /** Waits are counted in slices, so that time during which the engine was suspended is left out. */
 const SLICE_MS = 25;
@@ -28,7 +28,7 @@ export class Sandbox<D extends Driver> {
   readonly memory: SharedMemory;
   private readonly limits: TimeLimits;
   private readonly mapping: Mapping;
-  private readonly wire: IcySocket;
+  private readonly channel: SandboxChannel;
   private readonly child: ChildProcess;
   private end: Error | undefined;
 
@@ -39,7 +39,7 @@ export class Sandbox<D extends Driver> {
       const sandbox = new Sandbox<D>(driver, limits);
       sandbox.onPrint = (line) => prints.push(line);
       // Every object has `toString`, so a reply shows that the driver has loaded.
-      await sandbox.askWithin(START_MS, { method: 'toString', args: [] });
+      await sandbox.callAsyncWithin(START_MS, { method: 'toString', args: [] });
       sandbox.onPrint = () => {};
       return sandbox;
     } catch (cause) {
@@ -51,24 +51,24 @@ export class Sandbox<D extends Driver> {
   private constructor(driver: URL, limits: TimeLimits) {
     const script = fileURLToPath(new URL('./child.js', import.meta.url));
     const memoryFd = createMemoryFile();
-    this.wire = new IcySocket();
-    const { bell, prints } = this.wire.farEnds;
+    this.channel = new SandboxChannel();
+    const { control, prints } = this.channel.childFds;
     this.limits = limits;
     this.mapping = new Mapping(memoryFd);
     this.memory = this.mapping.memory;
     this.child = spawn(process.execPath, [script, driver.href, String(process.pid)], {
       // A separate session keeps the terminal's Ctrl-C and Ctrl-Z from reaching the sandbox.
       detached: true,
-      stdio: ['ignore', prints, prints, bell, memoryFd],
+      stdio: ['ignore', prints, prints, control, memoryFd],
     });
     this.child.on('error', (error) => this.stop(error)).unref();
-    for (const fd of [bell, prints, memoryFd]) libc.close(fd);
+    for (const fd of [control, prints, memoryFd]) libc.close(fd);
   }
 
   /** Sets the listener for each line that the native code prints. */
   set onPrint(listener: (line: string) => void) {
-    this.wire.flush();
-    this.wire.onPrint = listener;
+    this.channel.flush();
+    this.channel.onPrint = listener;
   }
 
   get isAlive(): boolean {
@@ -77,8 +77,8 @@ export class Sandbox<D extends Driver> {
 
   /** Runs the driver's `process`, blocking for at most the block time limit. */
   process(): void {
-    this.ring(BELL.process);
-    if (this.wait(this.limits.blockMs) === BELL.message) this.reply();
+    this.send(CALL.process);
+    if (this.wait(this.limits.blockMs) === CALL.message) this.reply();
   }
 
   /** Calls a driver method, blocking for at most the block time limit. */
@@ -87,13 +87,13 @@ export class Sandbox<D extends Driver> {
   }
 
   /** Calls a slow driver method, blocking for at most the setup time limit. */
-  callPatiently<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Result<D[M]> {
+  callSetup<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Result<D[M]> {
     return this.callWithin(this.limits.setupMs, { method, args });
   }
 
   /** Calls a driver method without blocking. No other call may be made until it settles. */
-  ask<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Promise<Result<D[M]>> {
-    return this.askWithin(this.limits.setupMs, { method, args });
+  callAsync<M extends keyof D & string>(method: M, ...args: Args<D[M]>): Promise<Result<D[M]>> {
+    return this.callAsyncWithin(this.limits.setupMs, { method, args });
   }
 
   close(): void {
@@ -102,15 +102,15 @@ export class Sandbox<D extends Driver> {
 
   private callWithin<T>(limitMs: number, request: Request): T {
     this.mapping.put(request);
-    this.ring(BELL.message);
+    this.send(CALL.message);
     this.wait(limitMs);
     return this.reply();
   }
 
-  private async askWithin<T>(limitMs: number, request: Request): Promise<T> {
+  private async callAsyncWithin<T>(limitMs: number, request: Request): Promise<T> {
     this.mapping.put(request);
-    this.ring(BELL.message);
-    for (let waitedMs = 0; this.listen(ASYNC_SLICE_MS) === SILENT; ) {
+    this.send(CALL.message);
+    for (let waitedMs = 0; this.receive(ASYNC_SLICE_MS) === NO_REPLY; ) {
       if (waitedMs >= limitMs) throw this.stop(new Timeout(limitMs, false));
       const began = performance.now();
       await sleep(ASYNC_SLICE_MS);
@@ -119,24 +119,24 @@ export class Sandbox<D extends Driver> {
     return this.reply();
   }
 
-  private ring(byte: number): void {
+  private send(byte: number): void {
     if (this.end) throw this.end;
-    this.wire.ring(byte);
+    this.channel.send(byte);
   }
 
-  private listen(ms: number): number {
+  private receive(ms: number): number {
     if (this.end) throw this.end;
-    const heard = this.wire.listen(ms);
-    if (heard === HUNG_UP) throw this.stop(crashOf(this.child));
-    return heard;
+    const received = this.channel.receive(ms);
+    if (received === HUNG_UP) throw this.stop(crashOf(this.child));
+    return received;
   }
 
   private wait(limitMs: number): number {
     let before: ReturnType<typeof activityOf>;
     for (let waitedMs = 0; waitedMs < limitMs; ) {
       const began = performance.now();
-      const heard = this.listen(Math.ceil(Math.min(SLICE_MS, limitMs - waitedMs)));
-      if (heard !== SILENT) return heard;
+      const received = this.receive(Math.ceil(Math.min(SLICE_MS, limitMs - waitedMs)));
+      if (received !== NO_REPLY) return received;
       waitedMs += Math.min(performance.now() - began, 2 * SLICE_MS);
       if (waitedMs >= SLICE_MS) before ??= activityOf(this.child.pid);
     }
@@ -151,7 +151,7 @@ export class Sandbox<D extends Driver> {
     try {
       reply = this.mapping.take();
     } catch {
-      throw this.stop(new Crash("it wrote over its host's memory"));
+      throw this.stop(new Crash("it overwrote its host's memory"));
     }
     if (reply.error !== undefined) throw new Error(reply.error);
     return reply.result as T;
@@ -167,7 +167,7 @@ export class Sandbox<D extends Driver> {
       // The process has already exited.
     }
     this.end = reason;
-    this.wire.close();
+    this.channel.close();
     return reason;
   }
 }

@@ -5,7 +5,7 @@ import { writeAtomically } from '../../system/atomic-file.js';
 import { causeOf } from '../../system/errors.js';
 import { cacheFolder } from '../../system/folders.js';
 import type { Described, DescribingDriver, NativeFormat } from './format.js';
-import { stampOf } from './library-files.js';
+import { stampOf } from '../../plugin-runtime/file-stamp.js';
 import type { Sandbox } from './sandbox.js';
 
 const CACHE_VERSION = 1;
@@ -41,7 +41,7 @@ async function describeEach(driver: URL, entries: Scanned[]): Promise<void> {
       sandbox = await Sandbox.start<DescribingDriver>(driver, LIMITS);
     }
     try {
-      entries[i].plugins = await sandbox.ask('describe', entries[i].library);
+      entries[i].plugins = await sandbox.callAsync('describe', entries[i].library);
     } catch (error) {
       // An earlier library may have caused the crash, so retry this one in a new sandbox.
       if (isUsed && error instanceof Crash) i--;

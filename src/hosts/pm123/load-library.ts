@@ -7,7 +7,6 @@ import {
   type LoadedPlugin,
   type TimeLimits,
 } from '../../plugin-runtime/loaded-plugin.js';
-import { directScope } from '../../plugin-runtime/scope.js';
 import { causeOf } from '../../system/errors.js';
 import type { NativeFormat } from '../native/format.js';
 import { SandboxSource } from '../native/sandbox-source.js';
@@ -64,7 +63,7 @@ async function init(
     isStarted = true;
   };
   const stop = (): void => {
-    if (isStarted && sandbox.isAlive) sandbox.callPatiently('uninit');
+    if (isStarted && sandbox.isAlive) sandbox.callSetup('uninit');
     isStarted = false;
     replay(ints, log);
   };
@@ -78,7 +77,7 @@ async function init(
     },
     restart() {
       stop();
-      started(sandbox.callPatiently('init', library, BUFFER_BYTES));
+      started(sandbox.callSetup('init', library, BUFFER_BYTES));
     },
     uninit() {
       try {
@@ -87,12 +86,12 @@ async function init(
         sandbox.close();
         throw error;
       }
-      if (sandbox.isAlive) sandboxes.giveBack(sandbox);
+      if (sandbox.isAlive) sandboxes.release(sandbox);
       else sandbox.close();
     },
   };
   try {
-    started(await sandbox.ask('init', library, BUFFER_BYTES));
+    started(await sandbox.callAsync('init', library, BUFFER_BYTES));
   } catch (error) {
     sandbox.close();
     throw error;
@@ -115,11 +114,7 @@ const pm123: NativeFormat = {
       library,
       label,
       files: [library],
-      // The sandbox enforces the time limits, so no watchdog is needed.
-      scope: () => directScope,
-      setRetired(isRetired) {
-        if (isRetired) sandboxes.dropSpare();
-      },
+      ...sandboxes.lifecycle,
     };
   },
 };

@@ -40,7 +40,7 @@ export class PcmBridge {
     this.next = next;
     this.encoder = new PcmEncoder(format.channels, 's16');
     this.converted = new FrameQueue(format.channels);
-    this.written = this.wayFrom(format);
+    this.written = this.conversionFrom(format);
   }
 
   /** Calls the filter repeatedly until it has consumed all of `block`. */
@@ -66,7 +66,7 @@ export class PcmBridge {
     if (bits !== 16) throw new Error(`it wrote ${bits}-bit audio, and only 16-bit is taken`);
     if (!sameFormat(this.written.format, { sampleRate, channels })) {
       this.drain();
-      this.written = this.wayFrom({ sampleRate, channels });
+      this.written = this.conversionFrom({ sampleRate, channels });
     }
     this.bytesWritten += bytes.length;
     const all = this.rest.length > 0 ? Buffer.concat([this.rest, bytes]) : bytes;
@@ -96,7 +96,7 @@ export class PcmBridge {
     this.rest = Buffer.alloc(0);
   }
 
-  private wayFrom(format: Format): PcmBridge['written'] {
+  private conversionFrom(format: Format): PcmBridge['written'] {
     if (!(format.channels <= 64)) throw new Error(`it wrote audio of ${format.channels} channels`);
     const converter = new FormatConverter(format, this.format);
     return { format, converter, audio: new FrameQueue(format.channels) };

@@ -56,11 +56,11 @@ function interceptExit(method: 'exit' | 'abort'): void {
 }
 
 /** Wraps `process.emit`, because adding listeners would also swallow the program's own errors. */
-function interceptStrayErrors(): void {
+function interceptUncaughtErrors(): void {
   const original = process.emit;
   process.emit = ((event: string, ...args: unknown[]): boolean => {
-    const isStray = event === 'uncaughtException' || event === 'unhandledRejection';
-    const owner = isStray ? owners.getStore() : undefined;
+    const isUncaught = event === 'uncaughtException' || event === 'unhandledRejection';
+    const owner = isUncaught ? owners.getStore() : undefined;
     if (!owner) return Reflect.apply(original, process, [event, ...args]);
     owner.fail(args[0]);
     return true;
@@ -83,6 +83,6 @@ export function intercept(): void {
   interceptWrites(process.stderr);
   interceptExit('exit');
   interceptExit('abort');
-  interceptStrayErrors();
+  interceptUncaughtErrors();
   suspendBetweenCalls();
 }

@@ -6,7 +6,7 @@ import { BIN } from '../../support/cli.js';
 import { skipUnless } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 import { rms, sine, wav } from '../../support/signals.js';
-import { perform, RATE } from './rig.js';
+import { renderMidi, RATE } from './fixtures.js';
 
 const FONT = '/usr/share/sounds/sf2/TimGM6mb.sf2';
 const SAMPLE = join(scratch({ 'a.wav': wav([sine(2 * RATE, 440, RATE)], RATE) }), 'a.wav');
@@ -54,7 +54,7 @@ test.for([
     [frame, 0x90, key, 100],
     [frame + LENGTH, 0x80, key, 64],
   ]);
-  const { left, status, stderr } = await perform(spec, events, SECOND + LENGTH);
+  const { left, status, stderr } = await renderMidi(spec, events, SECOND + LENGTH);
   expect(status, stderr).toBe(0);
   for (const [frame, , hz] of notes) {
     const before = frame - 5000;

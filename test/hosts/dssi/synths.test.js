@@ -4,7 +4,7 @@ import { withSubject } from '../../../dist/src/conformance/load-subject.js';
 import { household } from '../../support/daemon.js';
 import { deinterleave, maxDifference, noise } from '../../support/signals.js';
 import { render, withLibrary } from '../ladspa/rig.js';
-import { midiFile, perform, RATE, steps } from './rig.js';
+import { midiFile, renderMidi, RATE, steps } from './fixtures.js';
 
 beforeEach(withLibrary(fileURLToPath(new URL('synths.c', import.meta.url)), 'DSSI_PATH'));
 
@@ -18,7 +18,7 @@ test.each(['single', 'multiple'])(
   'notes reach the %s form on their exact frames',
   async (label) => {
     const events = [on(1), off(16_383), on(16_384), off(20_001)];
-    const { left, status, stderr } = await perform(`dssi:${label}`, events, 30_000);
+    const { left, status, stderr } = await renderMidi(`dssi:${label}`, events, 30_000);
     expect([status, stderr]).toEqual([0, '']);
     expect(steps(left)).toEqual([
       [1, 0.125],
@@ -39,7 +39,7 @@ test('MIDI changes program and bank on the exact frame, and an unknown one is ig
     program(2003, 5),
     off(3000),
   ];
-  const { left } = await perform('dssi:single', events, 4000);
+  const { left } = await renderMidi('dssi:single', events, 4000);
   expect(steps(left)).toEqual([
     [10, 0.125],
     [1001, 0.5],
@@ -56,7 +56,7 @@ test.each([
   ['program=Far,level=0.875', 0.875],
   ['program=Far,level=1', 1],
 ])('%s sounds at a level of %s', async (settings, level) => {
-  const { left } = await perform(`dssi:single,${settings}`, NOTE, 1000);
+  const { left } = await renderMidi(`dssi:single,${settings}`, NOTE, 1000);
   expect(steps(left)).toEqual([
     [100, level],
     [900, 0],
@@ -66,7 +66,7 @@ test.each([
 test('a program can be kept, and one channel heard', async () => {
   const spec = 'dssi:single,program=Far,program_changes=off,midi_channel=2';
   const events = [[0, 0xc1, 0], on(10), on(20, 1), off(30, 1), off(40)];
-  expect(steps((await perform(spec, events, 100)).left)).toEqual([
+  expect(steps((await renderMidi(spec, events, 100)).left)).toEqual([
     [20, 0.25],
     [30, 0],
   ]);
@@ -76,7 +76,7 @@ test.each([
   ['program=Extra', 'it has no program "Extra"; it has Soft (0:0), Loud, very (0:5), Far (130:5)'],
   ['configure.other=1', 'configure.other: no such key here'],
 ])('%s is refused with the reason', async (settings, cause) => {
-  const { status, stderr } = await perform(`dssi:single,${settings}`, NOTE, 1000);
+  const { status, stderr } = await renderMidi(`dssi:single,${settings}`, NOTE, 1000);
   expect([status, stderr]).toEqual([1, expect.stringContaining(cause)]);
 });
 
@@ -87,7 +87,7 @@ test('a mapped CC or NRPN moves its port on the exact frame, by the hints', asyn
     ...[...nrpn(300, 300), cc(303, 6, 64), cc(404, 38, 127)],
     ...[...nrpn(500, 301), cc(505, 6, 9), off(600)],
   ];
-  const { right, stderr } = await perform('dssi:single', events, 1000);
+  const { right, stderr } = await renderMidi('dssi:single', events, 1000);
   const at = (share) => Number((100 * 100 ** share).toPrecision(4));
   expect(steps(right, 10_000)).toEqual([
     [1, 100],
@@ -106,7 +106,7 @@ test('pitch bend and sysex arrive as ALSA events', async () => {
     [1, 0xe0, 127, 127],
     [2, 0xf0, 3, 0x7d, 1, 0xf7],
   ];
-  const { stderr } = await perform('dssi:single', events, 100);
+  const { stderr } = await renderMidi('dssi:single', events, 100);
   expect(stderr).toBe('single: bend -8192\nsingle: bend 8191\nsingle: sysex 4 125\n');
 });
 

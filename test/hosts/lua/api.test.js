@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { config, mapping, printed, run, STEREO, scaled } from './rig.js';
+import { config, mapping, printed, run, STEREO, scaled } from './fixtures.js';
 
 test('it loads in the order of VSTForx, each default firing its listener by name', async () => {
   const source = `

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { conformance } from '../../support/conformance.js';
 import { maxDifference, noise } from '../../support/signals.js';
-import { config, mapping, printed, run, STEREO, scaled } from './rig.js';
+import { config, mapping, printed, run, STEREO, scaled } from './fixtures.js';
 
 const EXAMPLE = resolve(import.meta.dirname, '../../../examples/auto-pan.lua');
 const channels = (count) => Array.from({ length: count }, (_, c) => noise(1500, c + 1));

@@ -4,7 +4,7 @@ import { Catalog } from '../../../src/catalog/catalog.js';
 import { OFFLINE_LIMITS } from '../../../src/plugin-runtime/loaded-plugin.js';
 import { liveRig } from '../../player/live-rig.js';
 import { scratch } from '../../support/scratch.js';
-import { config, mapping, run, STEREO } from './rig.js';
+import { config, mapping, run, STEREO } from './fixtures.js';
 
 const unheard = { fault() {}, log() {} };
 const load = (files, limits = OFFLINE_LIMITS) =>

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { liveRig } from '../../player/live-rig.js';
 import { runCli } from '../../support/cli.js';
 import { scratch } from '../../support/scratch.js';
-import { config, mapping } from './rig.js';
+import { config, mapping } from './fixtures.js';
 
 const withScript = (path) => ({ filters: [path('f.lua')] });
 const GAIN = `${config()} gpParameterSetup = { gain = 1 }

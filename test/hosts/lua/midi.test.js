@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { END, midiFile, tempo, track } from '../../decoders/midi-writer.js';
-import { config, printed, run } from './rig.js';
+import { config, printed, run } from './fixtures.js';
 
 /** Note 64 from 100 to 200 ms. */
 const SONG = midiFile([track([100, 0x90, 64, 100], [100, 0x80, 64, 0], [100, ...END])]);

@@ -13,7 +13,7 @@ export function midiFile(events, endFrame) {
 }
 
 /** Renders `events` on an instrument. Adds the output's channels to the result. */
-export async function perform(spec, events, endFrame, ...flags) {
+export async function renderMidi(spec, events, endFrame, ...flags) {
   const cwd = scratch({ 'song.mid': midiFile(events, endFrame) });
   const args = ['render', 'song.mid', '--instrument', spec, '--rate', `${RATE}`, '-o', '-'];
   const result = await runCli([...args, ...flags], { cwd });

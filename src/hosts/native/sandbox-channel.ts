@@ -6,7 +6,7 @@ const LONGEST_LINE = 4000;
 /** A read buffer the size of a pipe's capacity. */
 const printed = Buffer.alloc(65_536);
 
-export const SILENT = -1;
+export const NO_REPLY = -1;
 export const HUNG_UP = -2;
 
 function pair(make: (fds: Int32Array) => number): number[] {
@@ -20,13 +20,13 @@ function pair(make: (fds: Int32Array) => number): number[] {
  * The engine's ends of a sandbox's control socket and output pipe. Both are read without the event
  * loop, so a plugin that prints a lot during a call cannot stall on a full pipe.
  */
-export class IcySocket {
+export class SandboxChannel {
   onPrint: (line: string) => void = () => {};
   /** The descriptors to pass to the sandbox. The caller closes them after spawning it. */
-  readonly farEnds: { bell: number; prints: number };
-  private readonly bellFd: number;
+  readonly childFds: { control: number; prints: number };
+  private readonly controlFd: number;
   private readonly printsFd: number;
-  private readonly bell = new Uint8Array(new ArrayBuffer(1));
+  private readonly byte = new Uint8Array(new ArrayBuffer(1));
   /** Two `struct pollfd` values, each with `fd`, `events` and `revents`. */
   private readonly pollFds = new Int32Array(new ArrayBuffer(16));
   private readonly events = new Int16Array(this.pollFds.buffer);
@@ -34,31 +34,31 @@ export class IcySocket {
   private line = '';
 
   constructor() {
-    const bell = pair((fds) => libc.socketpair(AF_UNIX, SOCK_STREAM, 0, fds));
+    const control = pair((fds) => libc.socketpair(AF_UNIX, SOCK_STREAM, 0, fds));
     const prints = pair(libc.pipe);
-    [this.bellFd, this.printsFd] = [bell[0], prints[0]];
-    this.farEnds = { bell: bell[1], prints: prints[1] };
-    this.pollFds.set([this.bellFd, 0, this.printsFd, 0]);
+    [this.controlFd, this.printsFd] = [control[0], prints[0]];
+    this.childFds = { control: control[1], prints: prints[1] };
+    this.pollFds.set([this.controlFd, 0, this.printsFd, 0]);
     this.events[2] = this.events[6] = POLLIN;
   }
 
-  ring(byte: number): void {
-    this.bell[0] = byte;
-    libc.write(this.bellFd, this.bell, 1);
+  send(byte: number): void {
+    this.byte[0] = byte;
+    libc.write(this.controlFd, this.byte, 1);
   }
 
   /** Blocks for at most `ms`. Returns the byte that the sandbox sent, `NO_REPLY` or `HUNG_UP`. */
-  listen(ms: number): number {
-    if (libc.poll(this.pollFds, 2, ms) <= 0) return SILENT;
+  receive(ms: number): number {
+    if (libc.poll(this.pollFds, 2, ms) <= 0) return NO_REPLY;
     if (this.events[7]) this.readPrints();
-    if (!this.events[3]) return SILENT;
-    return libc.read(this.bellFd, this.bell, 1) === 1 ? this.bell[0] : HUNG_UP;
+    if (!this.events[3]) return NO_REPLY;
+    return libc.read(this.controlFd, this.byte, 1) === 1 ? this.byte[0] : HUNG_UP;
   }
 
   close(): void {
-    this.listen(0);
+    this.receive(0);
     this.flush();
-    libc.close(this.bellFd);
+    libc.close(this.controlFd);
     libc.close(this.printsFd);
   }
 

@@ -5,7 +5,7 @@ import { Controllers } from './controllers.js';
 import type { Mappings } from './descriptor.js';
 import type { DssiDriver } from './driver.js';
 import type { EventList } from './event-list.js';
-import type { Patch } from './patch.js';
+import type { ProgramState } from './program-state.js';
 
 /** The length of the run that delivers a reset. Some plugins read events only at intervals. */
 const RESET_FRAMES = 256;
@@ -13,7 +13,7 @@ const NO_AUDIO: Float32Array[] = [];
 
 interface Parts {
   connection: Connection<DssiDriver>;
-  patch: Patch;
+  programState: ProgramState;
   events: EventList;
   mappings: Mappings;
 }
@@ -22,7 +22,7 @@ interface Parts {
  * Runs blocks and their MIDI through a DSSI instance. A program or port value is constant during a
  * run, so a block is split at each event that changes one.
  */
-export class Performer {
+export class BlockRunner {
   private readonly parts: Parts;
   private readonly context: Pick<FilterContext, 'params' | 'maxFrames'>;
   private readonly controllers: Controllers;
@@ -32,16 +32,16 @@ export class Performer {
   /** The frames of this block that have been run, and the frame of the current event. */
   private done = 0;
   private frame = 0;
-  private hasHeard = false;
+  private hasReceivedMidi = false;
 
   constructor(parts: Parts, context: Pick<FilterContext, 'params' | 'maxFrames'>) {
     this.parts = parts;
     this.context = context;
     this.controllers = new Controllers(parts.mappings, {
       event: (data) => parts.events.add(this.frame - this.done, data),
-      port: (port, share) => {
+      port: (port, fraction) => {
         this.runTo(this.frame);
-        parts.connection.movePort(port, share);
+        parts.connection.movePort(port, fraction);
       },
     });
   }
@@ -51,16 +51,16 @@ export class Performer {
     const [status] = event.data;
     if (!channel || status >= SYSEX || channel === (status & 15) + 1) {
       this.waiting.push(event);
-      this.hasHeard = true;
+      this.hasReceivedMidi = true;
     }
   }
 
   run(input: Float32Array[], output: Float32Array[], frames: number): void {
-    const { patch, events } = this.parts;
+    const { programState, events } = this.parts;
     this.input = input;
     this.output = output;
     this.done = 0;
-    patch.settle();
+    programState.applyPending();
     for (const { frame, data } of this.waiting) {
       this.frame = Math.max(this.done, Math.min(frame, frames - 1));
       if (kindOf(data) === CONTROL) this.controllers.take(data);
@@ -72,25 +72,25 @@ export class Performer {
   }
 
   reset(): void {
-    const { connection, patch, events } = this.parts;
+    const { connection, programState, events } = this.parts;
     this.waiting.length = 0;
     this.done = this.frame = 0;
     events.clear();
-    if (this.hasHeard) {
+    if (this.hasReceivedMidi) {
       this.controllers.reset();
       connection.run(Math.min(RESET_FRAMES, this.context.maxFrames), events.count);
       events.clear();
     }
-    this.hasHeard = false;
-    connection.sandbox.callPatiently('reset');
-    patch.rewind();
+    this.hasReceivedMidi = false;
+    connection.sandbox.callSetup('reset');
+    programState.undoMidiChanges();
   }
 
   private changeProgram(number: number): void {
-    const { patch } = this.parts;
+    const { programState } = this.parts;
     if (!this.context.params.program_changes) return;
     this.runTo(this.frame);
-    patch.obeyMidi(this.controllers.bank(patch.program?.bank ?? 0), number);
+    programState.applyMidiProgram(this.controllers.bank(programState.program?.bank ?? 0), number);
   }
 
   /** Runs the plugin up to the frame `end`. Events at `end` are kept for the next run. */
@@ -99,9 +99,9 @@ export class Performer {
     const { connection, events } = this.parts;
     const frames = end - this.done;
     const count = events.countBefore(frames);
-    connection.ports.feed(this.input, this.done, frames);
+    connection.ports.writeInput(this.input, this.done, frames);
     connection.run(frames, count);
-    connection.ports.collect(this.output, this.done, frames);
+    connection.ports.readOutput(this.output, this.done, frames);
     events.drop(count);
     this.done = end;
   }

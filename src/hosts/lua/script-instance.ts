@@ -8,7 +8,7 @@ import type {
   Transport,
 } from '../../plugin/index.js';
 import type { ScriptHost } from './natives.js';
-import { publicId, Readout } from './parameters.js';
+import { publicId, ParamDisplay } from './parameters.js';
 import { type Position, Runner } from './runner.js';
 import { type Declaration, LuaScript } from './script.js';
 
@@ -33,8 +33,8 @@ function later(now: Transport, seconds: number): Transport {
 }
 
 /** One instance of a script, connected to a filter's parameters, log, MIDI and transport. */
-export class Performer {
-  readonly readout = new Readout();
+export class ScriptInstance {
+  readonly paramDisplay = new ParamDisplay();
   script!: LuaScript;
   runner!: Runner;
   private readonly source: Source;
@@ -42,7 +42,7 @@ export class Performer {
   private readonly position: Position = { offset: 0 };
   /** The script's own name for each parameter, by public id. */
   private readonly names = new Map<string, string>();
-  private readonly heard = new MidiState();
+  private readonly midiState = new MidiState();
   /** While the script loads, the values that it sets must not replace the user's. */
   private isLoading = true;
 
@@ -51,12 +51,12 @@ export class Performer {
     source: Source,
     context: InstrumentContext,
     isFirst: boolean,
-  ): Promise<Performer> {
-    const performer = new Performer(source, context);
-    const host = performer.scriptHost();
-    const unheard = { isWritable: false, log() {}, sendMidi() {}, setParam() {} };
-    performer.script = await LuaScript.create(isFirst ? host : { ...host, ...unheard });
-    return performer;
+  ): Promise<ScriptInstance> {
+    const instance = new ScriptInstance(source, context);
+    const host = instance.scriptHost();
+    const muted = { isWritable: false, log() {}, sendMidi() {}, setParam() {} };
+    instance.script = await LuaScript.create(isFirst ? host : { ...host, ...muted });
+    return instance;
   }
 
   private constructor(source: Source, context: InstrumentContext) {
@@ -66,11 +66,11 @@ export class Performer {
 
   /** Loads as VSTForx does, then sets the `wanted` values that are not the defaults. */
   start(args: string[] | undefined, wanted: InstrumentContext['params']): Declaration {
-    const { script, source, readout, names } = this;
+    const { script, source, paramDisplay, names } = this;
     const declaration = script.load(source.file, args);
     this.runner = new Runner(script, declaration, this.position);
     for (const [name, value] of declaration.defaults) {
-      if (!readout.values.has(name)) readout.values.set(name, value);
+      if (!paramDisplay.values.has(name)) paramDisplay.values.set(name, value);
       if (Object.hasOwn(source.params, publicId(name))) names.set(publicId(name), name);
     }
     script.configure();
@@ -84,7 +84,7 @@ export class Performer {
   /** Reports to the player the parameter values that the script set while it loaded. */
   publishAll(): void {
     for (const [id, name] of this.names) {
-      const value = this.readout.values.get(name) as number;
+      const value = this.paramDisplay.values.get(name) as number;
       this.publish(
         name,
         value,
@@ -96,20 +96,20 @@ export class Performer {
   setParam(id: string, value: number): void {
     const name = this.names.get(id);
     if (name === undefined) return;
-    this.readout.values.set(name, value);
+    this.paramDisplay.values.set(name, value);
     this.script.setParam(name, value);
   }
 
-  hear(event: MidiEvent): void {
-    this.heard.apply(event.data);
+  receiveMidi(event: MidiEvent): void {
+    this.midiState.apply(event.data);
     this.runner.queue(event);
   }
 
   /** Releases the held notes. VSTForx has no callback for a seek, so other state remains. */
   reset(): void {
     this.runner.reset();
-    for (const data of this.heard.releasing()) this.runner.queue({ frame: 0, data });
-    this.heard.clear();
+    for (const data of this.midiState.releasing()) this.runner.queue({ frame: 0, data });
+    this.midiState.clear();
   }
 
   readonly transportAt = (offset: number): Transport =>
@@ -128,7 +128,7 @@ export class Performer {
   }
 
   private scriptHost(): ScriptHost {
-    const { source, readout, position } = this;
+    const { source, paramDisplay, position } = this;
     const { host, format, params } = this.context;
     return {
       folder: dirname(source.file),
@@ -138,9 +138,9 @@ export class Performer {
       log: (level, text) => host.log[level]('%s', text),
       transport: () => position.transport ?? this.transportAt(position.offset),
       sendMidi: (data, frame) => host.sendMidi(data, position.offset + frame),
-      setDisplay: (name, text, isFromListener) => readout.setDisplay(name, text, isFromListener),
+      setDisplay: (name, text, isFromListener) => paramDisplay.setDisplay(name, text, isFromListener),
       setParam: (name, value) => {
-        readout.values.set(name, value);
+        paramDisplay.values.set(name, value);
         this.publish(name, value, value !== Math.fround(Number(params[publicId(name)])));
       },
     };

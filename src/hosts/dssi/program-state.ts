@@ -3,7 +3,7 @@ import { isRecord } from '../../system/checks.js';
 import { causeOf } from '../../system/errors.js';
 import type { Connection } from '../ladspa/connection.js';
 import type { Control } from '../ladspa/controls.js';
-import { clamp, tidy } from '../ladspa/ranges.js';
+import { clamp, shortestFloat32 } from '../ladspa/ranges.js';
 import type { Program } from './descriptor.js';
 import type { DssiDriver } from './driver.js';
 import type { ProgramList } from './program-list.js';
@@ -12,14 +12,14 @@ type Context = Pick<FilterContext, 'params' | 'host'>;
 
 function asParam({ param }: Control, value: number): ParamValue {
   if (!('min' in param)) return value > 0;
-  return clamp(param.step ? Math.round(value) : tidy(value || 0), param);
+  return clamp(param.step ? Math.round(value) : shortestFloat32(value || 0), param);
 }
 
 /**
  * The program and control ports of one instance. A control that the user has set keeps its value.
  * The others follow the program, and their parameters show the values that it set.
  */
-export class Patch {
+export class ProgramState {
   /** The active program. */
   program: Program | undefined;
   private readonly connection: Connection<DssiDriver>;
@@ -29,7 +29,7 @@ export class Patch {
   /** The value that the active program wrote to each control's port. */
   private readonly written = new Map<Control, number>();
   /** The controls that the user has set. */
-  private readonly own = new Set<Control>();
+  private readonly userSet = new Set<Control>();
   private readonly changed = new Set<Control>();
   /** The value of the `program` parameter that was last applied. */
   private chosen: string | undefined;
@@ -47,7 +47,7 @@ export class Patch {
     this.controls = controls;
     this.list = list;
     this.context = context;
-    for (const one of controls) if (context.params[one.id] !== one.unset) this.own.add(one);
+    for (const one of controls) if (context.params[one.id] !== one.unset) this.userSet.add(one);
   }
 
   paramChanged(id: string): void {
@@ -61,18 +61,18 @@ export class Patch {
     const { midiChoice } = this;
     this.isListStale = true;
     if (this.chosen === undefined) return;
-    this.settle();
-    if (midiChoice) this.obeyMidi(midiChoice.bank, midiChoice.program);
+    this.applyPending();
+    if (midiChoice) this.applyMidiProgram(midiChoice.bank, midiChoice.program);
   }
 
   /** Returns to the user's program and controls at the next block, undoing changes made by MIDI. */
-  rewind(): void {
+  undoMidiChanges(): void {
     this.isChoiceStale = true;
   }
 
   /** Records which values came from a program, so that a later instance does not pin them. */
   saveState(): unknown {
-    const following = this.controls.filter((control) => !this.own.has(control));
+    const following = this.controls.filter((control) => !this.userSet.has(control));
     const values = following.map(({ id }) => [id, this.context.params[id]]);
     return this.program && { fromProgram: Object.fromEntries(values) };
   }
@@ -81,20 +81,20 @@ export class Patch {
     if (!isRecord(state) || !isRecord(state.fromProgram)) return;
     for (const control of this.controls) {
       const value = this.context.params[control.id];
-      if (value === state.fromProgram[control.id]) this.own.delete(control);
-      else if (typeof value === 'boolean') this.own.add(control);
+      if (value === state.fromProgram[control.id]) this.userSet.delete(control);
+      else if (typeof value === 'boolean') this.userSet.add(control);
     }
   }
 
   /** Applies pending changes. Call it before each block, by when all `configure` keys are set. */
-  settle(): void {
+  applyPending(): void {
     const { changed, isListStale, isChoiceStale } = this;
     if (changed.size === 0 && !isListStale && !isChoiceStale) return;
-    if (isListStale) this.list.replace(this.connection.sandbox.callPatiently('programs'));
-    if (isListStale || isChoiceStale) this.obeyUser();
+    if (isListStale) this.list.replace(this.connection.sandbox.callSetup('programs'));
+    if (isListStale || isChoiceStale) this.applyUserProgram();
     for (const control of changed) {
-      if (this.wasLeftToProgram(control)) this.own.delete(control);
-      else this.own.add(control);
+      if (this.wasLeftToProgram(control)) this.userSet.delete(control);
+      else this.userSet.add(control);
     }
     const due = isListStale || isChoiceStale ? this.controls : changed;
     for (const control of due) this.apply(control, true);
@@ -103,7 +103,7 @@ export class Patch {
   }
 
   /** Applies a MIDI program change. Does nothing if there is no such program. */
-  obeyMidi(bank: number, number: number): void {
+  applyMidiProgram(bank: number, number: number): void {
     const program = this.list.at({ bank, program: number });
     if (!program) return;
     this.midiChoice = program;
@@ -111,20 +111,20 @@ export class Patch {
     for (const control of this.controls) this.apply(control, false);
   }
 
-  private obeyUser(): void {
+  private applyUserProgram(): void {
     const { params, host } = this.context;
-    const program = this.usersProgram();
+    const program = this.userProgram();
     this.midiChoice = undefined;
     this.chosen = String(params.program ?? '');
     this.select(program);
     if (!program) return;
     const values = [...this.written].map(([one, value]) => [one.id, asParam(one, value)]);
-    this.list.learn(program, Object.fromEntries(values));
+    this.list.recordValues(program, Object.fromEntries(values));
     if (this.chosen) host.setParam('program', program.name);
   }
 
   /** An unknown program name throws at the start. During playback it is only logged. */
-  private usersProgram(): Program | undefined {
+  private userProgram(): Program | undefined {
     const { params, host } = this.context;
     try {
       return this.list.named(String(params.program ?? ''));
@@ -143,7 +143,7 @@ export class Patch {
     this.written.clear();
     if (!program) return;
     for (const control of controls) connection.setControl(control, control.param.default ?? 0);
-    connection.sandbox.callPatiently('selectProgram', program.bank, program.program);
+    connection.sandbox.callSetup('selectProgram', program.bank, program.program);
     for (const control of controls) this.written.set(control, connection.ports.get(control.port));
   }
 
@@ -159,14 +159,14 @@ export class Patch {
     return value === control.unset && (typeof value === 'number' || this.isChoiceStale);
   }
 
-  private apply(control: Control, shows: boolean): void {
+  private apply(control: Control, updatesParam: boolean): void {
     const { params, host } = this.context;
     const written = this.written.get(control);
-    if (written === undefined || this.own.has(control)) {
+    if (written === undefined || this.userSet.has(control)) {
       this.connection.setControl(control, params[control.id]);
       return;
     }
     this.connection.ports.set(control.port, written);
-    if (shows) host.setParam(control.id, asParam(control, written));
+    if (updatesParam) host.setParam(control.id, asParam(control, written));
   }
 }

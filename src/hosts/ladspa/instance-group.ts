@@ -1,10 +1,10 @@
 import type { SharedMemory } from '../native/driver.js';
 import type { Pointer } from '../native/libc.js';
 import { bindCalls, type Calls, readDescriptor } from './abi.js';
-import type { Opening } from './descriptor.js';
+import type { OpenRequest } from './descriptor.js';
 
 /** Finds the requested plugin among `addresses`. Throws if it is gone or its ports have changed. */
-export function indexOfPlanned(addresses: Pointer[], { descriptor }: Opening): number {
+export function indexOfRequested(addresses: Pointer[], { descriptor }: OpenRequest): number {
   const all = addresses.map(readDescriptor);
   const index = all.findIndex(({ label }) => label === descriptor.label);
   if (index < 0) throw new Error('its library no longer holds it');
@@ -15,24 +15,24 @@ export function indexOfPlanned(addresses: Pointer[], { descriptor }: Opening): n
 }
 
 /** The instances of one plugin that together cover a stream's channels. Runs in the sandbox. */
-export class Copies {
+export class InstanceGroup {
   readonly calls: Calls;
   readonly handles: Pointer[] = [];
-  private readonly opening: Opening;
+  private readonly request: OpenRequest;
   private readonly memory: SharedMemory;
 
-  constructor(descriptor: Pointer, opening: Opening, memory: SharedMemory) {
+  constructor(descriptor: Pointer, request: OpenRequest, memory: SharedMemory) {
     this.calls = bindCalls(descriptor);
-    this.opening = opening;
+    this.request = request;
     this.memory = memory;
   }
 
   start(): void {
-    const { calls, opening, memory } = this;
-    for (const places of opening.places) {
-      const handle = calls.instantiate(opening.sampleRate);
-      if (!handle) throw new Error(`it refused to start at ${opening.sampleRate} Hz`);
-      for (const [port, place] of places.entries()) {
+    const { calls, request, memory } = this;
+    for (const offsets of request.offsets) {
+      const handle = calls.instantiate(request.sampleRate);
+      if (!handle) throw new Error(`it refused to start at ${request.sampleRate} Hz`);
+      for (const [port, place] of offsets.entries()) {
         calls.connectPort(handle, port, memory.address + BigInt(place));
       }
       calls.activate?.(handle);

@@ -20,7 +20,7 @@ const CRASHES: Record<string, string> = {
 };
 
 /** Reads a child's exit code or signal without reaping it, so that Node can still collect it. */
-function peekAtEnd(pid: number): number | string | undefined {
+function peekExitStatus(pid: number): number | string | undefined {
   const [P_PID, CLD_EXITED, WNOHANG, WEXITED] = [1, 1, 1, 4];
   const WNOWAIT = isLinux ? 0x1000000 : 0x20;
   const info = new Int32Array(32);
@@ -36,7 +36,7 @@ function peekAtEnd(pid: number): number | string | undefined {
 }
 
 export function crashOf(child: ChildProcess): Crash {
-  const end = child.signalCode ?? child.exitCode ?? (child.pid && peekAtEnd(child.pid));
+  const end = child.signalCode ?? child.exitCode ?? (child.pid && peekExitStatus(child.pid));
   if (end === undefined) return new Crash('its process stopped answering');
   if (typeof end === 'number') return new Crash(`it ended its process, with status ${end}`);
   return new Crash(
