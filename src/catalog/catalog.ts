@@ -82,7 +82,7 @@ export class Catalog {
     if (kind && !kinds.includes(found as K)) {
       loaded.setRetired(true);
       const hint = loaded.plugin.kind || isNative(name) ? '' : `; it must declare kind: '${kind}'`;
-      throw new UsageError(`${name} is no ${kind}, but of the kind ${found}${hint}`);
+      throw new UsageError(`${name} is of the kind ${found}, not ${kind}${hint}`);
     }
     return loaded as LoadedPlugin<PluginsByKind[K]>;
   }

@@ -32,7 +32,7 @@ async function specs(word: string, kinds: Kind[] | undefined, run: Run): Promise
     const others = kinds?.includes('output') ? ['auto'] : [];
     return { words: [...names, ...others], takesFiles: /^[.~/]/.test(word) || isPath(word) };
   }
-  // Loading runs a file, and a Tab is not yet the user's word that it may run.
+  // Loading a plugin runs its code, and pressing Tab must not run an arbitrary file.
   if (isPath(name)) return { words: [], takesFiles: true };
   const { params = {} } = (await catalog.load(name)).plugin;
   const head = word.slice(0, word.lastIndexOf(',') + 1);
@@ -99,12 +99,12 @@ async function candidates(
   return { words, takesFiles: argument?.name() === 'INPUT' };
 }
 
-/** What the last word of a command line could become. */
+/** Returns the completions of the last word of a command line. */
 export async function complete(program: Command, line: string, run: Run): Promise<Completion> {
   const [, ...before] = line.trimStart().split(/(?<!\\)\s+/);
   const word = before.pop() ?? '';
   const { words, takesFiles } = await candidates(program, before, word, run);
-  // A shell would take the rest for syntax.
+  // Leave out words with characters that a shell would treat as syntax.
   const fits = (each: string): boolean =>
     each.startsWith(word) && /^[\p{L}\d_.,:=/+-]+$/u.test(each);
   return { words: [...new Set(words)].filter(fits), takesFiles };

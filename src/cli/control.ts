@@ -19,7 +19,7 @@ export interface ControlFlags {
   follow?: boolean;
 }
 
-/** A status bar must not hang on a player that has been stopped or is stuck. */
+/** How long to wait for the player. A status bar must not hang if it is suspended or stuck. */
 const ANSWER_MS = 5000;
 
 function entryRow({ id, path, title, artist, duration, missing, fault }: QueueEntry): string[] {
@@ -86,10 +86,10 @@ function followStatus(client: Client, text: (status: Status) => string): void {
 
 async function untilEnd(client: Client): Promise<void> {
   process.stdout.on('error', () => client.close());
-  if ((await client.ended) === 'lost') throw new Error('the player has gone');
+  if ((await client.ended) === 'lost') throw new Error('the connection to the player was lost');
 }
 
-async function carryOut(
+async function execute(
   client: Client,
   { method, params }: Call,
   flags: ControlFlags,
@@ -123,11 +123,11 @@ async function carryOut(
   if (method === 'quit') await client.ended;
 }
 
-/** `chainplay ctl` */
+/** Runs `chainplay ctl`. */
 export async function control(words: string[], flags: ControlFlags, run: Run): Promise<void> {
   const call = parseWords(words);
   if (call.method !== 'status' && (flags.format !== undefined || flags.follow)) {
-    throw new UsageError('--format and --follow belong to status');
+    throw new UsageError('--format and --follow work only with status');
   }
   const text = flags.format === undefined ? statusText : statusFormatter(flags.format);
   const client = await Client.connect();
@@ -140,7 +140,7 @@ export async function control(words: string[], flags: ControlFlags, run: Run): P
   try {
     await client.call('unsubscribe', { streams: [] });
     clearTimeout(timer);
-    await carryOut(client, call, flags, text);
+    await execute(client, call, flags, text);
   } finally {
     clearTimeout(timer);
     client.close();

@@ -1,18 +1,13 @@
 import { dbToGain } from '../dsp/decibels.js';
 import { PcmEncoder } from '../dsp/pcm-encoder.js';
-import { addRoom } from './demo/room.js';
+import { peakOf } from '../dsp/sample-runs.js';
+import { addReverb } from './demo/reverb.js';
 import { score } from './demo/score.js';
 import { ease, playNote, SAMPLE_RATE } from './demo/voices.js';
 
 const FRAMES = 12.5 * SAMPLE_RATE;
 const FADE_FRAMES = SAMPLE_RATE;
 const PEAK_DB = -6;
-
-function peakOf(channel: Float32Array): number {
-  let peak = 0;
-  for (let i = 0; i < channel.length; i++) peak = Math.max(peak, Math.abs(channel[i]));
-  return peak;
-}
 
 function master(channel: Float32Array, gain: number): void {
   for (let i = 0; i < FRAMES; i++) channel[i] *= gain;
@@ -39,7 +34,7 @@ function stereo16BitHeader(dataBytes: number): Buffer {
 export function demoWav(): Uint8Array {
   const mix = [new Float32Array(FRAMES), new Float32Array(FRAMES)];
   for (const note of score()) playNote(note, mix);
-  mix.forEach(addRoom);
+  mix.forEach(addReverb);
   const gain = dbToGain(PEAK_DB) / Math.max(...mix.map(peakOf));
   for (const channel of mix) master(channel, gain);
   const data = new PcmEncoder(2, 's16').encode(mix, FRAMES);

@@ -5,7 +5,7 @@ import type { RunOptions } from '../session/session.js';
 import { parseTime } from '../system/time.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../tags/replay-gain.js';
 
-/** What `addChainFlags` parses. */
+/** The flags that `addChainFlags` declares. */
 export interface ChainFlags {
   filter?: string[];
   instrument?: string;
@@ -18,7 +18,7 @@ export interface ChainFlags {
   preamp?: number;
 }
 
-/** What `addListeningFlags` parses. */
+/** The flags that `addListeningFlags` declares. */
 export interface ListeningFlags extends ChainFlags {
   ui: boolean;
   output?: string;
@@ -47,23 +47,33 @@ function time(text: string): number {
   throw new InvalidArgumentError('It takes [[h:]m:]s[.frac], such as 90, 1:30 or 1:02:03.5.');
 }
 
-/** The flags of every command that sends audio through the chain. */
+/** Adds the flags of every command that sends audio through the chain. */
 export function addChainFlags(command: Command): Command {
   return command
-    .option('-f, --filter <SPEC>', 'add a filter; repeat it to chain them, in order', repeated)
+    .option('-f, --filter <SPEC>', 'add a filter to the chain; may be repeated', repeated)
     .option('--preset <NAME>', 'start with the filters of a saved preset, or a preset file')
-    .option('--instrument <SPEC>', 'what plays MIDI; the default is synth')
+    .option('--instrument <SPEC>', 'the instrument that plays MIDI; the default is synth')
     .option('--link <LINK>', 'let a controller move a parameter: lfo.out=gain.db:-20..0', repeated)
     .option('--decoder <SPEC>', 'add a decoder; may be repeated', repeated)
-    .option('--rate <HZ>', 'resample to this rate', numberFrom(1000, 768_000, 'whole number'))
+    .option(
+      '--rate <HZ>',
+      'resample to this sample rate',
+      numberFrom(1000, 768_000, 'whole number'),
+    )
     .option('--crossfade <SECONDS>', 'fade each track into the next', numberFrom(0, 30))
     .addOption(
-      new Option('--replaygain <MODE>', 'even out loudness by the tags').choices(REPLAY_GAIN_MODES),
+      new Option('--replaygain <MODE>', 'even out loudness using ReplayGain tags').choices(
+        REPLAY_GAIN_MODES,
+      ),
     )
-    .option('--preamp <DB>', 'add this to each ReplayGain tag', numberFrom(-30, 30));
+    .option(
+      '--preamp <DB>',
+      'add this many decibels to each ReplayGain value',
+      numberFrom(-30, 30),
+    );
 }
 
-/** Those flags, as the player and `render` take them. */
+/** Converts the chain flags to options for the player or `render`. */
 export function chainOptions(flags: ChainFlags): SoundOptions {
   return {
     filters: flags.filter,
@@ -78,17 +88,27 @@ export function chainOptions(flags: ChainFlags): SoundOptions {
   };
 }
 
-/** The flags of every command that plays aloud. */
+/** Adds the flags of every command that plays to an output. */
 export function addListeningFlags(command: Command): Command {
   return addChainFlags(command)
     .option('--output <SPEC>', 'auto (the default), pulse, portaudio, raw, null, or a plugin')
     .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
     .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)
-    .option('--buffer <MS>', 'the audio kept queued for the device', numberFrom(10, 10_000))
-    .option('--midi-in <PATH>', 'play the MIDI that comes from a raw device or a FIFO')
+    .option(
+      '--buffer <MS>',
+      'the size of the output buffer, in milliseconds',
+      numberFrom(10, 10_000),
+    )
+    .option('--midi-in <PATH>', 'play live MIDI from a raw device or a FIFO')
     .option('--shuffle', 'play in random order')
-    .addOption(new Option('--repeat <MODE>', 'what to repeat').choices(['off', 'one', 'all']))
-    .option('--no-ui', 'print a plain status, and exit at the end');
+    .addOption(
+      new Option('--repeat <MODE>', 'repeat one track or the whole queue').choices([
+        'off',
+        'one',
+        'all',
+      ]),
+    )
+    .option('--no-ui', 'print a status line instead of the full screen, and exit at the end');
 }
 
 export function runOptions(flags: ListeningFlags): RunOptions {

@@ -1,18 +1,19 @@
 import type { Command } from 'commander';
 
-const SPEC = 'SPEC is NAME[,key=value...]. NAME is a path, or one from chainplay plugins.';
+const SPEC =
+  'SPEC is NAME[,key=value...].\nNAME is a path, or a name that chainplay plugins lists.';
 
-/** The end of a command's help. Each of `calls` is what follows `chainplay`. */
+/** Formats the examples that end a command's help. Each call omits the leading `chainplay`. */
 export function examples(...calls: string[]): string {
   return `\nExamples:\n${calls.map((call) => `  chainplay ${call}`).join('\n')}`;
 }
 
-/** The same, for a command that takes a SPEC. */
+/** Formats the examples, after an explanation of SPEC. */
 export function specAndExamples(...calls: string[]): string {
   return `\n${SPEC}\n${examples(...calls)}`;
 }
 
-/** The end of the program's help. `play` needs no command word, so its flags belong there too. */
+/** Formats the end of the program's help, including the flags of `play`, the default command. */
 export function overview(program: Command): string {
   const help = program.createHelp();
   help.prepareContext({ helpWidth: process.stdout.columns || 80 });

@@ -9,7 +9,7 @@ import { NowPlaying } from './now-playing.js';
 import type { Run } from './run.js';
 
 interface Hosting {
-  /** A daemon needs the socket, and stays when the music ends. */
+  /** A daemon requires the control socket, and keeps running when the queue ends. */
   isDaemon: boolean;
   recovers?: boolean;
 }
@@ -27,7 +27,9 @@ async function claimSocket({ isDaemon }: Hosting, run: Run): Promise<ControlSock
   }
 }
 
-/** Runs the engine in this process, with the plain status, until its end or the user's word. */
+/**
+ * Runs the engine in this process with a plain status line, until the queue ends or the user quits.
+ */
 export async function hostPlayer(
   inputs: string[],
   flags: ListeningFlags,
@@ -44,7 +46,7 @@ export async function hostPlayer(
   try {
     session = await Session.start({ options, saves: Boolean(control), recovers });
     const { engine, quitting } = session;
-    const told = once(quitting.signal, 'abort');
+    const quitRequested = once(quitting.signal, 'abort');
     const nowPlaying = new NowPlaying(engine, run.terminal, flags.start);
     run.messages.follow(engine);
     if (signal.aborted) return;
@@ -58,12 +60,12 @@ export async function hostPlayer(
     control?.serve(session, dispatcherFor(session));
     void offerMpris(session);
     if (isDaemon) session.reportFailures();
-    const ended = Promise.all([queued, stays ? told : engine.finished()]);
-    await Promise.race([ended, told, interrupted]);
+    const ended = Promise.all([queued, stays ? quitRequested : engine.finished()]);
+    await Promise.race([ended, quitRequested, interrupted]);
     nowPlaying.announce();
     if (isDaemon) run.messages.status = 0;
   } finally {
-    // The state is saved before the socket is free for the next player to read it.
+    // Save the state before releasing the socket, so that the next player reads the saved state.
     await session?.close();
     await control?.close();
   }

@@ -14,10 +14,10 @@ import { addPlugins } from './commands/plugins.js';
 import { addRender } from './commands/render.js';
 import { overview } from './help.js';
 import { hasCode, Run } from './run.js';
-import { tuneRuntime } from './runtime.js';
 import { printableLines } from './terminal.js';
+import { tuneV8 } from './v8-flags.js';
 
-/** In the order that `--help` shows. Each imports what it needs only once it is called. */
+/** The commands, in the order of `--help`. Each imports what it needs only when it is run. */
 const COMMANDS = [
   addPlay,
   addRender,
@@ -59,7 +59,7 @@ function withCommand(args: string[]): string[] {
 
 function statusAfter(error: unknown, run: Run): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  // The reader of stdout has all that it wants, as in `chainplay render -o - | head`.
+  // The reader has closed stdout, as in `chainplay render -o - | head`, which is not an error.
   if (hasCode(error, 'EPIPE')) return run.messages.status;
   run.messages.error(error);
   return error instanceof UsageError || error instanceof LoadError ? 2 : 1;
@@ -68,7 +68,7 @@ function statusAfter(error: unknown, run: Run): number {
 /** Runs the command line `args`, then ends the process. */
 export async function main(args: string[]): Promise<void> {
   const run = new Run();
-  tuneRuntime();
+  tuneV8();
   try {
     await createProgram(run).parseAsync(withCommand(args), { from: 'user' });
     await run.end(run.messages.status);

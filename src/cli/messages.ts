@@ -8,7 +8,7 @@ import { printableLines, type Terminal } from './terminal.js';
 
 const LABELS = { trace: '', info: '', warn: 'warning: ', error: 'error: ' };
 
-/** Prints faults, log lines and errors, and keeps the exit status that they add up to. */
+/** Prints faults, log lines and errors, and tracks the resulting exit status. */
 export class Messages implements Reporter {
   status: 0 | 1 = 0;
   readonly #terminal: Terminal;
@@ -40,7 +40,7 @@ export class Messages implements Reporter {
     this.#terminal.print(`${printable(source)}: ${LABELS[level]}${printableLines(text)}`);
   }
 
-  /** The error that ended the command. */
+  /** Prints the error that ended the command. */
   error(error: unknown): void {
     const path = (error as NodeJS.ErrnoException | undefined)?.path;
     const subject = typeof path === 'string' ? `${printable(path)}: ` : '';

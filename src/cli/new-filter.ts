@@ -16,7 +16,7 @@ const NAME = /^\w[\w-]*$/;
 interface Target {
   name: string;
   file: string;
-  /** As a SPEC names it. */
+  /** The name or path to use in a SPEC. */
   spec: string;
 }
 
@@ -60,7 +60,9 @@ function nearest(folder: string, name: string): string | undefined {
   return dirname(folder) === folder ? undefined : nearest(dirname(folder), name);
 }
 
-/** Lets an editor find the types, and says what it did. A project's own settings are left alone. */
+/**
+ * Writes a tsconfig.json for the plugin types, unless one exists. Returns lines to show the user.
+ */
 async function offerTypes(folder: string): Promise<string[]> {
   if (nearest(folder, 'node_modules/chainplay')) return [];
   const own = join(folder, 'tsconfig.json');
@@ -87,13 +89,13 @@ async function offerTypes(folder: string): Promise<string[]> {
   return [`Wrote ${own}, which gives your editor the types.`];
 }
 
-/** The example under a new name. Its types are all inferred, so it is valid JavaScript too. */
+/** Returns examples/pluck.ts under a new name. It has no annotations, so it is JavaScript too. */
 async function instrumentTemplate(name: string): Promise<string> {
   const example = await readFile(packageFile('examples/pluck.ts'), 'utf8');
   return example.slice(example.indexOf('import ')).replace("'pluck'", `'${name}'`);
 }
 
-/** `plugins new`. */
+/** Runs `chainplay plugins new`. */
 export async function newFilter(
   given: string,
   { isJson = false, isInstrument = false },

@@ -13,7 +13,7 @@ const MOST_TAG_CHARACTERS = 200;
 function describe({ path, title, artist, album, duration, format, codec, bits }: Track): string {
   const cut = (tag = ''): string => tag.slice(0, MOST_TAG_CHARACTERS);
   const name = title ? [cut(artist), cut(title)].filter(Boolean).join(' - ') : basename(path);
-  const facts = [
+  const details = [
     duration && formatTime(duration),
     codec,
     `${format.sampleRate / 1000} kHz`,
@@ -21,16 +21,16 @@ function describe({ path, title, artist, album, duration, format, codec, bits }:
     ['mono', 'stereo'][format.channels - 1] ?? `${format.channels} channels`,
   ];
   const from = album ? ` (${cut(album)})` : '';
-  return printable(`Playing ${name}${from}  [${facts.filter(Boolean).join(', ')}]`);
+  return printable(`Playing ${name}${from}  [${details.filter(Boolean).join(', ')}]`);
 }
 
-/** A line for each track heard, and on a terminal the position under it. */
+/** Prints a line for each track that plays and, on a terminal, a progress line below it. */
 export class NowPlaying {
   readonly #terminal: Terminal;
   #track?: Track;
   #isAnnounced = true;
   #knownAtMs = 0;
-  /** The first track is known before the output has opened, and that may yet fail. */
+  /** Whether playback has advanced. Until it has, the output may still fail to open. */
   #hasMoved = false;
   #seconds = 0;
   #state: State = 'stopped';
@@ -49,7 +49,7 @@ export class NowPlaying {
     });
   }
 
-  /** Prints the track's line now, if it is still to come. */
+  /** Prints the current track's line, unless it has been printed already. */
   announce(): void {
     if (this.#track && !this.#isAnnounced) this.#terminal.print(describe(this.#track));
     this.#isAnnounced = true;

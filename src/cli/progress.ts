@@ -2,7 +2,9 @@ import { formatTime } from '../system/time.js';
 
 const BAR_CELLS = { least: 8, most: 40 };
 
-/** `1:23 / 4:56 [====------] note`, within `width` cells. The bar needs a duration, and room. */
+/**
+ * Formats `1:23 / 4:56 [====------] note`. The bar is left out without a duration or enough width.
+ */
 export function progressLine(
   width: number,
   seconds: number,

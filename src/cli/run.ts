@@ -3,10 +3,10 @@ import { Messages } from './messages.js';
 import { Terminal } from './terminal.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** How long a command may take to wind up after a signal. */
+/** How long a command may take to clean up after a signal. */
 const GRACE_MS = 2000;
 
-/** Whether a system error with `code` is `error`, or is behind it. */
+/** Whether `error`, or one of its causes, is a system error with `code`. */
 export function hasCode(error: unknown, code: string): boolean {
   if (!(error instanceof Error)) return false;
   return (error as NodeJS.ErrnoException).code === code || hasCode(error.cause, code);
@@ -15,7 +15,7 @@ export function hasCode(error: unknown, code: string): boolean {
 const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
   new Promise((resolve) => stream.write('', resolve));
 
-/** One call of the program: where it prints, and how it ends. */
+/** One invocation of the program: its terminal output, signal handling and exit. */
 export class Run {
   readonly terminal = new Terminal(process.stderr);
   readonly messages = new Messages(this.terminal);
@@ -23,27 +23,29 @@ export class Run {
   #received?: NodeJS.Signals;
 
   constructor() {
-    // The music goes on when nobody reads the status.
+    // Keep playing even if stderr is closed.
     process.stderr.on('error', () => {});
     process.stdout.on('error', (error) => {
-      // A closed terminal fails every write, before its SIGHUP and while the command winds up.
+      // Writes to a closed terminal fail with EIO, even before SIGHUP arrives.
       if (process.stdout.isTTY && hasCode(error, 'EIO')) this.#interrupt('SIGHUP');
       else if (!hasCode(error, 'EPIPE')) this.#crash(error);
     });
     process.on('uncaughtException', (error) => this.#crash(error));
-    process.on('beforeExit', () => this.#crash(new Error('the work stalled before its end')));
+    process.on('beforeExit', () =>
+      this.#crash(new Error('the command stopped before it had finished')),
+    );
   }
 
   /**
-   * For a command that has something to wind up. From this call on, Ctrl-C and its like abort the
-   * signal returned, and the process ends once the command has.
+   * Lets a command clean up before it exits. From now on SIGINT, SIGTERM and SIGHUP abort the
+   * returned signal, and the process ends when the command does.
    */
   catchInterruption(): AbortSignal {
     for (const name of SIGNALS) process.off(name, this.#interrupt).on(name, this.#interrupt);
     return this.#interruption.signal;
   }
 
-  /** Ends the process, whatever a plugin has left running. */
+  /** Ends the process, even if a plugin has left something running. */
   async end(status: number): Promise<never> {
     this.terminal.setStatus('');
     if (!this.#received) await Promise.all([process.stdout, process.stderr].map(flushed));
@@ -51,10 +53,10 @@ export class Run {
   }
 
   readonly #interrupt = (name: NodeJS.Signals): void => {
-    // npm and timeout pass on a signal that the process group has had already.
+    // npm and timeout forward a signal that the process group has already received.
     if (this.#received) return;
     this.#received = name;
-    // Ctrl-C reaches ffmpeg too, and its death is no fault of the file.
+    // Ctrl-C kills ffmpeg too. Stop printing, so that this is not reported as a bad file.
     this.terminal.close();
     this.#interruption.abort();
     setTimeout(() => this.#exit(1), GRACE_MS);
@@ -69,7 +71,7 @@ export class Run {
   #exit(status: number): never {
     const name = this.#received;
     if (!name) process.exit(status);
-    // A shell leaves its loop only if the command died of the signal. This listener is the last.
+    // Re-raise the signal on exit, because a shell ends its loop only if the command died of it.
     if (process.platform !== 'win32') {
       process.on('exit', () => process.removeAllListeners(name).kill(process.pid, name));
     }

@@ -15,20 +15,20 @@ interface ScreenRequest {
   flags: ListeningFlags;
   /** The command that declared the flags. */
   command: Command;
-  /** The demo starts on the chain, and its player cannot outlive the screen. */
+  /** The demo opens on the chain view, and its player ends with the screen. */
   isDemo?: boolean;
 }
 
 export function wantsScreen({ ui, output = 'auto' }: ListeningFlags): boolean {
-  // Behind a screen this audio would vanish. The plain player says where it has to go.
+  // Raw audio on stdout would be lost under the full-screen UI, so use the plain player.
   const { name, settings } = parseSpec(output);
   if (name === 'raw' && (settings.path ?? '-') === '-') return false;
   return Boolean(ui && process.stdin.isTTY && process.stdout.isTTY) && process.env.TERM !== 'dumb';
 }
 
 /**
- * When no input exists, the plain player says so and ends, and one that is running is left alone.
- * It also takes a shell's `<(...)`, which no other process could read.
+ * Whether the full-screen UI can play `inputs`. It cannot if none exists, since a running player
+ * should then be left alone, or if one is a shell's `<(...)`, which only this process can read.
  */
 export function suitsScreen(inputs: readonly string[]): boolean {
   if (inputs.some((input) => /^\/(dev|proc\/self)\/fd\//.test(input))) return false;
@@ -55,7 +55,9 @@ async function answered<T>(answer: Promise<T>): Promise<T> {
   return Promise.race([answer, late]).finally(() => clearTimeout(timer));
 }
 
-/** Gives a running player this call's flags, so that a wrong one is told before any screen. */
+/**
+ * Sends this call's flags to a running player, so that a bad one is reported before the UI opens.
+ */
 async function attach(client: Client, flags: ListeningFlags): Promise<Client> {
   await answered(client.call('status'));
   const options = { ...runOptions(flags), startSeconds: undefined };
@@ -63,7 +65,7 @@ async function attach(client: Client, flags: ListeningFlags): Promise<Client> {
   return client;
 }
 
-/** Shows the running player, or a new one, until the user quits or detaches. */
+/** Runs the full-screen UI on a running player or a new one, until the user quits or detaches. */
 export async function playOnScreen(request: ScreenRequest, run: Run): Promise<void> {
   const { inputs, flags, isDemo } = request;
   const signal = run.catchInterruption();
@@ -84,14 +86,14 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   const left = new Promise<boolean>((resolve) => {
     leave = resolve;
   });
-  // A signal takes away only what this call has started.
+  // A signal ends the player only if this call started it.
   signal.addEventListener('abort', () => leave(!running));
   if (signal.aborted) leave(!running);
   const screen = new Screen(connection, config, {
     isAttached: Boolean(running),
     quit: () => leave(true),
     detach: () =>
-      isDemo ? screen.say('the demo cannot play on without the screen') : leave(false),
+      isDemo ? screen.say('the demo cannot keep playing without the screen') : leave(false),
   });
   if (running)
     void screen.attempt(() =>
@@ -107,5 +109,7 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   connection.leave(endsPlayer);
   await answered(ended);
   if (!endsPlayer)
-    run.terminal.print('The player goes on: chainplay returns to it, chainplay ctl quit ends it.');
+    run.terminal.print(
+      'The player is still running. Run chainplay to return to it, or chainplay ctl quit to end it.',
+    );
 }

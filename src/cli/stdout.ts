@@ -4,7 +4,7 @@ export function printLines(lines: string[]): void {
   process.stdout.write(lines.map((line) => `${printable(line).trimEnd()}\n`).join(''));
 }
 
-/** JSON leaves some characters that a terminal acts on as they are, so those are escaped too. */
+/** Formats JSON, also escaping the control characters that `JSON.stringify` lets through. */
 export function jsonLine(value: unknown, indent?: number): string {
   const escaped = (character: string): string =>
     printable(character) === character
@@ -17,7 +17,7 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${jsonLine(value, 2)}\n`);
 }
 
-/** `rows` as indented lines, with their columns aligned. */
+/** Formats `rows` as indented lines, with their columns aligned. */
 export async function table(rows: string[][]): Promise<string[]> {
   const { default: stringWidth } = await import('string-width');
   const cells = rows.map((row) => row.map(printable));

@@ -2,12 +2,12 @@ import { printable } from '../system/printable.js';
 
 const ERASE_LINE = '\r\x1b[K';
 
-/** `printable` for a message of several lines. The indent keeps one from posing as a new message. */
+/** Applies `printable` to each line, and indents later lines so none looks like a new message. */
 export function printableLines(text: string): string {
   return text.trimEnd().split(/\r?\n/).map(printable).join('\n  ');
 }
 
-/** Lines that stay, and on a real terminal one line under them that is redrawn in place. */
+/** Prints lines and, on an interactive terminal, a status line that is redrawn below them. */
 export class Terminal {
   readonly isInteractive: boolean;
   readonly #stream: NodeJS.WriteStream;

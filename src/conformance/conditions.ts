@@ -1,8 +1,8 @@
 import { programValues } from '../chain-editor/entry-values.js';
 import type { Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
+import { InitRejection } from './check-result.js';
+import type { Conditions, FilterUnderTest, Values } from './filter-under-test.js';
 import { bursts, difference } from './signals.js';
-import type { Conditions, FilterUnderTest, Values } from './subject.js';
-import { InitRejection } from './verdict.js';
 
 /** Most checks run in the first of these that the filter accepts. */
 export const FORMATS: readonly Format[] = [
@@ -57,7 +57,10 @@ export function programsOf({ filter, setup }: FilterUnderTest): Values[] {
  * Finds conditions in which the filter changes the sound. A flat equaliser would pass every
  * comparison, so if the output equals the input, numeric parameters are moved off their defaults.
  */
-export async function activeConditions(tested: FilterUnderTest, usual: Conditions): Promise<Conditions> {
+export async function activeConditions(
+  tested: FilterUnderTest,
+  usual: Conditions,
+): Promise<Conditions> {
   const changes: Values = {};
   for (const [id, param] of Object.entries(tested.filter.params ?? {})) {
     if ('min' in param && tested.setup.values[id] === param.default) {

@@ -1,5 +1,5 @@
+import type { Conditions, FilterUnderTest } from './filter-under-test.js';
 import { type Audio, peakOf, silence } from './signals.js';
-import type { Conditions, FilterUnderTest } from './subject.js';
 
 /** The output that an impulse adds to a filter's idle output. Lengths are in output frames. */
 export interface ImpulseResponse {

@@ -1,9 +1,9 @@
 import type { Point } from '../system/plot.js';
+import { FilterFailure } from './check-result.js';
 import { defaultConditions } from './conditions.js';
+import type { FilterUnderTest } from './filter-under-test.js';
 import { type ImpulseResponse, impulseResponse } from './impulse.js';
 import { peakOf } from './signals.js';
-import type { FilterUnderTest } from './subject.js';
-import { FilterFailure } from './verdict.js';
 
 const POINTS_AN_OCTAVE = 24;
 const [LOWEST_HZ, HIGHEST_HZ] = [20, 20_000];

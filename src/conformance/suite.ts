@@ -1,3 +1,11 @@
+import {
+  type CheckResult,
+  FilterFailure,
+  fail,
+  InitRejection,
+  pass,
+  skip,
+} from './check-result.js';
 import { checkBlockSizes, checkSplits } from './checks/blocks.js';
 import { checkFinite } from './checks/finite.js';
 import { checkLatency } from './checks/latency.js';
@@ -6,8 +14,7 @@ import { checkReset } from './checks/reset.js';
 import { checkSilence } from './checks/silence.js';
 import { checkSpeed } from './checks/speed.js';
 import { activeConditions, defaultConditions } from './conditions.js';
-import { type Conditions, describe, type FilterUnderTest } from './subject.js';
-import { FilterFailure, fail, pass, InitRejection, skip, type CheckResult } from './verdict.js';
+import { type Conditions, describe, type FilterUnderTest } from './filter-under-test.js';
 
 export interface NamedResult extends CheckResult {
   check: string;
@@ -70,7 +77,10 @@ export async function* runSuite(
   try {
     usual = await defaultConditions(tested);
   } catch (error) {
-    const advice = error instanceof InitRejection ? 'init rejected every format. Fix the cause that it reports.' : FIX;
+    const advice =
+      error instanceof InitRejection
+        ? 'init rejected every format. Fix the cause that it reports.'
+        : FIX;
     yield { check: 'init', ...failureOf(error, advice) };
     for (const { name } of checks) yield { check: name, ...skip('it does not start') };
     return;
@@ -84,7 +94,9 @@ export async function* runSuite(
     if (isStuck) stuckEarly = result;
     return usual;
   });
-  const note = active.changes ? ' (changed, because the given settings leave the sound untouched)' : '';
+  const note = active.changes
+    ? ' (changed, because the given settings leave the sound untouched)'
+    : '';
   yield { check: 'init', ...(stuckEarly ?? pass(describe(active) + note)) };
   for (const { name, run, advice, variesParams } of checks) {
     const result = isStuck

@@ -3,7 +3,7 @@ import { filterStatus } from '../chain-editor/status.js';
 import type { DssiPlugin } from '../hosts/dssi/format.js';
 import { idsOf } from '../hosts/ladspa/controls.js';
 import { type Descriptor, portsOf } from '../hosts/ladspa/descriptor.js';
-import { clamp, tidy } from '../hosts/ladspa/ranges.js';
+import { clamp, shortestFloat32 } from '../hosts/ladspa/ranges.js';
 import type { NativeFormat } from '../hosts/native/format.js';
 import { scan } from '../hosts/native/scan.js';
 import type { Param, ParamValue } from '../plugin/index.js';
@@ -49,7 +49,7 @@ export function paramValueOf(
   }
   if (!('min' in param)) return { value: number > 0, wasClamped: false };
   const { min, max, step } = param;
-  const within = clamp(tidy(number), param);
+  const within = clamp(shortestFloat32(number), param);
   const wasClamped = Math.fround(within) !== Math.fround(number);
   if (!step) return { value: within, wasClamped };
   const steps = Math.min(Math.round((within - min) / step), Math.floor((max - min) / step + 1e-9));

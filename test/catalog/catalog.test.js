@@ -67,7 +67,9 @@ test('a wrong name, a wrong kind and a broken file are each explained', () => {
     expect.stringMatching(
       /^UsageError: there is no filter "nope".*gain.*\n {2}did not load: .*bad\.ts:2:7/,
     ),
-    expect.stringMatching(/^UsageError: a\.ts is no output.*must declare kind: 'output'/),
+    expect.stringMatching(
+      /^UsageError: a\.ts is of the kind filter, not output.*must declare kind: 'output'/,
+    ),
     expect.stringMatching(/^LoadError: .*bad\.ts:2:7: Expected identifier/),
   ]);
 });

@@ -66,7 +66,7 @@ test('doctor names what is missing or broken, with advice under each', async () 
   expect(stdout).toMatch(/problem +pulse: .*\n +(Start|Install)/);
   expect(stdout).toMatch(/problem +portaudio: .*\n +(Connect|Install)/);
   expect(stdout).toContain(`${env.CHAINPLAY_PLUGIN_PATH}: echo\n`);
-  expect(stdout).toMatch(/problem .*broken\.js:1[\s\S]*Mend the file/);
+  expect(stdout).toMatch(/problem .*broken\.js:1[\s\S]*Fix the file/);
   expect(stderr).toBe('');
 });
 

@@ -14,7 +14,7 @@ test.each([
 });
 
 test.each(['', '-1', '1:', ':30', '1:60', '1:60:00', '1:2:3:4', '1.5:00', '1e3', '0x10', 'soon'])(
-  '"%s" is no time',
+  '"%s" is not a time',
   (text) => expect(parseTime(text)).toBeUndefined(),
 );
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { FilterUnderTest } from '../../src/conformance/subject.js';
+import { FilterUnderTest } from '../../src/conformance/filter-under-test.js';
 import { runSuite } from '../../src/conformance/suite.js';
 import { directScope } from '../../src/plugin-runtime/scope.js';
 import { resultsOf } from '../support/conformance.js';
@@ -23,7 +23,7 @@ const AMOUNT = 'params: { a: { min: 0, max: 1, default: 0 }, b: { min: 0, max: 1
 test.for([
   ['init', 'an accident in init', 'format.nothing.here;', /sample\.js:2:\d+: Cannot read/],
   ['init', 'a rejection of every format', 'throw new Error("no licence");', /no licence/],
-  ['init', 'a latency that is no number', bySample('x', 'latency: NaN'), /latency is NaN/],
+  ['init', 'a latency that is not a number', bySample('x', 'latency: NaN'), /latency is NaN/],
   [
     'init',
     'a throw in uninit',
@@ -141,7 +141,7 @@ test.for([
   });
 });
 
-test('ringing on with no tail is warned of', async () => {
+test('a filter that rings past its declared tail gets a warning', async () => {
   const { silence } = await resultsOf(filterFile(bySample('x + past(30000)')), only('silence'));
   expect(silence).toMatchObject({ status: 'warn', advice: expect.stringContaining('Set tail') });
 });
@@ -167,9 +167,9 @@ test('an endless loop in a built-in, which has no watchdog of its own, is stoppe
     filter: { name: 'stuck', init: () => ({ playSamples }) },
     enclose: () => directScope,
   };
-  const subject = new FilterUnderTest({ id: 'stuck', code, values: {}, configure: {} }, 500);
+  const tested = new FilterUnderTest({ id: 'stuck', code, values: {}, configure: {} }, 500);
   const failures = [];
-  for await (const result of runSuite(subject))
+  for await (const result of runSuite(tested))
     if (result.status === 'fail') failures.push(result.seen);
   expect(failures).toEqual([expect.stringContaining('endless loop')]);
 });

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { UiClient } from '../../src/plugin-ui/index.js';
-import { compile, EFFECTS } from '../hosts/ladspa/rig.js';
+import { compile, EFFECTS } from '../hosts/ladspa/fixtures.js';
 import { needs, skipUnless } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
 import { until } from '../support/sound-server.js';

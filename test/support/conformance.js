@@ -1,17 +1,17 @@
 import { expect, test } from 'vitest';
-import { withSubject } from '../../src/conformance/load-subject.js';
+import { withFilterUnderTest } from '../../src/conformance/load-filter.js';
 import { runSuite } from '../../src/conformance/suite.js';
 
-const unheard = { fault() {}, log() {} };
+const silentReporter = { fault() {}, log() {} };
 
 /** The suite's `{ status, seen, advice }` for each check, by name. Speed is left out by default. */
 export function resultsOf(spec, { leftOut = ['speed'], limits } = {}) {
-  const collect = async (subject) => {
+  const collect = async (tested) => {
     const results = {};
-    for await (const { check, ...verdict } of runSuite(subject, leftOut)) results[check] = verdict;
+    for await (const { check, ...result } of runSuite(tested, leftOut)) results[check] = result;
     return results;
   };
-  return withSubject(spec, unheard, collect, limits);
+  return withFilterUnderTest(spec, silentReporter, collect, limits);
 }
 
 /**

@@ -3,7 +3,9 @@ import { examples } from '../help.js';
 import type { Run } from '../run.js';
 import { printLines } from '../stdout.js';
 
-/** Each hands the line so far to `--line`, which answers `files` or `words`, and then the words. */
+/**
+ * Each script passes the line to `--line`, which prints `files` or `words` and then the matches.
+ */
 const SCRIPTS: Record<string, string> = {
   bash: `_chainplay() {
   local line="\${COMP_LINE:0:COMP_POINT}" reply word
@@ -43,8 +45,8 @@ complete -c chainplay -f -a '(__chainplay)'`,
 export function addCompletion(program: Command, run: Run): void {
   program
     .command('completion')
-    .description('print the script that makes a shell complete with Tab')
-    .addArgument(new Argument('<SHELL>', 'the shell').choices(Object.keys(SCRIPTS)))
+    .description('print a Tab completion script for a shell')
+    .addArgument(new Argument('<SHELL>', 'the shell to print it for').choices(Object.keys(SCRIPTS)))
     .addOption(new Option('--line <TEXT>', 'complete this line').hideHelp())
     .addHelpText(
       'after',

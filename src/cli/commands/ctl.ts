@@ -25,11 +25,11 @@ function helpText(): string {
 export function addCtl(program: Command, run: Run): void {
   program
     .command('ctl')
-    .description('command the running player')
-    .argument('<COMMAND...>', 'one of the commands below, with its words')
-    .option('--json', 'print the answer as JSON')
-    .option('--format <TEXT>', 'print status as this text, with each {field} filled in')
-    .option('--follow', 'print status again whenever it changes')
+    .description('control the running player')
+    .argument('<COMMAND...>', 'one of the commands below, with its arguments')
+    .option('--json', 'print the result as JSON')
+    .option('--format <TEXT>', 'print the status using this template of {field} names')
+    .option('--follow', 'print the status again whenever it changes')
     // A word such as -1:30 or --force belongs to the command.
     .allowUnknownOption()
     .showHelpAfterError('Try chainplay ctl --help.')

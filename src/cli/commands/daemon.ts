@@ -5,9 +5,9 @@ import type { Run } from '../run.js';
 
 export function addDaemon(program: Command, run: Run): void {
   addListeningFlags(program.command('daemon'))
-    .description('run the player with no screen, until chainplay ctl quit')
-    .argument('[INPUT...]', 'what to play; with none, the saved queue comes back')
-    .addOption(new Option('--recover', 'take up the last run, its flags included').hideHelp())
+    .description('run the player without a screen, until chainplay ctl quit')
+    .argument('[INPUT...]', 'what to play; the default is the saved queue')
+    .addOption(new Option('--recover', 'resume the last run, with its flags').hideHelp())
     .addHelpText('after', specAndExamples('daemon &', 'daemon --output pulse ~/Music --shuffle'))
     .action(async (inputs: string[], flags: ListeningFlags & { recover?: boolean }) => {
       const { hostPlayer } = await import('../host-player.js');

@@ -16,7 +16,7 @@ async function playDemo(flags: ListeningFlags, command: Command, run: Run): Prom
   const hasFilters = flags.filter !== undefined || flags.preset !== undefined;
   if (!hasFilters)
     run.terminal.print(`The demo plays through a filter that you can copy: ${printable(tremolo)}`);
-  // A signal that is not caught would skip the `exit` event, and leave the folder.
+  // An uncaught signal would skip the `exit` event, and the folder would not be removed.
   run.catchInterruption();
   const folder = mkdtempSync(join(tmpdir(), 'chainplay-demo-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -27,7 +27,7 @@ async function playDemo(flags: ListeningFlags, command: Command, run: Run): Prom
     const { listen } = await import('../listen.js');
     return listen([path], { ...flags, filter }, run);
   }
-  // A socket and a state of its own leave the user's player and saved queue alone.
+  // The demo gets its own socket and state, so that the user's player and queue are unaffected.
   process.env.CHAINPLAY_SOCKET = join(folder, 'socket');
   process.env.XDG_STATE_HOME = folder;
   const looped = { repeat: 'all', ...flags, filter } as const;

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { examples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
-import type { SurveyedOutput } from '../output-survey.js';
+import type { OutputDevices } from '../output-devices.js';
 import type { Run } from '../run.js';
 import { printJson, printLines, table } from '../stdout.js';
 
-async function linesOf({ name, description, devices, error }: SurveyedOutput): Promise<string[]> {
+async function linesOf({ name, description, devices, error }: OutputDevices): Promise<string[]> {
   const heading = description ? `${name}: ${description}` : name;
   if (error) return [heading, `  unavailable: ${error}`];
   if (devices?.length === 0) return [heading, '  no sound device was found'];
@@ -17,12 +17,12 @@ async function linesOf({ name, description, devices, error }: SurveyedOutput): P
 }
 
 async function listDevices({ json }: { json?: boolean }, run: Run): Promise<void> {
-  const { surveyOutputs } = await import('../output-survey.js');
-  const outputs = await surveyOutputs(await openCatalog(run), run.messages);
+  const { listOutputDevices } = await import('../output-devices.js');
+  const outputs = await listOutputDevices(await openCatalog(run), run.messages);
   if (json) return printJson(outputs);
   const hint = outputs.some(({ devices }) => devices?.length)
     ? 'Choose one with --output OUTPUT,device=NAME.'
-    : 'chainplay doctor says how to get a sound device.';
+    : 'Run chainplay doctor for help with setting up a sound device.';
   printLines([...(await Promise.all(outputs.map(linesOf))).flat(), '', hint]);
 }
 

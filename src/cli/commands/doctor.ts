@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
 import { version } from '../../system/installation.js';
-import type { Finding } from '../checkup.js';
+import type { Finding } from '../doctor-checks.js';
 import { examples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
 import type { Run } from '../run.js';
 import { printLines } from '../stdout.js';
 
-const VERDICT_CELLS = 9;
+const STATUS_CELLS = 9;
 
-function linesOf({ verdict, text, advice }: Finding): string[] {
+function linesOf({ status, text, advice }: Finding): string[] {
   const lines = [...text.split('\n'), ...(advice ? [advice] : [])];
-  return lines.map((line, i) => `  ${(i === 0 ? verdict : '').padEnd(VERDICT_CELLS)}${line}`);
+  return lines.map((line, i) => `  ${(i === 0 ? status : '').padEnd(STATUS_CELLS)}${line}`);
 }
 
-async function examine(run: Run): Promise<void> {
-  const { checkFfmpeg, checkOutputs, checkPlugins } = await import('../checkup.js');
+async function printReport(run: Run): Promise<void> {
+  const { checkFfmpeg, checkOutputs, checkPlugins } = await import('../doctor-checks.js');
   const catalog = await openCatalog(run);
   const sections: Record<string, () => Promise<Finding[]>> = {
     ffmpeg: checkFfmpeg,
@@ -34,5 +34,5 @@ export function addDoctor(program: Command, run: Run): void {
     .command('doctor')
     .description('check ffmpeg, the outputs and the plugin folders')
     .addHelpText('after', examples('doctor'))
-    .action(() => examine(run));
+    .action(() => printReport(run));
 }

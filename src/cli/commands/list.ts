@@ -13,7 +13,7 @@ interface ListFlags {
   force?: boolean;
 }
 
-/** Fills in from each file's tags what its list left out. A file is read once for all its slices. */
+/** Fills in missing metadata from each file's tags. Entries that share a file read it once. */
 async function addTags(entries: Entry[], known: Map<string, Promise<Tags>>): Promise<void> {
   const { isUrl } = await import('../../tags/entry.js');
   const { readTags } = await import('../../tags/read-tags.js');
@@ -33,8 +33,8 @@ async function addTags(entries: Entry[], known: Map<string, Promise<Tags>>): Pro
 }
 
 function recordOf({ path, title, artist, album, start, end, duration, missing }: Entry): object {
-  const facts = Object.entries({ path, title, artist, album, start, end, duration });
-  return { ...Object.fromEntries(facts.map(([k, v]) => [k, v ?? null])), missing: !!missing };
+  const details = Object.entries({ path, title, artist, album, start, end, duration });
+  return { ...Object.fromEntries(details.map(([k, v]) => [k, v ?? null])), missing: !!missing };
 }
 
 function lineOf({ path, title, artist, start, end, duration, missing }: Entry): string {
@@ -75,7 +75,7 @@ async function listInputs(inputs: string[], flags: ListFlags, run: Run): Promise
 export function addList(program: Command, run: Run): void {
   program
     .command('list')
-    .description('show what the inputs would play, or save it as a playlist')
+    .description('list the tracks in the inputs, or save them as a playlist')
     .argument('<INPUT...>', 'files, folders, playlists, cue sheets and URLs')
     .option('--json', 'print JSON')
     .option('-o, --out <PLAYLIST>', 'write an .m3u8, .m3u, .pls or .xspf file')

@@ -6,20 +6,23 @@ import { specAndExamples } from '../help.js';
 import type { Run } from '../run.js';
 import { playOnScreen, suitsScreen, wantsScreen } from '../screen.js';
 
-/** `chainplay pause` would otherwise be told only that there is no such file. */
+/** Points `chainplay pause` to `chainplay ctl pause`, instead of reporting a missing file. */
 async function refuseRemoteCommand([first = '', ...rest]: string[]): Promise<void> {
   if (!/^[a-z]+$/.test(first) || existsSync(first) || rest.some(existsSync)) return;
   const { isMethod } = await import('../../remote/commands.js');
   if (!isMethod(first) && !isMethod(`${first}.list`)) return;
   throw new UsageError(
-    `there is no file "${first}"; to command the player, write chainplay ctl ${first}`,
+    `there is no file "${first}"; to control the player, run chainplay ctl ${first}`,
   );
 }
 
 export function addPlay(program: Command, run: Run): void {
   addListeningFlags(program.command('play', { isDefault: true }))
-    .description('play music; the word play may be left out')
-    .argument('[INPUT...]', 'files, folders, playlists, cue sheets, URLs; with none, resumes')
+    .description('play music; this is the default command')
+    .argument(
+      '[INPUT...]',
+      'files, folders, playlists, cue sheets or URLs; the default is the saved queue',
+    )
     .addHelpText(
       'after',
       specAndExamples(

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { causeOf } from '../../system/errors.js';
 import { examples, specAndExamples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
-import type { PluginFacts } from '../plugin-facts.js';
+import type { PluginDetails } from '../plugin-details.js';
 import type { Run } from '../run.js';
 import { printJson, printLines, table } from '../stdout.js';
 
@@ -11,16 +11,16 @@ interface PluginsFlags {
 }
 
 async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
-  const { factsOf } = await import('../plugin-facts.js');
+  const { detailsOf } = await import('../plugin-details.js');
   const catalog = await openCatalog(run);
   const { listings, broken } = await catalog.list();
   const warn = (text = ''): void => run.messages.log({ level: 'warn', source: 'chainplay', text });
   for (const { error } of broken) warn(error);
-  const plugins: PluginFacts[] = [];
+  const plugins: PluginDetails[] = [];
   for (const listing of listings) {
     try {
       const loaded = await catalog.loadListing(listing);
-      plugins.push(factsOf(listing, loaded.plugin));
+      plugins.push(detailsOf(listing, loaded.plugin));
       loaded.setRetired(true);
     } catch (error) {
       warn(causeOf(error));
@@ -28,30 +28,34 @@ async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
   }
   const native = await catalog.listNative();
   for (const problem of native.problems) warn(problem);
-  plugins.push(...native.plugins.map(({ listing, plugin }) => factsOf(listing, plugin)));
+  plugins.push(...native.plugins.map(({ listing, plugin }) => detailsOf(listing, plugin)));
   if (json) return printJson(plugins);
   const rows = plugins.map(({ name, kind, description, file }) => [
     name,
     kind,
     [description, file && `(${file})`].filter(Boolean).join(' '),
   ]);
-  printLines([...(await table(rows)), '', 'chainplay plugins show NAME gives the parameters.']);
+  printLines([
+    ...(await table(rows)),
+    '',
+    "Run chainplay plugins show NAME to see a plugin's parameters.",
+  ]);
 }
 
 async function showPlugin(name: string, { json }: PluginsFlags, run: Run): Promise<void> {
-  const { factsOf, pageOf } = await import('../plugin-facts.js');
+  const { detailsOf, detailLines } = await import('../plugin-details.js');
   const loaded = await (await openCatalog(run)).load(name);
   const { plugin, files } = loaded;
   const file = 'library' in loaded ? String(loaded.library) : files[0];
-  const facts = factsOf({ name, kind: plugin.kind ?? 'filter', file }, plugin);
-  if (json) printJson(facts);
-  else printLines(await pageOf(facts));
+  const details = detailsOf({ name, kind: plugin.kind ?? 'filter', file }, plugin);
+  if (json) printJson(details);
+  else printLines(await detailLines(details));
 }
 
 export function addPlugins(program: Command, run: Run): void {
   const plugins = program
     .command('plugins')
-    .description('list the plugins; show, write or check one')
+    .description('list the plugins, or show, create or check one')
     .option('--json', 'print JSON')
     .addHelpText(
       'after',
@@ -66,9 +70,9 @@ export function addPlugins(program: Command, run: Run): void {
     .action((name: string) => showPlugin(name, plugins.opts(), run));
   plugins
     .command('new')
-    .description('write a working filter or instrument to start from')
-    .argument('<NAME>', 'a name, for the plugin folder, or a path')
-    .option('--instrument', 'write an instrument')
+    .description('create a filter or instrument from a working template')
+    .argument('<NAME>', 'a name to create in the plugin folder, or a path')
+    .option('--instrument', 'create an instrument instead of a filter')
     .addHelpText('after', examples('plugins new mine', 'plugins new ./mine.ts'))
     .action(async (name: string, { instrument }: { instrument?: boolean }) => {
       const { newFilter } = await import('../new-filter.js');

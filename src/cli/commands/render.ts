@@ -63,12 +63,14 @@ export function addRender(program: Command, run: Run): void {
   const command = program
     .command('render')
     .description('write the filtered sound to a file')
-    .argument('<INPUT...>', 'what to render, joined in order')
+    .argument('<INPUT...>', 'the tracks to render, joined in order')
     .requiredOption(
       '-o, --out <FILE>',
-      'its extension names the format; - is raw float32 on stdout',
+      'the file to write; its extension sets the format, and - writes raw float32 to stdout',
     )
-    .addOption(new Option('--bits <DEPTH>', 'for a lossless file').choices(['16', '24', '32f']))
+    .addOption(
+      new Option('--bits <DEPTH>', 'the bit depth of a lossless file').choices(['16', '24', '32f']),
+    )
     .option('--force', 'replace FILE if it exists');
   addChainFlags(command)
     .addHelpText(

@@ -4,14 +4,14 @@ const BEAT_SECONDS = 0.56;
 const LEAD_IN_SECONDS = 0.05;
 /** How late an off-beat comes, in beats. */
 const SWING = 0.07;
-/** Between the notes of a chord, which a hand never strikes at once. */
+/** The delay between the notes of a chord, in beats. */
 const ROLL_BEATS = 0.025;
 const LAST_BEAT = 16;
 
-/** The beat it starts on, the beats it is held for, and the notes from the lowest up. */
+/** Each entry has a start and a length in beats, and note names from the lowest up. */
 type Line = readonly (readonly [beat: number, beats: number, names: string])[];
 
-/** In F: Fmaj9, Am7, Dm9, B♭maj9, Gm9, C9sus4, C9, and home. */
+/** In F: Fmaj9, Am7, Dm9, B♭maj9, Gm9, C9sus4, C9 and the tonic. */
 const CHORDS: Line = [
   [0, 2.3, 'A3 C4 E4 G4'],
   [2.5, 1.3, 'A3 C4 E4 G4'],

@@ -32,7 +32,7 @@ export const ELECTRIC_PIANO: Voice = {
   releaseSeconds: 0.22,
 };
 
-/** Its overtones carry the line on speakers too small for the fundamental. */
+/** The overtones keep the bass audible on speakers too small for the fundamental. */
 export const BASS: Voice = {
   overtones: [
     [1, 1, 1.4],
@@ -55,7 +55,7 @@ export const BELL: Voice = {
   releaseSeconds: 0.45,
 };
 
-/** After this many time constants an overtone is below the last of 16 bits. */
+/** After this many time constants an overtone is too quiet for 16-bit audio. */
 const AUDIBLE_DECAYS = 9;
 
 /** Rises smoothly from 0 to 1 as `x` does. */

@@ -1,7 +1,7 @@
+import { type CheckResult, fail, pass, warn } from '../check-result.js';
+import type { Conditions, FilterUnderTest } from '../filter-under-test.js';
 import { type Audio, bursts, difference } from '../signals.js';
-import type { Conditions, FilterUnderTest } from '../subject.js';
-import { MAX_FRAMES, USUAL_FRAMES } from '../trial.js';
-import { fail, pass, type CheckResult, warn } from '../verdict.js';
+import { MAX_FRAMES, USUAL_FRAMES } from '../test-instance.js';
 
 /** Block sizes around the powers of two that filters often use, and a run of single frames. */
 const ODD_SIZES = [1, 2, 3, 4, 7, 63, 64, 65, 1, 1, 1, 127, 511, 1000, 1025, 4097, MAX_FRAMES, 5];
@@ -9,7 +9,10 @@ const ODD_FRAMES = ODD_SIZES.reduce((sum, frames) => sum + frames);
 /** Two fresh instances must match more closely than the later comparisons require. */
 const REPEAT_TOLERANCE = 2.5e-5;
 
-export function checkBlockSizes(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+export function checkBlockSizes(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<CheckResult> {
   return tested.run(conditions, (test) => {
     const frames = 2 * ODD_FRAMES + 1;
     const early = test.play(bursts(test.format, frames), ODD_SIZES)[0].length;
@@ -51,7 +54,10 @@ export async function reference(
   );
 }
 
-export async function checkSplits(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+export async function checkSplits(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<CheckResult> {
   const fresh = await reference(tested, conditions);
   if ('status' in fresh) return fresh;
   for (const [name, sizes] of [

@@ -1,9 +1,9 @@
 import { isContinuous } from '../../chain/param-ramps.js';
+import { type CheckResult, FilterFailure, pass } from '../check-result.js';
 import { extremesOf, FORMATS, programsOf } from '../conditions.js';
+import { type Conditions, describe, type FilterUnderTest } from '../filter-under-test.js';
 import { harsh, noise } from '../signals.js';
-import { type Conditions, describe, type FilterUnderTest } from '../subject.js';
-import type { TestInstance } from '../trial.js';
-import { FilterFailure, pass, type CheckResult } from '../verdict.js';
+import type { TestInstance } from '../test-instance.js';
 
 const FRAMES = 8192;
 /** Long enough for a parameter's ramp to arrive. */
@@ -32,7 +32,10 @@ function moveParams({ filter, setup }: FilterUnderTest, test: TestInstance): voi
 /**
  * Checks for NaN and infinity. `RunningFilter` throws on such a sample, as it does in the player.
  */
-export async function checkFinite(tested: FilterUnderTest, usual: Conditions): Promise<CheckResult> {
+export async function checkFinite(
+  tested: FilterUnderTest,
+  usual: Conditions,
+): Promise<CheckResult> {
   const { format } = usual;
   const extremes = Object.entries(tested.filter.params ?? {}).flatMap(([id, param]) =>
     extremesOf(param).map((value) => ({ [id]: value })),

@@ -1,7 +1,7 @@
+import { type CheckResult, fail, pass, skip, warn } from '../check-result.js';
+import type { Conditions, FilterUnderTest } from '../filter-under-test.js';
 import { type ImpulseResponse, impulseResponse } from '../impulse.js';
 import { peakOf } from '../signals.js';
-import type { Conditions, FilterUnderTest } from '../subject.js';
-import { fail, pass, skip, type CheckResult, warn } from '../verdict.js';
 
 /** When an impulse reaches the output, in frames after it went in. */
 interface Arrival {
@@ -61,7 +61,10 @@ function judge(arrival: Arrival, { latency, tail, ratio }: ImpulseResponse): Che
   return centre === undefined && latency === 0 ? warn(seen, either) : fail(seen, either);
 }
 
-export async function checkLatency(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+export async function checkLatency(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<CheckResult> {
   // Each channel gets a different height, so that subtracting channels does not cancel the impulse.
   const heightOf = (channel: number): number => 0.5 / (1 + channel / 2);
   const one = await impulseResponse(tested, conditions, 0.1, heightOf);

@@ -1,7 +1,7 @@
+import { type CheckResult, fail, pass, warn } from '../check-result.js';
+import type { Conditions, FilterUnderTest } from '../filter-under-test.js';
 import { levelOf, peakOf, silence } from '../signals.js';
-import type { Conditions, FilterUnderTest } from '../subject.js';
 import { FIRST_NOTE_SECONDS, PHRASE_SECONDS } from '../test-phrase.js';
-import { fail, pass, type CheckResult, warn } from '../verdict.js';
 
 /** -100 dBFS. */
 const SILENT = 1e-5;

@@ -1,9 +1,12 @@
+import { type CheckResult, fail, pass, warn } from '../check-result.js';
+import type { Conditions, FilterUnderTest } from '../filter-under-test.js';
 import { type Audio, difference, silence } from '../signals.js';
-import type { Conditions, FilterUnderTest } from '../subject.js';
-import { fail, pass, type CheckResult, warn } from '../verdict.js';
 import { reference } from './blocks.js';
 
-export async function checkReset(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+export async function checkReset(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<CheckResult> {
   const fresh = await reference(tested, conditions);
   if ('status' in fresh) return fresh;
   const { input, output } = fresh;

@@ -1,6 +1,6 @@
+import { type CheckResult, pass, warn } from '../check-result.js';
+import type { Conditions, FilterUnderTest } from '../filter-under-test.js';
 import { bursts, levelOf, peakOf, silence } from '../signals.js';
-import type { Conditions, FilterUnderTest } from '../subject.js';
-import { pass, type CheckResult, warn } from '../verdict.js';
 
 /** -100 dBFS. */
 const SILENT = 1e-5;
@@ -9,7 +9,10 @@ const AUDIBLE = 0.003;
 /** Any recursive filter rings a little, and need not declare that. */
 const GRACE_SECONDS = 0.25;
 
-export function checkSilence(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
+export function checkSilence(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<CheckResult> {
   return tested.run(conditions, (test) => {
     const { format, outputFormat, latency, memoryFrames } = test;
     const idle = peakOf(test.play(silence(format, memoryFrames)));

@@ -1,7 +1,7 @@
+import { type CheckResult, fail, pass } from '../check-result.js';
+import { type Conditions, describe, type FilterUnderTest } from '../filter-under-test.js';
 import { bursts } from '../signals.js';
-import { type Conditions, describe, type FilterUnderTest } from '../subject.js';
-import { USUAL_FRAMES } from '../trial.js';
-import { fail, pass, type CheckResult } from '../verdict.js';
+import { USUAL_FRAMES } from '../test-instance.js';
 
 const ROUND_FRAMES = 8 * USUAL_FRAMES;
 const LEAST_ROUNDS = 2;

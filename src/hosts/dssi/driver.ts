@@ -1,7 +1,7 @@
 import koffi from 'koffi';
-import { InstanceGroup, indexOfRequested } from '../ladspa/instance-group.js';
 import { type Descriptor, HEADER, portsOf } from '../ladspa/descriptor.js';
 import type { PortDriver } from '../ladspa/driver.js';
+import { InstanceGroup, indexOfRequested } from '../ladspa/instance-group.js';
 import type { SharedMemory } from '../native/driver.js';
 import { libc, type Pointer } from '../native/libc.js';
 import { describe, type Extension, extensionsIn, readPrograms } from './abi.js';
@@ -88,7 +88,9 @@ export default function drive(memory: SharedMemory): DssiDriver {
       for (const handle of instances.handles) extension.selectProgram?.(handle, bank, program);
     },
     configure(key, value) {
-      const [errorMessage] = instances.handles.map((handle) => configure(extension, handle, key, value));
+      const [errorMessage] = instances.handles.map((handle) =>
+        configure(extension, handle, key, value),
+      );
       // FluidSynth-DSSI picks a program in its next run, which must not undo the host's choice.
       if (extension.selectProgram) run(1, 0);
       return errorMessage;

@@ -77,7 +77,9 @@ async function listPrograms(pluginType: DssiPluginType): Promise<void> {
   const connection = await Connection.open(pluginType, {
     format: { sampleRate: 44_100, channels: 2 },
     maxFrames: 256,
-    params: Object.fromEntries(pluginType.controls.map(({ id, param }) => [id, param.default ?? 0])),
+    params: Object.fromEntries(
+      pluginType.controls.map(({ id, param }) => [id, param.default ?? 0]),
+    ),
     host: { watch: ignore, log: { trace: ignore, info: ignore, warn: ignore, error: ignore } },
   });
   try {

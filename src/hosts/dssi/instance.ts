@@ -6,12 +6,12 @@ import type {
   InstrumentInstance,
   Meter,
 } from '../../plugin/index.js';
-import { type PluginType, Connection, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
+import { Connection, type PluginType, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
+import { BlockRunner } from './block-runner.js';
 import type { DssiDriver } from './driver.js';
 import { EventList } from './event-list.js';
-import { ProgramState } from './program-state.js';
-import { BlockRunner } from './block-runner.js';
 import type { ProgramList } from './program-list.js';
+import { ProgramState } from './program-state.js';
 
 export interface DssiPluginType extends PluginType<DssiDriver> {
   programs: ProgramList;
@@ -29,7 +29,12 @@ async function start(pluginType: DssiPluginType, context: InstrumentContext): Pr
   const address = BigInt(await sandbox.callAsync('placeEvents', ports.end));
   const events = new EventList(sandbox.memory.buffer, ports.end, address);
   const mappings = await sandbox.callAsync('mappings');
-  const programState = new ProgramState(connection, pluginType.controls, pluginType.programs, context);
+  const programState = new ProgramState(
+    connection,
+    pluginType.controls,
+    pluginType.programs,
+    context,
+  );
   const runner = new BlockRunner({ connection, programState, events, mappings }, context);
   const programMeter = (): Meter[] => {
     if (!programState.program) return [];

@@ -22,7 +22,9 @@ export function channelMapOf(descriptor: Descriptor, channels: number): ChannelM
   const repeats = width > 0 && width === outs.length && width <= channels;
   const instances = repeats ? Math.ceil(channels / width) : 1;
   const inputs = upTo(instances).flatMap((instance) => {
-    const own = repeats ? upTo(channels).slice(instance * width, (instance + 1) * width) : upTo(channels);
+    const own = repeats
+      ? upTo(channels).slice(instance * width, (instance + 1) * width)
+      : upTo(channels);
     return ins.map((port) => {
       const place = mains.indexOf(port);
       const takesAll = place < 0 || width === 1 || own.length === 1;

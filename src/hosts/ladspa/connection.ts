@@ -1,12 +1,12 @@
 import type { FilterContext, Format, ParamValue } from '../../plugin/index.js';
 import type { Sandbox } from '../native/sandbox.js';
 import type { SandboxSource } from '../native/sandbox-source.js';
+import { type ChannelMap, channelMapOf } from './channel-map.js';
 import type { Control } from './controls.js';
 import type { Descriptor } from './descriptor.js';
 import type { PortDriver } from './driver.js';
 import { PortMemory } from './port-memory.js';
 import { between, defaultAt, fitted, HINT, has, type Range, rangeAt } from './ranges.js';
-import { type ChannelMap, channelMapOf } from './channel-map.js';
 
 /** Frames between updates of a ramping parameter. Each update is a round trip to the sandbox. */
 export const RAMP_STEP_FRAMES = 64;
@@ -126,7 +126,12 @@ export class Connection<D extends PortDriver = PortDriver> {
   private async start(probeFrames: number): Promise<void> {
     const { library, descriptor } = this.pluginType;
     const { offsets, latencyPort } = this.ports;
-    await this.common.callAsync('open', { library, descriptor, sampleRate: this.sampleRate, offsets });
+    await this.common.callAsync('open', {
+      library,
+      descriptor,
+      sampleRate: this.sampleRate,
+      offsets,
+    });
     if (latencyPort === undefined) return;
     // An output port holds nothing until the plugin has run.
     await this.common.callAsync('probe', probeFrames);

@@ -1,8 +1,8 @@
 import type { SharedMemory } from '../native/driver.js';
 import type { DescribingDriver } from '../native/format.js';
 import { descriptorsIn, readDescriptor } from './abi.js';
-import { InstanceGroup, indexOfRequested } from './instance-group.js';
 import { type Descriptor, HEADER, type OpenRequest } from './descriptor.js';
+import { InstanceGroup, indexOfRequested } from './instance-group.js';
 
 /** What the LADSPA and DSSI drivers have in common. */
 export interface PortDriver extends DescribingDriver<Descriptor> {
@@ -26,7 +26,11 @@ export default function drive(memory: SharedMemory): PortDriver {
     describe: (library) => descriptorsIn(library, SYMBOL).map(readDescriptor),
     open(request) {
       const addresses = descriptorsIn(request.library, SYMBOL);
-      instances = new InstanceGroup(addresses[indexOfRequested(addresses, request)], request, memory);
+      instances = new InstanceGroup(
+        addresses[indexOfRequested(addresses, request)],
+        request,
+        memory,
+      );
       if (!instances.calls.run) throw new Error('it has no run function');
       instances.start();
     },

@@ -1,6 +1,6 @@
 import { BlockBuffer } from '../../dsp/block-buffer.js';
 import type { Block, FilterContext, FilterInstance, Format, Meter } from '../../plugin/index.js';
-import { type PluginType, Connection, RAMP_STEP_FRAMES } from './connection.js';
+import { Connection, type PluginType, RAMP_STEP_FRAMES } from './connection.js';
 import type { Control } from './controls.js';
 
 /**

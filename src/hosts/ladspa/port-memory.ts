@@ -1,7 +1,7 @@
 import type { Meter } from '../../plugin/index.js';
+import type { ChannelMap } from './channel-map.js';
 import { idsOf } from './controls.js';
 import { type Descriptor, HEADER, portsOf } from './descriptor.js';
-import type { ChannelMap } from './channel-map.js';
 
 const FLOAT_BYTES = 4;
 /** Buffer alignment, in floats. It suits any SIMD unit, and pads for plugins that overrun. */
@@ -31,7 +31,12 @@ export class PortMemory {
   private readonly inputs: Float32Array[];
   private readonly outputs: Float32Array[];
 
-  constructor(buffer: ArrayBuffer, descriptor: Descriptor, channelMap: ChannelMap, maxFrames: number) {
+  constructor(
+    buffer: ArrayBuffer,
+    descriptor: Descriptor,
+    channelMap: ChannelMap,
+    maxFrames: number,
+  ) {
     const { ports } = descriptor;
     let used = aligned(HEADER.length);
     const reserve = (floats: number): number => {

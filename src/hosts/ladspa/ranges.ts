@@ -32,7 +32,9 @@ export const clamp = (value: number, { min, max }: Range): number =>
 
 function boundsAt(port: Port, sampleRate: number): (number | undefined)[] {
   const factor = has(port, HINT.sampleRate) ? sampleRate : 1;
-  return [port.lower, port.upper].map((bound) => bound && shortestFloat32(shortestFloat32(bound) * factor));
+  return [port.lower, port.upper].map(
+    (bound) => bound && shortestFloat32(shortestFloat32(bound) * factor),
+  );
 }
 
 export function rangeAt(port: Port, sampleRate: number): Range {

@@ -16,7 +16,8 @@ export class ChannelMap {
     this.inputs = inputs;
     // With no lcProcess nothing would fill the outputs, and the audio is left as it is.
     this.outputs = config.has('lcProcess') ? outputs : 0;
-    this.instanceCount = inputs > 0 && inputs === this.outputs ? Math.ceil(format.channels / inputs) : 1;
+    this.instanceCount =
+      inputs > 0 && inputs === this.outputs ? Math.ceil(format.channels / inputs) : 1;
     const channels =
       this.outputs < 2
         ? format.channels

@@ -7,10 +7,10 @@ import type {
   InstrumentInstance,
 } from '../../plugin/index.js';
 import { isRecord } from '../../system/checks.js';
-import type { ParamDisplay } from './parameters.js';
-import { ScriptInstance, type Source } from './script-instance.js';
-import { BLOCK_FRAMES, type Declaration, type UserData } from './script.js';
 import { ChannelMap } from './channel-map.js';
+import type { ParamDisplay } from './parameters.js';
+import { BLOCK_FRAMES, type Declaration, type UserData } from './script.js';
+import { ScriptInstance, type Source } from './script-instance.js';
 
 /** Each step of a ramp runs the script's listeners and `lcProcess`; 32 frames are under 1 ms. */
 const RAMP_STEP_FRAMES = 32;

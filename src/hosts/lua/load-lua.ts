@@ -13,7 +13,7 @@ import { causeOf } from '../../system/errors.js';
 import { intercept } from '../script/interception.js';
 import { DryRun } from './dry-run.js';
 import { type LoadedScript, startFilter, startInstrument } from './instance.js';
-import { declareParams, publicId, type ParamDisplay, splitArguments } from './parameters.js';
+import { declareParams, type ParamDisplay, publicId, splitArguments } from './parameters.js';
 import type { Declaration } from './script.js';
 import { SourceFiles } from './source-files.js';
 import { interruptedPlace } from './vm.js';

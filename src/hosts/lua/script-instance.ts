@@ -8,7 +8,7 @@ import type {
   Transport,
 } from '../../plugin/index.js';
 import type { ScriptHost } from './natives.js';
-import { publicId, ParamDisplay } from './parameters.js';
+import { ParamDisplay, publicId } from './parameters.js';
 import { type Position, Runner } from './runner.js';
 import { type Declaration, LuaScript } from './script.js';
 
@@ -138,7 +138,8 @@ export class ScriptInstance {
       log: (level, text) => host.log[level]('%s', text),
       transport: () => position.transport ?? this.transportAt(position.offset),
       sendMidi: (data, frame) => host.sendMidi(data, position.offset + frame),
-      setDisplay: (name, text, isFromListener) => paramDisplay.setDisplay(name, text, isFromListener),
+      setDisplay: (name, text, isFromListener) =>
+        paramDisplay.setDisplay(name, text, isFromListener),
       setParam: (name, value) => {
         paramDisplay.values.set(name, value);
         this.publish(name, value, value !== Math.fround(Number(params[publicId(name)])));

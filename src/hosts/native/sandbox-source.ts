@@ -1,7 +1,7 @@
-import { directScope } from '../../plugin-runtime/scope.js';
-import type { LoadedPlugin, TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
-import type { Driver } from './driver.js';
 import { stampOf } from '../../plugin-runtime/file-stamp.js';
+import type { LoadedPlugin, TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
+import { directScope } from '../../plugin-runtime/scope.js';
+import type { Driver } from './driver.js';
 import { Sandbox } from './sandbox.js';
 
 const SPARE_MS = 2000;

@@ -9,7 +9,7 @@ import { CALL, type Driver, type Reply, type Request, type SharedMemory } from '
 import { libc } from './libc.js';
 import { createMemoryFile, Mapping } from './mapping.js';
 import { activityOf, crashOf } from './process-status.js';
-import { HUNG_UP, SandboxChannel, NO_REPLY } from './sandbox-channel.js';
+import { HUNG_UP, NO_REPLY, SandboxChannel } from './sandbox-channel.js';
 
 /** Waits are counted in slices, so that time during which the engine was suspended is left out. */
 const SLICE_MS = 25;

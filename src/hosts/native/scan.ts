@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { stampOf } from '../../plugin-runtime/file-stamp.js';
 import { Crash } from '../../plugin-runtime/loaded-plugin.js';
 import { writeAtomically } from '../../system/atomic-file.js';
 import { causeOf } from '../../system/errors.js';
 import { cacheFolder } from '../../system/folders.js';
 import type { Described, DescribingDriver, NativeFormat } from './format.js';
-import { stampOf } from '../../plugin-runtime/file-stamp.js';
 import type { Sandbox } from './sandbox.js';
 
 const CACHE_VERSION = 1;

@@ -6,7 +6,7 @@ import { BIN } from '../../support/cli.js';
 import { skipUnless } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 import { rms, sine, wav } from '../../support/signals.js';
-import { renderMidi, RATE } from './fixtures.js';
+import { RATE, renderMidi } from './fixtures.js';
 
 const FONT = '/usr/share/sounds/sf2/TimGM6mb.sf2';
 const SAMPLE = join(scratch({ 'a.wav': wav([sine(2 * RATE, 440, RATE)], RATE) }), 'a.wav');

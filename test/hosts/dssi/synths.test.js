@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { beforeEach, expect, test } from 'vitest';
-import { withSubject } from '../../../dist/src/conformance/load-subject.js';
+import { withSubject } from '../../../dist/src/conformance/load-filter.js';
 import { household } from '../../support/daemon.js';
 import { deinterleave, maxDifference, noise } from '../../support/signals.js';
-import { render, withLibrary } from '../ladspa/rig.js';
-import { midiFile, renderMidi, RATE, steps } from './fixtures.js';
+import { render, withLibrary } from '../ladspa/fixtures.js';
+import { midiFile, RATE, renderMidi, steps } from './fixtures.js';
 
 beforeEach(withLibrary(fileURLToPath(new URL('synths.c', import.meta.url)), 'DSSI_PATH'));
 
@@ -63,7 +63,7 @@ test.each([
   ]);
 });
 
-test('a program can be kept, and one channel heard', async () => {
+test('program changes can be ignored, and MIDI limited to one channel', async () => {
   const spec = 'dssi:single,program=Far,program_changes=off,midi_channel=2';
   const events = [[0, 0xc1, 0], on(10), on(20, 1), off(30, 1), off(40)];
   expect(steps((await renderMidi(spec, events, 100)).left)).toEqual([

@@ -7,7 +7,7 @@ import { household } from '../../support/daemon.js';
 import { skipUnless } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 import { maxDifference, noise, wav } from '../../support/signals.js';
-import { compile, EFFECTS, render, withLibrary } from './rig.js';
+import { compile, EFFECTS, render, withLibrary } from './fixtures.js';
 
 beforeEach(withLibrary(EFFECTS, 'LADSPA_PATH'));
 
@@ -47,7 +47,7 @@ describe('channels', () => {
   });
 });
 
-test('the delay that a latency port tells is taken out', async () => {
+test('the delay that a latency port reports is compensated', async () => {
   expectSamples(await render([a, b], ['ladspa:late,lag=37']), [a, b]);
 });
 

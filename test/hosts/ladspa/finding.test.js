@@ -4,7 +4,7 @@ import { beforeEach, expect, test } from 'vitest';
 import { runCli } from '../../support/cli.js';
 import { scratch } from '../../support/scratch.js';
 import { noise } from '../../support/signals.js';
-import { compile, EFFECTS, render, withLibrary } from './rig.js';
+import { compile, EFFECTS, render, withLibrary } from './fixtures.js';
 
 beforeEach(withLibrary(EFFECTS, 'LADSPA_PATH'));
 

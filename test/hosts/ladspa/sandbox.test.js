@@ -8,7 +8,7 @@ import { skipUnless } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 import { maxDifference, noise, wav } from '../../support/signals.js';
 import { until } from '../../support/sound-server.js';
-import { EFFECTS, render, withLibrary } from './rig.js';
+import { EFFECTS, render, withLibrary } from './fixtures.js';
 
 beforeEach(withLibrary(EFFECTS, 'LADSPA_PATH'));
 
@@ -74,7 +74,7 @@ test('a sandbox in an endless loop dies with an engine that is killed', async (c
   await until(() => !isRunning(), 'the end of the sandbox');
 });
 
-test('stopping and interrupting the process group is no fault of a plugin', async () => {
+test('stopping and interrupting the process group is not reported as a plugin fault', async () => {
   const player = await household(LONG).start(...PLAY, '-f', 'ladspa:gain');
   const { position } = await player.statusWhen((status) => status.position > 0);
   process.kill(-player.cli.child.pid, 'SIGSTOP');

@@ -54,7 +54,7 @@ test('an error in the code of a timer is named with the line that made the timer
   expect(problem).toContain(`${path('f.lua')}:3: attempt to call a nil value (global 'absent')`);
 });
 
-test('a sample that is no number bypasses the script', async () => {
+test('a sample that is not a number bypasses the script', async () => {
   const { samples, problem } = await run(config() + mapping('0 / 0'));
   expect(problem).toContain('NaN');
   expect(samples).toEqual(STEREO);

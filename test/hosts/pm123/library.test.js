@@ -4,7 +4,7 @@ import { runCli } from '../../support/cli.js';
 import { needs } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 import { maxDifference, noise, rms, sine } from '../../support/signals.js';
-import { compile, render } from '../ladspa/rig.js';
+import { compile, render } from '../ladspa/fixtures.js';
 
 const root = (path) => resolve(import.meta.dirname, '../../..', path);
 const INCLUDE = `-I${root('include')}`;
@@ -54,7 +54,7 @@ test.for([
   expect([result.status, differences(result)]).toEqual([1, [0, 0]]);
 });
 
-test('a file that is no PM123 library is refused with the cause', async () => {
+test('a file that is not a PM123 library is refused with the cause', async () => {
   const folder = scratch({
     'text.so': 'words',
     'other.c': 'int x;',

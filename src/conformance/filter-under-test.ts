@@ -4,9 +4,9 @@ import type { Enclosure, FilterSetup } from '../chain/setup.js';
 import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
 import { Crash } from '../plugin-runtime/loaded-plugin.js';
 import { Timeout, withWatchdog } from '../plugin-runtime/watchdog.js';
+import { FilterFailure, InitRejection } from './check-result.js';
 import type { Advice } from './foreign-advice.js';
-import { type Guard, MAX_FRAMES, TestInstance } from './trial.js';
-import { FilterFailure, InitRejection } from './verdict.js';
+import { type Guard, MAX_FRAMES, TestInstance } from './test-instance.js';
 
 /** The limit on an instance's whole life, which catches many slow calls that never time out. */
 const MOST_INSTANCE_MS = 60_000;

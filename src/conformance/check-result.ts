@@ -11,8 +11,16 @@ export interface CheckResult {
 
 export const pass = (seen: string): CheckResult => ({ status: 'pass', seen });
 export const skip = (seen: string): CheckResult => ({ status: 'skip', seen });
-export const warn = (seen: string, advice: string): CheckResult => ({ status: 'warn', seen, advice });
-export const fail = (seen: string, advice: string): CheckResult => ({ status: 'fail', seen, advice });
+export const warn = (seen: string, advice: string): CheckResult => ({
+  status: 'warn',
+  seen,
+  advice,
+});
+export const fail = (seen: string, advice: string): CheckResult => ({
+  status: 'fail',
+  seen,
+  advice,
+});
 
 /** A failure for which the player would bypass the filter. */
 export class FilterFailure extends Error {

@@ -6,21 +6,21 @@ import { hostFor } from '../plugin-runtime/plugin-host.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 
-const PATIENCE_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 
-/** What an output says of itself. With neither `devices` nor `error`, it has none to choose from. */
-export interface SurveyedOutput {
+/** An output's devices. If both `devices` and `error` are undefined, it offers no choice. */
+export interface OutputDevices {
   name: string;
   description?: string;
   devices?: Device[];
   error?: string;
 }
 
-async function ask(
+async function queryDevices(
   catalog: Catalog,
   listing: Listing,
   reporter: Reporter,
-): Promise<SurveyedOutput> {
+): Promise<OutputDevices> {
   const { name } = listing;
   const loaded = await catalog.loadListing(listing);
   const output = loaded.plugin as Output;
@@ -45,17 +45,17 @@ async function ask(
 }
 
 /** Asks every output for its devices, all at once. */
-export async function surveyOutputs(
+export async function listOutputDevices(
   catalog: Catalog,
   reporter: Reporter,
-): Promise<SurveyedOutput[]> {
+): Promise<OutputDevices[]> {
   const { listings } = await catalog.list();
-  const survey = (listing: Listing): Promise<SurveyedOutput> => {
+  const query = (listing: Listing): Promise<OutputDevices> => {
     const { name } = listing;
     return Promise.race([
-      ask(catalog, listing, reporter).catch((error) => ({ name, error: causeOf(error) })),
-      sleep(PATIENCE_MS, { name, error: 'it does not answer' }),
+      queryDevices(catalog, listing, reporter).catch((error) => ({ name, error: causeOf(error) })),
+      sleep(TIMEOUT_MS, { name, error: 'it does not answer' }),
     ]);
   };
-  return Promise.all(listings.filter(({ kind }) => kind === 'output').map(survey));
+  return Promise.all(listings.filter(({ kind }) => kind === 'output').map(query));
 }

@@ -5,8 +5,8 @@ import { table } from './stdout.js';
 
 const MOST_SETTINGS_SHOWN = 5;
 
-/** A plugin as `--json` gives it. */
-export interface PluginFacts extends Listing {
+/** A plugin's details, in the shape that `--json` prints. */
+export interface PluginDetails extends Listing {
   description?: string;
   params: (Param & { id: string; type: ParamType })[];
   programs: string[];
@@ -14,11 +14,11 @@ export interface PluginFacts extends Listing {
   programValues: NonNullable<Filter['programs']>;
 }
 
-/** A native plugin marks a default that it works out itself by a difference in the last bits. */
+/** Rounds away the tiny offset by which a LADSPA or DSSI default is marked as "not set". */
 const rounded = ({ default: value }: Param): object =>
   typeof value === 'number' ? { default: Number(Number(value.toFixed(40)).toPrecision(13)) } : {};
 
-export function factsOf(listing: Listing, plugin: Plugin): PluginFacts {
+export function detailsOf(listing: Listing, plugin: Plugin): PluginDetails {
   const params = Object.entries(plugin.params ?? {}).map(([id, param]) =>
     Object.assign({ id }, param, { id, type: typeOf(param) }, rounded(param)),
   );
@@ -35,7 +35,7 @@ function defaultOf({ default: value }: Param): string {
   return `default ${shown(value)}`;
 }
 
-async function programLines({ name, params, programValues }: PluginFacts): Promise<string[]> {
+async function programLines({ name, params, programValues }: PluginDetails): Promise<string[]> {
   const rows = Object.entries(programValues).map(([program, values]) => {
     const settings = params
       .filter(({ id, default: usual }) => (values[id] ?? usual) !== usual)
@@ -45,16 +45,16 @@ async function programLines({ name, params, programValues }: PluginFacts): Promi
     return [program, more > 0 ? `${text} and ${more} more (see --json)` : text];
   });
   if (rows.length === 0) return [];
-  // A parameter of that id takes the word over.
+  // If a parameter is called `program`, then `program=` sets that parameter instead.
   const usage = params.some(({ id }) => id === 'program')
     ? ''
     : `, as in ${name},program=${rows[0][0]}`;
   return ['', `Programs${usage} (what one leaves out takes its default):`, ...(await table(rows))];
 }
 
-/** The lines of `plugins show`. */
-export async function pageOf(facts: PluginFacts): Promise<string[]> {
-  const { name, kind, file, description, params } = facts;
+/** Formats the output of `plugins show`. */
+export async function detailLines(details: PluginDetails): Promise<string[]> {
+  const { name, kind, file, description, params } = details;
   const rows = params.map((param) => [
     param.id,
     allowedValues(param),
@@ -67,6 +67,6 @@ export async function pageOf(facts: PluginFacts): Promise<string[]> {
     '',
     rows.length > 0 ? 'Parameters:' : 'It has no parameters.',
     ...(await table(rows)),
-    ...(await programLines(facts)),
+    ...(await programLines(details)),
   ];
 }

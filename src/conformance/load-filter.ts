@@ -7,12 +7,12 @@ import { OFFLINE_LIMITS, type TimeLimits } from '../plugin-runtime/loaded-plugin
 import { withDefaults } from '../plugin-runtime/param-values.js';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
+import { FilterUnderTest } from './filter-under-test.js';
 import { adviceFor } from './foreign-advice.js';
-import { FilterUnderTest } from './subject.js';
 import { withTestPhrase } from './test-phrase.js';
 
 /** Loads the filter that a SPEC names, passes it to `use`, and then releases it. */
-export async function withSubject<T>(
+export async function withFilterUnderTest<T>(
   text: string,
   reporter: Reporter,
   use: (tested: FilterUnderTest) => Promise<T>,
@@ -45,7 +45,10 @@ export async function withSubject<T>(
       configure: spec.configure,
     };
     const isBuiltIn = loaded.files.length === 0;
-    const tested: FilterUnderTest = new FilterUnderTest(setup, isBuiltIn ? 2 * limits.setupMs : undefined);
+    const tested: FilterUnderTest = new FilterUnderTest(
+      setup,
+      isBuiltIn ? 2 * limits.setupMs : undefined,
+    );
     tested.isInstrument = isInstrument;
     tested.advice = adviceFor(loaded);
     return await use(tested);

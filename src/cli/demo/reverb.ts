@@ -1,4 +1,4 @@
-/** In frames. Primes, so that the echoes seldom coincide; each side has its own. */
+/** Delays in frames, for each channel. They are primes, so that the echoes seldom coincide. */
 const COMB_DELAYS = [
   [1433, 1601, 1867, 2053],
   [1487, 1667, 1811, 2129],
@@ -8,7 +8,7 @@ const FEEDBACK = 0.84;
 const DAMPING = 0.35;
 const DIFFUSION = 0.6;
 const WET_LEVEL = 0.07;
-/** Of a one-pole high-pass near 280 Hz, which keeps the bass out of the room. */
+/** The coefficient of a one-pole high-pass near 280 Hz, which keeps the bass out of the reverb. */
 const LOW_CUT = 0.04;
 
 function lowCut(dry: Float32Array): Float32Array {
@@ -41,7 +41,7 @@ function diffuse(wet: Float32Array, delay: number): void {
 }
 
 /** Adds a little Schroeder reverberation to the left (0) or right (1) `side` of a mix. */
-export function addRoom(channel: Float32Array, side: number): void {
+export function addReverb(channel: Float32Array, side: number): void {
   const input = lowCut(channel);
   const wet = new Float32Array(channel.length);
   for (const delay of COMB_DELAYS[side]) addComb(input, wet, delay);

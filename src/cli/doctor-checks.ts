@@ -7,31 +7,31 @@ import { pluginFolders } from '../catalog/plugin-folders.js';
 import { causeOf } from '../system/errors.js';
 import { type FoundFfmpeg, findFfmpeg } from '../system/ffmpeg.js';
 import type { Reporter } from '../system/report.js';
-import { type SurveyedOutput, surveyOutputs } from './output-survey.js';
+import { listOutputDevices, type OutputDevices } from './output-devices.js';
 
-/** One thing that `doctor` looked at. */
+/** The result of one check by `chainplay doctor`. */
 export interface Finding {
-  verdict: 'ok' | 'note' | 'problem';
+  status: 'ok' | 'note' | 'problem';
   text: string;
-  /** How to mend it. */
+  /** How to fix the problem. */
   advice?: string;
 }
 
 /** libavformat 59 came with ffmpeg 5. Builds from git have no release number, but have this one. */
 const OLDEST_ADVISED_LIBAVFORMAT = 59;
-const FFMPEG_PATIENCE_MS = 10_000;
+const FFMPEG_TIMEOUT_MS = 10_000;
 const INSTALL_FFMPEG: Record<string, string> = {
   darwin: 'brew install ffmpeg',
   win32: 'winget install ffmpeg',
 };
 
-/** The first that fits an output's name and complaint is given. */
+/** Advice by pattern. The first pattern that matches an output's name and error is used. */
 const OUTPUT_ADVICE: [RegExp, string][] = [
   [/^pulse: libpulse/, 'Install it (Debian: apt install libpulse0), or use portaudio.'],
   [/^pulse: /, 'Start PulseAudio or pipewire-pulse and check $PULSE_SERVER, or use portaudio.'],
   [
     /^portaudio: naudiodon/,
-    "Install a C++ compiler and ALSA's library (Debian: apt install build-essential libasound2), then chainplay again.",
+    "Install a C++ compiler and ALSA's library (Debian: apt install build-essential libasound2), then reinstall chainplay.",
   ],
   [/^portaudio: /, 'Connect a sound card; on Linux, check aplay -l and that you may use /dev/snd.'],
 ];
@@ -47,14 +47,14 @@ async function checkVersion({ path, origin }: FoundFfmpeg): Promise<Finding> {
   const place = `${path}, found through ${origin}`;
   const advice = ffmpegAdvice(origin);
   const { stdout } = await promisify(execFile)(path, ['-version'], {
-    timeout: FFMPEG_PATIENCE_MS,
+    timeout: FFMPEG_TIMEOUT_MS,
   }).catch(() => ({ stdout: '' }));
   const version = /^ffmpeg version (\S+)/m.exec(stdout)?.[1];
-  if (!version) return { verdict: 'problem', text: `${place}, does not run as ffmpeg`, advice };
+  if (!version) return { status: 'problem', text: `${place}, does not run as ffmpeg`, advice };
   const isOld = Number(/^libavformat +(\d+)/m.exec(stdout)?.[1]) < OLDEST_ADVISED_LIBAVFORMAT;
-  if (!isOld) return { verdict: 'ok', text: `version ${version} at ${place}` };
+  if (!isOld) return { status: 'ok', text: `version ${version} at ${place}` };
   return {
-    verdict: 'note',
+    status: 'note',
     text: `version ${version} at ${place}`,
     advice: `It works, but is old and lacks years of fixes. ${advice}`,
   };
@@ -68,27 +68,27 @@ export async function checkFfmpeg(): Promise<Finding[]> {
       ? 'Point CHAINPLAY_FFMPEG at ffmpeg, or unset it.'
       : ffmpegAdvice().replace('a newer ', '');
     return [
-      { verdict: 'problem', text: causeOf(error), advice: `Only WAV and AIFF play. ${advice}` },
+      { status: 'problem', text: causeOf(error), advice: `Only WAV and AIFF play. ${advice}` },
     ];
   }
 }
 
 export async function checkOutputs(catalog: Catalog, reporter: Reporter): Promise<Finding[]> {
-  const outputs = await surveyOutputs(catalog, reporter);
+  const outputs = await listOutputDevices(catalog, reporter);
   const canBeHeard = outputs.some(({ devices }) => devices?.length);
-  const check = ({ name, description, devices, error }: SurveyedOutput): Finding => {
-    if (!error && !devices) return { verdict: 'ok', text: `${name}: ${description ?? 'loaded'}` };
+  const check = ({ name, description, devices, error }: OutputDevices): Finding => {
+    if (!error && !devices) return { status: 'ok', text: `${name}: ${description ?? 'loaded'}` };
     if (devices?.length) {
       const ids = devices.map(({ id, isDefault }) => (isDefault ? `${id} (default)` : id));
-      return { verdict: 'ok', text: `${name}: ${ids.join(', ')}` };
+      return { status: 'ok', text: `${name}: ${ids.join(', ')}` };
     }
     const text = `${name}: ${error ?? 'no sound device was found'}`;
     const advice = OUTPUT_ADVICE.find(([pattern]) => pattern.test(text))?.[1];
-    return { verdict: canBeHeard ? 'note' : 'problem', text, advice };
+    return { status: canBeHeard ? 'note' : 'problem', text, advice };
   };
   const silence: Finding = {
-    verdict: 'note',
-    text: 'With no sound device, playing runs in silence on null. render needs none.',
+    status: 'note',
+    text: 'Without a sound device, chainplay plays silently to the null output. render needs no device.',
   };
   return [...outputs.map(check), ...(canBeHeard ? [] : [silence])];
 }
@@ -100,22 +100,22 @@ export async function checkPlugins(catalog: Catalog): Promise<Finding[]> {
       await readdir(folder);
       const own = listings.filter(({ file }) => file && dirname(file) === folder);
       const names = own.map(({ name }) => name).join(', ') || 'no plugins';
-      return { verdict: 'ok', text: `${folder}: ${names}` };
+      return { status: 'ok', text: `${folder}: ${names}` };
     } catch (error) {
       const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
       const text = `${folder}: ${isMissing ? 'does not exist' : causeOf(error)}`;
-      if (!isMissing) return { verdict: 'problem', text, advice: 'Make it a folder you can read.' };
-      return { verdict: 'note', text, advice: 'Create it to use your own plugins by name.' };
+      if (!isMissing) return { status: 'problem', text, advice: 'Make it a folder you can read.' };
+      return { status: 'note', text, advice: 'Create it to use your own plugins by name.' };
     }
   };
-  const advice = 'Mend the file, or move it out of the folder.';
+  const advice = 'Fix the file, or move it out of the folder.';
   const native = await catalog.listNative();
   return [
     ...(await Promise.all(pluginFolders().map(check))),
     ...broken.map(
-      ({ error, file }): Finding => ({ verdict: 'problem', text: error ?? file, advice }),
+      ({ error, file }): Finding => ({ status: 'problem', text: error ?? file, advice }),
     ),
-    { verdict: 'ok', text: `LADSPA and DSSI plugins: ${native.plugins.length}` },
-    ...native.problems.map((text): Finding => ({ verdict: 'note', text, advice })),
+    { status: 'ok', text: `LADSPA and DSSI plugins: ${native.plugins.length}` },
+    ...native.problems.map((text): Finding => ({ status: 'note', text, advice })),
   ];
 }
