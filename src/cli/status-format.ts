@@ -8,7 +8,7 @@ type Field = (status: Status) => unknown;
 
 const onOff = (isOn: boolean): string => (isOn ? 'on' : 'off');
 
-/** What a status bar can ask for. One that is not known at the moment is empty. */
+/** The fields of `--format`. A field whose value is unknown is empty. */
 export const FIELDS: Record<string, Field> = {
   state: ({ state }) => state,
   title: ({ track }) => track && (track.title ?? basename(track.path)),
@@ -29,7 +29,7 @@ export const FIELDS: Record<string, Field> = {
   output: ({ output }) => output.name,
 };
 
-/** Checks a format, and gives the function that fills it. `{{` and `}}` stand for braces. */
+/** Checks a template, and returns a function that fills it. `{{` and `}}` stand for braces. */
 export function statusFormatter(format: string): (status: Status) => string {
   const parts = format.split(/(\{\{|\}\}|\{\w+\})/).map((part, index): Field => {
     if (index % 2 === 0) return () => part;

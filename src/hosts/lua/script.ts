@@ -35,7 +35,7 @@ function pairsOf<T>(list: LuaValue, convert: (value: LuaValue) => T): Map<string
   return new Map((list as LuaValue[][]).map(([key, value]) => [String(key), convert(value)]));
 }
 
-/** One running copy of a VSTForx script. Every method throws the script's errors. */
+/** One running instance of a VSTForx script. Every method throws the script's errors. */
 export class LuaScript {
   readonly timers: Timers;
   private readonly vm: LuaVm;

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { beforeEach, expect, test } from 'vitest';
-import { withSubject } from '../../../dist/src/conformance/load-filter.js';
+import { withFilterUnderTest } from '../../../dist/src/conformance/load-filter.js';
 import { household } from '../../support/daemon.js';
 import { deinterleave, maxDifference, noise } from '../../support/signals.js';
 import { render, withLibrary } from '../ladspa/fixtures.js';
@@ -128,17 +128,17 @@ test.each([
 test("a seek leaves no note, and goes back to the user's program and controls", async () => {
   const format = { sampleRate: RATE, channels: 2 };
   const silence = () => [new Float32Array(64), new Float32Array(64)];
-  const firstFrames = await withSubject(
+  const firstFrames = await withFilterUnderTest(
     'dssi:single,program=Far',
     { log() {}, fault() {} },
-    (subject) =>
-      subject.run({ format }, (trial) => {
+    (tested) =>
+      tested.run({ format }, (instance) => {
         const play = (...messages) => {
-          for (const [, ...data] of messages) trial.instance.midi({ frame: 0, data });
-          return trial.play(silence()).map((channel) => channel.at(-1));
+          for (const [, ...data] of messages) instance.instance.midi({ frame: 0, data });
+          return instance.play(silence()).map((channel) => channel.at(-1));
         };
         const before = play(cc(0, 0, 0), cc(0, 32, 0), program(0, 5), cc(0, 74, 127), on(0));
-        trial.reset();
+        instance.reset();
         return [before, play(), play(on(0))];
       }),
   );
