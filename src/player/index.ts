@@ -9,7 +9,7 @@ export type { QueueEntry } from '../queue/item-tags.js';
 export type { Fault, LogLine } from '../system/report.js';
 export type { Player, PlayerOptions, State, Track } from './api.js';
 
-/** Makes a stopped player. Rejects when an option names something unknown or out of range. */
+/** Creates a stopped player. Rejects when an option names something unknown or is out of range. */
 export function createPlayer(options: PlayerOptions = {}): Promise<Player> {
   return Engine.create(options);
 }

@@ -5,7 +5,7 @@ import { TaskQueue } from '../system/task-queue.js';
 import type { Assembly } from './assembly.js';
 import type { Pipeline } from './pipeline.js';
 
-/** With nothing else playing, the device is let go this long after the last message. */
+/** While the player is stopped, the device is released this long after the last message. */
 const IDLE_MS = 30_000;
 
 interface LiveMidiContext extends Pick<Assembly, 'chainEditor' | 'reporter'> {
@@ -14,17 +14,19 @@ interface LiveMidiContext extends Pick<Assembly, 'chainEditor' | 'reporter'> {
   isPaused(): boolean;
 }
 
-/** Plays messages as they come: over the music, or over silence while the player is stopped. */
+/** Plays live MIDI over the music, or over silence while the player is stopped. */
 export class LiveMidi {
   private readonly context: LiveMidiContext;
-  private readonly turns = new TaskQueue();
+  private readonly messages = new TaskQueue();
   private lastAtMs = 0;
+  /** Stops listening to the MIDI port, if there is one. */
   close: () => void = () => {};
 
   constructor(context: LiveMidiContext) {
     this.context = context;
   }
 
+  /** Plays every message that arrives on the raw MIDI device or FIFO at `path`. */
   async listen(path: string): Promise<void> {
     const { reporter } = this.context;
     const { listenToPort } = await import('./midi-port.js');
@@ -33,7 +35,7 @@ export class LiveMidi {
     this.close = listenToPort(path, reporter, (data) => void this.send(data).catch(warn));
   }
 
-  /** Messages keep their order, though the first note may have to wait for an instrument. */
+  /** Plays one message. Messages keep their order, even while an instrument is still loading. */
   send(given: ArrayLike<number>): Promise<void> {
     let data: readonly number[];
     try {
@@ -41,21 +43,21 @@ export class LiveMidi {
     } catch (error) {
       return Promise.reject(new UsageError(causeOf(error), { cause: error }));
     }
-    return this.turns.take(() => this.play(data));
+    return this.messages.take(() => this.play(data));
   }
 
   private async play(data: readonly number[]): Promise<void> {
     const { chainEditor, isStopped, isPaused } = this.context;
     this.lastAtMs = performance.now();
     const isNote = kindOf(data) === NOTE_ON;
-    // Notes would pile up, and all sound at once when the pause ends.
+    // Notes are dropped during a pause, or they would all sound at once when it ends.
     if (isNote && isPaused()) return;
     if (isNote) (await chainEditor.needInstrument())();
     chainEditor.chain.sequencer.playLive(data);
-    if (isNote && isStopped()) void this.sound();
+    if (isNote && isStopped()) void this.startOutput();
   }
 
-  private async sound(): Promise<void> {
+  private async startOutput(): Promise<void> {
     const { pipeline, chainEditor, reporter } = this.context;
     const isOver = (): boolean =>
       performance.now() - this.lastAtMs > IDLE_MS && !chainEditor.chain.sequencer.holdsLiveNotes;

@@ -5,10 +5,10 @@ import { CONTROL } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 
-/** Node cannot wait on a device, and a blocking read in its thread pool would hold up the exit. */
+/** The port is polled: Node cannot wait on a device, and a blocking read would delay the exit. */
 const POLL_MS = 4;
 const RETRY_MS = 1000;
-const MOST_BYTES_A_POLL = 1024;
+const MAX_BYTES_PER_POLL = 1024;
 
 function open(path: string): number {
   const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
@@ -33,13 +33,13 @@ export function listenToPort(
   } catch (error) {
     throw new UsageError(`${path}: ${causeOf(error)}`, { cause: error });
   }
-  const [wire, chunk] = [new MidiByteParser(), new Uint8Array(MOST_BYTES_A_POLL)];
-  const lose = (error: unknown): void => {
+  const [parser, chunk] = [new MidiByteParser(), new Uint8Array(MAX_BYTES_PER_POLL)];
+  const onReadError = (error: unknown): void => {
     if (fd === undefined) return;
     closeSync(fd);
     fd = undefined;
     reporter.log({ level: 'warn', source: path, text: `${causeOf(error)}; waiting for it` });
-    // The keys that were down will never be reported up.
+    // Held keys will never send their note-offs, so release the pedal and all notes.
     for (let channel = 0; channel < 16; channel++) {
       for (const control of [64, 123]) onMessage([CONTROL | channel, control, 0]);
     }
@@ -47,9 +47,9 @@ export function listenToPort(
   const poll = (): void => {
     try {
       fd ??= open(path);
-      wire.read(chunk.subarray(0, readSync(fd, chunk))).forEach(onMessage);
+      parser.read(chunk.subarray(0, readSync(fd, chunk))).forEach(onMessage);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') lose(error);
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') onReadError(error);
     }
     timer = setTimeout(poll, fd === undefined ? RETRY_MS : POLL_MS);
   };

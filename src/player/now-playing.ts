@@ -3,14 +3,14 @@ import type { TrackReader } from '../input/track-reader.js';
 import { describeItem } from '../queue/item-tags.js';
 import type { Track } from './api.js';
 
-/** Keeps `track$` true to the track being heard, as its tags and a broadcast's titles come in. */
+/** Publishes the track being heard on `track$`, and updates it as tags and stream titles arrive. */
 export class NowPlaying {
   readonly track$ = new BehaviorSubject<Track | undefined>(undefined);
   private reader: TrackReader | undefined;
   private serial = 0;
   private liveTitle: string | undefined;
 
-  /** After a seek it is still the same play of the track. */
+  /** Switches to the track of `reader`. A seek within the same track keeps its serial number. */
   begin(reader: TrackReader, isSeek: boolean): void {
     if (!isSeek || reader.cursor.item !== this.reader?.cursor.item) this.serial++;
     this.reader = reader;
@@ -18,6 +18,7 @@ export class NowPlaying {
     this.publish();
   }
 
+  /** Publishes the title that a broadcast has at `seconds`, if that has changed. */
   advance(seconds: number): void {
     const title = this.reader?.track.titleAt?.(seconds);
     if (title === this.liveTitle) return;
@@ -25,6 +26,7 @@ export class NowPlaying {
     this.publish();
   }
 
+  /** Emits the current track, unless nothing about it has changed. */
   publish(): void {
     const { reader, serial, liveTitle } = this;
     if (!reader) return;
@@ -33,12 +35,13 @@ export class NowPlaying {
     const track: Track = {
       ...{ serial, id, path, title, artist, album, start, format, decoder, codec, bits, isLive },
       duration: isLive ? undefined : (reader.duration ?? duration),
-      // What the list calls a broadcast is the station's name.
+      // A playlist's title for a broadcast is the station's name, so it becomes the album.
       ...(liveTitle && liveTitle !== title && { title: liveTitle, album: album ?? title }),
     };
     if (JSON.stringify(track) !== JSON.stringify(this.track$.value)) this.track$.next(track);
   }
 
+  /** Publishes that no track is being heard. */
   clear(): void {
     this.reader = undefined;
     if (this.track$.value) this.track$.next(undefined);

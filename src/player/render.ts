@@ -11,7 +11,7 @@ import { Timeline } from './timeline.js';
 
 interface RenderProgress {
   path: string;
-  /** Of the track among `count`, from 0. */
+  /** The track's index among the `count` tracks, from 0. */
   index: number;
   count: number;
   seconds: number;
@@ -29,7 +29,7 @@ interface RenderOptions extends SoundOptions {
   onProgress?(progress: RenderProgress): void;
 }
 
-/** Compares files rather than names, since a link or another spelling names the same one. */
+/** Throws if `target` is one of the inputs. It compares inodes, so links are caught too. */
 async function refuseInputs(target: string, inputs: Iterable<string>): Promise<void> {
   const own = target === '-' ? undefined : await stat(target).catch(() => undefined);
   if (!own?.isFile()) return;
@@ -49,7 +49,7 @@ function checkFormat({ path, bits }: RenderOptions): void {
   }
 }
 
-/** Plays `inputs` through the filters into one file, as fast as it can. */
+/** Renders `inputs` through the filters into one file, as fast as possible. */
 export async function render(options: RenderOptions): Promise<void> {
   const { inputs, path, bits = 'auto', force = false, signal, reporter, onProgress } = options;
   checkFormat(options);

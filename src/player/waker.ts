@@ -1,14 +1,15 @@
-/** Lets one loop sleep until something happens. A wake while it is busy is kept for its next wait. */
+/** Lets one loop sleep until it is woken. A wake while the loop is busy ends its next wait. */
 export class Waker {
   private isWoken = false;
   private resume: (() => void) | undefined;
 
+  /** Ends the current wait, or else the next one. */
   readonly wake = (): void => {
     this.isWoken = true;
     this.resume?.();
   };
 
-  /** Always lets the event loop turn, so that a loop of waits starves nothing. */
+  /** Waits for a wake or the timeout. It always yields to the event loop, even if already woken. */
   async wait(timeoutMs?: number): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {

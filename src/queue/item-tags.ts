@@ -2,30 +2,35 @@ import { withoutPassword } from '../net/address.js';
 import { readTags } from '../tags/read-tags.js';
 import type { Item } from './queue.js';
 
-/** An item as it is shown. Times are in seconds. */
+/** A track in the queue, as `list` describes it. */
 export interface QueueEntry {
-  /** Stays the same while it is in the queue. */
+  /** Identifies the track for as long as it is in the queue, wherever it is moved. */
   readonly id: number;
-  /** Without the password that a URL may hold. */
+  /** The file's path, or the URL with any password removed. */
   readonly path: string;
+  /** The title from the playlist, or else from the file's tags. */
   readonly title?: string;
+  /** The artist from the playlist, or else from the file's tags. */
   readonly artist?: string;
+  /** The album from the playlist, or else from the file's tags. */
   readonly album?: string;
-  /** Where it starts and ends in its file, when it is only a part of one. */
+  /** Where the track starts in its file, in seconds, if it is only a part of the file. */
   readonly start?: number;
+  /** Where the track ends in its file, in seconds, if it is only a part of the file. */
   readonly end?: number;
+  /** The track's length in seconds, once that is known. */
   readonly duration?: number;
-  /** The file was not found. */
+  /** Whether the file was missing when the track was queued. */
   readonly missing: boolean;
-  /** Why it did not play the last time it was tried. */
+  /** The error from the last attempt to play the track. */
   readonly fault?: string;
 }
 
-/** What the list said of an item, and for the rest what its tags say. */
+/** Describes an item for display. Fields from its playlist take priority over its tags. */
 export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry {
   const path = withoutPassword(entry.path);
   const { start, end, artist = tags.artist, album = tags.album } = entry;
-  // M3U and PLS have one field, which most programs fill with both names.
+  // M3U and PLS have only a title field, which most programs fill with "artist - title".
   const isBoth = artist && entry.title?.startsWith(`${artist} - `);
   const title = isBoth ? entry.title?.slice(artist.length + 3) : (entry.title ?? tags.title);
   const last = end ?? tags.duration;
@@ -44,7 +49,10 @@ export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry 
   };
 }
 
-/** Reads an item's tags into it. For one that is playing, its decoder tells the duration. */
+/**
+ * Reads an item's tags into it. For a playing item the read is quick, and may leave the duration to
+ * the decoder.
+ */
 export async function loadTags(item: Item, isPlaying: boolean): Promise<void> {
   const tags = await readTags(item.entry.path, { isQuick: isPlaying, fetches: isPlaying });
   item.tags = { ...tags, duration: tags.duration ?? item.tags?.duration };

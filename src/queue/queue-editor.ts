@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { BehaviorSubject, Observable, Subject } from 'rxjs';
 import { type ExpandOptions, expandInputs } from '../playlist/inputs.js';
 import { inRange, oneOf } from '../system/checks.js';
@@ -12,12 +12,22 @@ import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
 import { TagLoader } from './tag-loader.js';
 
 /** How long a shuffled start waits for more of the list, so that any track can come first. */
-const GATHER_MS = 500;
+const SHUFFLE_WAIT_MS = 500;
 
-const SEARCHED_A_TURN = 500;
+const SEARCH_BATCH = 500;
 
 /** A path or URL to be expanded, or an entry that is queued as it is. */
 export type Input = string | Entry;
+
+interface OrderSettings {
+  shuffle: boolean;
+  repeat: Repeat;
+}
+
+/** The part of the player's settings store that the queue writes to. */
+interface OrderStore {
+  set(changes: Partial<OrderSettings>): void;
+}
 
 async function* entriesOf(
   inputs: readonly Input[],
@@ -31,27 +41,29 @@ async function* entriesOf(
   }
 }
 
-/** The queue as its user edits it: by id, from inputs, with every change announced. */
+/** Edits the queue for the user: expands inputs, finds tracks by id, and publishes each change. */
 export class QueueEditor implements PlayQueue {
   readonly changes$: Observable<number>;
   private readonly revision$ = new BehaviorSubject(0);
-  /** Edits alone, not the arrival of tags. */
+  /** Emits after each edit. Unlike `changes$`, it does not start the reading of tags. */
   readonly edits$ = new Subject<void>();
   private readonly queue: Queue;
+  private readonly settings: OrderStore;
   private readonly reporter: Reporter;
   private readonly onEdit: () => void;
   private readonly tags: TagLoader;
   private loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
 
-  constructor(queue: Queue, reporter: Reporter, onEdit: () => void) {
+  constructor(queue: Queue, settings: OrderStore, reporter: Reporter, onEdit: () => void) {
+    this.settings = settings;
     this.queue = queue;
     this.reporter = reporter;
     this.onEdit = onEdit;
     this.tags = new TagLoader(
       queue,
-      // Both wait on the disk, and a long list comes first.
+      // Reading tags would compete for the disk with inputs that are still being added.
       () => this.revision$.observed && !this.isLoading,
-      () => this.announce(),
+      () => this.notifyChange(),
     );
     this.changes$ = new Observable((subscriber) => {
       subscriber.add(this.revision$.subscribe(subscriber));
@@ -63,6 +75,7 @@ export class QueueEditor implements PlayQueue {
     return this.queue.items.length;
   }
 
+  /** Whether inputs are still being added. */
   get isLoading(): boolean {
     return this.loads.count > 0;
   }
@@ -85,7 +98,7 @@ export class QueueEditor implements PlayQueue {
     return this.load(inputs, (entries) => this.queue.add(entries));
   }
 
-  /** `onFirst` hears the id of the first track added. */
+  /** Inserts inputs after the current track, and calls `onFirst` with the first new track's id. */
   addNext(inputs: readonly Input[], onFirst?: (id: number) => void): Promise<void> {
     let last: Item | undefined;
     return this.load(inputs, (entries) => {
@@ -96,7 +109,7 @@ export class QueueEditor implements PlayQueue {
     });
   }
 
-  /** As `clear` and `add`, but a player that is running does not stop in between. */
+  /** Replaces the queue's tracks. Unlike `clear` and then `add`, this does not stop the player. */
   replace(inputs: readonly Input[]): Promise<void> {
     this.empty();
     this.queue.setCurrent(undefined);
@@ -105,18 +118,22 @@ export class QueueEditor implements PlayQueue {
     return loaded;
   }
 
+  /** Fills an empty queue from its saved form. */
   restore(...saved: Parameters<Queue['restore']>): void {
     this.queue.restore(...saved);
     this.edited();
   }
 
-  /** The index of the first track from `from` on, wrapping round, that has all the words of `text`. */
+  /**
+   * Returns the index of the first track that contains every word of `text`. The search starts at
+   * `from` and wraps around.
+   */
   async find(text: string, from: number, isBackwards: boolean): Promise<number | undefined> {
     const words = fold(text).split(/\s+/);
     const { items } = this.queue;
     const { length } = items;
     for (let step = 0; step < length; step++) {
-      if (step % SEARCHED_A_TURN === SEARCHED_A_TURN - 1) await nextTurn();
+      if (step % SEARCH_BATCH === SEARCH_BATCH - 1) await yieldToEventLoop();
       const index = (from + (isBackwards ? length - step : step)) % length;
       const { path, title = '', artist = '', album = '' } = describeItem(items[index]);
       const folded = fold(`${title} ${artist} ${album} ${path}`);
@@ -152,16 +169,22 @@ export class QueueEditor implements PlayQueue {
   }
 
   setShuffle(isOn: boolean): void {
-    this.queue.setShuffled(Boolean(isOn));
-    this.edited();
+    this.settings.set({ shuffle: Boolean(isOn) });
   }
 
   setRepeat(mode: Repeat): void {
-    this.queue.repeat = oneOf('repeat', mode, REPEAT_MODES);
+    this.settings.set({ repeat: oneOf('repeat', mode, REPEAT_MODES) });
+  }
+
+  /** Reorders playback to match the settings. The player calls this when they change. */
+  applyOrder({ shuffle, repeat }: OrderSettings): void {
+    if (shuffle === this.shuffle && repeat === this.repeat) return;
+    this.queue.setShuffled(shuffle);
+    this.queue.repeat = repeat;
     this.edited();
   }
 
-  /** Throws when an id is not in the queue. */
+  /** Returns the items with these ids. Throws when an id is not in the queue. */
   itemsOf(ids: readonly number[]): Set<Item> {
     const wanted = new Set(ids);
     const items = new Set(this.queue.items.filter(({ id }) => wanted.delete(id)));
@@ -170,11 +193,12 @@ export class QueueEditor implements PlayQueue {
     return items;
   }
 
-  /** For a change to what an item shows. */
-  announce(): void {
+  /** Makes `changes$` emit. Call it after changing an item's tags. */
+  notifyChange(): void {
     this.revision$.next(this.revision$.value + 1);
   }
 
+  /** Cancels all loading, and completes `changes$`. */
   close(): void {
     this.loads.abort.abort();
     this.revision$.complete();
@@ -191,10 +215,10 @@ export class QueueEditor implements PlayQueue {
     this.onEdit();
     this.edits$.next();
     this.tags.request();
-    this.announce();
+    this.notifyChange();
   }
 
-  /** Loads take turns, so that inputs are queued in the order they were given. */
+  /** Expands inputs after all earlier loads, so that they are queued in the order given. */
   private load(inputs: readonly Input[], place: (entries: Entry[]) => void): Promise<void> {
     const { loads } = this;
     loads.count++;
@@ -227,7 +251,7 @@ export class QueueEditor implements PlayQueue {
       for (const entries of gathered.splice(0)) place(entries);
       this.edited();
     };
-    const timer = setTimeout(flush, GATHER_MS);
+    const timer = setTimeout(flush, SHUFFLE_WAIT_MS);
     try {
       for await (const entries of entriesOf(inputs, { onProblem, signal })) {
         signal.throwIfAborted();

@@ -2,9 +2,9 @@ import { isUrl } from '../tags/entry.js';
 import { loadTags } from './item-tags.js';
 import type { Item, Queue } from './queue.js';
 
-const NOTICE_MS = 200;
+const NOTIFY_INTERVAL_MS = 200;
 
-/** Reads the queue's tags behind the music, a file at a time, those being looked at first. */
+/** Reads the queue's tags in the background, one file at a time, starting with the listed items. */
 export class TagLoader {
   private readonly queue: Queue;
   private readonly isWanted: () => boolean;
@@ -13,14 +13,14 @@ export class TagLoader {
   private index = 0;
   private isRunning = false;
 
-  /** It goes through the whole queue only while `isWanted`. */
+  /** The loader works through the whole queue only while `isWanted` returns true. */
   constructor(queue: Queue, isWanted: () => boolean, onLoaded: () => void) {
     this.queue = queue;
     this.isWanted = isWanted;
     this.onLoaded = onLoaded;
   }
 
-  /** Call when the queue has changed, or with the items that are being looked at. */
+  /** Starts loading. Pass the items to read first, or nothing after the queue has changed. */
   request(urgent?: readonly Item[]): void {
     if (urgent) this.urgent = urgent.filter(needsTags).reverse();
     else this.index = 0;
@@ -29,12 +29,12 @@ export class TagLoader {
 
   private async run(): Promise<void> {
     this.isRunning = true;
-    let noticeAtMs = 0;
+    let notifyAtMs = 0;
     for (let item = this.next(); item; ) {
       await loadTags(item, false);
       item = this.next();
-      if (item && performance.now() < noticeAtMs) continue;
-      noticeAtMs = performance.now() + NOTICE_MS;
+      if (item && performance.now() < notifyAtMs) continue;
+      notifyAtMs = performance.now() + NOTIFY_INTERVAL_MS;
       this.onLoaded();
     }
     this.isRunning = false;
@@ -51,7 +51,7 @@ export class TagLoader {
   }
 }
 
-/** A URL is not fetched just to be shown. */
+/** URLs are left out, so that listing the queue makes no network requests. */
 function needsTags({ tags, entry }: Item): boolean {
   return !tags && !entry.missing && !isUrl(entry.path);
 }

@@ -1,7 +1,8 @@
 import { isAbsolute } from 'node:path';
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
-import { type ArgumentType, argumentsOf, type Method, type Params } from './commands.js';
+import type { ArgumentType } from './commands/command.js';
+import { argumentsOf, type Method, type Params } from './commands.js';
 
 type Test = (value: unknown) => boolean;
 

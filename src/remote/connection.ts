@@ -1,19 +1,22 @@
 import type { Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Observable, Subscription } from 'rxjs';
 import { oneOf } from '../system/checks.js';
 import { checkedParams } from './arguments.js';
 import type { Method } from './commands.js';
 import type { Dispatch } from './handlers.js';
 import { LineSplitter } from './lines.js';
-import { answer, CODES, failure, MOST_MESSAGE_BYTES } from './rpc.js';
+import { answer, CODES, failure, MAX_MESSAGE_BYTES } from './rpc.js';
 
-/** Past this much that a client has not read, it gets only the latest value of each stream. */
-const MOST_UNREAD_BYTES = 256 * 1024;
-const MOST_OPEN_REQUESTS = 64;
-const GOODBYE_MS = 200;
+/** A client with more unread output than this gets only the latest value of each stream. */
+const MAX_UNREAD_BYTES = 256 * 1024;
+const MAX_OPEN_REQUESTS = 64;
+const CLOSE_TIMEOUT_MS = 200;
 
-/** One client. It gets one request a turn, and none while it does not read, so it starves nothing. */
+/**
+ * Serves one client of the socket. It starts one request for each pass of the event loop, and none
+ * while the client is not reading, so that no client can delay the audio.
+ */
 export class Connection {
   private readonly socket: Socket;
   private readonly dispatch: Dispatch;
@@ -38,54 +41,54 @@ export class Connection {
     this.serve().catch(() => socket.destroy());
   }
 
-  /** Tells the client that the player ends on purpose. */
+  /** Tells the client that the player is quitting rather than crashing, and disconnects. */
   async close(): Promise<void> {
     const { socket } = this;
     this.send({ jsonrpc: '2.0', method: 'quitting' });
     await new Promise<void>((resolve) => {
-      setTimeout(resolve, GOODBYE_MS).unref();
+      setTimeout(resolve, CLOSE_TIMEOUT_MS).unref();
       socket.end(resolve);
     });
     socket.destroy();
   }
 
-  private get isClogged(): boolean {
-    return this.socket.writableLength > MOST_UNREAD_BYTES;
+  private get isBackedUp(): boolean {
+    return this.socket.writableLength > MAX_UNREAD_BYTES;
   }
 
   private async serve(): Promise<void> {
-    const splitter = new LineSplitter(MOST_MESSAGE_BYTES);
+    const splitter = new LineSplitter(MAX_MESSAGE_BYTES);
     for await (const chunk of this.socket.iterator({ destroyOnReturn: false })) {
-      for (const line of splitter.push(chunk)) await this.take(line);
+      for (const line of splitter.push(chunk)) await this.handleLine(line);
     }
     // A client may close its own end, with or without a last line end, and still wait for answers.
-    for (const line of splitter.push(Buffer.from('\n'))) await this.take(line);
+    for (const line of splitter.push(Buffer.from('\n'))) await this.handleLine(line);
     await Promise.all(this.open);
     if (this.subscriptions.size === 0) this.socket.end();
   }
 
-  private async take(line: string | undefined): Promise<void> {
+  private async handleLine(line: string | undefined): Promise<void> {
     if (line === undefined) {
-      this.send(failure(null, CODES.request, `a message may have ${MOST_MESSAGE_BYTES} bytes`));
+      this.send(failure(null, CODES.request, `a message may have ${MAX_MESSAGE_BYTES} bytes`));
     } else if (line.trim()) {
       const work = answer(
         line,
         (method, params) => this.call(method, params),
-        () => this.takeTurn(),
+        () => this.yieldToOthers(),
       ).then((reply) => {
         this.open.delete(work);
         if (reply) this.send(reply);
       });
       this.open.add(work);
-      if (this.open.size >= MOST_OPEN_REQUESTS) await Promise.race(this.open);
+      if (this.open.size >= MAX_OPEN_REQUESTS) await Promise.race(this.open);
     }
-    await this.takeTurn();
+    await this.yieldToOthers();
   }
 
-  private async takeTurn(): Promise<void> {
+  private async yieldToOthers(): Promise<void> {
     const { socket } = this;
-    await nextTurn();
-    if (!this.isClogged || socket.destroyed) return;
+    await yieldToEventLoop();
+    if (!this.isBackedUp || socket.destroyed) return;
     await new Promise<void>((resolve) => {
       const done = (): void => {
         socket.off('drain', done).off('close', done);
@@ -115,7 +118,7 @@ export class Connection {
   }
 
   private emit(stream: string, value: unknown): void {
-    if (this.isClogged) this.heldBack.set(stream, value);
+    if (this.isBackedUp) this.heldBack.set(stream, value);
     else this.send({ jsonrpc: '2.0', method: 'event', params: { stream, value } });
   }
 

@@ -11,7 +11,7 @@ import {
 } from '../plugin/midi-status.js';
 import { UsageError } from '../system/errors.js';
 
-/** The status byte, and what stands in for a last number that is left out. */
+/** Each named message's status byte, and the default for its last data byte. */
 const NAMED = new Map<string, [number, number?]>([
   ['on', [NOTE_ON, 100]],
   ['off', [NOTE_OFF, 64]],
@@ -29,7 +29,7 @@ function namedBytes([name, ...numbers]: string[]): number[] | undefined {
   return fits && bytes.slice(1).every((byte) => byte < 0x80) ? bytes : [];
 }
 
-/** A status byte is 128 or more, so its form tells whether the numbers are decimal or hex. */
+/** Parses raw bytes. A status byte is 128 or more, so the first word shows whether they are hex. */
 function plainBytes(words: string[]): number[] {
   const isHex = /^([0-9a-f]{2})+$/i.test(words[0]);
   return words.flatMap((word) => {
@@ -38,14 +38,14 @@ function plainBytes(words: string[]): number[] {
   });
 }
 
-/** Reads `on 60 100`, `cc/2 7 90`, `90 3c 64` or `144 60 100`. */
+/** Parses typed MIDI, such as `on 60 100`, `cc/2 7 90`, `90 3c 64` or `144 60 100`. */
 export function midiOfWords(given: readonly (string | number)[]): MidiData[] {
   const words = given.flatMap((word) => String(word).split(/[\s,]+/)).filter(Boolean);
   const bytes = words.length === 0 ? [] : (namedBytes(words) ?? plainBytes(words));
   const areBytes = bytes[0] >= 0x80 && bytes.every((byte) => byte === (byte & 0xff));
-  const wire = new MidiByteParser();
-  const messages = areBytes ? wire.read(bytes.slice(0, -1)) : [];
-  const last = areBytes ? wire.read(bytes.slice(-1)) : [];
+  const parser = new MidiByteParser();
+  const messages = areBytes ? parser.read(bytes.slice(0, -1)) : [];
+  const last = areBytes ? parser.read(bytes.slice(-1)) : [];
   if (last.length > 0) return [...messages, ...last];
   const end = bytes[0] === SYSEX ? ' (a sysex ends with f7)' : '';
   throw new UsageError(

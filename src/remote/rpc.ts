@@ -2,10 +2,11 @@ import { isRecord } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { isMethod, type Method } from './commands.js';
 
-export const MOST_MESSAGE_BYTES = 1024 * 1024;
-const MOST_IN_BATCH = 100;
+/** The longest line that a client may send. */
+export const MAX_MESSAGE_BYTES = 1024 * 1024;
+const MAX_BATCH_REQUESTS = 100;
 
-/** JSON-RPC's own codes, and ours for a command that was understood but failed. */
+/** JSON-RPC's standard error codes, and `failed` for a valid command that did not succeed. */
 export const CODES = {
   parse: -32_700,
   request: -32_600,
@@ -17,6 +18,7 @@ export const CODES = {
 type Id = string | number | null;
 type Call = (method: Method, params: unknown) => unknown;
 
+/** Builds a JSON-RPC error response. */
 export const failure = (id: Id, code: number, message: string): object => ({
   jsonrpc: '2.0',
   id,
@@ -49,11 +51,14 @@ async function answerOne(request: unknown, call: Call): Promise<object | undefin
   }
 }
 
-/** Carries out one line of JSON-RPC 2.0. Notifications alone get no answer. */
+/**
+ * Runs one line of JSON-RPC 2.0 and returns the response, or undefined if the line held only
+ * notifications. It awaits `yieldToOthers` after each request of a batch.
+ */
 export async function answer(
   line: string,
   call: Call,
-  takeTurn: () => Promise<void>,
+  yieldToOthers: () => Promise<void>,
 ): Promise<object | undefined> {
   let message: unknown;
   try {
@@ -62,14 +67,14 @@ export async function answer(
     return failure(null, CODES.parse, causeOf(error));
   }
   if (!Array.isArray(message)) return answerOne(message, call);
-  if (message.length === 0 || message.length > MOST_IN_BATCH) {
-    return failure(null, CODES.request, `a batch has 1 to ${MOST_IN_BATCH} requests`);
+  if (message.length === 0 || message.length > MAX_BATCH_REQUESTS) {
+    return failure(null, CODES.request, `a batch has 1 to ${MAX_BATCH_REQUESTS} requests`);
   }
   const answers: object[] = [];
   for (const request of message) {
     const one = await answerOne(request, call);
     if (one) answers.push(one);
-    await takeTurn();
+    await yieldToOthers();
   }
   return answers.length > 0 ? answers : undefined;
 }

@@ -9,9 +9,9 @@ import type { Dispatch } from './handlers.js';
 import { socketPath } from './socket-path.js';
 import { streamsOf } from './streams.js';
 
-const MOST_CLIENTS = 256;
+const MAX_CLIENTS = 256;
 
-async function isAnswered(path: string): Promise<boolean> {
+async function hasListener(path: string): Promise<boolean> {
   const socket = connect(path);
   try {
     await once(socket, 'connect');
@@ -23,9 +23,9 @@ async function isAnswered(path: string): Promise<boolean> {
   }
 }
 
-/** Resolves to false when the name is taken. */
+/** Listens on a socket that only its owner can use. Resolves to false when the path is taken. */
 async function listen(server: Server, path: string): Promise<boolean> {
-  // Set afterwards, the mode would leave a moment in which anyone could connect.
+  // A chmod after listening would leave a moment in which anyone could connect.
   const mask = process.umask(0o177);
   try {
     server.listen(path);
@@ -41,14 +41,17 @@ async function listen(server: Server, path: string): Promise<boolean> {
   }
 }
 
-/** The player's socket. Clients that come before there is a player wait for it. */
+/** The player's control socket. Clients that connect before `serve` is called are kept waiting. */
 export class ControlSocket {
   private readonly server: Server;
   private readonly waiting = new Set<Socket>();
   private readonly connections = new Set<Connection>();
   private connect: ((socket: Socket) => Connection) | undefined;
 
-  /** Resolves to nothing when another player has the socket. One left by a dead player is replaced. */
+  /**
+   * Starts listening, replacing a socket that a dead player left behind. Resolves to undefined when
+   * a running player has the socket.
+   */
   static async claim(): Promise<ControlSocket | undefined> {
     const path = socketPath();
     const control = new ControlSocket();
@@ -58,8 +61,8 @@ export class ControlSocket {
         if (await listen(control.server, path)) return control;
         const stale = lstatSync(path, { throwIfNoEntry: false });
         if (stale && !stale.isSocket()) throw new Error('something that is no socket has its name');
-        if (await isAnswered(path)) return undefined;
-        // Another player may have replaced it while we asked.
+        if (await hasListener(path)) return undefined;
+        // Another player may have replaced the stale socket during the check.
         const now = lstatSync(path, { throwIfNoEntry: false });
         if (now?.ino === stale?.ino && now?.ctimeMs === stale?.ctimeMs)
           rmSync(path, { force: true });
@@ -72,10 +75,11 @@ export class ControlSocket {
 
   private constructor() {
     this.server = createServer({ allowHalfOpen: true }, (socket) => this.accept(socket));
-    this.server.maxConnections = MOST_CLIENTS;
+    this.server.maxConnections = MAX_CLIENTS;
     this.server.on('error', () => {});
   }
 
+  /** Starts answering clients, including those that are waiting. */
   serve(session: Session, dispatch: Dispatch): void {
     const streams = streamsOf(session);
     this.connect = (socket) => new Connection(socket, dispatch, streams);
@@ -83,6 +87,7 @@ export class ControlSocket {
     this.waiting.clear();
   }
 
+  /** Stops listening and disconnects every client. */
   async close(): Promise<void> {
     this.server.close();
     for (const socket of this.waiting) socket.destroy();

@@ -2,10 +2,13 @@ import { lstatSync, mkdirSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
 
-/** The shortest limit among the systems; a longer path would be cut without a word. */
-const MOST_PATH_BYTES = 103;
+/** The limit on macOS and the BSDs. The system silently truncates a longer socket path. */
+const MAX_PATH_BYTES = 103;
 
-/** Anyone can make a folder of this name, so one that is not ours alone is refused. */
+/**
+ * Makes the socket's folder in the temporary folder. Another user could have made it first, so it
+ * is refused unless only this user can access it.
+ */
 function privateFolder(): string {
   const folder = join(tmpdir(), `chainplay-${process.getuid?.()}`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -15,13 +18,14 @@ function privateFolder(): string {
   throw new Error(`${folder} is not a folder of yours alone; set CHAINPLAY_SOCKET`);
 }
 
+/** Returns the path of the control socket: CHAINPLAY_SOCKET, or a default for this user. */
 export function socketPath(): string {
   const { CHAINPLAY_SOCKET: chosen, XDG_RUNTIME_DIR: runtime } = process.env;
   if (process.platform === 'win32')
     return chosen || `\\\\.\\pipe\\chainplay-${userInfo().username}`;
   const folder = (): string => (runtime && isAbsolute(runtime) ? runtime : privateFolder());
   const path = chosen ? resolve(chosen) : join(folder(), 'chainplay.sock');
-  if (Buffer.byteLength(path) <= (process.platform === 'linux' ? 107 : MOST_PATH_BYTES))
+  if (Buffer.byteLength(path) <= (process.platform === 'linux' ? 107 : MAX_PATH_BYTES))
     return path;
   throw new Error(`${path} is too long for a socket; set CHAINPLAY_SOCKET to a shorter path`);
 }

@@ -1,7 +1,9 @@
 import { UsageError } from '../system/errors.js';
 import { parseTime } from '../system/time.js';
-import { type ArgumentType, argumentsOf, COMMANDS, isMethod, type Method } from './commands.js';
+import type { ArgumentType } from './commands/command.js';
+import { argumentsOf, COMMANDS, isMethod, type Method } from './commands.js';
 
+/** A parsed command, ready to be sent to the player. */
 export interface Call {
   method: Method;
   params: Record<string, unknown>;
@@ -13,7 +15,7 @@ const SWITCHES = new Map([
   ['off', false],
   ['false', false],
 ]);
-/** What other players call them. */
+/** Other players' names for the same commands. */
 const ALIASES = new Map([
   ['prev', 'previous'],
   ['vol', 'volume'],
@@ -22,7 +24,7 @@ const ALIASES = new Map([
 ]);
 const TAKES_REST = ['texts', 'words', 'numbers', 'inputs', 'values'];
 
-/** How a command is written, such as `chain move ID INDEX`. */
+/** Returns a command's usage line, such as `chain move ID INDEX`. */
 export function usageOf(method: Method): string {
   const words = argumentsOf(method).flatMap(({ name, type, isOptional }) => {
     if (type === 'object' || name === 'relative') return [];
@@ -42,7 +44,7 @@ function toNumber(word: string): number | undefined {
   return word.trim() && Number.isFinite(Number(word)) ? Number(word) : undefined;
 }
 
-/** Undefined when the words do not fit the type. */
+/** Converts words to a value of `type`. Returns undefined when they do not fit the type. */
 function toValue(type: ArgumentType, words: string[]): unknown {
   const [word] = words;
   if (type === 'text') return word;
@@ -75,7 +77,10 @@ function methodOf(words: readonly string[]): [Method, string[]] {
   throw new UsageError(`there is no command "${typed}"; there are ${[...known].join(', ')}`);
 }
 
-/** Reads a command as `ctl` and the key bindings write it. */
+/**
+ * Parses a command as it is typed for `ctl` or a key binding. Throws a UsageError with its usage
+ * line.
+ */
 export function parseWords(words: readonly string[]): Call {
   const [method, rest] = methodOf(words);
   const params: Record<string, unknown> = {};

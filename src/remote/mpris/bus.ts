@@ -3,10 +3,10 @@ import { createRequire } from 'node:module';
 import type * as Library from '@jellybrick/dbus-next';
 import type { BusSocket } from '../mpris.js';
 
-/** Its CommonJS build takes a fraction of the memory and time that its module build does. */
+/** The D-Bus library. Its CommonJS build loads with far less time and memory than its ES module. */
 export const dbus: typeof Library = createRequire(import.meta.url)('@jellybrick/dbus-next');
 
-/** The library cannot be given a path that holds one of these. */
+/** The library's address parser cannot handle a path that contains one of these. */
 const SEPARATORS = /[,;:]/;
 
 async function join(path: string, onError: (error: unknown) => void): Promise<Library.MessageBus> {
@@ -24,7 +24,7 @@ async function join(path: string, onError: (error: unknown) => void): Promise<Li
   return bus;
 }
 
-/** Connects to a bus. Whatever goes wrong with it later is told to `onError`, and never thrown. */
+/** Connects to a D-Bus bus. Errors after that are passed to `onError`, and never thrown. */
 export async function connectBus(
   socket: BusSocket,
   onError: (error: unknown) => void,

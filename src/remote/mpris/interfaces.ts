@@ -17,6 +17,7 @@ const MIME_TYPES = [
   .map((type) => `audio/${type}`)
   .concat('application/x-cue', 'application/xspf+xml');
 
+/** Declares the `org.mpris.MediaPlayer2` interface. */
 export function rootMembers(dispatch: Dispatch): Members {
   return {
     name: 'org.mpris.MediaPlayer2',
@@ -45,34 +46,35 @@ async function inputAt(uri: string): Promise<string> {
   }
 }
 
-interface PlayerParts {
+interface PlayerContext {
   engine: Engine;
   dispatch: Dispatch;
   metadata(): unknown;
-  /** For a command whose caller cannot wait for it, as setting a property cannot. */
+  /** Receives the failure of a command that a property setter sent, since a setter cannot wait. */
   onError(error: unknown): void;
 }
 
-export function playerMembers({ engine, dispatch, metadata, onError }: PlayerParts): Members {
-  const { order, queue, state$, track$ } = engine;
-  const tell = (...command: Parameters<Dispatch>): void => void dispatch(...command).catch(onError);
-  const able = (get: () => boolean): Members['properties'][string] => ({ signature: 'b', get });
+/** Declares the `org.mpris.MediaPlayer2.Player` interface. */
+export function playerMembers({ engine, dispatch, metadata, onError }: PlayerContext): Members {
+  const { order, queue, settings, state$, track$ } = engine;
+  const send = (...command: Parameters<Dispatch>): void => void dispatch(...command).catch(onError);
+  const booleanProperty = (get: () => boolean): Members['properties'][string] => ({ signature: 'b', get });
   const hasTracks = (): boolean => queue.length > 0;
   const canSeek = (): boolean => Boolean(track$.value && !track$.value.isLive);
   const canGoNext = (): boolean =>
-    order.current && queue.repeat !== 'all' ? Boolean(order.after(order.current)) : hasTracks();
+    order.current && settings.value.repeat !== 'all' ? Boolean(order.after(order.current)) : hasTracks();
   const isPastEnd = (seconds: number): boolean => seconds > (track$.value?.duration ?? Infinity);
 
   function setLoop(status: string): void {
     const mode = REPEAT_MODES.find((each) => LOOPS[each] === status);
     if (!mode) throw new UsageError('LoopStatus is None, Track or Playlist');
-    tell('repeat', { mode });
+    send('repeat', { mode });
   }
 
   function setVolume(volume: number): void {
     if (Number.isNaN(volume)) throw new UsageError('Volume is a number from 0 to 1');
     // Rounded, so that 0.57 is not saved as 56.99999999999999.
-    tell('volume', { percent: Math.round(1e4 * Math.min(1, Math.max(0, volume))) / 100 });
+    send('volume', { percent: Math.round(1e4 * Math.min(1, Math.max(0, volume))) / 100 });
   }
 
   async function seek(offset: bigint): Promise<void> {
@@ -92,19 +94,19 @@ export function playerMembers({ engine, dispatch, metadata, onError }: PlayerPar
     name: 'org.mpris.MediaPlayer2.Player',
     properties: {
       PlaybackStatus: { signature: 's', get: () => STATUSES[state$.value] },
-      LoopStatus: { signature: 's', get: () => LOOPS[queue.repeat], set: setLoop },
-      Shuffle: { ...able(() => queue.shuffle), set: (on: boolean) => tell('shuffle', { on }) },
-      Volume: { signature: 'd', get: () => Math.round(100 * engine.volume) / 1e4, set: setVolume },
+      LoopStatus: { signature: 's', get: () => LOOPS[settings.value.repeat], set: setLoop },
+      Shuffle: { ...booleanProperty(() => settings.value.shuffle), set: (on: boolean) => send('shuffle', { on }) },
+      Volume: { signature: 'd', get: () => Math.round(100 * settings.value.volume) / 1e4, set: setVolume },
       Metadata: { signature: 'a{sv}', get: metadata },
       Position: { signature: 'x', get: () => microseconds(engine.position) },
-      Rate: { ...constant('d', 1), set: (rate: number) => rate === 0 && tell('pause') },
+      Rate: { ...constant('d', 1), set: (rate: number) => rate === 0 && send('pause') },
       MinimumRate: constant('d', 1),
       MaximumRate: constant('d', 1),
-      CanGoNext: able(canGoNext),
-      CanGoPrevious: able(() => Boolean(order.current)),
-      CanPlay: able(hasTracks),
-      CanPause: able(hasTracks),
-      CanSeek: able(canSeek),
+      CanGoNext: booleanProperty(canGoNext),
+      CanGoPrevious: booleanProperty(() => Boolean(order.current)),
+      CanPlay: booleanProperty(hasTracks),
+      CanPause: booleanProperty(hasTracks),
+      CanSeek: booleanProperty(canSeek),
       CanControl: constant('b', true),
     },
     methods: {

@@ -3,7 +3,7 @@ import { causeOf, UsageError } from '../../system/errors.js';
 import { printable } from '../../system/printable.js';
 import { dbus } from './bus.js';
 
-/** One declaration gives a member's type, its introspection and its behaviour. */
+/** Declares a D-Bus interface: each member's signature and its behaviour. */
 export interface Members {
   name: string;
   properties: Record<string, Property>;
@@ -17,7 +17,7 @@ type Exported = Parameters<MessageBus['export']>[1];
 interface Property {
   signature: string;
   get(): unknown;
-  /** A throw refuses the value. */
+  /** Throws to refuse the value. */
   set?(value: never): void;
 }
 
@@ -26,6 +26,7 @@ interface Method {
   call(...values: never[]): unknown;
 }
 
+/** Declares a read-only property whose value never changes. */
 export const constant = (signature: string, value: unknown): Property => ({
   signature,
   get: () => value,
@@ -34,13 +35,16 @@ export const constant = (signature: string, value: unknown): Property => ({
 const mapped = <T, U>(record: Record<string, T>, change: (value: T) => U): Record<string, U> =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 
-/** Any other error would reach the caller with its stack trace. */
-function refuse(error: unknown): never {
+/** Rethrows as a DBusError, since the library sends any other error with its stack trace. */
+function throwDBusError(error: unknown): never {
   const name = error instanceof UsageError ? 'InvalidArgs' : 'Failed';
   throw new dbus.DBusError(`org.freedesktop.DBus.Error.${name}`, printable(causeOf(error)));
 }
 
-/** Makes the class that the library wants. Signals are only described: the bus sends them. */
+/**
+ * Builds the object that the D-Bus library exports. Signals are only declared for introspection;
+ * the caller sends them on the bus.
+ */
 export function interfaceOf({ name, properties, methods, signals = {} }: Members): Exported {
   class Described extends dbus.interface.Interface {}
   for (const [key, { get, set }] of Object.entries(properties)) {
@@ -50,23 +54,23 @@ export function interfaceOf({ name, properties, methods, signals = {} }: Members
         try {
           set?.(value as never);
         } catch (error) {
-          refuse(error);
+          throwDBusError(error);
         }
       },
     });
   }
-  const answering =
+  const wrapMethod =
     ({ call }: Method): ((...values: never[]) => Promise<void>) =>
     async (...values: never[]): Promise<void> => {
       try {
         await call(...values);
       } catch (error) {
-        refuse(error);
+        throwDBusError(error);
       }
     };
   Object.assign(
     Described.prototype,
-    mapped(methods, answering),
+    mapped(methods, wrapMethod),
     mapped(signals, () => () => {}),
   );
   Described.configureMembers({
@@ -78,7 +82,7 @@ export function interfaceOf({ name, properties, methods, signals = {} }: Members
     signals: mapped(signals, (signature) => ({ signature })),
   });
   const instance = new Described(name);
-  // The constructor hides the tables that were just made behind empty fields of the same names.
+  // The library's constructor shadows the prototype's member tables with empty fields.
   const { $properties, $methods, $signals } = Described.prototype;
   return Object.assign(instance, { $properties, $methods, $signals });
 }

@@ -8,28 +8,30 @@ import { isUrl } from '../../tags/entry.js';
 import { dbus } from './bus.js';
 
 const NO_TRACK = '/org/mpris/MediaPlayer2/TrackList/NoTrack';
-/** A bus drops a client whose message is too long. */
-const MOST_CHARACTERS = 1000;
-/** Far inside what 64 bits of microseconds hold, whatever a playlist claims. */
-const MOST_SECONDS = 1e9;
+/** Tags are cut to this length, because a bus disconnects a client whose message is too long. */
+const MAX_CHARACTERS = 1000;
+/** Keeps any duration that a playlist claims within 64 bits of microseconds. */
+const MAX_SECONDS = 1e9;
 
 type Shown = Pick<QueueEntry, 'id' | 'path' | 'title' | 'artist' | 'album' | 'duration'>;
 
-/** The track being heard, else the one that playing would start with, as after a stop. */
+/** Returns the track being heard or, while stopped, the one that `play` would start. */
 export function shownTrack({ track$, order }: Engine): Shown | undefined {
   return track$.value ?? (order.current && describeItem(order.current.item));
 }
 
+/** Returns the D-Bus object path that identifies a track to MPRIS clients. */
 export const trackIdOf = (track?: Shown): string =>
   track ? `/org/chainplay/track/${track.id}` : NO_TRACK;
 
+/** Converts seconds to MPRIS's unit of time. */
 export const microseconds = (seconds: number): bigint =>
-  BigInt(Math.round(1e6 * Math.min(MOST_SECONDS, Math.max(0, seconds) || 0)));
+  BigInt(Math.round(1e6 * Math.min(MAX_SECONDS, Math.max(0, seconds) || 0)));
 
 /** D-Bus text cannot hold a NUL. A lone surrogate becomes U+FFFD as it is encoded. */
-const text = (value: string): string => printable(value.slice(0, MOST_CHARACTERS));
+const text = (value: string): string => printable(value.slice(0, MAX_CHARACTERS));
 
-/** `cover` is the path of a picture. */
+/** Builds the MPRIS `Metadata` property. `cover` is the path of an image file. */
 export function metadataOf(track?: Shown, cover?: string): Record<string, Variant> {
   const fields: Record<string, Variant> = {};
   const put = (key: string, signature: string, value: unknown): void => {

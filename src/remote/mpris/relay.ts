@@ -11,7 +11,7 @@ const SOCK_STREAM = 1;
 const SOCK_NONBLOCK = 0o4000;
 const SOCK_CLOEXEC = 0o2000000;
 
-/** Node 20 pads an abstract name with zeros, which makes it another name, so libc connects. */
+/** Connects through libc, because Node 20 pads an abstract name with zeros and so changes it. */
 async function connectAbstract(name: string): Promise<Socket> {
   const { default: koffi } = await import('koffi');
   const libc = koffi.load(null);
@@ -32,7 +32,7 @@ async function connectPath(path: string): Promise<Socket> {
   return socket;
 }
 
-/** Gives `use` a plain, private path at which one connection leads to `target`. */
+/** Calls `use` with the path of a private socket that forwards one connection to `target`. */
 export async function throughRelay<T>(
   target: BusSocket,
   use: (path: string) => Promise<T>,

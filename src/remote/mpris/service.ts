@@ -12,23 +12,26 @@ import { metadataOf, microseconds, shownTrack } from './metadata.js';
 
 const NAME = 'org.mpris.MediaPlayer2.chainplay';
 const PATH = '/org/mpris/MediaPlayer2';
-/** Gathers the several changes of one command into one signal. */
-const GATHER_MS = 4;
+/** Changes within this time, such as those of one command, are sent as one signal. */
+const COALESCE_MS = 4;
 
-/** Puts the player on a bus, and resolves once it has a name there. It leaves when either ends. */
+/**
+ * Exports the player on a bus, and resolves once it owns a name there. The service ends when the
+ * player closes or the bus is lost.
+ */
 export async function serve(
   session: Session,
   socket: BusSocket,
   onError: (error: unknown) => void,
 ): Promise<void> {
   const { engine, changed$ } = session;
-  const following = new Subscription();
+  const subscriptions = new Subscription();
   const onLoss = (error: unknown): void => {
-    if (!following.closed) onError(error);
-    following.unsubscribe();
+    if (!subscriptions.closed) onError(error);
+    subscriptions.unsubscribe();
   };
   const bus = await connectBus(socket, onLoss);
-  following.add(() => bus.disconnect());
+  subscriptions.add(() => bus.disconnect());
 
   let cover: { of?: string; path?: string } = {};
   const dispatch = dispatcherFor(session);
@@ -43,12 +46,12 @@ export async function serve(
 
   // Clients work out the position from the status and from Seeked.
   const watched = Object.entries(members.properties).filter(([name]) => name !== 'Position');
-  const told = new Map(watched.map(([name, { get }]) => [name, get()]));
-  function announce(): void {
+  const lastSent = new Map(watched.map(([name, { get }]) => [name, get()]));
+  function emitChanges(): void {
     const changes = watched
       .map(([name, { get }]) => [name, get()] as const)
-      .filter(([name, value]) => !isDeepStrictEqual(value, told.get(name)));
-    for (const [name, value] of changes) told.set(name, value);
+      .filter(([name, value]) => !isDeepStrictEqual(value, lastSent.get(name)));
+    for (const [name, value] of changes) lastSent.set(name, value);
     if (changes.length === 0) return;
     dbus.interface.Interface.emitPropertiesChanged(player, Object.fromEntries(changes));
   }
@@ -69,24 +72,24 @@ export async function serve(
     }),
   );
   let last = engine.track$.value;
-  const announced$ = merge(changed$, cover$).pipe(auditTime(GATHER_MS), map(announce));
-  following.add(announced$.subscribe({ error: onLoss }));
-  following.add(engine.jumps$.subscribe(seeked));
-  following.add(
+  const emitted$ = merge(changed$, cover$).pipe(auditTime(COALESCE_MS), map(emitChanges));
+  subscriptions.add(emitted$.subscribe({ error: onLoss }));
+  subscriptions.add(engine.jumps$.subscribe(seeked));
+  subscriptions.add(
     engine.track$.subscribe({
       next(track) {
-        // A track that starts over changes no property.
+        // A track that starts over changes no property, so clients need a Seeked signal.
         if (track && track.id === last?.id && track.serial !== last.serial) {
           queueMicrotask(() => seeked(engine.position));
         }
         last = track;
       },
-      complete: () => following.unsubscribe(),
+      complete: () => subscriptions.unsubscribe(),
     }),
   );
 
   for (const name of [NAME, `${NAME}.instance${process.pid}`]) {
     const reply = await bus.requestName(name, dbus.NameFlag.DO_NOT_QUEUE).catch(onLoss);
-    if (following.closed || reply === dbus.RequestNameReply.PRIMARY_OWNER) return;
+    if (subscriptions.closed || reply === dbus.RequestNameReply.PRIMARY_OWNER) return;
   }
 }
