@@ -14,9 +14,9 @@ import type { Spec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
 import { Waker } from './waker.js';
 
-/** What playing and rendering have in common. */
+/** The options that playing and rendering have in common. */
 export interface SoundOptions extends Partial<Mixing>, ChainOptions {
-  /** Decoder SPECs, tried before the others. */
+  /** Decoder plugins, written as for `--decoder`, to try before the built-in ones. */
   decoders?: readonly string[];
 }
 
@@ -35,7 +35,7 @@ export interface Assembly {
   isRealTime: boolean;
 }
 
-/** Loads and checks everything that the options name. Nothing is opened or started. */
+/** Loads and checks every plugin that the options name. No file or device is opened for audio. */
 export async function assemble(
   options: SoundOptions & { output: string | Spec; bufferSeconds?: number; isRealTime: boolean },
   listener: Reporter,

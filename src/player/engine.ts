@@ -4,6 +4,8 @@ import type { FilterStatus } from '../chain-editor/status.js';
 import type { Origin } from '../input/lookahead.js';
 import { changedMixing, type Mixing } from '../input/mixing.js';
 import type { Device } from '../output/device.js';
+import type { Meters } from '../output/meters.js';
+import type { Format } from '../plugin/index.js';
 import { loadTags } from '../queue/item-tags.js';
 import { Queue } from '../queue/queue.js';
 import { QueueEditor } from '../queue/queue-editor.js';
@@ -14,15 +16,28 @@ import { type Assembly, assemble } from './assembly.js';
 import { LiveMidi } from './live-midi.js';
 import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
+import { PluginInfo } from './plugin-info.js';
+import { SettingsStore } from './settings.js';
 import { type Segment, Timeline } from './timeline.js';
 
 const POSITION_MS = 100;
-const REPLAYED = 200;
+const REPLAYED_REPORTS = 200;
 
 interface Run extends Origin {
-  /** The marker of the start of the track that it begins in. */
+  /** The marker that time 0 of the run's first track would have. */
   baseMarker: number;
   isSeek?: boolean;
+}
+
+/** The state of the output, as a status shows it. */
+export interface OutputStatus {
+  name: string;
+  /** The device's format, or undefined while the device is closed. */
+  format: Format | undefined;
+  /** The error with which the device was lost, until it returns. */
+  failure: Error | undefined;
+  /** How often the device has run out of audio. */
+  underruns: number;
 }
 
 interface Reports {
@@ -30,13 +45,13 @@ interface Reports {
   log$: Subject<LogLine>;
 }
 
-/** The transport: it turns commands into runs of the pipeline, and what is heard into streams. */
+/** The player's transport. It starts and stops the pipeline, and publishes what is being heard. */
 export class Engine implements Player {
   readonly state$ = new BehaviorSubject<State>('stopped');
   readonly position$ = new BehaviorSubject(0);
-  /** The position after each seek. */
+  /** Emits the new position after each seek. */
   readonly jumps$ = new Subject<number>();
-  /** The output that is open, or none. */
+  /** Emits the open device, or undefined while none is open. */
   readonly device$ = new BehaviorSubject<Device | undefined>(undefined);
   readonly track$: BehaviorSubject<Track | undefined>;
   readonly faults$: Subject<Fault>;
@@ -44,26 +59,31 @@ export class Engine implements Player {
   readonly chain$: BehaviorSubject<FilterStatus[]>;
   readonly queue: QueueEditor;
   readonly chain: ChainEditor;
+  /** The play order behind `queue`. Edit it only through `queue`. */
   readonly order = new Queue();
+  /** Owns the volume, shuffle, repeat, crossfade and ReplayGain settings. */
+  readonly settings = new SettingsStore();
+  /** Describes the plugins that could be added to the chain. */
+  readonly plugins: PluginInfo;
   readonly parts: Assembly;
-  volume = 100;
-  /** By the user, as against by the loss of the device. */
+  /** Whether the user has paused. A lost device also makes the state `paused`, but not this. */
   isPaused = false;
   private readonly timeline = new Timeline((segment) => this.onHeard(segment));
   private readonly nowPlaying = new NowPlaying();
   private readonly pipeline: Pipeline;
   private readonly liveMidi: LiveMidi;
-  /** None while stopped. */
+  /** The current run of the pipeline; undefined while stopped. */
   private run: Run | undefined;
   private isClosed = false;
   private positionAtMs = 0;
   private failure: unknown;
 
+  /** Creates a stopped player. Rejects when an option is invalid. */
   static async create(options: PlayerOptions): Promise<Engine> {
-    const { output = 'auto', bufferMs, volume = 100, shuffle = false, repeat = 'off' } = options;
+    const { output = 'auto', bufferMs } = options;
     const [faults$, log$] = [
-      new ReplaySubject<Fault>(REPLAYED),
-      new ReplaySubject<LogLine>(REPLAYED),
+      new ReplaySubject<Fault>(REPLAYED_REPORTS),
+      new ReplaySubject<LogLine>(REPLAYED_REPORTS),
     ];
     const reporter: Reporter = {
       fault: (fault) => faults$.next(fault),
@@ -74,9 +94,7 @@ export class Engine implements Player {
     const parts = await assemble({ ...options, output, bufferSeconds, isRealTime: true }, reporter);
     const engine = new Engine(parts, { faults$, log$ });
     try {
-      engine.setVolume(volume);
-      engine.queue.setShuffle(shuffle);
-      engine.queue.setRepeat(repeat);
+      engine.settings.set(options);
       if (options.midiIn !== undefined) await engine.liveMidi.listen(options.midiIn);
     } catch (error) {
       await engine.close();
@@ -93,7 +111,8 @@ export class Engine implements Player {
     this.chain = parts.chainEditor;
     this.chain$ = new BehaviorSubject(this.chain.list());
     this.chain.onChange = () => this.chain$.next(this.chain.list());
-    this.queue = new QueueEditor(this.order, parts.reporter, () => this.onEdit());
+    this.queue = new QueueEditor(this.order, this.settings, parts.reporter, () => this.onEdit());
+    this.plugins = new PluginInfo(parts);
     this.pipeline = new Pipeline({
       ...parts,
       queue: this.order,
@@ -107,11 +126,31 @@ export class Engine implements Player {
       isStopped: () => !this.run && !this.isClosed,
       isPaused: () => this.isPaused || this.isClosed,
     });
+    this.applySettings();
   }
 
   get position(): number {
-    this.timeline.advance(this.parts.outputBuffer.heardMarker);
-    return this.timeline.position ?? this.run?.seconds ?? 0;
+    return this.timeline.positionAt(this.parts.outputBuffer.heardMarker) ?? this.run?.seconds ?? 0;
+  }
+
+  get volume(): number {
+    return this.settings.value.volume;
+  }
+
+  /** The state of the output at this moment. */
+  get output(): OutputStatus {
+    const { name, device, failure, underruns } = this.parts.outputBuffer;
+    return { name, format: device?.format, failure, underruns };
+  }
+
+  /** Measures the levels and spectrum of the sound being heard. Returns undefined while stopped. */
+  measure(): Meters | undefined {
+    return this.parts.meters.measure();
+  }
+
+  /** Runs work that blocks the thread, such as loading a module, without a gap in the music. */
+  runBlocking<T>(work: () => Promise<T>): Promise<T> {
+    return this.parts.runBlocking(work);
   }
 
   add(inputs: readonly string[]): Promise<void> {
@@ -139,9 +178,10 @@ export class Engine implements Player {
 
   seek(seconds: number): void {
     const target = checkedSeconds(seconds);
-    const { position, run, timeline } = this;
+    const { run, timeline } = this;
     if (!run || timeline.heard?.reader.track.isLive) return;
-    const baseMarker = timeline.heard ? timeline.marker - position : run.baseMarker;
+    const { position } = timeline;
+    const baseMarker = position === undefined ? run.baseMarker : timeline.marker - position;
     const isSeek = Boolean(timeline.heard ?? run.isSeek);
     this.start({ cursor: this.order.current, seconds: target, baseMarker, isSeek });
     this.jumps$.next(target);
@@ -170,21 +210,22 @@ export class Engine implements Player {
     this.run = undefined;
     void this.pipeline.stop();
     this.setPaused(false);
-    // A listener may have answered the stop with a start.
+    // A subscriber to `state$` may have started playback again.
     if (this.run) return;
     this.nowPlaying.clear();
     this.position$.next(0);
   }
 
-  /** Loudness grows about as the cube root of the amplitude; 50 is 18 dB down. */
   setVolume(percent: number): void {
-    this.volume = inRange('the volume', percent, 0, 100);
-    this.parts.outputBuffer.volume.set((percent / 100) ** 3);
+    // The store would take an undefined value as no change, and this method must refuse it.
+    this.settings.set({ volume: percent ?? Number.NaN });
   }
 
   setMixing(changes: Partial<Mixing>): void {
     const { mixing } = this.parts;
-    Object.assign(mixing, changedMixing(mixing, changes));
+    mixing.sampleRate = changedMixing(mixing, changes).sampleRate;
+    const { crossfadeSeconds, replayGain, preampDb } = changes;
+    this.settings.set({ crossfadeSeconds, replayGain, preampDb });
   }
 
   sendMidi(data: readonly number[]): Promise<void> {
@@ -216,6 +257,21 @@ export class Engine implements Player {
     }
   }
 
+  /** Keeps the signal path and the play order in step with the settings store. */
+  private applySettings(): void {
+    const { outputBuffer, mixing } = this.parts;
+    // Loudness grows about as the cube root of the amplitude, so the scale is cubic.
+    this.settings
+      .select('volume')
+      .subscribe((percent) => outputBuffer.volume.set((percent / 100) ** 3));
+    this.settings.value$.subscribe(
+      ({ crossfadeSeconds, replayGain, preampDb, shuffle, repeat }) => {
+        Object.assign(mixing, { crossfadeSeconds, replayGain, preampDb });
+        this.queue.applyOrder({ shuffle, repeat });
+      },
+    );
+  }
+
   private start(origin: Origin & Partial<Run>): void {
     if (this.isClosed) throw new Error('the player is closed');
     const run = { baseMarker: this.run ? this.timeline.marker : 0, ...origin };
@@ -234,7 +290,7 @@ export class Engine implements Player {
     this.position$.next(run.seconds);
   }
 
-  /** The queue has been played through, so the next `play` starts it over. */
+  /** Stops at the end of the queue, so that the next `play` starts from its beginning. */
   private end(): void {
     this.order.setCurrent(undefined);
     this.stop();
@@ -246,16 +302,19 @@ export class Engine implements Player {
     this.parts.outputBuffer.setPaused(isPaused);
     this.parts.waker.wake();
     this.publishState();
-    if (changes && this.run) this.position$.next(this.position);
+    if (!changes || !this.run) return;
+    // No position is published during a pause, so this one must be in the track that it stops in.
+    this.timeline.advance(this.parts.outputBuffer.heardMarker);
+    this.position$.next(this.position);
   }
 
   private publishState(): void {
-    const isHeld = this.isPaused || this.parts.outputBuffer.failure;
-    const state = !this.run ? 'stopped' : isHeld ? 'paused' : 'playing';
+    const isWaiting = this.isPaused || this.parts.outputBuffer.failure;
+    const state = !this.run ? 'stopped' : isWaiting ? 'paused' : 'playing';
     if (state !== this.state$.value) this.state$.next(state);
   }
 
-  /** Removing the current track moves on to the next. */
+  /** Follows an edit of the queue. If the current track was removed, the next one takes over. */
   private onEdit(): void {
     const { order } = this;
     const { current } = order;
@@ -288,12 +347,12 @@ export class Engine implements Player {
     void loadTags(item, true).then(() => {
       item.tags = { ...item.tags, duration: reader.track.duration };
       this.nowPlaying.publish();
-      this.queue.announce();
+      this.queue.notifyChange();
     });
   }
 }
 
-/** A time before the start means the start. */
+/** Checks a position in seconds. A negative one becomes 0. */
 export function checkedSeconds(seconds: number): number {
   return inRange('a time in seconds', Math.max(0, seconds), 0, 1e9);
 }

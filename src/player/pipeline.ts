@@ -16,8 +16,10 @@ import { TaskQueue } from '../system/task-queue.js';
 import type { Timeline } from './timeline.js';
 import type { Waker } from './waker.js';
 
-/** The longest that audio is made without giving commands and decoders a turn. */
-const STRETCH_MS = 10;
+/** The longest that the pipeline processes audio without yielding to commands and decoders. */
+const TIME_SLICE_MS = 10;
+/** The shortest sleep before a track change, so that a stalled device causes no busy loop. */
+const MIN_SLEEP_MS = 5;
 const SILENCE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
 interface PipelineParts {
@@ -29,23 +31,26 @@ interface PipelineParts {
   mixing: Mixing;
   waker: Waker;
   reporter: Reporter;
-  /** A render keeps the first track's format, waits for its decoders, and ends when its output fails. */
+  /**
+   * False for a render, which keeps one format, waits for decoders and ends if its output fails.
+   */
   isRealTime: boolean;
+  /** Whether tracks are still being added to the queue. */
   isLoading(): boolean;
-  /** Called after each round of work, and when the device is lost. */
+  /** Called after each batch of audio, and when the device is lost. */
   onTick(): void;
 }
 
 interface Run {
   abort: AbortController;
   lookahead?: Lookahead;
-  /** It has no track, and its silence is not over yet. */
+  /** Whether this run is still playing silence for live MIDI. */
   isSilence?: boolean;
 }
 
 type Step = (frames: number) => 'more' | 'wait' | 'end';
 
-/** Moves the audio: queue, decoders, mixer, chain, output buffer. The output sets the pace. */
+/** Moves audio from the queue through the decoders, mixer and chain, at the output's pace. */
 export class Pipeline {
   private readonly parts: PipelineParts;
   private readonly recovery: DeviceRecovery;
@@ -61,8 +66,9 @@ export class Pipeline {
   }
 
   /**
-   * Plays from `origin`, whose first frame gets `marker`, in place of whatever was playing.
-   * Resolves to true at the queue's end, and to false when interrupted. Rejects when the output fails.
+   * Replaces whatever is playing with the queue from `origin`, whose first frame gets `marker`.
+   * Resolves to true at the end of the queue, and to false when interrupted. Rejects when the
+   * output fails.
    */
   play(origin: Origin, marker: number): Promise<boolean> {
     const { queue, isLoading, waker, mixing, decoders, reporter, chainEditor } = this.parts;
@@ -90,8 +96,8 @@ export class Pipeline {
   }
 
   /**
-   * Runs the chain with no track, for live MIDI, until `isOver` or an interruption. Does nothing
-   * while it does that already.
+   * Feeds the chain silence, so that live MIDI can be heard, until `isOver` returns true or the run
+   * is interrupted. Does nothing if silence is already playing.
    */
   async playSilence(isOver: () => boolean): Promise<void> {
     if (this.current?.isSilence) return;
@@ -105,7 +111,7 @@ export class Pipeline {
       let marker = 0;
       try {
         chain.sequencer.restart();
-        await this.conduct(buffer.format, signal, (frames) => {
+        await this.playStream(buffer.format, signal, (frames) => {
           current.isSilence = !isOver();
           if (!current.isSilence) return 'end';
           const block = buffer.lend(frames, marker);
@@ -122,13 +128,13 @@ export class Pipeline {
     });
   }
 
-  /** Call after any change to the queue or its order. */
+  /** Updates which tracks are opened ahead. Call it after any change to the queue or its order. */
   replan(): void {
     this.current?.lookahead?.replan();
     this.parts.waker.wake();
   }
 
-  /** Falls silent at once, and resolves when the device and the decoders are closed. */
+  /** Stops the sound at once, and resolves when the device and the decoders are closed. */
   async stop(): Promise<void> {
     this.interrupt();
     await this.runs.run(() => this.release(false));
@@ -156,7 +162,7 @@ export class Pipeline {
         const next = lookahead.peek();
         if (next === 'end') break;
         if (next === 'wait') await this.parts.waker.wait();
-        else marker = await this.stream(lookahead, next, marker, signal);
+        else marker = await this.playTracks(lookahead, next, marker, signal);
       }
       await this.release(true);
       return !signal.aborted;
@@ -168,8 +174,10 @@ export class Pipeline {
     }
   }
 
-  /** Plays all that can be joined to `first`, to its last frame. Resolves to the next marker. */
-  private async stream(
+  /**
+   * Plays `first` and the tracks after it that can share its format. Resolves to the next marker.
+   */
+  private async playTracks(
     lookahead: Lookahead,
     first: TrackReader,
     marker: number,
@@ -179,15 +187,15 @@ export class Pipeline {
     this.parts.chainEditor.chain.sequencer.restart();
     const mixer = new TrackMixer(this.mixerContext(lookahead, format), format, marker);
     try {
-      await this.conduct(format, signal, (frames) => mixer.pull(frames));
+      await this.playStream(format, signal, (frames) => mixer.pull(frames));
       return mixer.marker;
     } finally {
       mixer.close();
     }
   }
 
-  /** Takes one stream through the chain, until the last of it has been heard. */
-  private async conduct(
+  /** Runs one stream through the chain, and resolves when its last frame has been heard. */
+  private async playStream(
     format: Format,
     signal: AbortSignal,
     pull: TrackMixer['pull'],
@@ -196,19 +204,19 @@ export class Pipeline {
     const { startsHeavily } = chainEditor;
     await this.openOutput(await chainEditor.open(format), signal);
     if (startsHeavily) outputBuffer.deepenForWarmUp();
-    await this.pour(signal, (frames) => {
+    await this.fillOutput(signal, (frames) => {
       const block = pull(frames);
       if (typeof block === 'string') return block;
       chainEditor.chain.playSamples(block);
       return 'more';
     });
-    await this.pour(signal, (frames) => (chainEditor.chain.drain(frames) ? 'more' : 'end'));
-    while (!outputBuffer.playOut()) await this.rest(signal);
+    await this.fillOutput(signal, (frames) => (chainEditor.chain.drain(frames) ? 'more' : 'end'));
+    while (!outputBuffer.playOut()) await this.waitForOutput(signal);
     this.tick();
     chainEditor.chain.hear(Number.POSITIVE_INFINITY);
   }
 
-  /** A crossfade needs one format for both tracks, so the first is chosen to do for most. */
+  /** Chooses a stream's format. Crossfaded tracks share one, so it is at least 44.1 kHz stereo. */
   private formatFor({ sampleRate, channels }: Format): Format {
     const { mixing, isRealTime } = this.parts;
     if (isRealTime && mixing.crossfadeSeconds > 0) {
@@ -237,7 +245,7 @@ export class Pipeline {
     };
   }
 
-  /** An output that has never worked is a mistake to report; one that has is waited for. */
+  /** Opens the output. A failure is thrown if it has never opened, and otherwise is retried. */
   private async openOutput(format: Format, signal: AbortSignal): Promise<void> {
     const { outputBuffer, isRealTime } = this.parts;
     signal.throwIfAborted();
@@ -252,43 +260,52 @@ export class Pipeline {
     }
   }
 
-  /** Runs `step` as the device makes room, until it has no more to give. */
-  private async pour(signal: AbortSignal, step: Step): Promise<void> {
+  /** Calls `step` whenever the device has room, until it returns `end`. */
+  private async fillOutput(signal: AbortSignal, step: Step): Promise<void> {
     const { outputBuffer, chainEditor, waker } = this.parts;
     for (;;) {
       signal.throwIfAborted();
-      const untilMs = performance.now() + STRETCH_MS;
+      const untilMs = performance.now() + TIME_SLICE_MS;
       let wanted = outputBuffer.poll();
-      const isHungry = wanted > 0 && !outputBuffer.device?.isPaced;
+      const isUnpaced = wanted > 0 && !outputBuffer.device?.isPaced;
       let outcome: ReturnType<Step> = 'more';
       while (wanted > 0 && outcome === 'more' && performance.now() < untilMs) {
         outcome = step(Math.min(wanted, chainEditor.chain.maxFrames));
-        // A listener may have answered a fault with a command.
+        // A subscriber to the faults may have stopped or restarted playback during the step.
         signal.throwIfAborted();
         wanted = outputBuffer.send();
       }
       if (outcome === 'end') return;
       if (outcome === 'wait') outputBuffer.sizing.noteStarved();
-      else if (wanted > 0 || isHungry) waker.wake();
+      else if (wanted > 0 || isUnpaced) waker.wake();
       else outputBuffer.noteFilled();
-      await this.rest(signal);
+      await this.waitForOutput(signal);
     }
   }
 
-  private async rest(signal: AbortSignal): Promise<void> {
+  private async waitForOutput(signal: AbortSignal): Promise<void> {
     const { outputBuffer, waker, isRealTime } = this.parts;
     this.tick();
-    if (!outputBuffer.failure) await waker.wait(outputBuffer.pollMs);
-    else if (isRealTime && !this.isFinal(outputBuffer.failure)) await this.recovery.run(signal);
+    if (!outputBuffer.failure) await waker.wait(this.sleepMs());
+    else if (isRealTime && !this.isPermanent(outputBuffer.failure)) await this.recovery.run(signal);
     else throw outputBuffer.failure;
     signal.throwIfAborted();
   }
 
-  /** A closed pipe or a full disk does not come back by waiting. */
-  private isFinal(error: Error): boolean {
+  /** The time until the output needs audio or, if sooner, until the next track will be heard. */
+  private sleepMs(): number | undefined {
+    const { outputBuffer, timeline } = this.parts;
+    const { pollMs } = outputBuffer;
+    const toNextTrackMs = Math.max(MIN_SLEEP_MS, 1000 * timeline.secondsToNextTrack);
+    return pollMs === undefined ? undefined : Math.min(pollMs, toNextTrackMs);
+  }
+
+  /** A closed pipe or a full disk is not retried, since waiting does not mend it. */
+  private isPermanent(error: Error): boolean {
     return ['EPIPE', 'ENOSPC'].includes((error as NodeJS.ErrnoException).code ?? '');
   }
 
+  /** Advances everything that follows the frame being heard. */
   private tick(): void {
     const { timeline, outputBuffer, chainEditor, onTick } = this.parts;
     outputBuffer.advance();

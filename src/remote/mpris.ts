@@ -4,9 +4,9 @@ import { delay, filter, firstValueFrom, type Observable, of, race, timer } from 
 import type { Session } from '../session/session.js';
 import { causeOf } from '../system/errors.js';
 
-/** Loading D-Bus holds the thread for a moment, so it waits until the sound is under way. */
+/** Loading the D-Bus library blocks the thread, so it waits this long after the sound starts. */
 const SETTLE_MS = 250;
-/** A broadcast may take long to start, and the keys should be able to stop it. */
+/** MPRIS starts after this long anyway, so that media keys can stop a slow broadcast. */
 const LONGEST_WAIT_MS = 2000;
 
 /** A Unix socket: its path, or its name in Linux's abstract namespace. */
@@ -28,9 +28,9 @@ function busSockets(): BusSocket[] {
   });
 }
 
-/** Offers the player to the desktop until it is closed, where there is a bus. Never rejects. */
+/** Serves MPRIS on the session bus, if there is one, until the player closes. Never rejects. */
 export async function offerMpris(session: Session): Promise<void> {
-  const { track$, state$, log$, parts } = session.engine;
+  const { track$, state$, log$ } = session.engine;
   const trace = (error: unknown): void =>
     log$.next({ level: 'trace', source: 'mpris', text: causeOf(error) });
   try {
@@ -40,7 +40,7 @@ export async function offerMpris(session: Session): Promise<void> {
       state$.value === 'playing' ? track$.pipe(filter(Boolean)) : of(true);
     const ready$ = race(heard$.pipe(delay(SETTLE_MS)), timer(LONGEST_WAIT_MS));
     if ((await firstValueFrom(ready$, { defaultValue: 'closed' })) === 'closed') return;
-    const { serve } = await parts.runBlocking(() => import('./mpris/service.js'));
+    const { serve } = await session.engine.runBlocking(() => import('./mpris/service.js'));
     for (const socket of sockets) {
       if (await serve(session, socket, trace).then(() => true, trace)) return;
     }

@@ -25,7 +25,6 @@ export function socketPath(): string {
     return chosen || `\\\\.\\pipe\\chainplay-${userInfo().username}`;
   const folder = (): string => (runtime && isAbsolute(runtime) ? runtime : privateFolder());
   const path = chosen ? resolve(chosen) : join(folder(), 'chainplay.sock');
-  if (Buffer.byteLength(path) <= (process.platform === 'linux' ? 107 : MAX_PATH_BYTES))
-    return path;
+  if (Buffer.byteLength(path) <= (process.platform === 'linux' ? 107 : MAX_PATH_BYTES)) return path;
   throw new Error(`${path} is too long for a socket; set CHAINPLAY_SOCKET to a shorter path`);
 }

@@ -5,37 +5,42 @@ import type { Session } from '../session/session.js';
 import { type Status, statusOf } from '../session/status.js';
 
 const METER_MS = 50;
-/** Gathers the several changes of one command into one status. */
-const GATHER_MS = 4;
+/** Changes within this time, such as those of one command, are sent as one status. */
+const COALESCE_MS = 4;
 
-/** What can be subscribed to. All but `seeked` start with the current value, or the recent ones. */
+/**
+ * The streams that a client can subscribe to, with the type of their events. All but `seeked` start
+ * with the current value, or with the recent ones.
+ */
 export interface Streams {
-  /** After every change but that of the position. */
+  /** Sent after every change, except when only the position has advanced. */
   status: Status;
   state: State;
-  /** Ten times a second while playing, and after a jump. */
+  /** Sent ten times a second while playing, and after a jump. */
   position: number;
-  /** The position after a seek. */
+  /** The new position, sent after a seek. */
   seeked: number;
   track: Track | null;
   chain: FilterStatus[];
-  /** After each edit, and as tags arrive. */
+  /** Sent after each edit of the queue, and as tags arrive. */
   queue: { revision: number; length: number };
-  /** Twenty times a second while playing, and null once when that stops. */
+  /** Sent twenty times a second while playing, and once as null when playback pauses or stops. */
   meters: Meters | null;
   faults: Omit<Fault, 'error'>;
   log: LogLine;
 }
 
+/** The name of a stream. */
 export type Stream = keyof Streams;
 
+/** Builds a session's streams. A stream does no work until it has a subscriber. */
 export function streamsOf({ engine, changed$ }: Session): {
   [S in Stream]: Observable<Streams[S]>;
 } {
-  const measured$ = interval(METER_MS).pipe(map(() => engine.parts.meters.measure() ?? null));
+  const measured$ = interval(METER_MS).pipe(map(() => engine.measure() ?? null));
   return {
     status: changed$.pipe(
-      auditTime(GATHER_MS),
+      auditTime(COALESCE_MS),
       map(() => statusOf(engine)),
     ),
     state: engine.state$,

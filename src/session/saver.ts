@@ -1,28 +1,30 @@
 import type { Engine } from '../player/engine.js';
 import type { StoredFile } from '../system/stored-file.js';
 import { TaskQueue } from '../system/task-queue.js';
-import type { FixedOptions, Setting, Settings } from './settings.js';
-import { settingsOf } from './settings.js';
+import { type FixedOptions, type SavedChain, savedChainOf } from './settings.js';
 import { formatQueue, formatVersioned, type SavedPosition } from './state-files.js';
 
 const AFTER_CHANGE_MS = 150;
 const WHILE_PLAYING_MS = 1000;
 const AFTER_FAILURE_MS = 1000;
-/** A filter's own state changes with no word to us, and may be costly to ask for. */
+/**
+ * How often filters are asked for their state, which changes unannounced and may be slow to get.
+ */
 const FILTER_STATE_MS = 10_000;
 
+/** The files in the state folder that a session saves. */
 export interface StateFiles {
   settings: StoredFile;
   queue: StoredFile;
   position: StoredFile;
 }
 
-/** Writes what has changed, soon after it has, so that even a kill loses about a second. */
+/** Writes the state files soon after each change, so that even a kill loses only about a second. */
 export class Saver {
-  /** What the settings would be without this run's flags. */
-  readonly overridden: Partial<Settings> = {};
-  /** Off until the queue is worth keeping: a mistyped name must not replace the saved one. */
-  savesQueue = false;
+  /** The user's own chain, while flags have replaced it for this run. It is what gets saved. */
+  chosenChain: SavedChain | undefined;
+  /** False until a track plays or the user edits, so a mistyped path cannot replace the saved queue. */
+  private savesQueue = false;
   private readonly engine: Engine;
   private readonly files: StateFiles;
   private readonly options: FixedOptions;
@@ -39,17 +41,20 @@ export class Saver {
     this.options = options;
   }
 
-  /** From now on the setting is saved as it is, whatever a flag had made it. */
-  keep(setting: Setting): void {
-    delete this.overridden[setting];
+  /** Saves the running queue or chain from now on, in place of the one saved earlier. */
+  keep(what: 'queue' | 'chain'): void {
+    if (what === 'queue') this.savesQueue = true;
+    else this.chosenChain = undefined;
+    this.noteChange();
   }
 
+  /** Schedules a save. Files whose content has not changed are not written. */
   noteChange(): void {
     this.settingsDueAtMs = 0;
     this.saveIn(AFTER_CHANGE_MS);
   }
 
-  /** Saves the state as it is at this moment, for the last time. */
+  /** Saves the current state for the last time. */
   close(): Promise<void> {
     clearTimeout(this.timer);
     this.isClosed = true;
@@ -78,23 +83,24 @@ export class Saver {
     }
     if (this.savesQueue) {
       const position = formatVersioned(this.position());
-      const mark = `${order.revision} ${order.isShuffled && order.current?.round}`;
-      if (this.written.get(files.queue) !== mark) {
-        this.write(files.queue, mark, formatQueue([...order.items], order.shuffledOrder));
+      const fingerprint = `${order.revision} ${order.isShuffled && order.current?.round}`;
+      if (this.written.get(files.queue) !== fingerprint) {
+        this.write(files.queue, fingerprint, formatQueue([...order.items], order.shuffledOrder));
       }
       this.write(files.position, position);
     }
     return this.writes.settled();
   }
 
+  /** Writes `content`, unless the file was last written with the same `fingerprint`. */
   private write(
     file: StoredFile,
-    mark: string,
-    content: string | AsyncIterable<string> = mark,
+    fingerprint: string,
+    content: string | AsyncIterable<string> = fingerprint,
   ): void {
     void this.writes.run(async () => {
-      if (this.written.get(file) === mark) return;
-      if (await file.write(content)) this.written.set(file, mark);
+      if (this.written.get(file) === fingerprint) return;
+      if (await file.write(content)) this.written.set(file, fingerprint);
       else {
         if (file === this.files.settings) this.settingsDueAtMs = 0;
         this.saveIn(AFTER_FAILURE_MS);
@@ -103,13 +109,12 @@ export class Saver {
   }
 
   private settingsText(): string {
-    const live = settingsOf(this.engine);
-    const flagged = Object.fromEntries(
-      Object.keys(this.overridden).map((key) => [key, live[key as Setting]]),
-    );
+    const { chosen, overrides } = this.engine.settings;
+    const { chosenChain, options } = this;
+    const chain = savedChainOf(this.engine);
     return formatVersioned({
-      settings: { ...live, ...this.overridden },
-      run: { settings: flagged, options: this.options },
+      settings: { ...chosen, chain: chosenChain ?? chain },
+      run: { settings: { ...overrides, ...(chosenChain && { chain }) }, options },
     });
   }
 

@@ -1,34 +1,35 @@
-import { merge, type Observable, Subject } from 'rxjs';
+import { merge, type Observable } from 'rxjs';
 import type { PluginUis } from '../osc/plugin-uis.js';
 import { checkedSeconds, Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
+import { checkedSettings } from '../player/settings.js';
 import type { Input } from '../queue/queue-editor.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { StoredFile } from '../system/stored-file.js';
 import { Saver, type StateFiles } from './saver.js';
 import {
-  applyModes,
   changedSettings,
   DEFAULT_SETTINGS,
   FIXED_OPTIONS,
   type FixedOptions,
-  overriddenBy,
-  type Setting,
-  type Settings,
-  settingsOf,
+  overridesChain,
+  savedChainOf,
 } from './settings.js';
 import { parsePosition, parseQueue, parseSettings } from './state-files.js';
+import { type Status, statusOf } from './status.js';
 
-/** A run's flags. */
+/** The options that command-line flags give for one run. */
 export interface RunOptions extends PlayerOptions {
   startSeconds?: number;
 }
 
 interface SessionRequest {
   options: RunOptions;
-  /** Only the player that has the socket saves, so that two never write over each other. */
+  /**
+   * Only the player that holds the socket saves, so that two never overwrite each other's files.
+   */
   saves: boolean;
-  /** Takes up the last run again, flags included, as after a crash. */
+  /** Continues the last run with its flags still in effect, as after a crash. */
   recovers?: boolean;
 }
 
@@ -37,20 +38,20 @@ const pick = <T extends object>(from: T, keys: readonly (keyof T)[]): Partial<T>
     keys.flatMap((key) => (from[key] === undefined ? [] : [[key, from[key]]])),
   ) as Partial<T>;
 
-/** A player that remembers: it starts from the saved state, and keeps that up to date. */
+/** A player with saved state: it starts from the state files, and keeps them up to date. */
 export class Session {
+  /** The player itself. */
   readonly engine: Engine;
-  /** Emits when anything but the position may have changed. */
+  /** Emits when anything in the status may have changed, apart from the advancing position. */
   readonly changed$: Observable<unknown>;
-  /** Aborted when someone has asked the player to end. */
+  /** Aborted when a client asks the player to quit. */
   readonly quitting = new AbortController();
-  private readonly commanded$ = new Subject<void>();
   private readonly files: StateFiles;
   private readonly fixed: FixedOptions;
   private readonly saver: Saver | undefined;
   private uis: Promise<PluginUis> | undefined;
 
-  /** Makes a stopped player with the saved settings, and `options` over them. */
+  /** Creates a stopped player with the saved settings, overridden by `options`. */
   static async start({ options, saves, recovers }: SessionRequest): Promise<Session> {
     const early: string[] = [];
     let warn = (text: string): unknown => early.push(text);
@@ -63,22 +64,23 @@ export class Session {
     const saved = await files.settings.read(parseSettings);
     const kept = saved?.settings ?? DEFAULT_SETTINGS;
     const last = recovers ? saved?.run : undefined;
-    const settings = changedSettings({ ...kept, ...last?.settings }, options);
+    const { chain } = changedSettings(kept, last?.settings ?? {});
     const fixed = { ...last?.options, ...pick(options, FIXED_OPTIONS) };
-    const flagged = overriddenBy(options);
+    const hasChainFlags = overridesChain(options);
     const { preset, filters, instrument, links, ...rest } = options;
     const engine = await Engine.create({ ...rest, ...fixed });
     warn = (text) => engine.log$.next({ level: 'warn', source: 'state', text });
     early.forEach(warn);
-    applyModes(engine, settings);
-    await engine.chain.replace(options, '.', settings.chain).catch(async (error) => {
+    engine.settings.set(kept);
+    engine.settings.override(last?.settings ?? {});
+    engine.settings.override(options);
+    await engine.chain.replace(options, '.', chain).catch(async (error) => {
       await engine.close();
       throw error;
     });
-    if (!flagged.includes('chain')) await engine.chain.setEnabled(settings.chain.enabled);
+    if (!hasChainFlags) await engine.chain.setEnabled(chain.enabled);
     const saver = saves ? new Saver(engine, files, fixed) : undefined;
-    const overridden = [...flagged, ...(Object.keys(last?.settings ?? {}) as Setting[])];
-    Object.assign(saver?.overridden ?? {}, pick(kept, overridden));
+    if (saver && (hasChainFlags || last?.settings.chain)) saver.chosenChain = kept.chain;
     return new Session(engine, files, fixed, saver);
   }
 
@@ -87,13 +89,15 @@ export class Session {
     this.files = files;
     this.fixed = fixed;
     this.saver = saver;
-    const { state$, track$, chain$, jumps$, device$, queue } = engine;
-    this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, this.commanded$);
+    const { state$, track$, chain$, jumps$, device$, queue, settings } = engine;
+    this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, settings.value$);
     this.changed$.subscribe(() => saver?.noteChange());
     track$.subscribe((track) => track && this.keep('queue'));
   }
 
-  /** Brings back the saved queue, and goes on as it was: stopped, paused or playing. */
+  /**
+   * Restores the saved queue, position and state. With `plays`, it plays whatever the state was.
+   */
   async resume({ startSeconds, plays }: { startSeconds?: number; plays: boolean }): Promise<void> {
     const { engine, files } = this;
     const [saved, position] = await Promise.all([
@@ -111,7 +115,9 @@ export class Session {
     if (state === 'paused' && !plays) engine.pause();
   }
 
-  /** Replaces the queue, and starts as soon as there is a track. Resolves when all is queued. */
+  /**
+   * Replaces the queue, and plays as soon as it has a track. Resolves when all inputs are queued.
+   */
   open(inputs: readonly Input[], startSeconds?: number): Promise<void> {
     const { engine } = this;
     const queued = engine.queue.replace(inputs);
@@ -119,7 +125,7 @@ export class Session {
     return queued;
   }
 
-  /** Applies another call's flags to this run. */
+  /** Applies the flags of a second `chainplay` call to this run, without saving them. */
   async override(options: RunOptions, folder: string): Promise<void> {
     const { engine, saver, fixed } = this;
     const clashes = (key: keyof FixedOptions): boolean =>
@@ -130,22 +136,26 @@ export class Session {
       );
     }
     checkedSeconds(options.startSeconds ?? 0);
-    const before: Settings = settingsOf(engine);
-    const settings = changedSettings(before, options);
-    const flagged = overriddenBy(options);
-    if (flagged.includes('chain')) await engine.chain.replace(options, folder, before.chain);
-    applyModes(engine, settings);
-    if (saver) Object.assign(saver.overridden, { ...pick(before, flagged), ...saver.overridden });
+    const settings = checkedSettings(options);
+    if (overridesChain(options)) {
+      const before = savedChainOf(engine);
+      await engine.chain.replace(options, folder, before);
+      if (saver) saver.chosenChain ??= before;
+    }
+    engine.settings.override(settings);
   }
 
-  /** The user has chosen this, so it is saved. */
-  keep(what: Setting | 'queue'): void {
-    if (what !== 'queue') this.saver?.keep(what);
-    else if (this.saver) this.saver.savesQueue = true;
-    this.commanded$.next();
+  /** Saves the running queue or chain from now on. Call it when the user has edited one. */
+  keep(what: 'queue' | 'chain'): void {
+    this.saver?.keep(what);
   }
 
-  /** For a player that stays when it stops: tells of an output that could not be opened. */
+  /** Takes a snapshot of the player's state. */
+  status(): Status {
+    return statusOf(this.engine);
+  }
+
+  /** Reports a failed output as a fault. A daemon needs this, since it does not exit on one. */
   reportFailures(): void {
     const { engine } = this;
     engine.state$.subscribe((state) => {
@@ -161,16 +171,17 @@ export class Session {
     });
   }
 
-  /** Nothing of them is loaded until one is asked for. */
+  /** Returns the manager of the plugins' own UIs, which is loaded on first use. */
   pluginUis(): Promise<PluginUis> {
     this.uis ??= import('../osc/plugin-uis.js').then(({ PluginUis }) => new PluginUis(this));
     return this.uis;
   }
 
+  /** Saves the state, and closes the player and any plugin UIs. */
   async close(): Promise<void> {
-    const dismissed = this.uis?.then((uis) => uis.close());
+    const uisClosed = this.uis?.then((uis) => uis.close());
     const saved = this.saver?.close();
     await this.engine.close();
-    await Promise.all([saved, dismissed]);
+    await Promise.all([saved, uisClosed]);
   }
 }

@@ -1,42 +1,53 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { State } from '../player/index.js';
 import { checkedEntry } from '../playlist/checked-entry.js';
 import type { Item } from '../queue/queue.js';
 import { inRange, isRecord, oneOf } from '../system/checks.js';
 import { parseVersioned, STATE_VERSION as version } from '../system/stored-file.js';
 import type { Entry } from '../tags/entry.js';
-import { changedSettings, DEFAULT_SETTINGS, type FixedOptions, type Settings } from './settings.js';
+import {
+  changedSettings,
+  DEFAULT_SETTINGS,
+  type FixedOptions,
+  type StoredSettings,
+} from './settings.js';
 
-const LINES_A_TURN = 500;
+const BATCH_LINES = 500;
 
-/** `settings.json` */
-interface SavedSettings {
-  settings: Settings;
-  /** What flags made different in the last run. Only a restart after a crash uses it. */
-  run: { settings: Partial<Settings>; options: FixedOptions };
+/** The content of `settings.json`. */
+interface SettingsFile {
+  settings: StoredSettings;
+  /** What the last run's flags overrode. Only a restart after a crash uses it. */
+  run: { settings: Partial<StoredSettings>; options: FixedOptions };
 }
 
-/** `position.json` */
+/** The content of `position.json`. */
 export interface SavedPosition {
   state: State;
-  /** In the queue; none at its end. The path tells whether the two files belong together. */
+  /** The current track's index in the saved queue; undefined once the queue has played through. */
   index?: number;
+  /** The current track's path, which shows whether `index` still matches the saved queue. */
   path?: string;
   seconds: number;
 }
 
-/** `queue.jsonl`: a line with the version and the count, then an entry a line. */
+/**
+ * The content of `queue.jsonl`: a line with the version and the count, then one line for each
+ * entry. In a shuffled queue, an entry's `turn` is its place in the play order.
+ */
 interface SavedQueue {
   entries: Entry[];
   /** While shuffled, the indexes in the order of play. */
   order?: number[];
 }
 
-export function formatVersioned(data: SavedSettings | SavedPosition): string {
+/** Formats `settings.json` or `position.json`, adding the format version. */
+export function formatVersioned(data: SettingsFile | SavedPosition): string {
   return `${JSON.stringify({ version, ...data }, undefined, 2)}\n`;
 }
 
-export function parseSettings(text: string): SavedSettings {
+/** Parses `settings.json`. Throws when it is damaged or holds an invalid value. */
+export function parseSettings(text: string): SettingsFile {
   const data = parseVersioned(text);
   const settings = changedSettings(DEFAULT_SETTINGS, data.settings);
   const run = isRecord(data.run) ? data.run : {};
@@ -44,6 +55,7 @@ export function parseSettings(text: string): SavedSettings {
   return { settings, run: { settings: run.settings ?? {}, options: run.options ?? {} } };
 }
 
+/** Parses `position.json`. Throws when it is damaged or holds an invalid value. */
 export function parsePosition(text: string): SavedPosition {
   const { state, index, path, seconds } = parseVersioned(text);
   return {
@@ -54,26 +66,28 @@ export function parsePosition(text: string): SavedPosition {
   };
 }
 
-/** In pieces, with turns of the event loop between them, so that a long queue starves no audio. */
+/** Formats `queue.jsonl` in batches, so that saving a long queue does not delay the audio. */
 export async function* formatQueue(
   items: readonly Item[],
   order?: readonly Item[],
 ): AsyncIterable<string> {
-  const turns = new Map<Item, number>();
+  const playIndexes = new Map<Item, number>();
   for (const item of order ?? []) {
-    if (turns.set(item, turns.size).size % (10 * LINES_A_TURN) === 0) await nextTurn();
+    if (playIndexes.set(item, playIndexes.size).size % (10 * BATCH_LINES) === 0)
+      await yieldToEventLoop();
   }
   yield `${JSON.stringify({ version, count: items.length })}\n`;
   const lineOf = (item: Item): string =>
-    `${JSON.stringify({ ...item.entry, turn: turns.get(item) })}\n`;
-  for (let from = 0; from < items.length; from += LINES_A_TURN) {
+    `${JSON.stringify({ ...item.entry, turn: playIndexes.get(item) })}\n`;
+  for (let from = 0; from < items.length; from += BATCH_LINES) {
     yield items
-      .slice(from, from + LINES_A_TURN)
+      .slice(from, from + BATCH_LINES)
       .map(lineOf)
       .join('');
   }
 }
 
+/** Parses `queue.jsonl`. Throws when it is damaged or cut short. */
 export function parseQueue(text: string): SavedQueue {
   const [head, ...lines] = text.trimEnd().split('\n');
   const { count } = parseVersioned(head);
@@ -81,6 +95,9 @@ export function parseQueue(text: string): SavedQueue {
   const rows: { turn?: unknown }[] = lines.map((line) => JSON.parse(line));
   const entries = rows.map(checkedEntry);
   if (rows.every(({ turn }) => turn === undefined)) return { entries };
-  const turnOf = (index: number): number => Number(rows[index].turn ?? rows.length);
-  return { entries, order: rows.map((_, index) => index).sort((a, b) => turnOf(a) - turnOf(b)) };
+  const playIndexOf = (index: number): number => Number(rows[index].turn ?? rows.length);
+  return {
+    entries,
+    order: rows.map((_, index) => index).sort((a, b) => playIndexOf(a) - playIndexOf(b)),
+  };
 }

@@ -4,18 +4,18 @@ import type { Format } from '../plugin/index.js';
 import type { Repeat } from '../queue/queue.js';
 import type { ReplayGainMode } from '../tags/replay-gain.js';
 
-/** All that a status bar or a screen shows. Times are in seconds. */
+/** The reply to `status`: everything that a status bar or a screen shows. Times are in seconds. */
 export interface Status {
   state: State;
   position: number;
   duration: number | null;
   track: Track | null;
   volume: number;
-  /** How often the device has run dry. */
+  /** How often the device has run out of audio. */
   underruns: number;
   chain: FilterStatus[];
   chainEnabled: boolean;
-  /** The current track's place in the queue, from 0; also while stopped. */
+  /** The current track's index in the queue, from 0. It is kept while the player is stopped. */
   index: number | null;
   queueLength: number;
   shuffle: boolean;
@@ -23,37 +23,36 @@ export interface Status {
   crossfade: number;
   replayGain: ReplayGainMode;
   preamp: number;
-  /** `format` is null while the device is closed; `fault` says why it is gone. */
+  /** `format` is null while the device is closed. `fault` is the reason why it was lost. */
   output: { name: string; format: Format | null; fault: string | null };
   pid: number;
 }
 
+/** Takes a snapshot of the player's state. */
 export function statusOf(engine: Engine): Status {
-  // First, since looking at the position may show that the next track has begun.
-  const { position } = engine;
-  const { queue, chain, order } = engine;
-  const { outputBuffer, mixing } = engine.parts;
+  const { position, queue, chain, order, output } = engine;
+  const settings = engine.settings.value;
   const track = engine.track$.value ?? null;
   return {
     state: engine.state$.value,
     position,
     duration: track?.duration ?? null,
     track,
-    volume: engine.volume,
-    underruns: outputBuffer.underruns,
+    volume: settings.volume,
+    underruns: output.underruns,
     chain: chain.list(),
     chainEnabled: chain.isEnabled,
     index: order.currentIndex ?? null,
     queueLength: queue.length,
-    shuffle: queue.shuffle,
-    repeat: queue.repeat,
-    crossfade: mixing.crossfadeSeconds,
-    replayGain: mixing.replayGain,
-    preamp: mixing.preampDb,
+    shuffle: settings.shuffle,
+    repeat: settings.repeat,
+    crossfade: settings.crossfadeSeconds,
+    replayGain: settings.replayGain,
+    preamp: settings.preampDb,
     output: {
-      name: outputBuffer.name,
-      format: outputBuffer.device?.format ?? null,
-      fault: outputBuffer.failure?.message ?? null,
+      name: output.name,
+      format: output.format ?? null,
+      fault: output.failure?.message ?? null,
     },
     pid: process.pid,
   };

@@ -5,99 +5,100 @@ import { command } from './command.js';
 /** The commands that list and edit the filter chain. */
 export const CHAIN_COMMANDS = {
   'chain.list': command({
- summary: "list the filters, with their values and CPU load",
- run: ({ engine }) => engine.chain.list(),
+    summary: 'list the filters, with their values and CPU load',
+    run: ({ engine }) => engine.chain.list(),
   }),
   'chain.add': command({
- summary: "add a filter",
- args: { spec: 'text', index: 'integer?' },
- edits: 'chain',
- run: ({ engine }, { spec, index, cwd }) => engine.chain.add(spec, index, cwd),
+    summary: 'add a filter',
+    args: { spec: 'text', index: 'integer?' },
+    edits: 'chain',
+    run: ({ engine }, { spec, index, cwd }) => engine.chain.add(spec, index, cwd),
   }),
   'chain.needs': command({
- summary: "list a plugin's required parameters",
- args: { name: 'text' },
- run: ({ engine }, { name, cwd }) => engine.plugins.requiredParams(name, cwd),
+    summary: "list a plugin's required parameters",
+    args: { name: 'text' },
+    run: ({ engine }, { name, cwd }) => engine.plugins.requiredParams(name, cwd),
   }),
   'chain.remove': command({
- summary: "remove a filter",
- args: { id: 'text' },
- edits: 'chain',
- run: ({ engine }, { id }) => engine.chain.remove(id),
+    summary: 'remove a filter',
+    args: { id: 'text' },
+    edits: 'chain',
+    run: ({ engine }, { id }) => engine.chain.remove(id),
   }),
   'chain.restore': command({
- summary: "put the last removed filter back",
- edits: 'chain',
- run: ({ engine }) => engine.chain.restore(),
+    summary: 'put the last removed filter back',
+    edits: 'chain',
+    run: ({ engine }) => engine.chain.restore(),
   }),
   'chain.move': command({
- summary: "move a filter to an index",
- args: { id: 'text', index: 'integer' },
- edits: 'chain',
- run: ({ engine }, { id, index }) => engine.chain.move(id, index),
+    summary: 'move a filter to an index',
+    args: { id: 'text', index: 'integer' },
+    edits: 'chain',
+    run: ({ engine }, { id, index }) => engine.chain.move(id, index),
   }),
   'chain.bypass': command({
- summary: "turn a filter's bypass on or off, or toggle it",
- args: { id: 'text', on: 'boolean?' },
- edits: 'chain',
- run: ({ engine }, { id, on }) => engine.chain.setBypassed(id, on),
+    summary: "turn a filter's bypass on or off, or toggle it",
+    args: { id: 'text', on: 'boolean?' },
+    edits: 'chain',
+    run: ({ engine }, { id, on }) => engine.chain.setBypassed(id, on),
   }),
   'chain.enable': command({
- summary: "turn the whole chain on or off, or toggle it",
- args: { on: 'boolean?' },
- edits: 'chain',
- run: ({ engine }, { on }) => engine.chain.setEnabled(on),
+    summary: 'turn the whole chain on or off, or toggle it',
+    args: { on: 'boolean?' },
+    edits: 'chain',
+    run: ({ engine }, { on }) => engine.chain.setEnabled(on),
   }),
   'chain.set': command({
- summary: "set a filter's parameters",
- args: { id: 'text', values: 'values' },
- edits: 'chain',
- run: ({ engine }, { id, values, cwd }) => engine.chain.setParams(id, values, cwd),
+    summary: "set a filter's parameters",
+    args: { id: 'text', values: 'values' },
+    edits: 'chain',
+    run: ({ engine }, { id, values, cwd }) => engine.chain.setParams(id, values, cwd),
   }),
   'chain.program': command({
- summary: "choose one of a filter's programs",
- args: { id: 'text', program: 'text' },
- edits: 'chain',
- run: ({ engine }, { id, program }) => engine.chain.setProgram(id, program),
+    summary: "choose one of a filter's programs",
+    args: { id: 'text', program: 'text' },
+    edits: 'chain',
+    run: ({ engine }, { id, program }) => engine.chain.setProgram(id, program),
   }),
   'chain.configure': command({
- summary: "set one of a filter's free-form keys",
- args: { id: 'text', key: 'text', value: 'text' },
- edits: 'chain',
- run({ engine }, { id, key, value }) {
-if (/^shm_(at|de)tach$/.test(key)) throw new UsageError(`only a UI may send the key ${key}`);
-return engine.chain.configure(id, key, value);
-},
+    summary: "set one of a filter's free-form keys",
+    args: { id: 'text', key: 'text', value: 'text' },
+    edits: 'chain',
+    run({ engine }, { id, key, value }) {
+      if (/^shm_(at|de)tach$/.test(key)) throw new UsageError(`only a UI may send the key ${key}`);
+      return engine.chain.configure(id, key, value);
+    },
   }),
   'chain.link': command({
- summary: "let a controller move a parameter: SOURCE.OUT=TARGET.PARAM[:MIN..MAX]",
- args: { link: 'text' },
- edits: 'chain',
- run: ({ engine }, { link }) => engine.chain.link(link),
+    summary: 'let a controller move a parameter: SOURCE.OUT=TARGET.PARAM[:MIN..MAX]',
+    args: { link: 'text' },
+    edits: 'chain',
+    run: ({ engine }, { link }) => engine.chain.link(link),
   }),
   'chain.unlink': command({
- summary: "remove the link to a parameter, given as TARGET.PARAM",
- args: { target: 'text' },
- edits: 'chain',
- run: ({ engine }, { target }) => engine.chain.unlink(target),
+    summary: 'remove the link to a parameter, given as TARGET.PARAM',
+    args: { target: 'text' },
+    edits: 'chain',
+    run: ({ engine }, { target }) => engine.chain.unlink(target),
   }),
   'chain.reload': command({
- summary: "reload a filter, even one that has failed",
- args: { id: 'text' },
- edits: 'chain',
- run: ({ engine }, { id }) => engine.chain.reload(id),
+    summary: 'reload a filter, even one that has failed',
+    args: { id: 'text' },
+    edits: 'chain',
+    run: ({ engine }, { id }) => engine.chain.reload(id),
   }),
   'chain.ui': command({
- summary: "show, hide or quit a filter's own UI; url prints its OSC address",
- args: { id: 'text', action: 'text?', caller: 'object?' },
- run: async (session, { id, action, caller }) => (await session.pluginUis()).command(id, action, caller),
+    summary: "show, hide or quit a filter's own UI; url prints its OSC address",
+    args: { id: 'text', action: 'text?', caller: 'object?' },
+    run: async (session, { id, action, caller }) =>
+      (await session.pluginUis()).command(id, action, caller),
   }),
   'chain.response': command({
- summary: "show a filter's gain in dB at the given frequencies",
- args: { id: 'text', frequencies: 'numbers' },
- run({ engine }, { id, frequencies }) {
-inRange('the number of frequencies', frequencies.length, 0, 1000);
-return engine.chain.response(id, frequencies) ?? null;
-},
+    summary: "show a filter's gain in dB at the given frequencies",
+    args: { id: 'text', frequencies: 'numbers' },
+    run({ engine }, { id, frequencies }) {
+      inRange('the number of frequencies', frequencies.length, 0, 1000);
+      return engine.chain.response(id, frequencies) ?? null;
+    },
   }),
 };

@@ -61,8 +61,9 @@ export interface Command<A = Readonly<Record<string, Argument>>, R = unknown> {
 }
 
 /** Declares a command, inferring the types of its params and its result. */
-export function command<const A extends Record<string, Argument> = Record<never, Argument>, R = void>(
-  definition: Command<A, R>,
-): Command<A, R> {
+export function command<
+  const A extends Record<string, Argument> = Record<never, Argument>,
+  R = void,
+>(definition: Command<A, R>): Command<A, R> {
   return definition;
 }

@@ -3,18 +3,18 @@ import { command } from './command.js';
 /** The commands that save and load chains by name. */
 export const PRESET_COMMANDS = {
   'preset.list': command({
- summary: "list the saved presets",
- run: async () => (await import('../../chain-editor/preset.js')).presetNames(),
+    summary: 'list the saved presets',
+    run: async () => (await import('../../chain-editor/preset.js')).presetNames(),
   }),
   'preset.load': command({
- summary: "replace the chain with a preset",
- args: { name: 'text' },
- edits: 'chain',
- run: ({ engine }, { name, cwd }) => engine.chain.loadPreset(name, cwd),
+    summary: 'replace the chain with a preset',
+    args: { name: 'text' },
+    edits: 'chain',
+    run: ({ engine }, { name, cwd }) => engine.chain.loadPreset(name, cwd),
   }),
   'preset.save': command({
- summary: "save the chain as a preset",
- args: { name: 'text' },
- run: ({ engine }, { name, cwd }) => engine.chain.savePreset(name, cwd),
+    summary: 'save the chain as a preset',
+    args: { name: 'text' },
+    run: ({ engine }, { name, cwd }) => engine.chain.savePreset(name, cwd),
   }),
 };

@@ -2,38 +2,50 @@ import { REPEAT_MODES, type Repeat } from '../../queue/queue.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../../tags/replay-gain.js';
 import { command } from './command.js';
 
-const nextInCycle = <T>(list: readonly T[], value: T): T => list[(list.indexOf(value) + 1) % list.length];
+const nextInCycle = <T>(list: readonly T[], value: T): T =>
+  list[(list.indexOf(value) + 1) % list.length];
 
 /** The commands that change a setting. The settings store checks each value. */
 export const SETTINGS_COMMANDS = {
-  'volume': command({
- summary: "set the volume, 0 to 100, or change it with + or -",
- args: { percent: 'number', relative: 'flag?' },
- run: ({ engine: { settings } }, { percent, relative }) => settings.set({ volume: relative ? Math.min(100, Math.max(0, settings.value.volume + percent)) : percent }),
+  volume: command({
+    summary: 'set the volume, 0 to 100, or change it with + or -',
+    args: { percent: 'number', relative: 'flag?' },
+    run: ({ engine: { settings } }, { percent, relative }) =>
+      settings.set({
+        volume: relative ? Math.min(100, Math.max(0, settings.value.volume + percent)) : percent,
+      }),
   }),
-  'shuffle': command({
- summary: "turn shuffle on or off, or toggle it",
- args: { on: 'boolean?' },
- run: ({ engine: { settings } }, { on }) => settings.set({ shuffle: on ?? !settings.value.shuffle }),
+  shuffle: command({
+    summary: 'turn shuffle on or off, or toggle it',
+    args: { on: 'boolean?' },
+    run: ({ engine: { settings } }, { on }) =>
+      settings.set({ shuffle: on ?? !settings.value.shuffle }),
   }),
-  'repeat': command({
- summary: "set repeat to off, one or all, or cycle through them",
- args: { mode: 'text?' },
- run: ({ engine: { settings } }, { mode }) => settings.set({ repeat: (mode as Repeat) ?? nextInCycle(REPEAT_MODES, settings.value.repeat) }),
+  repeat: command({
+    summary: 'set repeat to off, one or all, or cycle through them',
+    args: { mode: 'text?' },
+    run: ({ engine: { settings } }, { mode }) =>
+      settings.set({
+        repeat: (mode as Repeat) ?? nextInCycle(REPEAT_MODES, settings.value.repeat),
+      }),
   }),
-  'crossfade': command({
- summary: "set the length of the crossfade; 0 is gapless",
- args: { seconds: 'number' },
- run: ({ engine: { settings } }, { seconds }) => settings.set({ crossfadeSeconds: seconds }),
+  crossfade: command({
+    summary: 'set the length of the crossfade; 0 is gapless',
+    args: { seconds: 'number' },
+    run: ({ engine: { settings } }, { seconds }) => settings.set({ crossfadeSeconds: seconds }),
   }),
-  'replaygain': command({
- summary: "set ReplayGain to off, track or album, or cycle through them",
- args: { mode: 'text?' },
- run: ({ engine: { settings } }, { mode }) => settings.set({ replayGain: (mode as ReplayGainMode) ?? nextInCycle(REPLAY_GAIN_MODES, settings.value.replayGain) }),
+  replaygain: command({
+    summary: 'set ReplayGain to off, track or album, or cycle through them',
+    args: { mode: 'text?' },
+    run: ({ engine: { settings } }, { mode }) =>
+      settings.set({
+        replayGain:
+          (mode as ReplayGainMode) ?? nextInCycle(REPLAY_GAIN_MODES, settings.value.replayGain),
+      }),
   }),
-  'preamp': command({
- summary: "set the gain that is added to ReplayGain tags",
- args: { db: 'number' },
- run: ({ engine: { settings } }, { db }) => settings.set({ preampDb: db }),
+  preamp: command({
+    summary: 'set the gain that is added to ReplayGain tags',
+    args: { db: 'number' },
+    run: ({ engine: { settings } }, { db }) => settings.set({ preampDb: db }),
   }),
 };

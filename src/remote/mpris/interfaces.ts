@@ -58,11 +58,16 @@ interface PlayerContext {
 export function playerMembers({ engine, dispatch, metadata, onError }: PlayerContext): Members {
   const { order, queue, settings, state$, track$ } = engine;
   const send = (...command: Parameters<Dispatch>): void => void dispatch(...command).catch(onError);
-  const booleanProperty = (get: () => boolean): Members['properties'][string] => ({ signature: 'b', get });
+  const booleanProperty = (get: () => boolean): Members['properties'][string] => ({
+    signature: 'b',
+    get,
+  });
   const hasTracks = (): boolean => queue.length > 0;
   const canSeek = (): boolean => Boolean(track$.value && !track$.value.isLive);
   const canGoNext = (): boolean =>
-    order.current && settings.value.repeat !== 'all' ? Boolean(order.after(order.current)) : hasTracks();
+    order.current && settings.value.repeat !== 'all'
+      ? Boolean(order.after(order.current))
+      : hasTracks();
   const isPastEnd = (seconds: number): boolean => seconds > (track$.value?.duration ?? Infinity);
 
   function setLoop(status: string): void {
@@ -95,8 +100,15 @@ export function playerMembers({ engine, dispatch, metadata, onError }: PlayerCon
     properties: {
       PlaybackStatus: { signature: 's', get: () => STATUSES[state$.value] },
       LoopStatus: { signature: 's', get: () => LOOPS[settings.value.repeat], set: setLoop },
-      Shuffle: { ...booleanProperty(() => settings.value.shuffle), set: (on: boolean) => send('shuffle', { on }) },
-      Volume: { signature: 'd', get: () => Math.round(100 * settings.value.volume) / 1e4, set: setVolume },
+      Shuffle: {
+        ...booleanProperty(() => settings.value.shuffle),
+        set: (on: boolean) => send('shuffle', { on }),
+      },
+      Volume: {
+        signature: 'd',
+        get: () => Math.round(100 * settings.value.volume) / 1e4,
+        set: setVolume,
+      },
       Metadata: { signature: 'a{sv}', get: metadata },
       Position: { signature: 'x', get: () => microseconds(engine.position) },
       Rate: { ...constant('d', 1), set: (rate: number) => rate === 0 && send('pause') },
