@@ -108,7 +108,7 @@ export class PluginUiConnection {
       source: `${this.entry.id} UI`,
       text: text.slice(0, 600),
     } as const;
-    this.session.engine.parts.reporter.log(line);
+    this.session.engine.log$.next(line);
   };
 
   private async handle(server: OscServer, from: number, message: Message): Promise<void> {

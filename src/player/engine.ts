@@ -65,7 +65,7 @@ export class Engine implements Player {
   readonly settings = new SettingsStore();
   /** Describes the plugins that could be added to the chain. */
   readonly plugins: PluginInfo;
-  readonly parts: Assembly;
+  private readonly parts: Assembly;
   /** Whether the user has paused. A lost device also makes the state `paused`, but not this. */
   isPaused = false;
   private readonly timeline = new Timeline((segment) => this.onHeard(segment));

@@ -8,7 +8,7 @@ import type { Assembly } from './assembly.js';
 /** A parameter that has no default, so that a user must give it to add the plugin. */
 export interface RequiredParam {
   id: string;
-  type: string;
+  type?: string;
   label: string;
   description?: string;
 }
