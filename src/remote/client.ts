@@ -5,7 +5,7 @@ import { causeOf, UsageError } from '../system/errors.js';
 import type { Method, Params } from './commands.js';
 import type { Result } from './handlers.js';
 import { LineSplitter } from './lines.js';
-import { CODES, MOST_MESSAGE_BYTES } from './rpc.js';
+import { CODES, MAX_MESSAGE_BYTES } from './rpc.js';
 import { socketPath } from './socket-path.js';
 import type { Stream, Streams } from './streams.js';
 
@@ -69,7 +69,7 @@ export class Client {
       const id = ++this.lastId;
       const line = JSON.stringify({ jsonrpc: '2.0', id, method, params });
       if (!this.socket.writable) throw new Error('the player has gone');
-      if (Buffer.byteLength(line) > MOST_MESSAGE_BYTES)
+      if (Buffer.byteLength(line) > MAX_MESSAGE_BYTES)
         throw new UsageError('the command is longer than 1 MiB');
       this.pending.set(id, { resolve, reject });
       this.socket.write(`${line}\n`);
