@@ -52,6 +52,7 @@ test('the position and the joins stay true behind a filter with a long latency',
   expect(player.position).toBeCloseTo(19_999 / 44_100, 6);
   expect(seen.tracks).toHaveLength(1);
   await card.play(1);
+  await until(() => seen.tracks.length > 1, 'the tick after the join');
   expect(player.position).toBeCloseTo(0, 6);
   expect(seen.tracks).toHaveLength(2);
   await playOut();
