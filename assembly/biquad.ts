@@ -12,7 +12,7 @@ const S2 = 96;
 const STEPS = 112;
 const SECTION_BYTES = 192;
 
-/** As many sections as have room for their states in sixteen vector registers. */
+/** The most sections in one pass: their states must fit in sixteen vector registers. */
 const PASS_SECTIONS = 5;
 
 /** Interleaves two float32 channels into `work`, rounding `frames` up to an even number. */
@@ -47,7 +47,7 @@ function secondState(section: usize, x: v128, y: v128): v128 {
   return f64x2.sub(f64x2.mul(v128.load(section, B2), x), f64x2.mul(v128.load(section, A2), y));
 }
 
-/** One section alone waits on its own feedback; several in one loop keep the processor busy. */
+/** Runs several sections in one loop, since a single one leaves the CPU waiting on its feedback. */
 function pass(p: usize, count: i32, work: usize, end: usize): void {
   const q = p + SECTION_BYTES;
   const r = q + SECTION_BYTES;
@@ -117,7 +117,7 @@ export function filter(sections: usize, count: i32, work: usize, frames: usize):
   }
 }
 
-/** As `filter`, moving every coefficient one step before each frame. */
+/** Filters like `filter`, but moves every coefficient one step before each frame. */
 export function glide(sections: usize, count: i32, work: usize, frames: usize): void {
   for (let frame: usize = 0; frame < frames; frame++) {
     for (let index = 0; index < count; index++) {

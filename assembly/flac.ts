@@ -5,10 +5,10 @@ import { crc16 } from './flac/crc';
 import { joinStereo, joinWideStereo, LEFT_SIDE, SIDE_RIGHT, toFloats } from './flac/samples';
 import { readSubframe } from './flac/subframe';
 
-const MOST_FRAMES: usize = 65_536;
+const MAX_FRAMES: usize = 65_536;
 /** A predictor may look this far before a channel, and a vector may reach this far past it. */
 const MARGIN_BYTES: usize = 192;
-const CHANNEL_BYTES: usize = 4 * MOST_FRAMES + MARGIN_BYTES;
+const CHANNEL_BYTES: usize = 4 * MAX_FRAMES + MARGIN_BYTES;
 
 const INCOMPLETE = 0;
 const DAMAGED = -1;
@@ -18,7 +18,7 @@ export function channelAddress(channel: i32): usize {
   return ((__heap_base + 15) & ~15) + MARGIN_BYTES + <usize>channel * CHANNEL_BYTES;
 }
 
-/** From here on the memory is the caller's. It must reach 64 bytes past any `end`. */
+/** Returns the address from which memory is the caller's. It must reach 64 bytes past any `end`. */
 export function inputAddress(): usize {
   return channelAddress(8);
 }

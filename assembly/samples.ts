@@ -1,6 +1,8 @@
-// Passes over whole runs of float32 samples. Lengths are in bytes.
+// SIMD operations on arrays of float32 samples. Lengths are in bytes.
 
-/** The largest magnitude, or NaN if there is one: without its sign, a float orders as its bits do. */
+/**
+ * Returns the largest magnitude, or NaN if any sample is. Unsigned floats sort as their bits do.
+ */
 export function peak(at: usize, bytes: usize): f32 {
   const end = at + bytes;
   const magnitude = i32x4.splat(0x7fffffff);
@@ -19,7 +21,7 @@ export function peak(at: usize, bytes: usize): f32 {
   return reinterpret<f32>(most);
 }
 
-/** Reads and writes up to three frames too many. */
+/** Interleaves two channels. It may read and write up to three frames past the end. */
 export function interleave(left: usize, right: usize, out: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const lefts = v128.load(left + at);

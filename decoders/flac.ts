@@ -1,16 +1,17 @@
 import { defineDecoder, type Source } from 'chainplay/plugin';
-import { ID3_HEADER_BYTES, id3Bytes, isMarker } from './flac/metadata.js';
+import { isMarker } from './flac/metadata.js';
+import { ID3_HEADER_BYTES, leadingId3Bytes } from './source/id3.js';
 
 function probe({ head, name, seekable }: Source): number {
   const bytes = Buffer.from(head.buffer, head.byteOffset, head.length);
   let at = 0;
   while (at + ID3_HEADER_BYTES <= bytes.length) {
-    const tagBytes = id3Bytes(bytes.subarray(at));
+    const tagBytes = leadingId3Bytes(bytes.subarray(at));
     if (tagBytes === 0) return isMarker(bytes.subarray(at)) ? 0.9 : 0;
     at += tagBytes;
   }
   if (at === 0) return 0;
-  // A long tag hides the format, which is most often MP3. The name says who should look first.
+  // A long ID3 tag hides the format, which is usually MP3, so the extension decides the rating.
   if (/\.flac($|\?)/i.test(name)) return 0.5;
   return seekable ? 0.05 : 0;
 }

@@ -1,9 +1,9 @@
 import { type DecoderInstance, defineDecoder, type Source } from 'chainplay/plugin';
 import { aiff } from './pcm/aiff.js';
-import { Cursor } from './pcm/cursor.js';
 import { ENCODINGS } from './pcm/encodings.js';
 import type { Container, Layout } from './pcm/layout.js';
 import { wav } from './pcm/wav.js';
+import { Cursor } from './source/cursor.js';
 
 const BUFFER_BYTES = 256 * 1024;
 const MAX_CHANNELS = 64;

@@ -25,7 +25,7 @@ export default defineFilter({
   programs: { dull: { cutoff: 1500 }, soft: { cutoff: 8000 } },
   init({ format, maxFrames, next, params }) {
     const taps = lowPass(Math.min(params.cutoff / format.sampleRate, 0.5));
-    // Each holds the end of the input so far, and then the block.
+    // Each channel's buffer holds the end of the earlier input, followed by the current block.
     const inputs = Array.from(
       { length: format.channels },
       () => new Float32Array(TAPS - 1 + maxFrames),

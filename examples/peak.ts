@@ -6,7 +6,7 @@ import { defineOutput } from 'chainplay/plugin';
 export default defineOutput({
   kind: 'output',
   name: 'peak',
-  description: 'Plays nothing, and tells the highest level',
+  description: 'Plays nothing, and reports the peak level',
   init({ host }) {
     let peak = 0;
     return {

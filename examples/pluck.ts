@@ -8,7 +8,7 @@ const DAMPED_SECONDS = 0.05;
 export default defineInstrument({
   kind: 'instrument',
   name: 'pluck',
-  description: 'A plucked tone, made by one sine that bends another',
+  description: 'A plucked tone, made by FM synthesis',
   params: {
     decay: { min: 0.05, max: 3, default: 0.6, unit: 's', scale: 'log' },
   },

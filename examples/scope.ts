@@ -3,7 +3,7 @@ import { defineFilter } from 'chainplay/plugin';
 import { PARAMS } from './scope/params.js';
 import { Trace } from './scope/trace.js';
 
-/** One for each open UI. Every scope in a chain has its own copy of this module. */
+/** One trace for each open UI. Every scope in a chain has its own copy of this module. */
 const traces: Trace[] = [];
 
 export default defineFilter({

@@ -2,10 +2,10 @@ import { dbToGain } from 'chainplay/dsp';
 import { defineFilter } from 'chainplay/plugin';
 
 const NEPERS_PER_DB = Math.LN10 / 20;
-/** A smaller cut changes no 32-bit sample. Taking it for none keeps denormals out. */
-const LEAST_CUT_DB = 1e-8;
+/** A smaller gain reduction changes no 32-bit sample. Treating it as zero avoids denormals. */
+const MIN_CUT_DB = 1e-8;
 
-/** The cut for a level `overDb` above the threshold: none, a parabola across the knee, a line. */
+/** The gain reduction for a level `overDb` above the threshold. It is quadratic across the knee. */
 function steadyCutDb(overDb: number, slope: number, kneeDb: number): number {
   if (2 * overDb >= kneeDb) return slope * overDb;
   const intoKneeDb = overDb + kneeDb / 2;
@@ -14,7 +14,7 @@ function steadyCutDb(overDb: number, slope: number, kneeDb: number): number {
 
 export default defineFilter({
   name: 'compressor',
-  description: 'Narrows the gap between loud and quiet',
+  description: 'Reduces the dynamic range by turning loud passages down',
   params: {
     threshold: {
       min: -60,
@@ -36,7 +36,7 @@ export default defineFilter({
       max: 24,
       default: 6,
       unit: 'dB',
-      description: 'The width of the bend around the threshold',
+      description: 'The range around the threshold over which compression sets in',
     },
     attack: {
       min: 0.1,
@@ -44,7 +44,7 @@ export default defineFilter({
       default: 10,
       unit: 'ms',
       scale: 'log',
-      description: 'How slowly the level is turned down',
+      description: 'The time taken to turn the level down',
     },
     release: {
       min: 10,
@@ -52,9 +52,15 @@ export default defineFilter({
       default: 200,
       unit: 'ms',
       scale: 'log',
-      description: 'How slowly the level comes back',
+      description: 'The time taken to restore the level',
     },
-    makeup: { min: 0, max: 30, default: 0, unit: 'dB', description: 'Gain added afterwards' },
+    makeup: {
+      min: 0,
+      max: 30,
+      default: 0,
+      unit: 'dB',
+      description: 'The gain applied after compression',
+    },
   },
   programs: {
     gentle: { threshold: -20, ratio: 1.5, knee: 12, attack: 30, release: 300, makeup: 3 },
@@ -84,9 +90,9 @@ export default defineFilter({
           // Release comes before attack, so a steady tone settles on the curve whatever the attack.
           peakCutDb = Math.max(wantedDb, wantedDb + (peakCutDb - wantedDb) * release);
           cutDb = peakCutDb + (cutDb - peakCutDb) * attack;
-          if (peakCutDb < LEAST_CUT_DB) {
+          if (peakCutDb < MIN_CUT_DB) {
             peakCutDb = 0;
-            if (cutDb < LEAST_CUT_DB) cutDb = 0;
+            if (cutDb < MIN_CUT_DB) cutDb = 0;
           }
           const gain = cutDb === 0 ? makeup : makeup * Math.exp(-cutDb * NEPERS_PER_DB);
           for (let c = 0; c < channels; c++) samples[c][i] *= gain;

@@ -3,11 +3,13 @@ import { type Block, defineFilter, type FilterContext } from 'chainplay/plugin';
 import { readImpulse } from './convolver/impulse.js';
 import { routeResponses } from './convolver/routes.js';
 
-/** The longest block of live playing. Longer ones mean a render, where latency is free. */
+/**
+ * The longest block during playback. Longer blocks mean a render, where latency does not matter.
+ */
 const LIVE_FRAMES = 4096;
 const LIVE_LATENCY_FRAMES = 1024;
 
-/** Apart from `init`, whose closures would keep the file's samples in memory. */
+/** Kept outside `init`, whose closures would otherwise keep the file's samples in memory. */
 async function load(
   file: string,
   { format, maxFrames, host }: Omit<FilterContext, 'params'>,

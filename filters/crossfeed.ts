@@ -1,22 +1,22 @@
 import { dbToGain, gainToDb } from 'chainplay/dsp';
 import { defineFilter } from 'chainplay/plugin';
 
-/** State below this is taken for silence, which keeps denormals out. */
+/** State below this is set to zero, which avoids slow denormal numbers. */
 const SILENCE = 1e-20;
 const TAIL_END = dbToGain(-100);
 
 const flushed = (value: number): number => (Math.abs(value) < SILENCE ? 0 : value);
 
 /**
- * Bauer's network in the proportions of bs2b. Each ear gets the far channel through a low-pass,
- * whose phase lag stands for the way round the head, and its own channel less some bass.
+ * Bauer's network in the proportions of bs2b. Each ear gets the opposite channel through a
+ * low-pass, whose phase lag models the path around the head, and its own channel less some bass.
  */
 class Network {
   farGain = 0;
   farPole = 0;
   nearCut = 0;
   nearPole = 0;
-  /** Brings centred bass back to its own level. */
+  /** The gain that restores centred bass to its original level. */
   trim = 1;
 
   tune(cutoffHz: number, feedDb: number, sampleRate: number): void {

@@ -2,16 +2,18 @@ import { dbToGain } from 'chainplay/dsp';
 import { defineFilter } from 'chainplay/plugin';
 import { DelayLines } from './echo/delay-lines.js';
 
-const MOST_MS = 2000;
+const MAX_MS = 2000;
 const FADE_MS = 50;
 const DAMPING_HZ = 2000;
-/** State below this is taken for silence, which keeps denormals out. */
+/** State below this is set to zero, which avoids slow denormal numbers. */
 const SILENCE = 1e-20;
 const TAIL_END = dbToGain(-100);
 
 const flushed = (value: number): number => (Math.abs(value) < SILENCE ? 0 : value);
 
-/** How many repeats matter, given that a held note piles up to 1 / (1 - feedback). */
+/**
+ * Returns the number of audible repeats, given that a held note builds up to 1 / (1 - feedback).
+ */
 function audibleRepeats(level: number, feedback: number): number {
   if (level < TAIL_END) return 0;
   return Math.max(1, Math.ceil(Math.log((TAIL_END * (1 - feedback)) / level) / Math.log(feedback)));
@@ -23,7 +25,7 @@ export default defineFilter({
   params: {
     time: {
       min: 1,
-      max: MOST_MS,
+      max: MAX_MS,
       default: 350,
       unit: 'ms',
       scale: 'log',
@@ -35,22 +37,22 @@ export default defineFilter({
       max: 1,
       default: 0.35,
       unit: '×',
-      description: 'The first repeat, as a share of the sound itself',
+      description: 'The level of the first repeat, relative to the dry sound',
     },
     feedback: {
       min: 0,
       max: 0.95,
       default: 0.35,
       unit: '×',
-      description: 'Each later repeat, as a share of the one before',
+      description: 'The level of each later repeat, relative to the one before',
     },
     damping: {
       min: 0,
       max: 1,
       default: 0.3,
-      description: 'The share of its treble that each later repeat loses',
+      description: 'The fraction of its treble that each later repeat loses',
     },
-    pingpong: { default: false, description: 'Repeats go left and right by turns' },
+    pingpong: { default: false, description: 'Repeats alternate between left and right' },
   },
   programs: {
     slapback: { time: 110, level: 0.5, feedback: 0 },
@@ -63,7 +65,7 @@ export default defineFilter({
     const lines = new DelayLines(
       channels,
       framesOf(params.time),
-      framesOf(MOST_MS),
+      framesOf(MAX_MS),
       framesOf(FADE_MS),
     );
     const pole = Math.exp((-2 * Math.PI * DAMPING_HZ) / sampleRate);

@@ -3,17 +3,17 @@ import { defineFilter } from 'chainplay/plugin';
 
 /** A value is published at each multiple of this many frames. */
 const STEP_FRAMES = 16;
-/** Below this the level is 0, which spares silence the cost of denormal numbers. */
+/** A level below this is set to zero, which avoids slow denormal numbers. */
 const FLOOR = 1e-9;
 
 export default defineFilter({
   name: 'envelope',
-  description: 'The level of the sound, for other parameters to follow; it leaves the sound alone',
+  description: 'An envelope follower to link parameters to; it does not change the sound',
   controllers: ['out'],
   params: {
     attack: { min: 0.1, max: 5000, default: 10, unit: 'ms', scale: 'log' },
     release: { min: 1, max: 10_000, default: 150, unit: 'ms', scale: 'log' },
-    gain: { min: -24, max: 60, default: 0, unit: 'dB', description: 'At 0, full scale gives 1' },
+    gain: { min: -24, max: 60, default: 0, unit: 'dB', description: 'At 0 dB, full scale gives 1' },
   },
   init({ format: { sampleRate }, next, params, host }) {
     let [peak, level, frame, value] = [0, 0, 0, 0];

@@ -15,7 +15,7 @@ function slider({ label, isOctave }: Band): NumberParam {
   return { ...param, description: 'With bands=31', visible: ({ bands }) => bands === '31' };
 }
 
-/** Scaling the last section spares a section of its own. */
+/** Applies the preamp by scaling the last section, which saves an extra section. */
 function withPreamp(sections: Biquad[], preampDb: number): Biquad[] {
   const gain = dbToGain(preampDb);
   const last = sections[sections.length - 1];
@@ -48,7 +48,7 @@ export default defineFilter({
       .filter((id) => Object.values(PROGRAMS).every((program) => program[id] !== params[id]));
     if (unheard.length > 0) host.log.warn(`only bands=31 uses ${unheard.join(', ')}`);
 
-    // A program moves every slider at once, so the design waits until it is needed.
+    // A program changes every slider at once, so the sections are designed only when needed.
     let designed: Biquad[] | undefined;
     const design = (): Biquad[] => {
       designed ??= withPreamp(

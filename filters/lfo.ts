@@ -2,10 +2,12 @@ import { defineFilter } from 'chainplay/plugin';
 
 /** A value is published at each multiple of this many frames. */
 const STEP_FRAMES = 16;
-/** Keeps a jump that falls on a step from landing either side of it by rounding. */
+/** Added to the phase so that rounding cannot move a jump in the wave to the wrong step. */
 const NUDGE = 1e-9;
 
-/** The same for a cycle each time, so that a render repeats what was heard. */
+/**
+ * Returns a pseudo-random value that depends only on `cycle`, so that a render matches playback.
+ */
 function noise(cycle: number): number {
   let bits = Math.imul(cycle + 1, 0x9e3779b1);
   bits = Math.imul(bits ^ (bits >>> 15), 0x85ebca6b);
@@ -22,7 +24,7 @@ const SHAPES = {
 };
 const NOTE_VALUES = ['8/1', '4/1', '2/1', '1/1', '1/2', '1/4', '1/8', '1/16', '1/32'];
 const ODD_VALUES = ['3/4', '3/8', '3/16', '1/3', '1/6', '1/12', '1/24'];
-/** A whole note has four beats. */
+/** The beats in each note value. A whole note has four. */
 const BEATS = new Map(
   [...NOTE_VALUES, ...ODD_VALUES].map((text) => {
     const [above, below] = text.split('/').map(Number);
@@ -32,7 +34,7 @@ const BEATS = new Map(
 
 export default defineFilter({
   name: 'lfo',
-  description: 'A slow wave for other parameters to follow; it leaves the sound alone',
+  description: 'A slow oscillator to link parameters to; it does not change the sound',
   controllers: ['out'],
   params: {
     rate: {
@@ -43,7 +45,7 @@ export default defineFilter({
     sync: {
       choices: ['off', ...BEATS.keys()],
       default: 'off',
-      description: 'The note value that a cycle lasts, in place of the rate',
+      description: 'The length of a cycle as a note value; it overrides the rate',
     },
     phase: { min: 0, max: 360, default: 0, unit: '°' },
   },
@@ -67,7 +69,7 @@ export default defineFilter({
         offset -= block.frames;
         return next.playSamples(block);
       },
-      // Asking for ticks also splits the blocks wherever the tempo changes.
+      // Defining `tick` makes the host split blocks at ticks, and so wherever the tempo changes.
       tick() {},
       paramChanged() {},
       meters: () => [{ id: 'out', value, text: value.toFixed(2) }],

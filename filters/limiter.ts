@@ -2,10 +2,10 @@ import { dbToGain } from 'chainplay/dsp';
 import { defineFilter } from 'chainplay/plugin';
 import { GainCurve } from './limiter/gain-curve.js';
 
-/** Half a cycle at 20 Hz: the gain stays still from one crest of a bass note to the next. */
+/** The gain is held for half a cycle of 20 Hz, so it stays constant between a bass note's peaks. */
 const HOLD_SECONDS = 0.025;
 
-/** The ceiling as a 32-bit sample, rounded down, so that storing a product cannot pass it. */
+/** Returns the ceiling as a 32-bit float, rounded down so that no stored sample can exceed it. */
 function highestSample(ceilingDb: number): number {
   const exact = dbToGain(ceilingDb);
   const nearest = Math.fround(exact);
@@ -16,14 +16,14 @@ export default defineFilter({
   name: 'limiter',
   description: 'Keeps every sample under a ceiling, without clipping',
   params: {
-    ceiling: { min: -60, max: 0, default: -1, unit: 'dB', description: 'The highest sample' },
+    ceiling: { min: -60, max: 0, default: -1, unit: 'dB', description: 'The peak level limit' },
     release: {
       min: 5,
       max: 2000,
       default: 100,
       unit: 'ms',
       scale: 'log',
-      description: 'How slowly the level comes back after a peak',
+      description: 'The time taken to restore the level after a peak',
     },
     lookahead: {
       min: 0.5,

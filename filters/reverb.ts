@@ -2,14 +2,14 @@ import { defineFilter } from 'chainplay/plugin';
 import { Diffuser } from './reverb/diffuser.js';
 import { Network } from './reverb/network.js';
 
-/** The room's delays at size 0, as a share of those at size 1. */
+/** The delay lengths at size 0, as a fraction of those at size 1. */
 const SMALLEST_SCALE = 0.15;
 const TAIL_DB = 100;
 const LFE_CHANNEL = 3;
 
 export default defineFilter({
   name: 'reverb',
-  description: 'Puts the sound in a room',
+  description: 'Adds the reverberation of a room',
   params: {
     decay: {
       min: 0.2,
@@ -19,7 +19,7 @@ export default defineFilter({
       scale: 'log',
       description: 'The time to die away by 60 dB, at 1 kHz',
     },
-    mix: { min: 0, max: 1, default: 0.2, description: '0 is the sound alone, 1 the room alone' },
+    mix: { min: 0, max: 1, default: 0.2, description: '0 is only dry sound, 1 only reverb' },
     damping: { min: 0, max: 0.9, default: 0.6, description: 'How much sooner treble dies away' },
     size: {
       min: 0,
@@ -34,7 +34,7 @@ export default defineFilter({
       default: 5,
       unit: 'ms',
       restart: true,
-      description: 'Extra time before the room answers',
+      description: 'Extra delay before the reverb starts',
     },
   },
   programs: {
@@ -54,7 +54,7 @@ export default defineFilter({
     const speakers = Array.from({ length: channels }, (_, c) => c).filter(
       (c) => channels < 6 || c !== LFE_CHANNEL,
     );
-    // The room mixes all that enters it, so the channels need only be shared out evenly.
+    // The network mixes its inputs, so it is enough to divide the channels evenly between them.
     const sources = [0, 1].map((side) => speakers.filter((_, n) => channels < 2 || n % 2 === side));
     const tune = (): void => network.tune(params.decay, params.damping);
     tune();
@@ -70,7 +70,7 @@ export default defineFilter({
         diffusers[side].process(signal, frames);
       }
       network.process(sides, frames);
-      // Sound and room are uncorrelated, so their powers add.
+      // The dry and wet signals are uncorrelated, so their powers add.
       const dry = Math.sin(((1 - params.mix) * Math.PI) / 2);
       const wet = Math.sin((params.mix * Math.PI) / 2);
       for (const c of speakers) {

@@ -1,5 +1,5 @@
 /*
- * PM123's level 1 filter interface, for chainplay. See docs/pm123.md.
+ * PM123's level 1 filter interface, for chainplay. See docs/plugins/pm123.md.
  *
  *   cc -shared -fPIC -O2 -I path/to/chainplay/include -o my-filter.so my-filter.c
  */

@@ -8,9 +8,9 @@ import { PATCHES, type PatchName, PROGRAMS } from './synth/patches.js';
 import { Tone } from './synth/tone.js';
 import { tablesOf, WAVE_NAMES } from './synth/waves.js';
 
-/** Leaves room for a full band below the limiter. */
+/** The gain of each voice, low enough for a full arrangement to stay below the limiter. */
 const VOICE_GAIN = 0.1;
-const MOST_WET = 0.8;
+const MAX_WET = 0.8;
 
 export default defineInstrument({
   kind: 'instrument',
@@ -68,9 +68,9 @@ export default defineInstrument({
         return new Tone(note, PATCHES[sound], params, sampleRate);
       },
       master(block) {
-        master.process(block, VOICE_GAIN * dbToGain(params.gain), MOST_WET * params.reverb);
+        master.process(block, VOICE_GAIN * dbToGain(params.gain), MAX_WET * params.reverb);
       },
-      // Each is read where it is used, so a change needs no new instance.
+      // Parameters are read where they are used. Defining this method avoids a new instance.
       paramChanged() {},
       reset() {
         master.clear();

@@ -1,6 +1,6 @@
-// Joins the compiled command line into dist/bundle. Node takes longer to find and link a few hundred
-// modules than the player needs for all the rest of its way to the first sound. What is imported
-// lazily stays so, and threads and child processes run the files in dist as they are.
+// Bundles the compiled command line into dist/bundle, because Node takes longer to find and link a
+// few hundred modules than the player needs for the rest of its start-up. Lazy imports stay lazy,
+// and threads and child processes run the unbundled files in dist.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -10,7 +10,9 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const outdir = join(dist, 'bundle');
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-/** What nearly every start needs, and what CommonJS cannot require. Other packages stay outside. */
+/**
+ * The packages to bundle: those that nearly every start needs, and those CommonJS cannot require.
+ */
 const INSIDE = [
   'commander',
   'music-metadata',
@@ -59,7 +61,7 @@ function licencesOf(files) {
   return texts.join('\n\n');
 }
 
-/** esbuild splits only ES modules, and Node loads CommonJS in a fraction of their time. */
+/** Converts a chunk to CommonJS, which Node loads much faster. esbuild splits only ES modules. */
 async function asCommonJs(text) {
   const required = text.replace(/\bimport\(("\.\/[^"]+")\)/g, '(async () => require(await $1))()');
   const { code } = await transform(required, {
@@ -91,7 +93,7 @@ const { metafile, outputFiles } = await build({
   alias: {
     'chainplay/plugin': './dist/src/plugin/index.js',
     'chainplay/dsp': './dist/src/dsp/index.js',
-    // The build that Node would take is CommonJS, of which nothing unused can be left out.
+    // Use RxJS's ES build, since unused code cannot be removed from its CommonJS one.
     rxjs: './node_modules/rxjs/dist/esm/index.js',
   },
   plugins: [ownModules],

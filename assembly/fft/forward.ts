@@ -7,7 +7,7 @@ import {
   transpose,
 } from './vectors';
 
-/** -240 dB. Products of anything smaller could be denormal, which some processors crawl through. */
+/** Values below -240 dB are zeroed, since their products could be denormal and slow. */
 const FLOOR: f32 = 1e-12;
 
 /** A radix-4 butterfly, in place, on the cells `stride` bytes apart. */
@@ -90,7 +90,7 @@ function splitCells(at: usize, end: usize, node: usize): void {
   }
 }
 
-/** Depth first until a node fits the first-level cache, then a depth at a time. */
+/** Transforms depth first until a node fits in the L1 cache, and breadth first from there. */
 function split(at: usize, bytes: usize, node: usize): void {
   let stride = bytes >> 2;
   if (bytes > CACHED_BYTES) {

@@ -1,13 +1,13 @@
 // The transform reduces a polynomial modulo x^n - i by a tree of splits: a node's x^n - r^4 has
 // the four factors x^(n/4) - r i^k. The tree is the same for every n, so one table serves all.
 
-/** Numbered so that each four siblings fill one vector. */
+/** The root's node number, chosen so that each four siblings fill one vector. */
 export const ROOT: usize = 3;
 
-/** Four siblings: the real and imaginary vectors of r, r^2 and r^3. */
+/** The size of four siblings' twiddles: the real and imaginary vectors of r, r^2 and r^3. */
 const GROUP_BYTES: usize = 96;
 
-/** Clear of the constants that the compiler keeps at the start of memory. */
+/** The table's address, past the constants that the compiler keeps at the start of memory. */
 const TABLE: usize = 4096;
 
 export function firstChild(node: usize): usize {

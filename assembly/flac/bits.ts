@@ -1,7 +1,7 @@
-// Reads bits, the highest first. Past the end it reads whatever lies there, so each loop that uses
-// it must ask `isOverrun`.
+// Reads bits, most significant first. Reads do not stop at the end of the input, so each loop that
+// uses them must check `isOverrun`.
 
-/** Counted in bits from address 0. */
+/** The read position, in bits from address 0. */
 let position: usize = 0;
 let end: usize = 0;
 
@@ -14,38 +14,38 @@ export function isOverrun(): bool {
   return position > end;
 }
 
-/** Of the first byte of which nothing has been read. */
+/** Returns the address of the first byte that is wholly unread. */
 export function alignedAddress(): usize {
   return (position + 7) >> 3;
 }
 
-/** WebAssembly has no byte swap but this one. */
+/** Loads 64 big-endian bits. A vector shuffle is WebAssembly's only way to swap bytes. */
 function loadBigEndian(address: usize): u64 {
   const bytes = v128.load64_zero(address);
   const swapped = i8x16.shuffle(bytes, bytes, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
   return i64x2.extract_lane(swapped, 0);
 }
 
-/** At least the top 57 bits are the next ones. */
+/** Returns at least the next 57 bits, aligned to the top, without consuming them. */
 function peek(): u64 {
   return inline.always(loadBigEndian(position >> 3)) << (position & 7);
 }
 
-/** `count` is 1 to 32. */
+/** Reads an unsigned number of 1 to 32 bits. */
 export function readUnsigned(count: i32): i32 {
   const value = peek() >> (64 - count);
   position += count;
   return <i32>value;
 }
 
-/** `count` is 0 to 33. */
+/** Reads a signed number of 0 to 33 bits. */
 export function readSigned(count: i32): i64 {
   const value = <i64>peek() >> (64 - count);
   position += count;
   return count === 0 ? 0 : value;
 }
 
-/** The number of zeros before the next one. */
+/** Reads a unary code: the number of 0 bits before the next 1 bit. */
 export function readUnary(): i32 {
   const from = position;
   while (position <= end) {
@@ -71,8 +71,8 @@ function unfold(folded: u32): i32 {
 }
 
 /**
- * Reads Rice codes two at a time, for as long as a pair fits in 56 bits; returns where it stopped.
- * The address of each load is known a turn ahead, so no code waits for memory.
+ * Reads Rice codes two at a time while a pair fits in 56 bits, and returns where it stopped. The
+ * address of each load is known an iteration ahead, so decoding never waits for memory.
  */
 function readRicePairs<Sample>(at: usize, to: usize, parameter: u64): usize {
   const lastLoad = (end >> 3) + 8;
@@ -90,7 +90,7 @@ function readRicePairs<Sample>(at: usize, to: usize, parameter: u64): usize {
     const zerosB = clz(rest);
     const used = zerosA + zerosB + 2 * shortest;
     if (used > held) break;
-    // The one that ends the zeros is read with the low bits, and stands for one of the zeros.
+    // The terminating 1 bit is read with the low bits, so one is subtracted from the zero count.
     const a = ((zerosA - 1) << parameter) + ((cache << zerosA) >> lowBits);
     const b = ((zerosB - 1) << parameter) + ((rest << zerosB) >> lowBits);
     store<Sample>(at, <Sample>inline.always(unfold(<u32>a)));

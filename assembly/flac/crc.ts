@@ -15,7 +15,7 @@ function entry(row: usize, byte: u32): u32 {
   return load<u16>(row * ROW_BYTES + (byte << 1), TABLE);
 }
 
-/** It is 0 over bytes that end with their own checksum. */
+/** Returns the CRC-16 of a range, which is 0 when the range ends with its own correct checksum. */
 export function crc16(at: usize, end: usize): u32 {
   let crc: u32 = 0;
   for (; at + 8 <= end; at += 8) {

@@ -1,11 +1,11 @@
 // Turns residuals into samples, in place, by adding what the samples before each one predict.
 
-export const MOST_ORDER = 32;
-/** One i32 each, that of the latest sample first. Those past the order must be 0. */
-export const COEFFICIENTS = memory.data(4 * MOST_ORDER, 16);
+export const MAX_ORDER = 32;
+/** The coefficients as i32, starting with the latest sample's. Those past the order must be 0. */
+export const COEFFICIENTS = memory.data(4 * MAX_ORDER, 16);
 
 /** The highest order of the streamable subset at up to 48 kHz. */
-const MOST_UNROLLED = 12;
+const MAX_UNROLLED = 12;
 
 function coefficient<Sum>(index: i32): Sum {
   return <Sum>load<i32>(index << 2, COEFFICIENTS);
@@ -59,11 +59,11 @@ function byOrder<Sum extends number>(at: usize, to: usize, shift: Sum, order: i3
   else if (order <= 6) inline.always(unrolled<Sum>(at, to, shift, 6));
   else if (order <= 8) inline.always(unrolled<Sum>(at, to, shift, 8));
   else if (order <= 10) inline.always(unrolled<Sum>(at, to, shift, 10));
-  else if (order <= MOST_UNROLLED) inline.always(unrolled<Sum>(at, to, shift, MOST_UNROLLED));
+  else if (order <= MAX_UNROLLED) inline.always(unrolled<Sum>(at, to, shift, MAX_UNROLLED));
   else anyOrder<i32, Sum>(at, to, shift, order);
 }
 
-/** The `order` samples before `at` are known already. Each sample has `bits` bits. */
+/** Restores the samples from `at` to `to`, given the `order` samples before `at`. */
 export function predict<Sample>(at: usize, to: usize, order: i32, shift: i32, bits: i32): void {
   let weight: i64 = 0;
   for (let i = 0; i < order; i++) weight += abs(coefficient<i64>(i));

@@ -1,4 +1,4 @@
-// From decoded subframes to each speaker's floats, in place.
+// Converts decoded subframes to each channel's floats, in place.
 
 /** The channel assignments past those of 1 to 8 independent channels. The last is mid and side. */
 export const LEFT_SIDE = 8;
@@ -20,7 +20,7 @@ export function joinStereo(left: usize, right: usize, frames: i32, assignment: i
   }
 }
 
-/** The same, for a side channel that is held apart in 64 bits. */
+/** Undoes joint stereo when the side channel is stored separately, in 64 bits. */
 export function joinWideStereo(
   left: usize,
   right: usize,

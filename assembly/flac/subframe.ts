@@ -1,6 +1,6 @@
-// One channel of one frame. Each function returns false for what the format does not allow.
+// Decodes one channel of one frame. Each function returns false for invalid data.
 import { isOverrun, readPlain, readRice, readSigned, readUnary, readUnsigned } from './bits';
-import { COEFFICIENTS, MOST_ORDER, predict } from './predictor';
+import { COEFFICIENTS, MAX_ORDER, predict } from './predictor';
 
 const CONSTANT = 0;
 const VERBATIM = 1;
@@ -41,7 +41,7 @@ function readPredicted<Sample>(samples: usize, frames: i32, bits: i32, type: i32
   if (order > frames) return false;
   const predicted = samples + order * sizeof<Sample>();
   readPlain<Sample>(samples, predicted, bits);
-  memory.fill(COEFFICIENTS, 0, 4 * MOST_ORDER);
+  memory.fill(COEFFICIENTS, 0, 4 * MAX_ORDER);
   let shift = 0;
   if (isLinear) {
     const precision = readUnsigned(4) + 1;
@@ -71,7 +71,7 @@ export function readSubframe<Sample extends number>(samples: usize, frames: i32,
     readPlain<Sample>(samples, end, bits);
   } else {
     const isFixed = type >= FIRST_FIXED && type <= LAST_FIXED;
-    const isLinear = type >= FIRST_LINEAR && type < FIRST_LINEAR + MOST_ORDER;
+    const isLinear = type >= FIRST_LINEAR && type < FIRST_LINEAR + MAX_ORDER;
     if (!(isFixed || isLinear) || !readPredicted<Sample>(samples, frames, bits, type)) return false;
   }
   for (let at = samples; wastedBits > 0 && at < end; at += sizeof<Sample>()) {

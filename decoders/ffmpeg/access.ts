@@ -4,14 +4,14 @@ import type { Input, Write } from './run.js';
 
 const CHUNK_BYTES = 64 * 1024;
 
-/** How ffmpeg gets at a source's bytes. */
+/** How ffmpeg reads a source's bytes: from a file, a pipe or a loopback server. */
 interface Access extends Omit<Input, 'inputOptions'> {
   close?(): void;
 }
 
 function localFile(path: string, size: number, start: number, end: number): Access {
   const descriptor = openSync(path, 'r');
-  // ffmpeg lets an extension outvote the content, so it is not told the name where that can be.
+  // ffmpeg trusts a file's extension over its content, so hide the name where /dev/fd allows.
   const file = existsSync(`/dev/fd/${descriptor}`) ? 'file:/dev/fd/3' : `file:${path}`;
   const whole = start === 0 && end === size;
   return {
@@ -32,7 +32,7 @@ async function pump(bytes: Bytes, start: number, write: Write): Promise<void> {
   }
 }
 
-/** Offers the bytes from `start` to `end`; with no `end`, as a stream that cannot seek. */
+/** Makes the bytes from `start` to `end` available to ffmpeg. Without `end`, it cannot seek. */
 export async function openAccess(
   bytes: Bytes,
   start: number,
@@ -45,6 +45,10 @@ export async function openAccess(
   }
   const { path, size = end } = bytes.source;
   if (path) return localFile(path, size, start, end);
-  const { openBridge } = await import('./bridge.js');
-  return { ...(await openBridge(bytes, start, end, onError)), protocols: 'http,tcp', live: false };
+  const { openLoopbackServer } = await import('./loopback-server.js');
+  return {
+    ...(await openLoopbackServer(bytes, start, end, onError)),
+    protocols: 'http,tcp',
+    live: false,
+  };
 }

@@ -1,6 +1,6 @@
 import type { Format } from 'chainplay/plugin';
 
-/** Self-contained formats only: concat, hls, dash and their like open other files and URLs. */
+/** Only self-contained formats are allowed: concat, hls and dash open other files and URLs. */
 const DEMUXERS = `
   aac ac3 adx aea aiff amr ape asf au avi caf dsf dts dtshd eac3 flac flv iff ircam loas matroska
   mlp mov mp3 mpc mpc8 mpeg mpegts nistsphere nsv nut ogg oma qcp rm shn sox spdif tak truehd tta
@@ -12,9 +12,9 @@ export interface Request {
   readonly protocols: string;
   readonly inputOptions: readonly string[];
   readonly outputOptions?: readonly string[];
-  /** The bytes arrive in real time: start on little, and pass each packet on at once. */
+  /** True when the bytes arrive in real time. ffmpeg then probes less and flushes each packet. */
   readonly live: boolean;
-  /** Converts to this; without it the input's format is kept. */
+  /** The format to convert to. Without it, the input's format is kept. */
   readonly format?: Format;
 }
 
@@ -36,7 +36,7 @@ export function commandLine(request: Request): string[] {
   ];
 }
 
-/** The environment without what would redirect ffmpeg's requests or change its log. */
+/** Returns the environment without the variables that redirect ffmpeg's requests or its log. */
 export function environment(): NodeJS.ProcessEnv {
   const unwanted = /^(http_proxy|FFREPORT|AV_LOG_.*)$/i;
   const kept = Object.entries(process.env).filter(([name]) => !unwanted.test(name));

@@ -1,10 +1,10 @@
 import type { Source } from 'chainplay/plugin';
 
 const WINDOW_BYTES = 16 * 1024;
-/** The most that is held of a source that cannot seek, in order to look at its headers. */
+/** The most bytes of an unseekable source that are buffered in order to read its headers. */
 export const MAX_KEPT_BYTES = 64 * 2 ** 20;
 
-/** A source whose headers can be looked at before it is read, even when it cannot seek. */
+/** Wraps a source so that its headers can be inspected first, even when it cannot seek. */
 export class Bytes {
   readonly source: Source;
   #window: Buffer;
@@ -18,13 +18,13 @@ export class Bytes {
     this.#filled = source.head.length;
   }
 
-  /** The length, when every byte can be read in any order. */
+  /** The source's length in bytes if it can seek; otherwise undefined. */
   get seekableSize(): number | undefined {
     if (this.#keptWhole) return this.#filled;
     return this.source.seekable ? this.source.size : undefined;
   }
 
-  /** The bytes at `position`: fewer than `length` at the end, or beyond what can be kept. */
+  /** Returns `length` bytes at `position`, or fewer at the source's end or the buffer's limit. */
   async peek(position: number, length: number): Promise<Buffer> {
     const end = Math.min(position + length, this.seekableSize ?? Infinity);
     if (position < 0 || position >= end) return Buffer.alloc(0);
@@ -36,7 +36,7 @@ export class Bytes {
     return this.#window.subarray(from, Math.min(from + length, this.#filled));
   }
 
-  /** As `Source.read`. */
+  /** Reads like `Source.read`. */
   async read(into: Uint8Array, position: number): Promise<number> {
     const from = position - this.#windowStart;
     if (from >= 0 && from < this.#filled) return this.#window.copy(into, 0, from, this.#filled);

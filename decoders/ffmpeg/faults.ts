@@ -1,11 +1,13 @@
 import type { Run } from './run.js';
 
-/** The error for a run that was cut off from outside, whatever the file is like. */
+/**
+ * Returns the error for a process that was killed or lost its source, through no fault of the file.
+ */
 export function outsideFault(run: Run): unknown {
   return run.sourceError ?? (run.interruption ? new Error(run.interruption) : undefined);
 }
 
-/** The error for a run that ended before it gave a format. */
+/** Returns the error for a process that ended before it reported a format. */
 export function startFault(run: Run, isKnownContainer: boolean): unknown {
   const { refusal, firstError, lastError = `exit status ${run.exitCode}` } = run.log;
   const outside = outsideFault(run);
@@ -19,13 +21,13 @@ export function startFault(run: Run, isKnownContainer: boolean): unknown {
   return new Error('it is not audio, or not in a format that can be played');
 }
 
-/** Old versions of ffmpeg take such a file, and then write no samples. */
+/** Returns the error for 32-bit FLAC, which old versions of ffmpeg accept but decode to nothing. */
 export function depthFault(run: Run, flacBits?: number): Error | undefined {
   if (flacBits !== 32 || run.frames > 0) return undefined;
   return new Error('this ffmpeg cannot decode 32-bit FLAC: that needs ffmpeg 6 or later');
 }
 
-/** The error for damage that ffmpeg met on its way. */
+/** Returns the error for damage that ffmpeg found while decoding, if there was any. */
 export function damageFault(run: Run, harmlessErrors: number): Error | undefined {
   const { corruption, decodeErrors, firstError, lastError } = run.log;
   if (corruption || decodeErrors > harmlessErrors) {

@@ -1,16 +1,16 @@
 import type { Bytes } from './bytes.js';
 import { readMp4 } from './mp4.js';
 
-/** What a file's own headers say, where ffmpeg does not tell it or tells it roughly. */
+/** Facts from a file's own headers that ffmpeg omits or only estimates. */
 export interface Headers {
   readonly container: 'flac' | 'mp3' | 'adts' | 'mp4' | 'ape' | 'wavpack' | 'tta' | 'asf' | 'other';
-  /** The length, true to the frame. */
+  /** The duration, exact to the frame. */
   readonly seconds?: number;
-  /** Of FLAC. */
+  /** The bit depth of a FLAC file. */
   readonly bits?: number;
-  /** Of MP4. */
+  /** Whether an MP4 file holds AAC. */
   readonly isAac?: boolean;
-  /** The length of the whole file. */
+  /** The length of the whole file, as its header declares it. */
   readonly fileBytes?: number;
 }
 
@@ -45,7 +45,7 @@ function flac(first: Buffer): Headers {
   };
 }
 
-/** The length from the Xing frame, less the delay and padding in its LAME extension. */
+/** Returns the duration from the Xing frame, less the delay and padding in its LAME extension. */
 function mp3Seconds(frame: Buffer): number | undefined {
   const version = (frame[1] >> 3) & 3;
   const mpeg1 = version === 3;

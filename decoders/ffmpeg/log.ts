@@ -4,19 +4,19 @@ const DECODE_ERROR =
   /Error while decoding stream|Decoding error|Error submitting packet to decoder/;
 const CORRUPTION = /CRC (error|mismatch)|File ended prematurely/i;
 
-/** What ffmpeg's log tells of the input and of faults. Nothing else is kept, so it stays small. */
+/** Parses ffmpeg's log for facts about the input and for errors. It keeps no other lines. */
 export class Log {
   demuxer?: string;
   codec?: string;
   bits?: number;
   seconds?: number;
-  /** `seconds` is a guess from the bit rate, or may be that of another stream. */
+  /** True when `seconds` is estimated from the bit rate, or may belong to another stream. */
   secondsAreRough = false;
-  /** The description of the input is complete. */
+  /** True once ffmpeg has finished describing the input. */
   described = false;
-  /** Packets that the decoder refused. */
+  /** The number of packets that the decoder rejected. */
   decodeErrors = 0;
-  /** A checksum or the container showed damage. */
+  /** The message with which ffmpeg reported a bad checksum or a damaged container. */
   corruption?: string;
   firstError?: string;
   lastError?: string;
@@ -60,7 +60,7 @@ export class Log {
   #error(text: string): void {
     const message = printable(text.replace(/^\S*(file:|pipe:|http:)\S*: /, ''));
     if (DECODE_ERROR.test(text)) this.decodeErrors++;
-    // Some MP3 encoders write wrong checksums over sound audio.
+    // Some MP3 encoders write wrong checksums for intact audio.
     if (CORRUPTION.test(text) && !/^mp[123]$/.test(this.codec ?? '')) this.corruption ??= message;
     if (/matches no streams/.test(text)) this.refusal ??= 'it holds no audio';
     if (/Decoder .*not found|no decoder found/i.test(text)) {

@@ -37,7 +37,7 @@ async function find(bytes: Bytes, parent: Box | undefined, path: string): Promis
   return box;
 }
 
-/** A box's body; empty when it is missing or too large. */
+/** Reads a box's body. The result is empty when the box is missing or too large. */
 async function body(bytes: Bytes, parent: Box | undefined, path: string): Promise<Buffer> {
   const box = await find(bytes, parent, path);
   if (!box || box.end - box.start > MAX_TABLE_BYTES) return Buffer.alloc(0);
@@ -57,7 +57,7 @@ function totalTicks(table: Buffer): number {
   return ticks;
 }
 
-/** The edits that play something: `start` in the track's ticks, `length` in the movie's. */
+/** Returns the non-empty edits: `start` is in the track's ticks, and `length` in the movie's. */
 function parseEdits(list: Buffer): { length: number; start: number }[] {
   const width = list[0] === 1 ? 8 : 4;
   const read = (at: number): number =>
@@ -105,7 +105,7 @@ async function trackSeconds(bytes: Bytes, movie: Box, track: Box): Promise<numbe
   return shortened ? edit.length / movieScale : stored;
 }
 
-/** Describes the first audio track. Its length is without the encoder's priming and padding. */
+/** Describes the first audio track. Its duration excludes the encoder's priming and padding. */
 export async function readMp4(
   bytes: Bytes,
   start: number,
@@ -113,7 +113,8 @@ export async function readMp4(
   const file = { start, end: Infinity };
   const movie = await find(bytes, file, 'moov');
   if (!bytes.source.seekable) {
-    // The index may follow the audio. ffmpeg can then play only a file that is kept whole.
+    // The index may follow the audio. ffmpeg then needs a source that can seek or is fully
+    // buffered.
     const indexLast = !movie || (await find(bytes, { start, end: movie.start }, 'mdat'));
     if (indexLast && movie) await bytes.peek(Math.min(2 * movie.end, MAX_KEPT_BYTES - 1), 1);
     if (indexLast && bytes.seekableSize === undefined) {

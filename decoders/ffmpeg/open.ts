@@ -5,7 +5,7 @@ import { openOgg } from './ogg/track.js';
 import { leadingTagBytes } from './tags.js';
 import { openTrack } from './track.js';
 
-/** Opens a source with ffmpeg, by the route that suits its content. */
+/** Opens a source with ffmpeg: Ogg link by link, and anything else in one process. */
 export async function open(context: DecoderContext): Promise<DecoderInstance> {
   const bytes = new Bytes(context.source);
   const start = await leadingTagBytes(bytes);

@@ -1,20 +1,31 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import type { Format } from 'chainplay/plugin';
+import { finite } from '../pcm/encodings.js';
 import { commandLine, environment, type Request } from './arguments.js';
-import { deinterleave } from './deinterleave.js';
-import { Inbox } from './inbox.js';
 import { Log } from './log.js';
+import { ReadBuffer } from './read-buffer.js';
 
-/** Gives ffmpeg's standard input a piece; resolves to false when it takes no more. */
+/** Writes to ffmpeg's standard input. Resolves to false once ffmpeg has closed it. */
 export type Write = (bytes: Uint8Array) => Promise<boolean>;
 
-/** A request with the means to serve it. */
+/** A request, together with the descriptor or callback that supplies its bytes. */
 export interface Input extends Request {
-  /** Becomes the process's descriptor 3. */
+  /** A file descriptor to pass to ffmpeg as its descriptor 3. */
   readonly descriptor?: number;
   /** Supplies standard input. */
   feed?(write: Write): Promise<void>;
+}
+
+/** Splits `frames` frames, the first at index `at` of `from`, into the starts of `into`. */
+function deinterleave(from: Float32Array, at: number, into: Float32Array[], frames: number): void {
+  const channels = into.length;
+  for (let channel = 0; channel < channels; channel++) {
+    const out = into[channel];
+    for (let i = 0, index = at + channel; i < frames; i++, index += channels) {
+      out[i] = finite(from[index]);
+    }
+  }
 }
 
 /** One ffmpeg process and the audio that it writes. Frames are counted from its first. */
@@ -31,22 +42,24 @@ export class Run {
   frames = 0;
   /** Why the source could not be read. ffmpeg sees only an early end. */
   sourceError?: unknown;
-  /** Why the process did not run to its end, if not by its own choice. */
+  /** Set when the process was killed or could not be started; says which. */
   interruption?: string;
   exitCode: number | null = null;
-  /** Resolves once the feed has stopped reading the source. */
+  /** Resolves once `Input.feed` has stopped reading the source. */
   fed?: Promise<void>;
-  readonly #inbox = new Inbox(() => this.#wake());
-  readonly #floats = new Float32Array(this.#inbox.bytes.buffer);
+  readonly #buffer = new ReadBuffer(() => this.#wake());
+  readonly #floats = new Float32Array(this.#buffer.bytes.buffer);
   #child?: ChildProcess;
   #exited?: Promise<void>;
   #closed = false;
   #stopped = false;
   #wake = (): void => {};
 
-  /** Resolves to whether there is audio: to false when ffmpeg ended without a format. */
+  /**
+   * Starts ffmpeg. Resolves to true once it reports a format, or to false if it ends without one.
+   */
   async start(program: string, input: Input): Promise<boolean> {
-    const far = await this.#inbox.connect();
+    const far = await this.#buffer.connect();
     try {
       if (!this.#stopped) this.#spawn(program, input, far ?? 'pipe');
     } finally {
@@ -60,7 +73,7 @@ export class Run {
     return true;
   }
 
-  /** As `DecoderInstance.read`, but any end gives 0; the fields then tell how it went. */
+  /** Reads like `DecoderInstance.read`, but returns 0 after a failure too; the fields say why. */
   read(into: Float32Array[]): number | Promise<number> {
     return this.#take(into) || this.#wait(into);
   }
@@ -69,7 +82,7 @@ export class Run {
     this.#stopped = true;
     this.#child?.kill('SIGKILL');
     this.#child?.stdin?.destroy();
-    this.#inbox.close();
+    this.#buffer.close();
     this.#wake();
     await this.#exited;
   }
@@ -79,12 +92,12 @@ export class Run {
   }
 
   get #finished(): boolean {
-    return this.#stopped || (this.#closed && this.#inbox.ended);
+    return this.#stopped || (this.#closed && this.#buffer.ended);
   }
 
   #spawn(program: string, input: Input, output: Socket | 'pipe'): void {
-    // In a session of its own, the terminal's Ctrl-C does not reach it. If this process dies,
-    // ffmpeg ends at its next write or read.
+    // A detached process does not receive the terminal's Ctrl-C. If the player dies, ffmpeg ends at
+    // its next write or read.
     const child = spawn(program, commandLine(input), {
       stdio: [input.feed ? 'pipe' : 'ignore', output, 'pipe', input.descriptor ?? 'ignore'],
       detached: process.platform !== 'win32',
@@ -92,7 +105,7 @@ export class Run {
       env: environment(),
     });
     this.#child = child;
-    if (child.stdout) this.#inbox.attach(child.stdout);
+    if (child.stdout) this.#buffer.attach(child.stdout);
     child.stderr?.setEncoding('latin1').on('data', (text: string) => {
       this.log.add(text);
       this.#wake();
@@ -106,7 +119,7 @@ export class Run {
     });
     child.on('close', (code, signal) => {
       if (signal) this.interruption = `ffmpeg was killed by ${signal}`;
-      // ffmpeg catches SIGINT and SIGTERM, and leaves with one of these.
+      // ffmpeg catches SIGINT and SIGTERM, and exits with one of these codes.
       if (code === 255 || code === 123) this.interruption = 'ffmpeg was killed by a signal';
       this.exitCode = code;
       this.#closed = true;
@@ -130,38 +143,42 @@ export class Run {
   }
 
   #takeHeader(): boolean {
-    const inbox = this.#inbox;
-    const { bytes } = inbox;
-    for (let at = 12; at + 8 <= inbox.to; at += 8 + 2 * Math.ceil(bytes.readUInt32LE(at + 4) / 2)) {
+    const buffer = this.#buffer;
+    const { bytes } = buffer;
+    for (
+      let at = 12;
+      at + 8 <= buffer.to;
+      at += 8 + 2 * Math.ceil(bytes.readUInt32LE(at + 4) / 2)
+    ) {
       if (bytes.toString('latin1', at, at + 4) !== 'data') continue;
       this.format = { sampleRate: bytes.readUInt32LE(24), channels: bytes.readUInt16LE(22) };
-      inbox.from = at + 8;
+      buffer.from = at + 8;
       // This also aligns the samples for `#floats`.
-      inbox.request();
+      buffer.request();
       return true;
     }
     return false;
   }
 
   #take(into: Float32Array[]): number {
-    const inbox = this.#inbox;
+    const buffer = this.#buffer;
     const frameBytes = 4 * this.format.channels;
-    const held = Math.floor((inbox.to - inbox.from) / frameBytes);
+    const held = Math.floor((buffer.to - buffer.from) / frameBytes);
     const early = Math.min(held, Math.max(0, this.firstFrame - this.frames));
     const beyond = this.frames + held - this.endFrame;
     if (beyond > this.maxPaddingFrames) this.endFrame = Infinity;
     const wanted = Math.max(0, this.endFrame - this.frames - early);
     const count = Math.min(held - early, wanted, into[0].length);
-    deinterleave(this.#floats, (inbox.from + early * frameBytes) / 4, into, count);
+    deinterleave(this.#floats, (buffer.from + early * frameBytes) / 4, into, count);
     const used = wanted === 0 && this.maxPaddingFrames === Infinity ? held : early + count;
-    inbox.from += used * frameBytes;
+    buffer.from += used * frameBytes;
     this.frames += used;
     return count;
   }
 
   async #wait(into: Float32Array[]): Promise<number> {
     while (!this.#finished) {
-      this.#inbox.request();
+      this.#buffer.request();
       await this.#change();
       const count = this.#take(into);
       if (count > 0) return count;

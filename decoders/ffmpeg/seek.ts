@@ -1,15 +1,15 @@
 import type { Bytes } from './bytes.js';
 import type { Headers } from './headers.js';
 
-/** Decoded and dropped before the target, so that a lossy decoder's state has settled. */
+/** This much is decoded and dropped before the target, so that a lossy decoder's state settles. */
 const PRE_ROLL_SECONDS = 1;
-/** Up to here, a local file with rough timestamps is decoded from its start. */
+/** To seek up to this far, a local file with inexact timestamps is decoded from its start. */
 const MAX_DECODED_SECONDS = 600;
-/** The same for AAC in MP4, whose synthetic noise depends on everything decoded before. */
+/** That limit for AAC in MP4, whose noise substitution depends on everything decoded before. */
 const MAX_DECODED_AAC_SECONDS = 120;
 /** A remote file of up to this size is treated like a local one. */
 const SMALL_BYTES = 2 ** 20;
-/** Up to here, any remote file may be read from its start. */
+/** To seek up to this far, any remote file may be read from its start. */
 const NEAR_SECONDS = 10;
 /** No track is longer, and ffmpeg's clock would overflow on much more. */
 const MAX_SECONDS = 2 ** 24;
@@ -24,7 +24,7 @@ export interface SeekPlan {
   readonly outputOptions: string[];
 }
 
-/** How to get ffmpeg to a place at or before `startSeconds`. The caller drops the difference. */
+/** Plans how ffmpeg reaches a point at or before `startSeconds`. The caller drops the excess. */
 export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): SeekPlan {
   const { container } = headers;
   const size = bytes.seekableSize;

@@ -7,9 +7,9 @@ import { Run } from './run.js';
 import { planSeek, type SeekPlan } from './seek.js';
 import { endOfAudio } from './tags.js';
 
-/** Runs of frames with no mark at their end, so that tags after them look like damage. */
+/** Formats with no end marker, in which trailing tags look like damaged audio. */
 const BARE_STREAMS = new Set(['flac', 'mp3', 'adts', 'other']);
-/** Demuxers whose duration is a count in the header, and so shows what is missing. */
+/** Demuxers that read an exact duration from the header, which reveals a truncated file. */
 const COUNTED = new Set(['ape', 'wv', 'tta', 'tak', 'matroska', 'mp3', 'caf', 'aiff', 'wav']);
 const COUNTED_SLACK_SECONDS = 0.25;
 /** Encoders differ on whether the Xing frame counts itself, and the decoder delays by 529. */
@@ -40,13 +40,13 @@ function shortFault(run: Run, headers: Headers, seek: SeekPlan, start: number): 
   );
 }
 
-/** How many refused packets say nothing about the audio. */
+/** Returns how many rejected packets can be ignored because they do not indicate damage. */
 function harmlessErrors(run: Run, bytes: Bytes, headers: Headers, seek: SeekPlan): number {
-  // Radio is joined in mid-frame, and is expected to stumble.
+  // A radio stream is joined in mid-frame, so some decoding errors are normal.
   if (bytes.source.size === undefined && run.frames > 0) return Infinity;
-  // The count has been checked, so what was refused came after the audio.
+  // The frame count has been checked, so any rejected packets came after the audio.
   if (headers.container === 'flac' && headers.seconds !== undefined) return Infinity;
-  // Padding or an unknown tag at the end, and landing in mid-frame, each cost one packet.
+  // Trailing padding or an unknown tag costs one packet, and so does a seek into mid-frame.
   const bare = run.log.demuxer === 'mp3' || run.log.demuxer === 'aac';
   return (bare && run.frames > 0 ? 1 : 0) + (seek.exact ? 0 : 1);
 }
@@ -108,7 +108,8 @@ export async function openTrack(
   run.firstFrame = frameAt(startSeconds);
   if (headers.container === 'mp4') run.endFrame = frameAt(headers.seconds ?? Infinity);
   if (headers.container === 'mp3' && access.live) {
-    // ffmpeg leaves the padding in a pipe. Files joined end to end run past the first one's count.
+    // Reading from a pipe, ffmpeg keeps the padding. Concatenated files run past the first one's
+    // count.
     run.endFrame = frameAt(headers.seconds ?? Infinity);
     run.maxPaddingFrames = 4 * MP3_FRAME;
   }

@@ -1,14 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
-import { type Header, MOST_HEADER_BYTES, parseHeader } from './header.js';
+import { type Header, MAX_HEADER_BYTES, parseHeader } from './header.js';
 import type { Input } from './input.js';
 import type { StreamInfo } from './metadata.js';
 
-/** The most that STREAMINFO can declare. */
-const MOST_BLOCK_BYTES = 2 ** 24;
+/** The largest block size that STREAMINFO can declare. */
+const MAX_BLOCK_BYTES = 2 ** 24;
 /** Bounds the search for the next good block in a stream that may never end. */
-const MOST_JUNK_BYTES = 64 * 2 ** 20;
-const MOST_BAD_BLOCKS = 4096;
-/** A block longer than this is not tried again for each small piece that arrives. */
+const MAX_JUNK_BYTES = 64 * 2 ** 20;
+const MAX_BAD_BLOCKS = 4096;
+/** A block longer than this is not decoded again each time a few more of its bytes arrive. */
 const LONG_BLOCK_BYTES = 32 * 1024;
 
 /** A block whose checksums are right. */
@@ -16,17 +16,19 @@ export interface Block extends Header {
   readonly position: number;
 }
 
-/** Finds and decodes each good block from the input's position on, passing over all else. */
+/** Finds and decodes each intact block from the input's position on, skipping everything else. */
 export class Blocks {
   readonly input: Input;
   readonly info: StreamInfo;
-  /** Since the last good block, one that began where it should was damaged or cut short. */
+  /** True when a block that directly followed the last intact one was damaged or truncated. */
   isBroken = false;
-  /** A good block was passed over because its rate or channels are not the stream's. */
+  /**
+   * True when an intact block was skipped because its rate or channels differ from the stream's.
+   */
   hasOtherFormat = false;
   #expectedPosition = 0;
   #badBlocks = 0;
-  /** What must be available before `poll` is worth another call. */
+  /** The bytes that must be available before another call of `poll` can succeed. */
   #wantedBytes = 0;
   #floats: Float32Array = new Float32Array(0);
 
@@ -45,7 +47,7 @@ export class Blocks {
     this.hasOtherFormat = false;
   }
 
-  /** The next block, if it can be had with no waiting and no damage is in the way. */
+  /** Returns the next block if it is already buffered and no damage precedes it. */
   poll(): Block | undefined {
     const { input } = this;
     if (input.available < this.#wantedBytes && !input.isAtEnd) return undefined;
@@ -56,7 +58,7 @@ export class Blocks {
     const { frames, assignment, bits } = header;
     const end = bytes.byteOffset + to;
     const length = kernel.decode(start, start + header.length, end, frames, assignment, bits);
-    if (length === 0 && !input.isAtEnd && available < MOST_BLOCK_BYTES) {
+    if (length === 0 && !input.isAtEnd && available < MAX_BLOCK_BYTES) {
       this.#wantedBytes = available + (available > LONG_BLOCK_BYTES ? available >> 2 : 1);
       return undefined;
     }
@@ -84,11 +86,11 @@ export class Blocks {
       if (block) return block;
       if (input.position >= limit || (input.isAtEnd && input.available === 0)) return undefined;
       const junkBytes = input.source.size ? 0 : input.position - this.#expectedPosition;
-      if (this.#badBlocks > MOST_BAD_BLOCKS || junkBytes > MOST_JUNK_BYTES) {
+      if (this.#badBlocks > MAX_BAD_BLOCKS || junkBytes > MAX_JUNK_BYTES) {
         this.isBroken = true;
         return undefined;
       }
-      // A run of bad blocks must not hold up what is playing.
+      // Yield, so that a long run of damaged blocks does not stall playback.
       if (this.#badBlocks > badBlocks) await setImmediate();
     }
   }
@@ -96,7 +98,7 @@ export class Blocks {
   /** Copies `count` frames of the latest block, from its frame `from`, to `into` at `at`. */
   copy(from: number, count: number, into: Float32Array[], at: number): void {
     const { kernel } = this.input;
-    // The view is emptied when the memory grows.
+    // Growing the kernel's memory detaches the view, which then has length 0.
     if (this.#floats.length === 0) this.#floats = new Float32Array(kernel.memory.buffer);
     for (let channel = 0; channel < into.length; channel++) {
       const start = kernel.channelAddress(channel) / 4 + from;
@@ -107,12 +109,12 @@ export class Blocks {
   #findHeader(): Header | undefined {
     const { input, info } = this;
     const { bytes, to } = input;
-    const last = input.isAtEnd ? to : to - MOST_HEADER_BYTES;
+    const last = input.isAtEnd ? to : to - MAX_HEADER_BYTES;
     for (; input.from < last; input.from++) {
       const header = bytes[input.from] === 0xff && parseHeader(bytes, input.from, to, info);
       if (header) return header;
     }
-    this.#wantedBytes = MOST_HEADER_BYTES + 1;
+    this.#wantedBytes = MAX_HEADER_BYTES + 1;
     return undefined;
   }
 }

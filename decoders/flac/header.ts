@@ -1,7 +1,7 @@
 // What the FLAC format calls a frame is a block here, since a frame is one sample of each channel.
 import type { StreamInfo } from './metadata.js';
 
-export const MOST_HEADER_BYTES = 16;
+export const MAX_HEADER_BYTES = 16;
 
 const SAMPLE_RATES = [
   0, 88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000,
@@ -11,14 +11,14 @@ const LAST_ASSIGNMENT = 10;
 
 export interface Header {
   readonly length: number;
-  /** Counts frames when `countsFrames`, and otherwise blocks. */
+  /** The block's position: in frames when `countsFrames` is true, and otherwise in blocks. */
   readonly number: number;
   readonly countsFrames: boolean;
   readonly frames: number;
   /** 0 to 7 for 1 to 8 independent channels; 8 to 10 for the kinds of joint stereo. */
   readonly assignment: number;
   readonly bits: number;
-  /** It has the stream's rate and channels. */
+  /** True when the block has the stream's sample rate and channel count. */
   readonly fits: boolean;
 }
 
@@ -36,7 +36,7 @@ function blockFrames(code: number): number {
   return code <= 5 ? 144 << code : 1 << code;
 }
 
-/** The header at `from`, if a whole and valid one lies before `to`. */
+/** Parses the header at `from`. Returns undefined unless a whole, valid one ends by `to`. */
 export function parseHeader(
   bytes: Buffer,
   from: number,

@@ -1,28 +1,26 @@
 import type { Source } from 'chainplay/plugin';
+import { Cursor } from '../source/cursor.js';
 import { acquireKernel, inputOf, releaseKernel } from './kernel.js';
 
 const USUAL_BYTES = 256 * 1024;
 
-/** A window on a source, held in the kernel's memory. It goes back only if the source can seek. */
+/** Buffers part of a source in the kernel's memory. It can rewind only if the source can seek. */
 export class Input {
   readonly source: Source;
   readonly kernel = acquireKernel();
-  /** The bytes from `position` on are those from `from` to `to`. */
+  /** The buffer. Its range `from` to `to` holds the source's bytes from `position` on. */
   bytes = inputOf(this.kernel, USUAL_BYTES);
   from = 0;
   to = 0;
-  /** Nothing follows `to`. */
+  /** True when the source ends at `to`. */
   isAtEnd = false;
   /** The position in the source of `bytes[0]`. */
   #origin = 0;
-  /** How far a source that cannot seek has been read. */
-  #reached: number;
-  #isClosed = false;
-  #abandon?: (count: 0) => void;
+  readonly #cursor: Cursor;
 
   constructor(source: Source) {
     this.source = source;
-    this.#reached = source.head.length;
+    this.#cursor = new Cursor(source);
   }
 
   get position(): number {
@@ -52,48 +50,25 @@ export class Input {
     this.from = 0;
     if (length > this.bytes.length) this.bytes = inputOf(this.kernel, 2 * length);
     while (this.to < length && !this.isAtEnd) {
-      const count = await this.#read(this.bytes.subarray(this.to), this.#origin + this.to);
+      const count = await this.#cursor.read(this.bytes.subarray(this.to), this.#origin + this.to);
       this.to += count;
       this.isAtEnd = count === 0;
     }
   }
 
-  /** The next `length` bytes, or fewer at the end. They last until the next read. */
+  /** Returns the next `length` bytes, or fewer at the end. They are valid until the next read. */
   async peek(length: number): Promise<Buffer> {
     await this.need(length);
     return this.bytes.subarray(this.from, Math.min(this.to, this.from + length));
   }
 
   assertOpen(): void {
-    if (this.#isClosed) throw new Error('the track was closed');
+    this.#cursor.assertOpen();
   }
 
-  /** A read that waits on a stalled source rejects. With `isIdle`, the kernel is used again. */
+  /** Rejects any pending read. Pass `isIdle` when nothing uses the kernel, so that it is reused. */
   close(isIdle: boolean): void {
-    if (isIdle && !this.#isClosed) releaseKernel(this.kernel);
-    this.#isClosed = true;
-    this.#abandon?.(0);
-  }
-
-  async #read(into: Buffer, position: number): Promise<number> {
-    const { head, size = Infinity, seekable } = this.source;
-    if (position < head.length) return Buffer.from(head).copy(into, 0, position);
-    if (position >= size) return 0;
-    while (!seekable && this.#reached < position) {
-      const waste = into.subarray(0, position - this.#reached);
-      if ((await this.#fetch(waste, this.#reached)) === 0) return 0;
-    }
-    return this.#fetch(into, position);
-  }
-
-  async #fetch(into: Buffer, position: number): Promise<number> {
-    this.assertOpen();
-    const count = await new Promise<number>((resolve, reject) => {
-      this.#abandon = resolve;
-      this.source.read(into, position).then(resolve, reject);
-    });
-    this.assertOpen();
-    this.#reached = position + count;
-    return count;
+    if (isIdle && !this.#cursor.isClosed) releaseKernel(this.kernel);
+    this.#cursor.close();
   }
 }

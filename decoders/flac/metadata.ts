@@ -1,9 +1,9 @@
 import type { Format } from 'chainplay/plugin';
+import { ID3_HEADER_BYTES, leadingId3Bytes } from '../source/id3.js';
 import type { Input } from './input.js';
 
-export const ID3_HEADER_BYTES = 10;
-/** Of tags and metadata blocks together. */
-const MOST_PARTS = 65_536;
+/** The limit on the number of ID3 tags and metadata blocks together. */
+const MAX_PARTS = 65_536;
 const STREAM_INFO_BYTES = 34;
 const SEEK_TABLE = 3;
 const FORBIDDEN_TYPE = 127;
@@ -18,7 +18,7 @@ export interface Point {
 export interface StreamInfo {
   readonly format: Format;
   readonly bits: number;
-  /** Undefined when the encoder did not know it. */
+  /** The track's length, or undefined when the encoder did not know it. */
   readonly frames?: number;
   readonly hasOneBlockSize: boolean;
 }
@@ -30,14 +30,6 @@ export interface Metadata extends StreamInfo {
 }
 
 export const isMarker = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 4) === 'fLaC';
-
-/** The length of the ID3v2 tag with which `bytes` start, or 0. */
-export function id3Bytes(bytes: Buffer): number {
-  if (bytes.length < ID3_HEADER_BYTES || bytes.toString('latin1', 0, 3) !== 'ID3') return 0;
-  const footerBytes = bytes[3] === 4 && bytes[5] & 0x10 ? ID3_HEADER_BYTES : 0;
-  const bodyBytes = [6, 7, 8, 9].reduce((sum, at) => (sum << 7) | (bytes[at] & 127), 0);
-  return ID3_HEADER_BYTES + bodyBytes + footerBytes;
-}
 
 async function take(input: Input, length: number): Promise<Buffer> {
   const bytes = await input.peek(length);
@@ -73,11 +65,11 @@ function pointsAround(table: Buffer, target: number): (Point | undefined)[] {
   return [before];
 }
 
-/** Reads all that comes before the audio, and leaves `input` there. Pictures are passed over. */
+/** Reads the metadata, skipping pictures, and leaves `input` at the start of the audio. */
 export async function readMetadata(input: Input, startSeconds: number): Promise<Metadata> {
   let parts = 0;
-  for (; parts < MOST_PARTS; parts++) {
-    const tagBytes = id3Bytes(await input.peek(ID3_HEADER_BYTES));
+  for (; parts < MAX_PARTS; parts++) {
+    const tagBytes = leadingId3Bytes(await input.peek(ID3_HEADER_BYTES));
     if (tagBytes === 0) break;
     input.moveTo(input.position + tagBytes);
   }
@@ -90,7 +82,7 @@ export async function readMetadata(input: Input, startSeconds: number): Promise<
     const length = header & 0xffffff;
     const end = input.position + length;
     isLast = header >= 2 ** 31;
-    if (type === FORBIDDEN_TYPE || parts >= MOST_PARTS) {
+    if (type === FORBIDDEN_TYPE || parts >= MAX_PARTS) {
       throw new Error('it is damaged: its metadata cannot be read');
     }
     if (type === 0 && length >= STREAM_INFO_BYTES) {

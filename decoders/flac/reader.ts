@@ -1,24 +1,26 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Block, Blocks } from './blocks.js';
-import { MOST_GAP_SECONDS, type Timeline } from './timeline.js';
+import { MAX_GAP_SECONDS, type Timeline } from './timeline.js';
 
-/** On the way to a far start, other work gets a turn after this many blocks. */
-const BLOCKS_A_TURN = 64;
+/** While decoding up to a distant start, the reader yields after this many blocks. */
+const BLOCKS_PER_YIELD = 64;
 
-/** Gives the audio in order, with silence in the place of lost blocks, and then any damage. */
+/**
+ * Delivers the audio in order, replaces lost blocks with silence, and reports damage at the end.
+ */
 export class Reader {
   readonly #blocks: Blocks;
   readonly #timeline: Timeline;
   readonly #sampleRate: number;
-  /** Radio is joined anywhere, and is expected to stumble. */
+  /** True for a radio stream, which is joined at any point and may have errors. */
   readonly #isStream: boolean;
   readonly #startFrame: number;
-  /** The next frame to give. */
+  /** The next frame to deliver. */
   #frame: number;
-  /** The frames that the latest block spans. Those before it, from `#frame` on, are lost. */
+  /** The range of frames in the latest block. Any from `#frame` up to its start were lost. */
   #blockStart: number;
   #blockEnd: number;
-  /** What the numbering has gained on the track at splices. */
+  /** How far the blocks' numbering has run ahead of the track's frames because of splices. */
   #splicedFrames = 0;
   #firstLoss?: number;
   #lostFrames = 0;
@@ -35,10 +37,10 @@ export class Reader {
     this.#blockEnd = blockFrame;
   }
 
-  /** Places the block that was just decoded. */
+  /** Works out where in the track the block that was just decoded belongs. */
   accept(block: Block): void {
     let gap = this.#timeline.frameOf(block) - this.#splicedFrames - this.#blockEnd;
-    if (gap < 0 || gap > MOST_GAP_SECONDS * this.#sampleRate || this.#isStream) {
+    if (gap < 0 || gap > MAX_GAP_SECONDS * this.#sampleRate || this.#isStream) {
       this.#splicedFrames += gap;
       gap = 0;
     }
@@ -51,27 +53,27 @@ export class Reader {
     }
   }
 
-  /** As a decoder's `read`. */
+  /** Reads like `DecoderInstance.read`. */
   async read(into: Float32Array[]): Promise<number> {
     this.#blocks.input.assertOpen();
     for (let count = 1; this.#frame >= this.#blockEnd; count++) {
-      if (count % BLOCKS_A_TURN === 0) await setImmediate();
+      if (count % BLOCKS_PER_YIELD === 0) await setImmediate();
       const block = await this.#blocks.next();
       if (!block) return this.#finish();
       this.accept(block);
     }
-    let filled = this.#give(into, 0);
+    let filled = this.#fill(into, 0);
     while (filled < into[0].length) {
       const block = this.#blocks.poll();
       if (!block) break;
       this.accept(block);
-      filled = this.#give(into, filled);
+      filled = this.#fill(into, filled);
     }
     return filled;
   }
 
   /** Fills `into` from `at`, up to the end of the latest block; returns how far it is filled. */
-  #give(into: Float32Array[], at: number): number {
+  #fill(into: Float32Array[], at: number): number {
     const total = Math.min(into[0].length - at, this.#blockEnd - this.#frame);
     const silent = Math.min(total, Math.max(0, this.#blockStart - this.#frame));
     if (silent > 0) for (const channel of into) channel.fill(0, at, at + silent);

@@ -5,7 +5,7 @@ import type { Timeline } from './timeline.js';
 /** Decoding this much and dropping it is quicker than another request to a server. */
 const NEAR_FRAMES = 65_536;
 const TAIL_BYTES = 64 * 1024;
-/** After this many guesses by bit rate, every other one halves the range instead. */
+/** After this many guesses by bit rate, every second guess bisects the range instead. */
 const TRUSTED_GUESSES = 3;
 
 /** The track's length, from the last block of a source of `size` bytes. */
@@ -25,15 +25,15 @@ export async function measureFrames(
   }
 }
 
-/** Aims a little early, since only the blocks after a position can be found from it. */
+/** Estimates a position slightly before `target`, since blocks can only be found forwards. */
 function interpolate(low: Point, high: Point, target: number): number {
   const share = (target - NEAR_FRAMES / 2 - low.frame) / (high.frame - low.frame);
   return low.position + Math.floor(share * (high.position - low.position));
 }
 
 /**
- * The start of a block at or shortly before the frame `target`, or of the first block. The seek
- * table gives only the first guess, so a wrong one costs time and nothing else.
+ * Finds a block at or shortly before the frame `target`, or else the first block. The seek table
+ * supplies only the first guess, so a wrong table costs only time.
  */
 export async function findPoint(
   blocks: Blocks,

@@ -1,12 +1,12 @@
 import type { Block, Blocks } from './blocks.js';
-import { MOST_HEADER_BYTES, parseHeader } from './header.js';
+import { MAX_HEADER_BYTES, parseHeader } from './header.js';
 
 /** A longer jump in the numbering is taken for a splice, and is not filled with silence. */
-export const MOST_GAP_SECONDS = 600;
+export const MAX_GAP_SECONDS = 600;
 
-/** What the numbers in a stream's headers mean. */
+/** Maps the numbers in a stream's block headers to frames of the track. */
 export interface Timeline {
-  /** The first good block, which is also the latest that was decoded. */
+  /** The first intact block. It is still in the kernel, as no other has been decoded since. */
   readonly first: Block;
   /** The length that the stream declares, unless it is a piece cut from a longer one. */
   readonly declaredFrames?: number;
@@ -14,14 +14,14 @@ export interface Timeline {
   frameOf(block: Block): number;
 }
 
-/** Before the format had a flag for blocks of varying size, their headers counted frames anyway. */
+/** Detects old variable-block-size streams, whose headers count frames without the flag for it. */
 async function countsFramesUnflagged({ input, info }: Blocks, first: Block): Promise<boolean> {
   if (info.hasOneBlockSize || first.countsFrames) return false;
-  const bytes = await input.peek(MOST_HEADER_BYTES);
+  const bytes = await input.peek(MAX_HEADER_BYTES);
   return parseHeader(bytes, 0, bytes.length, info)?.number === first.number + first.frames;
 }
 
-/** `blocks` must stand at the end of the metadata. */
+/** Works out a stream's timeline. `blocks` must be positioned at the end of the metadata. */
 export async function readTimeline(blocks: Blocks): Promise<Timeline> {
   const { input, info } = blocks;
   const audioStart = input.position;
@@ -34,7 +34,7 @@ export async function readTimeline(blocks: Blocks): Promise<Timeline> {
   const hasLostItsStart =
     first.position > audioStart &&
     input.source.size !== undefined &&
-    numberedFrame(first) <= MOST_GAP_SECONDS * info.format.sampleRate;
+    numberedFrame(first) <= MAX_GAP_SECONDS * info.format.sampleRate;
   const origin = hasLostItsStart ? 0 : numberedFrame(first);
   return {
     first,

@@ -1,8 +1,8 @@
 import type { Source } from 'chainplay/plugin';
 
-const MOST_MEGABYTES = 32;
-const MOST_BYTES = MOST_MEGABYTES * 2 ** 20;
-const MOST_TRACKS = 1024;
+const MAX_MEGABYTES = 32;
+const MAX_BYTES = MAX_MEGABYTES * 2 ** 20;
+const MAX_TRACKS = 1024;
 const PIECE_BYTES = 64 * 1024;
 const MAC_BINARY_BYTES = 128;
 const SMPTE_RATES: Record<number, number> = { 24: 24, 25: 25, 29: 30_000 / 1001, 30: 30 };
@@ -30,14 +30,14 @@ export function isMidi(head: Uint8Array): boolean {
 
 async function readAll(source: Source): Promise<Buffer> {
   const pieces: Buffer[] = [];
-  for (let size = 0; Math.max(size, source.size ?? 0) <= MOST_BYTES; ) {
+  for (let size = 0; Math.max(size, source.size ?? 0) <= MAX_BYTES; ) {
     const piece = Buffer.allocUnsafe(PIECE_BYTES);
     const count = await source.read(piece, size);
     if (count === 0) return Buffer.concat(pieces);
     pieces.push(count < PIECE_BYTES ? Buffer.from(piece.subarray(0, count)) : piece);
     size += count;
   }
-  throw new Error(`it is larger than ${MOST_MEGABYTES} MB, the limit for a MIDI file`);
+  throw new Error(`it is larger than ${MAX_MEGABYTES} MB, the limit for a MIDI file`);
 }
 
 function unwrapped(bytes: Buffer): Buffer {
@@ -79,12 +79,12 @@ export async function readChunks(source: Source): Promise<Chunks> {
       (/^[ -~]{4}$/.test(idAt(bytes, at)) &&
         at + 8 <= bytes.length &&
         at + 8 + bytes.readUInt32BE(at + 4) <= bytes.length);
-    // A wrong length leads nowhere, but the next track can still be found by its name.
+    // After a wrong chunk length, the next track can still be found by searching for its id.
     if (!isChunk) at = bytes.indexOf('MTrk', previous + 8);
     if (at < 0 || at + 8 > bytes.length) break;
     const end = at + 8 + bytes.readUInt32BE(at + 4);
     if (idAt(bytes, at) === 'MTrk') {
-      if (tracks.length === MOST_TRACKS) throw new Error(`it has over ${MOST_TRACKS} tracks`);
+      if (tracks.length === MAX_TRACKS) throw new Error(`it has over ${MAX_TRACKS} tracks`);
       tracks.push({ bytes: bytes.subarray(at + 8, end), isCut: end > bytes.length });
     }
     [previous, at] = [at, end];

@@ -5,8 +5,10 @@ type Tempo = Score['tempos'][number];
 
 const TEMPO = 0x51;
 const METRE = 0x58;
-/** A hundred times what anyone plays. Beyond it a song is only a flood of ticks. */
-const MOST_BPM = 30_000;
+/**
+ * The tempo limit, a hundred times any real tempo. A faster song would flood plugins with ticks.
+ */
+const MAX_BPM = 30_000;
 const SHORTEST_NOTE_POWER = 7;
 
 /** Turns ticks into seconds, and keeps the tempo map as it goes. Ticks must not run backwards. */
@@ -28,11 +30,11 @@ export class Clock {
     return last.seconds + ((tick - this.lastTick) * 60) / (division.ticksPerBeat * last.bpm);
   }
 
-  /** Takes any meta event, and ignores a tempo or a metre that makes no sense. */
+  /** Applies a tempo or time-signature meta event. Other events and invalid values are ignored. */
   meta(tick: number, type: number, bytes: Buffer): void {
     if (type === TEMPO && bytes.length >= 3) {
       const bpm = 60e6 / bytes.readUIntBE(0, 3);
-      if (bpm <= MOST_BPM) this.change(tick, { ...this.timeAt(tick), bpm });
+      if (bpm <= MAX_BPM) this.change(tick, { ...this.timeAt(tick), bpm });
     } else if (type === METRE && bytes[0] > 0 && bytes[1] <= SHORTEST_NOTE_POWER) {
       const time = this.timeAt(tick);
       const metre = { numerator: bytes[0], denominator: 2 ** bytes[1], barBeats: time.beats };

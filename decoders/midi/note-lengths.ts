@@ -2,9 +2,9 @@ type Strike = { data: number[]; seconds: number; endSeconds?: number };
 
 interface Key {
   strikes: Strike[];
-  /** The oldest strike that no note-off has answered. */
+  /** The index of the oldest note-on that has no note-off yet. */
   next: number;
-  /** The track that struck it last. */
+  /** The track that last played this key. */
   track: number;
 }
 
@@ -26,7 +26,7 @@ export class NoteLengths {
     }
   }
 
-  /** The note-offs that a track still owes. */
+  /** Returns the note-offs needed to end the notes that `track` left sounding. */
   owedBy(track: number): number[][] {
     return [...this.keys].flatMap(([id, key]) =>
       key.track === track
@@ -35,7 +35,9 @@ export class NoteLengths {
     );
   }
 
-  /** Gives the note-ons their lengths. Where a key lacks a note-off, no pairing can be trusted. */
+  /**
+   * Sets each note-on's length, except on a key that lacks a note-off, whose pairs are unreliable.
+   */
   finish(): void {
     for (const { strikes, next } of this.keys.values()) {
       if (next < strikes.length) continue;

@@ -5,26 +5,28 @@ import { Clock } from './clock.js';
 import { NoteLengths } from './note-lengths.js';
 import { Damage, Track, type TrackListener } from './track.js';
 
-const MOST_EVENTS = 1_000_000;
-const MOST_HOURS = 24;
-/** Other work, such as playing, gets its turn after this many steps. */
-const STEPS_A_TURN = 20_000;
+const MAX_EVENTS = 1_000_000;
+const MAX_HOURS = 24;
+/** Parsing yields after this many steps, so that playback continues. */
+const STEPS_PER_YIELD = 20_000;
 const TEXT = 1;
 const TRACK_NAME = 3;
 
 interface Song {
   score: Score;
   seconds: number;
-  /** The first thing found wrong. All that was readable is in the score. */
+  /** The first problem found. The score still holds everything that was readable. */
   damage?: string;
-  /** Unless it only names the first instrument. Text in a MIDI file has no declared encoding. */
+  /**
+   * The song's name, unless it only names the first instrument. MIDI text has no declared encoding.
+   */
   name?: Buffer;
   /** A karaoke file's title, then its artist. */
   credits: Buffer[];
 }
 
-/** Merges the tracks in time order, and those of one tick in the order of the file. */
-class Reading implements TrackListener {
+/** Merges the tracks in time order. Events on the same tick keep their order in the file. */
+class TrackMerger implements TrackListener {
   readonly song: Song;
   private readonly chunks: Chunks;
   private readonly events: Score['events'][number][] = [];
@@ -81,7 +83,7 @@ class Reading implements TrackListener {
       for (let index = 0; index < tracks.length; index++) {
         while (tracks[index].tick === tick) {
           this.step(tracks[index], from + index, true);
-          if (++this.steps < STEPS_A_TURN) continue;
+          if (++this.steps < STEPS_PER_YIELD) continue;
           this.steps = 0;
           await nextTurn();
         }
@@ -89,17 +91,17 @@ class Reading implements TrackListener {
     }
   }
 
-  /** Takes the event that is due, if any, and finds the time of the one after it. */
+  /** Reads the track's event if it is due, then finds the time of its next one. */
   private step(track: Track, index: number, isDue: boolean): void {
     const { song } = this;
     this.trackIndex = index;
     try {
       if (isDue) {
-        if (++this.eventCount > MOST_EVENTS) {
-          throw new Error(`it has over ${MOST_EVENTS.toLocaleString('en')} MIDI events`);
+        if (++this.eventCount > MAX_EVENTS) {
+          throw new Error(`it has over ${MAX_EVENTS.toLocaleString('en')} MIDI events`);
         }
         const seconds = this.clock.secondsAt(track.tick);
-        if (seconds > MOST_HOURS * 3600) throw new Damage(`runs past ${MOST_HOURS} hours`);
+        if (seconds > MAX_HOURS * 3600) throw new Damage(`runs past ${MAX_HOURS} hours`);
         this.tick = track.tick;
         song.seconds = seconds;
         track.read(this);
@@ -114,9 +116,11 @@ class Reading implements TrackListener {
   }
 }
 
-/** Reads a MIDI file as far as it is readable. Throws if that is nothing, or past the limits. */
+/**
+ * Reads a MIDI file as far as it is readable. Throws if nothing is, or if it exceeds the limits.
+ */
 export async function readSong(source: Source): Promise<Song> {
-  const song = await new Reading(await readChunks(source)).read();
+  const song = await new TrackMerger(await readChunks(source)).read();
   if (song.damage && song.seconds === 0) throw new Error(`it is damaged: ${song.damage}`);
   return song;
 }

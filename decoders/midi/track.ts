@@ -2,9 +2,9 @@ const META = 0xff;
 const SYSEX = 0xf0;
 const SYSEX_END = 0xf7;
 const END_OF_TRACK = 0x2f;
-const MOST_SYSEX_BYTES = 1 << 20;
+const MAX_SYSEX_BYTES = 1 << 20;
 
-/** A track cannot be read any further. */
+/** Thrown when the rest of a track cannot be read. */
 export class Damage extends Error {}
 
 export interface TrackListener {
@@ -14,12 +14,12 @@ export interface TrackListener {
 
 /** Reads the events of one track in turn. `advance` and `read` alternate, and throw `Damage`. */
 export class Track {
-  /** Of the event that `read` gives next; infinite after the last. */
+  /** The tick of the event that `read` returns next; Infinity after the last event. */
   tick: number;
   private readonly bytes: Buffer;
   private readonly isCut: boolean;
   private at = 0;
-  /** Many files rely on it across meta events, although the standard cancels it there. */
+  /** Kept across meta events, as many files expect, although the standard cancels it there. */
   private runningStatus = 0;
   /** A sysex whose remaining packets are still to come. */
   private sysex: Buffer[] = [];
@@ -63,13 +63,13 @@ export class Track {
 
   private packet(status: number, listener: TrackListener): void {
     const bytes = this.counted();
-    // Outside a sysex, the second kind of packet holds raw bytes for a cable, such as clocks.
+    // Outside a sysex, an F7 packet is an escape that holds raw bytes, such as MIDI clocks.
     if (status === SYSEX_END && this.sysex.length === 0) return;
     if (status === SYSEX) this.sysex = [];
     this.sysex.push(bytes);
     if (bytes.at(-1) !== SYSEX_END) return;
     const body = Buffer.concat(this.sysex.splice(0)).subarray(0, -1);
-    if (body.length + 2 > MOST_SYSEX_BYTES || body.some((byte) => byte > 127)) return;
+    if (body.length + 2 > MAX_SYSEX_BYTES || body.some((byte) => byte > 127)) return;
     listener.message([SYSEX, ...body, SYSEX_END]);
   }
 
@@ -78,7 +78,7 @@ export class Track {
     return this.bytes[this.at++];
   }
 
-  /** A number of one to four bytes, seven bits in each. */
+  /** Reads a variable-length quantity: one to four bytes, with seven bits in each. */
   private quantity(): number {
     let value = 0;
     for (let count = 0; count < 4; count++) {

@@ -5,7 +5,7 @@ const COMMON_BYTES = 22;
 const BIG_ENDIAN: EncodingName[] = ['s8', 's16be', 's24be', 's32be'];
 const LITTLE_ENDIAN: EncodingName[] = ['s8', 's16le', 's24le', 's32le'];
 
-/** The AIFC types that fix the depth themselves. */
+/** The AIFC compression types that imply a bit depth. */
 const FIXED = new Map<string, [EncodingName, number]>([
   ['raw ', ['u8', 8]],
   ['in24', ['s24be', 24]],

@@ -12,8 +12,8 @@ interface Encoding {
   readonly convert: Convert;
 }
 
-/** One NaN or infinity would silence every recursive filter after it for good. */
-const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
+/** One NaN or infinity would permanently silence every recursive filter later in the chain. */
+export const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
 
 const unsigned8: Convert = (view, at, step, out, frames) => {
   for (let i = 0; i < frames; i++, at += step) out[i] = (view.getUint8(at) - 128) / 2 ** 7;

@@ -1,5 +1,5 @@
 import type { Format } from 'chainplay/plugin';
-import type { Cursor } from './cursor.js';
+import type { Cursor } from '../source/cursor.js';
 import type { EncodingName } from './encodings.js';
 
 /** How the samples are stored. */
@@ -12,12 +12,12 @@ export interface Samples {
 /** How and where the samples are stored. */
 export interface Layout extends Samples {
   readonly dataStart: number;
-  /** `Infinity` when the writer did not know it: the audio runs to the end of the source. */
+  /** The size of the audio, or `Infinity` if the writer did not know it and it runs to the end. */
   readonly dataBytes: number;
 }
 
 export interface Container {
-  /** False for another container, and for this one when `head` shows that it is compressed. */
+  /** Returns whether `head` starts this container and shows no sign of compression. */
   accepts(head: Buffer): boolean;
   readLayout(cursor: Cursor): Promise<Layout>;
 }
@@ -49,7 +49,7 @@ export function chunkInHead(head: Buffer, id: string, order: ByteOrder): Buffer 
   return undefined;
 }
 
-/** The chunks of a RIFF or IFF file. Going past the last one throws. */
+/** Yields the chunks of a RIFF or IFF file. Throws when asked for one past the last. */
 export async function* chunks(cursor: Cursor, order: ByteOrder): AsyncGenerator<Chunk> {
   let at = FIRST_CHUNK;
   let padded = false;

@@ -1,11 +1,11 @@
-import type { Cursor } from './cursor.js';
+import type { Cursor } from '../source/cursor.js';
 import type { EncodingName } from './encodings.js';
 import { type Container, chunkInHead, chunks, type Samples, trueSize } from './layout.js';
 
 const EXTENSIBLE = 0xfffe;
 const FORMAT_BYTES = 40;
 
-/** By format tag, then by bytes per sample. */
+/** The encodings by format tag, then by bytes per sample. */
 const ENCODINGS: Record<number, Record<number, EncodingName>> = {
   1: { 1: 'u8', 2: 's16le', 3: 's24le', 4: 's32le' },
   3: { 4: 'f32le', 8: 'f64le' },

@@ -4,7 +4,7 @@ const DOTS = [
   [8, 16, 32, 128],
 ];
 
-/** Where the last rising zero crossing lies that leaves `frames` after it. */
+/** Finds the last rising zero crossing that has at least `frames` frames after it. */
 export function triggerPoint(samples: Float32Array, frames: number): number {
   for (let i = samples.length - frames; i > 0; i--) {
     if (samples[i - 1] < 0 && samples[i] >= 0) return i;

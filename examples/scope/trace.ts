@@ -15,7 +15,7 @@ export class Trace {
     this.rings = [0, 1].map((c) => new Float32Array(memory, COUNT_BYTES + 4 * FRAMES * c, FRAMES));
   }
 
-  /** The count moves last, so a reader sees only whole frames and neither side ever waits. */
+  /** The count is updated last, so a reader sees only whole frames and neither side ever waits. */
   write(samples: readonly Float32Array[], frames: number): void {
     const start = this.count[0];
     for (let c = 0; c < 2; c++) {

@@ -3,19 +3,19 @@ import { FormatConverter, FrameQueue } from 'chainplay/dsp';
 import type { FilterHost } from 'chainplay/plugin';
 
 const MAX_TAPS = 2 ** 22;
-/** Enough for the longest file to go from 44.1 to 192 kHz. */
+/** This limit lets the longest allowed file be resampled from 44.1 to 192 kHz. */
 const MAX_RESAMPLED_TAPS = 5 * MAX_TAPS;
 /** The resampler rings for less than this on each side of a tap, in frames of the lower rate. */
 const RINGING_FRAMES = 128;
 const RESAMPLED_PIECE_FRAMES = 32;
 const SCALED_PIECE_FRAMES = 16_384;
-/** How long loading holds the thread before it lets the music be fed. */
+/** How long loading may block the thread before it yields to playback. */
 const SLICE_MS = 2;
 
-/** A file's responses at the music's rate. */
+/** A file's impulse responses, at the stream's sample rate. */
 interface Impulse {
   readonly responses: Float32Array[];
-  /** The taps that come before time 0. */
+  /** The number of taps before time 0. */
   readonly leadFrames: number;
 }
 
@@ -34,7 +34,7 @@ async function inPieces(
   }
 }
 
-/** Scales every tap, and refuses one that is not a number. */
+/** Multiplies every tap by `factor`. Throws if a tap is not a number. */
 async function scale(responses: Float32Array[], factor: number): Promise<void> {
   for (const taps of responses) {
     await inPieces(taps.length, SCALED_PIECE_FRAMES, (start, count) => {
@@ -48,7 +48,7 @@ async function scale(responses: Float32Array[], factor: number): Promise<void> {
 
 async function resample(responses: Float32Array[], from: number, to: number): Promise<Impulse> {
   const channels = responses.length;
-  // Designing the resampler takes a slice of its own.
+  // Yield first, since designing the resampler takes a whole time slice.
   await setImmediate();
   const converter = new FormatConverter(
     { sampleRate: from, channels },
@@ -67,7 +67,7 @@ async function resample(responses: Float32Array[], from: number, to: number): Pr
   await inPieces(responses[0].length, pieceFrames, (start, count) =>
     converter.process(responses, count, out, start),
   );
-  // The converter holds back as much as it rings.
+  // Silence flushes the frames that the resampler holds back, as many as it rings for.
   await inPieces(2 * ringingFrames, pieceFrames, feedSilence);
   const leadFrames = Math.floor((ringingFrames * to) / from);
   const first = (before * to) / from - leadFrames;

@@ -1,12 +1,12 @@
 import type { ConvolverRoute } from 'chainplay/dsp';
 
-/** How a file's responses meet the music's channels. */
+/** How a file's impulse responses are assigned to the stream's channels. */
 interface Routing {
-  /** Of the output. */
+  /** The number of output channels. */
   readonly channels: number;
   /** `response` is a channel of the file; without one, the sound passes unchanged. */
   readonly paths: readonly (Omit<ConvolverRoute, 'taps'> & { readonly response?: number })[];
-  /** What the listener may not expect. */
+  /** A warning for the user when some channels of the file or the stream are not used. */
   readonly warning?: string;
 }
 
@@ -14,7 +14,7 @@ function count<T>(length: number, make: (index: number) => T): T[] {
   return Array.from({ length }, (_, index) => make(index));
 }
 
-/** The rule is in docs/listening/convolver.md. */
+/** Assigns impulse responses to channels by the rule in docs/listening/convolver.md. */
 export function routeResponses(responses: number, channels: number): Routing {
   if (responses === 1 || responses === channels) {
     const paths = count(channels, (c) => ({ from: c, to: c, response: c % responses }));

@@ -15,19 +15,19 @@ export class DelayLines {
   private share = 0;
   private isEmpty = true;
 
-  constructor(channels: number, frames: number, mostFrames: number, fadeFrames: number) {
-    this.lines = Array.from({ length: channels }, () => new Float32Array(mostFrames));
-    this.length = mostFrames;
+  constructor(channels: number, frames: number, maxFrames: number, fadeFrames: number) {
+    this.lines = Array.from({ length: channels }, () => new Float32Array(maxFrames));
+    this.length = maxFrames;
     this.fadeFrames = fadeFrames;
     this.wantedFrames = this.fromFrames = this.toFrames = frames;
   }
 
-  /** The longest delay that is or will be heard. */
+  /** The longest delay in use, including the one that is still to be faded in. */
   get longestFrames(): number {
     return Math.max(this.wantedFrames, this.fromFrames, this.toFrames);
   }
 
-  /** Moves on to the next frame, which is then read, and then written. */
+  /** Advances one frame. Call it before reading and then writing that frame. */
   advance(): void {
     if (++this.position === this.length) this.position = 0;
     if (this.isEmpty) this.fromFrames = this.toFrames = this.wantedFrames;

@@ -1,6 +1,6 @@
-/** One slider. */
+/** One band of the graphic equalizer. */
 export interface Band {
-  /** Never a bare number, which an object would move ahead of the other parameters. */
+  /** The parameter id. It is never a bare number, as JavaScript orders such keys first. */
   readonly id: string;
   readonly label: string;
   readonly hz: number;

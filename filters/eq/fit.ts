@@ -1,12 +1,14 @@
 import { type Biquad, designBiquad } from 'chainplay/dsp';
 
-/** Closer to half the sample rate than this, a peak is squeezed into a whistle. */
+/** Above this fraction of the sample rate, frequency warping makes a peak too narrow to use. */
 const HIGHEST_SHARE_OF_RATE = 0.47;
 const TOLERANCE_DB = 0.001;
-const MOST_ROUNDS = 12;
+const MAX_ROUNDS = 12;
 const PROBE_DB = 0.01;
 
-/** Solves n linear equations, each a row of n factors and its right-hand side. Spoils `rows`. */
+/**
+ * Solves n linear equations, each a row of n factors and its right-hand side. Overwrites `rows`.
+ */
 function solve(rows: Float64Array[]): number[] {
   const n = rows.length;
   // Each band acts most on its own centre, so the diagonal serves as the pivots.
@@ -29,7 +31,9 @@ export class BandFit {
   private readonly detunings: number[][];
   private readonly neighbourDetunings: number[];
 
-  /** `overlap` is the share of a peak's gain in dB that is left at the centre below its own. */
+  /**
+   * `overlap` is the fraction of a peak's gain in dB that remains at the next lower band's centre.
+   */
   constructor(centresHz: readonly number[], overlap: number, sampleRate: number) {
     this.centresHz = centresHz.filter((hz) => hz < HIGHEST_SHARE_OF_RATE * sampleRate);
     this.sampleRate = sampleRate;
@@ -43,11 +47,11 @@ export class BandFit {
     this.neighbourDetunings = this.centresHz.map((hz) => detuning(hz / spacing, hz));
   }
 
-  /** One section for each band that the sample rate has room for, by Newton's method. */
+  /** Designs a section for each band that the sample rate allows, by Newton's method. */
   sections(slidersDb: readonly number[]): Biquad[] {
     const n = this.centresHz.length;
     const gainsDb = this.centresHz.map(() => 0);
-    for (let round = 0; round < MOST_ROUNDS; round++) {
+    for (let round = 0; round < MAX_ROUNDS; round++) {
       const rows = gainsDb.map((_, centre) => new Float64Array(n + 1).fill(slidersDb[centre], n));
       for (let band = 0; band < n; band++) {
         const now = this.effectsDb(band, gainsDb[band]);
@@ -66,7 +70,7 @@ export class BandFit {
     });
   }
 
-  /** Keeps the peak's shape in dB nearly the same at any gain, which makes the fit nearly linear. */
+  /** Returns a Q that keeps the peak's shape in dB nearly constant, so the fit is nearly linear. */
   private q(band: number, gainDb: number): number {
     const logPower = (Math.LN10 / 10) * Math.max(Math.abs(gainDb), PROBE_DB);
     const { overlap } = this;
@@ -74,7 +78,7 @@ export class BandFit {
     return Math.sqrt(ratio) / this.neighbourDetunings[band];
   }
 
-  /** What one band adds at every centre. */
+  /** Returns the gain in dB that one band adds at each band's centre. */
   private effectsDb(band: number, gainDb: number): number[] {
     const q = this.q(band, gainDb);
     const gain = 10 ** (gainDb / 20);

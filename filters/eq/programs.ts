@@ -1,6 +1,6 @@
 import { BANDS } from './bands.js';
 
-/** In dB, at the octave bands from 31.5 Hz to 16 kHz. */
+/** Each program's gains in dB at the octave bands from 31.5 Hz to 16 kHz. */
 const CURVES: Record<string, number[]> = {
   flat: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
   bass: [6, 6, 4, 1.5, 0, 0, 0, 0, 0, 0],

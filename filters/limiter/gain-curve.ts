@@ -1,6 +1,6 @@
 /**
- * Cuts in gain are counted in whole parts of this, so the running sums are exact: they never
- * drift, and the gain comes back to exactly 1.
+ * Gain reductions are integers on this scale, so the running sums are exact: they never drift, and
+ * the gain returns to exactly 1.
  */
 const FULL_CUT = 2 ** 30;
 
@@ -27,7 +27,7 @@ class MovingSum {
   }
 }
 
-/** The largest of the latest `length` values, from a ring of those that may yet be the largest. */
+/** The maximum of the latest `length` values, kept in a monotonic queue. */
 class MovingMaximum {
   private readonly length: number;
   private readonly values: Float64Array;
@@ -64,9 +64,9 @@ class MovingMaximum {
 }
 
 /**
- * Turns the highest gain that each frame allows into a smooth curve, `latency` frames late, that
- * never lies above it. A cut is held for longer than the two averages span, so all that they
- * average when a peak comes out is at least that peak's cut.
+ * Smooths the highest gain that each frame allows into a curve that lags by `latency` frames and
+ * never exceeds it. A reduction is held for longer than the two moving averages span, so when a
+ * peak is output, every averaged value is at least that peak's reduction.
  */
 export class GainCurve {
   private readonly held: MovingMaximum;
@@ -84,7 +84,7 @@ export class GainCurve {
     this.fullSum = FULL_CUT * firstLength * secondLength;
   }
 
-  /** Works in place. `release` is the share of a cut that is left after one frame. */
+  /** Smooths `gains` in place. `release` is the fraction of a reduction left after one frame. */
   smooth(gains: Float64Array, frames: number, release: number): void {
     const { held, first, second, fullSum } = this;
     let { cut } = this;

@@ -1,6 +1,6 @@
-import { Unusable } from './effect.js';
+import { CommandError } from './effect.js';
 
-/** Speakers in WAV order, by channel count. Mono is taken for the left channel too. */
+/** Speaker names in WAV order, by channel count. A mono channel also counts as the left one. */
 const LAYOUTS = [
   'l|c',
   'l r',
@@ -14,7 +14,7 @@ const LAYOUTS = [
 
 const NAMES = /^(all|l|r|c|sub|lfe|rl|rr|rc|sl|sr|[1-9]\d*)$/;
 
-/** The indexes that the words of a `Channel` command select. A speaker may well be absent. */
+/** Returns the channel indexes that a `Channel` command selects. Absent speakers are ignored. */
 export function selectChannels(words: string[], channels: number): number[] {
   const speakers = LAYOUTS[Math.min(channels, LAYOUTS.length) - 1].split(' ');
   return Array.from({ length: channels }, (_, index) => index).filter((index) => {
@@ -24,7 +24,8 @@ export function selectChannels(words: string[], channels: number): number[] {
 }
 
 export function checkChannelNames(words: string[]): void {
-  if (words.length === 0) throw new Unusable('no channel is named');
+  if (words.length === 0) throw new CommandError('no channel is named');
   const unknown = words.find((word) => !NAMES.test(word));
-  if (unknown) throw new Unusable(`the channel "${unknown.slice(0, 20).toUpperCase()}" is unknown`);
+  if (unknown)
+    throw new CommandError(`the channel "${unknown.slice(0, 20).toUpperCase()}" is unknown`);
 }

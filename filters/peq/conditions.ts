@@ -1,5 +1,5 @@
 import type { Format } from 'chainplay/plugin';
-import { Unusable } from './effect.js';
+import { CommandError } from './effect.js';
 
 const COMPARISON = /^(samplerate|inputchannelcount|outputchannelcount)([=!<>]=|[<>])(\d+)$/;
 
@@ -7,7 +7,7 @@ function holds(expression: string, format: Format): boolean {
   const text = expression.toLowerCase().replace(/\s/g, '');
   const [, name, operator, digits] = COMPARISON.exec(text.replace(/^\((.*)\)$/, '$1')) ?? [];
   if (!name) {
-    throw new Unusable(
+    throw new CommandError(
       'only a comparison such as "sampleRate == 48000" is understood, so all up to EndIf is left out',
     );
   }
@@ -16,7 +16,7 @@ function holds(expression: string, format: Format): boolean {
   return operator === '!=' || operator.startsWith(value < Number(digits) ? '<' : '>');
 }
 
-/** Follows one file's If, ElseIf, Else and EndIf. */
+/** Tracks the If, ElseIf, Else and EndIf commands of one file. */
 export class Conditions {
   private readonly format: Format;
   /** For each open If: whether its branch is still to come, is being read, or is past. */
@@ -30,13 +30,13 @@ export class Conditions {
     return (this.open.at(-1) ?? 'taken') === 'taken';
   }
 
-  /** Returns whether `command` is one of the four. */
+  /** Handles `command` if it is If, ElseIf, Else or EndIf, and returns whether it was. */
   follow(command: string, expression: string): boolean {
     if (!['if', 'elseif', 'else', 'endif'].includes(command)) return false;
     const { open } = this;
     if (command === 'if') open.push(this.isMet ? 'waiting' : 'past');
     const state = open.pop();
-    if (!state) throw new Unusable('there is no If before it');
+    if (!state) throw new CommandError('there is no If before it');
     if (command === 'endif') return true;
     const top = open.push('past') - 1;
     if (state !== 'waiting') return true;

@@ -5,26 +5,26 @@ import { readImpulse } from '../convolver/impulse.js';
 import { checkChannelNames, selectChannels } from './channels.js';
 import { Conditions } from './conditions.js';
 import { readCurve } from './curve.js';
-import { type Effect, Unusable } from './effect.js';
+import { CommandError, type Effect } from './effect.js';
 import { readFilter } from './filter-line.js';
 import { type Command, commandOn } from './lines.js';
 import { locate } from './locate.js';
 import { readDb, readNumber, wordsOf } from './numbers.js';
 
 const LIMITS = { characters: 1_000_000, commands: 2000, files: 100, 'impulse responses': 16 };
-const MOST_DELAY_SECONDS = 10;
+const MAX_DELAY_SECONDS = 10;
 const LINES_A_PIECE = 50;
 
 function readDelay([amount, unit]: string[], sampleRate: number): number {
   const value = readNumber(amount, 'the delay');
-  if (unit !== 'ms' && unit !== 'samples') throw new Unusable('a delay is in ms or samples');
+  if (unit !== 'ms' && unit !== 'samples') throw new CommandError('a delay is in ms or samples');
   const frames = Math.round(unit === 'ms' ? (value * sampleRate) / 1000 : value);
-  if (frames >= 0 && frames <= MOST_DELAY_SECONDS * sampleRate) return frames;
-  throw new Unusable(`a delay is 0 to ${MOST_DELAY_SECONDS} seconds`);
+  if (frames >= 0 && frames <= MAX_DELAY_SECONDS * sampleRate) return frames;
+  throw new CommandError(`a delay is 0 to ${MAX_DELAY_SECONDS} seconds`);
 }
 
 function asUnusable(error: Error): never {
-  throw new Unusable(error.message);
+  throw new CommandError(error.message);
 }
 
 class ConfigReader {
@@ -50,7 +50,7 @@ class ConfigReader {
     this.count('characters', text.length, file);
     const realFile = await realpath(file);
     if (this.openFiles.includes(realFile))
-      throw new Unusable(`${file} would include itself in a loop`);
+      throw new CommandError(`${file} would include itself in a loop`);
     this.openFiles.push(realFile);
     const { selected } = this;
     const conditions = new Conditions(this.format);
@@ -63,11 +63,11 @@ class ConfigReader {
         const isCondition = conditions.follow(command.name.toLowerCase(), command.parameters);
         if (!isCondition && conditions.isMet) await this.obey(command, file);
       } catch (error) {
-        if (!(error instanceof Unusable)) throw error;
+        if (!(error instanceof CommandError)) throw error;
         this.host.log.warn(`${file}:${index + 1}: ${command.name} is ignored: ${error.message}`);
       }
     }
-    // A file's choice of channels ends with it.
+    // A channel selection made in an included file ends with that file.
     this.selected = selected;
     this.openFiles.pop();
   }
@@ -77,7 +77,7 @@ class ConfigReader {
     const words = wordsOf(parameters);
     const command = name.toLowerCase();
     if (command === 'stage') this.isForPlayback = /(pre|post)-mix/i.test(parameters);
-    if (!this.isForPlayback) throw new Unusable('it is not for the pre-mix or post-mix stage');
+    if (!this.isForPlayback) throw new CommandError('it is not for the pre-mix or post-mix stage');
     switch (command) {
       case 'preamp':
         return this.add([{ kind: 'gain', db: readDb(words[0]) }]);
@@ -99,11 +99,11 @@ class ConfigReader {
       }
       case 'device':
         if (words.join() === 'all') return;
-        throw new Unusable('what follows applies to any device');
+        throw new CommandError('what follows applies to any device');
       case 'stage':
         return;
       default:
-        throw new Unusable('peq has no such command');
+        throw new CommandError('peq has no such command');
     }
   }
 
@@ -117,7 +117,7 @@ class ConfigReader {
     this.add(responses.map((taps) => ({ kind: 'impulse', taps, leadFrames })));
   }
 
-  /** Deals `effects` out to the selected channels, starting over when they run out. */
+  /** Assigns `effects` to the selected channels in order, repeating the list if it is too short. */
   private add(effects: (Effect | undefined)[]): void {
     this.hasUsableCommand = true;
     for (const [index, channel] of this.selected.entries()) {
@@ -133,7 +133,7 @@ class ConfigReader {
   }
 }
 
-/** Each channel's effects. Warns of every command that it leaves out. */
+/** Reads an EQ file into each channel's effects, and warns of every command that it skips. */
 export async function readConfig(
   file: string,
   format: Format,

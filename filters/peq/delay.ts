@@ -1,4 +1,4 @@
-/** Holds one channel back by a whole number of frames, at least one. */
+/** Delays one channel by a whole number of frames, at least one. */
 export class Delay {
   private readonly ring: Float32Array;
   private at = 0;

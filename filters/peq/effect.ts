@@ -7,7 +7,7 @@ export interface CurvePoint {
 }
 
 /** A transfer function of any order, with `a[0]` = 1. */
-export interface Recursion {
+export interface IirCoefficients {
   readonly b: readonly number[];
   readonly a: readonly number[];
 }
@@ -16,13 +16,13 @@ export interface Recursion {
 export type Effect =
   | { readonly kind: 'gain'; readonly db: number }
   | { readonly kind: 'biquad'; readonly section: Biquad }
-  | { readonly kind: 'recursion'; readonly recursion: Recursion }
+  | { readonly kind: 'iir'; readonly iir: IirCoefficients }
   | { readonly kind: 'delay'; readonly frames: number }
   | { readonly kind: 'curve'; readonly points: readonly CurvePoint[] }
   | { readonly kind: 'impulse'; readonly taps: Float32Array; readonly leadFrames: number };
 
-/** A command that cannot be honoured. The rest of the file still is. */
-export class Unusable extends Error {}
+/** Thrown for a command that cannot be applied. The rest of the file is still used. */
+export class CommandError extends Error {}
 
 export function ofKind<Kind extends Effect['kind']>(
   effects: readonly Effect[],

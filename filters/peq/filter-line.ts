@@ -1,10 +1,10 @@
 import { type Biquad, type BiquadDesign, designBiquad } from 'chainplay/dsp';
-import { type Effect, Unusable } from './effect.js';
+import { CommandError, type Effect } from './effect.js';
+import { isStable } from './iir-filter.js';
 import { readDb, readHz, readNumber } from './numbers.js';
-import { isStable } from './recursion.js';
 
-const MOST_ORDER = 32;
-const MOST_COEFFICIENT = 1e10;
+const MAX_ORDER = 32;
+const MAX_COEFFICIENT = 1e10;
 const DEFAULT_SLOPE = 0.9;
 const DEFAULT_NOTCH_Q = 30;
 
@@ -19,7 +19,7 @@ const NAMES: Record<BiquadDesign['type'], string[]> = {
   allPass: ['ap'],
 };
 
-/** The word `distance` past the last `key`: REW's type "LS Q" comes before the real Q. */
+/** Returns the word `distance` after the last `key`. REW's type "LS Q" precedes the real Q. */
 function after(words: string[], key: string, distance = 1): string | undefined {
   return words.includes(key) ? words[words.lastIndexOf(key) + distance] : undefined;
 }
@@ -35,14 +35,14 @@ function statedQ(words: string[], hz: number, sampleRate: number): number | unde
   return 1 / (2 * Math.sinh(((Math.LN2 / 2) * octaves * angle) / Math.sin(angle)));
 }
 
-/** A shelf with no Q: it has the default slope, or one in dB an octave after its type. */
+/** Designs a shelf that has no Q, from the default slope or one in dB per octave after its type. */
 function slopedShelf(words: string[], shelf: BiquadDesign & { gainDb: number }): BiquadDesign {
   const hasSlope = words[2] === 'db';
   const slope = hasSlope ? readNumber(words[1], 'the slope') / 12 : DEFAULT_SLOPE;
   const a = 10 ** (shelf.gainDb / 40);
   const q = 1 / Math.sqrt((a + 1 / a) * (1 / slope - 1) + 2);
   if (!(slope > 0 && q < Number.POSITIVE_INFINITY)) {
-    throw new Unusable(`a shelf of ${shelf.gainDb} dB cannot have a slope of ${words[1]} dB`);
+    throw new CommandError(`a shelf of ${shelf.gainDb} dB cannot have a slope of ${words[1]} dB`);
   }
   if (!hasSlope || words[0].endsWith('c')) return { ...shelf, q };
   const cornerToCentre = 10 ** (Math.abs(shelf.gainDb) / (80 * slope));
@@ -54,14 +54,14 @@ function readDesign(words: string[], sampleRate: number): BiquadDesign {
   const types = Object.keys(NAMES) as BiquadDesign['type'][];
   const type = types.find((candidate) => NAMES[candidate].includes(words[0]));
   if (!type)
-    throw new Unusable(`the filter type "${words[0].slice(0, 20).toUpperCase()}" is unknown`);
+    throw new CommandError(`the filter type "${words[0].slice(0, 20).toUpperCase()}" is unknown`);
   const hz = readHz(after(words, 'fc'), after(words, 'fc', 2));
   const q = statedQ(words, hz, sampleRate);
   const isShelf = type === 'lowShelf' || type === 'highShelf';
   const gainDb = isShelf || type === 'peak' ? readDb(after(words, 'gain')) : 0;
   if (q !== undefined) return { type, hz, q, gainDb };
   if (isShelf) return slopedShelf(words, { type, hz, gainDb });
-  if (type === 'peak' || type === 'allPass') throw new Unusable('Q is missing');
+  if (type === 'peak' || type === 'allPass') throw new CommandError('Q is missing');
   return { type, hz, q: type === 'notch' ? DEFAULT_NOTCH_Q : Math.SQRT1_2 };
 }
 
@@ -77,39 +77,39 @@ function readBiquad(words: string[], sampleRate: number): Biquad {
   try {
     section = designBiquad(design, sampleRate);
   } catch (error) {
-    throw new Unusable((error as RangeError).message);
+    throw new CommandError((error as RangeError).message);
   }
-  if (!isStable([1, section.a1, section.a2])) throw new Unusable('the filter is unstable');
+  if (!isStable([1, section.a1, section.a2])) throw new CommandError('the filter is unstable');
   return words[0].endsWith('1') ? firstOrder(design, sampleRate) : section;
 }
 
 function readIir(words: string[]): Effect {
   const order = readNumber(after(words, 'order'), 'Order');
-  if (!Number.isInteger(order) || order < 1 || order > MOST_ORDER) {
-    throw new Unusable(`Order must be 1 to ${MOST_ORDER}`);
+  if (!Number.isInteger(order) || order < 1 || order > MAX_ORDER) {
+    throw new CommandError(`Order must be 1 to ${MAX_ORDER}`);
   }
   const given = words.slice(words.indexOf('coefficients') + 1);
   if (!words.includes('coefficients') || given.length !== 2 * (order + 1)) {
-    throw new Unusable(`Order ${order} needs ${2 * (order + 1)} Coefficients`);
+    throw new CommandError(`Order ${order} needs ${2 * (order + 1)} Coefficients`);
   }
   const values = given.map((word) => readNumber(word, 'a coefficient'));
   const scaled = values.map((value) => value / values[order + 1]);
   const [b, a] = [scaled.slice(0, order + 1), scaled.slice(order + 1)];
-  if (!isStable(a)) throw new Unusable('the filter is unstable');
-  if (b.some((value) => Math.abs(value) > MOST_COEFFICIENT))
-    throw new Unusable('its gain is too high');
-  if (order > 2) return { kind: 'recursion', recursion: { b, a } };
+  if (!isStable(a)) throw new CommandError('the filter is unstable');
+  if (b.some((value) => Math.abs(value) > MAX_COEFFICIENT))
+    throw new CommandError('its gain is too high');
+  if (order > 2) return { kind: 'iir', iir: { b, a } };
   return {
     kind: 'biquad',
     section: { b0: b[0], b1: b[1], b2: b[2] ?? 0, a1: a[1], a2: a[2] ?? 0 },
   };
 }
 
-/** The effect of the words after `Filter:`; none for a filter that is off or empty. */
+/** Parses the words after `Filter:`. Returns undefined for a filter that is off or empty. */
 export function readFilter([state, ...words]: string[], sampleRate: number): Effect | undefined {
   if (state === 'off') return undefined;
-  if (state !== 'on') throw new Unusable('a filter must be marked ON or OFF');
-  if (words.length === 0) throw new Unusable('the filter type is missing');
+  if (state !== 'on') throw new CommandError('a filter must be marked ON or OFF');
+  if (words.length === 0) throw new CommandError('the filter type is missing');
   if (words[0] === 'none') return undefined;
   if (words[0] === 'iir') return readIir(words);
   return { kind: 'biquad', section: readBiquad(words, sampleRate) };

@@ -2,21 +2,21 @@ import { stripVTControlCharacters } from 'node:util';
 
 /** A line that gives a command. */
 export interface Command {
-  /** As it is written, without a filter's number. */
+  /** The command's name as written, without a filter's number. */
   readonly name: string;
   readonly parameters: string;
 }
 
 const COMMAND = /^([a-z]+)(?: ?\d+)? ?: ?(.*)$/i;
 
-/** The commands that are still plain without their colon. */
+/** Matches the commands that can be recognised without their colon. */
 const BARE_COMMAND =
   /^(filter(?= (?:\d+ )?o(?:n|ff)\b)|preamp|else$|endif$)(?: \d+(?= o))? ?(.*)$/i;
 
 /** A row of REW's table: number, enabled, control, type, frequency, then gain and Q by type. */
 const TABLE_ROW = /^\d+ (true|false) (?:auto|manual) (\S+)(.*)$/i;
 
-/** Meant as a command, so it must not pass in silence as prose does. */
+/** Matches a line that looks like a mistyped command, which gets a warning where prose does not. */
 const GARBLED_COMMAND = /\bfc ?\d|preamp|graphiceq/i;
 
 /** What REW writes above its filters. */
@@ -30,7 +30,7 @@ function tableCommand([, enabled, type, rest]: string[]): Command {
   return { name: 'Filter', parameters: [state, type.replace('_', ''), ...pairs].join(' ') };
 }
 
-/** The command on a line. Comments, headings and prose have none. */
+/** Parses the command on a line. Returns undefined for comments, headings and prose. */
 export function commandOn(line: string): Command | undefined {
   // A path keeps its own spaces and may hold a #.
   const path = /^\s*(include|convolution)\s*:(.*)$/i.exec(line);

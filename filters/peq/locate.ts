@@ -10,7 +10,7 @@ async function ignoringCase(path: string): Promise<string> {
   return join(folder, names.includes(name) ? name : (alike ?? name));
 }
 
-/** The file that `configFile` means by `written`, which is often written for Windows. */
+/** Resolves the path `written` in `configFile`. Such paths are often written for Windows. */
 export async function locate(written: string, configFile: string): Promise<string> {
   const path = resolve(
     dirname(configFile),

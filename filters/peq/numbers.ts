@@ -1,22 +1,22 @@
-import { Unusable } from './effect.js';
+import { CommandError } from './effect.js';
 
-const MOST_DB = 200;
+const MAX_DB = 200;
 const HIGHEST_AUDIBLE_HZ = 24_000;
 
-/** Reads a number with a decimal point or comma. `name` says what it is, for the warning. */
+/** Reads a number with a decimal point or comma. `name` identifies the number in a warning. */
 export function readNumber(word: string | undefined, name: string): number {
-  if (!word) throw new Unusable(`${name} is missing`);
-  // Of two different marks, the first groups thousands.
+  if (!word) throw new CommandError(`${name} is missing`);
+  // When a number has both a comma and a point, the first is the thousands separator.
   const plain = word.replace(/^(\d{1,3})(?:,(\d{3}\.)|\.(\d{3},))/, '$1$2$3').replace(',', '.');
   const value = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : Number.NaN;
   if (!Number.isFinite(value))
-    throw new Unusable(`${name} is "${word.slice(0, 20)}", not a number`);
+    throw new CommandError(`${name} is "${word.slice(0, 20)}", not a number`);
   return value;
 }
 
 export function readDb(word: string | undefined): number {
   const db = readNumber(word, 'the gain');
-  if (Math.abs(db) > MOST_DB) throw new Unusable(`${db} dB is beyond ±${MOST_DB} dB`);
+  if (Math.abs(db) > MAX_DB) throw new CommandError(`${db} dB is beyond ±${MAX_DB} dB`);
   return db;
 }
 
@@ -28,7 +28,7 @@ export function readHz(word: string | undefined, unit: string | undefined): numb
   return isGrouped ? Math.round(value * 1000) : value;
 }
 
-/** The lower-case words of a command's parameters, with units parted from their numbers. */
+/** Splits a command's parameters into lower-case words, separating units from their numbers. */
 export function wordsOf(text: string): string[] {
   return text
     .toLowerCase()

@@ -9,10 +9,10 @@ import {
 import { curveDb } from './curve.js';
 import { Delay } from './delay.js';
 import { type Effect, ofKind } from './effect.js';
+import { IirFilter, polynomialDb } from './iir-filter.js';
 import { minimumPhase } from './minimum-phase.js';
-import { polynomialDb, RecursiveFilter } from './recursion.js';
 
-/** Some of the work on a block. */
+/** One step in processing a block, such as the biquads, the delays or the convolution. */
 interface Stage {
   readonly latency?: number;
   readonly tail?: number;
@@ -28,7 +28,7 @@ const UNIT_IMPULSE = Float32Array.of(1);
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-/** The preamp scales the first section's input, which costs no section of its own. */
+/** Returns a channel's biquads. The preamp scales the first one, which saves an extra section. */
 function sectionsOf(effects: readonly Effect[]): Biquad[] {
   const gain = dbToGain(sum(ofKind(effects, 'gain').map(({ db }) => db)));
   const [first = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 }, ...rest] = ofKind(effects, 'biquad').map(
@@ -48,25 +48,23 @@ function biquadStage(channels: ChannelEffects, sampleRate: number): Stage {
   };
 }
 
-function onChannel(channel: number, filter: Delay | RecursiveFilter): Stage {
+function onChannel(channel: number, filter: Delay | IirFilter): Stage {
   return { process: (samples) => filter.process(samples[channel]), reset: () => filter.reset() };
 }
 
 function recursionStages(channels: ChannelEffects, sampleRate: number): Stage[] {
   return channels.flatMap((effects, channel) =>
-    ofKind(effects, 'recursion').map(({ recursion }) => ({
-      ...onChannel(channel, new RecursiveFilter(recursion)),
+    ofKind(effects, 'iir').map(({ iir }) => ({
+      ...onChannel(channel, new IirFilter(iir)),
       response(hz: number): number {
         const angle = (2 * Math.PI * hz) / sampleRate;
-        return channel > 0
-          ? 0
-          : polynomialDb(recursion.b, angle) - polynomialDb(recursion.a, angle);
+        return channel > 0 ? 0 : polynomialDb(iir.b, angle) - polynomialDb(iir.a, angle);
       },
     })),
   );
 }
 
-/** The delays asked for, and those that give every channel the longest lead of silence. */
+/** Applies the requested delays, plus those that align every channel with the latest one. */
 function delayStage(channels: ChannelEffects): Stage {
   const leads = channels.map((all) => sum(ofKind(all, 'impulse').map((one) => one.leadFrames)));
   const asked = channels.map((all) => sum(ofKind(all, 'delay').map((one) => one.frames)));
@@ -85,7 +83,10 @@ function delayStage(channels: ChannelEffects): Stage {
   };
 }
 
-/** Each channel's impulse responses. Its GraphicEQ curves add up to one, shared where equal. */
+/**
+ * Returns each channel's impulse responses. Its GraphicEQ curves are summed into one response,
+ * which channels with equal curves share.
+ */
 async function impulsesOf(channels: ChannelEffects, sampleRate: number): Promise<Float32Array[][]> {
   const designed = new Map<string, Float32Array>();
   const allCurves = [...new Set(ofKind(channels.flat(), 'curve'))];
@@ -138,7 +139,7 @@ function inSeries(stages: Stage[]): Required<Stage> {
   };
 }
 
-/** The one stage that gives each channel its effects. */
+/** Builds a single stage that applies every channel's effects. */
 export async function stageFor(
   channels: ChannelEffects,
   sampleRate: number,

@@ -1,4 +1,4 @@
-import { primeFrom, Ring } from './ring.js';
+import { DelayLine, primeFrom } from './delay-line.js';
 
 /** All-pass lengths in the largest room. The sides differ, so a centred sound spreads out. */
 const STAGE_SECONDS = [
@@ -9,14 +9,16 @@ const STAGE_GAIN = 0.6;
 
 /** Delays one side's input, and smears each click in it into a dense burst of the same spectrum. */
 export class Diffuser {
-  /** The delay, and the mean time that sound spends in the stages. */
+  /** The diffuser's total delay: the pre-delay plus the mean delay of the all-pass stages. */
   readonly frames: number;
-  private readonly delay: Ring;
-  private readonly stages: Ring[];
+  private readonly delay: DelayLine;
+  private readonly stages: DelayLine[];
 
   constructor(side: number, scale: number, delayFrames: number, sampleRate: number) {
-    this.delay = new Ring(Math.max(1, delayFrames));
-    this.stages = STAGE_SECONDS[side].map((time) => new Ring(primeFrom(time * scale * sampleRate)));
+    this.delay = new DelayLine(Math.max(1, delayFrames));
+    this.stages = STAGE_SECONDS[side].map(
+      (time) => new DelayLine(primeFrom(time * scale * sampleRate)),
+    );
     this.frames = this.stages.reduce((sum, stage) => sum + stage.values.length, delayFrames);
   }
 

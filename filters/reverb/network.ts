@@ -1,15 +1,15 @@
-import { flushed, primeFrom, Ring } from './ring.js';
+import { DelayLine, flushed, primeFrom } from './delay-line.js';
 
 const LINES = 16;
-/** In the largest room. The lengths between are spread evenly in ratio. */
+/** The range of line lengths in the largest room. The lengths between form a geometric series. */
 const SHORTEST_SECONDS = 0.03;
 const LONGEST_SECONDS = 0.15;
 /** Signs with no pattern in common with the matrix, so that no line is favoured. */
 const INPUT_SIGNS = [1, 1, -1, 1, 1, -1, -1, -1, 1, -1, 1, 1, -1, 1, -1, -1];
-/** The decay time is true here. */
+/** The frequency at which the decay time equals the `decay` parameter. */
 const REFERENCE_HZ = 1000;
 const TREBLE_HZ = 4000;
-const MOST_CHUNK_FRAMES = 128;
+const MAX_CHUNK_FRAMES = 128;
 
 /** Multiplies four signals by a 4 × 4 Hadamard matrix that keeps their energy. */
 function mixFour(signals: Float64Array[], first: number, stride: number, frames: number): void {
@@ -34,7 +34,7 @@ function mixFour(signals: Float64Array[], first: number, stride: number, frames:
  * decibels in proportion to its length, so every resonance dies at the same rate.
  */
 export class Network {
-  /** The longest run that `process` takes: no line may be read past what was written. */
+  /** The most frames that `process` accepts, so that no line is read past what was written. */
   readonly chunkFrames: number;
   readonly longestFrames: number;
   /** Uncorrelated signals, each with about the power of one input. */
@@ -42,7 +42,7 @@ export class Network {
   /** The slowest decay at any frequency. */
   bassDecaySeconds = 0;
   private readonly sampleRate: number;
-  private readonly lines: Ring[] = [];
+  private readonly lines: DelayLine[] = [];
   private readonly feed: Float64Array;
   private readonly bassGains = new Float64Array(LINES);
   private readonly trebleGains = new Float64Array(LINES);
@@ -56,17 +56,17 @@ export class Network {
     for (let n = 0; n < LINES; n++) {
       const seconds = SHORTEST_SECONDS * (LONGEST_SECONDS / SHORTEST_SECONDS) ** (n / (LINES - 1));
       frames = primeFrom(Math.max(frames + 1, seconds * scale * sampleRate));
-      this.lines.push(new Ring(frames));
+      this.lines.push(new DelayLine(frames));
     }
     this.sampleRate = sampleRate;
     this.longestFrames = frames;
-    this.chunkFrames = Math.min(MOST_CHUNK_FRAMES, this.lines[0].values.length);
+    this.chunkFrames = Math.min(MAX_CHUNK_FRAMES, this.lines[0].values.length);
     this.outputs = this.lines.map(() => new Float64Array(this.chunkFrames));
     this.feed = new Float64Array(this.chunkFrames);
     this.corner = Math.tan(Math.PI * Math.min(TREBLE_HZ / sampleRate, 0.4));
   }
 
-  /** The highest treble rings for `1 - damping` of the bass's time. */
+  /** Sets the decay. The highest frequencies last `1 - damping` times as long as the bass. */
   tune(decaySeconds: number, damping: number): void {
     const { sampleRate } = this;
     const reference = Math.tan(Math.PI * Math.min(REFERENCE_HZ / sampleRate, 0.2));

@@ -1,9 +1,9 @@
-/** With the spacing, these reach further back than the stretcher ever holds audio. */
+/** The number of markers kept. At their spacing they cover more audio than the stretcher holds. */
 const ANCHORS = 128;
 const SPACING_SECONDS = 0.005;
 
 /**
- * The source time of recent input frames. It goes by the markers seen rather than by counting,
+ * Maps recent input frames to source time. It uses the blocks' markers instead of counting frames,
  * since an earlier filter may have changed the speed too.
  */
 export class SourceClock {

@@ -1,11 +1,13 @@
-/** The first search runs on audio averaged down to about this rate. */
+/** The coarse search runs on audio downsampled to about this rate. */
 const COARSE_HZ = 8000;
-/** The second tries each frame, but compares no more samples a second than about this. */
+/** The fine search tries every offset, but compares only about this many samples a second. */
 const FINE_HZ = 44100;
-const LEAST_ENERGY = 1e-30;
+const MIN_ENERGY = 1e-30;
 
-/** The correlation of two stretches over all channels, with the candidate's level taken out. */
-function likeness(
+/**
+ * Returns the correlation of two segments over all channels, normalised by the candidate's level.
+ */
+function correlation(
   models: Float32Array[],
   modelAt: number,
   candidates: Float32Array[],
@@ -14,7 +16,7 @@ function likeness(
   step: number,
 ): number {
   let product = 0;
-  let energy = LEAST_ENERGY;
+  let energy = MIN_ENERGY;
   for (let c = 0; c < models.length; c++) {
     const model = models[c];
     const candidate = candidates[c];
@@ -27,18 +29,18 @@ function likeness(
   return product / Math.sqrt(energy);
 }
 
-/** Finds where the audio looks most like a given stretch of itself: one place for all channels. */
+/** Finds the position, common to all channels, where the audio best matches a given segment. */
 export class SpliceFinder {
   private readonly stride: number;
   private readonly fineStep: number;
   private readonly model: Float32Array[];
   private readonly range: Float32Array[];
 
-  /** `mostFrames` bounds the stretch and the range searched, together. */
-  constructor(channels: number, sampleRate: number, mostFrames: number) {
+  /** `maxFrames` is the limit on the segment's length plus the range searched. */
+  constructor(channels: number, sampleRate: number, maxFrames: number) {
     this.stride = Math.max(1, Math.floor(sampleRate / COARSE_HZ));
     this.fineStep = Math.max(1, Math.floor(sampleRate / FINE_HZ));
-    const length = Math.ceil(mostFrames / this.stride) + 1;
+    const length = Math.ceil(maxFrames / this.stride) + 1;
     this.model = Array.from({ length: channels }, () => new Float32Array(length));
     this.range = Array.from({ length: channels }, () => new Float32Array(length));
   }
@@ -50,7 +52,7 @@ export class SpliceFinder {
     let best = rough;
     let bestScore = Number.NEGATIVE_INFINITY;
     for (let at = Math.max(low, rough - this.stride); at <= last; at++) {
-      const score = likeness(audio, modelAt, audio, at, frames, this.fineStep);
+      const score = correlation(audio, modelAt, audio, at, frames, this.fineStep);
       if (score > bestScore) {
         best = at;
         bestScore = score;
@@ -60,8 +62,8 @@ export class SpliceFinder {
   }
 
   /**
-   * Only a peak counts. A slope cut off by the end of the range is out of phase, always the same
-   * way, and splicing there would pull the pitch of the bass.
+   * Searches the downsampled audio for a local maximum of the correlation. A maximum at the edge of
+   * the range is out of phase, always in the same direction, and would shift the pitch of the bass.
    */
   private findRoughly(
     audio: Float32Array[],
@@ -80,7 +82,7 @@ export class SpliceFinder {
     let before = Number.POSITIVE_INFINITY;
     let score = Number.POSITIVE_INFINITY;
     for (let lag = 0; lag <= lags; lag++) {
-      const after = likeness(model, 0, range, lag, length, 1);
+      const after = correlation(model, 0, range, lag, length, 1);
       if (score > before && score >= after && score > bestScore) {
         best = lag - 1;
         bestScore = score;

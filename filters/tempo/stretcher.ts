@@ -3,24 +3,26 @@ import type { Block, Format } from 'chainplay/plugin';
 import { SpliceFinder } from './splice-finder.js';
 
 const HOP_SECONDS = 0.02;
-/** Either way; together more than a cycle of a bass guitar's lowest E. */
+/**
+ * How far a splice may move in each direction. The range spans a cycle of a bass guitar's low E.
+ */
 const TOLERANCE_SECONDS = 0.013;
-/** Kept beyond each hop, so that there is something to fade out of if the input ends there. */
+/** This much input is kept beyond each hop, to fade out from if the input ends there. */
 const SPARE_SECONDS = 0.005;
-/** More than is ever held between blocks, at the highest rate. */
-const MOST_HELD_SECONDS = 0.25;
+/** An upper bound on the input held between blocks, at the highest rate. */
+const MAX_HELD_SECONDS = 0.25;
 
 /**
- * Waveform-similarity overlap-add. The input is copied a hop at a time for as long as that stays
- * within the tolerance of where the rate says it should be. Then it fades to the place in
- * tolerance that looks most alike. Positions are input frames since the last reset.
+ * Changes tempo by waveform-similarity overlap-add (WSOLA). The input is copied a hop at a time
+ * while the read position stays within the tolerance of the ideal one. It then crossfades to the
+ * best match within the tolerance. Positions are input frames since the last reset.
  */
 export class Stretcher {
-  /** The latest hop. */
+  /** The samples of the latest hop. */
   readonly output: Float32Array[];
-  /** Where the next hop belongs, by the rate alone. */
+  /** The ideal input position of the next hop, from the rate alone. */
   position = 0;
-  /** The frames taken so far. */
+  /** The number of input frames received so far. */
   inputFrames = 0;
   private readonly hopFrames: number;
   private readonly toleranceFrames: number;
@@ -37,7 +39,7 @@ export class Stretcher {
     this.hopFrames = hop;
     this.toleranceFrames = Math.round(TOLERANCE_SECONDS * sampleRate);
     this.reachFrames = hop + Math.round(SPARE_SECONDS * sampleRate);
-    const mostQueued = maxFrames + Math.ceil(MOST_HELD_SECONDS * sampleRate);
+    const mostQueued = maxFrames + Math.ceil(MAX_HELD_SECONDS * sampleRate);
     this.input = new FrameQueue(channels, 2 * mostQueued);
     this.finder = new SpliceFinder(channels, sampleRate, hop + 2 * this.toleranceFrames);
     this.output = Array.from({ length: channels }, () => new Float32Array(hop));
@@ -49,7 +51,7 @@ export class Stretcher {
     this.inputFrames += block.frames;
   }
 
-  /** Fills `output`, unless the input is too short as yet. */
+  /** Fills `output` with the next hop. Returns false if more input is needed first. */
   hop(rate: number): boolean {
     const centre = Math.round(this.position);
     const high = centre + this.toleranceFrames;
@@ -63,7 +65,7 @@ export class Stretcher {
     return true;
   }
 
-  /** A hop after the input has ended. Returns the frames put in `output`: 0 when none are owed. */
+  /** Makes a hop after the input has ended. Returns the frames put in `output`, or 0 at the end. */
   lastHop(rate: number): number {
     const owed = Math.round((this.inputFrames - this.position) / rate);
     if (owed <= 0) return 0;
@@ -110,7 +112,7 @@ export class Stretcher {
     this.forget();
   }
 
-  /** The last hops search back from the end of the input, so that much is kept. */
+  /** Drops old input, but keeps what the final hops need to search back from the end. */
   private forget(): void {
     const searched = Math.floor(this.position) - 2 * this.toleranceFrames - this.reachFrames;
     const frames = Math.min(this.cursor, searched) - this.droppedFrames;

@@ -1,19 +1,21 @@
 import { constants, open } from 'node:fs/promises';
 import { type BasicSoundBank, SoundBankLoader, SpessaLog } from 'spessasynth_core';
 
-const MOST_BYTES = 2 ** 31 - 1;
+const MAX_BYTES = 2 ** 31 - 1;
 const HEAD_BYTES = 12;
 
-// The library would print over the screen.
+// The library's log would print over the terminal UI.
 SpessaLog.setLogLevel(false, false, false);
 
-/** A new instance, as for a track of another sample rate, need not read the file again. */
+/**
+ * The last bank loaded, so that a new instance, as for another sample rate, need not read it again.
+ */
 let last: { stamp: string; bank: WeakRef<BasicSoundBank> } | undefined;
 
 function checkHead(head: Buffer, size: number): void {
   const text = head.toString('latin1');
   if (!/^RIFF.{4}(sfbk|DLS )/s.test(text)) throw new Error('it is not an SF2, SF3 or DLS file');
-  if (size > MOST_BYTES) throw new Error('it is larger than 2 GB, the limit for a SoundFont');
+  if (size > MAX_BYTES) throw new Error('it is larger than 2 GB, the limit for a SoundFont');
   if (head.readUInt32LE(4) > size) {
     throw new Error(`it is truncated: ${size} of ${head.readUInt32LE(4) + 8} bytes are there`);
   }

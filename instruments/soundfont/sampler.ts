@@ -2,10 +2,12 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { dbToGain } from 'chainplay/dsp';
 import type { Block, BlockInstrument, MidiEvent } from 'chainplay/plugin';
 import { type BasicSoundBank, SpessaSynthProcessor } from 'spessasynth_core';
-import { Ceiling } from '../synth/ceiling.js';
+import { Limiter } from '../synth/limiter.js';
 
 const STEP_FRAMES = 128;
-/** -90 dB, for longer than the gap between two of the library's echoes. */
+/**
+ * The output counts as silent after staying below -90 dB for longer than the library's echo delay.
+ */
 const QUIET = 3e-5;
 const QUIET_SECONDS = 1;
 const WARMING_STEPS = 100;
@@ -19,8 +21,9 @@ interface Settings {
 }
 
 /**
- * The library moves its envelopes once a call. So that the sound does not depend on the player's
- * blocks, it is called in fixed steps, cut only at events, and heard one step later.
+ * Plays MIDI through the SoundFont library, which updates its envelopes once per call. To keep the
+ * sound independent of block sizes, the library is called in fixed steps, split only at events, and
+ * its output is delayed by one step.
  */
 export class Sampler implements BlockInstrument {
   readonly latency = STEP_FRAMES;
@@ -28,13 +31,13 @@ export class Sampler implements BlockInstrument {
   private readonly bank: BasicSoundBank;
   private readonly settings: Settings;
   private readonly sampleRate: number;
-  private readonly ceiling: Ceiling;
+  private readonly limiter: Limiter;
   private readonly step = [new Float32Array(STEP_FRAMES), new Float32Array(STEP_FRAMES)];
-  /** Their frames count from the start of the step that is rendered next. */
+  /** Pending events. Their frames count from the start of the step that is rendered next. */
   private events: { frame: number; data: number[] }[] = [];
   private processor: SpessaSynthProcessor;
   private isUsed = false;
-  /** The frames of `step` that have been given out. Negative while a first event is awaited. */
+  /** The frames of `step` already output. It is negative until the first event is due. */
   private position = 0;
   private untilRest = 0;
 
@@ -42,7 +45,7 @@ export class Sampler implements BlockInstrument {
     this.bank = bank;
     this.settings = settings;
     this.sampleRate = sampleRate;
-    this.ceiling = new Ceiling(sampleRate);
+    this.limiter = new Limiter(sampleRate);
     this.processor = this.newProcessor();
   }
 
@@ -55,7 +58,9 @@ export class Sampler implements BlockInstrument {
     return this.processor.processorInitialized;
   }
 
-  /** Plays a chord that nobody hears. Until it has been optimised, the library is too slow to play live. */
+  /**
+   * Renders and discards a chord, since the library is too slow for playback until V8 optimises it.
+   */
   async warmUp(): Promise<void> {
     if (isWarm) return;
     isWarm = true;
@@ -85,7 +90,9 @@ export class Sampler implements BlockInstrument {
     }
   }
 
-  /** The library's own reset leaves its reverberation ringing. */
+  /**
+   * Silences the instrument, including the reverb, which the library's own reset leaves ringing.
+   */
   reset(): void {
     if (this.isUsed) this.processor = this.newProcessor();
     this.isUsed = false;
@@ -105,7 +112,7 @@ export class Sampler implements BlockInstrument {
 
   private silence(): void {
     for (const side of this.step) side.fill(0);
-    this.ceiling.clear();
+    this.limiter.clear();
   }
 
   private renderStep(): void {
@@ -126,20 +133,20 @@ export class Sampler implements BlockInstrument {
     const isActive = this.limit(left, right) > QUIET || next > 0 || processor.voiceCount > 0;
     this.untilRest = isActive ? QUIET_SECONDS * this.sampleRate : this.untilRest - STEP_FRAMES;
     if (this.untilRest > 0) return;
-    // It rests from here, and the steps start again at the next event.
+    // The sampler is idle from here, and its steps restart at the next event.
     this.silence();
     const idleFrames = events[0]?.frame ?? 0;
     for (const event of events) event.frame -= idleFrames;
     this.position = -idleFrames;
   }
 
-  /** Returns the peak before the gain. */
+  /** Limits the samples in place, and returns their peak before the gain is applied. */
   private limit(left: Float32Array, right: Float32Array): number {
     const gain = dbToGain(this.settings.gain);
     let peak = 0;
     for (let i = 0; i < STEP_FRAMES; i++) {
       peak = Math.max(peak, Math.abs(left[i]), Math.abs(right[i]));
-      const limited = gain * this.ceiling.gainFor(gain * left[i], gain * right[i]);
+      const limited = gain * this.limiter.gainFor(gain * left[i], gain * right[i]);
       left[i] *= limited;
       right[i] *= limited;
     }

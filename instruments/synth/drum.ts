@@ -2,20 +2,20 @@ import type { Voice } from 'chainplay/plugin';
 import type { DrumSound } from './kit.js';
 
 const STEP_FRAMES = 32;
-/** -70 dB. */
+/** A drum ends when its level falls below this, -70 dB. */
 const INAUDIBLE = 3e-4;
 const BEND_SECONDS = 0.018;
 const REPEAT_SECONDS = 0.011;
 const BURST_SECONDS = 0.004;
 const CHOKE_SECONDS = 0.006;
-/** As a share of the sample rate. */
+/** The highest frequency played, as a fraction of the sample rate. */
 const HIGHEST = 0.45;
 
-/** One stroke. It plays to its end whether or not its key stays down. */
+/** One drum hit. It plays to its end whether or not its key stays down. */
 export class Drum implements Voice {
   private readonly sound: DrumSound;
   private readonly sampleRate: number;
-  /** Each partial is a point that turns on a circle: x, y, and the cosine and sine of a turn. */
+  /** Each partial is a phasor: x, y, and the cosine and sine of its rotation per frame. */
   private readonly partials: { cycles: number; circle: Float64Array }[];
   /** The band-pass's three coefficients, then its two states. */
   private readonly filter = new Float64Array(5);
@@ -44,7 +44,7 @@ export class Drum implements Voice {
     const g = Math.tan(Math.PI * cycles);
     const k1 = 1 / (1 + g * (g + 1 / q));
     this.filter.set([k1, g * k1, g * g * k1]);
-    // Makes up for the share of white noise that the band lets through.
+    // Compensate for the fraction of white noise that the band-pass lets through.
     this.noiseGain = noiseLevel / Math.sqrt(q * g * k1 * 1.5) / q ** 0.5 / 2 ** 31;
     if (noiseLevel === 0) this.noiseLevel = 0;
     this.repeatsLeft = sound.repeats ?? 0;
@@ -76,7 +76,7 @@ export class Drum implements Voice {
     return Math.exp(-1 / (seconds * this.sampleRate));
   }
 
-  /** Returns false once nothing is left to hear. */
+  /** Advances the envelopes. Returns false once the drum is inaudible. */
   private step(): boolean {
     const { sound, toneFade } = this;
     const seconds = this.frame / this.sampleRate;

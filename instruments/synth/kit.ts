@@ -37,7 +37,7 @@ const bell = (hz: number, level: number, seconds: number): DrumSound => ({
   overtones: [1.48, 2.76],
 });
 
-/** By General MIDI key, with the additions of GS at either end. */
+/** The drum sounds by General MIDI key, with the additions of GS at either end. */
 export const KIT: Readonly<Record<number, DrumSound>> = {
   27: { tone: [300, 0.9, 0.02, 8] },
   28: { noise: [1800, 0.9, 0.025] },

@@ -1,49 +1,51 @@
 import type { Block } from 'chainplay/plugin';
-import { Ceiling } from './ceiling.js';
-import { Room } from './room.js';
+import { Limiter } from './limiter.js';
+import { Reverb } from './reverb.js';
 
-/** -90 dB, for longer than the longest way through the room. */
+/**
+ * The output counts as silent after staying below -90 dB for longer than the reverb's longest path.
+ */
 const QUIET = 3e-5;
 const QUIET_SECONDS = 0.1;
 
-/** What the mix of the voices goes through: level, reverberation and a limiter. */
+/** Applies the level, the reverb and a limiter to the mix of the voices. */
 export class Master {
-  private readonly left: Room;
-  private readonly right: Room;
-  private readonly ceiling: Ceiling;
+  private readonly left: Reverb;
+  private readonly right: Reverb;
+  private readonly limiter: Limiter;
   private readonly quietFrames: number;
-  /** Counts down through quiet frames. At 0 all is cleared, and silence stays exactly silent. */
-  private untilRest = 0;
+  /** Counts down during quiet frames. At 0 all state is cleared, so that silence is exact. */
+  private framesUntilIdle = 0;
 
   constructor(sampleRate: number) {
-    this.left = new Room(1, sampleRate);
-    this.right = new Room(1.13, sampleRate);
-    this.ceiling = new Ceiling(sampleRate);
+    this.left = new Reverb(1, sampleRate);
+    this.right = new Reverb(1.13, sampleRate);
+    this.limiter = new Limiter(sampleRate);
     this.quietFrames = Math.round(QUIET_SECONDS * sampleRate);
   }
 
   get isRinging(): boolean {
-    return this.untilRest > 0;
+    return this.framesUntilIdle > 0;
   }
 
   process({ samples: [left, right], frames }: Block, gain: number, wet: number): void {
     for (let i = 0; i < frames; i++) {
       const isFed = left[i] !== 0 || right[i] !== 0;
-      if (!isFed && this.untilRest === 0) continue;
+      if (!isFed && this.framesUntilIdle === 0) continue;
       const l = gain * (left[i] + wet * this.left.next(left[i]));
       const r = gain * (right[i] + wet * this.right.next(right[i]));
-      const limit = this.ceiling.gainFor(l, r);
+      const limit = this.limiter.gainFor(l, r);
       left[i] = limit * l;
       right[i] = limit * r;
-      if (isFed || Math.abs(l) + Math.abs(r) > QUIET) this.untilRest = this.quietFrames;
-      else if (--this.untilRest === 0) this.clear();
+      if (isFed || Math.abs(l) + Math.abs(r) > QUIET) this.framesUntilIdle = this.quietFrames;
+      else if (--this.framesUntilIdle === 0) this.clear();
     }
   }
 
   clear(): void {
-    this.untilRest = 0;
+    this.framesUntilIdle = 0;
     this.left.clear();
     this.right.clear();
-    this.ceiling.clear();
+    this.limiter.clear();
   }
 }

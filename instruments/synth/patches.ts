@@ -1,6 +1,6 @@
 import type { WaveName } from './waves.js';
 
-/** One oscillator. `ratio` is to the note's frequency; it fades by itself over `seconds`. */
+/** One oscillator. `ratio` multiplies the note's frequency, and `seconds` is its own decay time. */
 export type Layer = [
   wave: WaveName,
   level: number,
@@ -9,10 +9,10 @@ export type Layer = [
   seconds?: number,
 ];
 
-/** A sound. But for the attack, times are those in which a level falls to 1/e. */
+/** A synthesizer sound. Except for the attack, times are those in which a level falls to 1/e. */
 export interface Patch {
   layers: [Layer, Layer, Layer];
-  /** Without a sustain level, a higher note dies sooner. */
+  /** The amplitude envelope. Without a sustain level, a higher note decays faster. */
   envelope: [attackSeconds: number, decaySeconds: number, sustain: number, releaseSeconds: number];
   /** The low-pass at middle C: it starts `octaves` above `hz`, and settles there. */
   filter: [hz: number, octaves: number, seconds: number, q?: number];

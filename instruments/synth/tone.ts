@@ -4,9 +4,11 @@ import type { Patch } from './patches.js';
 import { TABLE_BITS } from './waves.js';
 
 const MIDDLE_C_HZ = 440 * 2 ** (-9 / 12);
-/** Envelopes, vibrato and filter move on after this many frames of the voice's own. */
+/**
+ * The envelopes, vibrato and filter are updated at this interval, counted from the voice's start.
+ */
 const STEP_FRAMES = 64;
-/** -70 dB. */
+/** A voice ends when its level falls below this, -70 dB. */
 const INAUDIBLE = 3e-4;
 const VIBRATO_HZ = 5.5;
 const VIBRATO_RISE_SECONDS = 0.5;
@@ -95,7 +97,7 @@ export class Tone implements Voice {
       if (this.envelope < INAUDIBLE) this.stage = 'last';
     }
     const level = this.stage === 'last' ? 0 : this.envelope;
-    for (let i = 0; i < 3; i++) this.oscillators[i].aim(level, 1 / STEP_FRAMES);
+    for (let i = 0; i < 3; i++) this.oscillators[i].rampTo(level, 1 / STEP_FRAMES);
     this.moveVibrato();
     this.moveFilter();
   }
@@ -106,7 +108,7 @@ export class Tone implements Voice {
       this.ownVibratoCents * Math.min(1, seconds / VIBRATO_RISE_SECONDS) +
       (WHEEL_CENTS / 127) * this.note.controls[1];
     if (depth === 0 && this.vibratoCents === 0) return;
-    // Two parabolas make a wave close to a sine, for much less.
+    // Two parabolas approximate a sine, and cost much less than Math.sin.
     const turns = VIBRATO_HZ * seconds;
     const phase = 2 * (turns - Math.floor(turns)) - 1;
     this.vibratoCents = 4 * depth * phase * (1 - Math.abs(phase));
@@ -136,7 +138,7 @@ export class Tone implements Voice {
     if (Math.abs(this.sweepOctaves) > 1e-3) this.sweepOctaves *= this.sweepFade;
     const gap = wanted - this.cutoffOctaves;
     if (Math.abs(gap) < 0.004 && final.resonance === this.resonance) return;
-    // A controller jumps, and the filter must not.
+    // Smooth the cut-off, since controller values change in steps.
     this.cutoffOctaves = Number.isNaN(gap) ? wanted : wanted - 0.7 * gap;
     this.resonance = final.resonance;
     const hz = patch.filter[0] * Math.exp(Math.LN2 * this.cutoffOctaves);
@@ -155,12 +157,12 @@ export class Tone implements Voice {
     const { samples: waveA, gainStep: stepA } = a;
     const { samples: waveB, gainStep: stepB } = b;
     const { samples: waveC, gainStep: stepC } = c;
-    const turnA = a.turning[1];
-    const turnB = b.turning[1];
-    const turnC = c.turning[1];
-    let phaseA = a.turning[0];
-    let phaseB = b.turning[0];
-    let phaseC = c.turning[0];
+    const turnA = a.phasor[1];
+    const turnB = b.phasor[1];
+    const turnC = c.phasor[1];
+    let phaseA = a.phasor[0];
+    let phaseB = b.phasor[0];
+    let phaseC = c.phasor[0];
     let gainA = a.gain;
     let gainB = b.gain;
     let gainC = c.gain;
@@ -183,9 +185,9 @@ export class Tone implements Voice {
       band = 2 * (k1 * band + k2 * high) - band;
       low += 2 * rise;
     }
-    a.turning[0] = phaseA;
-    b.turning[0] = phaseB;
-    c.turning[0] = phaseC;
+    a.phasor[0] = phaseA;
+    b.phasor[0] = phaseB;
+    c.phasor[0] = phaseC;
     a.gain = gainA;
     b.gain = gainB;
     c.gain = gainC;

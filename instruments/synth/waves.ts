@@ -1,7 +1,7 @@
-/** Longer tables fall out of the nearest cache, which costs a voice much of its speed. */
+/** Longer tables do not fit in the L1 cache, which makes a voice much slower. */
 export const TABLE_BITS = 10;
 const TABLE_FRAMES = 1 << TABLE_BITS;
-const MOST_HARMONICS = 128;
+const MAX_HARMONICS = 128;
 /** Each table of a wave has this many times the harmonics of the one before. */
 const GROWTH = 1.2;
 
@@ -43,11 +43,13 @@ function addHarmonic(sum: Float64Array, harmonic: number, level: number): void {
   for (let i = 0; i < sum.length; i++) sum[i] += level * SINE[(harmonic * i) & (TABLE_FRAMES - 1)];
 }
 
-/** A wave's tables from silence up to the richest. That one has the power of a sine. */
+/**
+ * Returns a wave's tables, from silence to the most harmonics. The last has the power of a sine.
+ */
 export function tablesOf(name: WaveName): Table[] {
   const known = made.get(name);
   if (known) return known;
-  const levels = Array.from({ length: MOST_HARMONICS }, (_, i) => SPECTRA[name](i + 1));
+  const levels = Array.from({ length: MAX_HARMONICS }, (_, i) => SPECTRA[name](i + 1));
   const scale = 1 / Math.hypot(...levels);
   const top = levels.findLastIndex((level) => level !== 0) + 1;
   const sum = new Float64Array(TABLE_FRAMES + 1);

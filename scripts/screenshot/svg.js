@@ -121,7 +121,7 @@ function elementsOf(capture) {
   return ['<g shape-rendering="crispEdges">', ...paths, '</g>', ...texts];
 }
 
-/** A window for each capture, one under the other. */
+/** Returns an SVG that shows each capture in a window, one under the other. */
 export function svgOf(captures, columns, rows) {
   const [width, height] = [columns * W + 2 * MARGIN, rows * H + 2 * MARGIN];
   const size = [width, captures.length * (height + MARGIN) - MARGIN];

@@ -82,9 +82,9 @@ class ChannelPair {
   }
 
   /** Filters up to the end of the run or of the glide. Returns the frames done. */
-  private run(offset: number, mostFrames: number): number {
+  private run(offset: number, maxFrames: number): number {
     const { kernel, count, glideFrames } = this;
-    const frames = Math.min(mostFrames, RUN_FRAMES - this.runFrames, glideFrames || RUN_FRAMES);
+    const frames = Math.min(maxFrames, RUN_FRAMES - this.runFrames, glideFrames || RUN_FRAMES);
     this.runFrames = (this.runFrames + frames) % RUN_FRAMES;
     if (this.isIdle) return frames;
     kernel.widen(LEFT + offset * 4, RIGHT + offset * 4, WORK, frames);

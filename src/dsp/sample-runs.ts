@@ -9,7 +9,7 @@ interface Kernel {
 const PIECE_FRAMES = 2048;
 const PIECE_BYTES = 4 * PIECE_FRAMES;
 /** Below this, the copy costs more than SIMD saves. */
-const LEAST_FRAMES = 64;
+const MIN_FRAMES = 64;
 
 let shared: { kernel: Kernel; floats: Float32Array; interleaved: Uint8Array } | undefined;
 
@@ -27,7 +27,7 @@ function workspace(): NonNullable<typeof shared> {
 export function peakOf(samples: Float32Array): number {
   const { length } = samples;
   let peak = 0;
-  if (length < LEAST_FRAMES) {
+  if (length < MIN_FRAMES) {
     for (let i = 0; i < length; i++) peak = Math.max(peak, Math.abs(samples[i]));
     return peak;
   }

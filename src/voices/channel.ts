@@ -28,14 +28,14 @@ export const CC = {
   rpn: 101,
   allSoundOff: 120,
   resetControllers: 121,
-  /** This and the mode messages above it end every note. */
+  /** This controller and the channel mode messages above it end every note. */
   allNotesOff: 123,
 } as const;
 
-/** From -1 to 1, with 64 in the middle. */
+/** Maps a controller value to the range -1 to 1, with 64 at 0. */
 const centred = (value: number): number => Math.max(-1, (value - 64) / 63);
 
-/** What one MIDI channel has been told, apart from its notes. */
+/** The state of one MIDI channel apart from its notes: controllers, program, bend and tuning. */
 export class Channel {
   readonly controls = new Uint8Array(128);
   readonly index: number;
@@ -52,7 +52,7 @@ export class Channel {
     this.reset();
   }
 
-  /** The square law of General MIDI. */
+  /** The channel's gain, by General MIDI's square law. */
   get volume(): number {
     const { controls } = this;
     return ((controls[CC.volume] / DEFAULT_VOLUME) * (controls[CC.expression] / 127)) ** 2;
@@ -93,8 +93,8 @@ export class Channel {
     this.resetControllers();
   }
 
-  /** Takes any message of this channel, and ignores those about notes. */
-  hear(data: MidiData): void {
+  /** Applies a message for this channel. Note messages are ignored. */
+  handle(data: MidiData): void {
     const type = kindOf(data);
     if (type === CONTROL) this.control(data[1] & 127, data[2] & 127);
     else if (type === PROGRAM) this.choose(data[1] & 127);

@@ -5,7 +5,7 @@ type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 const MIDDLE_C = 60;
 
-/** A note as the host keeps it. */
+/** The host's writable implementation of `Note`. */
 export class PlayedNote implements Note {
   readonly channel: number;
   readonly key: number;
@@ -30,7 +30,7 @@ export class PlayedNote implements Note {
     this.final = { ...this.initial };
   }
 
-  strike(velocity: number, lengthSeconds: number | undefined, linksVelocity: boolean): void {
+  noteOn(velocity: number, lengthSeconds: number | undefined, linksVelocity: boolean): void {
     this.velocity = velocity;
     this.lengthSeconds = lengthSeconds;
     this.initial.volume = linksVelocity ? velocity ** 2 : 1;

@@ -14,7 +14,7 @@ const GS_DRUM_PART = [0xf0, 0x41, ANY, 0x42, 0x12, 0x40, ANY, 0x15];
 const startsWith = (data: MidiData, pattern: number[]): boolean =>
   pattern.every((byte, index) => byte === ANY || byte === data[index]);
 
-/** A system reset, or the message that turns on General MIDI 1 or 2, GS or XG. */
+/** Detects a system reset, or a message that turns on General MIDI 1 or 2, GS or XG. */
 export const isReset = (data: MidiData): boolean => RESETS.some((reset) => startsWith(data, reset));
 
 /** The gain that a master volume message asks for. */
@@ -22,7 +22,7 @@ export function masterVolumeOf(data: MidiData): number | undefined {
   return startsWith(data, MASTER_VOLUME) ? ((data[6] & 127) / 127) ** 2 : undefined;
 }
 
-/** GS numbers its parts with channel 10 first. */
+/** Parses a GS message that switches a part to or from drums. GS numbers channel 10 first. */
 export function drumPartOf(data: MidiData): { channel: number; isDrum: boolean } | undefined {
   if (!startsWith(data, GS_DRUM_PART) || data[6] >> 4 !== 1) return undefined;
   const part = data[6] & 15;

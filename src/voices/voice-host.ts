@@ -1,16 +1,16 @@
 import type { Block, MidiData, MidiEvent, NoteOnData, VoiceInstrument } from '../plugin/index.js';
 import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, SYSEX } from '../plugin/midi-status.js';
 import { CC, Channel } from './channel.js';
+import { MixedVoice } from './mixed-voice.js';
 import { PlayedNote } from './played-note.js';
-import { Strip } from './strip.js';
 import { drumPartOf, isReset, masterVolumeOf } from './system-messages.js';
 import { VoicePool } from './voice-pool.js';
 
-interface Waiting {
+interface PendingEvent {
   frame: number;
   data: MidiData;
-  /** For a note-off that was put off: the voice that it is meant for. */
-  strip?: Strip;
+  /** The voice that a postponed note-off is meant for. */
+  mixed?: MixedVoice;
 }
 
 /** Plays MIDI on an instrument that renders one voice at a time. */
@@ -19,7 +19,7 @@ export class VoiceHost {
   private readonly sampleRate: number;
   private readonly pool = new VoicePool();
   private readonly channels = Array.from({ length: 16 }, (_, index) => new Channel(index));
-  private readonly waiting: Waiting[] = [];
+  private readonly waiting: PendingEvent[] = [];
   private masterVolume = 1;
   /** The frames rendered so far. */
   private frame = 0;
@@ -30,7 +30,7 @@ export class VoiceHost {
   }
 
   get isRinging(): boolean {
-    return this.pool.strips.length + this.waiting.length > 0 || Boolean(this.instrument.isRinging);
+    return this.pool.voices.length + this.waiting.length > 0 || Boolean(this.instrument.isRinging);
   }
 
   midi({ frame, data }: MidiEvent): void {
@@ -42,7 +42,8 @@ export class VoiceHost {
     const [first, last] = [this.frame, this.frame + block.frames];
     let next = 0;
     while (this.frame < last) {
-      while (next < waiting.length && waiting[next].frame <= this.frame) this.hear(waiting[next++]);
+      while (next < waiting.length && waiting[next].frame <= this.frame)
+        this.handle(waiting[next++]);
       const end = Math.min(last, waiting[next]?.frame ?? last);
       pool.play(block.samples, this.frame - first, end - first);
       this.frame = end;
@@ -62,25 +63,25 @@ export class VoiceHost {
     this.masterVolume = 1;
   }
 
-  private schedule(event: Waiting): void {
+  private schedule(event: PendingEvent): void {
     const { waiting } = this;
     waiting.splice(waiting.findLastIndex(({ frame }) => frame <= event.frame) + 1, 0, event);
   }
 
-  private hear({ data, strip }: Waiting): void {
+  private handle({ data, mixed }: PendingEvent): void {
     const type = kindOf(data);
     const channel = this.channels[data[0] & 15];
-    if (type === SYSEX) this.hearSystem(data);
-    else if (type === NOTE_ON && data[2] > 0) this.strike(channel, data);
-    else if (type === NOTE_OFF || type === NOTE_ON) this.lift(channel, data, strip);
-    else this.hearChannel(channel, data);
+    if (type === SYSEX) this.handleSystem(data);
+    else if (type === NOTE_ON && data[2] > 0) this.noteOn(channel, data);
+    else if (type === NOTE_OFF || type === NOTE_ON) this.noteOff(channel, data, mixed);
+    else this.handleChannel(channel, data);
   }
 
-  private strike(channel: Channel, data: NoteOnData): void {
+  private noteOn(channel: Channel, data: NoteOnData): void {
     const { lengthSeconds } = data;
     const { instrument, pool } = this;
     const key = data[1] & 127;
-    const previous = pool.strips.findLast(
+    const previous = pool.voices.findLast(
       ({ note, state }) => note.channel === channel.index && note.key === key && state !== 'fading',
     );
     const isAgain =
@@ -91,7 +92,7 @@ export class VoiceHost {
     const overlapSeconds = previous?.state === 'held' ? (lengthSeconds ?? 0) : 0;
     const ownEndFrame = this.frame + Math.floor(overlapSeconds * this.sampleRate);
     const note = isAgain ? previous.note : new PlayedNote(channel, key);
-    note.strike((data[2] & 127) / 127, lengthSeconds, instrument.linksVelocity !== false);
+    note.noteOn((data[2] & 127) / 127, lengthSeconds, instrument.linksVelocity !== false);
     note.follow(channel, this.masterVolume);
     if (isAgain) {
       previous.ownEndFrame = ownEndFrame;
@@ -106,63 +107,64 @@ export class VoiceHost {
     if (typeof voice.render !== 'function') {
       throw new Error('trigger must return an object with a render method');
     }
-    const strip = new Strip(note, voice, this.sampleRate);
-    strip.ownEndFrame = ownEndFrame;
-    pool.add(strip, instrument.polyphony);
+    const mixed = new MixedVoice(note, voice, this.sampleRate);
+    mixed.ownEndFrame = ownEndFrame;
+    pool.add(mixed, instrument.polyphony);
   }
 
-  private lift(channel: Channel, data: MidiData, only: Strip | undefined): void {
-    for (const strip of this.pool.strips) {
-      const { note } = strip;
-      if (note.channel !== channel.index || note.key !== data[1] || strip.state !== 'held')
+  private noteOff(channel: Channel, data: MidiData, only: MixedVoice | undefined): void {
+    for (const mixed of this.pool.voices) {
+      const { note } = mixed;
+      if (note.channel !== channel.index || note.key !== data[1] || mixed.state !== 'held')
         continue;
-      if (only && (strip !== only || strip.ownEndFrame > this.frame)) continue;
-      if (strip.ownEndFrame > this.frame) {
-        // Put off rather than dropped, since a track that is cut short sends no second one.
-        this.schedule({ frame: strip.ownEndFrame, data, strip });
+      if (only && (mixed !== only || mixed.ownEndFrame > this.frame)) continue;
+      if (mixed.ownEndFrame > this.frame) {
+        // Postpone the note-off instead of dropping it: a truncated track sends no second one.
+        this.schedule({ frame: mixed.ownEndFrame, data, mixed });
         continue;
       }
       note.releaseVelocity = kindOf(data) === NOTE_OFF ? (data[2] & 127) / 127 : 0.5;
-      strip.state = 'pedalled';
-      this.releaseUnlessPedalled(strip, channel);
+      mixed.state = 'pedalled';
+      this.releaseUnlessPedalled(mixed, channel);
     }
   }
 
-  private hearChannel(channel: Channel, data: MidiData): void {
+  private handleChannel(channel: Channel, data: MidiData): void {
     const hadSostenuto = channel.isDown(CC.sostenuto);
-    channel.hear(data);
+    channel.handle(data);
     const hasSostenuto = channel.isDown(CC.sostenuto);
     const control = kindOf(data) === CONTROL ? data[1] : -1;
-    for (const strip of this.pool.strips) {
-      if (strip.note.channel !== channel.index) continue;
-      if (hasSostenuto !== hadSostenuto) strip.isCaught = hasSostenuto && strip.state === 'held';
-      if (control === CC.allSoundOff) strip.fadeOut();
-      if (control >= CC.allNotesOff && strip.state === 'held') strip.state = 'pedalled';
-      this.releaseUnlessPedalled(strip, channel);
-      this.follow(strip);
+    for (const mixed of this.pool.voices) {
+      if (mixed.note.channel !== channel.index) continue;
+      if (hasSostenuto !== hadSostenuto)
+        mixed.isHeldBySostenuto = hasSostenuto && mixed.state === 'held';
+      if (control === CC.allSoundOff) mixed.fadeOut();
+      if (control >= CC.allNotesOff && mixed.state === 'held') mixed.state = 'pedalled';
+      this.releaseUnlessPedalled(mixed, channel);
+      this.follow(mixed);
     }
   }
 
-  private hearSystem(data: MidiData): void {
-    const { strips } = this.pool;
+  private handleSystem(data: MidiData): void {
+    const { voices } = this.pool;
     const drumPart = drumPartOf(data);
     if (drumPart) this.channels[drumPart.channel].isDrum = drumPart.isDrum;
     this.masterVolume = masterVolumeOf(data) ?? this.masterVolume;
     if (isReset(data)) {
-      for (const strip of strips) strip.release();
+      for (const mixed of voices) mixed.release();
       this.resetChannels();
     } else {
-      for (const strip of strips) this.follow(strip);
+      for (const mixed of voices) this.follow(mixed);
     }
   }
 
-  private releaseUnlessPedalled(strip: Strip, channel: Channel): void {
-    if (strip.state !== 'pedalled' || strip.isCaught || channel.isDown(CC.sustain)) return;
-    strip.release();
+  private releaseUnlessPedalled(mixed: MixedVoice, channel: Channel): void {
+    if (mixed.state !== 'pedalled' || mixed.isHeldBySostenuto || channel.isDown(CC.sustain)) return;
+    mixed.release();
   }
 
-  private follow(strip: Strip): void {
-    strip.note.follow(this.channels[strip.note.channel], this.masterVolume);
-    strip.followLevels();
+  private follow(mixed: MixedVoice): void {
+    mixed.note.follow(this.channels[mixed.note.channel], this.masterVolume);
+    mixed.followLevels();
   }
 }

@@ -3,20 +3,22 @@ import { parseStreamInfo } from '../headers.js';
 const VORBIS = '\x01vorbis';
 const OPUS = 'OpusHead';
 const FLAC = '\x7fFLAC';
-/** How much of a packet's start tells its length. */
+/** This many bytes from the start of a packet are enough to work out its duration. */
 export const PACKET_HEAD_BYTES = 16;
 
-/** As much of a codec as it takes to count its frames. */
+/** What must be known of a codec to count the frames in its packets. */
 export interface Codec {
   readonly name: 'vorbis' | 'opus' | 'flac';
   readonly sampleRate: number;
   readonly channels: number;
   readonly bits?: number;
-  /** Frames that the granule counts and the decoder drops at its start. */
+  /** Frames at the start that the granule position counts but the decoder drops. */
   readonly preSkip: number;
-  /** Takes each further header packet; true for the last. */
+  /** Parses the next header packet, and returns true if it was the last. */
   addHeader(packet: Buffer): boolean;
-  /** A function that is given each audio packet's start in turn, and returns its frames. */
+  /**
+   * Returns a function that takes the start of each audio packet in turn and returns its frames.
+   */
   counter(): (head: Buffer) => number;
 }
 
@@ -115,7 +117,7 @@ function flac(first: Buffer): Codec {
   };
 }
 
-/** The codec of a stream, from its first packet; nothing for video and the like. */
+/** Identifies a stream's codec from its first packet. Returns undefined for video and the like. */
 export function identify(packet: Buffer): Codec | undefined {
   const magic = packet.toString('latin1', 0, 8);
   if (magic.startsWith(VORBIS) && packet.length >= 30) return vorbis(packet);

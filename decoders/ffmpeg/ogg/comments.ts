@@ -5,7 +5,7 @@ const MAX_COMMENTS = 1024;
 const MAX_COMMENT_BYTES = 4096;
 const FLAC_COMMENT_BLOCK = 4;
 
-/** Where the comments start, if this header packet holds them. */
+/** Returns the offset of the comments, if this header packet holds them. */
 function commentsStart(packet: Buffer, codec: Codec['name']): number | undefined {
   if (codec === 'flac') return (packet[0] & 127) === FLAC_COMMENT_BLOCK ? 4 : undefined;
   const magic = codec === 'opus' ? 'OpusTags' : '\x03vorbis';

@@ -6,19 +6,19 @@ const MAX_HEADER_BYTES = 64 * 2 ** 20;
 /** One packet never spans more pages than this. */
 const MAX_LEAD_PAGES = 256;
 
-/** The first audio stream in one link of a chain. */
+/** The first audio stream in one link of a chained Ogg file. */
 export interface Link {
   readonly position: number;
   readonly serial: number;
-  /** Of every stream in the link. */
+  /** The serial numbers of every stream in the link. */
   readonly serials: ReadonlySet<number>;
   readonly codec: Codec;
   readonly headerPages: Buffer[];
-  /** From its comments, with the artist. */
+  /** The artist and title from the link's comments. */
   title?: string;
 }
 
-/** Reads on to the next link with audio, and through its headers. */
+/** Advances to the next link that has audio, and reads its headers. */
 export async function readLink(reader: PageReader): Promise<Link | undefined> {
   const serials = new Set<number>();
   let link: Link | undefined;
@@ -55,13 +55,13 @@ export async function readLink(reader: PageReader): Promise<Link | undefined> {
   return undefined;
 }
 
-/** A link's audio pages from some page on, with the frames that a decoder makes of them. */
+/** Reads a link's audio pages from any page on, and counts the frames that they decode to. */
 export class AudioPages {
   /** The frames in the packets so far. */
   frames = 0;
-  /** The granule at which those frames start. Set by `readLead`. */
+  /** The granule position at which the counted frames start. `readLead` sets it. */
   origin = 0;
-  /** The page that ends the stream was seen. */
+  /** True once the end-of-stream page has been read. */
   complete = false;
   hasGap = false;
   readonly #reader: PageReader;
@@ -92,7 +92,7 @@ export class AudioPages {
     return lead;
   }
 
-  /** The next page, or nothing at the end of the link. */
+  /** Returns the next page, or undefined at the end of the link. */
   async next(): Promise<Page | undefined> {
     for (let page = await this.#reader.next(); page; page = await this.#reader.next()) {
       if (page.first) {

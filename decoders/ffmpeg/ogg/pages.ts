@@ -1,7 +1,7 @@
 import type { Bytes } from '../bytes.js';
 
 const HEADER_BYTES = 27;
-/** Holds the largest page, 65,307 bytes. */
+/** The buffer must hold the largest possible page, 65,307 bytes. */
 const BUFFER_BYTES = 64 * 1024;
 const CAPTURE = Buffer.from('OggS\0');
 const [CONTINUED, FIRST, LAST] = [1, 2, 4];
@@ -13,12 +13,12 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
 });
 
 export interface Page {
-  /** On loan until the reader's next call. */
+  /** The whole page. The reader owns these bytes, which are valid only until its next call. */
   readonly bytes: Buffer;
   readonly position: number;
   readonly serial: number;
   readonly sequence: number;
-  /** The codec's clock after the last packet that ends here; negative when none does. */
+  /** The granule position after the last packet that ends on this page; negative if none does. */
   readonly granule: number;
   readonly continued: boolean;
   readonly first: boolean;
@@ -33,7 +33,7 @@ function checksum(page: Buffer): number {
   return crc;
 }
 
-/** A copy of a stream's last page that does not say so. */
+/** Returns a copy of a stream's last page with its end-of-stream flag cleared. */
 export function withoutEndMark(page: Buffer): Buffer {
   const copy = Buffer.from(page);
   copy[5] &= ~LAST;
@@ -55,25 +55,25 @@ export function eachPart(
   }
 }
 
-/** Reads the intact pages from a position on, passing over whatever lies between them. */
+/** Reads the intact pages from a position on, skipping whatever lies between them. */
 export class PageReader {
   readonly #bytes: Bytes;
   readonly #buffer = Buffer.alloc(BUFFER_BYTES);
-  /** With this, a page that directly follows another is taken without its checksum. */
-  readonly #skims: boolean;
+  /** When true, the checksum of a page that directly follows another is not verified. */
+  readonly #skipsChecksums: boolean;
   #bufferStart: number;
   #from = 0;
   #to = 0;
   #inStep = false;
   #returned?: Page;
 
-  constructor(bytes: Bytes, position: number, { skims = false } = {}) {
+  constructor(bytes: Bytes, position: number, { skipsChecksums = false } = {}) {
     this.#bytes = bytes;
     this.#bufferStart = position;
-    this.#skims = skims;
+    this.#skipsChecksums = skipsChecksums;
   }
 
-  /** Makes `next` give the page that it just gave once more. */
+  /** Pushes back the page that `next` just returned, so that `next` returns it again. */
   unread(page: Page): void {
     this.#returned = page;
   }
@@ -99,7 +99,7 @@ export class PageReader {
     for (let i = 0; i < segments; i++) length += this.#buffer[this.#from + HEADER_BYTES + i];
     if (!this.#holds(length) && !(await this.#fill(length))) return undefined;
     const bytes = this.#buffer.subarray(this.#from, this.#from + length);
-    const trusted = this.#skims && this.#inStep;
+    const trusted = this.#skipsChecksums && this.#inStep;
     if (!trusted && checksum(bytes) !== bytes.readInt32LE(22)) return undefined;
     const position = this.#bufferStart + this.#from;
     this.#from += length;

@@ -12,7 +12,7 @@ export interface Extent {
   readonly position: number;
   readonly end: number;
   readonly sampleRate: number;
-  /** The granule of its first frame. */
+  /** The granule position of the link's first frame. */
   readonly firstGranule: number;
   readonly frames: number;
 }
@@ -22,7 +22,7 @@ export function firstGranule(link: Link, pages: AudioPages): number {
   return Math.max(0, pages.origin) + link.codec.preSkip;
 }
 
-/** A position shortly before the point where the first page that `counts` stops being `before`. */
+/** Returns a position shortly before the first page that passes `counts` but not `before`. */
 async function bisect(
   bytes: Bytes,
   [low, high]: [number, number],
@@ -55,7 +55,7 @@ async function findEnd(
   // Pages of video may follow the last page of audio, so the scan widens until it meets audio.
   for (let back = 0; ; back = 2 * back + SCAN_BYTES) {
     const start = Math.max(from, near - back);
-    const reader = new PageReader(bytes, start, { skims: true });
+    const reader = new PageReader(bytes, start, { skipsChecksums: true });
     let granule = -1;
     let page = await reader.next();
     for (; page && !page.first; page = await reader.next()) {
@@ -65,12 +65,12 @@ async function findEnd(
   }
 }
 
-/** The links of a source that can seek. */
+/** Finds the extent of each link in a seekable source. */
 export async function survey(bytes: Bytes, start: number, size: number): Promise<Extent[]> {
   const extents: Extent[] = [];
   for (let position = start; position < size; ) {
     const reader = new PageReader(bytes, position);
-    // A fault in a later link is reported when playing gets there.
+    // Damage in a later link is reported when playback reaches it.
     const link = await readLink(reader).catch(() => undefined);
     if (!link) break;
     const pages = new AudioPages(reader, link);

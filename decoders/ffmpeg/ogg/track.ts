@@ -9,13 +9,13 @@ import { type Extent, findPage, firstGranule, survey } from './survey.js';
 const PRE_ROLL_SECONDS = 1;
 
 /**
- * Plays an Ogg file link by link, each through its own ffmpeg. Left to itself, ffmpeg gives up on
- * or garbles some chains, and its lengths and seeks in Vorbis are not exact.
+ * Plays an Ogg file with one ffmpeg process for each link. Given the whole file, ffmpeg stops at or
+ * garbles some chains, and its durations and seeks in Vorbis are not exact.
  */
 class OggTrack {
   format?: Format;
   run = new Run();
-  /** Of the link that is being read; empty when it has none. */
+  /** The title of the link being read; empty when it has none. */
   title = '';
   readonly #program: string;
   readonly #bytes: Bytes;
@@ -63,7 +63,7 @@ class OggTrack {
   read(into: Float32Array[]): number | Promise<number> {
     const count = this.run.read(into);
     if (typeof count === 'number') return count;
-    // Between links the wait is on the source, which `stop` cannot interrupt.
+    // Between links this waits for the source, which `stop` cannot interrupt.
     return new Promise((resolve, reject) => {
       this.#abandon = resolve;
       count.then((frames) => frames || this.#readOn(into)).then(resolve, reject);
@@ -104,7 +104,7 @@ class OggTrack {
     return 0;
   }
 
-  /** Starts an ffmpeg on the link's headers and the pages that the reader gives from here on. */
+  /** Starts ffmpeg on the link's headers, followed by the reader's remaining pages. */
   async #play(link: Link, sampleRate: number, knownFirstGranule?: number): Promise<void> {
     const { codec } = link;
     const pages = new AudioPages(this.#reader, link);
@@ -121,7 +121,7 @@ class OggTrack {
 
     function prepare(page: Page): Buffer {
       if (!page.last) return page.bytes;
-      // More than half a second is a jump in the granules, and not padding.
+      // A difference of more than half a second is a jump in the granule positions, not padding.
       const padding = pages.origin + pages.frames - page.granule;
       if (padding < codec.sampleRate / 2) run.endFrame = frameAt(page.granule);
       // Some versions of ffmpeg cut too much from the last page of Vorbis.
@@ -140,7 +140,7 @@ class OggTrack {
     const input = { url: 'pipe:0', protocols: 'pipe', inputOptions: ['-f', 'ogg'], live, feed };
     const started = await run.start(this.#program, { ...input, format: this.format });
     if (started) this.format ??= run.format;
-    // A later link that will not start is passed over, and reported at the end.
+    // A later link that fails to start is skipped, and reported at the end of the track.
     else if (this.format && knownFirstGranule === undefined) run.format = this.format;
     else throw startFault(run, true);
   }

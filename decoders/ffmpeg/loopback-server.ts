@@ -6,14 +6,14 @@ import type { Bytes } from './bytes.js';
 
 const CHUNK_BYTES = 32 * 1024;
 /**
- * ffmpeg abandons most responses after a few bytes, while a loopback socket swallows megabytes at
- * once. Each response therefore starts slowly, so that little is fetched for nothing.
+ * ffmpeg abandons most responses after a few bytes, while a loopback socket buffers megabytes at
+ * once. Each response therefore starts slowly, so that little is fetched in vain.
  */
 const SLOW_CHUNKS = 16;
 const SLOW_CHUNK_MS = 10;
 
 /** Serves the bytes from `start` to `end` on loopback, so that ffmpeg can seek in them. */
-export async function openBridge(
+export async function openLoopbackServer(
   bytes: Bytes,
   start: number,
   end: number,

@@ -7,11 +7,11 @@ import type { Readable } from 'node:stream';
 
 const CHUNK_BYTES = 64 * 1024;
 const CAPACITY_BYTES = 8 * CHUNK_BYTES;
-/** A longer socket path is silently cut short. */
+/** The system silently truncates a longer socket path. */
 const MAX_SOCKET_PATH_BYTES = 100;
 
-/** What ffmpeg has written and nobody has read yet. When it is full, ffmpeg waits. */
-export class Inbox {
+/** Buffers the output of ffmpeg until it is read. When the buffer is full, ffmpeg blocks. */
+export class ReadBuffer {
   readonly bytes = Buffer.alloc(CAPACITY_BYTES);
   from = 0;
   to = 0;
@@ -24,8 +24,9 @@ export class Inbox {
   }
 
   /**
-   * Returns the far end of a socket that is read into one reused buffer; a child's own pipe
-   * allocates for every read. Returns nothing where no socket can be made: `attach` the pipe then.
+   * Returns a socket for ffmpeg to write to. It is read into one reused buffer, whereas a child's
+   * pipe allocates for every read. Returns undefined where no socket can be made; the caller must
+   * then `attach` the pipe.
    */
   async connect(): Promise<Socket | undefined> {
     if (process.platform === 'win32') return undefined;
@@ -55,7 +56,7 @@ export class Inbox {
     this.#watch(pipe);
   }
 
-  /** Asks for more. Moves what is left to the start of `bytes`. */
+  /** Resumes reading, after moving the unread bytes to the start of `bytes`. */
   request(): void {
     this.bytes.copyWithin(0, this.from, this.to);
     this.to -= this.from;
@@ -69,7 +70,7 @@ export class Inbox {
 
   #watch(stream: Readable): void {
     this.#stream = stream;
-    // How ffmpeg ended tells more than the socket's error does.
+    // ffmpeg's exit status explains a failure better than the socket's error does.
     stream.on('error', () => {});
     stream.on('close', () => {
       this.ended = true;

@@ -23,7 +23,7 @@ class Line {
   }
 
   /** Runs the line as an all-pass. */
-  scatter(sample: number): number {
+  allPass(sample: number): number {
     const { oldest } = this;
     const fed = sample + SCATTER * oldest;
     this.push(fed);
@@ -32,12 +32,12 @@ class Line {
 }
 
 /** The reverberation of one side: two all-passes into four lines that feed each other. */
-export class Room {
+export class Reverb {
   private readonly lines: Line[];
   private readonly pull: number;
   private damped = 0;
 
-  /** Rooms of slightly different `size` make a wide pair. */
+  /** Reverbs of slightly different `size` make a wide pair. */
   constructor(size: number, sampleRate: number) {
     this.lines = [31.3, 41.9, 53.7, 67.1, 4.7, 12.3].map((ms) => new Line(ms * size, sampleRate));
     this.pull = 1 - Math.exp((-2 * Math.PI * DAMPING_HZ) / sampleRate);
@@ -46,7 +46,7 @@ export class Room {
   next(sample: number): number {
     const { lines } = this;
     this.damped += this.pull * (sample - this.damped);
-    const input = lines[5].scatter(lines[4].scatter(this.damped));
+    const input = lines[5].allPass(lines[4].allPass(this.damped));
     const a = lines[0].oldest * lines[0].feedback;
     const b = lines[1].oldest * lines[1].feedback;
     const c = lines[2].oldest * lines[2].feedback;

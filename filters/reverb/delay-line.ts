@@ -1,11 +1,11 @@
-/** State below this is taken for silence, which keeps denormals out. */
+/** State below this is set to zero, which avoids slow denormal numbers. */
 const SILENCE = 1e-20;
 
 export function flushed(value: number): number {
   return Math.abs(value) < SILENCE ? 0 : value;
 }
 
-/** The least prime from `frames` on. Echoes in lines of prime lengths seldom coincide. */
+/** Returns the first prime from `frames` on. Echoes in lines of prime lengths seldom coincide. */
 export function primeFrom(frames: number): number {
   for (let candidate = Math.max(2, Math.round(frames)); ; candidate++) {
     let divisor = 2;
@@ -14,8 +14,8 @@ export function primeFrom(frames: number): number {
   }
 }
 
-/** A delay of fixed length. */
-export class Ring {
+/** A delay line of fixed length. */
+export class DelayLine {
   readonly values: Float32Array;
   position = 0;
 

@@ -1,6 +1,6 @@
-import type { Recursion } from './effect.js';
+import type { IirCoefficients } from './effect.js';
 
-/** Far below hearing, and far above the slow denormal numbers. */
+/** State below this is set to zero. It is inaudible, and far above the slow denormal numbers. */
 const SILENT_LEVEL = 1e-30;
 
 /** Whether every root of the denominator `a` is inside the unit circle: the Schur-Cohn test. */
@@ -27,18 +27,18 @@ export function polynomialDb(coefficients: ArrayLike<number>, angle: number): nu
 }
 
 /** One channel's IIR filter of an order too high for a biquad, in transposed direct form II. */
-export class RecursiveFilter {
-  private readonly recursion: Recursion;
+export class IirFilter {
+  private readonly iir: IirCoefficients;
   private readonly states: Float64Array;
 
-  constructor(recursion: Recursion) {
-    this.recursion = recursion;
-    this.states = new Float64Array(recursion.a.length);
+  constructor(iir: IirCoefficients) {
+    this.iir = iir;
+    this.states = new Float64Array(iir.a.length);
   }
 
   process(samples: Float32Array): void {
     const { states } = this;
-    const { a, b } = this.recursion;
+    const { a, b } = this.iir;
     for (let i = 0; i < samples.length; i++) {
       const x = samples[i];
       const y = b[0] * x + states[0];

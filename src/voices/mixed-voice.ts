@@ -33,15 +33,17 @@ function addStereo(
   }
 }
 
-/** One voice on its way into the mix: its volume, its pan and its fade. */
-export class Strip {
+/** One sounding voice, with the volume, pan and fade that the host applies to mix it. */
+export class MixedVoice {
   readonly note: PlayedNote;
   readonly voice: Voice;
   /** `pedalled` is a note whose key is up while a pedal holds it. */
   state: 'held' | 'pedalled' | 'released' | 'fading' = 'held';
-  /** Its key was down when the sostenuto pedal went down. */
-  isCaught = false;
-  /** If it began over another note of its key, a note-off before this frame is that note's. */
+  /** True when the key was down as the sostenuto pedal went down, so that the pedal holds it. */
+  isHeldBySostenuto = false;
+  /**
+   * For a note that overlaps another of its key: a note-off before this frame belongs to the other.
+   */
   ownEndFrame = 0;
   private readonly rampFrames: number;
   private rampLeft = 0;
@@ -61,7 +63,7 @@ export class Strip {
     if (this.state === 'fading') return;
     const { pan, volume } = this.note.final;
     const gain = Math.SQRT2 * volume;
-    this.aim(
+    this.rampTo(
       gain * Math.sin(((1 - pan) * Math.PI) / 4),
       gain * Math.sin(((1 + pan) * Math.PI) / 4),
     );
@@ -77,7 +79,7 @@ export class Strip {
   fadeOut(): void {
     if (this.state === 'fading') return;
     this.state = 'fading';
-    this.aim(0, 0);
+    this.rampTo(0, 0);
     this.rampLeft ||= 1;
   }
 
@@ -107,7 +109,7 @@ export class Strip {
     this.rampLeft -= frames;
   }
 
-  private aim(left: number, right: number): void {
+  private rampTo(left: number, right: number): void {
     const { targets, steps, rampLeft, rampFrames } = this;
     if (left === targets[0] && right === targets[1]) return;
     steps[0] = (left - targets[0] + steps[0] * rampLeft) / rampFrames;

@@ -1,11 +1,11 @@
 const KNEE = 0.6;
 const CEILING = 0.97;
-/** Longer than a cycle of the lowest note, so that the gain does not ride on the wave. */
+/** The gain is held for longer than a cycle of the lowest note, so that it does not distort it. */
 const HOLD_SECONDS = 0.04;
 const RELEASE_SECONDS = 0.3;
 
-/** A limiter with no delay. It leaves all below its knee alone, and nothing passes full scale. */
-export class Ceiling {
+/** A limiter with no latency. It changes nothing below its knee, and never exceeds full scale. */
+export class Limiter {
   private readonly holdFrames: number;
   private readonly fade: number;
   private held = 0;

@@ -2,7 +2,7 @@ import type { Source } from 'chainplay/plugin';
 
 const SKIP_BYTES = 64 * 1024;
 
-/** Reads a source at rising positions, whether it can seek or not. */
+/** Reads a source at any position. One that cannot seek is read forwards, discarding the gap. */
 export class Cursor {
   readonly source: Source;
   #reached: number;
@@ -14,17 +14,18 @@ export class Cursor {
     this.#reached = source.head.length;
   }
 
-  /** As `Source.read`, but a read that waits on a stalled source rejects at `close`. */
+  /** Reads like `Source.read`, except that `close` rejects a pending read. */
   async read(into: Uint8Array, position: number): Promise<number> {
+    this.assertOpen();
     const count = await new Promise<number>((resolve, reject) => {
       this.#abandon = resolve;
       this.#read(into, position).then(resolve, reject);
     });
-    if (this.#closed) throw new Error('the track was closed');
+    this.assertOpen();
     return count;
   }
 
-  /** Exactly `length` bytes of the header. */
+  /** Reads exactly `length` bytes of the header, or throws. */
   async header(position: number, length: number): Promise<Buffer> {
     const bytes = Buffer.alloc(length);
     for (let filled = 0; filled < length; ) {
@@ -33,6 +34,14 @@ export class Cursor {
       filled += count;
     }
     return bytes;
+  }
+
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
+  assertOpen(): void {
+    if (this.#closed) throw new Error('the track was closed');
   }
 
   close(): void {
