@@ -1,13 +1,13 @@
-// The process that owns PortAudio, so that its prints and crashes stay away from the player.
+// The child process that owns PortAudio, so that its messages and crashes do not reach the player.
 import { listDevices, loadAddon } from './addon.js';
-import { Feeder } from './feeder.js';
 import { negotiate } from './negotiate.js';
+import { PacedWriter } from './paced-writer.js';
 import type { OpenRequest, Reply, Request } from './protocol.js';
 
 const PR_SET_PDEATHSIG = 1;
 const SIGKILL = 9;
 
-let feeder: Feeder | undefined;
+let writer: PacedWriter | undefined;
 
 function reply(message: Reply): void {
   process.send?.(message, undefined, undefined, () => {});
@@ -22,7 +22,7 @@ function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
-/** Works even while a driver holds up the event loop, which `disconnect` does not. */
+/** Has the kernel kill this process with its parent, even while a driver blocks the event loop. */
 async function dieWithParent(): Promise<void> {
   const { default: koffi } = await import('koffi');
   koffi.load(null).func('int prctl(int, unsigned long)')(PR_SET_PDEATHSIG, SIGKILL);
@@ -30,21 +30,21 @@ async function dieWithParent(): Promise<void> {
 
 async function play(request: OpenRequest): Promise<void> {
   const [stream, settings] = negotiate(loadAddon(), request);
-  feeder = new Feeder(stream, settings, reply);
-  feeder.resize(request.bufferSeconds);
+  writer = new PacedWriter(stream, settings, reply);
+  writer.resize(request.bufferSeconds);
   reply({ type: 'opened', settings });
-  await feeder.run();
+  await writer.run();
   reply({ type: 'drained' });
 }
 
 function handle(request: Request): void {
-  if (request.type === 'audio') feeder?.push(request.bytes);
+  if (request.type === 'audio') writer?.push(request.bytes);
   else if (request.type === 'open') play(request).catch(fail);
   else if (request.type === 'list') reply({ type: 'devices', devices: listDevices(loadAddon()) });
-  else if (request.type === 'resize') feeder?.resize(request.bufferSeconds);
-  else if (request.type === 'flush') feeder?.flush();
-  else if (request.type === 'drain') feeder?.drain();
-  else feeder?.setPaused(request.type === 'pause');
+  else if (request.type === 'resize') writer?.resize(request.bufferSeconds);
+  else if (request.type === 'flush') writer?.flush();
+  else if (request.type === 'drain') writer?.drain();
+  else writer?.setPaused(request.type === 'pause');
 }
 
 process.on('disconnect', die);

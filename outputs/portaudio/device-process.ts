@@ -3,12 +3,12 @@ import { EventEmitter } from 'node:events';
 import type { Reply, Request } from './protocol.js';
 
 const TICK_MS = 250;
-const PATIENCE_MS = { opening: 8000, playing: 3000 };
+const TIMEOUT_MS = { opening: 8000, playing: 3000 };
 const PROBLEMS = { opening: 'no sound device can be opened', playing: 'lost the sound device' };
 
-/** The player's end of the process that owns PortAudio. Emits each `reply`, and one `failure`. */
+/** Starts and watches the PortAudio process. Emits each `reply`, and at most one `failure`. */
 export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Error] }> {
-  /** Tells whether audio is waiting, so that to hear nothing from the process is a fault. */
+  /** Whether audio is waiting to be played, in which case the process must keep replying. */
   isBusy = (): boolean => false;
   readonly #child: ChildProcess;
   readonly #exited: Promise<unknown>;
@@ -21,7 +21,7 @@ export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Erro
   constructor() {
     super();
     this.#child = fork(new URL('./child.js', import.meta.url), {
-      // A session of its own keeps the terminal's Ctrl-C away from it.
+      // A separate session keeps the terminal's Ctrl-C from reaching the process.
       detached: process.platform !== 'win32',
       execArgv: [],
       serialization: 'advanced',
@@ -40,7 +40,7 @@ export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Erro
     });
   }
 
-  /** Copies `request` at once. A broken channel is reported by the exit that broke it. */
+  /** Serialises `request` at once. A failed send is reported when the process exits. */
   send(request: Request): void {
     if (!this.#failure && this.#child.connected) this.#child.send(request, () => {});
   }
@@ -66,10 +66,10 @@ export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Erro
     await this.#exited;
   }
 
-  /** Counts ticks, so that time for which the player was stopped is not the device's fault. */
+  /** The timeout counts ticks, so that time spent suspended is not blamed on the device. */
   #watch(): void {
     this.#quietMs = this.#asking || this.isBusy() ? this.#quietMs + TICK_MS : 0;
-    if (this.#quietMs > PATIENCE_MS[this.#phase]) this.#lose('it does not answer');
+    if (this.#quietMs > TIMEOUT_MS[this.#phase]) this.#lose('it does not answer');
   }
 
   #lose(cause: string): void {

@@ -1,6 +1,6 @@
 import { type Addon, findDevice, type NativeStream } from './addon.js';
+import { channelOrder } from './channel-order.js';
 import { type Bits, type OpenRequest, PERIODS_PER_BUFFER, type Settings } from './protocol.js';
-import { speakerOrder } from './speakers.js';
 
 /** The chunks that wait inside naudiodon, where neither a pause nor a flush can reach them. */
 export const QUEUE_CHUNKS = 2;
@@ -50,7 +50,7 @@ function* candidates(request: OpenRequest, maxChannels: number): Generator<Setti
   const higher = RATES.filter((rate) => rate > format.sampleRate);
   const lower = RATES.filter((rate) => rate < format.sampleRate).reverse();
   for (const channels of new Set([format.channels, 2, 1])) {
-    if (channels > maxChannels || !speakerOrder(channels)) continue;
+    if (channels > maxChannels || !channelOrder(channels)) continue;
     for (const sampleRate of [format.sampleRate, ...higher, ...lower]) {
       const periodFrames = Math.ceil(periodSeconds * sampleRate);
       for (const bits of new Set<Bits>([wantedBits, '32f', '32', '24', '16'])) {

@@ -11,7 +11,7 @@ export interface OpenRequest {
   readonly bufferSeconds: number;
 }
 
-/** What the device agreed to. */
+/** The settings that the device accepted. */
 export interface Settings {
   readonly format: Format;
   readonly bits: Bits;
@@ -19,14 +19,14 @@ export interface Settings {
   readonly periodFrames: number;
 }
 
-/** From the player to the process that owns PortAudio. */
+/** A message from the player to the PortAudio process. */
 export type Request =
   | OpenRequest
   | { readonly type: 'list' | 'pause' | 'resume' | 'flush' | 'drain' }
   | { readonly type: 'audio'; readonly bytes: Uint8Array }
   | { readonly type: 'resize'; readonly bufferSeconds: number };
 
-/** From that process to the player. */
+/** A message from the PortAudio process to the player. */
 export type Reply =
   | { readonly type: 'devices'; readonly devices: Device[] }
   | { readonly type: 'opened'; readonly settings: Settings }
@@ -36,10 +36,10 @@ export type Reply =
   | { readonly type: 'drained' }
   | { readonly type: 'error'; readonly message: string };
 
-/** naudiodon does not tell a stream's latency; PortAudio's ALSA buffer is this many periods. */
+/** PortAudio's ALSA buffer is this many periods. naudiodon does not report a stream's latency. */
 export const DEVICE_PERIODS = 2;
 
-/** A period is this part of the buffer. */
+/** The number of periods that the output buffer is divided into. */
 export const PERIODS_PER_BUFFER = 6;
 
 /** A clock that both processes share. */

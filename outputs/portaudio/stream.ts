@@ -1,5 +1,6 @@
 import { PcmEncoder } from 'chainplay/dsp';
 import type { Block, Format, OutputContext, OutputHost, OutputInstance } from 'chainplay/plugin';
+import { channelOrder } from './channel-order.js';
 import { DeviceProcess } from './device-process.js';
 import {
   type Bits,
@@ -9,7 +10,6 @@ import {
   type Request,
   type Settings,
 } from './protocol.js';
-import { speakerOrder } from './speakers.js';
 
 type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
@@ -40,7 +40,7 @@ export class PortAudioStream implements OutputInstance {
     this.#host = host;
     this.#bufferSeconds = bufferSeconds;
     this.#encoder = new PcmEncoder(this.format.channels, ENCODINGS[settings.bits]);
-    this.#order = speakerOrder(this.format.channels) ?? [];
+    this.#order = channelOrder(this.format.channels) ?? [];
     this.#deviceFrames = DEVICE_PERIODS * settings.periodFrames;
     child.isBusy = () => !this.#paused && this.#given > this.#passed;
     child.on('reply', (reply) => this.#receive(reply)).on('failure', this.#fail);

@@ -22,7 +22,7 @@ const MAX_CHUNK_MS = 50;
  * Writes audio to naudiodon at the last safe moment, so that a pause or flush can hold back the
  * rest. A device that underruns loses frames, so gaps are filled with silence.
  */
-export class Feeder {
+export class PacedWriter {
   readonly #stream: NativeStream;
   readonly #reply: (reply: Reply) => void;
   readonly #frameBytes: number;

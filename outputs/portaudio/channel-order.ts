@@ -8,7 +8,7 @@ const ALSA_ORDERS: Record<number, number[] | null> = {
 };
 
 /** For each of the device's channels, the WAV channel that it plays; `null` when none fits. */
-export function speakerOrder(channels: number): number[] | null {
+export function channelOrder(channels: number): number[] | null {
   if (process.platform === 'linux' && channels in ALSA_ORDERS) return ALSA_ORDERS[channels];
   return Array.from({ length: channels }, (_, channel) => channel);
 }
