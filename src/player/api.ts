@@ -6,7 +6,7 @@ import type { Format } from '../plugin/index.js';
 import type { PlayQueue } from '../queue/api.js';
 import type { Repeat } from '../queue/queue.js';
 import type { Fault, LogLine } from '../system/report.js';
-import type { SoundOptions } from './assembly.js';
+import type { SoundOptions } from './signal-path.js';
 
 /**
  * The state of playback. A player that has lost its device is `paused` until the device returns.

@@ -12,7 +12,7 @@ import { QueueEditor } from '../queue/queue-editor.js';
 import { inRange } from '../system/checks.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
-import { type Assembly, assemble } from './assembly.js';
+import { type Assembly, assemble } from './signal-path.js';
 import { LiveMidi } from './live-midi.js';
 import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';

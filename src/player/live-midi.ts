@@ -2,7 +2,7 @@ import { checkedMessage } from '../chain/midi/message.js';
 import { kindOf, NOTE_ON } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { TaskQueue } from '../system/task-queue.js';
-import type { Assembly } from './assembly.js';
+import type { Assembly } from './signal-path.js';
 import type { Pipeline } from './pipeline.js';
 
 /** While the player is stopped, the device is released this long after the last message. */

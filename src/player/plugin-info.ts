@@ -3,7 +3,7 @@ import { type Catalog, isPath } from '../catalog/catalog.js';
 import { loadStage } from '../chain-editor/filter-code.js';
 import { expandHome } from '../system/folders.js';
 import { isUrl } from '../tags/entry.js';
-import type { Assembly } from './assembly.js';
+import type { Assembly } from './signal-path.js';
 
 /** A parameter that has no default, so that a user must give it to add the plugin. */
 export interface RequiredParam {

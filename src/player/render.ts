@@ -5,7 +5,7 @@ import { expandInputs } from '../playlist/inputs.js';
 import { Queue } from '../queue/queue.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
-import { assemble, type SoundOptions } from './assembly.js';
+import { assemble, type SoundOptions } from './signal-path.js';
 import { Pipeline } from './pipeline.js';
 import { Timeline } from './timeline.js';
 
