@@ -12,12 +12,12 @@ import { QueueEditor } from '../queue/queue-editor.js';
 import { inRange } from '../system/checks.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
-import { type Assembly, assemble } from './signal-path.js';
 import { LiveMidi } from './live-midi.js';
 import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
 import { PluginInfo } from './plugin-info.js';
 import { SettingsStore } from './settings.js';
+import { createSignalPath, type SignalPath } from './signal-path.js';
 import { type Segment, Timeline } from './timeline.js';
 
 const POSITION_MS = 100;
@@ -65,7 +65,7 @@ export class Engine implements Player {
   readonly settings = new SettingsStore();
   /** Describes the plugins that could be added to the chain. */
   readonly plugins: PluginInfo;
-  private readonly parts: Assembly;
+  private readonly parts: SignalPath;
   /** Whether the user has paused. A lost device also makes the state `paused`, but not this. */
   isPaused = false;
   private readonly timeline = new Timeline((segment) => this.onHeard(segment));
@@ -91,7 +91,10 @@ export class Engine implements Player {
     };
     const bufferSeconds =
       bufferMs === undefined ? undefined : inRange('the buffer', bufferMs, 10, 10_000) / 1000;
-    const parts = await assemble({ ...options, output, bufferSeconds, isRealTime: true }, reporter);
+    const parts = await createSignalPath(
+      { ...options, output, bufferSeconds, isRealTime: true },
+      reporter,
+    );
     const engine = new Engine(parts, { faults$, log$ });
     try {
       engine.settings.set(options);
@@ -103,7 +106,7 @@ export class Engine implements Player {
     return engine;
   }
 
-  private constructor(parts: Assembly, { faults$, log$ }: Reports) {
+  private constructor(parts: SignalPath, { faults$, log$ }: Reports) {
     this.parts = parts;
     this.faults$ = faults$;
     this.log$ = log$;

@@ -2,13 +2,13 @@ import { checkedMessage } from '../chain/midi/message.js';
 import { kindOf, NOTE_ON } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { TaskQueue } from '../system/task-queue.js';
-import type { Assembly } from './signal-path.js';
 import type { Pipeline } from './pipeline.js';
+import type { SignalPath } from './signal-path.js';
 
 /** While the player is stopped, the device is released this long after the last message. */
 const IDLE_MS = 30_000;
 
-interface LiveMidiContext extends Pick<Assembly, 'chainEditor' | 'reporter'> {
+interface LiveMidiContext extends Pick<SignalPath, 'chainEditor' | 'reporter'> {
   pipeline: Pipeline;
   isStopped(): boolean;
   isPaused(): boolean;

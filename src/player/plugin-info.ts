@@ -3,7 +3,7 @@ import { type Catalog, isPath } from '../catalog/catalog.js';
 import { loadStage } from '../chain-editor/filter-code.js';
 import { expandHome } from '../system/folders.js';
 import { isUrl } from '../tags/entry.js';
-import type { Assembly } from './signal-path.js';
+import type { SignalPath } from './signal-path.js';
 
 /** A parameter that has no default, so that a user must give it to add the plugin. */
 export interface RequiredParam {
@@ -15,7 +15,7 @@ export interface RequiredParam {
 
 /** Answers questions about plugins that are not in the chain, without a gap in the music. */
 export class PluginInfo {
-  private readonly context: Pick<Assembly, 'catalog' | 'runBlocking'>;
+  private readonly context: Pick<SignalPath, 'catalog' | 'runBlocking'>;
 
   constructor(context: PluginInfo['context']) {
     this.context = context;

@@ -5,8 +5,8 @@ import { expandInputs } from '../playlist/inputs.js';
 import { Queue } from '../queue/queue.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
-import { assemble, type SoundOptions } from './signal-path.js';
 import { Pipeline } from './pipeline.js';
+import { createSignalPath, type SoundOptions } from './signal-path.js';
 import { Timeline } from './timeline.js';
 
 interface RenderProgress {
@@ -54,7 +54,7 @@ export async function render(options: RenderOptions): Promise<void> {
   const { inputs, path, bits = 'auto', force = false, signal, reporter, onProgress } = options;
   checkFormat(options);
   const output = { name: 'file', settings: { path, bits, force: String(force) }, configure: {} };
-  const assembly = await assemble({ ...options, output, isRealTime: false }, reporter);
+  const signalPath = await createSignalPath({ ...options, output, isRealTime: false }, reporter);
   const queue = new Queue();
   const timeline = new Timeline(() => {});
   const onTick = (): void => {
@@ -70,12 +70,12 @@ export async function render(options: RenderOptions): Promise<void> {
       duration,
     });
   };
-  const pipeline = new Pipeline({ ...assembly, queue, timeline, isLoading: () => false, onTick });
+  const pipeline = new Pipeline({ ...signalPath, queue, timeline, isLoading: () => false, onTick });
   const stop = (): void => void pipeline.stop();
   signal?.addEventListener('abort', stop);
   try {
     const onProblem = (subject: string, message: string): void =>
-      assembly.reporter.fault({ kind: 'input', subject, message });
+      signalPath.reporter.fault({ kind: 'input', subject, message });
     const lists: string[] = [];
     const onList = (list: string): void => void lists.push(list);
     for await (const entries of expandInputs(inputs, { onProblem, onList, signal }))
@@ -84,7 +84,7 @@ export async function render(options: RenderOptions): Promise<void> {
       ...inputs,
       ...lists,
       ...queue.items.map(({ entry }) => entry.path),
-      ...assembly.chainEditor.files,
+      ...signalPath.chainEditor.files,
     ]);
     signal?.throwIfAborted();
     await pipeline.play({ seconds: 0 }, 0);
@@ -93,6 +93,6 @@ export async function render(options: RenderOptions): Promise<void> {
   } finally {
     signal?.removeEventListener('abort', stop);
     await pipeline.stop();
-    await assembly.chainEditor.close();
+    await signalPath.chainEditor.close();
   }
 }

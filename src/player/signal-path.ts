@@ -21,7 +21,7 @@ export interface SoundOptions extends Partial<Mixing>, ChainOptions {
 }
 
 /** The parts of the signal path that outlast a track. */
-export interface Assembly {
+export interface SignalPath {
   catalog: Catalog;
   decoders: Decoders;
   chainEditor: ChainEditor;
@@ -36,10 +36,10 @@ export interface Assembly {
 }
 
 /** Loads and checks every plugin that the options name. No file or device is opened for audio. */
-export async function assemble(
+export async function createSignalPath(
   options: SoundOptions & { output: string | Spec; bufferSeconds?: number; isRealTime: boolean },
   listener: Reporter,
-): Promise<Assembly> {
+): Promise<SignalPath> {
   const reporter: Reporter = {
     fault: (fault) => listener.fault({ ...fault, subject: withoutPassword(fault.subject) }),
     log: (line) => listener.log(line),
