@@ -1,19 +1,21 @@
-import { Worker } from 'node:worker_threads';
+import { causeOf } from '../system/errors.js';
+import { RpcClient } from '../system/rpc-client.js';
+import type { DecodingThread } from './decoding-thread.js';
 import type { OpenTrack } from './open-track.js';
 
 const SLOTS = 8;
 const SLOT_SAMPLES = 131_072;
 
-export interface ThreadOrder {
+export interface DecodingJob {
   /** A built-in that takes no parameters and needs no host. */
   decoder: string;
   path: string;
   startSeconds: number;
-  /** Filled in turn, each once the one before it in its place has been read. */
+  /** A ring of shared buffers. Each is filled again once it has been read. */
   slots: Float32Array[][];
 }
 
-export interface Filled {
+export interface FillResult {
   frames: number;
   isLast?: boolean;
   /** Why the track breaks off after these frames. */
@@ -30,26 +32,26 @@ export function inThread(track: OpenTrack, path: string, startSeconds: number): 
   const slots = Array.from({ length: SLOTS }, () =>
     Array.from({ length: channels }, () => new Float32Array(new SharedArrayBuffer(slotBytes))),
   );
-  const order: ThreadOrder = { decoder: track.decoder, path, startSeconds, slots };
-  const thread = new Worker(new URL('./decoding-thread.js', import.meta.url), {
-    workerData: order,
-    execArgv: [],
-    // Left alone, V8 would grow it by 30 MB over a long file.
-    resourceLimits: { maxYoungGenerationSizeMb: 3 },
-  });
-  const ready: Filled[] = [];
+  const job: DecodingJob = { decoder: track.decoder, path, startSeconds, slots };
+  const thread = RpcClient.inThread<DecodingThread>(
+    new URL('./decoding-thread.js', import.meta.url),
+    {
+      workerData: job,
+      execArgv: [],
+      // Without this limit, V8 grows the young generation by 30 MB over a long file.
+      resourceLimits: { maxYoungGenerationSizeMb: 3 },
+    },
+  );
+  const requestFill = (index: number): Promise<FillResult> =>
+    thread
+      .call('fill', index)
+      .catch((error) => ({ frames: 0, isLast: true, failure: causeOf(error) }));
+  const fills = slots.map((_, index) => requestFill(index));
   let [hasStarted, slot, offset] = [false, 0, 0];
-  let wake = (): void => {};
-  const onFilled = (filled: Filled): void => {
-    ready.push(filled);
-    wake();
-  };
-  const end = (failure: string): void => onFilled({ frames: 0, isLast: true, failure });
-  thread.on('message', (filled: Filled) => {
-    hasStarted = true;
-    onFilled(filled);
+  // If the thread cannot start, `track` is read to its end.
+  void fills[0].then(() => {
+    hasStarted = !thread.hasEnded;
   });
-  thread.on('error', (error) => end(error.message));
 
   async function read(into: Float32Array[]): Promise<number> {
     if (!hasStarted) {
@@ -58,12 +60,7 @@ export function inThread(track: OpenTrack, path: string, startSeconds: number): 
       return frames;
     }
     for (;;) {
-      while (ready.length === 0) {
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-      }
-      const [{ frames, isLast, failure }] = ready;
+      const { frames, isLast, failure } = await fills[slot];
       const count = Math.min(into[0].length, frames - offset);
       if (count > 0) {
         for (let c = 0; c < channels; c++) {
@@ -74,16 +71,14 @@ export function inThread(track: OpenTrack, path: string, startSeconds: number): 
       }
       if (failure !== undefined) throw new Error(failure);
       if (isLast) return 0;
-      ready.shift();
+      fills[slot] = requestFill(slot);
       offset -= frames;
       slot = (slot + 1) % SLOTS;
-      thread.postMessage(undefined);
     }
   }
 
   async function close(): Promise<void> {
-    end('the track was closed');
-    await Promise.all([track.close(), thread.terminate()]);
+    await Promise.all([track.close(), thread.close(new Error('the track was closed'))]);
   }
 
   return { ...track, read, close };
