@@ -15,7 +15,7 @@ function fits(key: string, value: unknown): boolean | undefined {
   return isRecord(value) && GAINS.every((name) => Number.isFinite(value[name] ?? 0));
 }
 
-/** An entry out of JSON. Nulls and keys that entries do not have are left out. */
+/** Validates an entry that came from JSON. Nulls and unknown keys are dropped. */
 export function checkedEntry(given: unknown): Entry {
   if (!isRecord(given) || !given.path) throw new UsageError('an entry needs a path');
   const entry: Record<string, unknown> = {};

@@ -3,25 +3,25 @@ import { formatByName } from './kinds.js';
 import { checkCount, LimitError, MOST_DEPTH } from './limits.js';
 import type { List, PlaylistCache } from './playlist-cache.js';
 
-/** Reading more than these ahead would delay the first sound. */
+/** Reading more nested lists than this in advance would delay the first sound. */
 const MOST_LISTS_AHEAD = 200;
 
 /**
- * Throws if nested lists multiply past the limit, without expanding them. It may count too few,
- * never too many; what it misses is caught as the entries are made.
+ * Throws if nested lists multiply past the entry limit, without expanding them. The count may be
+ * too low, never too high, and the limit is checked again during expansion.
  */
 export async function refuseIfTooLarge(
   root: List,
   playlists: PlaylistCache,
   slicer: TimeSlicer,
 ): Promise<void> {
-  const weights = new Map<string, number>();
+  const counts = new Map<string, number>();
   let opened = 0;
 
   async function countEntries(list: List, depth: number): Promise<number> {
-    const known = weights.get(list.realPath);
+    const known = counts.get(list.realPath);
     if (known !== undefined || depth > MOST_DEPTH) return known ?? 0;
-    weights.set(list.realPath, 0);
+    counts.set(list.realPath, 0);
     let total = 0;
     const nested = new Map<string, number>();
     for (let i = 0; i < list.items.length; i++) {
@@ -33,23 +33,25 @@ export async function refuseIfTooLarge(
       }
       if (!nested.has(item.location) && opened++ < MOST_LISTS_AHEAD * MOST_DEPTH) {
         const target = await playlists.locate(list, item);
-        const isWanted = target?.kind === 'file' && weights.size < MOST_LISTS_AHEAD;
-        const inner = isWanted ? await playlists.open(target.path).catch(passLimits) : undefined;
+        const isWanted = target?.kind === 'file' && counts.size < MOST_LISTS_AHEAD;
+        const inner = isWanted
+          ? await playlists.open(target.path).catch(rethrowLimitError)
+          : undefined;
         nested.set(item.location, inner ? await countEntries(inner, depth + 1) : 0);
       }
       total += nested.get(item.location) ?? 0;
       checkCount(total);
     }
     checkCount(total);
-    weights.set(list.realPath, total);
+    counts.set(list.realPath, total);
     return total;
   }
 
   await countEntries(root, 1);
 }
 
-/** A broken list is reported when its turn comes. */
-function passLimits(error: unknown): undefined {
+/** Other errors are ignored here, and reported when the list is expanded. */
+function rethrowLimitError(error: unknown): undefined {
   if (error instanceof LimitError) throw error;
   return undefined;
 }

@@ -12,9 +12,9 @@ interface Found {
 
 export interface Listing {
   path: string;
-  /** A link has no kind until it is followed. */
+  /** The kind of each name. It is undefined for a symbolic link, which has to be followed. */
   kinds: Map<string, Kind | undefined>;
-  /** Why the names could not be read. The files may be within reach all the same. */
+  /** Why the folder could not be listed. Its files may still be readable. */
   error?: unknown;
   byFoldedName?: Map<string, string[]>;
 }
@@ -45,14 +45,16 @@ export class Disk {
     const listing = this.listings.get(parent) ?? (await this.list(parent));
     if (!listing) return undefined;
     const name =
-      listing.error || listing.kinds.has(wanted) ? wanted : await this.like(listing, wanted);
+      listing.error || listing.kinds.has(wanted)
+        ? wanted
+        : await this.findSimilarName(listing, wanted);
     if (name === undefined) return undefined;
     const actual = listing.path === parent && name === wanted ? path : join(listing.path, name);
     const kind = listing.kinds.get(name) ?? (await kindAt(actual));
     return kind && { path: actual, kind };
   }
 
-  /** The quick way for most entries: an exact name in a folder that has been read. */
+  /** The fast path for most entries: an exact name in a folder that has already been read. */
   known(path: string): Found | undefined {
     const slash = path.lastIndexOf('/');
     const folder = path.slice(0, slash);
@@ -63,7 +65,7 @@ export class Disk {
 
   async list(folder: string): Promise<Listing | undefined> {
     if (this.listings.has(folder)) return this.listings.get(folder);
-    // No system takes a longer path, and each part of one costs a look-up.
+    // No system allows a longer path, and each component would cost a lookup.
     if (folder.length > 4096) return undefined;
     const found = await this.find(folder);
     let listing: Listing | undefined;
@@ -78,7 +80,7 @@ export class Disk {
   private async read(path: string): Promise<Listing> {
     const listing: Listing = { path, kinds: new Map() };
     try {
-      // Unlike readdir, this hands over a huge folder in parts.
+      // Unlike readdir, opendir reads a huge folder in parts.
       for await (const entry of await opendir(path, { bufferSize: 512 })) {
         listing.kinds.set(entry.name, kindOf(entry));
       }
@@ -88,7 +90,7 @@ export class Disk {
     return listing;
   }
 
-  private async like(listing: Listing, wanted: string): Promise<string | undefined> {
+  private async findSimilarName(listing: Listing, wanted: string): Promise<string | undefined> {
     if (!listing.byFoldedName) {
       const names = new Map<string, string[]>();
       await this.slicer.each(listing.kinds.keys(), (name) => {

@@ -1,9 +1,9 @@
 import { causeOf } from '../system/errors.js';
 import type { TimeSlicer } from '../system/time-slicer.js';
 import type { Entry } from '../tags/entry.js';
+import type { EntryNode, EntryTree } from './entry-tree.js';
 import { type Edits, quoted } from './formats/item.js';
 import { type Position, positionOf } from './position.js';
-import type { Branch, Tree } from './sink.js';
 
 type Warn = (message: string) => void;
 
@@ -15,8 +15,8 @@ function cut(entry: Entry, from: number, to: number | undefined): Entry[] {
   return [{ ...entry, start: from ? base + from : entry.start, end, duration }];
 }
 
-/** The branches to play, in order. */
-function chosen(root: Branch, entries: Entry[], options: string[]): Branch[] {
+/** Applies a PM123 list's `shuffle` and `alt` options to the children of `root`. */
+function nodesToPlay(root: EntryNode, entries: Entry[], options: string[]): EntryNode[] {
   const children = root.children?.slice() ?? [root];
   if (options.includes('shuffle') && !options.includes('noshuffle')) {
     for (let i = children.length - 1; i > 0; i--) {
@@ -31,7 +31,7 @@ function chosen(root: Branch, entries: Entry[], options: string[]): Branch[] {
 
 /** The entries of `tree` after a PM123 list's slice, options, gain and gaps. */
 export async function applyEdits(
-  { root, entries }: Tree,
+  { root, entries }: EntryTree,
   edits: Edits,
   slicer: TimeSlicer,
   warn: Warn,
@@ -54,7 +54,7 @@ export async function applyEdits(
     return parts.length === 0 && entry.missing && !root.children ? [entry] : parts;
   };
   const result: Entry[] = [];
-  for (const { first, end } of chosen(root, entries, edits.options ?? [])) {
+  for (const { first, end } of nodesToPlay(root, entries, edits.options ?? [])) {
     for (let index = first; index < end; index++) {
       for (const entry of sliced(entries[index], index)) {
         if (edits.gainDb) entry.gainDb = (entry.gainDb ?? 0) + edits.gainDb;

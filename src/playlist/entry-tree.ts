@@ -1,27 +1,27 @@
 import type { Entry } from '../tags/entry.js';
 
-/** Takes entries in order, and hears where each nested list or folder begins and ends. */
-export interface Sink {
+/** Receives entries in order, and is told where each nested list or folder begins and ends. */
+export interface EntryCollector {
   add(entry: Entry): void;
   enter?(path: string): void;
   leave?(): void;
 }
 
-/** A song, or a list of more branches. It spans the entries from `first` up to `end`. */
-export interface Branch {
+/** A song, or a nested list or folder. It covers the entries from `first` up to `end`. */
+export interface EntryNode {
   path: string;
   first: number;
   end: number;
-  children?: Branch[];
+  children?: EntryNode[];
 }
 
-/** Keeps entries together with how they were nested. */
-export class Tree implements Sink {
+/** Collects entries along with their nesting, which PM123's positions refer to. */
+export class EntryTree implements EntryCollector {
   readonly entries: Entry[] = [];
-  private readonly top: Branch[] = [];
-  private readonly open: Branch[] = [];
+  private readonly top: EntryNode[] = [];
+  private readonly open: EntryNode[] = [];
 
-  get root(): Branch | undefined {
+  get root(): EntryNode | undefined {
     return this.top[0];
   }
 
@@ -31,17 +31,17 @@ export class Tree implements Sink {
   }
 
   enter(path: string): void {
-    const branch = { path, first: this.entries.length, end: 0, children: [] };
-    this.siblings.push(branch);
-    this.open.push(branch);
+    const node = { path, first: this.entries.length, end: 0, children: [] };
+    this.siblings.push(node);
+    this.open.push(node);
   }
 
   leave(): void {
-    const branch = this.open.pop();
-    if (branch) branch.end = this.entries.length;
+    const node = this.open.pop();
+    if (node) node.end = this.entries.length;
   }
 
-  private get siblings(): Branch[] {
+  private get siblings(): EntryNode[] {
     return this.open.at(-1)?.children ?? this.top;
   }
 }

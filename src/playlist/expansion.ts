@@ -4,6 +4,7 @@ import { causeOf } from '../system/errors.js';
 import { type Entry, isUrl } from '../tags/entry.js';
 import { refuseIfTooLarge } from './count-entries.js';
 import { applyEdits } from './edits.js';
+import { type EntryCollector, EntryTree } from './entry-tree.js';
 import { type WalkContext, walkFolder } from './folder.js';
 import { type Details, type FolderOptions, type Item, quoted } from './formats/item.js';
 import { extensionOf, formatByName, formatByUrl } from './kinds.js';
@@ -11,9 +12,8 @@ import { checkCount, LimitError, MOST_DEPTH, MOST_FETCHES, MOST_REPEATS } from '
 import { isFileUrl, isHttpUrl, spellings, type Target } from './locate.js';
 import { contentsOf } from './named-file.js';
 import { FetchError, type Fetched, type List } from './playlist-cache.js';
-import { type Sink, Tree } from './sink.js';
 
-export const MOST_OPENING_ENTRIES = 100;
+export const MOST_EARLY_ENTRIES = 100;
 const WHOLE_FOLDER: FolderOptions = { isRecursive: true };
 
 function entryOf(path: string, details: Details | undefined, isMissing = false): Entry {
@@ -30,8 +30,8 @@ function entryOf(path: string, details: Details | undefined, isMissing = false):
 /** Turns one input into entries, within the limits. */
 export class Expansion {
   private readonly context: WalkContext;
-  /** The lists that lead to where the work is, by their real paths. */
-  private readonly trail: string[] = [];
+  /** The real paths of the lists being expanded, outermost first. */
+  private readonly ancestors: string[] = [];
   private readonly seen = new Set<string>();
   private entries = 0;
   private repeats = 0;
@@ -41,68 +41,81 @@ export class Expansion {
     this.context = context;
   }
 
-  async addInput(input: string, sink: Sink): Promise<void> {
-    if (isUrl(input) && !isFileUrl(input)) return this.addUrl(input, undefined, sink);
+  async addInput(input: string, collector: EntryCollector): Promise<void> {
+    if (isUrl(input) && !isFileUrl(input)) return this.addUrl(input, undefined, collector);
     const path = resolve(isFileUrl(input) ? spellings(input, true).named : input);
     const stats = input === '' ? undefined : await stat(path).catch(() => undefined);
-    if (!stats) return this.add(sink, entryOf(input && path, undefined, true));
+    if (!stats) return this.add(collector, entryOf(input && path, undefined, true));
     if (stats.isDirectory()) {
-      await this.addFolder(path, WHOLE_FOLDER, sink);
+      await this.addFolder(path, WHOLE_FOLDER, collector);
       if (this.entries === 0) this.context.onProblem(path, 'the folder has no audio files');
-    } else if (formatByName(path)) await this.addNamedList(path, sink);
-    else if (stats.isFile()) await this.addFile(path, sink, true);
-    else this.add(sink, { path });
+    } else if (formatByName(path)) await this.addNamedList(path, collector);
+    else if (stats.isFile()) await this.addFile(path, collector, true);
+    else this.add(collector, { path });
   }
 
-  async addFetched(fetched: Fetched, sink: Sink): Promise<void> {
-    await this.addList(await this.context.playlists.readFetched(fetched), sink);
+  async addFetched(fetched: Fetched, collector: EntryCollector): Promise<void> {
+    await this.addList(await this.context.playlists.readFetched(fetched), collector);
   }
 
-  private add(sink: Sink, entry: Entry): void {
+  private add(collector: EntryCollector, entry: Entry): void {
     checkCount(++this.entries);
-    sink.add(entry);
+    collector.add(entry);
   }
 
-  /** The songs that open a long list can play while the rest of it is parsed. */
-  private async addNamedList(path: string, sink: Sink): Promise<void> {
+  /** The first songs of a long list are added early, so they can play while the rest is parsed. */
+  private async addNamedList(path: string, collector: EntryCollector): Promise<void> {
     const { playlists } = this.context;
     let skip = 0;
-    const list = await playlists.open(path, async (opening) => {
-      for (const item of opening.items) {
-        const target = item.edits ? undefined : await playlists.locate(opening, item);
+    const list = await playlists.open(path, async (partial) => {
+      for (const item of partial.items) {
+        const target = item.edits ? undefined : await playlists.locate(partial, item);
         if (!target || target.kind === 'folder') return;
         if (formatByName(target.path) || formatByUrl(target.path)) return;
-        this.add(sink, entryOf(target.path, item.details, target.kind === 'missing'));
-        if (++skip === MOST_OPENING_ENTRIES) return;
+        this.add(collector, entryOf(target.path, item.details, target.kind === 'missing'));
+        if (++skip === MOST_EARLY_ENTRIES) return;
       }
     });
-    await this.addList(list, sink, { skip });
+    await this.addList(list, collector, { skip });
   }
 
-  private async addFile(path: string, sink: Sink, mayBeList: boolean): Promise<void> {
+  private async addFile(
+    path: string,
+    collector: EntryCollector,
+    mayBeList: boolean,
+  ): Promise<void> {
     const { isList, tracks = [{}] } = await contentsOf(path, this.context);
-    if (isList && mayBeList) return this.addNamedList(path, sink);
-    await this.context.slicer.each(tracks, (track) => this.add(sink, entryOf(path, track)));
+    if (isList && mayBeList) return this.addNamedList(path, collector);
+    await this.context.slicer.each(tracks, (track) => this.add(collector, entryOf(path, track)));
   }
 
-  private async addFolder(path: string, options: FolderOptions, sink: Sink): Promise<void> {
+  private async addFolder(
+    path: string,
+    options: FolderOptions,
+    collector: EntryCollector,
+  ): Promise<void> {
     this.countVisit(path);
-    await nested(sink, path, () =>
+    await nested(collector, path, () =>
       walkFolder(path, options, this.context, async (find) => {
-        if ('sheet' in find) await this.addList(find.sheet, sink);
+        if ('sheet' in find) await this.addList(find.sheet, collector);
         else if (find.isMissing || extensionOf(find.file) !== 'flac') {
-          this.add(sink, entryOf(find.file, undefined, find.isMissing));
-        } else await this.addFile(find.file, sink, false);
+          this.add(collector, entryOf(find.file, undefined, find.isMissing));
+        } else await this.addFile(find.file, collector, false);
       }),
     );
   }
 
-  private async addUrl(url: string, details: Details | undefined, sink: Sink): Promise<void> {
+  private async addUrl(
+    url: string,
+    details: Details | undefined,
+    collector: EntryCollector,
+  ): Promise<void> {
     const fetching = isHttpUrl(url) ? this.context.playlists.fetch(url) : undefined;
-    // What may be a station stays in the list: the player tries it again, and says what is wrong.
+    // An unreachable URL may be a station, so it stays: the player retries it and reports any
+    // error.
     const list = await (formatByUrl(url) ? fetching : fetching?.catch(keepIfUnreachable));
-    if (list) await this.addList(list, sink, { stationTitle: details?.title });
-    else this.add(sink, entryOf(url, details));
+    if (list) await this.addList(list, collector, { stationTitle: details?.title });
+    else this.add(collector, entryOf(url, details));
   }
 
   private countVisit(path: string): void {
@@ -114,20 +127,20 @@ export class Expansion {
 
   private async addList(
     list: List,
-    sink: Sink,
+    collector: EntryCollector,
     { stationTitle, skip = 0 }: { stationTitle?: string; skip?: number } = {},
   ): Promise<void> {
     const { playlists, slicer, onProblem } = this.context;
     this.countVisit(list.realPath);
-    if (this.trail.includes(list.realPath)) {
+    if (this.ancestors.includes(list.realPath)) {
       return onProblem(list.path, 'the list includes itself; skipped there');
     }
-    if (this.trail.length === MOST_DEPTH) {
+    if (this.ancestors.length === MOST_DEPTH) {
       return onProblem(list.path, `lists are nested deeper than the limit of 32; skipped`);
     }
-    if (this.trail.length === 0) await refuseIfTooLarge(list, playlists, slicer);
-    this.trail.push(list.realPath);
-    sink.enter?.(list.path);
+    if (this.ancestors.length === 0) await refuseIfTooLarge(list, playlists, slicer);
+    this.ancestors.push(list.realPath);
+    collector.enter?.(list.path);
     try {
       for (let i = skip; i < list.items.length; i++) {
         let item = list.items[i];
@@ -139,39 +152,49 @@ export class Expansion {
         if (!target) {
           const name = quoted(item.location);
           onProblem(list.path, `a list from the network can name only http(s) URLs, not ${name}`);
-        } else if (item.edits) await this.addEdited(list, item, target, sink);
-        else await this.addTarget(list, item, target, sink);
+        } else if (item.edits) await this.addEdited(list, item, target, collector);
+        else await this.addTarget(list, item, target, collector);
       }
     } finally {
-      sink.leave?.();
-      this.trail.pop();
+      collector.leave?.();
+      this.ancestors.pop();
     }
   }
 
-  private async addEdited(list: List, item: Item, target: Target, sink: Sink): Promise<void> {
+  private async addEdited(
+    list: List,
+    item: Item,
+    target: Target,
+    collector: EntryCollector,
+  ): Promise<void> {
     const { slicer, onProblem } = this.context;
-    const tree = new Tree();
+    const tree = new EntryTree();
     await this.addTarget(list, item, target, tree);
     const warn = (message: string): void => onProblem(list.path, message);
     const entries = await applyEdits(tree, item.edits ?? {}, slicer, warn);
-    const addAll = (): Promise<void> => slicer.each(entries, (entry) => sink.add(entry));
-    await (tree.root?.children ? nested(sink, target.path, addAll) : addAll());
+    const addAll = (): Promise<void> => slicer.each(entries, (entry) => collector.add(entry));
+    await (tree.root?.children ? nested(collector, target.path, addAll) : addAll());
   }
 
-  private async addTarget(list: List, item: Item, target: Target, sink: Sink): Promise<void> {
+  private async addTarget(
+    list: List,
+    item: Item,
+    target: Target,
+    collector: EntryCollector,
+  ): Promise<void> {
     const { path, kind } = target;
     const mayNest = list.format !== 'cue';
     try {
       if (mayNest && kind === 'folder') {
-        await this.addFolder(path, item.folder ?? WHOLE_FOLDER, sink);
+        await this.addFolder(path, item.folder ?? WHOLE_FOLDER, collector);
       } else if (mayNest && kind === 'file' && formatByName(path)) {
-        await this.addList(await this.context.playlists.open(path), sink);
+        await this.addList(await this.context.playlists.open(path), collector);
       } else if (mayNest && kind === 'url' && formatByUrl(path)) {
         if (list.isRemote && ++this.fetches > MOST_FETCHES) {
           throw new LimitError('it leads to more than the limit of 1,000 lists on the network');
         }
-        await this.addUrl(path, item.details, sink);
-      } else this.add(sink, entryOf(path, item.details, kind === 'missing'));
+        await this.addUrl(path, item.details, collector);
+      } else this.add(collector, entryOf(path, item.details, kind === 'missing'));
     } catch (error) {
       if (error instanceof LimitError || this.context.slicer.signal.aborted) throw error;
       this.context.onProblem(path, `${causeOf(error)}; skipped`);
@@ -179,9 +202,13 @@ export class Expansion {
   }
 }
 
-async function nested(sink: Sink, path: string, fill: () => Promise<void>): Promise<void> {
-  sink.enter?.(path);
-  await fill().finally(() => sink.leave?.());
+async function nested(
+  collector: EntryCollector,
+  path: string,
+  fill: () => Promise<void>,
+): Promise<void> {
+  collector.enter?.(path);
+  await fill().finally(() => collector.leave?.());
 }
 
 function keepIfUnreachable(error: unknown): undefined {

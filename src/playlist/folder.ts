@@ -8,7 +8,7 @@ import type { FolderOptions } from './formats/item.js';
 import { formatByName, isAudioName } from './kinds.js';
 import type { List, PlaylistCache } from './playlist-cache.js';
 
-type Find = { file: string; isMissing: boolean } | { sheet: List };
+type FolderItem = { file: string; isMissing: boolean } | { sheet: List };
 
 export interface WalkContext {
   playlists: PlaylistCache;
@@ -16,7 +16,7 @@ export interface WalkContext {
   onProblem(subject: string, message: string): void;
 }
 
-/** A name comes before its longer forms, whatever its extension. */
+/** Sorts a name before longer names that start with it, whatever its extension. */
 function naturalKey(name: string): string {
   return orderKey(name.replace(/\.(?=[a-z][a-z\d]*$)/i, '\0'));
 }
@@ -33,7 +33,9 @@ async function visibleNames(listing: Listing, slicer: TimeSlicer): Promise<strin
   return names;
 }
 
-/** `*` and `?`, in any case. Unlike a regular expression, it cannot take exponential time. */
+/**
+ * Matches `*` and `?`, ignoring case. Unlike a regular expression, it never takes exponential time.
+ */
 function matches(pattern: string, name: string): boolean {
   const [wanted, text] = [pattern.toLowerCase(), name.toLowerCase()];
   let [p, t, star, resume] = [0, 0, -1, 0];
@@ -51,13 +53,16 @@ export async function walkFolder(
   root: string,
   { isRecursive, patterns }: FolderOptions,
   { playlists, slicer, onProblem }: WalkContext,
-  visit: (find: Find) => Promise<void>,
+  visit: (find: FolderItem) => Promise<void>,
 ): Promise<void> {
   const seenFolders = new Set<string>();
   const taken = new Set<string>();
   const isWanted = (name: string): boolean => patterns?.some((p) => matches(p, name)) ?? true;
 
-  /** The sheet, if it has audio that nothing has played yet, under the path where it should sort. */
+  /**
+   * Claims a cue sheet's audio files, and returns the first of them with the sheet. Returns
+   * undefined if the sheet has no audio, or one of its files is already taken.
+   */
   async function claim(path: string): Promise<[string, List] | undefined> {
     const sheet = await playlists.open(path);
     const files = new Set<string>();

@@ -2,19 +2,19 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../system/errors.js';
 import { TimeSlicer } from '../system/time-slicer.js';
 import type { Entry } from '../tags/entry.js';
-import { Expansion, MOST_OPENING_ENTRIES } from './expansion.js';
+import type { EntryCollector } from './entry-tree.js';
+import { Expansion, MOST_EARLY_ENTRIES } from './expansion.js';
 import { type Fetched, PlaylistCache } from './playlist-cache.js';
-import type { Sink } from './sink.js';
 
 const MOST_BATCH_ENTRIES = 2000;
-/** Opening the first track takes many turns of the event loop, and each would wait for us. */
-const HEAD_START = { afterEntries: MOST_OPENING_ENTRIES, ms: 300 };
+/** Expansion slows down briefly after the first entries, so that the first track opens quickly. */
+const HEAD_START = { afterEntries: MOST_EARLY_ENTRIES, ms: 300 };
 const MOST_PROBLEMS_EACH = 20;
 
 export interface ExpandOptions {
-  /** Hears of what was left out, and why. */
+  /** Called for each input or entry that was skipped, with the reason. */
   onProblem(subject: string, message: string): void;
-  /** Hears the path of each list file that is read. */
+  /** Called with the path of each playlist file that is read. */
   onList?(path: string): void;
   /** Ends the batches early, without an error. */
   signal?: AbortSignal;
@@ -22,16 +22,16 @@ export interface ExpandOptions {
 
 interface Job {
   subject: string;
-  run(expansion: Expansion, sink: Sink): Promise<void>;
+  run(expansion: Expansion, collector: EntryCollector): Promise<void>;
 }
 
-/** Says each problem once, and only the first few of one list. */
-function withoutFloods({ onProblem }: ExpandOptions): ExpandOptions['onProblem'] {
-  const said = new Map<string, Set<string>>();
+/** Reports each problem once, and only the first few problems of each list. */
+function limitProblems({ onProblem }: ExpandOptions): ExpandOptions['onProblem'] {
+  const reported = new Map<string, Set<string>>();
   return (subject, message) => {
-    const messages = said.get(subject) ?? new Set();
+    const messages = reported.get(subject) ?? new Set();
     if (messages.has(message) || messages.size > MOST_PROBLEMS_EACH) return;
-    said.set(subject, messages.add(message));
+    reported.set(subject, messages.add(message));
     onProblem(subject, messages.size > MOST_PROBLEMS_EACH ? 'it has more problems' : message);
   };
 }
@@ -40,14 +40,14 @@ async function runJobs(
   jobs: Job[],
   options: ExpandOptions,
   slicer: TimeSlicer,
-  sink: Sink,
+  collector: EntryCollector,
 ): Promise<void> {
-  const onProblem = withoutFloods(options);
+  const onProblem = limitProblems(options);
   const playlists = new PlaylistCache(slicer, { onProblem, onList: options.onList });
   for (const { subject, run } of jobs) {
     try {
       if (slicer.isDue) await slicer.rest();
-      await run(new Expansion({ playlists, slicer, onProblem }), sink);
+      await run(new Expansion({ playlists, slicer, onProblem }), collector);
     } catch (error) {
       if (slicer.signal.aborted) return;
       onProblem(subject, causeOf(error));
@@ -55,7 +55,9 @@ async function runJobs(
   }
 }
 
-/** The work runs ahead by itself, so that an entry is handed over even while a server is slow. */
+/**
+ * Runs the jobs in the background, so entries found so far are yielded even while a server is slow.
+ */
 async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<Entry[]> {
   const stop = new AbortController();
   const batches: Entry[][] = [];
@@ -64,7 +66,7 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   let count = 0;
   const slicer = new TimeSlicer(stop.signal);
   const add = (entry: Entry): void => {
-    if (++count === HEAD_START.afterEntries) slicer.easeOff(HEAD_START.ms);
+    if (++count === HEAD_START.afterEntries) slicer.throttle(HEAD_START.ms);
     const last = batches.at(-1);
     if (last && last.length < MOST_BATCH_ENTRIES) last.push(entry);
     else {
@@ -103,20 +105,20 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   }
 }
 
-/** The entries that `inputs` stand for, in order, in batches. */
+/** Expands files, folders, playlists and URLs into entries, in order and in batches. */
 export function expandInputs(
   inputs: readonly string[],
   options: ExpandOptions,
 ): AsyncIterable<Entry[]> {
   const jobFor = (input: string): Job => ({
     subject: input,
-    run: (expansion, sink) => expansion.addInput(input, sink),
+    run: (expansion, collector) => expansion.addInput(input, collector),
   });
   return batchesOf(inputs.map(jobFor), options);
 }
 
-/** The same for a list that has been fetched already. It can name only http(s) URLs. */
+/** Expands a playlist that has already been downloaded. It may name only http(s) URLs. */
 export function expandFetched(fetched: Fetched, options: ExpandOptions): AsyncIterable<Entry[]> {
-  const run: Job['run'] = (expansion, sink) => expansion.addFetched(fetched, sink);
+  const run: Job['run'] = (expansion, collector) => expansion.addFetched(fetched, collector);
   return batchesOf([{ subject: fetched.url, run }], options);
 }

@@ -11,7 +11,7 @@ const LIST_FORMATS = new Map<string, ListFormat>([
   ['lst', 'lst'],
 ]);
 
-/** Lossless first: the order in which they stand in for the file that a cue sheet names. */
+/** Lossless formats come first: this is the order tried when a cue sheet's file is missing. */
 export const AUDIO_EXTENSIONS = new Set(
   `flac wav wv ape tta tak aiff aif aifc w64 rf64 bwf wave caf shn alac au snd dsf dff m4a m4b mka
    ogg oga opus spx mp3 mp2 mp1 mpa mpga aac mpc wma ac3 eac3 dts amr weba ra
@@ -31,7 +31,7 @@ export const formatByName = (name: string): ListFormat | undefined =>
 export const formatByUrl = (url: string): ListFormat | undefined =>
   formatByName(url.split(/[?#]/, 1)[0]);
 
-/** The start of a file as text, good for its ASCII only; undefined if the file is not text. */
+/** Decodes the start of a file, reliably only for ASCII. Returns undefined if it is not text. */
 export function headText(bytes: Uint8Array): string | undefined {
   const encoding = markedEncoding(bytes) ?? 'utf-8';
   const head = bytes.subarray(0, 4096);
@@ -51,7 +51,7 @@ export function formatByContent(head: string): ListFormat | undefined {
   return undefined;
 }
 
-/** For a file that has no list's extension: also the formats that need not declare themselves. */
+/** Guesses the format of a file with no playlist extension, including formats with no header. */
 export function guessFormat(head: string): ListFormat | undefined {
   const declared = formatByContent(head);
   if (declared) return declared;

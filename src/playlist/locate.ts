@@ -4,10 +4,10 @@ import { isUrl } from '../tags/entry.js';
 import type { Disk, Kind } from './disk.js';
 import { AUDIO_EXTENSIONS, type ListFormat } from './kinds.js';
 
-/** Where a local list is, and how it spells names. */
+/** The path and format of a local playlist, which decide how its locations are resolved. */
 export interface Origin {
   path: string;
-  /** With links followed. */
+  /** The path with symbolic links resolved. */
   realPath: string;
   format: ListFormat;
 }
@@ -53,14 +53,14 @@ export function spellings(location: string, isUri: boolean): { tried: string[]; 
   return { tried: [...new Set(tried)], named: slashed };
 }
 
-/** Of a path on another machine, the ends that may lie beside the list, longest first. */
+/** Returns the suffixes of another machine's path, longest first, to try beside the playlist. */
 function tails(path: string): string[] {
   const parts = path.split('/').slice(1).slice(-8).filter(Boolean);
   return parts.map((_, i) => parts.slice(i).join('/'));
 }
 
-/** A sheet outlives the file it names: the image is compressed, moved or renamed with the sheet. */
-function* standIns(named: string, sheet: string, isOnlyFile: boolean): Iterable<string> {
+/** Lists where a cue sheet's missing file may be, if it was converted, moved or renamed. */
+function* cueFileCandidates(named: string, sheet: string, isOnlyFile: boolean): Iterable<string> {
   const stem = (path: string): string => path.slice(0, path.length - extname(path).length);
   const beside = join(dirname(sheet), basename(named));
   yield beside;
@@ -74,7 +74,9 @@ function* standIns(named: string, sheet: string, isOnlyFile: boolean): Iterable<
   }
 }
 
-/** What a location in a local list stands for. `isOnlyFile`: a cue sheet names no other. */
+/**
+ * Resolves a location in a local playlist. `isOnlyFile` means that a cue sheet names no other file.
+ */
 export async function locate(
   disk: Disk,
   origin: Origin,
@@ -89,19 +91,21 @@ export async function locate(
   for (const spelling of tried) {
     for (const base of bases) {
       const found = await disk.find(resolve(base, spelling));
-      // A stray slash on a line is no request to search the whole disk.
+      // A line with just a slash must not add the whole disk.
       if (found && found.path !== dirname(found.path)) return found;
     }
   }
   const path = resolve(folder, named);
-  for (const standIn of origin.format === 'cue' ? standIns(path, origin.path, isOnlyFile) : []) {
-    const found = await disk.find(standIn);
+  for (const candidate of origin.format === 'cue'
+    ? cueFileCandidates(path, origin.path, isOnlyFile)
+    : []) {
+    const found = await disk.find(candidate);
     if (found?.kind === 'file') return found;
   }
   return { path, kind: 'missing' };
 }
 
-/** What a location in a list from the network stands for: an http(s) URL, or nothing. */
+/** Resolves a location in a remote playlist. Returns undefined unless it is an http(s) URL. */
 export function locateRemote(listUrl: string, location: string): Target | undefined {
   const url = URL.canParse(location, listUrl) ? new URL(location, listUrl).href : '';
   return isHttpUrl(url) ? { path: url, kind: 'url' } : undefined;

@@ -12,7 +12,7 @@ interface Contents {
   tracks?: Details[];
 }
 
-async function look(path: string): Promise<EmbeddedCue & Contents> {
+async function inspect(path: string): Promise<EmbeddedCue & Contents> {
   const source = await openFileSource(path);
   try {
     const head = headText(source.head);
@@ -22,10 +22,10 @@ async function look(path: string): Promise<EmbeddedCue & Contents> {
   }
 }
 
-/** Looks into a file whose name does not mark it as a list. */
+/** Checks whether a file with no playlist extension is a playlist, or has an embedded cue sheet. */
 export async function contentsOf(path: string, context: WalkContext): Promise<Contents> {
-  // Why a file cannot be read is for whoever plays it to say.
-  const { isList, tag, slices }: EmbeddedCue & Contents = await look(path).catch(() => ({}));
+  // An unreadable file is reported later, when it is played.
+  const { isList, tag, slices }: EmbeddedCue & Contents = await inspect(path).catch(() => ({}));
   try {
     const items = tag ? await context.playlists.parse(path, tag, 'cue', encodingsOf(tag)[0]) : [];
     // A sheet of several files describes the album that this file is one track of.

@@ -29,9 +29,9 @@ import { MOST_ENTRIES } from './limits.js';
 import { locate, locateRemote, type Origin, type Target } from './locate.js';
 
 const LONG_LIST_BYTES = 512 * 1024;
-const OPENING_BYTES = 32 * 1024;
+const PARTIAL_BYTES = 32 * 1024;
 
-type OpeningListener = (opening: List) => Promise<void>;
+type FirstItemsListener = (partial: List) => Promise<void>;
 
 const READERS: Record<ListFormat, (text: ListText) => Promise<Item[]>> = {
   m3u: readM3u,
@@ -42,13 +42,13 @@ const READERS: Record<ListFormat, (text: ListText) => Promise<Item[]>> = {
 };
 
 export interface Fetched {
-  /** After redirects. */
+  /** The URL after redirects. */
   url: string;
   bytes: Uint8Array;
   contentType?: string;
 }
 
-/** The URL gave no answer to judge, as against one that is a broken list. */
+/** The URL could not be downloaded, as opposed to holding an invalid playlist. */
 export class FetchError extends Error {}
 
 export interface List extends Origin {
@@ -56,7 +56,7 @@ export interface List extends Origin {
   isRemote: boolean;
 }
 
-interface ShelfEvents {
+interface PlaylistCacheEvents {
   onProblem(subject: string, message: string): void;
   onList?(path: string): void;
 }
@@ -75,29 +75,29 @@ export class PlaylistCache {
   private readonly local = new Map<string, Promise<List>>();
   private readonly remote = new Map<string, Promise<List | undefined>>();
   private readonly slicer: TimeSlicer;
-  private readonly events: ShelfEvents;
+  private readonly events: PlaylistCacheEvents;
 
-  constructor(slicer: TimeSlicer, events: ShelfEvents) {
+  constructor(slicer: TimeSlicer, events: PlaylistCacheEvents) {
     this.disk = new Disk(slicer);
     this.slicer = slicer;
     this.events = events;
   }
 
-  /** `onOpening` is given the first items of a long list, before the rest is parsed. */
-  open(path: string, onOpening?: OpeningListener): Promise<List> {
-    const list = this.local.get(path) ?? this.readFile(path, onOpening);
+  /** `onFirstItems` is given the first items of a long list, before the rest is parsed. */
+  open(path: string, onFirstItems?: FirstItemsListener): Promise<List> {
+    const list = this.local.get(path) ?? this.readFile(path, onFirstItems);
     this.local.set(path, list);
     return list;
   }
 
-  /** Resolves to nothing when the URL is audio. */
+  /** Downloads a playlist. Resolves to undefined when the URL is audio. */
   fetch(url: string): Promise<List | undefined> {
     const list = this.remote.get(url) ?? this.download(url);
     this.remote.set(url, list);
     return list;
   }
 
-  /** Nothing, when a list from the network names what it may not. */
+  /** Resolves an item's location. Returns undefined if a remote list names anything but http(s). */
   locate(list: List, { location }: Item): Promise<Target> | Target | undefined {
     if (list.isRemote) return locateRemote(list.path, location);
     const isLiteral = list.format !== 'xspf' || !location.includes('%');
@@ -130,23 +130,24 @@ export class PlaylistCache {
     return fetched && this.readFetched(fetched);
   }
 
-  private async readFile(path: string, onOpening?: OpeningListener): Promise<List> {
+  private async readFile(path: string, onFirstItems?: FirstItemsListener): Promise<List> {
     this.events.onList?.(path);
     const [realPath, stats] = await Promise.all([realpath(path), stat(path)]);
     const bytes = stats.isFile() && stats.size === 0 ? new Uint8Array() : await readTextBytes(path);
     const origin = { path, realPath, format: this.formatOf(bytes, formatByName(path)) };
     const encoding = await this.encodingOf(bytes, origin);
-    if (onOpening && bytes.length > LONG_LIST_BYTES && origin.format !== 'cue') {
-      const pieces = textPieces(bytes.subarray(0, OPENING_BYTES), encoding);
+    if (onFirstItems && bytes.length > LONG_LIST_BYTES && origin.format !== 'cue') {
+      const pieces = textPieces(bytes.subarray(0, PARTIAL_BYTES), encoding);
       const read = await READERS[origin.format]({
         pieces,
-        isOpening: true,
+        isPartial: true,
         slicer: this.slicer,
         warn() {},
       }).catch(() => []);
-      const mayBeRefused = (read.length * bytes.length) / OPENING_BYTES > MOST_ENTRIES * 0.9;
+      const mayBeRefused = (read.length * bytes.length) / PARTIAL_BYTES > MOST_ENTRIES * 0.9;
       // The last item may have been cut short.
-      if (!mayBeRefused) await onOpening({ ...origin, items: read.slice(0, -1), isRemote: false });
+      if (!mayBeRefused)
+        await onFirstItems({ ...origin, items: read.slice(0, -1), isRemote: false });
     }
     const items = await this.parse(path, bytes, origin.format, encoding);
     return { ...origin, items, isRemote: false };
@@ -154,14 +155,14 @@ export class PlaylistCache {
 
   private formatOf(bytes: Uint8Array, named: ListFormat | undefined): ListFormat {
     const head = headText(bytes);
-    if (head === undefined) throw new Error('it is not text, so it is no playlist');
+    if (head === undefined) throw new Error('it is not text, so it cannot be a playlist');
     if (/^<(!doctype html|html)/i.test(head)) throw new Error('it is a web page, not a playlist');
     if (head === '' && named !== 'm3u' && named !== 'lst') throw new Error('the file is empty');
     const declared = formatByContent(head);
     return (named === 'lst' && named) || (declared ?? named ?? guessFormat(head) ?? 'm3u');
   }
 
-  /** Among legacy code pages, the one under which most names are on the disk. */
+  /** When the encoding is in doubt, picks the code page under which the most named files exist. */
   private async encodingOf(bytes: Uint8Array, origin: Origin): Promise<string> {
     const encodings = encodingsOf(bytes);
     if (encodings.length === 1) return encodings[0];

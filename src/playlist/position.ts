@@ -1,8 +1,8 @@
 import type { Entry } from '../tags/entry.js';
+import type { EntryNode } from './entry-tree.js';
 import { quoted } from './formats/item.js';
-import type { Branch } from './sink.js';
 
-/** A place among entries: in the one at `index`, `seconds` after its own start. */
+/** A position in a list of entries: `seconds` after the start of the entry at `index`. */
 export interface Position {
   index: number;
   seconds: number;
@@ -25,7 +25,11 @@ async function lengthOf({ path, start = 0, end, missing }: Entry): Promise<numbe
   return Math.max(0, last - start);
 }
 
-async function after(entries: Entry[], { first, end }: Branch, seconds: number): Promise<Position> {
+async function after(
+  entries: Entry[],
+  { first, end }: EntryNode,
+  seconds: number,
+): Promise<Position> {
   let index = first;
   for (; index < end - 1; index++) {
     const length = await lengthOf(entries[index]);
@@ -35,22 +39,25 @@ async function after(entries: Entry[], { first, end }: Branch, seconds: number):
   return { index, seconds };
 }
 
-async function before(entries: Entry[], branch: Branch, seconds: number): Promise<Position> {
-  for (let index = branch.end - 1; index >= branch.first; index--) {
+async function before(entries: Entry[], node: EntryNode, seconds: number): Promise<Position> {
+  for (let index = node.end - 1; index >= node.first; index--) {
     const length = await lengthOf(entries[index]);
     if (seconds <= length) return { index, seconds: length - seconds };
     seconds -= length;
   }
-  return { index: branch.first, seconds: 0 };
+  return { index: node.first, seconds: 0 };
 }
 
-const songsOf = (branch: Branch): Branch[] => branch.children?.flatMap(songsOf) ?? [branch];
+const songsOf = (node: EntryNode): EntryNode[] => node.children?.flatMap(songsOf) ?? [node];
 
 const comparable = (path: string): string =>
   `/${path.replaceAll('\\', '/').replace(/\/$/, '')}`.normalize().toLowerCase();
 
-/** A step is `name`, `"name"`, `name[n]` or `[n]`, from 1 or from -1; `*` looks at every depth. */
-function childAt(parent: Branch, step: string): Branch {
+/**
+ * A step is `name`, `"name"`, `name[n]` or `[n]`, where n counts from 1, or back from -1. A leading
+ * `*` searches every depth.
+ */
+function childAt(parent: EntryNode, step: string): EntryNode {
   const [, star, text, nth = '1'] = /^(\*?)(.*?)(?:\[(-?\d+)\])?$/s.exec(step) ?? [];
   const name = comparable(text.replace(/^"(.*)"$/s, '$1').replace(/^(\.\.?[\\/])+/, ''));
   const among = star ? songsOf(parent) : (parent.children ?? []);
@@ -60,22 +67,22 @@ function childAt(parent: Branch, step: string): Branch {
   return child;
 }
 
-/** Follows a PM123 location: steps into nested lists, separated by `;`, and at last a time. */
+/** Resolves a PM123 location: steps into nested lists, separated by `;`, then an optional time. */
 export async function positionOf(
   location: string,
-  root: Branch,
+  root: EntryNode,
   entries: Entry[],
 ): Promise<Position> {
-  const trail = [root];
+  const ancestors = [root];
   const steps = (location.match(/(?:"[^"]*"|[^;])+/g) ?? []).map((step) => step.trim());
   for (const [i, step] of steps.entries()) {
-    const here = trail[trail.length - 1];
+    const here = ancestors[ancestors.length - 1];
     const time = i === steps.length - 1 ? parseTime(step) : undefined;
     if (time) return (time.isFromEnd ? before : after)(entries, here, time.seconds);
-    if (step === '/' || step === '\\') trail.length = 1;
-    else if (step === '..') trail.length = Math.max(1, trail.length - 1);
+    if (step === '/' || step === '\\') ancestors.length = 1;
+    else if (step === '..') ancestors.length = Math.max(1, ancestors.length - 1);
     else if (!here.children) throw new Error(`${quoted(step)} is not a time`);
-    else if (step) trail.push(childAt(here, step));
+    else if (step) ancestors.push(childAt(here, step));
   }
-  return { index: trail[trail.length - 1].first, seconds: 0 };
+  return { index: ancestors[ancestors.length - 1].first, seconds: 0 };
 }

@@ -31,7 +31,7 @@ export async function checkPlaylistPath(path: string, { force }: WriteOptions): 
   }
 }
 
-/** Relative for what is likely to move with the list: under its folder, or under that one's parent. */
+/** Uses a relative path for a file under the list's folder or its parent, as they move together. */
 function locationFrom(folder: string, mayGoUp: boolean, path: string): string {
   if (isUrl(path)) return path;
   const steps = relative(folder, path);
@@ -48,7 +48,7 @@ export async function writePlaylist(
 ): Promise<void> {
   await checkPlaylistPath(path, options);
   const folder = dirname(resolve(path));
-  // Through a link, other players would take `..` to another place.
+  // If the folder is reached through a symbolic link, other players resolve `..` differently.
   const isDirect = (await realpath(folder).catch(() => folder)) === folder;
   const mayGoUp = isDirect && dirname(dirname(folder)) !== dirname(folder);
   const slicer = new TimeSlicer(new AbortController().signal);
@@ -66,7 +66,9 @@ export async function writePlaylist(
   });
   const bytes = Buffer.concat([...parts, Buffer.from(text)]);
   if (bytes.length > MOST_TEXT_BYTES || entries.length > MOST_ENTRIES) {
-    throw new Error(`${path}: it would pass 64 MB or 1,000,000 entries, and not read back`);
+    throw new Error(
+      `${path}: it would exceed 64 MB or 1,000,000 entries, and could not be read back`,
+    );
   }
   await writeAtomically(path, bytes).catch((cause) => {
     throw new Error(`${path}: ${causeOf(cause)}`, { cause });

@@ -19,7 +19,7 @@ export class TimeSlicer {
   }
 
   /** Pauses longer between slices for the next `ms`, leaving most of that time to other work. */
-  easeOff(ms: number): void {
+  throttle(ms: number): void {
     this.throttledUntilMs = performance.now() + ms;
   }
 

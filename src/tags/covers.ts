@@ -7,7 +7,7 @@ const DISC = /^(cd|dis[ck])[ _-]*\d+$/i;
 
 const stemOf = (file: string): string => parse(file).name.normalize().toLowerCase();
 
-/** The pictures that go with an audio file, best first: beside it, or above a folder such as `CD 1`. */
+/** Lists the cover images beside an audio file, or above a folder such as `CD 1`, best first. */
 export async function coverFiles(path: string, folder = dirname(path)): Promise<string[]> {
   const pictures = (await readdir(folder).catch(() => [])).filter((name) => PICTURE.test(name));
   const files = [...new Set([stemOf(path), ...STEMS])]

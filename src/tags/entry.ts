@@ -7,24 +7,26 @@ export interface Entry {
   title?: string;
   artist?: string;
   album?: string;
-  /** Where in the file it starts and ends. */
+  /** The start and end of the slice within the file. */
   start?: number;
   end?: number;
-  /** Of the slice, not of the whole file. */
+  /** The duration of the slice, not of the whole file. */
   duration?: number;
   /** The file was not there when the list was read. */
   missing?: boolean;
   gainDb?: number;
-  /** From a cue sheet, for this slice rather than for the whole file. */
+  /** ReplayGain from a cue sheet, which applies to this slice and not to the whole file. */
   replayGain?: ReplayGain;
-  /** Silence to play around it. */
+  /** Seconds of silence to play before and after the entry. */
   gapBefore?: number;
   gapAfter?: number;
 }
 
 export const isUrl = (path: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(path);
 
-/** Whether `next` is the very audio that follows `entry` in one file, as on a cue sheet. */
+/**
+ * Whether `next` starts exactly where `entry` ends in the same file, as tracks of a cue sheet do.
+ */
 export function isContinuedBy(entry: Entry, next: Entry): boolean {
   const isGapless = !entry.gapAfter && !next.gapBefore;
   return (
@@ -32,7 +34,7 @@ export function isContinuedBy(entry: Entry, next: Entry): boolean {
   );
 }
 
-/** What a file says of itself. */
+/** The tags and duration read from a file. */
 export interface Tags {
   title?: string;
   artist?: string;

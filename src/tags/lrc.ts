@@ -4,7 +4,9 @@ export interface WordStamp {
   offset: number;
 }
 
-/** Times count from the start of the file. A line without one belongs to plain lyrics. */
+/**
+ * A line of lyrics. Times count from the start of the file, and unsynchronised lyrics have none.
+ */
 export interface LyricLine {
   text: string;
   seconds?: number;
@@ -44,7 +46,7 @@ function takeWordStamps(marked: string): { text: string; words: WordStamp[] } {
   return { text: text.trimEnd(), words };
 }
 
-/** One line for each stamp at the start of `source`. Repeats keep the rhythm of the words. */
+/** Returns a line for each timestamp that starts `source`. Word times shift with each repeat. */
 function timedLines(source: string, earlySeconds: number): LyricLine[] {
   const stamps: number[] = [];
   let rest = source;
@@ -60,7 +62,9 @@ function timedLines(source: string, earlySeconds: number): LyricLine[] {
   });
 }
 
-/** Reads LRC, in order of time; text with no stamp at all is plain lyrics. */
+/**
+ * Parses LRC into lines sorted by time. Text with no timestamps is read as unsynchronised lyrics.
+ */
 export function parseLrc(text: string): LyricLine[] {
   const sources = text
     .normalize()

@@ -3,12 +3,12 @@ import { type LyricLine, MOST_LINES, parseLrc } from './lrc.js';
 
 const LYRICS_TAG = /^(USLT|ULT|©lyr|WM\/Lyrics|(TXXX:)?(USLT|(UN)?(SYNCED ?)?LYRICS(-\w+)?))$/i;
 const SYLT_MPEG_FRAMES = 1;
-/** Other, lyrics and transcription; the rest are chords, events and links. */
+/** The SYLT content types that hold words: other, lyrics and transcription. */
 const SYLT_TEXT_TYPES = [0, 1, 2];
 
 export const isTimed = (lines: readonly LyricLine[]): boolean => lines[0]?.seconds !== undefined;
 
-/** Where some pieces have a line break, the others are syllables; else each is a line. */
+/** Converts a SYLT frame. If any piece has a line break, pieces are syllables; otherwise, lines. */
 function fromSylt({ syncText, timeStampFormat }: ILyricsTag, sampleRate = 44_100): LyricLine[] {
   const frameSeconds = (sampleRate < 32_000 ? 576 : 1152) / sampleRate;
   const unitSeconds = timeStampFormat === SYLT_MPEG_FRAMES ? frameSeconds : 0.001;
@@ -28,7 +28,7 @@ function fromSylt({ syncText, timeStampFormat }: ILyricsTag, sampleRate = 44_100
     .sort((a, b) => a.seconds - b.seconds);
 }
 
-/** The lyrics in a file's tags. They are read raw, since the library drops LRC's offset and repeats. */
+/** Reads lyrics from the raw tags, because music-metadata drops LRC's offset and repeated lines. */
 export function taggedLyrics({ native, format }: IAudioMetadata): LyricLine[][] {
   return Object.values(native)
     .flat()

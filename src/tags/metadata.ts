@@ -3,7 +3,7 @@ import { isMidi } from '../../decoders/midi/chunks.js';
 import type { Source } from '../plugin/index.js';
 import { SourceTokenizer } from './source-tokenizer.js';
 
-/** The library's own guess takes whatever lies behind a long ID3 tag for MP3. */
+/** Detects the format after an ID3 tag. music-metadata assumes MP3 when the tag is long. */
 async function typeBehindId3(source: Source): Promise<string | undefined> {
   const head = Buffer.from(source.head.subarray(0, 10));
   if (head.toString('latin1', 0, 3) !== 'ID3') return undefined;
@@ -13,7 +13,7 @@ async function typeBehindId3(source: Source): Promise<string | undefined> {
   return magic.toString('latin1') === 'fLaC' ? 'audio/flac' : 'audio/mpeg';
 }
 
-/** Parses by content; the name counts only where the content says nothing. */
+/** Detects the format from the content, and falls back to the file name if that fails. */
 export async function parseMetadata(source: Source, options: IOptions): Promise<IAudioMetadata> {
   if (isMidi(source.head)) return (await import('./midi-metadata.js')).parseMidiMetadata(source);
   const byContent = new SourceTokenizer(source, { mimeType: await typeBehindId3(source) });

@@ -4,7 +4,7 @@ import type { Source } from '../plugin/index.js';
 import { decodeText } from '../system/text-file.js';
 
 const MOST_TEXT_BYTES = 4096;
-/** What sequencers call a first track that nobody has named. The file's name says more. */
+/** Default track names from sequencers. The file name makes a better title than these. */
 const PLACEHOLDER =
   /^(untitled|unnamed|(tempo|control|conductor|master|midi)?[ _]?(track|trk)|tempo|conductor|seq(uence)?|soft karaoke)?[ _-]*\d{0,2}$/i;
 

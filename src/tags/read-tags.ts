@@ -12,7 +12,7 @@ const text = (value: unknown): string | undefined =>
     .trim()
     .slice(0, MOST_CHARACTERS) || undefined;
 
-/** A tag's number, unless it is 0 or nonsense. */
+/** Returns a tag's value if it is a positive number, and otherwise undefined. */
 export const positive = (value: unknown): number | undefined =>
   Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
 
@@ -21,7 +21,7 @@ async function openRemote(url: string): Promise<OpenSource> {
   return openBriefly(url);
 }
 
-/** All that music-metadata finds in a file, or nothing when it cannot be read. */
+/** Returns everything that music-metadata finds in a file, or undefined if it cannot be read. */
 export async function readMetadata(
   path: string,
   options: IOptions & { fetches?: boolean },
@@ -37,9 +37,9 @@ export async function readMetadata(
 }
 
 /**
- * A file whose tags cannot be read may still play, so it simply has none. With `isQuick`, a
- * duration that takes reading the whole file, as an Ogg file's does, is left out. A URL is
- * asked only with `fetches`.
+ * Reads a file's tags. An unreadable file gives no tags, since it may still play. With `isQuick`,
+ * the duration is left out if finding it means reading the whole file, as for Ogg. A URL is read
+ * only with `fetches`.
  */
 export async function readTags(
   path: string,

@@ -21,7 +21,7 @@ export type ReplayGainMode = (typeof REPLAY_GAIN_MODES)[number];
 
 /** R128 tags aim at -23 LUFS, and ReplayGain at -18. */
 const R128_OFFSET_DB = 5;
-/** No recording needs more; such a tag is damaged, and obeying it could hurt. */
+/** A larger gain comes from a damaged tag, and applying it could hurt the listener's ears. */
 const MOST_GAIN_DB = 64;
 
 /**
@@ -54,7 +54,7 @@ export function replayGainOf(
   };
 }
 
-/** The factor to play at. Audio with no gain tag is left alone, and gets no preamp. */
+/** Returns the linear gain to apply. Audio with no gain tag is unchanged, and gets no preamp. */
 export function replayGainFactor(tags: ReplayGain, mode: ReplayGainMode, preampDb: number): number {
   const track = { db: tags.trackDb, peak: tags.trackPeak || tags.albumPeak };
   const album = { db: tags.albumDb, peak: tags.albumPeak || tags.trackPeak };

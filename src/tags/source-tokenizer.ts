@@ -6,7 +6,9 @@ import {
 } from 'strtok3';
 import type { Source } from '../plugin/index.js';
 
-/** Parsers read a few bytes at a time, which would be a system call or a request each. */
+/**
+ * Reads are buffered: parsers take a few bytes at a time, each otherwise a system call or request.
+ */
 const WINDOW_BYTES = 64 * 1024;
 
 /** Lets music-metadata read a source. */

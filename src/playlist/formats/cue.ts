@@ -12,7 +12,7 @@ const GAIN_KEYS = new Map<string, keyof ReplayGain>([
 
 interface Track extends Details {
   isData?: boolean;
-  /** Its INDEX 01, or failing that its first index. */
+  /** The track's INDEX 01, or else its first index. */
   begins?: { file: SheetFile; seconds: number; line: number };
 }
 
@@ -28,13 +28,13 @@ function splitWord(text: string): [word: string, rest: string] {
   return [text.slice(0, space).toUpperCase(), text.slice(space).trim()];
 }
 
-/** Sheets do not escape the quotes within a text, so only the outermost count. */
+/** Cue sheets do not escape quotes inside a text, so only the outermost pair is removed. */
 function unquoted(text: string): string {
   const last = text.lastIndexOf('"');
   return text[0] === '"' ? text.slice(1, last || undefined) : text;
 }
 
-/** The name in what follows the word FILE. */
+/** Extracts the file name from the rest of a FILE line. */
 export const cueFileName = (text: string): string =>
   text[0] === '"' ? unquoted(text) : text.replace(/\s(WAVE?|MP3|AIFF|FLAC|BINARY)$/i, '').trim();
 
@@ -61,8 +61,8 @@ function detailsOf(track: Track, sheet: Track, start: number, end?: number): Det
 }
 
 /**
- * The slices cover each file whole: a track runs to the next INDEX 01, and the first in a file
- * starts where the file does.
+ * Reads a cue sheet. Its tracks cover each file completely: a track runs to the next INDEX 01, and
+ * the first track in a file starts at the file's start.
  */
 export async function readCue(text: ListText): Promise<Item[]> {
   const sheet: Track = {};

@@ -15,22 +15,22 @@ const RANGES = {
 const NUMBERS = Object.keys(RANGES) as (keyof typeof RANGES)[];
 const GAINS = ['trackDb', 'trackPeak', 'albumDb', 'albumPeak'] as const;
 
-/** Controls, and what XML or UTF-8 cannot hold. */
+/** Control characters, and characters that XML or UTF-8 cannot hold. */
 const UNWRITABLE = /[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]/gu;
 
 export const oneLine = (text = ''): string => text.replace(UNWRITABLE, ' ').trim();
 
-/** What players that have one field for it show. */
+/** Joins artist and title, for formats that have a single field for both. */
 export const displayName = ({ artist, title }: Entry): string =>
   oneLine(artist && title ? `${artist} - ${title}` : title);
 
-/** A length in seconds. Lists write -1, 0 or nothing when they do not know it. */
+/** Parses a length in seconds. Playlists write -1, 0 or nothing for an unknown length. */
 export function parseLength(text: string): number | undefined {
   const seconds = Number.parseFloat(text);
   return seconds > 0 && Number.isFinite(seconds) ? seconds : undefined;
 }
 
-/** JSON of whatever `entry` has that the format's own fields, read as `plain`, would lose. */
+/** Returns, as JSON, the details of `entry` that the format's own fields (`plain`) cannot hold. */
 export function formatExtras(entry: Entry, plain: Details): string | undefined {
   const lost = [...TEXTS, ...NUMBERS, 'replayGain' as const].filter(
     (key) => entry[key] !== undefined && entry[key] !== plain[key],
@@ -63,7 +63,7 @@ export function parseExtras(json: string): Details {
   return details;
 }
 
-/** VLC's way to give a slice, in M3U and in XSPF. */
+/** Returns VLC's start-time and stop-time options for a slice, used in M3U and XSPF. */
 export function sliceOptions({ start, end }: Entry): string[] {
   return [
     ...(start === undefined ? [] : [`start-time=${start}`]),
@@ -78,7 +78,7 @@ export function parseSliceOption(option: string): Details {
   return name.toLowerCase() === 'start' ? { start: seconds } : { end: seconds || undefined };
 }
 
-/** A location for a format of lines: plain where that is safe, else a `file:` URL. */
+/** Formats a location for M3U or PLS: as a plain path where that is safe, else as a `file:` URL. */
 export function locationLine({ entry, location }: Placed): string {
   if (isUrl(location)) return location.replace(/[\r\n]/g, encodeURIComponent);
   const isAmbiguous = entry.missing && /%[\da-f]{2}/i.test(location);

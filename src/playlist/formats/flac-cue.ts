@@ -51,7 +51,7 @@ function blockSlices(block: Buffer, sampleRate: number): Details[] | undefined {
   );
 }
 
-/** Reads only the metadata blocks that matter. Damaged ones are left for the decoder to judge. */
+/** Reads a FLAC file's cue sheet. Damaged metadata blocks are left for the decoder to report. */
 export async function readEmbeddedCue(source: Source): Promise<EmbeddedCue> {
   const found: EmbeddedCue = {};
   const id3 = await bytesAt(source, 0, 10);

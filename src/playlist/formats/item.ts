@@ -4,7 +4,9 @@ import { MOST_LINE_CHARACTERS } from '../limits.js';
 
 export type Details = Omit<Entry, 'path' | 'missing'>;
 
-/** What a PM123 list can ask of an entry, be that a song, a folder or another list. */
+/**
+ * The changes that a PM123 list can apply to an entry, whether a song, a folder or another list.
+ */
 export interface Edits extends Pick<Entry, 'gainDb' | 'gapBefore' | 'gapAfter'> {
   from?: string;
   to?: string;
@@ -13,11 +15,11 @@ export interface Edits extends Pick<Entry, 'gainDb' | 'gapBefore' | 'gapAfter'> 
 
 export interface FolderOptions {
   isRecursive: boolean;
-  /** Wildcards, of which a file's name must match one. */
+  /** Wildcard patterns. A file's name must match one of them. */
   patterns?: string[];
 }
 
-/** An entry as its list spells it, before any look at the disk. */
+/** An entry as written in its playlist, before its location is resolved. */
 export interface Item {
   location: string;
   details?: Details;
@@ -25,11 +27,13 @@ export interface Item {
   folder?: FolderOptions;
 }
 
-/** A list's text, and where its reader reports what it passes over. */
+/** The input of a playlist reader: the text, and a function to report what is skipped. */
 export interface ListText {
   pieces: Iterable<string>;
-  /** Only the start of the list: give just the items that the rest cannot displace. */
-  isOpening?: boolean;
+  /**
+   * True when the text is only the list's start. Return just the items whose position is certain.
+   */
+  isPartial?: boolean;
   slicer: TimeSlicer;
   warn(message: string): void;
 }

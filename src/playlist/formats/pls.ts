@@ -7,7 +7,10 @@ interface Numbered extends Item {
   details: Details;
 }
 
-/** The numbers give the order. They may have holes, and `NumberOfEntries` is not trusted. */
+/**
+ * Reads a PLS playlist in the order of its numbers, which may have gaps. `NumberOfEntries` is
+ * ignored.
+ */
 export async function readPls(text: ListText): Promise<Item[]> {
   const all: Numbered[] = [];
   // A sparse array grows without the long pauses of a large Map.
@@ -31,12 +34,12 @@ export async function readPls(text: ListText): Promise<Item[]> {
     else Object.assign(item.details, parseExtras(value));
   });
   if (all.length === 0 && !hasHeading) throw new Error('it is not a PLS playlist');
-  // A run from File1 on keeps its place, so that it can play before the rest is read.
+  // Entries numbered consecutively from File1 stay first, so they can play before the rest is read.
   let run = 0;
   while (all[run]?.number === run + 1 && all[run].location) run++;
   const items: Item[] = all.slice(0, run);
   // Some lists give all their titles after all their files.
-  if (text.isOpening) return all[0]?.details.title || all[0]?.details.duration ? items : [];
+  if (text.isPartial) return all[0]?.details.title || all[0]?.details.duration ? items : [];
   const rest = await text.slicer.sorted(all.slice(run), (a, b) => a.number - b.number);
   await text.slicer.each(rest, (item) => {
     if (item.location) items.push(item);

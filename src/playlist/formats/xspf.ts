@@ -30,7 +30,10 @@ function setField(details: Details, name: string, value: string): void {
   else if (name === 'duration') details.duration ??= parseLength(`${Number(value) / 1000}`);
 }
 
-/** A list that breaks off keeps the tracks before the fault. No DTD is read. */
+/**
+ * Reads an XSPF playlist. If the XML is broken, the tracks before the error are kept. No DTD is
+ * read.
+ */
 export async function readXspf({ pieces, slicer, warn }: ListText): Promise<Item[]> {
   // An import would first scan this CommonJS module for its exports, which takes longer.
   const { SaxesParser } = createRequire(import.meta.url)('saxes') as typeof import('saxes');
