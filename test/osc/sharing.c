@@ -1,6 +1,6 @@
 #include <sys/shm.h>
 #define dssi_descriptor other_plugins
-#include "../dssi/synths.c"
+#include "../hosts/dssi/synths.c"
 #undef dssi_descriptor
 
 /* An effect that attaches as DSSI's support library does, and scales by the first shared number. */
