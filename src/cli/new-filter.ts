@@ -6,7 +6,6 @@ import { pluginFolders, SCRIPT_FILE } from '../catalog/plugin-folders.js';
 import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import { packageFile } from '../system/installation.js';
-import { filterTemplate } from './filter-template.js';
 import { openCatalog } from './open-catalog.js';
 import type { Run } from './run.js';
 import { printJson, printLines } from './stdout.js';
@@ -88,6 +87,38 @@ async function offerTypes(folder: string): Promise<string[]> {
   await writeFile(own, `${text}\n`, { flag: 'wx' });
   return [`Wrote ${own}, which gives your editor the types.`];
 }
+
+/** What `plugins new` writes. Its types are all inferred, so it is valid JavaScript too. */
+const filterTemplate = (name: string): string => `import { defineFilter } from 'chainplay/plugin';
+
+export default defineFilter({
+  name: '${name}',
+  description: 'Muffles the sound, as if through a wall',
+  params: {
+    cutoff: { min: 50, max: 20000, default: 600, unit: 'Hz', scale: 'log' },
+  },
+  init({ format, next, params }) {
+    // State lives here, one value a channel, so that it carries over from block to block.
+    const levels = new Float64Array(format.channels);
+    return {
+      playSamples(block) {
+        const pull = 1 - Math.exp((-2 * Math.PI * params.cutoff) / format.sampleRate);
+        for (const [c, samples] of block.samples.entries()) {
+          for (let i = 0; i < block.frames; i++) {
+            levels[c] += pull * (samples[i] - levels[c]);
+            samples[i] = levels[c];
+          }
+        }
+        return next.playSamples(block);
+      },
+      // Called on a seek.
+      reset() {
+        levels.fill(0);
+      },
+    };
+  },
+});
+`;
 
 /** Returns examples/pluck.ts under a new name. It has no annotations, so it is JavaScript too. */
 async function instrumentTemplate(name: string): Promise<string> {

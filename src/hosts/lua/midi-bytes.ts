@@ -1,7 +1,10 @@
 import type { MidiData } from '../../plugin/index.js';
 import { lengthOf, SYSEX, SYSEX_END } from '../../plugin/midi-status.js';
 
-/** Parses raw MIDI bytes from a script into messages. Skips padding and supports running status. */
+/**
+ * Parses raw MIDI bytes from a script into messages. Skips padding and supports running status.
+ * Unlike `MidiByteParser`, it keeps real-time messages, so that a script can send a clock.
+ */
 export function messagesIn(bytes: readonly number[]): MidiData[] {
   const messages: MidiData[] = [];
   let message: number[] = [];

@@ -132,13 +132,13 @@ test("a seek leaves no note, and goes back to the user's program and controls", 
     'dssi:single,program=Far',
     { log() {}, fault() {} },
     (tested) =>
-      tested.run({ format }, (instance) => {
+      tested.run({ format }, (synth) => {
         const play = (...messages) => {
-          for (const [, ...data] of messages) instance.instance.midi({ frame: 0, data });
-          return instance.play(silence()).map((channel) => channel.at(-1));
+          for (const [, ...data] of messages) synth.instance.midi({ frame: 0, data });
+          return synth.play(silence()).map((channel) => channel.at(-1));
         };
         const before = play(cc(0, 0, 0), cc(0, 32, 0), program(0, 5), cc(0, 74, 127), on(0));
-        instance.reset();
+        synth.reset();
         return [before, play(), play(on(0))];
       }),
   );

@@ -115,9 +115,9 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const plugins = (await installed()).filter(({ name }) => !asked[0] || asked.includes(name));
   const counts = new Map();
   for (const plugin of plugins) {
-    const verdicts = Object.values(await survey(plugin));
-    console.log(`${plugin.name}: ${verdicts.join('; ')}`);
-    for (const [kind] of verdicts.map((verdict) => verdict.split(':'))) {
+    const results = Object.values(await survey(plugin));
+    console.log(`${plugin.name}: ${results.join('; ')}`);
+    for (const [kind] of results.map((result) => result.split(':'))) {
       counts.set(kind, (counts.get(kind) ?? 0) + 1);
     }
   }
