@@ -1,16 +1,28 @@
-import { auditTime, interval, map, type Observable, of, switchMap } from 'rxjs';
+import {
+  auditTime,
+  combineLatest,
+  distinctUntilChanged,
+  EMPTY,
+  interval,
+  map,
+  type Observable,
+  of,
+  switchMap,
+} from 'rxjs';
 import type { Meters } from '../output/meters.js';
 import type { Fault, FilterStatus, LogLine, State, Track } from '../player/index.js';
 import type { Session } from '../session/session.js';
 import { type Status, statusOf } from '../session/status.js';
 
 const METER_MS = 50;
+/** A linked value must move smoothly, but loads and meters would be unreadable at that rate. */
+const CHAIN_METER_MS = { linked: 80, plain: 240 };
 /** Changes within this time, such as those of one command, are sent as one status. */
 const COALESCE_MS = 4;
 
 /**
- * The streams that a client can subscribe to, with the type of their events. All but `seeked` start
- * with the current value, or with the recent ones.
+ * The streams that a client can subscribe to, with the type of their events. All but `seeked` and
+ * `chainMeters` start with the current value, or with the recent ones.
  */
 export interface Streams {
   /** Sent after every change, except when only the position has advanced. */
@@ -22,6 +34,11 @@ export interface Streams {
   seeked: number;
   track: Track | null;
   chain: FilterStatus[];
+  /**
+   * The filters with their current loads, meters and linked values. It is sent several times a
+   * second while those can change.
+   */
+  chainMeters: FilterStatus[];
   /** Sent after each edit of the queue, and as tags arrive. */
   queue: { revision: number; length: number };
   /** Sent twenty times a second while playing, and once as null when playback pauses or stops. */
@@ -32,6 +49,15 @@ export interface Streams {
 
 /** The name of a stream. */
 export type Stream = keyof Streams;
+
+/** Returns the period of the `chainMeters` stream, or undefined while none of its values change. */
+function chainMeterMs(state: State, filters: FilterStatus[]): number | undefined {
+  const hasLinks = filters.some(({ links }) => Object.keys(links).length > 0);
+  // Live MIDI moves a linked value even while no track plays.
+  if (state !== 'playing') return hasLinks ? CHAIN_METER_MS.plain : undefined;
+  if (filters.length === 0) return undefined;
+  return hasLinks ? CHAIN_METER_MS.linked : CHAIN_METER_MS.plain;
+}
 
 /** Builds a session's streams. A stream does no work until it has a subscriber. */
 export function streamsOf({ engine, changed$ }: Session): {
@@ -48,6 +74,11 @@ export function streamsOf({ engine, changed$ }: Session): {
     seeked: engine.jumps$,
     track: engine.track$.pipe(map((track) => track ?? null)),
     chain: engine.chain$,
+    chainMeters: combineLatest([engine.state$, engine.chain$], chainMeterMs).pipe(
+      distinctUntilChanged(),
+      switchMap((periodMs) => (periodMs ? interval(periodMs) : EMPTY)),
+      map(() => engine.chain.list()),
+    ),
     queue: engine.queue.changes$.pipe(
       map((revision) => ({ revision, length: engine.queue.length })),
     ),

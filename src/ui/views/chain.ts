@@ -1,3 +1,4 @@
+import type { Subscription } from 'rxjs';
 import type { Canvas } from '../canvas.js';
 import type { Actions, Context, Mouse, View, ViewFactory } from '../view.js';
 import { controlActions } from './chain/control-actions.js';
@@ -17,7 +18,7 @@ class ChainView implements View {
   private readonly chain: LiveChain;
   private readonly cursor: Cursor;
   private readonly curve: ResponseCurve;
-  private unwatch: (() => void) | undefined;
+  private subscription: Subscription | undefined;
   /** The layout of the controls pane as last drawn, or undefined while it is hidden. */
   private drawn: { x: number; columns: Columns } | undefined;
   private isSliding = false;
@@ -40,12 +41,12 @@ class ChainView implements View {
   }
 
   shown(): void {
-    this.unwatch ??= this.chain.watch();
+    this.subscription ??= this.chain.watch();
   }
 
   hidden(): void {
-    this.unwatch?.();
-    this.unwatch = undefined;
+    this.subscription?.unsubscribe();
+    this.subscription = undefined;
   }
 
   close(): void {

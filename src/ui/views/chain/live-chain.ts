@@ -1,12 +1,9 @@
+import { merge, type Subscription, tap } from 'rxjs';
 import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
 import { TaskQueue } from '../../../system/task-queue.js';
 import type { Context } from '../../view.js';
 import { type Control, controlsOf } from './controls.js';
-
-const POLL_MS = 80;
-/** Loads and meters would be a blur at the pace that a linked value needs. */
-const POLLS_WITHOUT_LINKS = 3;
 
 const keyOf = (id: string, control: Control): string =>
   JSON.stringify([id, control.source, control.id]);
@@ -29,35 +26,18 @@ export class LiveChain {
     return this.latest ?? this.context.status.chain;
   }
 
-  /** Keeps up until the function returned is called. Loads and meters come only when asked for. */
-  watch(): () => void {
+  /** Keeps `filters` current, with their loads and meters, until unsubscribed. */
+  watch(): Subscription {
     const { context } = this;
-    let [isWatching, isAsking] = [true, false];
-    const take = (filters: FilterStatus[]): void => {
-      if (isWatching) this.latest = filters;
+    const edits$ = context.observe('chain').pipe(tap(() => this.revision++));
+    const subscription = merge(edits$, context.observe('chainMeters')).subscribe((filters) => {
+      this.latest = filters;
       context.redraw();
-    };
-    const edits = context.observe('chain').subscribe((filters) => {
-      this.revision++;
-      take(filters);
     });
-    let polls = 0;
-    const timer = setInterval(async () => {
-      const hasLinks = this.filters.some(({ links }) => Object.keys(links).length > 0);
-      const isDue = ++polls % POLLS_WITHOUT_LINKS === 0;
-      // Live MIDI moves a linked value also while no track plays.
-      const pending = context.status.state === 'playing' ? isDue || hasLinks : isDue && hasLinks;
-      if (isAsking || !pending || this.filters.length === 0) return;
-      isAsking = true;
-      await context.call('chain.list').then(take, () => {});
-      isAsking = false;
-    }, POLL_MS);
-    return () => {
-      isWatching = false;
+    subscription.add(() => {
       this.latest = undefined;
-      clearInterval(timer);
-      edits.unsubscribe();
-    };
+    });
+    return subscription;
   }
 
   controlsOf(filter: FilterStatus): Control[] {
