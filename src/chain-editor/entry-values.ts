@@ -13,7 +13,7 @@ import { expandHome } from '../system/folders.js';
 
 export type Values = Record<string, ParamValue>;
 
-/** The values that a program sets: its own, and the default of every other sound parameter. */
+/** Returns a program's own values, and the default of every other parameter that is not a file. */
 export function programValues(
   { name, params = {}, programs = {} }: Filter,
   program: string,
@@ -33,8 +33,8 @@ export function programValues(
   return { ...Object.fromEntries(defaults), ...checkedValues(name, params, programs[found]) };
 }
 
-/** `given` with the relative paths among its files taken from `folder`. */
-function located(
+/** Returns `given` with the path of each file parameter resolved against `folder`. */
+function withResolvedPaths(
   params: Params,
   given: Readonly<Record<string, unknown>>,
   folder: string,
@@ -47,14 +47,14 @@ function located(
   return Object.fromEntries(entries);
 }
 
-/** Checks what the user asks for. `program` names a program, unless a parameter has that id. */
+/** Checks the values that the user typed. `program` selects a program, unless it is a parameter. */
 export async function askedValues(
   filter: Filter,
   given: Readonly<Record<string, unknown>>,
   folder = '.',
 ): Promise<Values> {
   const { name, params = {}, programs } = filter;
-  const asked = located(params, given, folder);
+  const asked = withResolvedPaths(params, given, folder);
   const { program, ...rest } = asked;
   const namesProgram = program !== undefined && programs && !Object.hasOwn(params, 'program');
   const values = namesProgram
@@ -68,6 +68,7 @@ export async function askedValues(
   return values;
 }
 
+/** Lists the paths that the file parameters among `values` name. */
 export function filesIn({ params = {} }: Filter, values: Values): string[] {
   return Object.keys(values).flatMap((id) =>
     params[id].type === 'file' && values[id] ? [String(values[id])] : [],
@@ -85,7 +86,7 @@ export function fittedValues(
   warn: (text: string) => void,
 ): Values {
   const values: Record<string, ParamValue | undefined> = {};
-  for (const [id, wanted] of Object.entries(located(params, given, folder))) {
+  for (const [id, wanted] of Object.entries(withResolvedPaths(params, given, folder))) {
     if (!Object.hasOwn(params, id)) {
       warn(`it has no parameter "${id}" now`);
       continue;

@@ -8,7 +8,7 @@ import { hostFor } from '../plugin-runtime/plugin-host.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 
-/** What can stand in the chain. */
+/** A plugin that can be put in the chain. */
 export type StagePlugin = Filter | Instrument;
 
 export function loadStage(catalog: Catalog, name: string): Promise<LoadedPlugin<StagePlugin>> {
@@ -18,7 +18,7 @@ export function loadStage(catalog: Catalog, name: string): Promise<LoadedPlugin<
 interface FilterServices {
   reporter: Reporter;
   readAudio: FilterHost['readAudio'];
-  /** Hears of each file that the filter depends on. */
+  /** Called with each file that the filter depends on. */
   watch(path: string): void;
 }
 
@@ -27,7 +27,7 @@ async function readText(path: string): Promise<string> {
   return readTextFile(path);
 }
 
-/** A loaded filter or instrument as the chain takes it. */
+/** Adapts a loaded filter or instrument to the `FilterCode` that the chain runs. */
 export function filterCode(
   loaded: LoadedPlugin<StagePlugin>,
   services: FilterServices,

@@ -5,6 +5,7 @@ import type { Param } from '../plugin/index.js';
 import { allowedValues, idNamed, typeOf } from '../plugin-runtime/param-values.js';
 import { UsageError } from '../system/errors.js';
 import type { ChainEntry } from './chain-entry.js';
+import type { EditableEntry } from './editable-entry.js';
 import type { SavedLink } from './preset.js';
 
 const NUMBER = String.raw`[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?`;
@@ -12,23 +13,29 @@ const RANGE = new RegExp(String.raw`^(.*):\s*(${NUMBER})\s*\.\.\s*(${NUMBER})\s*
 const MIDI_CC = /^(?:midi\.cc|cc\.?)(\d+)(?:\/(\d+))?$/i;
 const SYNTAX = 'SOURCE.OUT=TARGET.PARAM[:MIN..MAX]';
 
-/** Splits `ID.NAME` by the ids there are, since either half may hold a dot. */
-function split(
+/** Splits `ID.NAME` at the longest id in the chain, since either half may contain a dot. */
+function split<Entry extends ChainEntry>(
   text: string,
-  entries: readonly ChainEntry[],
-): { entry: ChainEntry; name: string } | undefined {
+  entries: readonly Entry[],
+): { entry: Entry; name: string } | undefined {
   const [entry] = entries
     .filter(({ id }) => text.startsWith(`${id}.`))
     .sort((a, b) => b.id.length - a.id.length);
   return entry && { entry, name: text.slice(entry.id.length + 1) };
 }
 
-/** Nothing for a MIDI controller, even where a filter has the id `midi`. */
-function sourceOf(source: string, entries: readonly ChainEntry[]): ReturnType<typeof split> {
+/** Finds a link's source filter. A MIDI controller has none, even if a filter has the id `midi`. */
+function sourceOf<Entry extends ChainEntry>(
+  source: string,
+  entries: readonly Entry[],
+): { entry: Entry; name: string } | undefined {
   return MIDI_CC.test(source) ? undefined : split(source, entries);
 }
 
-function found(text: string, entries: readonly ChainEntry[]): { entry: ChainEntry; name: string } {
+function splitOrThrow<Entry extends ChainEntry>(
+  text: string,
+  entries: readonly Entry[],
+): { entry: Entry; name: string } {
   const parts = split(text, entries);
   if (parts) return parts;
   const ids = entries.map(({ id }) => id).join(', ') || 'none';
@@ -36,7 +43,7 @@ function found(text: string, entries: readonly ChainEntry[]): { entry: ChainEntr
   throw new UsageError(`the chain has no filter "${text.split('.')[0]}"; it has ${ids}`);
 }
 
-/** What it declares, and what its instance has published besides. */
+/** Lists the controllers that a filter declares, and any others that its instance has published. */
 export function controllersOf(entry: ChainEntry): string[] {
   const published = entry.slot?.lane?.scheduler?.controllers.keys() ?? [];
   const names = new Set([...(entry.version.filter.controllers ?? []), ...published]);
@@ -54,7 +61,7 @@ function checkedSource(text: string, entries: readonly ChainEntry[]): string {
   if (/^midi\./i.test(text) && !split(text, entries)) {
     throw new UsageError(`"${text}" is no MIDI controller; write midi.cc74, or midi.cc74/2`);
   }
-  const { entry, name } = found(text, entries);
+  const { entry, name } = splitOrThrow(text, entries);
   const names = controllersOf(entry);
   if (names.includes(name) || entry.version.filter.controllers?.includes('*')) return text;
   throw new UsageError(
@@ -66,9 +73,12 @@ function canFollow(param: Param): boolean {
   return !param.restart && !['file', 'text'].includes(typeOf(param));
 }
 
-/** The filter and the parameter that `ID.PARAM` names. */
-function targetOf(text: string, entries: readonly ChainEntry[]): { entry: ChainEntry; id: string } {
-  const { entry, name } = found(text, entries);
+/** Finds the filter and the parameter that `ID.PARAM` names. */
+function targetOf<Entry extends ChainEntry>(
+  text: string,
+  entries: readonly Entry[],
+): { entry: Entry; id: string } {
+  const { entry, name } = splitOrThrow(text, entries);
   const { params = {} } = entry.version.filter;
   const ids = Object.keys({ ...params, ...entry.linked });
   const id = idNamed(params, name);
@@ -81,8 +91,8 @@ function targetOf(text: string, entries: readonly ChainEntry[]): { entry: ChainE
   );
 }
 
-/** Makes the link that `text` describes, in place of one that its parameter had. */
-export function addLink(text: string, entries: readonly ChainEntry[]): void {
+/** Makes the link that `text` describes, in place of any link that its parameter had. */
+export function addLink(text: string, entries: readonly EditableEntry[]): void {
   const [, sourceText, rest] = /^([^=]+)=(.+)$/s.exec(text.replaceAll('−', '-')) ?? [];
   if (!rest) throw new UsageError(`"${text}" is no link; write ${SYNTAX}`);
   const [, targetText = rest, ...ends] = RANGE.exec(rest) ?? [];
@@ -107,7 +117,7 @@ export function addLink(text: string, entries: readonly ChainEntry[]): void {
   }
 }
 
-export function removeLink(target: string, entries: readonly ChainEntry[]): void {
+export function removeLink(target: string, entries: readonly EditableEntry[]): void {
   const { entry, id } = targetOf(target, entries);
   const { [id]: removed, ...others } = entry.linked;
   if (!removed) throw new UsageError(`${target} is not linked`);
@@ -131,8 +141,8 @@ export function refuseCycles(entries: readonly ChainEntry[]): void {
   for (const entry of entries) visit(entry, []);
 }
 
-/** Takes away the links that `source` drives. Gives each as what follows its `SOURCE.` in text. */
-export function dropLinksFrom(source: ChainEntry, entries: readonly ChainEntry[]): string[] {
+/** Removes the links that `source` drives, and returns each as `OUT=TARGET.PARAM[:MIN..MAX]`. */
+export function dropLinksFrom(source: ChainEntry, entries: readonly EditableEntry[]): string[] {
   const dropped: string[] = [];
   for (const entry of entries) {
     for (const [id, { source: text, min, max }] of Object.entries(entry.linked)) {
@@ -147,11 +157,11 @@ export function dropLinksFrom(source: ChainEntry, entries: readonly ChainEntry[]
   return dropped;
 }
 
-/** Undoes `dropLinksFrom`, but for the links that no longer fit the chain. */
+/** Undoes `dropLinksFrom`, leaving out the links that no longer fit the chain. */
 export function restoreLinksFrom(
   source: ChainEntry,
   links: string[],
-  entries: readonly ChainEntry[],
+  entries: readonly EditableEntry[],
 ): void {
   for (const link of links) {
     try {
@@ -163,8 +173,8 @@ export function restoreLinksFrom(
 }
 
 /** Hands the entries' links to the chain. Call after each edit. */
-export function wireLinks(chain: Chain, entries: readonly ChainEntry[]): void {
-  const running = (target: ChainEntry, { source, min, max }: SavedLink): Link => {
+export function wireLinks(chain: Chain, entries: readonly EditableEntry[]): void {
+  const liveLink = (target: EditableEntry, { source, min, max }: SavedLink): Link => {
     const from = sourceOf(source, entries);
     const midiName = source.replace(/^midi\./, '');
     const controller = (): Controller | undefined =>
@@ -178,7 +188,7 @@ export function wireLinks(chain: Chain, entries: readonly ChainEntry[]): void {
     const { params = {} } = entry.version.filter;
     const links = Object.entries(entry.linked)
       .filter(([id]) => Object.hasOwn(params, id) && canFollow(params[id]))
-      .map(([id, link]) => [id, running(entry, link)] as const);
-    if (links.length > 0 || entry.links?.size) chain.setLinks(entry, new Map(links));
+      .map(([id, link]) => [id, liveLink(entry, link)] as const);
+    if (links.length > 0 || entry.stage.links?.size) chain.setLinks(entry.stage, new Map(links));
   }
 }

@@ -1,21 +1,22 @@
 import { parseSpec } from '../plugin-runtime/spec.js';
 import { UsageError } from '../system/errors.js';
-import { ChainEntry, type EntryServices, type Version } from './chain-entry.js';
+import type { ChainEntry, Version } from './chain-entry.js';
+import { EditableEntry, type EntryServices } from './editable-entry.js';
 import { askedValues } from './entry-values.js';
 import { addLink, refuseCycles } from './links.js';
 import { type Preset, readPreset, type SavedFilter } from './preset.js';
 
 const DEFAULT_INSTRUMENT = 'synth';
 
-/** The chain that a run asks for. */
+/** The filters, instrument and links that a player or a render starts with. */
 export interface ChainOptions {
-  /** A preset's name or path. */
+  /** The name or path of a preset to start from. */
   preset?: string;
-  /** Filter SPECs, in order, after the preset's. */
+  /** Filters to add after those of the preset, in order. Each is a SPEC: `NAME[,KEY=VALUE...]`. */
   filters?: readonly string[];
-  /** The SPEC of the instrument that plays MIDI, in place of the preset's. */
+  /** The instrument that plays MIDI, as a SPEC. It replaces any instrument in the preset. */
   instrument?: string;
-  /** Each is `SOURCE.OUT=TARGET.PARAM[:MIN..MAX]`. */
+  /** Links that make controllers drive parameters. Each is `SOURCE.OUT=TARGET.PARAM[:MIN..MAX]`. */
   links?: readonly string[];
 }
 
@@ -25,22 +26,22 @@ function freeId(name: string, entries: readonly ChainEntry[]): string {
   return id;
 }
 
-/** What the user has just typed must be right, so anything wrong in it is refused. */
+/** Makes an entry from a SPEC that the user has just typed. Any mistake in the SPEC is refused. */
 export async function entryFromSpec(
   text: string,
   others: readonly ChainEntry[],
   services: EntryServices,
   folder?: string,
-): Promise<ChainEntry> {
+): Promise<EditableEntry> {
   const { name, id, settings, configure } = parseSpec(text);
   if (id && others.some((entry) => entry.id === id))
     throw new UsageError(`two filters have the id "${id}"`);
   const saved = { plugin: name, configure };
-  const entry = new ChainEntry(saved, services, folder);
+  const entry = new EditableEntry(saved, services, folder);
   const version = await entry.load();
   try {
     entry.given = await askedValues(version.filter, settings, folder);
-    entry.adopt(freeId(id || version.filter.name, others), version, saved);
+    entry.initialize(freeId(id || version.filter.name, others), version, saved);
     return entry;
   } catch (error) {
     version.loaded.setRetired(true);
@@ -48,23 +49,26 @@ export async function entryFromSpec(
   }
 }
 
-/** What was saved may have aged, so values are fitted, and a plugin that is gone gets a stand-in. */
+/**
+ * Makes an entry from a saved filter. The plugin may have changed since, so the values are fitted
+ * to it, and a plugin that does not load gets a placeholder.
+ */
 export async function entryFromSaved(
   saved: SavedFilter,
   others: readonly ChainEntry[],
   services: EntryServices,
   folder?: string,
-): Promise<ChainEntry> {
-  const entry = new ChainEntry(saved, services, folder);
-  const adopt = (version: Version): void =>
-    entry.adopt(freeId(saved.id || version.filter.name, others), version, saved);
+): Promise<EditableEntry> {
+  const entry = new EditableEntry(saved, services, folder);
+  const initialize = (version: Version): void =>
+    entry.initialize(freeId(saved.id || version.filter.name, others), version, saved);
   let version: Version | undefined;
   try {
     version = await entry.load();
-    adopt(version);
+    initialize(version);
   } catch (error) {
     version?.loaded.setRetired(true);
-    adopt(await entry.standIn(error));
+    initialize(await entry.placeholder(error));
   }
   return entry;
 }
@@ -72,23 +76,23 @@ export async function entryFromSaved(
 async function entriesFromPreset(
   { filters, folder }: Preset,
   services: EntryServices,
-): Promise<ChainEntry[]> {
-  const entries: ChainEntry[] = [];
+): Promise<EditableEntry[]> {
+  const entries: EditableEntry[] = [];
   for (const saved of filters) entries.push(await entryFromSaved(saved, entries, services, folder));
   return entries;
 }
 
-/** A user's own `synth` that does not load is passed over, and the track is played all the same. */
-export async function defaultInstrument(
+/** Makes an entry for `synth`. If the user's own `synth` does not load, the built-in one is used. */
+export async function defaultInstrumentEntry(
   others: readonly ChainEntry[],
   services: EntryServices,
-): Promise<ChainEntry> {
+): Promise<EditableEntry> {
   const saved = { plugin: DEFAULT_INSTRUMENT };
-  const entry = new ChainEntry(saved, services);
+  const entry = new EditableEntry(saved, services);
   const loaded = await services.catalog
     .load(DEFAULT_INSTRUMENT, 'instrument')
     .catch(() => services.catalog.loadListing({ name: DEFAULT_INSTRUMENT, kind: 'instrument' }));
-  entry.adopt(
+  entry.initialize(
     freeId(DEFAULT_INSTRUMENT, others),
     entry.versionOf(loaded as Version['loaded']),
     saved,
@@ -97,13 +101,13 @@ export async function defaultInstrument(
   return entry;
 }
 
-/** With no preset and no filters named, `base` is the start. */
+/** Makes the entries of a whole chain. If the options name no preset or filter, it builds on `base`. */
 export async function entriesFromOptions(
   { preset, filters = [], instrument, links = [] }: ChainOptions,
   services: EntryServices,
   folder?: string,
   base?: Preset,
-): Promise<ChainEntry[]> {
+): Promise<EditableEntry[]> {
   const fallback = filters.length === 0 ? base : undefined;
   const start = preset === undefined ? fallback : await readPreset(preset, folder);
   let entries = start ? await entriesFromPreset(start, services) : [];
@@ -121,7 +125,7 @@ export async function entriesFromOptions(
     for (const text of filters) entries.push(await entryFromSpec(text, entries, services, folder));
     const linksDefault = links.some((text) => text.includes(`=${DEFAULT_INSTRUMENT}.`));
     if (linksDefault && !entries.some(({ version }) => version.isInstrument)) {
-      entries.unshift(await defaultInstrument(entries, services));
+      entries.unshift(await defaultInstrumentEntry(entries, services));
     }
     if (start !== base) refuseCycles(entries);
     for (const text of links) addLink(text, entries);

@@ -7,35 +7,38 @@ import { configFolder, expandHome } from '../system/folders.js';
 
 const VERSION = 1;
 
-/** What drives a parameter: `FILTER.OUT` or `midi.cc74`, and its values for 0 and for 1. */
+/** A link that makes a controller drive a parameter. */
 export interface SavedLink {
+  /** The controller: `FILTER.OUT`, or a MIDI controller such as `midi.cc74`. */
   source: string;
+  /** The parameter's value when the controller is at 0. By default it is the parameter's minimum. */
   min?: number;
+  /** The parameter's value when the controller is at 1. By default it is the parameter's maximum. */
   max?: number;
 }
 
 /** One filter, as a preset holds it. */
 export interface SavedFilter {
-  /** As a SPEC names it. */
+  /** The plugin's name or path. */
   plugin: string;
   id?: string;
   bypassed?: boolean;
   params?: Record<string, unknown>;
   configure?: Record<string, string>;
-  /** By parameter. */
+  /** The link that drives each linked parameter, by parameter id. */
   links?: Record<string, SavedLink>;
   state?: unknown;
 }
 
 export interface Preset {
   filters: SavedFilter[];
-  /** Where relative paths start. */
+  /** The folder against which the preset's relative paths are resolved. */
   folder?: string;
 }
 
 const presetFolder = (): string => join(configFolder(), 'presets');
 
-/** A name with a slash or ending in `.json` is a path. */
+/** Finds a preset's file. A name that has a slash, or ends in `.json`, is itself a path. */
 function pathOf(name: string, folder = '.'): string {
   if (/[\\/]|\.json$/i.test(name)) return resolve(folder, expandHome(name));
   if (!name.trim()) throw new UsageError('a preset needs a name');
@@ -99,7 +102,7 @@ export async function readPreset(name: string, folder?: string): Promise<Preset>
   }
 }
 
-/** Resolves to the file's path. */
+/** Writes a preset atomically, and resolves to the file's path. */
 export async function writePreset(
   name: string,
   filters: SavedFilter[],

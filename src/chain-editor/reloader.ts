@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Chain } from '../chain/chain.js';
 import { LoadError } from '../plugin-runtime/loaded-plugin.js';
 import { causeOf } from '../system/errors.js';
 import { FileWatcher } from '../system/file-watcher.js';
@@ -7,97 +6,125 @@ import type { Reporter } from '../system/report.js';
 import type { ChainEntry, Version } from './chain-entry.js';
 import { filesIn } from './entry-values.js';
 
-/** A file caught in the middle of a slow save looks broken; it is given this long to be finished. */
+/** A file that is read in the middle of a slow save looks broken, so its report waits this long. */
 const GRACE_MS = 100;
 
-interface ReloaderContext {
-  chain: Chain;
-  reporter: Reporter;
-  /** Runs an edit of the chain when no other is under way, and announces it. */
+/** What the reloader asks of the chain editor. */
+interface ReloadTarget {
+  has(entry: ChainEntry): boolean;
+  /** Runs `task` when no other edit is under way, and then announces the change. */
   edit(task: () => Promise<void>): Promise<void>;
+  /** Starts a new instance from `code`. Call it inside `edit`. */
+  restart(entry: ChainEntry, code: Version): Promise<void>;
+  setReloadError(entry: ChainEntry, cause: string): void;
 }
 
-/** Gives each filter a new instance when one of its files is saved. */
-export class Reloader {
-  private readonly context: ReloaderContext;
-  private readonly watchers = new Map<ChainEntry, FileWatcher>();
-  /** The latest reload of each entry. One at a time, so that the newest save always wins. */
-  private readonly reloads = new WeakMap<ChainEntry, Promise<void>>();
+/** What the reloader knows about one entry. */
+interface ReloadState {
+  watcher?: FileWatcher;
+  /** The files that the entry's instances have read. */
+  dataFiles: Set<string>;
+  /** The files of a refused version, any of which may be the one that gets fixed. */
+  refusedFiles: readonly string[];
+  /** The latest reload. Reloads run one at a time, so that the newest save always wins. */
+  latestReload: Promise<void>;
+}
 
-  constructor(context: ReloaderContext) {
-    this.context = context;
+/** Gives a filter a new instance when one of its files is saved. */
+export class Reloader {
+  private readonly editor: ReloadTarget;
+  private readonly reporter: Reporter;
+  private readonly states = new WeakMap<ChainEntry, ReloadState>();
+
+  constructor(editor: ReloadTarget, reporter: Reporter) {
+    this.editor = editor;
+    this.reporter = reporter;
   }
 
   /** Starts to watch an entry's files, which were read at `readAtMs`. */
-  add(entry: ChainEntry, readAtMs: number): void {
-    const watcher = new FileWatcher((paths) => {
-      const isCode = paths.some((path) => !entry.dataFiles.has(path));
-      const earlier = this.reloads.get(entry) ?? Promise.resolve();
-      this.reloads.set(
-        entry,
-        earlier.then(() => this.onSaved(entry, isCode, watcher)),
-      );
+  watch(entry: ChainEntry, readAtMs: number): void {
+    const state = this.stateOf(entry);
+    state.watcher = new FileWatcher((paths) => {
+      const isCode = paths.some((path) => !state.dataFiles.has(path));
+      state.latestReload = state.latestReload.then(() => this.onSaved(entry, isCode));
     });
-    this.watchers.set(entry, watcher);
     this.update(entry, readAtMs);
+  }
+
+  addDataFile(entry: ChainEntry, path: string): void {
+    const { dataFiles } = this.stateOf(entry);
+    if (dataFiles.has(path)) return;
+    dataFiles.add(path);
+    this.update(entry);
   }
 
   /** Call when the files that an entry needs may have changed. */
   update(entry: ChainEntry, readAtMs?: number): void {
     const { code, values } = entry.setup;
-    const files = [
-      ...code.loaded.files,
-      ...entry.awaitedFiles,
-      ...entry.dataFiles,
-      ...filesIn(code.filter, values),
-    ];
-    this.watchers.get(entry)?.set(files, readAtMs);
+    const { watcher, refusedFiles, dataFiles } = this.stateOf(entry);
+    watcher?.set(
+      [...code.loaded.files, ...refusedFiles, ...dataFiles, ...filesIn(code.filter, values)],
+      readAtMs,
+    );
   }
 
-  remove(entry: ChainEntry): void {
-    this.watchers.get(entry)?.set([]);
-    this.watchers.delete(entry);
+  unwatch(entry: ChainEntry): void {
+    const state = this.stateOf(entry);
+    state.watcher?.set([]);
+    state.watcher = undefined;
   }
 
-  /** Rejects, leaving the last good version playing, when the new one does not load or start. */
+  /** Rejects, and keeps the last good version, if the new one does not load or start. */
   async reload(entry: ChainEntry, loadsCode: boolean): Promise<void> {
-    const { chain, edit } = this.context;
+    const { editor } = this;
+    const state = this.stateOf(entry);
     const readAtMs = Date.now();
     let next: Version | undefined;
     try {
       next = loadsCode ? await entry.load() : undefined;
-      await edit(async () => {
-        if (!chain.stages.includes(entry)) return;
-        const { version, dataFiles } = entry;
-        const code = next ?? version;
-        entry.dataFiles = new Set();
+      await editor.edit(async () => {
+        if (!editor.has(entry)) return;
+        const { dataFiles } = state;
+        state.dataFiles = new Set();
         try {
-          await chain.restart(entry, { code, values: entry.valuesFor(code) });
+          await editor.restart(entry, next ?? entry.version);
         } catch (error) {
-          for (const file of dataFiles) entry.dataFiles.add(file);
+          for (const file of dataFiles) state.dataFiles.add(file);
           throw error;
         }
-        if (version !== entry.version) version.loaded.setRetired(true);
-        Object.assign(entry, {
-          reloadError: undefined,
-          reportedFault: undefined,
-          awaitedFiles: [],
-        });
+        state.refusedFiles = [];
       });
     } catch (error) {
-      entry.awaitedFiles = next?.loaded.files ?? (await this.filesToMend(entry, error));
+      state.refusedFiles = next?.loaded.files ?? (await filesToFix(entry, error));
       throw error;
     } finally {
-      if (next !== entry.version || !chain.stages.includes(entry)) next?.loaded.setRetired(true);
+      if (next !== entry.version || !editor.has(entry)) next?.loaded.setRetired(true);
       this.update(entry, readAtMs);
     }
   }
 
-  /** Tells why an edit was not taken. */
-  refuse(entry: ChainEntry, cause: string, error: unknown): void {
+  /** Call when a version started, failed before it was heard, and gave way to the previous one. */
+  onReverted(entry: ChainEntry, refused: Version, cause: string, error: unknown): void {
+    refused.loaded.setRetired(true);
+    entry.version.loaded.setRetired(false);
+    this.stateOf(entry).refusedFiles = refused.loaded.files;
+    this.update(entry);
+    this.reportRefusal(entry, cause, error);
+  }
+
+  private stateOf(entry: ChainEntry): ReloadState {
+    let state = this.states.get(entry);
+    if (!state) {
+      state = { dataFiles: new Set(), refusedFiles: [], latestReload: Promise.resolve() };
+      this.states.set(entry, state);
+    }
+    return state;
+  }
+
+  private reportRefusal(entry: ChainEntry, cause: string, error: unknown): void {
     const outcome = entry.fault === undefined ? 'the last good version plays on' : 'still bypassed';
-    entry.reloadError = cause;
-    this.context.reporter.fault({
+    this.editor.setReloadError(entry, cause);
+    this.reporter.fault({
       kind: 'reload',
       subject: entry.id,
       message: `${cause}; ${outcome}`,
@@ -105,27 +132,26 @@ export class Reloader {
     });
   }
 
-  private async filesToMend(entry: ChainEntry, error: unknown): Promise<readonly string[]> {
-    if (entry.version.problem) return (await entry.standIn(error)).loaded.files;
-    return error instanceof LoadError ? error.files : [];
-  }
-
-  private async onSaved(entry: ChainEntry, isCode: boolean, watcher: FileWatcher): Promise<void> {
-    const { reporter, edit } = this.context;
+  private async onSaved(entry: ChainEntry, isCode: boolean): Promise<void> {
+    const state = this.stateOf(entry);
     try {
-      // After a refused edit of the code, a mended data file may be what that edit needed.
-      await this.reload(entry, isCode || entry.awaitedFiles.length > 0);
-      if (this.watchers.has(entry))
-        reporter.log({ level: 'info', source: entry.id, text: 'reloaded' });
+      // After the code was refused, a corrected data file may be all that the new code needed.
+      await this.reload(entry, isCode || state.refusedFiles.length > 0);
+      if (state.watcher) this.reporter.log({ level: 'info', source: entry.id, text: 'reloaded' });
     } catch (error) {
-      const cause = causeOf(error);
-      const isNews = !entry.version.problem || error instanceof LoadError;
-      const attempt = this.reloads.get(entry);
+      // A plugin that is still missing has been reported already.
+      if (entry.version.loadError && !(error instanceof LoadError)) return;
+      const attempt = state.latestReload;
       void sleep(GRACE_MS, undefined, { ref: false }).then(() => {
-        const isSuperseded = watcher.hasChanged || this.reloads.get(entry) !== attempt;
-        if (!isNews || isSuperseded || !this.watchers.has(entry)) return;
-        return edit(async () => this.refuse(entry, cause, error));
+        if (!state.watcher || state.watcher.hasChanged || state.latestReload !== attempt) return;
+        return this.editor.edit(async () => this.reportRefusal(entry, causeOf(error), error));
       });
     }
   }
+}
+
+/** The files in which the user may correct a plugin that did not load. */
+async function filesToFix(entry: ChainEntry, error: unknown): Promise<readonly string[]> {
+  if (entry.version.loadError) return (await entry.placeholder(error)).loaded.files;
+  return error instanceof LoadError ? error.files : [];
 }

@@ -5,59 +5,79 @@ import { programValues, type Values } from './entry-values.js';
 import { controllersOf } from './links.js';
 import type { SavedLink } from './preset.js';
 
-/** A parameter's declaration, as plain data, with its value. */
+/** One parameter of a filter in the chain: its declaration and its present value, as plain data. */
 export interface ParamStatus {
+  /** The parameter's key in a SPEC and in `FilterChain.setParams`. */
   id: string;
+  /** The kind of value that the parameter takes. */
   type: 'number' | 'toggle' | 'choice' | 'file' | 'text';
+  /** The parameter's name for display. It is the id if the plugin gives no label. */
   label: string;
+  /** The plugin's explanation of what the parameter does. */
   description?: string;
+  /** The parameter's own value. While a link drives it, `FilterStatus.links` has the value heard. */
   value: ParamValue;
-  /** The value as it is shown, unit included. */
+  /** The value formatted for display, with its unit, such as `-6 dB`. */
   text: string;
+  /** The value that the parameter has until it is set. */
   default?: ParamValue;
+  /** The lowest value that a number parameter takes. */
   min?: number;
+  /** The highest value that a number parameter takes. */
   max?: number;
+  /** The distance between neighbouring values of a number parameter. */
   step?: number;
+  /** The unit of a number parameter, such as `dB` or `Hz`. */
   unit?: string;
+  /** How a slider should spread the range of a number parameter. */
   scale?: 'linear' | 'log';
+  /** The values that a choice parameter takes. */
   choices?: readonly string[];
-  /** It has no effect with the other values as they are. */
+  /** True if the parameter has no effect with the filter's other values, and need not be shown. */
   hidden: boolean;
 }
 
-/** A filter in the chain. */
+/** A snapshot of one filter or instrument in the chain, as plain data. */
 export interface FilterStatus {
+  /** The id that the methods of `FilterChain` take. No two filters in a chain share one. */
   id: string;
-  /** The plugin, as a SPEC names it. */
+  /** The plugin's name or absolute path, as `FilterChain.add` takes it. */
   name: string;
+  /** The plugin's own summary of what it does. */
   description?: string;
+  /** A filter changes the sound that it is given; an instrument adds the sound of MIDI notes. */
   kind: 'filter' | 'instrument';
+  /** True if the user has taken the filter out of the signal. For a failure, see `fault`. */
   bypassed: boolean;
-  /** Why it is out of the signal against the user's wish. */
+  /** The failure that took the filter out of the signal. It is undefined while the filter works. */
   fault?: string;
-  /** Why the latest edit of its files was refused. */
+  /** Why the latest save of the filter's files was refused. The previous version is still in use. */
   reloadError?: string;
-  /** Its share of real time, from 0 to 1. */
+  /** The filter's processing time as a fraction of real time: at 1 it only just keeps up. */
   load: number;
+  /** How long the filter delays the sound. It is 0 while the filter is not running. */
   latencySeconds: number;
+  /** The filter's parameters, in the order that the plugin declares them. */
   params: ParamStatus[];
-  /** What it publishes while it runs. */
+  /** The readings that the filter publishes while it runs, such as its gain reduction. */
   meters?: Required<Meter>[];
-  /** The names of the controllers that it publishes. */
+  /** The names of the filter's controllers, each of which can be the source of a link. */
   controllers: string[];
-  /** By parameter, with the value that the link gives it now. */
+  /** The link that drives each linked parameter, by parameter id, with the value that it gives now. */
   links: Record<string, SavedLink & { value?: ParamValue }>;
+  /** The names of the plugin's programs: sets of values that `FilterChain.setProgram` applies. */
   programs: string[];
-  /** The program whose values it has. */
+  /** The name of the program that the present values match, if there is one. */
   program?: string;
+  /** The keys and values that the filter was given through `FilterChain.configure` or its SPEC. */
   configure: Record<string, string>;
-  /** Its own UI takes over the terminal from which it is opened. */
+  /** True if the plugin has a UI of its own that takes over the terminal from which it is opened. */
   hasTerminalUi?: boolean;
 }
 
 type Described = Pick<FilterStatus, 'params' | 'programs' | 'program'>;
 
-/** A status is asked for many times a second, and `display` is the plugin's code. */
+/** Descriptions are cached by their values: they call the plugin's code, and are read very often. */
 const described = new WeakMap<Values, Described>();
 
 function plainText(param: Param, value: ParamValue): string {
@@ -108,7 +128,7 @@ export function filterStatus(entry: ChainEntry): FilterStatus {
     description: code.filter.description,
     kind: code.isInstrument ? 'instrument' : 'filter',
     bypassed: entry.isBypassed,
-    fault: entry.fault ?? code.problem,
+    fault: entry.fault ?? code.loadError,
     reloadError: entry.reloadError,
     load: lane?.load ?? 0,
     latencySeconds: lane?.latencySeconds ?? 0,

@@ -1,6 +1,8 @@
 import { sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, ParamValue, Sink } from '../plugin/index.js';
+import { TaskQueue } from '../system/task-queue.js';
 import { WARM_UP_SECONDS } from './crossfade.js';
+import { dryRun } from './dry-run.js';
 import { FilterLane } from './filter-lane.js';
 import type { Links } from './links/follower.js';
 import { Sequencer } from './midi/sequencer.js';
@@ -9,38 +11,27 @@ import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
 import { SignalPath } from './signal-path.js';
 import type { Slot } from './slot.js';
+import type { FilterFailure, Stage } from './stage.js';
 
-/** A filter's place in the chain, with or without a running instance. */
-export interface Stage {
-  setup: FilterSetup;
-  isBypassed: boolean;
-  /** Why it is out of the signal against the user's wish. */
-  fault?: string;
-  slot?: Slot;
-  links?: Links;
-}
-
-export interface FilterFailure {
-  stage: Stage;
-  cause: string;
-  error: unknown;
-  /** A new version failed before it was heard, and the previous one plays on. */
-  wasReverted: boolean;
-  /** That new version. */
-  refused?: FilterSetup;
-}
+/** The formats that an instance must take and deliver to fit a place in the signal path. */
+type SlotFormats = Pick<Slot, 'format' | 'outFormat'>;
 
 /**
- * The filters between a source and a sink. It can be edited at any time: new instances are made
- * aside while audio flows, and the slots fade them in. Calls that return a promise must not overlap.
+ * The filters between a source and a sink. An edit starts its new instance outside the lock, while
+ * audio flows and streams come and go, and commits it inside; the slot then fades it in.
+ * Edits of one stage must not overlap.
  */
 export class Chain implements Sink {
-  readonly stages: Stage[] = [];
   readonly maxFrames: number;
   readonly sequencer = new Sequencer();
   onFailure: (failure: FilterFailure) => void = () => {};
+  /** Called when a stream begins without a filter that is still starting. */
+  onLateStart: (stage: Stage) => void = () => {};
+  private readonly order: Stage[] = [];
   private readonly sink: Sink;
+  private readonly lock = new TaskQueue();
   private path: SignalPath | undefined;
+  private lastFormat: Format | undefined;
   private isOn = true;
 
   /** `sink` must take the whole of each block. */
@@ -49,7 +40,20 @@ export class Chain implements Sink {
     this.maxFrames = maxFrames;
   }
 
-  /** Does what `open` does, at once, if the running instances will do. It may overlap an edit. */
+  get stages(): readonly Stage[] {
+    return this.order;
+  }
+
+  get isEnabled(): boolean {
+    return this.isOn;
+  }
+
+  /** Runs `change` once no `open` is under way. Wrap `remove`, `configure` and `close` in it. */
+  commit<T>(change: () => T): Promise<T> {
+    return this.lock.run(async () => change());
+  }
+
+  /** Does what `open` does, at once, if the running instances suit `format`. */
   rewind(format: Format): Format | undefined {
     const { path } = this;
     if (!path || !sameFormat(path.format, format) || path.isMakeshift) return undefined;
@@ -57,22 +61,12 @@ export class Chain implements Sink {
     return path.outputFormat;
   }
 
-  /** Readies the chain for a new stream, and resolves to the format that will leave it. */
-  async open(format: Format): Promise<Format> {
-    const rewound = this.rewind(format);
-    if (rewound) return rewound;
-    this.close();
-    const wanted = this.stages.map((stage) => ({ ...stage, isBypassed: this.skips(stage) }));
-    const lanes = await openLanes(wanted, format, this.maxFrames);
-    const path = new SignalPath(format, this.maxFrames, this.sink, this.sequencer);
-    this.path = path;
-    this.stages.forEach((stage, index) => {
-      const lane = lanes[index];
-      stage.slot = path.insert(undefined, lane instanceof Error ? undefined : lane.outFormat);
-      if (lane instanceof Error) this.report(stage, lane.message, lane.cause);
-      else this.mount(stage, lane);
-    });
-    return path.outputFormat;
+  /**
+   * Readies the chain for a new stream, and resolves to the format that will leave it.
+   * A filter that has not started within `timeoutMs` is faded in when it has.
+   */
+  open(format: Format, timeoutMs = Number.POSITIVE_INFINITY): Promise<Format> {
+    return this.lock.run(async () => this.rewind(format) ?? this.rebuild(format, timeoutMs));
   }
 
   /** Takes all of a block of any length. After `drain` it begins a new stream. */
@@ -81,136 +75,246 @@ export class Chain implements Sink {
     return this.path.playSamples(block);
   }
 
-  /** Passes on about `frames` of what the filters still hold. False once all is out. */
+  /** Passes on about `frames` of what the filters still hold. Returns false once all is out. */
   drain(frames: number): boolean {
     return this.path?.drain(frames) ?? false;
   }
 
-  /** The sound has been heard up to `marker`. */
+  /** Tells the filters that the sound has been heard up to `marker`. */
   hear(marker: number): void {
-    for (const stage of this.stages) stage.slot?.lane?.hear(marker);
+    for (const stage of this.order) stage.slot?.lane?.hear(marker);
   }
 
   close(): void {
     this.saveStates();
     this.path?.close();
     this.path = undefined;
-    for (const stage of this.stages) stage.slot = undefined;
+    for (const stage of this.order) update(stage, { slot: undefined });
   }
 
   saveStates(): void {
-    for (const stage of this.stages) stage.slot?.lane?.saveState();
+    for (const stage of this.order) stage.slot?.lane?.saveState();
   }
 
-  /** A filter that does not start rejects and changes nothing, or is kept as a failed one. */
-  async insert(stage: Stage, index: number, { keepsOnFailure = false } = {}): Promise<void> {
+  /**
+   * Rejects and changes nothing if the filter does not start, unless `keepsOnFailure` is set.
+   * Pass `index` as a function if other stages may be inserted while this one starts.
+   */
+  async insert(
+    stage: Stage,
+    index: number | (() => number),
+    { keepsOnFailure = false } = {},
+  ): Promise<void> {
+    const at = typeof index === 'number' ? (): number => index : index;
+    const add = (lane?: FilterLane): void => {
+      this.place(stage, this.order[at()], lane);
+      this.order.splice(at(), 0, stage);
+    };
     try {
-      await this.place(stage, this.stages[index]);
+      await this.start(stage.setup, () => this.formatsBefore(this.order[at()]), add);
     } catch (error) {
       if (!keepsOnFailure) throw error;
-      stage.slot = this.path?.insert(this.stages[index]?.slot);
+      await this.commit(add);
       this.report(stage, (error as Error).message, (error as Error).cause);
     }
-    this.stages.splice(index, 0, stage);
   }
 
   remove(stage: Stage): void {
-    if (!this.stages.includes(stage)) return;
-    this.stages.splice(this.stages.indexOf(stage), 1);
+    if (!this.order.includes(stage)) return;
+    this.order.splice(this.order.indexOf(stage), 1);
     if (stage.slot) vacate(stage.slot);
-    stage.slot = undefined;
+    update(stage, { slot: undefined });
   }
 
   /** One instance cannot fade out here and in there at once, so a moved filter gets a new one. */
   async move(stage: Stage, index: number): Promise<void> {
-    const others = this.stages.filter((other) => other !== stage);
-    if (this.stages.indexOf(stage) === Math.min(index, others.length)) return;
-    const left = stage.slot;
-    left?.lane?.saveState();
-    if (stage.fault === undefined) await this.place(stage, others[index]);
-    else stage.slot = this.path?.insert(others[index]?.slot);
-    this.stages.splice(this.stages.indexOf(stage), 1);
-    this.stages.splice(index, 0, stage);
-    if (!this.path || !left || !stage.slot) return;
-    vacate(left);
-    left.fadeMarker = this.path.headMarker + WARM_UP_SECONDS;
-    stage.slot.fadeMarker = left.fadeMarker;
+    const others = this.order.filter((other) => other !== stage);
+    if (this.order.indexOf(stage) === Math.min(index, others.length)) return;
+    const successor: Stage | undefined = others[index];
+    const relocate = (lane?: FilterLane): void => {
+      const left = stage.slot;
+      this.place(stage, successor, lane);
+      this.order.splice(this.order.indexOf(stage), 1);
+      this.order.splice(successor ? this.order.indexOf(successor) : this.order.length, 0, stage);
+      if (!this.path || !left || !stage.slot) return;
+      vacate(left);
+      left.fadeMarker = this.path.headMarker + WARM_UP_SECONDS;
+      stage.slot.fadeMarker = left.fadeMarker;
+    };
+    stage.slot?.lane?.saveState();
+    const formats = (): SlotFormats | undefined =>
+      stage.fault === undefined ? this.formatsBefore(successor) : undefined;
+    await this.start(stage.setup, formats, relocate);
   }
 
-  /** Starts a new instance from `changes`. Rejects, leaving the old one playing, when it fails. */
+  /**
+   * Starts a new instance with `changes`. Rejects and keeps the old setup if that fails.
+   * While the chain is closed, an instance that nobody hears tests the new setup.
+   */
   async restart(stage: Stage, changes: Partial<FilterSetup> = {}): Promise<void> {
-    const { slot } = stage;
-    slot?.lane?.saveState();
-    const setup = { ...stage.setup, ...changes };
-    const lane =
-      slot && (await FilterLane.open(setup, slot.format, this.maxFrames, slot.outFormat));
-    stage.setup = setup;
-    stage.fault = undefined;
-    if (lane && stage.slot === slot) this.mount(stage, lane);
-    else lane?.close();
+    if (!stage.slot) await this.verify(stage.setup, changes);
+    await this.replaceInstance(stage, changes);
   }
 
+  /** Glides to the new values where the filter can, and otherwise starts a new instance. */
   async setParams(stage: Stage, changes: Record<string, ParamValue>): Promise<void> {
-    const { values, code } = stage.setup;
-    const params = code.filter.params ?? {};
-    const lane = stage.slot?.lane;
-    const ids = Object.keys(changes).filter((id) => changes[id] !== values[id]);
-    const needsRestart = ids.some((id) => {
-      const param = params[id];
-      if (param.restart || param.type === 'file') return true;
-      return !isContinuous(param) && !lane?.hearsParamChanges;
+    const params = stage.setup.code.filter.params ?? {};
+    const changedIds = (): string[] =>
+      Object.keys(changes).filter((id) => changes[id] !== stage.setup.values[id]);
+    const values = (): FilterSetup['values'] => ({ ...stage.setup.values, ...changes });
+    if (changedIds().some((id) => params[id].restart || params[id].type === 'file'))
+      return this.restart(stage, { values: values() });
+    const wasApplied = await this.commit(() => {
+      const lane = stage.slot?.lane;
+      const ids = changedIds();
+      // A failed filter is started again, since new values may be just what it needs.
+      const canApply = (id: string): boolean =>
+        stage.fault === undefined && (isContinuous(params[id]) || Boolean(lane?.hearsParamChanges));
+      if (!ids.every(canApply)) return false;
+      updateSetup(stage, { values: values() });
+      for (const id of ids) lane?.setParam(id, params[id], changes[id]);
+      return true;
     });
-    const wanted = { ...values, ...changes };
-    // New values may be just what a failed filter needs.
-    if (needsRestart || (stage.fault !== undefined && ids.length > 0))
-      return this.restart(stage, { values: wanted });
-    stage.setup.values = wanted;
-    for (const id of ids) lane?.setParam(id, params[id], changes[id]);
+    if (!wasApplied) await this.replaceInstance(stage, { values: values() });
   }
 
-  /** Throws the filter's refusal. With no instance running, the next one is asked. */
+  /** Throws if the running instance refuses the key. Every later instance is given it too. */
   configure(stage: Stage, key: string, value: string): void {
     stage.slot?.lane?.configure(key, value);
-    stage.setup.configure = { ...stage.setup.configure, [key]: value };
+    updateSetup(stage, { configure: { ...stage.setup.configure, [key]: value } });
   }
 
   setBypassed(stage: Stage, isBypassed: boolean): void {
-    stage.isBypassed = isBypassed;
+    update(stage, { isBypassed });
     if (stage.slot) stage.slot.isBypassed = this.skips(stage);
   }
 
   setLinks(stage: Stage, links: Links): void {
-    stage.links = links;
+    update(stage, { links });
     if (stage.slot) stage.slot.links = links;
   }
 
-  get isEnabled(): boolean {
-    return this.isOn;
-  }
-
-  /** TaskQueue the whole chain off or on, for comparing; each filter's own bypass is kept. */
+  /** Switches the whole chain off or on, for comparing. Each filter keeps its own bypass. */
   setEnabled(isEnabled: boolean): void {
     this.isOn = isEnabled;
-    for (const stage of this.stages) this.setBypassed(stage, stage.isBypassed);
+    for (const stage of this.order) this.setBypassed(stage, stage.isBypassed);
   }
 
   private skips(stage: Stage): boolean {
     return stage.isBypassed || !this.isOn;
   }
 
-  private async place(stage: Stage, successor: Stage | undefined): Promise<void> {
-    const { path } = this;
-    if (!path) return;
-    const format = path.formatBefore(successor?.slot);
-    const lane = await FilterLane.open(stage.setup, format, this.maxFrames, format);
-    if (path !== this.path) return lane.close();
-    stage.slot = path.insert(successor?.slot);
-    this.mount(stage, lane);
+  private async rebuild(format: Format, timeoutMs: number): Promise<Format> {
+    this.close();
+    this.lastFormat = format;
+    const wanted = this.order.map((stage) => ({
+      setup: stage.setup,
+      isBypassed: this.skips(stage),
+    }));
+    const lanes = await openLanes(wanted, format, this.maxFrames, timeoutMs);
+    const path = new SignalPath(format, this.maxFrames, this.sink, this.sequencer);
+    this.path = path;
+    this.order.forEach((stage, index) => {
+      const lane = lanes[index];
+      const slot = path.insert(undefined, lane instanceof FilterLane ? lane.outFormat : undefined);
+      update(stage, { slot });
+      if (lane instanceof FilterLane) this.mount(stage, lane);
+      else if (lane instanceof Error) this.report(stage, lane.message, lane.cause);
+      else void this.mountLate(stage, slot, lane.late);
+    });
+    return path.outputFormat;
+  }
+
+  /** Fades in an instance that missed the start of the stream, if `slot` still waits for it. */
+  private async mountLate(
+    stage: Stage,
+    slot: Slot,
+    opening: Promise<FilterLane | Error>,
+  ): Promise<void> {
+    const { setup } = stage;
+    const { values, configure } = setup;
+    this.onLateStart(stage);
+    const lane = await opening;
+    if (stage.slot !== slot || slot.lane) {
+      if (lane instanceof FilterLane) lane.close();
+    } else if (lane instanceof Error) {
+      this.report(stage, lane.message, lane.cause);
+    } else if (configure !== setup.configure || !sameFormat(lane.outFormat, slot.outFormat)) {
+      lane.close();
+      const again = FilterLane.open(setup, slot.format, this.maxFrames, slot.outFormat);
+      await this.mountLate(
+        stage,
+        slot,
+        again.catch((error: Error) => error),
+      );
+    } else {
+      for (const [id, param] of Object.entries(setup.code.filter.params ?? {})) {
+        if (setup.values[id] !== values[id]) lane.setParam(id, param, setup.values[id]);
+      }
+      this.mount(stage, lane);
+    }
+  }
+
+  /** Rejects if a filter that is not running could not start with `changes`. */
+  private async verify(setup: FilterSetup, changes: Partial<FilterSetup>): Promise<void> {
+    try {
+      await dryRun({ ...setup, ...changes }, this.lastFormat);
+    } catch (error) {
+      if (this.lastFormat) throw error;
+      // Before the first stream the format is a guess. If the old setup fails too, it may be wrong.
+      const [old] = await Promise.allSettled([dryRun(setup)]);
+      if (old.status === 'fulfilled') throw error;
+    }
+  }
+
+  private replaceInstance(stage: Stage, changes: Partial<FilterSetup>): Promise<void> {
+    stage.slot?.lane?.saveState();
+    const setup = { ...stage.setup, ...changes };
+    const swap = (lane?: FilterLane): void => {
+      update(stage, { setup, fault: undefined });
+      if (lane) this.mount(stage, lane);
+    };
+    return this.start(setup, () => stage.slot, swap);
+  }
+
+  /**
+   * Starts an instance outside the lock, and gives it to `apply` inside. If a stream in another
+   * format has begun meanwhile, it starts again. Where `formats` gives none, no instance is needed.
+   */
+  private async start(
+    setup: FilterSetup,
+    formats: () => SlotFormats | undefined,
+    apply: (lane?: FilterLane) => void,
+  ): Promise<void> {
+    for (let isDone = false; !isDone; ) {
+      const planned = formats();
+      const lane =
+        planned &&
+        (await FilterLane.open(setup, planned.format, this.maxFrames, planned.outFormat));
+      isDone = await this.commit(() => {
+        const needed = formats();
+        const fits = needed && planned && sameFormats(needed, planned);
+        if (!fits) lane?.close();
+        if (needed && !fits) return false;
+        apply(fits ? lane : undefined);
+        return true;
+      });
+    }
+  }
+
+  private formatsBefore(successor: Stage | undefined): SlotFormats | undefined {
+    const format = this.path?.formatBefore(successor?.slot);
+    return format && { format, outFormat: format };
+  }
+
+  private place(stage: Stage, successor: Stage | undefined, lane: FilterLane | undefined): void {
+    update(stage, { slot: this.path?.insert(successor?.slot) });
+    if (lane) this.mount(stage, lane);
   }
 
   private mount(stage: Stage, lane: FilterLane): void {
     const slot = stage.slot as Slot;
-    stage.fault = undefined;
+    update(stage, { fault: undefined });
     slot.isBypassed = this.skips(stage);
     slot.links = stage.links;
     slot.setLane(lane);
@@ -219,7 +323,7 @@ export class Chain implements Sink {
       const cause = lane.fault as string;
       const previous = slot.revert(lane);
       if (previous) {
-        stage.setup = previous.setup;
+        update(stage, { setup: previous.setup });
         this.onFailure({ stage, cause, error, wasReverted: true, refused: lane.setup });
       } else {
         this.report(stage, cause, error);
@@ -229,9 +333,23 @@ export class Chain implements Sink {
   }
 
   private report(stage: Stage, cause: string, error: unknown): void {
-    stage.fault = cause;
+    update(stage, { fault: cause });
     this.onFailure({ stage, cause, error, wasReverted: false });
   }
+}
+
+/** A stage is read-only outside this file. */
+function update(stage: Stage, changes: Partial<Stage>): void {
+  Object.assign(stage, changes);
+}
+
+/** Changes the setup in place, because the running instance shares it. */
+function updateSetup(stage: Stage, changes: Partial<FilterSetup>): void {
+  Object.assign(stage.setup, changes);
+}
+
+function sameFormats(a: SlotFormats, b: SlotFormats): boolean {
+  return sameFormat(a.format, b.format) && sameFormat(a.outFormat, b.outFormat);
 }
 
 function vacate(slot: Slot): void {

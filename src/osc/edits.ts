@@ -7,16 +7,15 @@ import { nativeOf, type Ports } from './ports.js';
 const BANK_SELECTS = [0, 32];
 const MOST_KEYS = 1024;
 
-/** What plugin UIs need of a player that saves. */
+/** The part of a session that plugin UIs need: the engine, and a way to save the chain. */
 export interface Session {
   readonly engine: Engine;
   keep(what: 'chain'): void;
 }
 
-export const entriesOf = ({ engine }: Session): ChainEntry[] =>
-  engine.chain.chain.stages as ChainEntry[];
+export const entriesOf = ({ engine }: Session): readonly ChainEntry[] => engine.chain.entries;
 
-/** The changes that UIs make to one filter. Each is saved, or rejects with the reason. */
+/** Passes a plugin UI's changes to the chain editor. Each change is saved, or rejects with the reason. */
 export class Edits {
   private readonly session: Session;
   private readonly entry: ChainEntry;
@@ -56,20 +55,21 @@ export class Edits {
     session.keep('chain');
   }
 
-  /** Keeps in `held` the note-off for each note that is down. */
+  /** Plays a message from the UI, and keeps in `held` the note-off for each note that is down. */
   async playMidi([status, ...rest]: readonly number[], held: Set<string>): Promise<void> {
     const kind = kindOf([status]);
-    // DSSI has `program` for the first two, and leaves system messages out.
+    // DSSI sends program and bank changes by its `program` method, and allows no system messages.
     if (kind === PROGRAM || (kind === CONTROL && BANK_SELECTS.includes(rest[0])) || kind === SYSEX)
       return;
-    const heard = nativeOf(this.entry).ports && Number(this.entry.setup.values.midi_channel);
-    const channel = heard ? heard - 1 : status & 15;
+    const ownChannel = nativeOf(this.entry).ports && Number(this.entry.setup.values.midi_channel);
+    const channel = ownChannel ? ownChannel - 1 : status & 15;
     await this.session.engine.sendMidi([kind | channel, ...rest]);
     const off = [NOTE_OFF | channel, rest[0], 0].join();
     if (kind === NOTE_ON && rest[1] > 0) held.add(off);
     else if (kind === NOTE_ON || kind === NOTE_OFF) held.delete(off);
   }
 
+  /** Sends the note-offs in `held`, so that no note hangs when the UI closes. */
   release(held: Set<string>): void {
     for (const off of held)
       this.session.engine.sendMidi(off.split(',').map(Number)).catch(() => {});

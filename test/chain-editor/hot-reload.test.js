@@ -142,3 +142,39 @@ test('a save is heard after the compiler was killed', async (t) => {
   await hear(0.5);
   expect(seen.faults).toEqual([]);
 });
+
+test.for([
+  ['its init', "export default { name: 'scale', init() { throw new Error('oops'); } };"],
+  ['its first block', scaler('oops')],
+])('a save that throws in %s is refused while the player is stopped', async ([, source], t) => {
+  const { path, hear, seen, player, playUntil, card } = await liveRig(
+    t,
+    { 'f.ts': scaler(0.5) },
+    withFilter(),
+  );
+  const logged = [];
+  player.log$.subscribe(({ text }) => logged.push(text));
+  player.stop();
+  await playUntil(() => player.chain.entries[0].slot === undefined);
+  writeFileSync(path('f.ts'), source);
+  await playUntil(() => seen.faults.length > 0 || logged.includes('reloaded'));
+  expect(logged).not.toContain('reloaded');
+  player.play();
+  await playUntil(() => card.sessions[1]?.channels[0].length > 1000);
+  await hear(0.5);
+  expect(seen.faults).toMatchObject([{ kind: 'reload', message: expect.stringMatching(/oops/) }]);
+});
+
+test('a file that a filter cannot use is refused while the player is stopped', async (t) => {
+  const source = `export default { name: 'reader', params: { file: { type: 'file' } }, async init({ next, params, host }) {
+    JSON.parse(await host.readText(params.file));
+    return { playSamples: (block) => next.playSamples(block) };
+  } };`;
+  const options = (path) => ({ filters: [`${path('f.ts')},file=${path('good.txt')}`] });
+  const files = { 'f.ts': source, 'good.txt': '1', 'bad.txt': 'oops' };
+  const { path, player, playUntil } = await liveRig(t, files, options);
+  player.stop();
+  await playUntil(() => player.chain.entries[0].slot === undefined);
+  await expect(player.chain.setParams('reader', { file: path('bad.txt') })).rejects.toThrow('JSON');
+  expect(player.chain.list()[0].params[0].value).toBe(path('good.txt'));
+});
