@@ -45,8 +45,8 @@ async function resolveDeclared(plugin: string, path: string): Promise<string> {
 
 /** Finds the UI that a filter declares, or else the one beside the filter's file. */
 export async function findUi(entry: ChainEntry): Promise<UiProgram> {
-  const { filter, loaded, problem } = entry.version;
-  if (problem) throw new Error(problem);
+  const { filter, loaded, loadError } = entry.version;
+  if (loadError) throw new Error(loadError);
   const { library = loaded.files[0], label = filter.name } = nativeOf(entry);
   const named = filter.ui?.file;
   const file =

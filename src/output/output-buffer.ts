@@ -182,10 +182,6 @@ export class OutputBuffer implements Sink {
     }
   }
 
-  braced<T>(work: () => Promise<T>): Promise<T> {
-    return this.withDeepBuffer(work);
-  }
-
   /** Keeps the buffer deep while plugins start: their code is slow until V8 has optimised it. */
   deepenForWarmUp(): void {
     if (!this.sizing.isAutomatic) return;
