@@ -81,6 +81,13 @@ export interface OutputInstance extends Sink {
   /** The host calls this to change how much audio is kept queued. Any excess still plays. */
   resize?(bufferSeconds: number): void;
   /**
+   * Takes back the newest queued frames, at most `frames` of them, and returns how many it took
+   * back; `delay` falls by as many. It must leave those that the device could reach before the host
+   * has written again, which the host does at once unless paused. While nothing is being changed,
+   * the host resizes an output that has this method to as much as 2 seconds. It may keep less.
+   */
+  rewind?(frames: number): number;
+  /**
    * Resolves once every frame is heard or stored. The host calls it at the end of the audio, and
    * calls only `uninit` afterwards.
    */
