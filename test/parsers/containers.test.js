@@ -5,7 +5,7 @@ import { Bytes } from '../../decoders/ffmpeg/bytes.js';
 import { readHeaders } from '../../decoders/ffmpeg/headers.js';
 import { identify } from '../../decoders/ffmpeg/ogg/codecs.js';
 import { titleIn } from '../../decoders/ffmpeg/ogg/comments.js';
-import { survey } from '../../decoders/ffmpeg/ogg/survey.js';
+import { findExtents } from '../../decoders/ffmpeg/ogg/extents.js';
 import { endOfAudio, leadingTagBytes } from '../../decoders/ffmpeg/tags.js';
 import pcm from '../../decoders/pcm.js';
 import { findFrames, frameAt } from '../../src/net/frames.js';
@@ -78,7 +78,11 @@ test.for(['ogg', 'opus', 'oga'])('the links found in a damaged .%s lie in order'
   return withDamage(Buffer.concat([link, link]), ['Song'], async (_, damaged) => {
     const bytes = new Bytes(memorySource(damaged, { seekable: true }));
     let reached = 0;
-    for (const { position, end, frames, sampleRate } of await survey(bytes, 0, damaged.length)) {
+    for (const { position, end, frames, sampleRate } of await findExtents(
+      bytes,
+      0,
+      damaged.length,
+    )) {
       expect(reached <= position && position < end && end <= damaged.length).toBe(true);
       expect(isLength(frames / sampleRate)).toBe(true);
       reached = end;

@@ -2,9 +2,9 @@ import type { DecoderContext, DecoderInstance, Format } from 'chainplay/plugin';
 import type { Bytes } from '../bytes.js';
 import { damageFault, depthFault, outsideFault, startFault } from '../faults.js';
 import { Run, type Write } from '../run.js';
+import { type Extent, findExtents, findPage, firstGranule } from './extents.js';
 import { AudioPages, type Link, readLink } from './link.js';
 import { type Page, PageReader, withoutEndMark } from './pages.js';
-import { type Extent, findPage, firstGranule, survey } from './survey.js';
 
 const PRE_ROLL_SECONDS = 1;
 
@@ -157,7 +157,7 @@ export async function openOgg(
   const first = await readLink(reader);
   if (!first) throw new Error('it is truncated or damaged: no audio was found in it');
   const size = bytes.seekableSize;
-  const extents = size === undefined ? [] : await survey(bytes, start, size);
+  const extents = size === undefined ? [] : await findExtents(bytes, start, size);
   const seconds = extents.reduce((sum, extent) => sum + extent.frames / extent.sampleRate, 0);
   const track = new OggTrack(program, bytes, reader);
   try {

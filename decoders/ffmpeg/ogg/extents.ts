@@ -66,7 +66,7 @@ async function findEnd(
 }
 
 /** Finds the extent of each link in a seekable source. */
-export async function survey(bytes: Bytes, start: number, size: number): Promise<Extent[]> {
+export async function findExtents(bytes: Bytes, start: number, size: number): Promise<Extent[]> {
   const extents: Extent[] = [];
   for (let position = start; position < size; ) {
     const reader = new PageReader(bytes, position);
