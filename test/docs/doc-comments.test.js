@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 
 const ROOT = new URL('../../', import.meta.url);
 const { exports } = JSON.parse(readFileSync(new URL('package.json', ROOT), 'utf8'));
-const ENTRIES = ['./plugin', './dsp'];
+const ENTRIES = Object.keys(exports).filter((entry) => exports[entry].types);
 
 const DECLARATION =
   /^(export )?(?:declare |abstract )*(?:interface|class|type|function|const|enum) (\w+)/;
