@@ -15,8 +15,11 @@ export interface Fault {
 
 /** A line from a plugin or from the player. */
 export interface LogLine {
+  /** How serious the message is. */
   readonly level: 'trace' | 'info' | 'warn' | 'error';
+  /** The name of the plugin or the part of the player that wrote the line. */
   readonly source: string;
+  /** The message. */
   readonly text: string;
 }
 
