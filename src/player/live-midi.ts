@@ -43,7 +43,7 @@ export class LiveMidi {
     } catch (error) {
       return Promise.reject(new UsageError(causeOf(error), { cause: error }));
     }
-    return this.messages.take(() => this.play(data));
+    return this.messages.run(() => this.play(data));
   }
 
   private async play(data: readonly number[]): Promise<void> {

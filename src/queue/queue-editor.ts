@@ -5,6 +5,7 @@ import { inRange, oneOf } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 import { fold } from '../system/fold.js';
 import type { Reporter } from '../system/report.js';
+import { TaskQueue } from '../system/task-queue.js';
 import type { Entry } from '../tags/entry.js';
 import type { PlayQueue } from './api.js';
 import { describeItem, type QueueEntry } from './item-tags.js';
@@ -52,7 +53,7 @@ export class QueueEditor implements PlayQueue {
   private readonly reporter: Reporter;
   private readonly onEdit: () => void;
   private readonly tags: TagLoader;
-  private loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+  private loads = { count: 0, tasks: new TaskQueue(), abort: new AbortController() };
 
   constructor(queue: Queue, settings: OrderStore, reporter: Reporter, onEdit: () => void) {
     this.settings = settings;
@@ -207,7 +208,7 @@ export class QueueEditor implements PlayQueue {
 
   private empty(): void {
     this.loads.abort.abort();
-    this.loads = { count: 0, last: Promise.resolve(), abort: new AbortController() };
+    this.loads = { count: 0, tasks: new TaskQueue(), abort: new AbortController() };
     this.queue.remove(new Set(this.queue.items));
   }
 
@@ -222,18 +223,17 @@ export class QueueEditor implements PlayQueue {
   private load(inputs: readonly Input[], place: (entries: Entry[]) => void): Promise<void> {
     const { loads } = this;
     loads.count++;
-    const loaded = loads.last
-      .then(() => this.expand(inputs, place, loads.abort.signal))
-      .catch((error) => {
-        if (!loads.abort.signal.aborted) throw error;
-      })
-      .finally(() => {
-        loads.count--;
-        this.onEdit();
-        this.tags.request();
-      });
-    loads.last = loaded.catch(() => {});
-    return loaded;
+    return loads.tasks.run(() =>
+      this.expand(inputs, place, loads.abort.signal)
+        .catch((error) => {
+          if (!loads.abort.signal.aborted) throw error;
+        })
+        .finally(() => {
+          loads.count--;
+          this.onEdit();
+          this.tags.request();
+        }),
+    );
   }
 
   private async expand(

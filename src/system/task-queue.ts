@@ -10,11 +10,6 @@ export class TaskQueue {
     return result;
   }
 
-  /** @deprecated Use `run`. */
-  take<T>(task: () => Promise<T>): Promise<T> {
-    return this.run(task);
-  }
-
   /** Resolves when every task queued so far has ended. It never rejects. */
   settled(): Promise<void> {
     return this.last;

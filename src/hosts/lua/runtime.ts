@@ -58,7 +58,7 @@ declare const WebAssembly: {
   instantiate(bytes: unknown, imports?: Imports): Promise<{ instance: { exports: unknown } }>;
 };
 
-const turns = new TaskQueue();
+const instantiations = new TaskQueue();
 
 /**
  * wasmoon exposes neither its module's imports nor its raw exports, so this intercepts both during
@@ -88,5 +88,5 @@ async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runti
 
 /** Creates a Lua runtime. An allocation fails when `mayGrowTo` rejects the new memory size. */
 export function createRuntime(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
-  return turns.take(() => instantiate(mayGrowTo));
+  return instantiations.run(() => instantiate(mayGrowTo));
 }
