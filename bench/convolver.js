@@ -38,7 +38,7 @@ async function load(file) {
     reporter,
     watch() {},
   });
-  const { host } = code.enclose('convolver', console.error);
+  const { host } = code.createScope('convolver', console.error);
   const next = { playSamples: ({ frames }) => frames };
   let [heldMs, turn] = [0, stopwatch()];
   const lap = () => {

@@ -126,7 +126,7 @@ export class ChainEditor implements FilterChain {
 
   /** Returns a filter's gain in dB at each frequency, if it is running and reports one. */
   response(id: string, frequencies: readonly number[]): number[] | undefined {
-    return this.entryList.withId(id).slot?.lane?.response(frequencies);
+    return this.entryList.withId(id).slot?.branch?.response(frequencies);
   }
 
   add(text: string, index?: number, folder?: string): Promise<string> {

@@ -98,7 +98,7 @@ export class EntryList {
   async configure(entry: EditableEntry, key: string, value: string): Promise<void> {
     const { setup, slot } = entry;
     // A key that was stored untested, and then refused, would keep the filter from ever starting.
-    if (!slot?.lane?.scheduler)
+    if (!slot?.branch?.scheduler)
       await dryRun({ ...setup, configure: { ...setup.configure, [key]: value } }, slot?.format);
     await this.chain.commit(() => this.chain.configure(entry.stage, key, value));
   }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
-import type { Enclosure, FilterCode } from '../chain/setup.js';
+import type { FilterCode, FilterScope } from '../chain/setup.js';
 import { instrumentAsFilter } from '../hosts/instrument/instrument-filter.js';
 import type { Filter, FilterHost, Instrument } from '../plugin/index.js';
 import type { LoadedPlugin } from '../plugin-runtime/loaded-plugin.js';
@@ -32,7 +32,7 @@ export function filterCode(
   loaded: LoadedPlugin<StagePlugin>,
   services: FilterServices,
 ): FilterCode {
-  const enclose = (id: string, onError: (error: unknown) => void): Enclosure => {
+  const createScope = (id: string, onError: (error: unknown) => void): FilterScope => {
     const { host, scope } = hostFor(loaded, id, services.reporter, onError);
     const watch = (path: string): void => scope.outside(() => services.watch(resolve(path)));
     const read = <T>(path: string, reader: () => Promise<T>): Promise<T> => {
@@ -56,6 +56,6 @@ export function filterCode(
     };
   };
   const { plugin } = loaded;
-  if (plugin.kind !== 'instrument') return { filter: plugin, enclose };
-  return { filter: instrumentAsFilter(plugin), isInstrument: true, enclose };
+  if (plugin.kind !== 'instrument') return { filter: plugin, createScope };
+  return { filter: instrumentAsFilter(plugin), isInstrument: true, createScope };
 }

@@ -1,6 +1,6 @@
 import type { Chain } from '../chain/chain.js';
 import type { Controller } from '../chain/links/controller.js';
-import type { Link } from '../chain/links/follower.js';
+import type { Link } from '../chain/links/linked-param.js';
 import type { Param } from '../plugin/index.js';
 import { allowedValues, idNamed, typeOf } from '../plugin-runtime/param-values.js';
 import { UsageError } from '../system/errors.js';
@@ -45,7 +45,7 @@ function splitOrThrow<Entry extends ChainEntry>(
 
 /** Lists the controllers that a filter declares, and any others that its instance has published. */
 export function controllersOf(entry: ChainEntry): string[] {
-  const published = entry.slot?.lane?.scheduler?.controllers.keys() ?? [];
+  const published = entry.slot?.branch?.scheduler?.controllers.keys() ?? [];
   const names = new Set([...(entry.version.filter.controllers ?? []), ...published]);
   return [...names].filter((name) => name !== '*');
 }
@@ -179,10 +179,10 @@ export function wireLinks(chain: Chain, entries: readonly EditableEntry[]): void
     const midiName = source.replace(/^midi\./, '');
     const controller = (): Controller | undefined =>
       from
-        ? from.entry.slot?.speaker?.controllers.get(from.name)
+        ? from.entry.slot?.activeScheduler?.controllers.get(from.name)
         : chain.sequencer.controllers.get(midiName);
-    const looksBack = from !== undefined && entries.indexOf(from.entry) > entries.indexOf(target);
-    return { controller, min, max, looksBack };
+    const isFeedback = from !== undefined && entries.indexOf(from.entry) > entries.indexOf(target);
+    return { controller, min, max, isFeedback };
   };
   for (const entry of entries) {
     const { params = {} } = entry.version.filter;

@@ -20,7 +20,7 @@ export class Removals {
 
   remove(entry: EditableEntry): Promise<void> {
     const { all } = this.entries;
-    entry.slot?.lane?.saveState();
+    entry.slot?.branch?.saveState();
     const links = dropLinksFrom(entry, all);
     const removal = { saved: entry.save(false), index: all.indexOf(entry), links };
     this.history = [...this.history.slice(1 - MOST_REMOVALS), removal];

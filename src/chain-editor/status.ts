@@ -120,7 +120,7 @@ function describe({ setup: { code, values } }: ChainEntry): Described {
 
 export function filterStatus(entry: ChainEntry): FilterStatus {
   const { id, code, values, configure } = entry.setup;
-  const lane = entry.slot?.isBypassed ? undefined : entry.slot?.lane;
+  const branch = entry.slot?.isBypassed ? undefined : entry.slot?.branch;
   if (!described.has(values)) described.set(values, describe(entry));
   return {
     id,
@@ -130,15 +130,15 @@ export function filterStatus(entry: ChainEntry): FilterStatus {
     bypassed: entry.isBypassed,
     fault: entry.fault ?? code.loadError,
     reloadError: entry.reloadError,
-    load: lane?.load ?? 0,
-    latencySeconds: lane?.latencySeconds ?? 0,
+    load: branch?.load ?? 0,
+    latencySeconds: branch?.latencySeconds ?? 0,
     ...(described.get(values) as Described),
-    meters: lane?.meters(),
+    meters: branch?.meters(),
     controllers: controllersOf(entry),
     links: Object.fromEntries(
       Object.entries(entry.linked).map(([param, link]) => [
         param,
-        { ...link, value: lane?.scheduler?.linkedValue(param) },
+        { ...link, value: branch?.scheduler?.linkedValue(param) },
       ]),
     ),
     configure,

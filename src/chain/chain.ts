@@ -1,12 +1,12 @@
 import { sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, ParamValue, Sink } from '../plugin/index.js';
 import { TaskQueue } from '../system/task-queue.js';
-import { WARM_UP_SECONDS } from './crossfade.js';
+import { WARM_UP_SECONDS } from './branch-fade.js';
 import { dryRun } from './dry-run.js';
-import { FilterLane } from './filter-lane.js';
-import type { Links } from './links/follower.js';
+import { FilterBranch } from './filter-branch.js';
+import type { Links } from './links/linked-param.js';
 import { Sequencer } from './midi/sequencer.js';
-import { openLanes } from './open-lanes.js';
+import { openBranches } from './open-branches.js';
 import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
 import { SignalPath } from './signal-path.js';
@@ -56,7 +56,7 @@ export class Chain implements Sink {
   /** Does what `open` does, at once, if the running instances suit `format`. */
   rewind(format: Format): Format | undefined {
     const { path } = this;
-    if (!path || !sameFormat(path.format, format) || path.isMakeshift) return undefined;
+    if (!path || !sameFormat(path.format, format) || path.needsRebuild) return undefined;
     path.reset();
     return path.outputFormat;
   }
@@ -82,7 +82,7 @@ export class Chain implements Sink {
 
   /** Tells the filters that the sound has been heard up to `marker`. */
   hear(marker: number): void {
-    for (const stage of this.order) stage.slot?.lane?.hear(marker);
+    for (const stage of this.order) stage.slot?.branch?.hear(marker);
   }
 
   close(): void {
@@ -93,7 +93,7 @@ export class Chain implements Sink {
   }
 
   saveStates(): void {
-    for (const stage of this.order) stage.slot?.lane?.saveState();
+    for (const stage of this.order) stage.slot?.branch?.saveState();
   }
 
   /**
@@ -106,8 +106,8 @@ export class Chain implements Sink {
     { keepsOnFailure = false } = {},
   ): Promise<void> {
     const at = typeof index === 'number' ? (): number => index : index;
-    const add = (lane?: FilterLane): void => {
-      this.place(stage, this.order[at()], lane);
+    const add = (branch?: FilterBranch): void => {
+      this.place(stage, this.order[at()], branch);
       this.order.splice(at(), 0, stage);
     };
     try {
@@ -131,9 +131,9 @@ export class Chain implements Sink {
     const others = this.order.filter((other) => other !== stage);
     if (this.order.indexOf(stage) === Math.min(index, others.length)) return;
     const successor: Stage | undefined = others[index];
-    const relocate = (lane?: FilterLane): void => {
+    const relocate = (branch?: FilterBranch): void => {
       const left = stage.slot;
-      this.place(stage, successor, lane);
+      this.place(stage, successor, branch);
       this.order.splice(this.order.indexOf(stage), 1);
       this.order.splice(successor ? this.order.indexOf(successor) : this.order.length, 0, stage);
       if (!this.path || !left || !stage.slot) return;
@@ -141,7 +141,7 @@ export class Chain implements Sink {
       left.fadeMarker = this.path.headMarker + WARM_UP_SECONDS;
       stage.slot.fadeMarker = left.fadeMarker;
     };
-    stage.slot?.lane?.saveState();
+    stage.slot?.branch?.saveState();
     const formats = (): SlotFormats | undefined =>
       stage.fault === undefined ? this.formatsBefore(successor) : undefined;
     await this.start(stage.setup, formats, relocate);
@@ -165,14 +165,15 @@ export class Chain implements Sink {
     if (changedIds().some((id) => params[id].restart || params[id].type === 'file'))
       return this.restart(stage, { values: values() });
     const wasApplied = await this.commit(() => {
-      const lane = stage.slot?.lane;
+      const branch = stage.slot?.branch;
       const ids = changedIds();
       // A failed filter is started again, since new values may be just what it needs.
       const canApply = (id: string): boolean =>
-        stage.fault === undefined && (isContinuous(params[id]) || Boolean(lane?.hearsParamChanges));
+        stage.fault === undefined &&
+        (isContinuous(params[id]) || Boolean(branch?.handlesParamChanges));
       if (!ids.every(canApply)) return false;
       updateSetup(stage, { values: values() });
-      for (const id of ids) lane?.setParam(id, params[id], changes[id]);
+      for (const id of ids) branch?.setParam(id, params[id], changes[id]);
       return true;
     });
     if (!wasApplied) await this.replaceInstance(stage, { values: values() });
@@ -180,7 +181,7 @@ export class Chain implements Sink {
 
   /** Throws if the running instance refuses the key. Every later instance is given it too. */
   configure(stage: Stage, key: string, value: string): void {
-    stage.slot?.lane?.configure(key, value);
+    stage.slot?.branch?.configure(key, value);
     updateSetup(stage, { configure: { ...stage.setup.configure, [key]: value } });
   }
 
@@ -211,16 +212,19 @@ export class Chain implements Sink {
       setup: stage.setup,
       isBypassed: this.skips(stage),
     }));
-    const lanes = await openLanes(wanted, format, this.maxFrames, timeoutMs);
+    const branches = await openBranches(wanted, format, this.maxFrames, timeoutMs);
     const path = new SignalPath(format, this.maxFrames, this.sink, this.sequencer);
     this.path = path;
     this.order.forEach((stage, index) => {
-      const lane = lanes[index];
-      const slot = path.insert(undefined, lane instanceof FilterLane ? lane.outFormat : undefined);
+      const branch = branches[index];
+      const slot = path.insert(
+        undefined,
+        branch instanceof FilterBranch ? branch.outFormat : undefined,
+      );
       update(stage, { slot });
-      if (lane instanceof FilterLane) this.mount(stage, lane);
-      else if (lane instanceof Error) this.report(stage, lane.message, lane.cause);
-      else void this.mountLate(stage, slot, lane.late);
+      if (branch instanceof FilterBranch) this.mount(stage, branch);
+      else if (branch instanceof Error) this.report(stage, branch.message, branch.cause);
+      else void this.mountLate(stage, slot, branch.late);
     });
     return path.outputFormat;
   }
@@ -229,19 +233,19 @@ export class Chain implements Sink {
   private async mountLate(
     stage: Stage,
     slot: Slot,
-    opening: Promise<FilterLane | Error>,
+    opening: Promise<FilterBranch | Error>,
   ): Promise<void> {
     const { setup } = stage;
     const { values, configure } = setup;
     this.onLateStart(stage);
-    const lane = await opening;
-    if (stage.slot !== slot || slot.lane) {
-      if (lane instanceof FilterLane) lane.close();
-    } else if (lane instanceof Error) {
-      this.report(stage, lane.message, lane.cause);
-    } else if (configure !== setup.configure || !sameFormat(lane.outFormat, slot.outFormat)) {
-      lane.close();
-      const again = FilterLane.open(setup, slot.format, this.maxFrames, slot.outFormat);
+    const branch = await opening;
+    if (stage.slot !== slot || slot.branch) {
+      if (branch instanceof FilterBranch) branch.close();
+    } else if (branch instanceof Error) {
+      this.report(stage, branch.message, branch.cause);
+    } else if (configure !== setup.configure || !sameFormat(branch.outFormat, slot.outFormat)) {
+      branch.close();
+      const again = FilterBranch.open(setup, slot.format, this.maxFrames, slot.outFormat);
       await this.mountLate(
         stage,
         slot,
@@ -249,9 +253,9 @@ export class Chain implements Sink {
       );
     } else {
       for (const [id, param] of Object.entries(setup.code.filter.params ?? {})) {
-        if (setup.values[id] !== values[id]) lane.setParam(id, param, setup.values[id]);
+        if (setup.values[id] !== values[id]) branch.setParam(id, param, setup.values[id]);
       }
-      this.mount(stage, lane);
+      this.mount(stage, branch);
     }
   }
 
@@ -268,11 +272,11 @@ export class Chain implements Sink {
   }
 
   private replaceInstance(stage: Stage, changes: Partial<FilterSetup>): Promise<void> {
-    stage.slot?.lane?.saveState();
+    stage.slot?.branch?.saveState();
     const setup = { ...stage.setup, ...changes };
-    const swap = (lane?: FilterLane): void => {
+    const swap = (branch?: FilterBranch): void => {
       update(stage, { setup, fault: undefined });
-      if (lane) this.mount(stage, lane);
+      if (branch) this.mount(stage, branch);
     };
     return this.start(setup, () => stage.slot, swap);
   }
@@ -284,19 +288,19 @@ export class Chain implements Sink {
   private async start(
     setup: FilterSetup,
     formats: () => SlotFormats | undefined,
-    apply: (lane?: FilterLane) => void,
+    apply: (branch?: FilterBranch) => void,
   ): Promise<void> {
     for (let isDone = false; !isDone; ) {
       const planned = formats();
-      const lane =
+      const branch =
         planned &&
-        (await FilterLane.open(setup, planned.format, this.maxFrames, planned.outFormat));
+        (await FilterBranch.open(setup, planned.format, this.maxFrames, planned.outFormat));
       isDone = await this.commit(() => {
         const needed = formats();
         const fits = needed && planned && sameFormats(needed, planned);
-        if (!fits) lane?.close();
+        if (!fits) branch?.close();
         if (needed && !fits) return false;
-        apply(fits ? lane : undefined);
+        apply(fits ? branch : undefined);
         return true;
       });
     }
@@ -307,29 +311,33 @@ export class Chain implements Sink {
     return format && { format, outFormat: format };
   }
 
-  private place(stage: Stage, successor: Stage | undefined, lane: FilterLane | undefined): void {
+  private place(
+    stage: Stage,
+    successor: Stage | undefined,
+    branch: FilterBranch | undefined,
+  ): void {
     update(stage, { slot: this.path?.insert(successor?.slot) });
-    if (lane) this.mount(stage, lane);
+    if (branch) this.mount(stage, branch);
   }
 
-  private mount(stage: Stage, lane: FilterLane): void {
+  private mount(stage: Stage, branch: FilterBranch): void {
     const slot = stage.slot as Slot;
     update(stage, { fault: undefined });
     slot.isBypassed = this.skips(stage);
     slot.links = stage.links;
-    slot.setLane(lane);
-    lane.onFault = (error) => {
-      if (stage.slot?.lane !== lane) return;
-      const cause = lane.fault as string;
-      const previous = slot.revert(lane);
+    slot.setBranch(branch);
+    branch.onFault = (error) => {
+      if (stage.slot?.branch !== branch) return;
+      const cause = branch.fault as string;
+      const previous = slot.revert(branch);
       if (previous) {
         update(stage, { setup: previous.setup });
-        this.onFailure({ stage, cause, error, wasReverted: true, refused: lane.setup });
+        this.onFailure({ stage, cause, error, wasReverted: true, refused: branch.setup });
       } else {
         this.report(stage, cause, error);
       }
     };
-    if (lane.fault !== undefined) lane.onFault(undefined);
+    if (branch.fault !== undefined) branch.onFault(undefined);
   }
 
   private report(stage: Stage, cause: string, error: unknown): void {
@@ -354,5 +362,5 @@ function sameFormats(a: SlotFormats, b: SlotFormats): boolean {
 
 function vacate(slot: Slot): void {
   slot.isRemoved = true;
-  slot.setLane(undefined);
+  slot.setBranch(undefined);
 }

@@ -1,6 +1,6 @@
 import type { Conductor, Listener, Params, ParamValue } from '../plugin/index.js';
 import { Controller } from './links/controller.js';
-import { Follower, GRID_FRAMES, type Links } from './links/follower.js';
+import { GRID_FRAMES, LinkedParam, type Links } from './links/linked-param.js';
 import { checkedMessage, insertInOrder, type TimedMidi, takeBefore } from './midi/message.js';
 import { Sequencer } from './midi/sequencer.js';
 import { beatsAt } from './midi/tempo-map.js';
@@ -30,8 +30,8 @@ export class EventScheduler {
   private readonly slackSeconds: number;
   private events: TimedMidi[] = [];
   private posts: { marker: number; message: unknown }[] = [];
-  private followers = new Map<string, Follower>();
-  private followed: Links | undefined;
+  private linkedParams = new Map<string, LinkedParam>();
+  private appliedLinks: Links | undefined;
   /** The marker of the current sub-block or, between blocks, of the next one. */
   private marker = 0;
   private frame = 0;
@@ -52,14 +52,14 @@ export class EventScheduler {
   /** The most frames that the filter may process before the later filters must run. */
   get maxFrames(): number {
     for (const link of this.links?.values() ?? []) {
-      if (link.looksBack) return GRID_FRAMES - (this.frame % GRID_FRAMES);
+      if (link.isFeedback) return GRID_FRAMES - (this.frame % GRID_FRAMES);
     }
     return Number.POSITIVE_INFINITY;
   }
 
   /** Returns undefined unless a controller is driving this parameter. */
   linkedValue(id: string): ParamValue | undefined {
-    return this.followers.get(id)?.isEngaged ? this.params.values[id] : undefined;
+    return this.linkedParams.get(id)?.isEngaged ? this.params.values[id] : undefined;
   }
 
   /** The methods of the filter's `host` that deal with time, MIDI and controllers. */
@@ -87,7 +87,7 @@ export class EventScheduler {
     const isTail = this.hasBegun && marker >= endMarker - this.slackSeconds;
     this.marker = isTail ? Math.max(this.marker, endMarker) : marker;
     this.hasBegun = true;
-    if (this.links !== this.followed) this.relink();
+    if (this.links !== this.appliedLinks) this.relink();
     for (const controller of this.controllers.values()) controller.forgetBefore(outMarker);
   }
 
@@ -95,8 +95,8 @@ export class EventScheduler {
   prepare(maxFrames: number): number {
     const { listener, marker, sampleRate, slackSeconds } = this;
     let frames = maxFrames;
-    for (const follower of this.followers.values()) {
-      frames = Math.min(frames, follower.advance(this.frame, marker + slackSeconds, sampleRate));
+    for (const linked of this.linkedParams.values()) {
+      frames = Math.min(frames, linked.advance(this.frame, marker + slackSeconds, sampleRate));
     }
     if (listener.tick) frames = Math.min(frames, this.tick());
     frames = this.params.advance(frames);
@@ -131,18 +131,18 @@ export class EventScheduler {
   /** A parameter that loses its link gets its own value back, which may call `paramChanged`. */
   private relink(): void {
     const { links } = this;
-    this.followed = links;
+    this.appliedLinks = links;
     const declared: Params = this.setup.code.filter.params ?? {};
-    const before = this.followers;
-    this.followers = new Map();
+    const before = this.linkedParams;
+    this.linkedParams = new Map();
     for (const [id, link] of links ?? []) {
       if (!Object.hasOwn(declared, id)) continue;
       const own = (): ParamValue => this.setup.values[id];
-      const follower = before.get(id) ?? new Follower(id, declared[id], link, this.params, own);
-      follower.link = link;
-      this.followers.set(id, follower);
+      const linked = before.get(id) ?? new LinkedParam(id, declared[id], link, this.params, own);
+      linked.link = link;
+      this.linkedParams.set(id, linked);
     }
-    for (const [id, follower] of before) if (!this.followers.has(id)) follower.release();
+    for (const [id, linked] of before) if (!this.linkedParams.has(id)) linked.release();
   }
 
   /** Delivers the ticks that are due. Returns the frames until the next tick or tempo change. */

@@ -1,6 +1,6 @@
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format } from '../plugin/index.js';
-import type { Collector } from './collector.js';
+import type { CheckedSink } from './checked-sink.js';
 import type { RunningFilter } from './running-filter.js';
 
 /** Input is kept this long beyond the latency, for a filter that holds audio back. */
@@ -10,7 +10,7 @@ const DRIFT_SECONDS = 2;
 
 interface LatencyTrackerParts {
   readonly filter: RunningFilter;
-  readonly collector: Collector;
+  readonly sink: CheckedSink;
   readonly format: Format;
   readonly out: MarkedQueue;
   readonly outFormat: Format;
@@ -22,7 +22,7 @@ export class LatencyTracker {
   /** Whether the filter changes speed, so that only its markers show where its output came from. */
   changesSpeed: boolean;
   private readonly filter: RunningFilter;
-  private readonly collector: Collector;
+  private readonly sink: CheckedSink;
   private readonly format: Format;
   private readonly out: MarkedQueue;
   private readonly outFormat: Format;
@@ -30,9 +30,9 @@ export class LatencyTracker {
   private last: { frame: number; marker: number } | undefined;
   private inputMarker = 0;
 
-  constructor({ filter, collector, format, out, outFormat }: LatencyTrackerParts) {
+  constructor({ filter, sink, format, out, outFormat }: LatencyTrackerParts) {
     this.filter = filter;
-    this.collector = collector;
+    this.sink = sink;
     this.format = format;
     this.out = out;
     this.outFormat = outFormat;
@@ -53,7 +53,7 @@ export class LatencyTracker {
    * purpose has a `drain` or declares `changesSpeed`.
    */
   get neverForwards(): boolean {
-    if (this.collector.calls > 0 || this.pendingInput.tail < this.maxHeldFrames) return false;
+    if (this.sink.calls > 0 || this.pendingInput.tail < this.maxHeldFrames) return false;
     return !this.filter.instance.drain && !this.filter.instance.changesSpeed;
   }
 
@@ -68,7 +68,7 @@ export class LatencyTracker {
   checkSpeed(): void {
     const lagSeconds =
       this.pendingInput.tail / this.format.sampleRate -
-      this.collector.forwarded / this.filter.outputFormat.sampleRate;
+      this.sink.forwarded / this.filter.outputFormat.sampleRate;
     if (Math.abs(lagSeconds) > DRIFT_SECONDS + this.latencySeconds) this.changesSpeed = true;
   }
 
@@ -82,7 +82,7 @@ export class LatencyTracker {
    * latency trimmed, and that offset gives each frame the marker of its input.
    */
   mark(forwardedFrame: number): void {
-    const { collector, last, endMarker } = this;
+    const { sink, last, endMarker } = this;
     const { sampleRate } = this.filter.outputFormat;
     const ratio = this.outFormat.sampleRate / sampleRate;
     const frame = forwardedFrame * ratio;
@@ -95,7 +95,7 @@ export class LatencyTracker {
     this.last = { frame, marker };
     if (!this.changesSpeed) return;
     // Until the next call, the speed is assumed to be that of the previous one.
-    const endFrame = collector.forwarded * ratio;
+    const endFrame = sink.forwarded * ratio;
     const secondsPerFrame = last
       ? (marker - last.marker) / (frame - last.frame)
       : 1 / this.outFormat.sampleRate;
@@ -105,7 +105,7 @@ export class LatencyTracker {
 
   /** The marker that the filter gave its output, unless that is missing or runs backwards. */
   private get claimedMarker(): number {
-    const claimed = this.collector.firstMarker;
+    const claimed = this.sink.firstMarker;
     const earliest = this.last?.marker ?? Number.NEGATIVE_INFINITY;
     if (Number.isFinite(claimed) && claimed >= earliest) return claimed;
     return Math.max(earliest, this.inputMarker);

@@ -1,9 +1,9 @@
 import { checkedFormat, partOf } from '../dsp/block-buffer.js';
 import type { Block, FilterInstance, Format, Sink } from '../plugin/index.js';
-import type { Collector } from './collector.js';
+import type { CheckedSink } from './checked-sink.js';
 import { EventScheduler } from './event-scheduler.js';
 import { ParamRamps } from './param-ramps.js';
-import type { Enclosure, FilterSetup } from './setup.js';
+import type { FilterScope, FilterSetup } from './setup.js';
 
 const MAX_LATENCY_SECONDS = 60;
 const MAX_TAIL_SECONDS = 600;
@@ -18,7 +18,7 @@ function checkedFrames(name: string, frames: unknown, format: Format, maxSeconds
 
 /** Wraps a filter instance and checks that it keeps the contract. Methods throw if it fails. */
 export class RunningFilter {
-  readonly enclosure: Enclosure;
+  readonly scope: FilterScope;
   readonly params: ParamRamps;
   readonly scheduler: EventScheduler;
   readonly instance: FilterInstance;
@@ -29,38 +29,38 @@ export class RunningFilter {
   /** Calls `init`, then replays the configure keys and the state. */
   static async start(
     setup: FilterSetup,
-    enclosure: Enclosure,
+    scope: FilterScope,
     stream: { format: Format; maxFrames: number; next: Sink },
   ): Promise<RunningFilter> {
     const params = new ParamRamps(setup.values, stream.format.sampleRate);
     const scheduler = new EventScheduler(setup, params, stream.format.sampleRate);
-    const host = { ...enclosure.host, ...scheduler.hostMethods() };
+    const host = { ...scope.host, ...scheduler.hostMethods() };
     const context = { ...stream, params: params.values, host };
-    const instance = await enclosure.prepare(() => setup.code.filter.init(context));
+    const instance = await scope.prepare(() => setup.code.filter.init(context));
     try {
-      return await enclosure.prepare(() => {
+      return await scope.prepare(() => {
         if (typeof instance?.playSamples !== 'function') {
           throw new Error('init must return an object with a playSamples method');
         }
         for (const [key, value] of Object.entries(setup.configure)) configure(instance, key, value);
         if (setup.state !== undefined) instance.restoreState?.(structuredClone(setup.state));
-        return new RunningFilter(instance, enclosure, params, scheduler, stream.format);
+        return new RunningFilter(instance, scope, params, scheduler, stream.format);
       });
     } catch (error) {
-      await enclosure.prepare(() => instance?.uninit?.()).catch(() => {});
+      await scope.prepare(() => instance?.uninit?.()).catch(() => {});
       throw error;
     }
   }
 
   private constructor(
     instance: FilterInstance,
-    enclosure: Enclosure,
+    scope: FilterScope,
     params: ParamRamps,
     scheduler: EventScheduler,
     format: Format,
   ) {
     this.instance = instance;
-    this.enclosure = enclosure;
+    this.scope = scope;
     this.params = params;
     this.scheduler = scheduler;
     scheduler.listener = instance;
@@ -79,15 +79,15 @@ export class RunningFilter {
   }
 
   tail(): number {
-    const tail = this.enclosure.run(() => this.instance.tail);
+    const tail = this.scope.run(() => this.instance.tail);
     return checkedFrames('tail', tail, this.outputFormat, MAX_TAIL_SECONDS);
   }
 
   /** Calls the filter's `playSamples` until it has consumed all of `block`. */
-  play(block: Block, next: Collector): void {
+  play(block: Block, next: CheckedSink): void {
     const { frames } = block;
     const whole = { ...block, samples: [...block.samples] };
-    this.enclosure.run(() => {
+    this.scope.run(() => {
       this.scheduler.beginBlock(block.marker);
       for (let offset = 0; offset < frames; ) {
         const offered = this.scheduler.prepare(frames - offset);

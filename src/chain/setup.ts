@@ -1,7 +1,7 @@
 import type { Conductor, Filter, FilterHost, ParamValue } from '../plugin/index.js';
 
 /** Contains the failures of one filter instance, so that they do not reach the player. */
-export interface Enclosure {
+export interface FilterScope {
   /** The filter's `host`, without the methods that `EventScheduler` adds. */
   readonly host: Omit<FilterHost, keyof Conductor | 'setParam'>;
   /** Makes a call on the sample path. Any failure in it is thrown. */
@@ -19,7 +19,7 @@ export interface FilterCode {
   /** Whether it is an instrument, which only adds the sound of the notes that it receives. */
   readonly isInstrument?: boolean;
   /** Creates the scope for one instance. `onError` gets failures between calls, as in a timer. */
-  enclose(id: string, onError: (error: unknown) => void): Enclosure;
+  createScope(id: string, onError: (error: unknown) => void): FilterScope;
 }
 
 /** Everything needed to start an instance of a filter. */

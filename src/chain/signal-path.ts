@@ -1,7 +1,7 @@
 import { partOf, sameFormat } from '../dsp/block-buffer.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { MAX_SAMPLE } from './collector.js';
+import { MAX_SAMPLE } from './checked-sink.js';
 import { MidiRoute } from './midi/route.js';
 import type { Sequencer } from './midi/sequencer.js';
 import { Slot } from './slot.js';
@@ -55,9 +55,9 @@ export class SignalPath implements Sink {
   }
 
   /** Whether a live edit left a slot converting to a format that a fresh start would not have. */
-  get isMakeshift(): boolean {
+  get needsRebuild(): boolean {
     return this.slots.some((slot) => {
-      const natural = slot.isBypassed ? undefined : slot.lane?.ownFormat;
+      const natural = slot.isBypassed ? undefined : slot.branch?.ownFormat;
       return !sameFormat(natural ?? slot.format, slot.outFormat);
     });
   }

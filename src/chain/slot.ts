@@ -1,10 +1,10 @@
 import { BlockBuffer, partOf, sameFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
-import { Crossfade } from './crossfade.js';
+import { type Branch, DryBranch } from './branch.js';
+import { BranchFade } from './branch-fade.js';
 import type { EventScheduler } from './event-scheduler.js';
-import { FilterLane } from './filter-lane.js';
-import { DryLane, type Lane } from './lane.js';
-import type { Links } from './links/follower.js';
+import { FilterBranch } from './filter-branch.js';
+import type { Links } from './links/linked-param.js';
 import { MidiRoute } from './midi/route.js';
 import type { Sequencer } from './midi/sequencer.js';
 
@@ -32,13 +32,13 @@ export class Slot implements Sink {
   fadeMarker: number | undefined;
   readonly midi = new MidiRoute();
   links: Links | undefined;
-  private filter: FilterLane | undefined;
+  private filter: FilterBranch | undefined;
   private readonly sequencer: Sequencer;
-  private readonly dry: DryLane;
+  private readonly dry: DryBranch;
   private readonly input: BlockBuffer;
   private readonly output: BlockBuffer;
-  private playing: Lane;
-  private fade: Crossfade | undefined;
+  private playing: Branch;
+  private fade: BranchFade | undefined;
   private isFlowing: boolean;
 
   constructor(format: Format, outFormat: Format, stream: Stream) {
@@ -50,16 +50,16 @@ export class Slot implements Sink {
     this.isFlowing = isFlowing;
     this.input = new BlockBuffer(format, maxFrames);
     this.output = new BlockBuffer(outFormat, maxFrames);
-    this.dry = new DryLane(format, outFormat);
+    this.dry = new DryBranch(format, outFormat);
     this.playing = this.dry;
   }
 
-  get lane(): FilterLane | undefined {
+  get branch(): FilterBranch | undefined {
     return this.filter;
   }
 
   /** The scheduler of the filter instance that is playing or fading in. */
-  get speaker(): EventScheduler | undefined {
+  get activeScheduler(): EventScheduler | undefined {
     return this.schedulerOf(this.fade?.to ?? this.playing);
   }
 
@@ -69,21 +69,21 @@ export class Slot implements Sink {
   }
 
   /** Replaces the filter. The previous one is closed once it has faded out. */
-  setLane(lane: FilterLane | undefined): void {
+  setBranch(branch: FilterBranch | undefined): void {
     const previous = this.filter;
-    this.filter = lane;
-    if (lane?.scheduler) lane.scheduler.sequencer = this.sequencer;
+    this.filter = branch;
+    if (branch?.scheduler) branch.scheduler.sequencer = this.sequencer;
     if (previous) this.release(previous);
     if (!this.isFlowing) this.jump();
   }
 
   /** Restores the filter that the given one was to replace, unless the new one has been heard. */
-  revert(lane: FilterLane): FilterLane | undefined {
+  revert(branch: FilterBranch): FilterBranch | undefined {
     const { fade } = this;
-    const isFadingIn = fade?.to === lane;
-    if (lane !== this.filter || (isFadingIn && fade.isAudible)) return undefined;
+    const isFadingIn = fade?.to === branch;
+    if (branch !== this.filter || (isFadingIn && fade.isAudible)) return undefined;
     const previous = fade && !isFadingIn ? fade.to : this.playing;
-    if (!(previous instanceof FilterLane) || previous.fault !== undefined) return undefined;
+    if (!(previous instanceof FilterBranch) || previous.fault !== undefined) return undefined;
     this.filter = previous;
     if (isFadingIn) this.fade = undefined;
     return previous;
@@ -95,7 +95,7 @@ export class Slot implements Sink {
     this.isFlowing = true;
     if (!this.fade && this.playing !== this.wanted) this.beginFade(block.marker);
     for (let offset = 0; offset < frames; ) {
-      const count = Math.min(frames - offset, this.speaker?.maxFrames ?? frames);
+      const count = Math.min(frames - offset, this.activeScheduler?.maxFrames ?? frames);
       const subBlock = count === frames ? block : partOf(block, offset, count);
       this.deliverMidi(subBlock.marker, subBlock.marker + (count - 0.5) / this.format.sampleRate);
       (this.fade ?? this.playing).push(subBlock);
@@ -111,7 +111,7 @@ export class Slot implements Sink {
     if (!this.isFlowing) return false;
     const { fade } = this;
     const { endMarker } = this.sequencer;
-    const count = Math.min(frames, this.speaker?.maxFrames ?? frames);
+    const count = Math.min(frames, this.activeScheduler?.maxFrames ?? frames);
     this.deliverMidi(endMarker, Number.POSITIVE_INFINITY);
     const hasMore = this.playing.drain(count);
     const fadeHasMore = fade?.to.drain(count) ?? false;
@@ -134,17 +134,17 @@ export class Slot implements Sink {
   }
 
   close(): void {
-    for (const lane of [this.playing, this.fade?.to, this.filter]) {
-      if (lane instanceof FilterLane) lane.close();
+    for (const branch of [this.playing, this.fade?.to, this.filter]) {
+      if (branch instanceof FilterBranch) branch.close();
     }
   }
 
-  private get wanted(): Lane {
+  private get wanted(): Branch {
     return this.isBypassed ? this.dry : (this.filter ?? this.dry);
   }
 
-  private schedulerOf(lane: Lane | undefined): EventScheduler | undefined {
-    const scheduler = lane instanceof FilterLane ? lane.scheduler : undefined;
+  private schedulerOf(branch: Branch | undefined): EventScheduler | undefined {
+    const scheduler = branch instanceof FilterBranch ? branch.scheduler : undefined;
     if (scheduler) scheduler.links = this.links;
     return scheduler;
   }
@@ -152,7 +152,7 @@ export class Slot implements Sink {
   private deliverMidi(marker: number, endMarker: number): void {
     // Markers do not advance during a tail, so each instance keeps its own time.
     const due = endMarker > this.sequencer.endMarker ? Number.POSITIVE_INFINITY : endMarker;
-    this.midi.open(marker, due, this.speaker, this.schedulerOf(this.fade?.from));
+    this.midi.open(marker, due, this.activeScheduler, this.schedulerOf(this.fade?.from));
   }
 
   private jump(): void {
@@ -161,7 +161,7 @@ export class Slot implements Sink {
     this.fadeMarker = undefined;
     this.playing = this.wanted;
     this.restart(this.playing);
-    for (const lane of left) if (lane) this.release(lane);
+    for (const branch of left) if (branch) this.release(branch);
   }
 
   private beginFade(marker: number): void {
@@ -169,18 +169,18 @@ export class Slot implements Sink {
     const { wanted } = this;
     this.fadeMarker = undefined;
     // An instrument starts from silence, and a fade would only blunt its first note.
-    const isInstrument = wanted instanceof FilterLane && wanted.setup.code.isInstrument;
+    const isInstrument = wanted instanceof FilterBranch && wanted.setup.code.isInstrument;
     if (isInstrument && this.playing === this.dry && sameFormat(this.format, this.outFormat)) {
       this.jump();
       return;
     }
     this.restart(wanted);
-    this.fade = new Crossfade(this.playing, wanted, this.input, this.output, delaySeconds);
+    this.fade = new BranchFade(this.playing, wanted, this.input, this.output, delaySeconds);
   }
 
   /** Resets a used branch. A new one is not reset, which could undo its restored state. */
-  private restart(lane: Lane): void {
-    if (lane.out.tail > 0 || lane.pendingFrames > 0) lane.reset();
+  private restart(branch: Branch): void {
+    if (branch.out.tail > 0 || branch.pendingFrames > 0) branch.reset();
   }
 
   private forward(): void {
@@ -201,8 +201,8 @@ export class Slot implements Sink {
     }
   }
 
-  private release(lane: Lane): void {
-    const isInUse = lane === this.filter || lane === this.playing || lane === this.fade?.to;
-    if (!isInUse && lane instanceof FilterLane) lane.close();
+  private release(branch: Branch): void {
+    const isInUse = branch === this.filter || branch === this.playing || branch === this.fade?.to;
+    if (!isInUse && branch instanceof FilterBranch) branch.close();
   }
 }

@@ -1,4 +1,4 @@
-import type { Links } from './links/follower.js';
+import type { Links } from './links/linked-param.js';
 import type { FilterSetup } from './setup.js';
 import type { Slot } from './slot.js';
 

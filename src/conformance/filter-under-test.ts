@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RunningFilter } from '../chain/running-filter.js';
-import type { Enclosure, FilterSetup } from '../chain/setup.js';
+import type { FilterScope, FilterSetup } from '../chain/setup.js';
 import type { Filter, Format, ParamValue, Sink } from '../plugin/index.js';
 import { Crash } from '../plugin-runtime/loaded-plugin.js';
 import { Timeout, withWatchdog } from '../plugin-runtime/watchdog.js';
@@ -56,11 +56,11 @@ export class FilterUnderTest {
   async run<T>(conditions: Conditions, use: (test: TestInstance) => T): Promise<T> {
     this.isVaried = conditions.changes !== undefined;
     const uncaught: unknown[] = [];
-    const enclosure = this.setup.code.enclose(this.setup.id, (error) => uncaught.push(error));
+    const scope = this.setup.code.createScope(this.setup.id, (error) => uncaught.push(error));
     const deadline = performance.now() + MOST_INSTANCE_MS;
     const failure = (error: unknown, doing: string): FilterFailure =>
       new FilterFailure(
-        `${enclosure.explain(error)} (${doing}; ${describe(conditions)})`,
+        `${scope.explain(error)} (${doing}; ${describe(conditions)})`,
         error instanceof Timeout || performance.now() > deadline,
       );
     const guard: Guard = (work, doing) => {
@@ -76,14 +76,14 @@ export class FilterUnderTest {
         if (!test) throw new TypeError('it called next during init');
         if (performance.now() > deadline)
           throw new Error('it took over a minute to process a few seconds of audio');
-        return test.collector.playSamples(block);
+        return test.sink.playSamples(block);
       },
     };
     try {
-      const running = await this.start(conditions, enclosure, next).catch((error) => {
+      const running = await this.start(conditions, scope, next).catch((error) => {
         throw error instanceof InitRejection ? error : failure(error, 'starting');
       });
-      const uninit = (): void => enclosure.run(() => running.instance.uninit?.());
+      const uninit = (): void => scope.run(() => running.instance.uninit?.());
       test = new TestInstance(running, conditions.format, guard);
       let result: T;
       try {
@@ -91,13 +91,13 @@ export class FilterUnderTest {
         await nextTurn();
         if (uncaught.length > 0) throw failure(uncaught[0], 'between calls');
       } catch (error) {
-        await enclosure.prepare(() => this.watched(uninit)).catch(() => {});
+        await scope.prepare(() => this.watched(uninit)).catch(() => {});
         throw error;
       }
       guard(uninit, () => 'in uninit()');
       return result;
     } finally {
-      enclosure.close();
+      scope.close();
     }
   }
 
@@ -109,19 +109,19 @@ export class FilterUnderTest {
     });
   }
 
-  private start(conditions: Conditions, enclosure: Enclosure, next: Sink): Promise<RunningFilter> {
+  private start(conditions: Conditions, scope: FilterScope, next: Sink): Promise<RunningFilter> {
     const { setup, filter } = this;
     const init: Filter['init'] = async (context) => {
       try {
         return await this.watched(() => filter.init(context));
       } catch (error) {
-        throw isBug(error) ? error : new InitRejection(enclosure.explain(error));
+        throw isBug(error) ? error : new InitRejection(scope.explain(error));
       }
     };
     const values = { ...setup.values, ...conditions.changes };
     const code = { ...setup.code, filter: { name: filter.name, params: filter.params, init } };
     const stream = { format: conditions.format, maxFrames: MAX_FRAMES, next };
-    return RunningFilter.start({ ...setup, code, values }, enclosure, stream);
+    return RunningFilter.start({ ...setup, code, values }, scope, stream);
   }
 
   private watched<T>(work: () => T): T {

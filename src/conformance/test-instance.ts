@@ -1,4 +1,4 @@
-import { Collector } from '../chain/collector.js';
+import { CheckedSink } from '../chain/checked-sink.js';
 import type { RunningFilter } from '../chain/running-filter.js';
 import { BlockBuffer } from '../dsp/block-buffer.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
@@ -19,7 +19,7 @@ export class TestInstance {
   readonly format: Format;
   readonly outputFormat: Format;
   readonly instance: FilterInstance;
-  readonly collector: Collector;
+  readonly sink: CheckedSink;
   /** The latency in output frames. `tail` uses the same unit. */
   readonly latency: number;
   /** Output frames for each input frame, going by the sample rates. */
@@ -40,7 +40,7 @@ export class TestInstance {
     this.ratio = filter.outputFormat.sampleRate / format.sampleRate;
     this.buffer = new BlockBuffer(format, MAX_FRAMES);
     this.out = new MarkedQueue(filter.outputFormat);
-    this.collector = new Collector(filter.outputFormat, 0, this.out, filter.outputFormat);
+    this.sink = new CheckedSink(filter.outputFormat, 0, this.out, filter.outputFormat);
   }
 
   get tail(): number {
@@ -74,19 +74,19 @@ export class TestInstance {
   end(): Audio {
     this.feed(silence(this.format, Math.ceil(this.latency / this.ratio)), [USUAL_FRAMES]);
     this.step('in drain()', () =>
-      this.collector.collect(() => this.filter.enclosure.run(() => this.instance.drain?.())),
+      this.sink.collect(() => this.filter.scope.run(() => this.instance.drain?.())),
     );
     return this.take();
   }
 
   reset(): void {
     this.fedFrames = 0;
-    this.step('in reset()', () => this.filter.enclosure.run(() => this.instance.reset?.()));
+    this.step('in reset()', () => this.filter.scope.run(() => this.instance.reset?.()));
   }
 
   setParam(id: string, param: Param, value: ParamValue): void {
     this.step(`setting ${id}`, () =>
-      this.filter.enclosure.run(() => this.filter.params.set(id, param, value)),
+      this.filter.scope.run(() => this.filter.params.set(id, param, value)),
     );
   }
 
@@ -99,7 +99,7 @@ export class TestInstance {
         for (let c = 0; c < audio.length; c++) {
           block.samples[c].set(audio[c].subarray(at, at + frames));
         }
-        this.collector.collect(() => this.filter.play(block, this.collector));
+        this.sink.collect(() => this.filter.play(block, this.sink));
         this.fedFrames += frames;
       }
     };

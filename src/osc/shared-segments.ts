@@ -99,19 +99,19 @@ export class SharedSegments {
   ): unknown {
     const { entry } = this;
     if (nativeOf(entry).library !== undefined) {
-      const lane = entry.slot?.lane;
-      if (!lane) return 'the plugin is not running';
-      return lane.configure(method === 'attach' ? ATTACH_KEY : DETACH_KEY, ticket);
+      const branch = entry.slot?.branch;
+      if (!branch) return 'the plugin is not running';
+      return branch.configure(method === 'attach' ? ATTACH_KEY : DETACH_KEY, ticket);
     }
     const { ui } = version.filter;
     if (!ui?.attach) return 'the plugin takes none';
-    const enclosure = version.enclose(entry.id, (error) => this.warn(causeOf(error)));
+    const scope = version.createScope(entry.id, (error) => this.warn(causeOf(error)));
     try {
-      return enclosure.run(() => ui[method]?.(segment.memory));
+      return scope.run(() => ui[method]?.(segment.memory));
     } catch (error) {
-      throw new Error(enclosure.explain(error), { cause: error });
+      throw new Error(scope.explain(error), { cause: error });
     } finally {
-      enclosure.close();
+      scope.close();
     }
   }
 }

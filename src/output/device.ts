@@ -1,5 +1,5 @@
 import type { Configured } from '../catalog/configured.js';
-import { DryLane } from '../chain/lane.js';
+import { DryBranch } from '../chain/branch.js';
 import { BlockBuffer, checkedFormat } from '../dsp/block-buffer.js';
 import type { Block, Format, OutputHost, OutputInstance } from '../plugin/index.js';
 import { hostFor } from '../plugin-runtime/plugin-host.js';
@@ -31,7 +31,7 @@ export class Device {
   private readonly instance: OutputInstance;
   private readonly scope: Scope;
   private readonly buffer: BlockBuffer;
-  private converter: DryLane;
+  private converter: DryBranch;
   private rateRatio = 1;
   private freeFrames = 0;
   private closing: Promise<void> | undefined;
@@ -95,8 +95,8 @@ export class Device {
   }
 
   /** Changes the input format. All earlier audio must have been played or flushed. */
-  convertFrom(format: Format): DryLane {
-    this.converter = new DryLane(format, this.format);
+  convertFrom(format: Format): DryBranch {
+    this.converter = new DryBranch(format, this.format);
     this.rateRatio = format.sampleRate / this.format.sampleRate;
     return this.converter;
   }

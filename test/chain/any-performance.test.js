@@ -21,8 +21,8 @@ const saw = filterOf((state) => ({
   },
 }));
 
-function link(chain, target, controller, looksBack = false) {
-  chain.setLinks(target, new Map([['factor', { controller, min: 0, max: 1, looksBack }]]));
+function link(chain, target, controller, isFeedback = false) {
+  chain.setLinks(target, new Map([['factor', { controller, min: 0, max: 1, isFeedback }]]));
 }
 
 test('a linked parameter moves the same for any split into blocks, behind any latency', async () => {
@@ -31,7 +31,7 @@ test('a linked parameter moves the same for any split into blocks, behind any la
   const property = fc.asyncProperty(turns, between, sizes, async (turns, between, sizes) => {
     const heard = async (filters, sizes) => {
       const { chain, stages, render, failures } = await rig(saw, ...filters, scale(1), scale(1));
-      link(chain, stages.at(-2), () => stages[0].slot.speaker.controllers.get('out'));
+      link(chain, stages.at(-2), () => stages[0].slot.activeScheduler.controllers.get('out'));
       link(chain, stages.at(-1), () => chain.sequencer.controllers.get('cc1'));
       begin(chain, inOrder(turns));
       const [left] = render(ones(6000), { sizes });
@@ -48,7 +48,7 @@ test('a linked parameter moves the same for any split into blocks, behind any la
 test('a link from a later filter gives the same for any split into blocks', async () => {
   const heard = async (sizes) => {
     const { chain, stages, render } = await rig(scale(1), saw);
-    link(chain, stages[0], () => stages[1].slot.speaker.controllers.get('out'), true);
+    link(chain, stages[0], () => stages[1].slot.activeScheduler.controllers.get('out'), true);
     return render(ones(4000), { sizes })[0];
   };
   const whole = await heard([4000]);

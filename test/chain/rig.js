@@ -6,11 +6,11 @@ export const STEREO = { sampleRate: RATE, channels: 2 };
 export const MAX_FRAMES = 1024;
 
 export function codeOf(filter, onEnclose = () => {}) {
-  const enclose = (_id, onError) => {
+  const createScope = (_id, onError) => {
     onEnclose(onError);
     return { ...directScope, host: { log: { warn() {} } } };
   };
-  return { filter, enclose };
+  return { filter, createScope };
 }
 
 export function stageOf(filter, id = 'filter') {

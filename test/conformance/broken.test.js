@@ -165,7 +165,7 @@ test('an endless loop in a built-in, which has no watchdog of its own, is stoppe
   };
   const code = {
     filter: { name: 'stuck', init: () => ({ playSamples }) },
-    enclose: () => directScope,
+    createScope: () => directScope,
   };
   const tested = new FilterUnderTest({ id: 'stuck', code, values: {}, configure: {} }, 500);
   const failures = [];

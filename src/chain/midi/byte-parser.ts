@@ -1,6 +1,6 @@
 import type { MidiData } from '../../plugin/index.js';
 import { lengthOf, SYSEX, SYSEX_END } from '../../plugin/midi-status.js';
-import { MOST_SYSEX_BYTES } from './message.js';
+import { MAX_SYSEX_BYTES } from './message.js';
 
 const FIRST_REAL_TIME = 0xf8;
 
@@ -21,7 +21,7 @@ export class MidiByteParser {
       else if (this.bytes.length > 0) this.bytes.push(byte);
       const [status] = this.bytes;
       if (status === SYSEX) {
-        if (this.bytes.length >= MOST_SYSEX_BYTES) this.bytes = [];
+        if (this.bytes.length >= MAX_SYSEX_BYTES) this.bytes = [];
       } else if (status !== undefined && this.bytes.length === lengthOf(status)) {
         messages.push(this.bytes);
         this.bytes = status < SYSEX ? [status] : [];

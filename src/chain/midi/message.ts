@@ -1,7 +1,7 @@
 import type { MidiData } from '../../plugin/index.js';
 import { kindOf, lengthOf, NOTE_OFF, NOTE_ON, SYSEX, SYSEX_END } from '../../plugin/midi-status.js';
 
-export const MOST_SYSEX_BYTES = 1 << 20;
+export const MAX_SYSEX_BYTES = 1 << 20;
 
 /** A message on the markers' timeline. */
 export interface TimedMidi {
@@ -13,7 +13,7 @@ export interface TimedMidi {
 export function checkedMessage(given: ArrayLike<number>): MidiData {
   const status = given?.[0];
   const length = status === SYSEX ? given.length : lengthOf(status);
-  const data = length <= MOST_SYSEX_BYTES ? Array.from({ length }, (_, i) => given?.[i]) : [];
+  const data = length <= MAX_SYSEX_BYTES ? Array.from({ length }, (_, i) => given?.[i]) : [];
   const fits = (byte: number, i: number): boolean => {
     if (i === 0) return Number.isInteger(byte) && byte >= 0x80 && byte <= 0xff;
     return byte === (byte & 0x7f) || (status === SYSEX && byte === SYSEX_END);

@@ -1,4 +1,4 @@
-import { MOST_SYSEX_BYTES } from '../../chain/midi/message.js';
+import { MAX_SYSEX_BYTES } from '../../chain/midi/message.js';
 import type { MidiData } from '../../plugin/index.js';
 import {
   BEND,
@@ -12,7 +12,7 @@ import {
 } from '../../plugin/midi-status.js';
 
 const MOST_EVENTS = 65_536;
-const SYSEX_ROOM = 2 * MOST_SYSEX_BYTES;
+const SYSEX_ROOM = 2 * MAX_SYSEX_BYTES;
 /** The size and field offsets of ALSA's `snd_seq_event_t`. */
 const EVENT_BYTES = 28;
 const AT = { flags: 1, tick: 4, channel: 16, note: 17, velocity: 18, param: 20, value: 24 };

@@ -1,9 +1,9 @@
 import { BlockBuffer } from '../dsp/block-buffer.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Meter, Param, ParamValue, Sink } from '../plugin/index.js';
-import { Collector } from './collector.js';
+import { type Branch, DryBranch } from './branch.js';
+import { CheckedSink } from './checked-sink.js';
 import type { EventScheduler } from './event-scheduler.js';
-import { DryLane, type Lane } from './lane.js';
 import { LatencyTracker } from './latency-tracker.js';
 import { ConfigureError, configure, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
@@ -18,7 +18,7 @@ const RINGING_STEP_FRAMES = 1024;
  * still to come. If the filter throws, `fail` bypasses it, and that input plays on unprocessed from
  * the very next frame.
  */
-export class FilterLane implements Lane {
+export class FilterBranch implements Branch {
   readonly setup: FilterSetup;
   readonly out: MarkedQueue;
   /** The reason that the filter failed, if it did. */
@@ -29,10 +29,10 @@ export class FilterLane implements Lane {
   private readonly filter: RunningFilter;
   private readonly format: Format;
   readonly outFormat: Format;
-  private readonly collector: Collector;
+  private readonly sink: CheckedSink;
   private readonly latencyTracker: LatencyTracker;
   private readonly buffer: BlockBuffer;
-  private bypass: DryLane | undefined;
+  private bypass: DryBranch | undefined;
   /** The frames of silence still to be fed to the filter. Undefined until draining begins. */
   private silenceFrames: number | undefined;
   private extendedFrames = 0;
@@ -47,23 +47,23 @@ export class FilterLane implements Lane {
     format: Format,
     maxFrames: number,
     outFormat?: Format,
-  ): Promise<FilterLane> {
-    let lane: FilterLane | undefined;
-    const enclosure = setup.code.enclose(setup.id, (error) => lane?.fail(error));
+  ): Promise<FilterBranch> {
+    let branch: FilterBranch | undefined;
+    const scope = setup.code.createScope(setup.id, (error) => branch?.fail(error));
     const next: Sink = {
       playSamples(block) {
-        if (!lane) throw new Error('it called next during init');
-        return lane.collector.playSamples(block);
+        if (!branch) throw new Error('it called next during init');
+        return branch.sink.playSamples(block);
       },
     };
     try {
-      const filter = await RunningFilter.start(setup, enclosure, { format, maxFrames, next });
+      const filter = await RunningFilter.start(setup, scope, { format, maxFrames, next });
       const buffer = new BlockBuffer(format, maxFrames);
-      lane = new FilterLane(setup, filter, buffer, outFormat ?? filter.outputFormat);
-      return lane;
+      branch = new FilterBranch(setup, filter, buffer, outFormat ?? filter.outputFormat);
+      return branch;
     } catch (error) {
-      enclosure.close();
-      throw new Error(enclosure.explain(error), { cause: error });
+      scope.close();
+      throw new Error(scope.explain(error), { cause: error });
     }
   }
 
@@ -79,9 +79,9 @@ export class FilterLane implements Lane {
     this.format = buffer.format;
     this.outFormat = outFormat;
     this.out = new MarkedQueue(outFormat);
-    this.collector = new Collector(filter.outputFormat, filter.latency, this.out, outFormat);
-    const { collector, format, out } = this;
-    this.latencyTracker = new LatencyTracker({ filter, collector, format, out, outFormat });
+    this.sink = new CheckedSink(filter.outputFormat, filter.latency, this.out, outFormat);
+    const { sink, format, out } = this;
+    this.latencyTracker = new LatencyTracker({ filter, sink, format, out, outFormat });
   }
 
   get ownFormat(): Format {
@@ -97,7 +97,7 @@ export class FilterLane implements Lane {
     return this.isClosed ? undefined : this.filter.scheduler;
   }
 
-  get hearsParamChanges(): boolean {
+  get handlesParamChanges(): boolean {
     return typeof this.filter.instance.paramChanged === 'function';
   }
 
@@ -113,7 +113,7 @@ export class FilterLane implements Lane {
     const { frames } = block;
     this.latencyTracker.enter(block);
     const began = performance.now();
-    this.collect(() => this.filter.play(block, this.collector));
+    this.collect(() => this.filter.play(block, this.sink));
     if (this.latencyTracker.neverForwards)
       this.fail(new Error('it takes audio but never calls next.playSamples'));
     if (this.bypass) return;
@@ -133,12 +133,12 @@ export class FilterLane implements Lane {
       const silence = this.buffer.lend(count, this.latencyTracker.endMarker);
       for (const channel of silence.samples) channel.fill(0);
       this.silenceFrames -= count;
-      this.collect(() => this.filter.play(silence, this.collector));
+      this.collect(() => this.filter.play(silence, this.sink));
       return true;
     }
-    this.collect(() => this.filter.enclosure.run(() => this.filter.instance.drain?.()));
+    this.collect(() => this.filter.scope.run(() => this.filter.instance.drain?.()));
     if (this.fault !== undefined) return true;
-    this.collector.drain();
+    this.sink.drain();
     this.isDrained = true;
     return false;
   }
@@ -146,7 +146,7 @@ export class FilterLane implements Lane {
   reset(): void {
     this.out.clear();
     this.latencyTracker.reset();
-    this.collector.reset();
+    this.sink.reset();
     this.bypass?.reset();
     this.silenceFrames = undefined;
     this.extendedFrames = 0;
@@ -219,13 +219,13 @@ export class FilterLane implements Lane {
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    const { enclosure, instance } = this.filter;
+    const { scope, instance } = this.filter;
     try {
-      enclosure.run(() => instance.uninit?.());
+      scope.run(() => instance.uninit?.());
     } catch (error) {
-      enclosure.host.log.warn(`uninit failed: ${enclosure.explain(error)}`);
+      scope.host.log.warn(`uninit failed: ${scope.explain(error)}`);
     }
-    enclosure.close();
+    scope.close();
   }
 
   private planDrain(): void {
@@ -234,7 +234,7 @@ export class FilterLane implements Lane {
     const fedFrames = this.latencyTracker.pendingInput.tail;
     this.silenceFrames = fedFrames === 0 ? 0 : Math.ceil(extraFrames / ratio);
     if (extraFrames > 0 && !this.latencyTracker.changesSpeed) {
-      this.collector.limit = Math.round(fedFrames * ratio) + extraFrames;
+      this.sink.limit = Math.round(fedFrames * ratio) + extraFrames;
     }
   }
 
@@ -244,21 +244,21 @@ export class FilterLane implements Lane {
       return;
     this.extendedFrames += RINGING_STEP_FRAMES;
     this.silenceFrames = RINGING_STEP_FRAMES;
-    this.collector.limit = Number.POSITIVE_INFINITY;
+    this.sink.limit = Number.POSITIVE_INFINITY;
   }
 
   /** Makes a call that may forward audio, and keeps that audio only if the call succeeds. */
   private collect(call: () => void): void {
     const keptFrames = this.out.length;
-    const firstFrame = this.collector.forwarded;
+    const firstFrame = this.sink.forwarded;
     try {
-      this.collector.collect(call);
+      this.sink.collect(call);
     } catch (error) {
       this.out.truncate(keptFrames);
       this.fail(error);
       return;
     }
-    if (this.collector.forwarded > firstFrame) this.latencyTracker.mark(firstFrame);
+    if (this.sink.forwarded > firstFrame) this.latencyTracker.mark(firstFrame);
     if (!this.latencyTracker.neverForwards) this.latencyTracker.dropProcessedInput();
   }
 
@@ -271,7 +271,7 @@ export class FilterLane implements Lane {
   }
 
   private call(call: () => void): void {
-    this.attempt(() => this.filter.enclosure.run(call));
+    this.attempt(() => this.filter.scope.run(call));
   }
 
   private attempt(work: () => void): void {
@@ -285,10 +285,10 @@ export class FilterLane implements Lane {
 
   private fail(error: unknown): void {
     if (this.isClosed) return;
-    this.fault = this.filter.enclosure.explain(error);
+    this.fault = this.filter.scope.explain(error);
     this.load = 0;
     this.close();
-    this.bypass = new DryLane(this.format, this.outFormat, this.out);
+    this.bypass = new DryBranch(this.format, this.outFormat, this.out);
     const { buffer } = this;
     const { pendingInput } = this.latencyTracker;
     while (pendingInput.length > 0) {

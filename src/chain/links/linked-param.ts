@@ -19,7 +19,7 @@ export interface Link {
   readonly min?: number;
   readonly max?: number;
   /** Whether the source is later in the chain, so that audio must pass in grid-sized blocks. */
-  readonly looksBack: boolean;
+  readonly isFeedback: boolean;
 }
 
 /** A filter's links, by parameter id. An edit makes a new map. */
@@ -37,7 +37,7 @@ function steppedValue(param: Param, position: number): ParamValue {
 }
 
 /** Moves one parameter of one instance along with a controller. */
-export class Follower {
+export class LinkedParam {
   link: Link;
   /** Whether the controller, rather than the user's value, is setting the parameter. */
   isEngaged = false;

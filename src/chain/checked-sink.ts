@@ -44,7 +44,7 @@ function checkSamples(channel: Float32Array): void {
  * latency. Nothing moves on until the filter's call has returned, so a failed call can be undone
  * completely, and a later filter's exception never passes through this filter.
  */
-export class Collector implements Sink {
+export class CheckedSink implements Sink {
   /** The frames forwarded since the last reset, latency included. */
   forwarded = 0;
   /** The number of blocks forwarded, empty ones included. */

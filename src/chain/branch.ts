@@ -6,7 +6,7 @@ import type { Block, Format } from '../plugin/index.js';
  * A signal path through a slot, dry or wet. Its output is aligned with its input, whatever its
  * latency.
  */
-export interface Lane {
+export interface Branch {
   readonly out: MarkedQueue;
   /** The input frames whose output is still to come. */
   readonly pendingFrames: number;
@@ -17,7 +17,7 @@ export interface Lane {
 }
 
 /** The branch that bypasses the filter, and only converts the format. */
-export class DryLane implements Lane {
+export class DryBranch implements Branch {
   readonly out: MarkedQueue;
   private readonly converter: FormatConverter;
   private readonly rateRatio: number;

@@ -1,6 +1,6 @@
 import type { BlockBuffer } from '../dsp/block-buffer.js';
 import type { Block } from '../plugin/index.js';
-import type { Lane } from './lane.js';
+import type { Branch } from './branch.js';
 
 /** The new branch's input fades in before it is heard, so an echo has no hard edge to repeat. */
 export const WARM_UP_SECONDS = 0.01;
@@ -13,9 +13,9 @@ const smooth = (share: number): number => 0.5 - 0.5 * Math.cos(Math.PI * Math.mi
  * Fades between two branches of a slot when the chain is edited. For the crossfade between tracks,
  * see input/crossfade.ts.
  */
-export class Crossfade {
-  readonly from: Lane;
-  readonly to: Lane;
+export class BranchFade {
+  readonly from: Branch;
+  readonly to: Branch;
   private readonly input: BlockBuffer;
   private readonly output: BlockBuffer;
   private readonly warmUpFrames: number;
@@ -30,8 +30,8 @@ export class Crossfade {
 
   /** `delaySeconds` is given when another slot fades the opposite way at the same moment. */
   constructor(
-    from: Lane,
-    to: Lane,
+    from: Branch,
+    to: Branch,
     input: BlockBuffer,
     output: BlockBuffer,
     delaySeconds?: number,
