@@ -9,8 +9,8 @@ import { Sequencer } from './midi/sequencer.js';
 import { openBranches } from './open-branches.js';
 import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
-import { SignalPath } from './signal-path.js';
 import type { Slot } from './slot.js';
+import { SlotList } from './slot-list.js';
 import type { FilterFailure, Stage } from './stage.js';
 
 /** The formats that an instance must take and deliver to fit a place in the signal path. */
@@ -30,7 +30,7 @@ export class Chain implements Sink {
   private readonly order: Stage[] = [];
   private readonly sink: Sink;
   private readonly lock = new TaskQueue();
-  private path: SignalPath | undefined;
+  private path: SlotList | undefined;
   private lastFormat: Format | undefined;
   private isOn = true;
 
@@ -213,7 +213,7 @@ export class Chain implements Sink {
       isBypassed: this.skips(stage),
     }));
     const branches = await openBranches(wanted, format, this.maxFrames, timeoutMs);
-    const path = new SignalPath(format, this.maxFrames, this.sink, this.sequencer);
+    const path = new SlotList(format, this.maxFrames, this.sink, this.sequencer);
     this.path = path;
     this.order.forEach((stage, index) => {
       const branch = branches[index];

@@ -7,7 +7,7 @@ import type { Sequencer } from './midi/sequencer.js';
 import { Slot } from './slot.js';
 
 /** The slots that audio passes through, in order, those still fading out included. */
-export class SignalPath implements Sink {
+export class SlotList implements Sink {
   readonly format: Format;
   /** The marker just after the newest input frame. */
   headMarker = 0;
