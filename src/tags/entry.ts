@@ -1,5 +1,7 @@
 import type { ReplayGain } from './replay-gain.js';
 
+export type { Tags } from './tags.js';
+
 /** One thing to play: a file or URL, or a slice of one. Times are in seconds. */
 export interface Entry {
   /** An absolute path or a URL. */
@@ -32,19 +34,4 @@ export function isContinuedBy(entry: Entry, next: Entry): boolean {
   return (
     isGapless && entry.path === next.path && entry.end !== undefined && entry.end === next.start
   );
-}
-
-/** The tags and duration read from a file. */
-export interface Tags {
-  title?: string;
-  artist?: string;
-  album?: string;
-  albumArtist?: string;
-  disc?: number;
-  track?: number;
-  year?: number;
-  bpm?: number;
-  /** In seconds. */
-  duration?: number;
-  replayGain?: ReplayGain;
 }

@@ -1,8 +1,8 @@
 import type { IAudioMetadata, IOptions } from 'music-metadata';
 import { type OpenSource, openFileSource } from '../system/file-source.js';
-import type { Tags } from './entry.js';
 import { isUrl } from './entry.js';
 import { replayGainOf } from './replay-gain.js';
+import type { Tags } from './tags.js';
 
 /** Longer text is cut, since it is kept for every track and sent with every status. */
 export const MOST_CHARACTERS = 1000;
@@ -51,6 +51,12 @@ export async function readTags(
   return {
     title: text(common.title),
     artist: text(common.artist),
+    artists: common.artists,
+    genre: text(common.genre?.join(', ')),
+    genres: common.genre,
+    composer: text(common.composer?.join(', ')),
+    isCompilation: common.compilation || undefined,
+    hasCueSheet: format.container === 'FLAC' || undefined,
     album: text(common.album),
     albumArtist: text(common.albumartist),
     disc: positive(common.disk.no),
