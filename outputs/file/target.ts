@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
+import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 
 /** The file, pipe or device that a recording is written to. */
@@ -34,6 +35,15 @@ function moveWithoutReplacing(from: string, to: string): void {
   }
 }
 
+/**
+ * The name leaves out the target's, which may be at the length limit. By its process id and host,
+ * the player recognizes and removes a file that a kill left behind.
+ */
+function temporaryName(): string {
+  const host = hostname().replace(/[^\w.-]/g, '_');
+  return `.chainplay-${process.pid}-${Math.random().toString(36).slice(2)}@${host}.part`;
+}
+
 /** Checks that `name` may be written, and makes an empty temporary file beside it. */
 export function openTarget(name: string, force: boolean): Target {
   if (name === '-') return stream(name);
@@ -46,8 +56,7 @@ export function openTarget(name: string, force: boolean): Target {
   const final = old
     ? fs.realpathSync.native(name)
     : join(fs.realpathSync.native(dirname(name)), basename(name));
-  // The temporary name does not include the target's, which may be at the length limit.
-  const path = join(dirname(final), `.chainplay-${Math.random().toString(36).slice(2)}.part`);
+  const path = join(dirname(final), temporaryName());
   fs.writeFileSync(path, '', { flag: 'wx', mode: old ? (old.mode & 0o777) | 0o600 : 0o666 });
   return {
     path,

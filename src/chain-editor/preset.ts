@@ -1,9 +1,10 @@
+import type { Stats } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { writeAtomically } from '../system/atomic-file.js';
 import { isRecord } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { configFolder, expandHome } from '../system/folders.js';
+import { writeUserFile } from '../system/user-file.js';
 
 const VERSION = 1;
 
@@ -102,6 +103,22 @@ export async function readPreset(name: string, folder?: string): Promise<Preset>
   }
 }
 
+/** Saving replaces only a preset that this version can read, or a damaged one in their folder. */
+async function reasonToKeep(path: string, { mode }: Stats): Promise<string | undefined> {
+  if ((mode & 0o222) === 0) return 'it is read-only';
+  const { readTextFile } = await import('../system/text-file.js');
+  const data: unknown = await readTextFile(path)
+    .then(JSON.parse)
+    .catch(() => undefined);
+  const { version, filters } = isRecord(data) ? data : ({} as Record<string, unknown>);
+  if (typeof version === 'number' && version > VERSION) return 'a newer chainplay wrote it';
+  const isPreset = typeof version === 'number' && Array.isArray(filters);
+  const isNamedPreset = dirname(path) === presetFolder() && path.endsWith('.json');
+  return isPreset || isNamedPreset
+    ? undefined
+    : 'it exists and is not a preset; choose another name';
+}
+
 /** Writes a preset atomically, and resolves to the file's path. */
 export async function writePreset(
   name: string,
@@ -109,11 +126,7 @@ export async function writePreset(
   folder?: string,
 ): Promise<string> {
   const path = pathOf(name, folder);
-  await writeAtomically(
-    path,
-    `${JSON.stringify({ version: VERSION, filters }, undefined, 2)}\n`,
-  ).catch((error) => {
-    throw new Error(`cannot write ${path}: ${causeOf(error)}`, { cause: error });
-  });
+  const text = `${JSON.stringify({ version: VERSION, filters }, undefined, 2)}\n`;
+  await writeUserFile(path, text, { force: true, reasonToKeep: (old) => reasonToKeep(path, old) });
   return path;
 }

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
 import { isPath } from '../catalog/catalog.js';
 import { pluginFolders, SCRIPT_FILE } from '../catalog/plugin-folders.js';
 import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import { packageFile } from '../system/installation.js';
+import { writeUserFile } from '../system/user-file.js';
 import { openCatalog } from './open-catalog.js';
 import type { Run } from './run.js';
 import { printJson, printLines } from './stdout.js';
@@ -84,7 +85,7 @@ async function offerTypes(folder: string): Promise<string[]> {
     paths: typePaths(),
   };
   const text = JSON.stringify({ compilerOptions, include: ['*'] }, undefined, 2);
-  await writeFile(own, `${text}\n`, { flag: 'wx' });
+  await writeUserFile(own, `${text}\n`);
   return [`Wrote ${own}, which gives your editor the types.`];
 }
 
@@ -133,11 +134,9 @@ export async function newFilter(
   run: Run,
 ): Promise<void> {
   const { name, file, spec } = await targetOf(given, run);
-  await mkdir(dirname(file), { recursive: true });
   const text = isInstrument ? await instrumentTemplate(name) : filterTemplate(name);
-  await writeFile(file, text, { flag: 'wx' }).catch((error) => {
-    if (error.code !== 'EEXIST') throw error;
-    throw new UsageError(`${file} exists already, and is left as it is; choose another name`);
+  await writeUserFile(file, text, {
+    advice: 'exists already, and is left as it is; choose another name',
   });
   const notes = await offerTypes(dirname(file));
   if (isJson) return printJson({ name, file, spec });

@@ -1,5 +1,6 @@
+import { mkdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, resolve, sep } from 'node:path';
 
 /** The XDG specification says to ignore a relative path. */
 function xdg(variable: string, ...fallback: string[]): string {
@@ -10,6 +11,15 @@ function xdg(variable: string, ...fallback: string[]): string {
 export const configFolder = (): string => xdg('XDG_CONFIG_HOME', '.config');
 export const stateFolder = (): string => xdg('XDG_STATE_HOME', '.local', 'state');
 export const cacheFolder = (): string => xdg('XDG_CACHE_HOME', '.cache');
+/** Holds what the user made, such as playlists and ratings. */
+export const dataFolder = (): string => xdg('XDG_DATA_HOME', '.local', 'share');
+
+/** Makes a folder and its parents. The XDG specification wants its folders made private. */
+export async function makeFolder(path: string): Promise<void> {
+  const own = [configFolder(), stateFolder(), cacheFolder(), dataFolder()];
+  const isOwn = own.some((folder) => (resolve(path) + sep).startsWith(folder + sep));
+  await mkdir(path, { recursive: true, mode: isOwn ? 0o700 : 0o777 });
+}
 
 /** Expands a leading `~`, which a shell leaves alone inside an argument such as `file=~/x`. */
 export function expandHome(path: string): string {

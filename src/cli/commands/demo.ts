@@ -18,7 +18,9 @@ async function playDemo(flags: ListeningFlags, command: Command, run: Run): Prom
     run.terminal.print(`The demo plays through a filter that you can copy: ${printable(tremolo)}`);
   // An uncaught signal would skip the `exit` event, and the folder would not be removed.
   run.catchInterruption();
-  const folder = mkdtempSync(join(tmpdir(), 'chainplay-demo-'));
+  const { removeLeftovers } = await import('../../system/temporary-files.js');
+  await removeLeftovers(tmpdir(), /^chainplay-demo-(?<pid>\d+)-\w{6}$/);
+  const folder = mkdtempSync(join(tmpdir(), `chainplay-demo-${process.pid}-`));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
   const path = join(folder, 'demo.wav');
   writeFileSync(path, music);
