@@ -1,5 +1,7 @@
 import { defineOutput } from 'chainplay/plugin';
 
+const driver = { name: 'PortAudio', script: new URL('./portaudio/child.js', import.meta.url) };
+
 export default defineOutput({
   kind: 'output',
   name: 'portaudio',
@@ -13,16 +15,11 @@ export default defineOutput({
     },
   },
   async init(context) {
-    const { PortAudioStream } = await import('./portaudio/stream.js');
-    return PortAudioStream.open(context, context.params.device, context.params.bits);
+    const { ProcessStream } = await import('./device-process/stream.js');
+    return ProcessStream.open(driver, context, context.params.device, context.params.bits);
   },
   async devices() {
-    const { DeviceProcess } = await import('./portaudio/device-process.js');
-    const child = new DeviceProcess();
-    try {
-      return (await child.ask({ type: 'list' }, 'devices')).devices;
-    } finally {
-      await child.end();
-    }
+    const { listDevices } = await import('./device-process/device-process.js');
+    return listDevices(driver);
   },
 });

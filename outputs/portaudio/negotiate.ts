@@ -1,6 +1,11 @@
+import {
+  type Bits,
+  type OpenRequest,
+  PERIODS_PER_BUFFER,
+  type Settings,
+} from '../device-process/protocol.js';
 import { type Addon, findDevice, type NativeStream } from './addon.js';
 import { channelOrder } from './channel-order.js';
-import { type Bits, type OpenRequest, PERIODS_PER_BUFFER, type Settings } from './protocol.js';
 
 /** The chunks that wait inside naudiodon, where neither a pause nor a flush can reach them. */
 export const QUEUE_CHUNKS = 2;

@@ -1,13 +1,15 @@
-import type { NativeStream } from './addon.js';
-import { QUEUE_CHUNKS } from './negotiate.js';
-import { PlayoutClock } from './playout-clock.js';
+import { FrameQueue } from '../device-process/frame-queue.js';
 import {
   DEVICE_PERIODS,
   nowMs,
   PERIODS_PER_BUFFER,
   type Reply,
   type Settings,
-} from './protocol.js';
+} from '../device-process/protocol.js';
+import type { Writer } from '../device-process/serve.js';
+import type { NativeStream } from './addon.js';
+import { QUEUE_CHUNKS } from './negotiate.js';
+import { PlayoutClock } from './playout-clock.js';
 
 /** After this much silence nothing more is written, so that a pause costs no CPU. */
 const IDLE_AFTER_MS = 1000;
@@ -22,17 +24,15 @@ const MAX_CHUNK_MS = 50;
  * Writes audio to naudiodon at the last safe moment, so that a pause or flush can hold back the
  * rest. A device that underruns loses frames, so gaps are filled with silence.
  */
-export class PacedWriter {
+export class PacedWriter implements Writer {
   readonly #stream: NativeStream;
   readonly #reply: (reply: Reply) => void;
   readonly #frameBytes: number;
   readonly #framesPerMs: number;
   readonly #periodFrames: number;
   readonly #clock = new PlayoutClock();
-  readonly #queue: Uint8Array[] = [];
+  readonly #queue: FrameQueue;
   #chunk = Buffer.alloc(0);
-  #queuedFrames = 0;
-  #receivedFrames = 0;
   #silentMs = 0;
   #started = false;
   #paused = false;
@@ -47,6 +47,7 @@ export class PacedWriter {
     this.#stream = stream;
     this.#reply = reply;
     this.#frameBytes = (settings.format.channels * Number.parseInt(settings.bits, 10)) / 8;
+    this.#queue = new FrameQueue(this.#frameBytes);
     this.#framesPerMs = settings.format.sampleRate / 1000;
     this.#periodFrames = settings.periodFrames;
     this.resize(0);
@@ -54,8 +55,6 @@ export class PacedWriter {
 
   push(bytes: Uint8Array): void {
     this.#queue.push(bytes);
-    this.#queuedFrames += bytes.length / this.#frameBytes;
-    this.#receivedFrames += bytes.length / this.#frameBytes;
     this.#wake();
   }
 
@@ -66,8 +65,7 @@ export class PacedWriter {
   }
 
   flush(): void {
-    this.#queue.length = 0;
-    this.#queuedFrames = 0;
+    this.#queue.clear();
     this.#flowing = false;
   }
 
@@ -85,7 +83,7 @@ export class PacedWriter {
 
   /** Writes to the device. Resolves after `drain`, once everything has been played. */
   async run(): Promise<void> {
-    while (!this.#draining || this.#queuedFrames > 0) await this.#step();
+    while (!this.#draining || this.#queue.frames > 0) await this.#step();
     if (!this.#started) return;
     this.#report();
     await this.#writeSilence(this.#capacityMs + END_PADDING_MS - this.#silentMs);
@@ -103,7 +101,7 @@ export class PacedWriter {
   }
 
   async #step(): Promise<void> {
-    const ready = this.#paused ? 0 : Math.min(this.#queuedFrames, this.#chunkFrames);
+    const ready = this.#paused ? 0 : Math.min(this.#queue.frames, this.#chunkFrames);
     const isIdle = !this.#started || this.#silentMs >= IDLE_AFTER_MS;
     if (ready === 0) this.#report();
     if (ready === 0 && isIdle) return this.#sleep();
@@ -144,8 +142,8 @@ export class PacedWriter {
   /** Writes `frames` in all: `audioFrames` from the queue, then silence. */
   async #write(audioFrames: number, frames: number): Promise<void> {
     const chunk = this.#chunk.subarray(0, frames * this.#frameBytes);
-    this.#take(audioFrames, chunk);
-    const position = this.#receivedFrames - this.#queuedFrames;
+    this.#queue.take(audioFrames, chunk);
+    const { position } = this.#queue;
     const paddingMs = (frames - audioFrames) / this.#framesPerMs;
     const wasFlowing = this.#flowing;
     this.#flowing = audioFrames === frames;
@@ -168,19 +166,5 @@ export class PacedWriter {
     if (this.#progress) this.#reply(this.#progress);
     this.#progress = undefined;
     this.#unreportedChunks = 0;
-  }
-
-  #take(frames: number, into: Buffer): void {
-    const length = frames * this.#frameBytes;
-    for (let at = 0; at < length; ) {
-      const head = this.#queue[0];
-      const count = Math.min(head.length, length - at);
-      into.set(head.subarray(0, count), at);
-      if (count === head.length) this.#queue.shift();
-      else this.#queue[0] = head.subarray(count);
-      at += count;
-    }
-    into.fill(0, length);
-    this.#queuedFrames -= frames;
   }
 }

@@ -1,7 +1,7 @@
 import { PcmEncoder } from 'chainplay/dsp';
 import type { Block, Format, OutputContext, OutputHost, OutputInstance } from 'chainplay/plugin';
-import { channelOrder } from './channel-order.js';
-import { DeviceProcess } from './device-process.js';
+import { channelOrder } from '../portaudio/channel-order.js';
+import { DeviceProcess, type Driver } from './device-process.js';
 import {
   type Bits,
   DEVICE_PERIODS,
@@ -15,8 +15,8 @@ type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
 const ENCODINGS = { '32f': 'f32', 32: 's32', 24: 's24', 16: 's16' } as const;
 
-/** A PortAudio stream in another process. Frames are counted from its opening. */
-export class PortAudioStream implements OutputInstance {
+/** A sound stream in a driver's process. Frames are counted from its opening. */
+export class ProcessStream implements OutputInstance {
   readonly format: Format;
   readonly #child: DeviceProcess;
   readonly #host: OutputHost;
@@ -28,7 +28,7 @@ export class PortAudioStream implements OutputInstance {
   #stagedBytes = 0;
   #bufferSeconds: number;
   #given = 0;
-  /** The frames that have reached PortAudio or were flushed, and when the last of them sounds. */
+  /** The frames that have reached the driver or were flushed, and when the last of them sounds. */
   #passed = 0;
   #passedHeardAtMs = 0;
   #heard = 0;
@@ -46,12 +46,17 @@ export class PortAudioStream implements OutputInstance {
     child.on('reply', (reply) => this.#receive(reply)).on('failure', this.#fail);
   }
 
-  static async open(context: Context, device: string, bits: Bits): Promise<PortAudioStream> {
+  static async open(
+    driver: Driver,
+    context: Context,
+    device: string,
+    bits: Bits,
+  ): Promise<ProcessStream> {
     const { format, bufferSeconds } = context;
-    const child = new DeviceProcess();
+    const child = new DeviceProcess(driver);
     try {
       const request = { type: 'open', device, format, bits, bufferSeconds } as const;
-      return new PortAudioStream(child, (await child.ask(request, 'opened')).settings, context);
+      return new ProcessStream(child, (await child.ask(request, 'opened')).settings, context);
     } catch (error) {
       await child.end();
       throw error;

@@ -1,12 +1,22 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { EventEmitter } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import type { Device } from 'chainplay/plugin';
 import type { Reply, Request } from './protocol.js';
 
 const TICK_MS = 250;
 const TIMEOUT_MS = { opening: 8000, playing: 3000 };
 const PROBLEMS = { opening: 'no sound device can be opened', playing: 'lost the sound device' };
 
-/** Starts and watches the PortAudio process. Emits each `reply`, and at most one `failure`. */
+/** An audio library that runs in a child process, where its messages and crashes do no harm. */
+export interface Driver {
+  /** The library's name in error messages. */
+  readonly name: string;
+  /** The module that the process runs. It calls `serve`. */
+  readonly script: URL;
+}
+
+/** Starts and watches a driver's process. Emits each `reply`, and at most one `failure`. */
 export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Error] }> {
   /** Whether audio is waiting to be played, in which case the process must keep replying. */
   isBusy = (): boolean => false;
@@ -18,19 +28,19 @@ export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Erro
   #asking = false;
   #failure?: Error;
 
-  constructor() {
+  constructor({ name, script }: Driver) {
     super();
-    this.#child = fork(new URL('./child.js', import.meta.url), {
+    this.#child = spawn(process.execPath, [fileURLToPath(script)], {
       // A separate session keeps the terminal's Ctrl-C from reaching the process.
       detached: process.platform !== 'win32',
-      execArgv: [],
+      windowsHide: true,
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
     this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
-    this.#child.on('error', (error) => this.#fail(`cannot start PortAudio (${error.message})`));
+    this.#child.on('error', (error) => this.#fail(`cannot start ${name} (${error.message})`));
     this.#child.on('exit', (code, signal) => {
-      this.#lose(`PortAudio ended with ${signal ?? `status ${code}`}`);
+      this.#lose(`${name} ended with ${signal ?? `status ${code}`}`);
     });
     this.#child.on('message', (reply: Reply) => {
       this.#quietMs = 0;
@@ -82,5 +92,15 @@ export class DeviceProcess extends EventEmitter<{ reply: [Reply]; failure: [Erro
     clearInterval(this.#watchdog);
     this.#child.kill('SIGKILL');
     this.emit('failure', this.#failure);
+  }
+}
+
+/** Asks a driver for its devices, in a process that ends afterwards. */
+export async function listDevices(driver: Driver): Promise<Device[]> {
+  const child = new DeviceProcess(driver);
+  try {
+    return (await child.ask({ type: 'list' }, 'devices')).devices;
+  } finally {
+    await child.end();
   }
 }

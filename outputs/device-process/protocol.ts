@@ -15,18 +15,18 @@ export interface OpenRequest {
 export interface Settings {
   readonly format: Format;
   readonly bits: Bits;
-  /** The frames of one PortAudio callback. */
+  /** The frames of one of the driver's callbacks. */
   readonly periodFrames: number;
 }
 
-/** A message from the player to the PortAudio process. */
+/** A message from the player to a driver's process. */
 export type Request =
   | OpenRequest
   | { readonly type: 'list' | 'pause' | 'resume' | 'flush' | 'drain' }
   | { readonly type: 'audio'; readonly bytes: Uint8Array }
   | { readonly type: 'resize'; readonly bufferSeconds: number };
 
-/** A message from the PortAudio process to the player. */
+/** A message from a driver's process to the player. */
 export type Reply =
   | { readonly type: 'devices'; readonly devices: Device[] }
   | { readonly type: 'opened'; readonly settings: Settings }
@@ -36,7 +36,7 @@ export type Reply =
   | { readonly type: 'drained' }
   | { readonly type: 'error'; readonly message: string };
 
-/** PortAudio's ALSA buffer is this many periods. naudiodon does not report a stream's latency. */
+/** The device's own buffer is taken to be this many periods, since no driver reports its latency. */
 export const DEVICE_PERIODS = 2;
 
 /** The number of periods that the output buffer is divided into. */
