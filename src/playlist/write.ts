@@ -1,9 +1,9 @@
-import { lstat, realpath } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { writeAtomically } from '../system/atomic-file.js';
-import { causeOf, UsageError } from '../system/errors.js';
+import { UsageError } from '../system/errors.js';
 import { MOST_TEXT_BYTES } from '../system/text-file.js';
 import { TimeSlicer } from '../system/time-slicer.js';
+import { checkUserFile, writeUserFile } from '../system/user-file.js';
 import { type Entry, isUrl } from '../tags/entry.js';
 import type { Placed } from './formats/item.js';
 import { writeM3u } from './formats/m3u.js';
@@ -21,14 +21,15 @@ interface WriteOptions {
   force?: boolean;
 }
 
-/** Throws a UsageError if `writePlaylist` would refuse `path`, so that no work is spent first. */
-export async function checkPlaylistPath(path: string, { force }: WriteOptions): Promise<void> {
+/**
+ * Throws a UsageError if `writePlaylist` would refuse `path`, so that no work is spent first.
+ * Resolves to whether a file would be replaced.
+ */
+export async function checkPlaylistPath(path: string, { force }: WriteOptions): Promise<boolean> {
   if (!WRITERS[formatByName(path) ?? '']) {
     throw new UsageError(`${path}: a playlist's name must end in .m3u8, .m3u, .pls or .xspf`);
   }
-  if (!force && (await lstat(path).catch(() => undefined))) {
-    throw new UsageError(`${path} exists; --force replaces it`);
-  }
+  return checkUserFile(path, { force });
 }
 
 /** Uses a relative path for a file under the list's folder or its parent, as they move together. */
@@ -70,7 +71,8 @@ export async function writePlaylist(
       `${path}: it would exceed 64 MB or 1,000,000 entries, and could not be read back`,
     );
   }
-  await writeAtomically(path, bytes).catch((cause) => {
-    throw new Error(`${path}: ${causeOf(cause)}`, { cause });
-  });
+  const hasMusic = entries.some(({ missing }) => !missing);
+  const reasonToKeep = (): string | undefined =>
+    hasMusic ? undefined : 'it exists, and the new list has nothing to play';
+  await writeUserFile(path, bytes, { force: options.force, reasonToKeep });
 }

@@ -107,3 +107,24 @@ test('list replaces a playlist only with --force', async () => {
   expect((await runCli(['list', 'a.wav', '-o', 'l.m3u', '--force'], { cwd })).status).toBe(0);
   expect(readFileSync(`${cwd}/l.m3u`, 'utf8')).toBe('#EXTM3U\n#EXTINF:1,\na.wav\n');
 });
+
+test.for(['Musik', 'Music Musik', 'unmounted'])(
+  'list %s --force leaves a good list alone',
+  async (inputs) => {
+    const cwd = scratch({ 'Music/a.wav': wav(1), 'unmounted/.keep': '', 'l.m3u': 'old' });
+    const result = await runCli(['list', ...inputs.split(' '), '-o', 'l.m3u', '--force'], { cwd });
+    expect([result.status, readFileSync(`${cwd}/l.m3u`, 'utf8')]).toEqual([1, 'old']);
+  },
+);
+
+test('list rewrites a playlist in place, with its missing tracks', async () => {
+  const cwd = scratch({ 'a.wav': wav(1), 'l.m3u': 'a.wav\ngone.mp3' });
+  await runCli(['list', 'l.m3u', '-o', 'l.m3u', '--force'], { cwd });
+  expect(readFileSync(`${cwd}/l.m3u`, 'utf8')).toMatch(/^#EXTM3U.*a\.wav.*gone\.mp3/s);
+});
+
+test('an empty queue does not replace a playlist', async () => {
+  const path = `${scratch({ 'l.m3u': 'old' })}/l.m3u`;
+  await expect(writePlaylist(path, [], { force: true })).rejects.toThrow('nothing to play');
+  expect(readFileSync(path, 'utf8')).toBe('old');
+});

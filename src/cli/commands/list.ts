@@ -1,4 +1,6 @@
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { expandHome } from '../../system/folders.js';
 import { formatTime } from '../../system/time.js';
 import type { Entry, Tags } from '../../tags/entry.js';
 import { examples } from '../help.js';
@@ -50,15 +52,22 @@ function lineOf({ path, title, artist, start, end, duration, missing }: Entry): 
 async function listInputs(inputs: string[], flags: ListFlags, run: Run): Promise<void> {
   const { expandInputs } = await import('../../playlist/inputs.js');
   const { checkPlaylistPath, writePlaylist } = await import('../../playlist/write.js');
-  if (flags.out !== undefined) await checkPlaylistPath(flags.out, flags);
-  const onProblem = (subject: string, message: string): void =>
+  const replaces = flags.out !== undefined && (await checkPlaylistPath(flags.out, flags));
+  const named = new Set(inputs.map((input) => resolve(expandHome(input))));
+  let isIncomplete = false;
+  const report = (subject: string, message: string): void =>
     run.messages.fault({ kind: 'input', subject, message });
+  const onProblem = (subject: string, message: string): void => {
+    isIncomplete = true;
+    report(subject, message);
+  };
   const tags = new Map<string, Promise<Tags>>();
   const batches: Entry[][] = [];
   for await (const batch of expandInputs(inputs, { onProblem })) {
     await addTags(batch, tags);
     for (const { path, missing } of batch) {
-      if (missing) onProblem(path, 'no such file or directory');
+      // A playlist's missing track loses nothing, as it stays in the new list.
+      if (missing) (named.has(path) ? onProblem : report)(path, 'no such file or directory');
     }
     if (flags.json || flags.out) batches.push(batch);
     else printLines(batch.map(lineOf));
@@ -68,6 +77,9 @@ async function listInputs(inputs: string[], flags: ListFlags, run: Run): Promise
   if (!flags.out) return;
   if (entries.length === 0 && run.messages.status !== 0) {
     throw new Error(`${flags.out}: not written, as nothing could be read`);
+  }
+  if (replaces && isIncomplete) {
+    throw new Error(`${flags.out}: not replaced, as part of the input could not be read`);
   }
   await writePlaylist(flags.out, entries, flags);
 }
