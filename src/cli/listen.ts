@@ -8,6 +8,7 @@ import type { Run } from './run.js';
 export async function listen(inputs: string[], flags: ListeningFlags, run: Run): Promise<void> {
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
+  run.terminal.setBlocking(false);
   const player = await createPlayer(runOptions(flags));
   const nowPlaying = new NowPlaying(player, run.terminal, flags.start);
   run.messages.follow(player);

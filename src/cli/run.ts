@@ -48,7 +48,7 @@ export class Run {
   /** Ends the process, even if a plugin has left something running. */
   async end(status: number): Promise<never> {
     this.terminal.setStatus('');
-    if (!this.#received) await Promise.all([process.stdout, process.stderr].map(flushed));
+    if (!this.#received) await Promise.all([flushed(process.stdout), this.terminal.flushed()]);
     return this.#exit(status);
   }
 
@@ -63,6 +63,7 @@ export class Run {
   };
 
   #crash(error: unknown): never {
+    this.terminal.setBlocking(true);
     this.messages.error(error);
     this.terminal.close();
     return this.#exit(1);
