@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { dispatcherFor } from '../remote/handlers.js';
 import { offerMpris } from '../remote/mpris.js';
+import { claimPlayerFolder } from '../remote/player-folder.js';
 import { ControlSocket } from '../remote/server.js';
 import { Session } from '../session/session.js';
 import { causeOf, UsageError } from '../system/errors.js';
@@ -41,10 +42,13 @@ export async function hostPlayer(
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
   const options = runOptions(flags);
+  run.terminal.setBlocking(false);
   const control = await claimSocket(hosting, run);
   let session: Session | undefined;
   try {
-    session = await Session.start({ options, saves: Boolean(control), recovers });
+    // Only a player that holds a socket saves, so that two never overwrite each other's files.
+    const folder = control && (await claimPlayerFolder());
+    session = await Session.start({ options, folder, recovers });
     const { engine, quitting } = session;
     const quitRequested = once(quitting.signal, 'abort');
     const nowPlaying = new NowPlaying(engine, run.terminal, flags.start);

@@ -1,8 +1,9 @@
 import type { Engine } from '../player/engine.js';
 import type { StoredFile } from '../system/stored-file.js';
 import { TaskQueue } from '../system/task-queue.js';
+import { PlaceKeeper } from './place-keeper.js';
 import { type FixedOptions, type SavedChain, savedChainOf } from './settings.js';
-import { formatQueue, formatVersioned, type SavedPosition } from './state-files.js';
+import { formatQueue, formatVersioned } from './state-files.js';
 
 const AFTER_CHANGE_MS = 150;
 const WHILE_PLAYING_MS = 1000;
@@ -28,6 +29,7 @@ export class Saver {
   private readonly engine: Engine;
   private readonly files: StateFiles;
   private readonly options: FixedOptions;
+  private readonly place: PlaceKeeper;
   private readonly written = new Map<StoredFile, string>();
   private readonly writes = new TaskQueue();
   private timer: NodeJS.Timeout | undefined;
@@ -39,6 +41,7 @@ export class Saver {
     this.engine = engine;
     this.files = files;
     this.options = options;
+    this.place = new PlaceKeeper(engine);
   }
 
   /** Saves the running queue or chain from now on, in place of the one saved earlier. */
@@ -82,30 +85,36 @@ export class Saver {
       this.write(files.settings, this.settingsText());
     }
     if (this.savesQueue) {
-      const position = formatVersioned(this.position());
+      const position = this.place.position();
       const fingerprint = `${order.revision} ${order.isShuffled && order.current?.round}`;
       if (this.written.get(files.queue) !== fingerprint) {
         this.write(files.queue, fingerprint, formatQueue([...order.items], order.shuffledOrder));
       }
-      this.write(files.position, position);
+      void this.writes.run(async () => {
+        // A position is an index into the saved queue, so it is kept whenever that file is.
+        if (!files.queue.isReadOnly)
+          await this.writeNow(files.position, formatVersioned(await position));
+      });
     }
     return this.writes.settled();
   }
 
+  private write(...what: Parameters<Saver['writeNow']>): void {
+    void this.writes.run(() => this.writeNow(...what));
+  }
+
   /** Writes `content`, unless the file was last written with the same `fingerprint`. */
-  private write(
+  private async writeNow(
     file: StoredFile,
     fingerprint: string,
     content: string | AsyncIterable<string> = fingerprint,
-  ): void {
-    void this.writes.run(async () => {
-      if (this.written.get(file) === fingerprint) return;
-      if (await file.write(content)) this.written.set(file, fingerprint);
-      else {
-        if (file === this.files.settings) this.settingsDueAtMs = 0;
-        this.saveIn(AFTER_FAILURE_MS);
-      }
-    });
+  ): Promise<void> {
+    if (this.written.get(file) === fingerprint) return;
+    if (await file.write(content)) this.written.set(file, fingerprint);
+    else {
+      if (file === this.files.settings) this.settingsDueAtMs = 0;
+      this.saveIn(AFTER_FAILURE_MS);
+    }
   }
 
   private settingsText(): string {
@@ -116,16 +125,5 @@ export class Saver {
       settings: { ...chosen, chain: chosenChain ?? chain },
       run: { settings: { ...overrides, ...(chosenChain && { chain }) }, options },
     });
-  }
-
-  private position(): SavedPosition {
-    const { position, order, state$, track$ } = this.engine;
-    const seconds = track$.value?.isLive ? 0 : position;
-    return {
-      state: state$.value,
-      index: order.currentIndex,
-      path: order.current?.item.entry.path,
-      seconds,
-    };
   }
 }

@@ -15,7 +15,7 @@ import {
   overridesChain,
   savedChainOf,
 } from './settings.js';
-import { parsePosition, parseQueue, parseSettings } from './state-files.js';
+import { parsePosition, parseQueue, parseSettings, STATE_FILE_NAMES } from './state-files.js';
 import { type Status, statusOf } from './status.js';
 
 /** The options that command-line flags give for one run. */
@@ -25,10 +25,8 @@ export interface RunOptions extends PlayerOptions {
 
 interface SessionRequest {
   options: RunOptions;
-  /**
-   * Only the player that holds the socket saves, so that two never overwrite each other's files.
-   */
-  saves: boolean;
+  /** The folder to save in. A player that has none reads the usual state, and saves nothing. */
+  folder?: string;
   /** Continues the last run with its flags still in effect, as after a crash. */
   recovers?: boolean;
 }
@@ -52,14 +50,14 @@ export class Session {
   private uis: Promise<PluginUis> | undefined;
 
   /** Creates a stopped player with the saved settings, overridden by `options`. */
-  static async start({ options, saves, recovers }: SessionRequest): Promise<Session> {
+  static async start({ options, folder, recovers }: SessionRequest): Promise<Session> {
     const early: string[] = [];
     let warn = (text: string): unknown => early.push(text);
-    const stored = (name: string): StoredFile => new StoredFile(name, (text) => warn(text));
+    const stored = (name: string): StoredFile => new StoredFile(name, (text) => warn(text), folder);
     const files = {
-      settings: stored('settings.json'),
-      queue: stored('queue.jsonl'),
-      position: stored('position.json'),
+      settings: stored(STATE_FILE_NAMES.settings),
+      queue: stored(STATE_FILE_NAMES.queue),
+      position: stored(STATE_FILE_NAMES.position),
     };
     const saved = await files.settings.read(parseSettings);
     const kept = saved?.settings ?? DEFAULT_SETTINGS;
@@ -79,7 +77,7 @@ export class Session {
       throw error;
     });
     if (!hasChainFlags) await engine.chain.setEnabled(chain.enabled);
-    const saver = saves ? new Saver(engine, files, fixed) : undefined;
+    const saver = folder ? new Saver(engine, files, fixed) : undefined;
     if (saver && (hasChainFlags || last?.settings.chain)) saver.chosenChain = kept.chain;
     return new Session(engine, files, fixed, saver);
   }

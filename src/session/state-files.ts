@@ -14,6 +14,13 @@ import {
 
 const BATCH_LINES = 500;
 
+/** The files in which a player saves its state. */
+export const STATE_FILE_NAMES = {
+  settings: 'settings.json',
+  queue: 'queue.jsonl',
+  position: 'position.json',
+};
+
 /** The content of `settings.json`. */
 interface SettingsFile {
   settings: StoredSettings;

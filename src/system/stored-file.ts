@@ -18,21 +18,30 @@ export function parseVersioned(json: string): Record<string, unknown> {
   return data;
 }
 
+/** Checks the version of a JSON file, or of one that has a JSON object on each line. */
+function checkVersion(text: string): void {
+  const [firstLine] = text.split('\n', 1);
+  parseVersioned(/^\{.*\}\s*$/.test(firstLine) ? firstLine : text);
+}
+
 /** One file of the saved state. A file that cannot be read is never overwritten. */
 export class StoredFile {
   private readonly path: string;
   private readonly warn: (text: string) => void;
-  private isReadOnly = false;
+  /** Whether the file could not be read or set aside, so that writes are dropped. */
+  isReadOnly = false;
+  private wasRead = false;
   private hasFailed = false;
 
-  constructor(name: string, warn: (text: string) => void) {
-    this.path = join(stateFolder(), name);
+  constructor(name: string, warn: (text: string) => void, folder = stateFolder()) {
+    this.path = join(folder, name);
     this.warn = warn;
   }
 
   /** Resolves to undefined when the file is missing, or when `parse` throws. */
   async read<T>(parse: (text: string) => T): Promise<T | undefined> {
     const { path } = this;
+    this.wasRead = true;
     let text: string | undefined;
     try {
       text = await readFile(path, 'utf8');
@@ -58,6 +67,7 @@ export class StoredFile {
 
   /** Resolves to false if the write should be retried. Consecutive failures give one warning. */
   async write(content: string | AsyncIterable<string>): Promise<boolean> {
+    if (!this.wasRead) await this.read(checkVersion);
     if (this.isReadOnly) return true;
     try {
       // The file is private because a stream's URL may contain a password.
