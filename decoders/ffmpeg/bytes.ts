@@ -3,14 +3,20 @@ import type { Source } from 'chainplay/plugin';
 const WINDOW_BYTES = 16 * 1024;
 /** The most bytes of an unseekable source that are buffered in order to read its headers. */
 export const MAX_KEPT_BYTES = 64 * 2 ** 20;
+/** ffmpeg reads up to 5 MB to identify a stream. */
+const MAX_REREAD_BYTES = 8 * 2 ** 20;
 
 /** Wraps a source so that its headers can be inspected first, even when it cannot seek. */
 export class Bytes {
   readonly source: Source;
+  /** While set, what is read of an unseekable source is kept, so that it can be read again. */
+  keepsReads = false;
   #window: Buffer;
   #windowStart = 0;
   #filled: number;
   #keptWhole = false;
+  #passedWindow = false;
+  #lastRead?: Promise<number> | number;
 
   constructor(source: Source) {
     this.source = source;
@@ -38,10 +44,24 @@ export class Bytes {
 
   /** Reads like `Source.read`. */
   async read(into: Uint8Array, position: number): Promise<number> {
+    const isNext = !this.source.seekable && position === this.#filled;
+    if (isNext && this.keepsReads && position < MAX_REREAD_BYTES) await this.peek(position, 1);
     const from = position - this.#windowStart;
     if (from >= 0 && from < this.#filled) return this.#window.copy(into, 0, from, this.#filled);
     if (position >= (this.seekableSize ?? Infinity)) return 0;
-    return this.source.read(into, position);
+    this.#passedWindow = true;
+    return this.#readSource(into, position);
+  }
+
+  /** Waits for any read in progress, and resolves to whether all bytes can be read again. */
+  async canReread(): Promise<boolean> {
+    await this.#lastRead;
+    return this.source.seekable || !this.#passedWindow;
+  }
+
+  #readSource(into: Uint8Array, position: number): Promise<number> | number {
+    this.#lastRead = this.source.read(into, position);
+    return this.#lastRead;
   }
 
   async #moveWindow(position: number, end: number): Promise<void> {
@@ -63,7 +83,7 @@ export class Bytes {
   async #fill(length: number): Promise<void> {
     while (this.#filled < length) {
       const room = this.#window.subarray(this.#filled);
-      const count = await this.source.read(room, this.#windowStart + this.#filled);
+      const count = await this.#readSource(room, this.#windowStart + this.#filled);
       if (count === 0) return;
       this.#filled += count;
     }

@@ -1,10 +1,14 @@
 import type { Run } from './run.js';
 
+/** A failure of one build of ffmpeg, which another build may not have. */
+export class BuildFault extends Error {}
+
 /**
  * Returns the error for a process that was killed or lost its source, through no fault of the file.
  */
 export function outsideFault(run: Run): unknown {
-  return run.sourceError ?? (run.interruption ? new Error(run.interruption) : undefined);
+  if (run.sourceError || !run.interruption) return run.sourceError;
+  return run.crashed ? new BuildFault(run.interruption) : new Error(run.interruption);
 }
 
 /** Returns the error for a process that ended before it reported a format. */
@@ -14,7 +18,7 @@ export function startFault(run: Run, isKnownContainer: boolean): unknown {
   if (outside) return outside;
   if (refusal) return new Error(refusal);
   if (!firstError || /^Unrecognized option|^Option .* not found/.test(firstError)) {
-    return new Error(`ffmpeg does not work: ${firstError ?? lastError}`);
+    return new BuildFault(`ffmpeg does not work: ${firstError ?? lastError}`);
   }
   if (isKnownContainer || run.log.codec)
     return new Error(`it is truncated or damaged (ffmpeg: ${firstError})`);

@@ -1,8 +1,8 @@
 import type { Bytes } from './bytes.js';
-import { readMp4 } from './mp4.js';
+import { type Mp4Span, readMp4 } from './mp4.js';
 
 /** Facts from a file's own headers that ffmpeg omits or only estimates. */
-export interface Headers {
+export interface Headers extends Mp4Span {
   readonly container: 'flac' | 'mp3' | 'adts' | 'mp4' | 'ape' | 'wavpack' | 'tta' | 'asf' | 'other';
   /** The duration, exact to the frame. */
   readonly seconds?: number;

@@ -4,6 +4,11 @@ const MAX_BOXES = 1024;
 const MAX_TABLE_BYTES = 2 ** 20;
 /** An iTunSMPB tag that leaves more than this unplayed was copied from another file. */
 const MAX_PADDING_FRAMES = 8192;
+/** An edit that skips more than this cuts the audio itself, and not just the encoder's priming. */
+const MAX_PRIMING_FRAMES = 4096;
+/** In hex: descriptor 3, its length, id and flags; descriptor 4, its length and object type. */
+const OBJECT_TYPE = /^03(?:[89a-f].)*[0-7].{5}[01].04(?:[89a-f].)*[0-7].(..)/;
+const AAC_OBJECT_TYPES = ['40', '66', '67', '68'];
 
 /** The extent of a box's body. */
 interface Box {
@@ -57,7 +62,7 @@ function totalTicks(table: Buffer): number {
   return ticks;
 }
 
-/** Returns the non-empty edits: `start` is in the track's ticks, and `length` in the movie's. */
+/** `start` is in the track's ticks, or -1 for an empty edit, and `length` is in the movie's. */
 function parseEdits(list: Buffer): { length: number; start: number }[] {
   const width = list[0] === 1 ? 8 : 4;
   const read = (at: number): number =>
@@ -66,7 +71,7 @@ function parseEdits(list: Buffer): { length: number; start: number }[] {
   for (let at = 8; at + 2 * width + 4 <= list.length; at += 2 * width + 4) {
     edits.push({ length: width === 8 ? read(at) : read(at) >>> 0, start: read(at + width) });
   }
-  return edits.filter((edit) => edit.start >= 0);
+  return edits;
 }
 
 async function itunesGaps(
@@ -84,32 +89,64 @@ async function itunesGaps(
   return undefined;
 }
 
-async function trackSeconds(bytes: Bytes, movie: Box, track: Box): Promise<number | undefined> {
+/** Where the audio lies in an MP4 track, without the encoder's priming and padding. */
+export interface Mp4Span {
+  readonly seconds?: number;
+  /** The timestamp, in seconds, that ffmpeg gives the first frame of audio. */
+  readonly originSeconds?: number;
+  /** True when the edit list ends early through rounding, and ffmpeg can do without its end. */
+  readonly editIsShort?: boolean;
+}
+
+async function readSpan(bytes: Bytes, movie: Box, track: Box, isAac: boolean): Promise<Mp4Span> {
   const movieScale = timescale(await body(bytes, movie, 'mvhd'));
-  const edits = parseEdits(await body(bytes, track, 'edts/elst'));
+  const allEdits = parseEdits(await body(bytes, track, 'edts/elst'));
+  const edits = allEdits.filter((edit) => edit.start >= 0);
   const scale = timescale(await body(bytes, track, 'mdia/mdhd'));
   const total = totalTicks(await body(bytes, track, 'mdia/minf/stbl/stts'));
   const fragmented = await find(bytes, movie, 'mvex');
-  if (!scale || !movieScale || !total || fragmented || edits.length > 1) return undefined;
+  if (!scale || !movieScale || !total || fragmented || edits.length > 1) return {};
+
+  const [edit] = edits;
+  const skipped = edit?.start ?? 0;
+  function span(seconds: number, priming: number): Mp4Span {
+    // An empty edit delays the track, and its timestamps with it.
+    if (allEdits.length > edits.length) return { seconds };
+    // Without its full handling of edit lists, ffmpeg places only AAC's priming before time 0.
+    const canIgnoreEnd = skipped <= (isAac ? MAX_PRIMING_FRAMES : 0);
+    return {
+      seconds,
+      originSeconds: Math.max(0, priming - skipped) / scale,
+      editIsShort: canIgnoreEnd && edit !== undefined && edit.length / movieScale < seconds,
+    };
+  }
 
   const gaps = await itunesGaps(bytes, movie);
   if (gaps && gaps.length > 0) {
     const padding = total - gaps.priming - gaps.length;
-    if (padding >= 0 && padding <= MAX_PADDING_FRAMES) return gaps.length / scale;
+    if (padding >= 0 && padding <= MAX_PADDING_FRAMES)
+      return span(gaps.length / scale, gaps.priming);
   }
-  const [edit] = edits;
-  const stored = (total - (edit?.start ?? 0)) / scale;
-  if (stored <= 0) return undefined;
+  const stored = (total - skipped) / scale;
+  if (stored <= 0) return {};
   // An edit is often rounded to milliseconds; the sample table is exact when the two agree.
   const shortened = edit?.length > 0 && (edit.length + 1) / movieScale <= stored + 1e-9;
-  return shortened ? edit.length / movieScale : stored;
+  return span(shortened ? edit.length / movieScale : stored, skipped);
+}
+
+/** The sample entry `mp4a` also holds MP3 and others, which its object type tells apart. */
+function holdsAac(descriptions: Buffer): boolean {
+  if (descriptions.toString('latin1', 12, 16) !== 'mp4a') return false;
+  const at = descriptions.indexOf('esds');
+  const objectType = OBJECT_TYPE.exec(descriptions.toString('hex', at + 8, at + 24))?.[1];
+  return objectType === undefined || AAC_OBJECT_TYPES.includes(objectType);
 }
 
 /** Describes the first audio track. Its duration excludes the encoder's priming and padding. */
 export async function readMp4(
   bytes: Bytes,
   start: number,
-): Promise<{ isAac: boolean; seconds?: number } | undefined> {
+): Promise<(Mp4Span & { isAac: boolean }) | undefined> {
   const file = { start, end: Infinity };
   const movie = await find(bytes, file, 'moov');
   if (!bytes.source.seekable) {
@@ -126,8 +163,8 @@ export async function readMp4(
   for await (const track of children(bytes, movie, 'trak')) {
     const handler = (await body(bytes, track, 'mdia/hdlr')).toString('latin1', 8, 12);
     if (handler !== 'soun') continue;
-    const codec = (await body(bytes, track, 'mdia/minf/stbl/stsd')).toString('latin1', 12, 16);
-    return { isAac: codec === 'mp4a', seconds: await trackSeconds(bytes, movie, track) };
+    const isAac = holdsAac(await body(bytes, track, 'mdia/minf/stbl/stsd'));
+    return { isAac, ...(await readSpan(bytes, movie, track, isAac)) };
   }
   return undefined;
 }

@@ -1,5 +1,6 @@
 import type { DecoderContext, DecoderInstance } from 'chainplay/plugin';
 import { Bytes } from './bytes.js';
+import { openWithFallback } from './fallback.js';
 import { isOgg } from './ogg/codecs.js';
 import { openOgg } from './ogg/track.js';
 import { leadingTagBytes } from './tags.js';
@@ -10,5 +11,7 @@ export async function open(context: DecoderContext): Promise<DecoderInstance> {
   const bytes = new Bytes(context.source);
   const start = await leadingTagBytes(bytes);
   const ogg = isOgg(await bytes.peek(start, 1024));
-  return (ogg ? openOgg : openTrack)(context, bytes, start);
+  return openWithFallback(context, bytes, (attempt) =>
+    (ogg ? openOgg : openTrack)(attempt, bytes, start),
+  );
 }

@@ -6,6 +6,11 @@ import { commandLine, environment, type Request } from './arguments.js';
 import { Log } from './log.js';
 import { ReadBuffer } from './read-buffer.js';
 
+const CRASH_SIGNALS = new Set(['SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGABRT', 'SIGTRAP']);
+/** Windows reports a crash as an exit status in this range. */
+const FIRST_WINDOWS_EXCEPTION = 0xc0000000;
+const LAST_WINDOWS_EXCEPTION = 0xc000ffff;
+
 /** Writes to ffmpeg's standard input. Resolves to false once ffmpeg has closed it. */
 export type Write = (bytes: Uint8Array) => Promise<boolean>;
 
@@ -44,6 +49,8 @@ export class Run {
   sourceError?: unknown;
   /** Set when the process was killed or could not be started; says which. */
   interruption?: string;
+  /** Whether the interruption was the program's own fault, so that another build may work. */
+  crashed = false;
   exitCode: number | null = null;
   /** Resolves once `Input.feed` has stopped reading the source. */
   fed?: Promise<void>;
@@ -114,6 +121,7 @@ export class Run {
       child.on('exit', () => resolve());
       child.on('error', (error) => {
         this.interruption = `ffmpeg could not be started: ${error.message}`;
+        this.crashed = true;
         resolve();
       });
     });
@@ -121,6 +129,11 @@ export class Run {
       if (signal) this.interruption = `ffmpeg was killed by ${signal}`;
       // ffmpeg catches SIGINT and SIGTERM, and exits with one of these codes.
       if (code === 255 || code === 123) this.interruption = 'ffmpeg was killed by a signal';
+      if (code !== null && code >= FIRST_WINDOWS_EXCEPTION && code <= LAST_WINDOWS_EXCEPTION) {
+        this.interruption = `ffmpeg crashed with status 0x${code.toString(16)}`;
+        this.crashed = true;
+      }
+      if (signal && CRASH_SIGNALS.has(signal)) this.crashed = true;
       this.exitCode = code;
       this.#closed = true;
       this.#wake();

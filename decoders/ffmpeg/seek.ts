@@ -24,13 +24,35 @@ export interface SeekPlan {
   readonly outputOptions: string[];
 }
 
+/**
+ * Versions of ffmpeg trim MP4 differently: version 9 drops the packet that a seek lands in, and cuts
+ * the end at a rounded edit list. So ffmpeg seeks early and, where the headers say where the audio
+ * lies, trims nothing by itself. The start is then cut by timestamp, and the end by the caller.
+ */
+function planMp4({ originSeconds, editIsShort }: Headers, seconds: number): SeekPlan {
+  const early = Math.max(0, seconds - PRE_ROLL_SECONDS);
+  const inputOptions = early > 0 ? ['-ss', `${early}`] : [];
+  let start = seconds - early;
+  if (originSeconds !== undefined) {
+    inputOptions.push('-copyts', '-noaccurate_seek', '-flags2', '+skip_manual');
+    if (editIsShort) inputOptions.push('-advanced_editlist', '0');
+    start = originSeconds + seconds;
+  }
+  const trims = originSeconds !== undefined || seconds > 0;
+  const outputOptions = trims ? ['-af', `atrim=start=${start.toFixed(6)}`] : [];
+  return { seconds, exact: true, inputOptions, outputOptions };
+}
+
 /** Plans how ffmpeg reaches a point at or before `startSeconds`. The caller drops the excess. */
 export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): SeekPlan {
   const { container } = headers;
   const size = bytes.seekableSize;
   const target = Math.min(startSeconds, headers.seconds ?? Infinity, MAX_SECONDS);
   const seconds = Math.floor(target - PRE_ROLL_SECONDS);
-  const fromStart = { seconds: 0, exact: true, inputOptions: [], outputOptions: [] };
+  const fromStart =
+    container === 'mp4'
+      ? planMp4(headers, 0)
+      : { seconds: 0, exact: true, inputOptions: [], outputOptions: [] };
   if (size === undefined || seconds <= 0) return fromStart;
 
   const cheap = bytes.source.path !== undefined || size <= SMALL_BYTES || seconds <= NEAR_SECONDS;
@@ -43,6 +65,7 @@ export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): 
     // An exact seek in MP3 counts every frame before the target.
     return { ...plan, exact: false, inputOptions: [...plan.inputOptions, '-fflags', '+fastseek'] };
   }
+  if (container === 'mp4') return planMp4(headers, seconds);
   if (container === 'ape') {
     // One packet is decoded in many parts, and only the first has an exact timestamp.
     const inputOptions = [...plan.inputOptions, '-noaccurate_seek'];

@@ -95,7 +95,9 @@ export async function openTrack(
 
   try {
     const { inputOptions, outputOptions } = seek;
+    bytes.keepsReads = true;
     const started = await run.start(program, { ...access, inputOptions, outputOptions });
+    bytes.keepsReads = false;
     if (!started) throw startFault(run, headers.container !== 'other');
   } catch (error) {
     await uninit();

@@ -1,6 +1,6 @@
 import { format } from 'node:util';
 import type { Host, Logger } from '../plugin/index.js';
-import { findFfmpeg } from '../system/ffmpeg.js';
+import { chooseFfmpeg } from '../system/ffmpeg.js';
 import type { LogLine, Reporter } from '../system/report.js';
 import type { LoadedPlugin } from './loaded-plugin.js';
 import type { Scope } from './scope.js';
@@ -10,8 +10,6 @@ const MOST_LINES_A_SECOND = 50;
 const MOST_CHARACTERS = 4000;
 
 type Log = (level: LogLine['level'], text: string) => void;
-
-let ffmpegPath: string | undefined;
 
 /** Returns a log function for `source` that limits the rate and length of its lines. */
 export function rateLimitedLog(source: string, reporter: Reporter): Log {
@@ -43,9 +41,6 @@ export function hostFor(
       scope.outside(() => write(level, text));
     };
   const log = { trace: at('trace'), info: at('info'), warn: at('warn'), error: at('error') };
-  const ffmpeg = async (): Promise<string> => {
-    ffmpegPath ??= findFfmpeg().path;
-    return ffmpegPath;
-  };
+  const ffmpeg: Host['ffmpeg'] = (needs) => scope.outside(() => chooseFfmpeg(needs));
   return { scope, host: { log, ffmpeg } };
 }

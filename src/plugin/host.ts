@@ -26,6 +26,14 @@ export interface Logger {
 export interface Host {
   /** Writes to the player's log, under the plugin's name. */
   readonly log: Logger;
-  /** Resolves to the path of the ffmpeg in use. Rejects with install advice if there is none. */
-  ffmpeg(): Promise<string>;
+  /**
+   * Resolves to the path of the preferred ffmpeg. Rejects, with the reason, if there is none.
+   * `needs` narrows the choice among the builds that are installed.
+   */
+  ffmpeg(needs?: {
+    /** An encoder that the build must have, such as `libvorbis`. */
+    readonly encoder?: string;
+    /** The paths of builds to pass over, such as one that has just crashed. */
+    readonly except?: readonly string[];
+  }): Promise<string>;
 }

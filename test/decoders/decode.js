@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { openFileSource } from '../../src/system/file-source.js';
+import { extraFfmpegs } from '../support/ffmpeg.js';
 import { hasProgram } from '../support/needs.js';
 
 export const bundled = createRequire(import.meta.url)('@ffmpeg-installer/ffmpeg').path;
@@ -9,6 +10,7 @@ export const bundled = createRequire(import.meta.url)('@ffmpeg-installer/ffmpeg'
 export const builds = [
   ['bundled', bundled],
   ...(hasProgram('ffmpeg') ? [['system', 'ffmpeg']] : []),
+  ...extraFfmpegs.map((path) => [path, path]),
 ];
 
 /** Makes `output` from `input` with the bundled ffmpeg, and returns its path. */

@@ -10,6 +10,7 @@ import {
   lag,
   music,
   relativeError,
+  withEditRoundedDown,
   withItunesGaps,
   withOpusGain,
 } from './fixtures.js';
@@ -18,6 +19,8 @@ const RATE = 48000;
 const long = album(music(5 * RATE + 1237));
 const short = album(music(9001, 5));
 const extended = album(music(130 * 8000 + 11), 8000);
+/** Neither is whole milliseconds long. The second has only 3 frames in its last packet. */
+const unrounded = [132_323, 32 * 4096 + 3].map((frames) => album(music(frames), 44100));
 
 describe.each(builds)('with the %s ffmpeg', (_, program) => {
   const play = (input, startSeconds) => decode(ffmpeg, input, { ffmpeg: program, startSeconds });
@@ -85,6 +88,34 @@ describe.each(builds)('with the %s ffmpeg', (_, program) => {
       const rest = (await play(path)).samples[0].subarray(127.25 * 8000);
       expect(maxDifference((await play(path, 127.25)).samples[0], rest)).toBeLessThan(1e-5);
     }
+  });
+
+  test.each(['m4a', 'alac.m4a'])('%s keeps the frames that a rounded edit omits', async (type) => {
+    for (const original of unrounded) {
+      const path = file(
+        'a.m4a',
+        withEditRoundedDown(original.bytes(type), original.frames / 44100),
+      );
+      const whole = await play(path);
+      expectOriginal(whole, original);
+      const rest = whole.samples[0].subarray(2.5 * 44100);
+      expect(maxDifference((await play(path, 2.5)).samples[0], rest)).toBeLessThan(1e-5);
+    }
+  });
+
+  test.each(['libmp3lame', 'ac3'])('%s in MP4 starts and seeks in time', async (codec) => {
+    const path = file('a.mp4', withEditRoundedDown(long.bytes('mp4', `-c:a ${codec}`), 5));
+    const whole = await play(path);
+    const first = (samples) => samples[1].subarray(0, 4 * RATE);
+    expect(relativeError(first(whole.samples), first(long.samples))).toBeLessThan(0.2);
+    const { samples } = await play(path, 3.5);
+    expect(relativeError(samples[1], whole.samples[1].subarray(3.5 * RATE))).toBeLessThan(0.02);
+  });
+
+  test('a seek far into fragmented AAC is exact', async () => {
+    const path = extended.path('m4a', '-movflags empty_moov -frag_duration 5000000');
+    const rest = (await play(path)).samples[0].subarray(127.25 * 8000);
+    expect(maxDifference((await play(path, 127.25)).samples[0], rest)).toBeLessThan(1e-5);
   });
 
   test.for([

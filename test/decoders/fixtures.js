@@ -124,6 +124,13 @@ export function withItunesGaps(m4a, frames, { keepEdit = false } = {}) {
   return Buffer.concat([bytes, tags]);
 }
 
+/** Sets the length in an M4A file's edit list to the whole milliseconds of `seconds`. */
+export function withEditRoundedDown(m4a, seconds) {
+  const bytes = Buffer.from(m4a);
+  bytes.writeUInt32BE(Math.floor(seconds * 1000), bytes.lastIndexOf('elst') + 12);
+  return bytes;
+}
+
 /** Sets the gain in an Opus file's header. */
 export function withOpusGain(opus, gainDb) {
   const bytes = Buffer.from(opus);
