@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
-import type { Format } from 'chainplay/plugin';
-import type { FileFormat } from './formats.js';
+import type { Format, Host } from 'chainplay/plugin';
+import type { Encoder, FileFormat } from './formats.js';
 import type { Target } from './target.js';
 import { speakerMask } from './wav-header.js';
 import { PIPE_BYTES, type Writer, writeTo } from './writer.js';
@@ -8,13 +8,19 @@ import { PIPE_BYTES, type Writer, writeTo } from './writer.js';
 const INPUT_FORMATS = { '16': 's16le', '24': 's24le', '32f': 'f32le' } as const;
 const MAX_ERROR_LENGTH = 2000;
 
-function commandLine(target: Target, format: Format, { type, depth }: FileFormat): string[] {
+function commandLine(
+  target: Target,
+  format: Format,
+  { type, depth }: FileFormat,
+  encoder: Encoder,
+): string[] {
   const { sampleRate, channels } = format;
   const options = [
     '-nostdin -v error -xerror -y',
     `-f ${INPUT_FORMATS[depth]} -ar ${sampleRate} -ac ${channels}`,
     channels <= 8 && `-channel_layout 0x${speakerMask(channels).toString(16)}`,
-    `-i pipe:0 -c:a ${type.codec?.(depth, format)}`,
+    `-i pipe:0 -c:a ${encoder.name}`,
+    encoder.options?.trim(),
     // A normal MP4 needs a seek to write its index, so a stream gets a fragmented MP4.
     type.container === 'ipod' &&
       (target.isStream ? '-movflags empty_moov -frag_duration 1000000' : '-movflags faststart'),
@@ -23,14 +29,37 @@ function commandLine(target: Target, format: Format, { type, depth }: FileFormat
   return [...options.flatMap((words) => (words ? words.split(' ') : [])), `file:${target.path}`];
 }
 
+/** Finds the best of `encoders` that any installed ffmpeg has, and the path of that ffmpeg. */
+export async function chooseEncoder(
+  encoders: readonly Encoder[],
+  host: Pick<Host, 'ffmpeg'>,
+): Promise<{ program: string; encoder: Encoder }> {
+  const preferred = await host.ffmpeg();
+  for (const encoder of encoders) {
+    const program = await host.ffmpeg({ encoder: encoder.name }).catch(() => undefined);
+    if (program) return { program, encoder };
+  }
+  const names = encoders.map(({ name }) => name).join(' or ');
+  throw new Error(
+    `it needs the encoder ${names}, which ${preferred} lacks; install an ffmpeg that has it`,
+  );
+}
+
 /** Encodes through an ffmpeg process, which writes the target itself. */
-export function ffmpegWriter(
-  program: string,
+export async function ffmpegWriter(
+  host: Host,
   target: Target,
   format: Format,
   fileFormat: FileFormat,
-): Writer {
-  const child = spawn(program, commandLine(target, format, fileFormat), {
+): Promise<Writer> {
+  const encoders = fileFormat.type.encoders?.(fileFormat.depth, format) ?? [];
+  const { program, encoder } = await chooseEncoder(encoders, host);
+  if (encoder !== encoders[0]) {
+    host.log.warn(
+      `ffmpeg lacks ${encoders[0].name}, so the encoder ${encoder.name} is used, which may sound worse`,
+    );
+  }
+  const child = spawn(program, commandLine(target, format, fileFormat, encoder), {
     stdio: ['pipe', 'ignore', 'pipe'],
     // Ctrl-C must not reach ffmpeg: the caller decides what it means.
     detached: process.platform !== 'win32',

@@ -4,13 +4,18 @@ import type { Format } from 'chainplay/plugin';
 
 export type Depth = '16' | '24' | '32f';
 
+export interface Encoder {
+  readonly name: string;
+  readonly options?: string;
+}
+
 export interface FileType {
   /** The bit depths that the type stores exactly, the default first. A lossy type has none. */
   readonly depths: readonly Depth[];
   /** The ffmpeg muxer, or one of the two that need no ffmpeg: `wav` and `raw`. */
   readonly container: string;
-  /** The ffmpeg encoder and its options. */
-  codec?(depth: Depth, format: Format): string;
+  /** The ffmpeg encoders that can write the type, the best one first. */
+  encoders?(depth: Depth, format: Format): Encoder[];
   /** Returns the supported sample rate to use for `rate`. */
   rate?(rate: number): number;
   /** The supported channel counts, in ascending order. */
@@ -20,6 +25,7 @@ export interface FileType {
 const ANY: Depth[] = ['32f', '24', '16'];
 const INTEGER: Depth[] = ['24', '16'];
 const UP_TO_EIGHT = [1, 2, 3, 4, 5, 6, 7, 8];
+const MONO_TO_STEREO = '-af pan=stereo|c0=c0|c1=c0';
 const MPEG_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000];
 
 /** Returns the first of the ascending `allowed` that is at least `wanted`, or else the last. */
@@ -31,44 +37,68 @@ const raw: FileType = { depths: ANY, container: 'raw' };
 const flac: FileType = {
   depths: INTEGER,
   container: 'flac',
-  codec: () => 'flac',
+  encoders: () => [{ name: 'flac' }],
   // A frame header holds the rate in 16 bits, as hertz or as tens of hertz.
   rate: (rate) => (rate < 65535 ? rate : rate > 655340 ? 384000 : 10 * Math.ceil(rate / 10)),
   channels: UP_TO_EIGHT,
 };
-const aiff: FileType = { depths: INTEGER, container: 'aiff', codec: (bits) => `pcm_s${bits}be` };
+const aiff: FileType = {
+  depths: INTEGER,
+  container: 'aiff',
+  encoders: (bits) => [{ name: `pcm_s${bits}be` }],
+};
 const vorbis: FileType = {
   depths: [],
   container: 'ogg',
-  codec: () => 'libvorbis -q:a 7',
+  encoders: (_, { channels }) => [
+    { name: 'libvorbis', options: '-q:a 7' },
+    // ffmpeg's own encoder takes only stereo.
+    ...(channels > 2
+      ? []
+      : [
+          { name: 'vorbis', options: `-strict -2 -q:a 10 ${channels === 1 ? MONO_TO_STEREO : ''}` },
+        ]),
+  ],
   rate: (rate) => Math.max(8000, Math.min(192000, rate)),
   channels: UP_TO_EIGHT,
 };
 const aac: FileType = {
   depths: [],
   container: 'ipod',
-  codec: (_, { channels, sampleRate }) => `aac -b:a ${channels * Math.min(128000, 4 * sampleRate)}`,
+  encoders: (_, { channels, sampleRate }) =>
+    ['aac', 'libfdk_aac', 'aac_at'].map((name) => ({
+      name,
+      options: `-b:a ${channels * Math.min(128000, 4 * sampleRate)}`,
+    })),
   // AAC goes higher, but the rate field of an MP4 track has only 16 bits.
   rate: (rate) => atLeast(MPEG_RATES, rate),
   // Quad and 6.1 have no standard configuration, and few players read a custom one.
   channels: [1, 2, 3, 5, 6, 8],
 };
 
-const TYPES: Readonly<Record<string, FileType>> = {
+export const TYPES: Readonly<Record<string, FileType>> = {
   '.wav': { depths: ANY, container: 'wav' },
   '.flac': flac,
   '.mp3': {
     depths: [],
     container: 'mp3',
-    codec: () => 'libmp3lame -q:a 0',
+    encoders: (_, { sampleRate }) => [
+      { name: 'libmp3lame', options: '-q:a 0' },
+      ...(sampleRate < 32000 ? [] : [{ name: 'libshine', options: '-b:a 320k' }]),
+    ],
     rate: (rate) => atLeast(MPEG_RATES, rate),
     channels: [1, 2],
   },
   '.opus': {
     depths: [],
     container: 'opus',
-    codec: (_, { channels }) =>
-      `libopus -b:a ${96000 * channels} -mapping_family ${channels > 2 ? 1 : 0}`,
+    encoders: (_, { channels }) => [
+      {
+        name: 'libopus',
+        options: `-b:a ${96000 * channels} -mapping_family ${channels > 2 ? 1 : 0}`,
+      },
+      ...(channels > 2 ? [] : [{ name: 'opus', options: `-strict -2 -b:a ${128000 * channels}` }]),
+    ],
     rate: () => 48000,
     channels: UP_TO_EIGHT,
   },
@@ -82,13 +112,15 @@ const TYPES: Readonly<Record<string, FileType>> = {
   '.wv': {
     depths: ANY,
     container: 'wv',
-    codec: (depth) => (depth === '24' ? 'wavpack -bits_per_raw_sample 24' : 'wavpack'),
+    encoders: (depth) => [
+      { name: 'wavpack', options: depth === '24' ? '-bits_per_raw_sample 24' : '' },
+    ],
     channels: UP_TO_EIGHT,
   },
   '.caf': {
     depths: ANY,
     container: 'caf',
-    codec: (depth) => (depth === '32f' ? 'pcm_f32le' : `pcm_s${depth}le`),
+    encoders: (depth) => [{ name: depth === '32f' ? 'pcm_f32le' : `pcm_s${depth}le` }],
   },
   '.mka': { ...flac, container: 'matroska' },
   '.raw': raw,

@@ -64,7 +64,7 @@ export async function startRecording(
     const { container } = chosen.type;
     if (container === 'raw') writer = await rawWriter(target);
     else if (container === 'wav') writer = await wavWriter(target, format, chosen.depth);
-    else writer = ffmpegWriter(await host.ffmpeg(), target, format, chosen);
+    else writer = await ffmpegWriter(host, target, format, chosen);
     return { target, writer };
   });
   if (needsConversion && chosen.lossless) {

@@ -1,11 +1,8 @@
-import { execFile } from 'node:child_process';
 import { readdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { promisify } from 'node:util';
 import type { Catalog } from '../catalog/catalog.js';
 import { pluginFolders } from '../catalog/plugin-folders.js';
 import { causeOf } from '../system/errors.js';
-import { type FoundFfmpeg, findFfmpeg } from '../system/ffmpeg.js';
 import type { Reporter } from '../system/report.js';
 import { listOutputDevices, type OutputDevices } from './output-devices.js';
 
@@ -17,14 +14,6 @@ export interface Finding {
   advice?: string;
 }
 
-/** libavformat 59 came with ffmpeg 5. Builds from git have no release number, but have this one. */
-const OLDEST_ADVISED_LIBAVFORMAT = 59;
-const FFMPEG_TIMEOUT_MS = 10_000;
-const INSTALL_FFMPEG: Record<string, string> = {
-  darwin: 'brew install ffmpeg',
-  win32: 'winget install ffmpeg',
-};
-
 /** Advice by pattern. The first pattern that matches an output's name and error is used. */
 const OUTPUT_ADVICE: [RegExp, string][] = [
   [/^pulse: libpulse/, 'Install it (Debian: apt install libpulse0), or use portaudio.'],
@@ -35,43 +24,6 @@ const OUTPUT_ADVICE: [RegExp, string][] = [
   ],
   [/^portaudio: /, 'Connect a sound card; on Linux, check aplay -l and that you may use /dev/snd.'],
 ];
-
-function ffmpegAdvice(origin?: FoundFfmpeg['origin']): string {
-  if (origin === 'CHAINPLAY_FFMPEG')
-    return 'Point CHAINPLAY_FFMPEG at a newer ffmpeg, or unset it.';
-  const command = INSTALL_FFMPEG[process.platform] ?? 'Debian: apt install ffmpeg';
-  return `Install a newer ffmpeg (${command}), or set CHAINPLAY_FFMPEG to the path of one.`;
-}
-
-async function checkVersion({ path, origin }: FoundFfmpeg): Promise<Finding> {
-  const place = `${path}, found through ${origin}`;
-  const advice = ffmpegAdvice(origin);
-  const { stdout } = await promisify(execFile)(path, ['-version'], {
-    timeout: FFMPEG_TIMEOUT_MS,
-  }).catch(() => ({ stdout: '' }));
-  const version = /^ffmpeg version (\S+)/m.exec(stdout)?.[1];
-  if (!version) return { status: 'problem', text: `${place}, does not run as ffmpeg`, advice };
-  const isOld = Number(/^libavformat +(\d+)/m.exec(stdout)?.[1]) < OLDEST_ADVISED_LIBAVFORMAT;
-  if (!isOld) return { status: 'ok', text: `version ${version} at ${place}` };
-  return {
-    status: 'note',
-    text: `version ${version} at ${place}`,
-    advice: `It works, but is old and lacks years of fixes. ${advice}`,
-  };
-}
-
-export async function checkFfmpeg(): Promise<Finding[]> {
-  try {
-    return [await checkVersion(findFfmpeg())];
-  } catch (error) {
-    const advice = process.env.CHAINPLAY_FFMPEG
-      ? 'Point CHAINPLAY_FFMPEG at ffmpeg, or unset it.'
-      : ffmpegAdvice().replace('a newer ', '');
-    return [
-      { status: 'problem', text: causeOf(error), advice: `Only WAV and AIFF play. ${advice}` },
-    ];
-  }
-}
 
 export async function checkOutputs(catalog: Catalog, reporter: Reporter): Promise<Finding[]> {
   const outputs = await listOutputDevices(catalog, reporter);

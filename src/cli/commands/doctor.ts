@@ -14,7 +14,8 @@ function linesOf({ status, text, advice }: Finding): string[] {
 }
 
 async function printReport(run: Run): Promise<void> {
-  const { checkFfmpeg, checkOutputs, checkPlugins } = await import('../doctor-checks.js');
+  const { checkFfmpeg } = await import('../doctor-ffmpeg.js');
+  const { checkOutputs, checkPlugins } = await import('../doctor-checks.js');
   const catalog = await openCatalog(run);
   const sections: Record<string, () => Promise<Finding[]>> = {
     ffmpeg: checkFfmpeg,
