@@ -10,7 +10,8 @@ function onSignal(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 1) return;
   runPending();
   stopListening();
-  process.kill(process.pid, signal);
+  // Windows reports a closed console as SIGHUP, but cannot send that signal.
+  process.kill(process.pid, process.platform === 'win32' ? 'SIGTERM' : signal);
 }
 
 function stopListening(): void {

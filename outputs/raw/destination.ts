@@ -41,7 +41,10 @@ function deviceSink(path: string, frameBytes: number): ByteSink {
 
 export function openSink(destination: Destination, frameBytes: number, host: OutputHost): ByteSink {
   if (isStdout(destination.path)) return stdoutSink(frameBytes, host);
-  const path = resolve(destination.path.replace(/^~(?=\/)/, homedir));
+  if (destination.fifo && process.platform === 'win32') {
+    throw new Error('FIFOs are not available on Windows; write to stdout and pipe it');
+  }
+  const path = resolve(destination.path.replace(/^~(?=[\\/])/, homedir));
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats?.isCharacterDevice() || (stats?.isFIFO() && INHERITED.test(path))) {
     return deviceSink(path, frameBytes);

@@ -91,7 +91,10 @@ export function chainOptions(flags: ChainFlags): SoundOptions {
 /** Adds the flags of every command that plays to an output. */
 export function addListeningFlags(command: Command): Command {
   return addChainFlags(command)
-    .option('--output <SPEC>', 'auto (the default), pulse, portaudio, raw, null, or a plugin')
+    .option(
+      '--output <SPEC>',
+      'auto (the default), pulse, portaudio, system, raw, null, or a plugin',
+    )
     .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
     .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)
     .option(

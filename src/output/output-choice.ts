@@ -10,7 +10,11 @@ export interface OutputChoice {
   open(request: DeviceRequest): Promise<Device>;
 }
 
-const SOUND_OUTPUTS = ['pulse', 'portaudio'];
+/** The outputs that `auto` tries, the best first. */
+export function soundOutputs(platform = process.platform): string[] {
+  if (platform === 'win32') return ['portaudio', 'system'];
+  return ['pulse', 'portaudio', 'system'];
+}
 
 /**
  * Picks the first sound output that opens, and keeps it, so that a lost device is never replaced by
@@ -26,7 +30,7 @@ function automatic(catalog: Catalog): OutputChoice {
     async open(request) {
       if (chosen) return Device.open(chosen, request);
       const reasons: string[] = [];
-      for (const name of SOUND_OUTPUTS) {
+      for (const name of soundOutputs()) {
         try {
           const output = await loadConfigured(catalog, { name }, 'output');
           const device = await Device.open(output, request);
@@ -49,7 +53,7 @@ export async function chooseOutput(catalog: Catalog, given: string | Spec): Prom
   const spec = typeof given === 'string' ? parseSpec(given) : given;
   if (spec.name === 'auto') {
     if (Object.keys(spec.settings).length === 0) return automatic(catalog);
-    throw new UsageError(`auto has no parameters; name the output: ${SOUND_OUTPUTS.join(' or ')}`);
+    throw new UsageError(`auto has no parameters; name the output: ${soundOutputs().join(' or ')}`);
   }
   const output = await loadConfigured(catalog, spec, 'output');
   return { name: output.loaded.plugin.name, open: (request) => Device.open(output, request) };

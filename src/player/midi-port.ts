@@ -11,6 +11,8 @@ const RETRY_MS = 1000;
 const MAX_BYTES_PER_POLL = 1024;
 
 function open(path: string): number {
+  // Windows has no non-blocking open, so a read would stop the sound.
+  if (process.platform === 'win32') throw new Error('live MIDI input is not available on Windows');
   const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
   const stats = fstatSync(fd);
   if (stats.isFIFO() || stats.isCharacterDevice()) return fd;

@@ -1,6 +1,6 @@
 import type { Dirent, Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, normalize, sep } from 'node:path';
 import type { TimeSlicer } from '../system/time-slicer.js';
 
 export type Kind = 'file' | 'folder';
@@ -60,7 +60,7 @@ export class Disk {
     const folder = path.slice(0, slash);
     const listing = this.listings.get(folder);
     const kind = listing?.path === folder ? listing.kinds.get(path.slice(slash + 1)) : undefined;
-    return kind && { path, kind };
+    return kind && { path: sep === '/' ? path : normalize(path), kind };
   }
 
   async list(folder: string): Promise<Listing | undefined> {

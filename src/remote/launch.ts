@@ -13,6 +13,7 @@ const RETRY_MS = 10;
 export async function launch(args: readonly string[], signal?: AbortSignal): Promise<Client> {
   const child = spawn(process.execPath, [packageFile('bin/chainplay.js'), 'daemon', ...args], {
     detached: true,
+    windowsHide: true,
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   let stderr = '';

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, join, resolve, win32 } from 'node:path';
 
 /** The limit on macOS and the BSDs. The system silently truncates a longer socket path. */
 const MAX_PATH_BYTES = 103;
@@ -18,13 +18,19 @@ function privateFolder(): string {
   throw new Error(`${folder} is not a folder of yours alone; set CHAINPLAY_SOCKET`);
 }
 
+/** Node on Windows listens only on named pipes, so any other path becomes the name of one. */
+function namedPipe(chosen: string | undefined): string {
+  if (chosen && /^[\\/]{2}[.?][\\/]pipe[\\/]/i.test(chosen)) return chosen.replaceAll('/', '\\');
+  const name = chosen ? win32.resolve(chosen).replaceAll('\\', '/') : userInfo().username;
+  return `\\\\.\\pipe\\chainplay-${name.replace(/[:/]+/g, '-')}`;
+}
+
 /** Returns the path of the control socket: CHAINPLAY_SOCKET, or a default for this user. */
-export function socketPath(): string {
+export function socketPath(platform = process.platform): string {
   const { CHAINPLAY_SOCKET: chosen, XDG_RUNTIME_DIR: runtime } = process.env;
-  if (process.platform === 'win32')
-    return chosen || `\\\\.\\pipe\\chainplay-${userInfo().username}`;
+  if (platform === 'win32') return namedPipe(chosen);
   const folder = (): string => (runtime && isAbsolute(runtime) ? runtime : privateFolder());
   const path = chosen ? resolve(chosen) : join(folder(), 'chainplay.sock');
-  if (Buffer.byteLength(path) <= (process.platform === 'linux' ? 107 : MAX_PATH_BYTES)) return path;
+  if (Buffer.byteLength(path) <= (platform === 'linux' ? 107 : MAX_PATH_BYTES)) return path;
   throw new Error(`${path} is too long for a socket; set CHAINPLAY_SOCKET to a shorter path`);
 }

@@ -1,4 +1,5 @@
-import { fork } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { Worker, type WorkerOptions } from 'node:worker_threads';
 import { UsageError } from './errors.js';
 import type { Methods, RpcReply, RpcRequest } from './rpc-server.js';
@@ -55,10 +56,10 @@ export class RpcClient<Api extends Methods, Event = never> {
     module: URL,
     options: RpcOptions<Event> = {},
   ): RpcClient<Api, Event> {
-    const child = fork(module, {
-      execArgv: [],
+    const child = spawn(process.execPath, [fileURLToPath(module)], {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      windowsHide: true,
     });
     const stop = (): void => {
       child.kill();

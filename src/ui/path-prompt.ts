@@ -6,7 +6,8 @@ import type { Context } from './view.js';
 /** Returns the paths that start with `text`, for Tab completion. Folders end in a slash. */
 export async function completePath(text: string): Promise<string[]> {
   if (text === '~') return ['~/'];
-  const typed = text.slice(0, text.lastIndexOf('/') + 1);
+  const slashed = process.platform === 'win32' ? text.replaceAll('\\', '/') : text;
+  const typed = text.slice(0, slashed.lastIndexOf('/') + 1);
   const start = text.slice(typed.length);
   const folder = expandHome(typed || '.');
   const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
@@ -25,5 +26,5 @@ export async function completePath(text: string): Promise<string[]> {
 export async function askForInput(context: Context, label: string): Promise<string[] | undefined> {
   const text = (await context.prompt({ label, complete: completePath }))?.trim();
   // A terminal puts quotes around a file that is dropped on it.
-  return text ? [text.replace(/^'(.*)'$/, '$1')] : undefined;
+  return text ? [text.replace(/^(['"])(.*)\1$/, '$2')] : undefined;
 }

@@ -138,6 +138,8 @@ async function findAnywhere(format: NativeFormat, label: string): Promise<Candid
 
 /** Loads `PREFIX:[LIBRARY:]LABEL`. */
 export async function loadNative(name: string, limits: TimeLimits): Promise<NativePlugin> {
+  if (process.platform === 'win32')
+    throw new Error(`${name}: native plugins do not run on Windows`);
   const [prefix, first, ...rest] = name.split(':');
   const { default: format } = await FORMATS[prefix.toLowerCase()]();
   const { library, described } =

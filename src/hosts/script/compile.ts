@@ -141,7 +141,7 @@ async function lowerAwaits(code: string, map: string): Promise<{ code: string; m
 
 function decodePath(source: string): string {
   try {
-    return decodeURIComponent(source.replace(/^file:\/\//, ''));
+    return decodeURIComponent(source.replace(/^file:\/\/(\/(?=[a-z](:|%3a)))?/i, ''));
   } catch {
     return source;
   }

@@ -86,8 +86,18 @@ export function locationLine({ entry, location }: Placed): string {
     const { href } = pathToFileURL(entry.path);
     return process.platform === 'win32' ? href : `file://${escapePath(entry.path)}`;
   }
+  if (hasDrive(location)) return location;
   return /^([#\s[<]|[^/]*:)/.test(location) ? `./${location}` : location;
 }
 
-export const escapePath = (path: string): string =>
-  path.split('/').map(encodeURIComponent).join('/');
+/** Whether a location is a whole path on Windows. Elsewhere, `C:` is a folder like any other. */
+const hasDrive = (location: string): boolean =>
+  process.platform === 'win32' && /^[a-z]:\//i.test(location);
+
+/** Formats a path with forward slashes as a `file:` URL, or as a relative reference. */
+export function pathAsUri(location: string): string {
+  if (hasDrive(location)) return `file:///${location.slice(0, 2)}${escapePath(location.slice(2))}`;
+  return `${location[0] === '/' ? 'file://' : ''}${escapePath(location)}`;
+}
+
+const escapePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');

@@ -2,12 +2,12 @@ import { createRequire } from 'node:module';
 import { isUrl } from '../../tags/entry.js';
 import { checkCount } from '../limits.js';
 import {
-  escapePath,
   formatExtras,
   oneLine,
   parseExtras,
   parseLength,
   parseSliceOption,
+  pathAsUri,
   sliceOptions,
 } from './details.js';
 import type { Details, Item, ListText, Placed } from './item.js';
@@ -100,9 +100,7 @@ function* trackLines({ entry, location }: Placed): Iterable<string> {
     (text) => oneLine(text) || undefined,
   );
   const ms = Math.round((entry.duration ?? 0) * 1000) || undefined;
-  const uri = isUrl(location)
-    ? oneLine(location)
-    : `${location[0] === '/' ? 'file://' : ''}${escapePath(location)}`;
+  const uri = isUrl(location) ? oneLine(location) : pathAsUri(location);
   const fields = { location: uri, title, creator: artist, album, duration: ms };
   for (const [name, value] of Object.entries(fields)) {
     if (value) yield `<${name}>${escaped(String(value))}</${name}>`;
