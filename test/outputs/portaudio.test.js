@@ -84,11 +84,12 @@ test('survives the empty ALSA configuration that makes PortAudio abort', async (
 
 test('says plainly that naudiodon is missing', () => {
   const folder = scratch({ 'package.json': '{ "type": "module" }' });
-  cpSync(new URL('../../dist/outputs/portaudio', import.meta.url), folder, { recursive: true });
+  cpSync(new URL('../../dist/outputs', import.meta.url), folder, { recursive: true });
   const script = `
-    const { DeviceProcess } = await import(process.argv[1]);
-    await new DeviceProcess().ask({ type: 'list' }, 'devices').catch((e) => console.log(e.message));`;
-  const url = pathToFileURL(join(folder, 'device-process.js')).href;
+    const { listDevices } = await import(process.argv[1]);
+    const script = new URL('../portaudio/child.js', process.argv[1]);
+    await listDevices({ name: 'PortAudio', script }).catch((e) => console.log(e.message));`;
+  const url = pathToFileURL(join(folder, 'device-process/device-process.js')).href;
   const env = { ...process.env, NODE_PATH: '' };
   const printed = execFileSync(process.execPath, ['--input-type=module', '-e', script, url], {
     env,
