@@ -1,27 +1,16 @@
 import type { IAudioMetadata, IOptions } from 'music-metadata';
 import { type OpenSource, openFileSource } from '../system/file-source.js';
 import { isUrl } from './entry.js';
-import { replayGainOf } from './replay-gain.js';
 import type { Tags } from './tags.js';
 
-/** Longer text is cut, since it is kept for every track and sent with every status. */
-export const MOST_CHARACTERS = 1000;
-
-const text = (value: unknown): string | undefined =>
-  String(value ?? '')
-    .trim()
-    .slice(0, MOST_CHARACTERS) || undefined;
-
-/** Returns a tag's value if it is a positive number, and otherwise undefined. */
-export const positive = (value: unknown): number | undefined =>
-  Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
+export { MOST_CHARACTERS, positive } from './interpret.js';
 
 async function openRemote(url: string): Promise<OpenSource> {
   const { openBriefly } = await import('../net/open-briefly.js');
   return openBriefly(url);
 }
 
-/** Returns everything that music-metadata finds in a file, or undefined if it cannot be read. */
+/** Returns all that music-metadata finds, such as covers and lyrics, or undefined if it fails. */
 export async function readMetadata(
   path: string,
   options: IOptions & { fetches?: boolean },
@@ -37,33 +26,20 @@ export async function readMetadata(
 }
 
 /**
- * Reads a file's tags. An unreadable file gives no tags, since it may still play. With `isQuick`,
- * the duration is left out if finding it means reading the whole file, as for Ogg. A URL is read
+ * Reads a file's tags without blocking. An unreadable file gives no tags, since it may still play.
+ * With `isQuick`, the duration is left out if finding it means reading the whole file. A URL is read
  * only with `fetches`.
  */
 export async function readTags(
   path: string,
   { isQuick = false, fetches = false } = {},
 ): Promise<Tags> {
-  const metadata = await readMetadata(path, { skipCovers: true, duration: !isQuick, fetches });
-  if (!metadata) return {};
-  const { common, format, native } = metadata;
-  return {
-    title: text(common.title),
-    artist: text(common.artist),
-    artists: common.artists,
-    genre: text(common.genre?.join(', ')),
-    genres: common.genre,
-    composer: text(common.composer?.join(', ')),
-    isCompilation: common.compilation || undefined,
-    hasCueSheet: format.container === 'FLAC' || undefined,
-    album: text(common.album),
-    albumArtist: text(common.albumartist),
-    disc: positive(common.disk.no),
-    track: positive(common.track.no),
-    year: positive(common.year),
-    bpm: positive(Number(common.bpm)),
-    duration: positive(format.duration),
-    replayGain: replayGainOf(Object.values(native).flat()),
-  };
+  if (isUrl(path) && !fetches) return {};
+  try {
+    const { tagsOfSource } = await import('./source-tags.js');
+    const source = await (isUrl(path) ? openRemote(path) : openFileSource(path));
+    return await tagsOfSource(source, isQuick).finally(() => source.close());
+  } catch {
+    return {};
+  }
 }

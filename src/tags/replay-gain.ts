@@ -20,7 +20,7 @@ export const REPLAY_GAIN_MODES = ['off', 'track', 'album'] as const;
 export type ReplayGainMode = (typeof REPLAY_GAIN_MODES)[number];
 
 /** R128 tags aim at -23 LUFS, and ReplayGain at -18. */
-const R128_OFFSET_DB = 5;
+export const R128_OFFSET_DB = 5;
 /** A larger gain comes from a damaged tag, and applying it could hurt the listener's ears. */
 const MOST_GAIN_DB = 64;
 
