@@ -4,7 +4,7 @@ import { soundServer, until } from '../support/sound-server.js';
 import { openOutput, useEnv } from './device-driver.js';
 
 /** What every output to a sound card must do, shown on a recording. */
-export function behavesAsADevice(plugin, require = () => {}) {
+export function behavesAsADevice(plugin, require = () => {}, { positionErrorFrames = 0 } = {}) {
   async function open(context, options) {
     require(context);
     const server = await soundServer(context);
@@ -48,7 +48,8 @@ export function behavesAsADevice(plugin, require = () => {}) {
       await server.settle(0.3);
       const heard = (await heardRuns())[0][1] + 1;
       expect(heard).toBeLessThan(first + 40_000);
-      expect(first + 40_000 - output.delay()).toBe(heard);
+      const position = first + 40_000 - output.delay();
+      expect(Math.abs(position - heard)).toBeLessThanOrEqual(positionErrorFrames);
       output.resume();
     }
     await playedOut();
