@@ -5,7 +5,7 @@ import { negotiate, type Request, type Setup } from './negotiate.js';
 import { DEFAULT_DEVICE, NoDeviceError, openPcm } from './open.js';
 
 const { EAGAIN, EINTR, EPIPE } = constants.errno;
-const [STATE_XRUN, STATE_SUSPENDED] = [4, 7];
+const [STATE_XRUN, STATE_PAUSED, STATE_SUSPENDED] = [4, 6, 7];
 const SILENCE = new Uint8Array(65_536);
 
 export const LOST = 'lost the sound device';
@@ -14,7 +14,7 @@ export const LOST = 'lost the sound device';
 export interface Reading {
   /** `dry` means that the ring ran empty, and `suspended` that the machine slept. */
   readonly state: 'ready' | 'dry' | 'suspended';
-  /** The frames in the ring. */
+  /** The frames in the ring. A paused ring counts as full. */
   readonly queued: number;
   /** The frames until the newest one is heard, if the card knows. */
   readonly delay?: number;
@@ -61,6 +61,8 @@ export class Pcm {
     const [handle, { ringFrames }] = [this.#handle, this.setup];
     const delayCode = snd.delay(handle, this.#delay);
     const delay = delayCode < 0 ? undefined : Math.max(0, this.#delay[0]);
+    // The `pulse` plugin loses its place if it is asked for its position in a pause.
+    if (snd.state(handle) === STATE_PAUSED) return { state: 'ready', queued: ringFrames, delay };
     const avail = snd.avail(handle);
     const state = snd.state(handle);
     if (state === STATE_SUSPENDED) {

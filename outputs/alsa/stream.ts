@@ -159,7 +159,7 @@ export class AlsaStream implements OutputInstance {
     const nowMs = performance.now();
     const isEnding = this.#card !== 'paused' && queued <= this.#pcm.setup.periodFrames;
     const timed = Math.max(0, Math.ceil((this.#endsAtMs - nowMs) * this.#framesPerMs));
-    const unheard = isEnding ? Math.min(timed, delay ?? timed) : (delay ?? queued);
+    const unheard = isEnding ? Math.min(timed, delay ?? timed) : (delay ?? this.#sent - consumed);
     if (!isEnding || unheard < timed) this.#endsAtMs = nowMs + unheard / this.#framesPerMs;
     this.#heard = Math.max(this.#heard, this.#sent - unheard);
   }

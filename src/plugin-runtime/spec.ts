@@ -9,9 +9,11 @@ export interface Spec {
 }
 
 const CONFIGURE = 'configure.';
+/** A comma, unless it is escaped or inside an ALSA name, such as `hw:1,0` or `hw:CARD=USB,DEV=0`. */
+const SEPARATOR = /(?<!\\),(?!(?<=^alsa,(?:.*,)?device=\w+:.*)(?:\d+(?:,|$)|[A-Z][A-Z\d]*=))/;
 
 export function parseSpec(text: string): Spec {
-  const [name, ...pairs] = text.split(/(?<!\\),/).map((part) => part.replaceAll('\\,', ','));
+  const [name, ...pairs] = text.split(SEPARATOR).map((part) => part.replaceAll('\\,', ','));
   if (!name) throw new UsageError(`"${text}" names no plugin; write NAME[,key=value...]`);
   const spec: Spec = { name, settings: Object.create(null), configure: Object.create(null) };
   for (const pair of pairs) {

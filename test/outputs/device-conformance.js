@@ -4,10 +4,14 @@ import { soundServer, until } from '../support/sound-server.js';
 import { openOutput, useEnv } from './device-driver.js';
 
 /** What every output to a sound card must do, shown on a recording. */
-export function behavesAsADevice(plugin, require = () => {}, { positionErrorFrames = 0 } = {}) {
+export function behavesAsADevice(
+  plugin,
+  require = () => {},
+  { kind, positionErrorFrames = 0 } = {},
+) {
   async function open(context, options) {
     require(context);
-    const server = await soundServer(context);
+    const server = await soundServer(context, { kind });
     useEnv(context, server.env);
     const heardRuns = async () => {
       await server.settle();

@@ -52,12 +52,7 @@ static int advance(Card *card) {
 static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io) {
   Card *card = io->private_data;
   if (has(card, "unplugged")) return -ENODEV;
-  if (!advance(card)) return -EPIPE;
-  if (unlink(path_of(card, "suspend")) == 0) {
-    card->running = 0;
-    snd_pcm_ioplug_set_state(io, SND_PCM_STATE_SUSPENDED);
-  }
-  return card->position;
+  return advance(card) ? card->position : -EPIPE;
 }
 
 static int delay(snd_pcm_ioplug_t *io, snd_pcm_sframes_t *frames) {
@@ -65,6 +60,11 @@ static int delay(snd_pcm_ioplug_t *io, snd_pcm_sframes_t *frames) {
   if (has(card, "unplugged")) return -ENODEV;
   if (io->state == SND_PCM_STATE_XRUN) return -EPIPE;
   advance(card);
+  if (unlink(path_of(card, "suspend")) == 0) {
+    card->running = 0;
+    snd_pcm_ioplug_set_state(io, SND_PCM_STATE_SUSPENDED);
+    return -ESTRPIPE;
+  }
   *frames = io->appl_ptr - card->position;
   return 0;
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { needs } from './needs.js';
+import { PIPEWIRE_PROGRAMS, startPipeWire } from './pipewire.js';
 import { scratch } from './scratch.js';
 import { deinterleave, frameNumbers } from './signals.js';
 
@@ -18,13 +19,17 @@ export async function until(condition, what = String(condition), timeoutMs = 20_
   }
 }
 
+/** The kinds of `soundServer`. */
+export const SERVERS = ['pulseaudio', 'pipewire'];
+
 /**
- * A private PulseAudio server with one 16-bit sink, `card`, paced in real time and recorded.
- * `options` are `{ sampleRate, channels, channelMap }`. Skips the test where there is no
- * PulseAudio, and ends with the test.
+ * A private sound server with one 16-bit sink, `card`, paced in real time and recorded.
+ * `options` are `{ kind, sampleRate, channels, channelMap }`, and PipeWire's `quantum` in frames.
+ * Skips the test where the server is not installed, and ends with the test.
  */
 export async function soundServer(context, options = {}) {
-  needs(context, 'pulseaudio', 'parec', 'pactl');
+  const programs = options.kind === 'pipewire' ? PIPEWIRE_PROGRAMS : ['pulseaudio'];
+  needs(context, ...programs, 'parec', 'pactl');
   const server = new SoundServer(options);
   context.onTestFinished(() => server.stop());
   await server.start();
@@ -45,8 +50,8 @@ class SoundServer {
     ALSA_CONFIG_PATH: join(this.#folder, 'asound.conf'),
   };
 
-  constructor({ sampleRate = 44100, channels = 2, channelMap }) {
-    this.#options = { sampleRate, channels, channelMap };
+  constructor({ sampleRate = 44100, channels = 2, ...rest }) {
+    this.#options = { sampleRate, channels, ...rest };
   }
 
   /** The server's process id, while it runs. */
@@ -59,13 +64,8 @@ class SoundServer {
     const { sampleRate, channels, channelMap } = this.#options;
     const shape = ['format=s16le', `rate=${sampleRate}`, `channels=${channels}`];
     const map = channelMap ? `channel_map=${channelMap}` : '';
-    this.#spawn('pulseaudio', [
-      ...['-n', '--daemonize=no', '--exit-idle-time=-1', '--use-pid-file=no', '--disable-shm'],
-      // A rewind would take back audio that the recorder has already been sent.
-      ...['-L', `module-null-sink sink_name=card norewinds=1 ${shape.join(' ')} ${map}`],
-      ...['-L', `module-native-protocol-unix auth-anonymous=1 socket=${this.#folder}/socket`],
-    ]);
-    await until(() => this.pactl('info').catch(() => false), 'the sound server');
+    if (this.#options.kind === 'pipewire') await this.#startPipeWire();
+    else await this.#startPulseAudio(`${shape.join(' ')} ${map}`);
     const recorder = this.#spawn('parec', [
       ...['--device=card.monitor', '--raw', '--latency-msec=10'],
       ...shape.map((setting) => `--${setting}`),
@@ -94,8 +94,8 @@ class SoundServer {
 
   /** Resolves once the card has played `seconds` more, so that the recording has caught up. */
   async settle(seconds = 0.2) {
-    const { sampleRate, channels } = this.#options;
-    const target = this.#recordedBytes + seconds * sampleRate * channels * 2;
+    const { sampleRate, channels, quantum = 0 } = this.#options;
+    const target = this.#recordedBytes + (seconds * sampleRate + 2 * quantum) * channels * 2;
     await until(() => this.#recordedBytes >= target, 'the recording');
   }
 
@@ -109,9 +109,25 @@ class SoundServer {
     return frameNumbers(this.recording());
   }
 
-  #spawn(program, args) {
+  async #startPulseAudio(settings) {
+    this.#spawn('pulseaudio', [
+      ...['-n', '--daemonize=no', '--exit-idle-time=-1', '--use-pid-file=no', '--disable-shm'],
+      // A rewind would take back audio that the recorder has already been sent.
+      ...['-L', `module-null-sink sink_name=card norewinds=1 ${settings}`],
+      ...['-L', `module-native-protocol-unix auth-anonymous=1 socket=${this.#folder}/socket`],
+    ]);
+    await until(() => this.pactl('info').catch(() => false), 'the sound server');
+  }
+
+  async #startPipeWire() {
+    await startPipeWire(this.#folder, this.#options, (...args) => this.#spawn(...args), until);
+    const defaultSink = () => this.pactl('get-default-sink').catch(() => '');
+    await until(async () => (await defaultSink()) === 'card\n', 'the sound server');
+  }
+
+  #spawn(program, args, extraEnv) {
     const own = { HOME: this.#folder, XDG_RUNTIME_DIR: this.#folder };
-    const env = { ...process.env, ...this.env, ...own };
+    const env = { ...process.env, ...this.env, ...own, ...extraEnv };
     const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'ignore'] });
     child.stdout.resume();
     this.#children.push(child);
