@@ -16,8 +16,10 @@ export interface Finding {
 
 /** Advice by pattern. The first pattern that matches an output's name and error is used. */
 const OUTPUT_ADVICE: [RegExp, string][] = [
-  [/^pulse: libpulse/, 'Install it (Debian: apt install libpulse0), or use portaudio.'],
-  [/^pulse: /, 'Start PulseAudio or pipewire-pulse and check $PULSE_SERVER, or use portaudio.'],
+  [/^pulse: libpulse/, 'Install it (Debian: apt install libpulse0), or use alsa.'],
+  [/^pulse: /, 'Start PulseAudio or pipewire-pulse and check $PULSE_SERVER, or use alsa.'],
+  [/^alsa: libasound/, 'Install it (Debian: apt install libasound2).'],
+  [/^alsa: no /, 'Connect a sound card, check aplay -l, and join the group "audio".'],
   [
     /^portaudio: naudiodon/,
     "Install a C++ compiler and ALSA's library (Debian: apt install build-essential libasound2), then reinstall chainplay.",

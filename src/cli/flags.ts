@@ -93,7 +93,7 @@ export function addListeningFlags(command: Command): Command {
   return addChainFlags(command)
     .option(
       '--output <SPEC>',
-      'auto (the default), pulse, portaudio, system, raw, null, or a plugin',
+      'auto (the default), pulse, alsa, portaudio, system, raw, null, or a plugin',
     )
     .option('--volume <0-100>', 'the volume; 100 leaves the samples untouched', numberFrom(0, 100))
     .option('--start <TIME>', 'start the first track at [[h:]m:]s[.frac]', time)

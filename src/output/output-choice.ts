@@ -13,6 +13,7 @@ export interface OutputChoice {
 /** The outputs that `auto` tries, the best first. */
 export function soundOutputs(platform = process.platform): string[] {
   if (platform === 'win32') return ['portaudio', 'system'];
+  if (platform === 'linux') return ['pulse', 'alsa', 'portaudio', 'system'];
   return ['pulse', 'portaudio', 'system'];
 }
 

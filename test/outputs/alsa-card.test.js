@@ -174,7 +174,7 @@ test('lists the devices', async (context) => {
 
 const withSong = ({ env }) => ({ env, cwd: scratch({ 'a.wav': wav(numbered(5000)) }) });
 
-test.for(['alsa', 'alsa,device=hw:0,0', 'alsa,device=hw:CARD=Fake,DEV=0,bits=16'])(
+test.for(['auto', 'alsa,device=hw:0,0', 'alsa,device=hw:CARD=Fake,DEV=0,bits=16'])(
   'with no sound server, --output %s plays on the card',
   async (output, context) => {
     const card = fakeCard(context);
