@@ -10,7 +10,7 @@ export async function openFile(params, format = { sampleRate: 44100, channels: 2
   const warnings = [];
   const host = {
     log: { warn: (text) => warnings.push(text) },
-    ffmpeg: async () => ffmpeg ?? findFfmpeg().path,
+    ffmpeg: typeof ffmpeg === 'function' ? ffmpeg : async () => ffmpeg ?? findFfmpeg().path,
     wake: () => waiting?.(),
     fail(error) {
       failure = error;
