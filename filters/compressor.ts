@@ -71,6 +71,10 @@ export default defineFilter({
     const { sampleRate, channels } = format;
     const state = { peakCutDb: 0, cutDb: 0 };
     return {
+      get memory(): number {
+        // After five time constants, less than 1% of a reduction is left.
+        return (5 * Math.max(params.attack, params.release) * sampleRate) / 1000;
+      },
       playSamples(block) {
         const { samples, frames } = block;
         const { threshold, knee } = params;

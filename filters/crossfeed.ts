@@ -3,6 +3,7 @@ import { defineFilter } from 'chainplay/plugin';
 
 /** State below this is set to zero, which avoids slow denormal numbers. */
 const SILENCE = 1e-20;
+const MEMORY_SECONDS = 0.02;
 const TAIL_END = dbToGain(-100);
 
 const flushed = (value: number): number => (Math.abs(value) < SILENCE ? 0 : value);
@@ -56,13 +57,14 @@ export default defineFilter({
     meier: { cutoff: 650, feed: 9.5 },
   },
   init({ format, next, params }) {
-    if (format.channels < 2) return { playSamples: (block) => next.playSamples(block) };
+    if (format.channels < 2) return { memory: 0, playSamples: (block) => next.playSamples(block) };
     const network = new Network();
     const tune = (): void => network.tune(params.cutoff, params.feed, format.sampleRate);
     const far = new Float64Array(2);
     const near = new Float64Array(2);
     tune();
     return {
+      memory: MEMORY_SECONDS * format.sampleRate,
       get tail(): number {
         const slowestPole = Math.max(network.farPole, network.nearPole);
         return Math.ceil(Math.log(TAIL_END) / Math.log(slowestPole));

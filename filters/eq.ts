@@ -15,6 +15,9 @@ function slider({ label, isOctave }: Band): NumberParam {
   return { ...param, description: 'With bands=31', visible: ({ bands }) => bands === '31' };
 }
 
+/** Over five time constants of the narrowest and lowest band. */
+const MEMORY_SECONDS = 0.75;
+
 /** Applies the preamp by scaling the last section, which saves an extra section. */
 function withPreamp(sections: Biquad[], preampDb: number): Biquad[] {
   const gain = dbToGain(preampDb);
@@ -62,6 +65,7 @@ export default defineFilter({
     let playing = design();
     cascade.set(playing);
     return {
+      memory: MEMORY_SECONDS * sampleRate,
       playSamples(block) {
         if (playing !== design()) {
           playing = design();

@@ -7,6 +7,7 @@ export default defineFilter({
   params: { db: { min: -120, max: 40, default: 0, unit: 'dB' } },
   init({ next, params }) {
     return {
+      memory: 0,
       playSamples(block) {
         const gain = dbToGain(params.db);
         for (const channel of block.samples) {

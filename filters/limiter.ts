@@ -44,6 +44,10 @@ export default defineFilter({
     let position = 0;
     return {
       latency,
+      get memory(): number {
+        // After five time constants, less than 1% of a reduction is left.
+        return latency + (HOLD_SECONDS + (5 * params.release) / 1000) * sampleRate;
+      },
       playSamples(block) {
         const { samples, frames } = block;
         const ceiling = highestSample(params.ceiling);

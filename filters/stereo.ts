@@ -32,6 +32,7 @@ export default defineFilter({
   init({ format, next, params }) {
     const lefts = leftChannels(format.channels);
     return {
+      memory: 0,
       playSamples(block) {
         const { balance, swap } = params;
         const width = params.mono ? 0 : params.width;

@@ -19,6 +19,9 @@ export class Clock {
   /** The frame at which a stopped stream ends, or infinity while it plays. */
   #limit = 0;
   #heard = 0;
+  #latencyMs = 0;
+  /** When the clock was last stopped or set. */
+  #setAtMs = performance.now();
 
   constructor(sampleRate: number) {
     this.#framesPerMs = sampleRate / 1000;
@@ -26,6 +29,18 @@ export class Clock {
 
   get isRunning(): boolean {
     return this.#limit === Number.POSITIVE_INFINITY;
+  }
+
+  /** The frames that have left the server's queue and are not yet heard. */
+  get latencyFrames(): number {
+    return Math.ceil(this.#latencyMs * this.#framesPerMs);
+  }
+
+  /** Estimates the frames that have left the server's queue, even if the stream has just started. */
+  read(written: number, isPaused: boolean): number {
+    const unseenMs = this.isRunning || isPaused ? 0 : performance.now() - this.#setAtMs;
+    const heard = Math.max(this.heard(written), this.isRunning ? 0 : this.#limit);
+    return heard + this.latencyFrames + Math.ceil(unseenMs * this.#framesPerMs);
   }
 
   /** Returns the frames heard. The count never decreases, and never exceeds `written`. */
@@ -38,9 +53,12 @@ export class Clock {
   /** Stops the clock until the next reading. */
   hold(written: number): void {
     this.#limit = this.heard(written);
+    this.#setAtMs = performance.now();
   }
 
   update({ atMs, read, latencyMs, playing }: Reading): void {
+    this.#setAtMs = atMs;
+    if (playing) this.#latencyMs = latencyMs;
     // A stopped stream reports the latency of the silence after it, so the origin moves only if
     // more frames were read.
     if (playing || read > this.#limit) this.#originMs = atMs + latencyMs - read / this.#framesPerMs;

@@ -30,6 +30,12 @@ export function decodeTiming(info: Pointer): TimingInfo {
   return koffi.decode(info, timingInfo);
 }
 
+/** Reads `tlength` and `minreq`, in bytes, from a `pa_buffer_attr`. */
+export function decodeBuffer(attributes: Pointer): { target: number; request: number } {
+  const [, target, , request] = koffi.decode(attributes, 'uint32', 4);
+  return { target, request };
+}
+
 function openLibrary(): ReturnType<typeof koffi.load> {
   try {
     return koffi.load(process.platform === 'darwin' ? 'libpulse.0.dylib' : 'libpulse.so.0');
@@ -75,6 +81,7 @@ function bind() {
     streamCork: declare('stream_cork', ptr, ptr, 'int', ptr, ptr),
     streamFlush: declare('stream_flush', ptr, ptr, ptr, ptr),
     streamDrain: declare('stream_drain', ptr, ptr, ptr, ptr),
+    streamBuffer: declare('stream_get_buffer_attr', ptr, ptr),
     streamSetBuffer: declare('stream_set_buffer_attr', ptr, ptr, ptr, ptr, ptr),
     streamUpdateTiming: declare('stream_update_timing_info', ptr, ptr, ptr, ptr),
     streamTiming: declare('stream_get_timing_info', ptr, ptr),

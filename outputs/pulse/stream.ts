@@ -3,19 +3,32 @@ import type { Block, Format, OutputContext, OutputHost, OutputInstance } from 'c
 import { Clock } from './clock.js';
 import { Connection, isAnswered } from './connection.js';
 import { acceptedFormat, bufferAttributes, channelMap, sampleSpec } from './layout.js';
-import { decodeTiming, type Pointer, pa } from './library.js';
+import { decodeBuffer, decodeTiming, type Pointer, pa } from './library.js';
 
 type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
 const STREAM_READY = 2;
 /** This flag makes the device's buffer as short as one request, so a pause takes effect quickly. */
 const EARLY_REQUESTS = 0x4000;
+const SEEK_RELATIVE = 0;
 const PERIODS_PER_BUFFER = 6;
 const MAX_PERIOD_SECONDS = 0.0125;
 /**
- * How often the server is asked for its clock: just after a change, while playing, and when idle.
+ * A larger buffer is kept by writing past the server's target length, and leaving that as it is.
+ * A target that shrinks while audio is taken back upsets the server's count of what it asked for.
  */
-const POLL_MS = { settling: 3, playing: 120, idle: 250 };
+const MAX_TARGET_SECONDS = 0.5;
+/** The server queues at most 4 MiB. */
+const MAX_QUEUE_BYTES = 3_900_000;
+/** What the socket holds. libpulse keeps any more, and sends it only when it is polled. */
+const SOCKET_BYTES = 180_000;
+/** One write fits in one of libpulse's memory blocks. */
+const WRITE_BYTES = 60_000;
+/**
+ * How often the server is asked for its clock: just after a change, while playing, when idle, and
+ * when the host is not expected for long.
+ */
+const POLL_MS = { settling: 3, playing: 120, idle: 250, deep: 600 };
 const SETTLING_POLLS = 20;
 const SERVER_TIMEOUT_MS = 5000;
 const LOST = 'lost the sound server';
@@ -33,6 +46,11 @@ export class PulseStream implements OutputInstance {
   #staged = 0;
   #written = 0;
   #bufferFrames = 0;
+  /** The size of the buffer if it is larger than the server's target, and otherwise 0. */
+  #deepFrames = 0;
+  /** The frames taken back since the last write, which the next write seeks back over. */
+  #rewound = 0;
+  /** The value that `#written` may reach without waiting for the server to ask. */
   #firstFill = 0;
   #clock: Clock;
   #paused = false;
@@ -40,6 +58,8 @@ export class PulseStream implements OutputInstance {
   #timer?: NodeJS.Timeout;
   #quickPolls = 0;
   #polledAtMs = 0;
+  #bytesSincePoll = 0;
+  #answersDue = 0;
   #timingRequest: Pointer | null = null;
   #unansweredMs = 0;
   #underflowIndex = -1;
@@ -52,7 +72,9 @@ export class PulseStream implements OutputInstance {
     const periodSeconds = Math.min(bufferSeconds / PERIODS_PER_BUFFER, MAX_PERIOD_SECONDS);
     this.#periodFrames = Math.ceil(periodSeconds * sampleRate);
     this.#frameBytes = 4 * channels;
-    this.#staging = new Float32Array(3 * this.#periodFrames * channels);
+    this.#staging = new Float32Array(
+      Math.max(3 * this.#periodFrames, Math.floor(WRITE_BYTES / this.#frameBytes)) * channels,
+    );
     this.#clock = new Clock(sampleRate);
     const [spec, map] = [sampleSpec(this.format), channelMap(this.format)];
     this.#stream = pa.streamNew(connection.context, 'Music', spec, map);
@@ -79,7 +101,8 @@ export class PulseStream implements OutputInstance {
     if (bytes < 0) throw this.#lose();
     // After a flush the server is late to ask for more, and a small first write would underrun.
     const frames = Math.max(Math.floor(bytes / this.#frameBytes), this.#firstFill - this.#written);
-    return Math.max(0, frames - this.#staged);
+    const deepRoom = this.#deepFrames && this.#deepFrames - this.#unread;
+    return Math.max(0, Math.max(frames, deepRoom) - this.#staged);
   }
 
   delay(): number {
@@ -116,13 +139,30 @@ export class PulseStream implements OutputInstance {
   flush(): void {
     this.#staged = 0;
     this.#written = 0;
+    this.#rewound = 0;
     this.#firstFill = this.#bufferFrames;
     this.#clock = new Clock(this.format.sampleRate);
     this.#command(pa.streamFlush(this.#stream, null, null));
     this.#resynchronize();
   }
 
+  rewind(frames: number): number {
+    this.#send();
+    const taken = Math.max(0, Math.min(frames, this.#unread - this.#reserveFrames()));
+    if (taken === 0) return 0;
+    this.#written -= taken;
+    this.#rewound += taken;
+    this.#firstFill = this.#written - this.#unread + this.#bufferFrames;
+    return taken;
+  }
+
   resize(bufferSeconds: number): void {
+    const frames = Math.ceil(bufferSeconds * this.format.sampleRate);
+    const isDeep = bufferSeconds > MAX_TARGET_SECONDS && frames > this.#bufferFrames;
+    this.#deepFrames = isDeep
+      ? Math.min(frames, Math.floor(MAX_QUEUE_BYTES / this.#frameBytes))
+      : 0;
+    if (isDeep || frames === this.#bufferFrames) return;
     this.#command(pa.streamSetBuffer(this.#stream, this.#attributes(bufferSeconds), null, null));
   }
 
@@ -156,6 +196,21 @@ export class PulseStream implements OutputInstance {
     this.#pollIn(POLL_MS.idle);
   }
 
+  /** The frames written that the server has not yet passed to the device. */
+  get #unread(): number {
+    return Math.max(0, this.#written - this.#clock.read(this.#written, this.#paused));
+  }
+
+  /** The frames that the server may take before a write reaches it. */
+  #reserveFrames(): number {
+    const attributes = pa.streamBuffer(this.#stream);
+    if (!attributes) return Number.POSITIVE_INFINITY;
+    const { target, request } = decodeBuffer(attributes);
+    // A server whose device has a long period raises the request, or the target, to suit it.
+    const isRaised = target > this.#bufferFrames * this.#frameBytes;
+    return Math.ceil((isRaised ? target - request : 2 * request) / this.#frameBytes);
+  }
+
   #attributes(bufferSeconds: number): Uint32Array {
     const frames = Math.ceil(bufferSeconds * this.format.sampleRate);
     this.#bufferFrames = frames;
@@ -179,11 +234,18 @@ export class PulseStream implements OutputInstance {
     if (this.#staged === 0) return;
     const hasUnderrun = this.#clock.heard(this.#written) === this.#written;
     if (hasUnderrun) this.#clock.hold(this.#written);
-    pa.streamWrite(this.#stream, this.#staging, this.#staged * this.#frameBytes, null, 0, 0);
+    const [bytes, offset] = [this.#staged * this.#frameBytes, -this.#rewound * this.#frameBytes];
+    pa.streamWrite(this.#stream, this.#staging, bytes, null, offset, SEEK_RELATIVE);
+    this.#rewound = 0;
     this.#written += this.#staged;
     this.#staged = 0;
     this.#connection.iterate();
     if (hasUnderrun) this.#resynchronize();
+    this.#bytesSincePoll += bytes;
+    if (this.#bytesSincePoll < SOCKET_BYTES) return;
+    // Only the answer to the next request shows that all of this has arrived.
+    this.#answersDue = 2;
+    this.#pollIn(POLL_MS.settling);
   };
 
   /** Discards the timing when the stream starts or stops, and asks the server for it again. */
@@ -212,6 +274,7 @@ export class PulseStream implements OutputInstance {
 
   #poll(waitedMs: number): void {
     this.#polledAtMs = performance.now();
+    this.#bytesSincePoll = 0;
     this.#connection.iterate();
     if (pa.streamState(this.#stream) !== STREAM_READY) {
       this.#host.fail(this.#lose());
@@ -222,6 +285,7 @@ export class PulseStream implements OutputInstance {
       this.#unansweredMs += waitedMs;
     } else {
       this.#unansweredMs = 0;
+      this.#answersDue--;
       if (this.#timingRequest) hasUnderrun = this.#readTiming();
       this.#forgetTimingRequest();
       this.#requestTiming();
@@ -231,7 +295,8 @@ export class PulseStream implements OutputInstance {
       return;
     }
     const settling = this.#quickPolls-- > 0;
-    this.#pollIn(POLL_MS[settling ? 'settling' : 'idle']);
+    const restMs = this.#deepFrames > 0 ? POLL_MS.deep : POLL_MS.idle;
+    this.#pollIn(settling || this.#answersDue > 0 ? POLL_MS.settling : restMs);
     if (hasUnderrun) this.#host.underrun();
     if (settling && !this.#closed) this.#host.wake();
   }
@@ -242,7 +307,7 @@ export class PulseStream implements OutputInstance {
     const info = pointer && decodeTiming(pointer);
     if (!info || info.readIndexCorrupt || info.writeIndexCorrupt) return false;
     const frameAt = (index: number): number =>
-      this.#written - (info.writeIndex - index) / this.#frameBytes;
+      this.#written + this.#rewound - (info.writeIndex - index) / this.#frameBytes;
     this.#clock.update({
       atMs: performance.now() - Number(pa.timevalAge(pointer)) / 1000,
       read: Math.floor(frameAt(info.readIndex)),

@@ -26,6 +26,8 @@ const isBuiltIn = (plugin: string): boolean => builtInNames('filter').includes(p
 
 interface ChainEditorContext extends Omit<EntryServices, 'onFile'> {
   outputBuffer: Sink & { withDeepBuffer<T>(work: () => Promise<T>): Promise<T> };
+  /** Takes back audio that was made far ahead, and makes no more until its result is called. */
+  holdShort(): () => void;
   /** False for a render, which watches no files and waits for every filter to start. */
   isRealTime: boolean;
 }
@@ -173,7 +175,8 @@ export class ChainEditor implements FilterChain {
   async needInstrument(): Promise<() => void> {
     const release = this.defaultInstrument.acquire();
     if (this.defaultInstrument.isMissing) {
-      await this.defaultInstrument.insertIfMissing();
+      const endHold = this.context.holdShort();
+      await this.defaultInstrument.insertIfMissing().finally(endHold);
       this.onChange();
     }
     return release;
@@ -268,11 +271,13 @@ export class ChainEditor implements FilterChain {
 
   private edit<T>(task: () => Promise<T>): Promise<T> {
     const run = async (): Promise<T> => {
+      const endHold = this.context.holdShort();
       try {
         const result = await task();
         await this.defaultInstrument.update();
         return result;
       } finally {
+        endHold();
         wireLinks(this.chain, this.entryList.all);
       }
     };

@@ -48,6 +48,18 @@ export class Chain implements Sink {
     return this.isOn;
   }
 
+  /**
+   * How many frames of input, played after `rewind`, bring the chain back to the state that it had
+   * after them. It is infinite if no number does, as with MIDI, links or a filter that is starting.
+   */
+  get memory(): number {
+    const { path } = this;
+    const dependsOnMore = (stage: Stage): boolean =>
+      Boolean(stage.setup.code.isInstrument || stage.links?.size) ||
+      (!stage.slot?.branch && stage.fault === undefined);
+    return !path || path.needsRebuild || this.order.some(dependsOnMore) ? Infinity : path.memory;
+  }
+
   /** Runs `change` once no `open` is under way. Wrap `remove`, `configure` and `close` in it. */
   commit<T>(change: () => T): Promise<T> {
     return this.lock.run(async () => change());

@@ -101,6 +101,12 @@ export class FilterBranch implements Branch {
     return typeof this.filter.instance.paramChanged === 'function';
   }
 
+  /** The instance's `memory`. It is infinite if the filter declares none, or has failed. */
+  get memory(): number {
+    const frames = this.ask(() => this.filter.instance.memory);
+    return typeof frames === 'number' && frames >= 0 ? frames : Number.POSITIVE_INFINITY;
+  }
+
   get pendingFrames(): number {
     return this.bypass ? this.bypass.pendingFrames : this.latencyTracker.pendingInput.length;
   }

@@ -62,6 +62,11 @@ export class SlotList implements Sink {
     });
   }
 
+  /** The longest memory of a slot, in frames. */
+  get memory(): number {
+    return Math.max(0, ...this.slots.map((slot) => slot.memory));
+  }
+
   playSamples(block: Block): number {
     const { frames, marker } = block;
     if (this.isDraining) {

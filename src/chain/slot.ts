@@ -68,6 +68,13 @@ export class Slot implements Sink {
     return !this.filter && !this.fade && this.playing === this.dry;
   }
 
+  /** The past frames that decide what it does next. It is infinite during an edit. */
+  get memory(): number {
+    const isSteady = !this.fade && this.playing === this.wanted;
+    if (!isSteady || this.format.sampleRate !== this.outFormat.sampleRate) return Infinity;
+    return this.playing instanceof FilterBranch ? this.playing.memory : 0;
+  }
+
   /** Replaces the filter. The previous one is closed once it has faded out. */
   setBranch(branch: FilterBranch | undefined): void {
     const previous = this.filter;

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { switchMap, takeWhile } from 'rxjs';
 import type { Player, State, Track } from '../player/index.js';
 import { printable } from '../system/printable.js';
 import { formatTime } from '../system/time.js';
@@ -38,7 +39,14 @@ export class NowPlaying {
   constructor(player: Player, terminal: Terminal, startSeconds = 0) {
     this.#terminal = terminal;
     player.track$.subscribe((track) => this.#setTrack(track));
-    player.position$.subscribe((seconds) => {
+    // Positions keep the player awake, so with no progress line they are only taken until a
+    // track's line is printed.
+    const position$ = terminal.isInteractive
+      ? player.position$
+      : player.track$.pipe(
+          switchMap(() => player.position$.pipe(takeWhile(() => !this.#isAnnounced))),
+        );
+    position$.subscribe((seconds) => {
       this.#seconds = seconds;
       this.#hasMoved ||= seconds > startSeconds + ROUNDING_SECONDS;
       this.#update();

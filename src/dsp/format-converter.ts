@@ -78,6 +78,11 @@ export class FormatConverter {
     }
   }
 
+  /** Multiplies the audio held for resampling by `factor`. */
+  amplify(factor: number): void {
+    this.#resampler?.amplify(factor);
+  }
+
   /** Discards the audio held for resampling, as after a seek. */
   reset(): void {
     this.#resampler?.reset();

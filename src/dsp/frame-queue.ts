@@ -70,6 +70,13 @@ export class FrameQueue {
     this.drop(frames);
   }
 
+  /** Multiplies every queued sample by `factor`. */
+  amplify(factor: number): void {
+    for (const channel of this.channels) {
+      for (let i = this.start; i < this.end; i++) channel[i] *= factor;
+    }
+  }
+
   /** Discards the oldest `frames` frames. */
   drop(frames: number): void {
     this.start += frames;

@@ -1,4 +1,4 @@
-const RAMP_SECONDS = 0.015;
+export const RAMP_SECONDS = 0.015;
 
 /** A gain that glides to each new value. At exactly 1 it leaves the samples alone. */
 export class GainRamp {
@@ -10,6 +10,11 @@ export class GainRamp {
   constructor(gain = 1) {
     this.gain = gain;
     this.target = gain;
+  }
+
+  /** The gain of the latest frame. */
+  get value(): number {
+    return this.gain;
   }
 
   set(target: number): void {

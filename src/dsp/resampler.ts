@@ -40,6 +40,11 @@ export class Resampler {
     this.reset();
   }
 
+  /** Multiplies the buffered input by `factor`. */
+  amplify(factor: number): void {
+    this.#history.amplify(factor);
+  }
+
   /** Discards the buffered input. */
   reset(): void {
     this.#history.clear();

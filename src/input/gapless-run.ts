@@ -44,6 +44,19 @@ export class GaplessRun {
     this.gain.settle();
   }
 
+  /**
+   * Takes the gain that the settings now give without a ramp, also for the audio that it holds.
+   * Returns the factor by which the gain changed.
+   */
+  jumpToGain(): number {
+    const factor = gainOf(this.reader.cursor.item, this.mixing) / this.gain.value;
+    if (!Number.isFinite(factor)) return 1;
+    this.append(this.reader);
+    this.converter.amplify(factor);
+    this.out.amplify(factor);
+    return factor;
+  }
+
   /** Converts decoded audio until `out` holds `frames`, or the reader has no more ready. */
   fill(frames: number): void {
     const { reader, out, gain } = this;

@@ -27,6 +27,7 @@ export class TrackMixer {
   private readonly buffer: BlockBuffer;
   private readonly firstMarker: number;
   private outputFrames = 0;
+  private joinedMarker = 0;
   private run: GaplessRun;
   private isFinished = false;
   private fade: { from: GaplessRun; crossfade: TrackCrossfade } | undefined;
@@ -43,6 +44,29 @@ export class TrackMixer {
   /** The marker of the next frame. */
   get marker(): number {
     return this.firstMarker + this.outputFrames / this.format.sampleRate;
+  }
+
+  /** The marker from which the stream holds the current track alone; infinite in a crossfade. */
+  get soloMarker(): number {
+    return this.fade ? Number.POSITIVE_INFINITY : this.joinedMarker;
+  }
+
+  /** The time until the next track may begin. It is infinite until this one's end is decoded. */
+  get secondsToJoin(): number {
+    const { reader } = this.run;
+    const { crossfadeSeconds } = this.context.mixing;
+    return reader.isComplete ? reader.bufferedSeconds - crossfadeSeconds : Number.POSITIVE_INFINITY;
+  }
+
+  /** The audio that the current track can supply without waiting; infinite if all of it. */
+  get readySeconds(): number {
+    const { reader } = this.run;
+    return reader.isComplete ? Number.POSITIVE_INFINITY : reader.bufferedSeconds;
+  }
+
+  /** Applies a new ReplayGain setting with no ramp, and returns the factor of the change. */
+  jumpToGain(): number {
+    return this.run.jumpToGain();
   }
 
   /** Returns up to `wanted` frames, 'wait' if a decoder is late, or 'end'. */
@@ -67,7 +91,8 @@ export class TrackMixer {
 
   private begin(framesAhead: number): TrackReader {
     const reader = this.context.lookahead.take();
-    this.context.onBegin(reader, this.marker + framesAhead / this.format.sampleRate);
+    this.joinedMarker = this.marker + framesAhead / this.format.sampleRate;
+    this.context.onBegin(reader, this.joinedMarker);
     return reader;
   }
 
@@ -148,6 +173,7 @@ export class TrackMixer {
     from.drop(frames);
     if (crossfade.remainingFrames === 0) {
       this.fade = undefined;
+      this.joinedMarker = this.marker;
       this.context.onDone(from.reader);
     }
     return block;

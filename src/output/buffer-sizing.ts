@@ -4,6 +4,8 @@ import { SchedulingJitter } from './scheduling-jitter.js';
 const DEFAULT_SECONDS = 0.075;
 /** Fraction of the buffer to refill at once. Each wake-up costs far more CPU than the samples do. */
 const REFILL_FRACTION = 0.4;
+/** The same fraction for the idle depth. */
+const IDLE_REFILL_FRACTION = 0.3;
 /** Each underrun multiplies the size by this factor, up to `MAX_GROWN_SECONDS`. */
 const GROWTH_FACTOR = 1.5;
 const MAX_GROWN_SECONDS = 0.5;
@@ -31,6 +33,7 @@ export class BufferSizing {
   private readonly jitter = new SchedulingJitter();
   private jitterSeconds = 0;
   private deepRequests = 0;
+  private idleSeconds = 0;
   private filledAtMs = Number.NEGATIVE_INFINITY;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private interruptedAtMs = Number.NEGATIVE_INFINITY;
@@ -44,8 +47,35 @@ export class BufferSizing {
     return this.context.bufferSeconds === undefined;
   }
 
-  get refillIntervalMs(): number {
-    return 1000 * REFILL_FRACTION * this.baseSeconds;
+  get isIdle(): boolean {
+    return this.idleSeconds > 0;
+  }
+
+  /** The size apart from the idle depth. */
+  get shortSeconds(): number {
+    return Math.max(
+      this.baseSeconds + this.jitterSeconds,
+      this.deepRequests > 0 ? DEEP_SECONDS : 0,
+    );
+  }
+
+  /** The least that a short buffer holds, which is just before a refill. */
+  get lowSeconds(): number {
+    return this.shortSeconds - REFILL_FRACTION * this.baseSeconds;
+  }
+
+  /** The time until the next refill. An output may keep less than the idle depth that it is asked for. */
+  refillMs(queuedSeconds: number): number {
+    const idleRefill = IDLE_REFILL_FRACTION * this.idleSeconds;
+    const spare = Math.min(idleRefill, queuedSeconds - (this.idleSeconds - idleRefill));
+    return 1000 * Math.max(REFILL_FRACTION * this.baseSeconds, spare);
+  }
+
+  /** Sets the size for a player in which nothing is being changed, or 0 for the short size. */
+  setIdleDepth(seconds: number): void {
+    if (seconds === this.idleSeconds) return;
+    this.idleSeconds = seconds;
+    this.resize();
   }
 
   /** Raises the size to at least `DEEP_SECONDS`, until the returned function is called. */
@@ -59,6 +89,7 @@ export class BufferSizing {
   /** A device was opened, with a buffer of `baseSeconds`. */
   noteOpened(): void {
     this.jitterSeconds = 0;
+    this.idleSeconds = 0;
     this.filledAtMs = Number.NEGATIVE_INFINITY;
   }
 
@@ -66,10 +97,12 @@ export class BufferSizing {
   noteFilled(): void {
     if (!this.isAutomatic) return;
     const [previousMs, nowMs] = [this.filledAtMs, performance.now()];
-    this.filledAtMs = nowMs;
+    // An idle refill takes long by its size, which says nothing about the machine.
+    this.filledAtMs = this.isIdle ? Number.NEGATIVE_INFINITY : nowMs;
+    if (this.isIdle) return;
     if (this.deepRequests > 0 || previousMs <= Math.max(this.interruptedAtMs, this.starvedAtMs))
       return;
-    const lateSeconds = this.jitter.note(nowMs, nowMs - previousMs - this.refillIntervalMs) / 1000;
+    const lateSeconds = this.jitter.note(nowMs, nowMs - previousMs - this.refillMs(0)) / 1000;
     const shortfall = JITTER_FACTOR * lateSeconds - (1 - REFILL_FRACTION) * this.baseSeconds;
     const steps = Math.ceil(Math.min(DEEP_SECONDS, shortfall) / JITTER_STEP_SECONDS);
     const seconds = Math.max(0, steps) * JITTER_STEP_SECONDS;
@@ -105,7 +138,6 @@ export class BufferSizing {
   }
 
   private resize(): void {
-    const usual = this.baseSeconds + this.jitterSeconds;
-    this.context.resize(Math.max(usual, this.deepRequests > 0 ? DEEP_SECONDS : 0));
+    this.context.resize(Math.max(this.shortSeconds, this.idleSeconds));
   }
 }

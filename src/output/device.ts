@@ -85,6 +85,11 @@ export class Device {
     return this.instance.delay !== undefined;
   }
 
+  /** Whether queued audio can be taken back. A resampler cannot be returned to an earlier frame. */
+  get canRewind(): boolean {
+    return this.isPaced && this.instance.rewind !== undefined && this.rateRatio === 1;
+  }
+
   get keepsFormat(): boolean {
     return Boolean(this.instance.keepsFormat);
   }
@@ -137,6 +142,17 @@ export class Device {
     this.converter.reset();
     this.freeFrames = 0;
     this.call((output) => output.flush?.());
+  }
+
+  /** Takes back up to `frames` of the newest frames written, and returns how many. */
+  rewind(frames: number): number {
+    if (!this.canRewind || frames <= 0 || this.converter.out.length > 0) return 0;
+    const answer = this.call((output) => output.rewind?.(frames));
+    if (!(Number.isInteger(answer) && Number(answer) >= 0 && Number(answer) <= frames)) {
+      throw new Error(`rewind returned ${String(answer)} instead of the frames it took back`);
+    }
+    this.freeFrames = 0;
+    return Number(answer);
   }
 
   resize(bufferSeconds: number): void {

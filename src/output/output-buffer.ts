@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
-import { GainRamp } from '../dsp/gain-ramp.js';
+import { GainRamp, RAMP_SECONDS } from '../dsp/gain-ramp.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
@@ -8,12 +8,14 @@ import { BufferSizing, DEEP_SECONDS } from './buffer-sizing.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
 import { METER_SECONDS } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
+import { Splice } from './splice.js';
 
 /** The longest wait for the deep buffer to fill before blocking work starts. */
 const MAX_FILL_WAIT_MS = 40;
 /** The buffer stays deep this long after blocking work, since a plugin's first blocks are slow. */
 const DEEP_HOLD_MS = 100;
 const WARM_UP_MS = 1500;
+const SPLICE_SECONDS = 0.01;
 
 interface OutputBufferContext {
   output: OutputChoice;
@@ -28,7 +30,6 @@ interface OutputBufferContext {
  * it has been heard, so it knows the position, and can resume there after the device was lost.
  */
 export class OutputBuffer implements Sink {
-  readonly volume = new GainRamp();
   readonly sizing: BufferSizing;
   device: Device | undefined;
   /** Why the device is gone, until `reopen` succeeds. */
@@ -36,11 +37,15 @@ export class OutputBuffer implements Sink {
   /** How many frames have been heard, on any device. */
   heardTotal = 0;
   private readonly context: OutputBufferContext;
+  private readonly volume = new GainRamp();
+  private splice: Splice | undefined;
   private stream: { queue: MarkedQueue; buffer: BlockBuffer } | undefined;
   /** The queue's index of the first frame that is not yet written to the device. */
   private sentFrame = 0;
   /** The queue's index of the frame that was being heard at the last `advance`. */
   private heardFrame = 0;
+  /** The queue's index of the frame after the latest change of volume. */
+  private volumeFrame = 0;
   private isPaused = false;
 
   constructor(context: OutputBufferContext) {
@@ -67,7 +72,13 @@ export class OutputBuffer implements Sink {
 
   /** The time until the next `poll` is due, or undefined while paused. */
   get pollMs(): number | undefined {
-    return this.isPaused ? undefined : this.sizing.refillIntervalMs;
+    const queuedSeconds = (this.sentFrame - this.heardFrame) / (this.format?.sampleRate ?? 1);
+    return this.isPaused ? undefined : this.sizing.refillMs(queuedSeconds);
+  }
+
+  /** Whether the buffer may be deepened: the user chose no size, and the device can be rewound. */
+  get canRewind(): boolean {
+    return this.sizing.isAutomatic && Boolean(this.device?.canRewind);
   }
 
   /** The marker of the frame being heard now, or NaN before the stream's first frame. */
@@ -108,6 +119,8 @@ export class OutputBuffer implements Sink {
     };
     this.sentFrame = 0;
     this.heardFrame = 0;
+    this.volumeFrame = 0;
+    this.splice = undefined;
     this.volume.settle();
     if (this.device && (isSame || this.device.keepsFormat)) this.device.convertFrom(format);
     else if (!this.failure) {
@@ -135,15 +148,71 @@ export class OutputBuffer implements Sink {
   }
 
   playSamples(block: Block): number {
-    this.stream?.queue.push(block);
+    const joined = this.splice ? this.splice.join(block) : block;
+    if (joined) this.stream?.queue.push(joined);
+    if (this.splice?.isDone) this.splice = undefined;
     return block.frames;
+  }
+
+  /** Glides to `gain`. What the device can give back is written again at the new volume. */
+  setVolume(gain: number): void {
+    this.sizing.setIdleDepth(0);
+    const heardFrame = this.frameHeardNow();
+    // The ramp cannot be returned to an earlier point, so the previous one must have been heard.
+    const rewinds = this.canRewind && heardFrame >= this.volumeFrame;
+    if (rewinds) this.rewindDevice(heardFrame);
+    this.volume.set(gain);
+    if (!this.stream) return;
+    this.volumeFrame = this.sentFrame + RAMP_SECONDS * this.stream.buffer.format.sampleRate;
+    if (!rewinds) return;
+    this.poll();
+    this.context.wake();
+  }
+
+  /** The first frame that a short buffer might not yet hold, if more than such a buffer is queued. */
+  rewindPoint(): { frame: number; marker: number } | undefined {
+    if (!this.stream || this.splice) return undefined;
+    const { queue, buffer } = this.stream;
+    const framesIn = (seconds: number): number => Math.round(seconds * buffer.format.sampleRate);
+    const heardFrame = this.frameHeardNow();
+    if (queue.tail - heardFrame <= framesIn(this.sizing.shortSeconds)) return undefined;
+    const frame = Math.max(
+      heardFrame + framesIn(this.sizing.lowSeconds),
+      Math.ceil(this.volumeFrame),
+    );
+    return frame < queue.tail ? { frame, marker: queue.markers.markerAt(frame) } : undefined;
+  }
+
+  /**
+   * Replaces the audio from `frame` on, or from as soon after it as the device allows, with the
+   * blocks that arrive next. Those begin `leadFrames` before `frame`. `prepare` runs while the
+   * device still has all its audio, so it may take long; it must not deliver more than the lead.
+   */
+  replaceFrom(frame: number, leadFrames: number, prepare: () => void): void {
+    const splice = new Splice(leadFrames);
+    this.splice = splice;
+    prepare();
+    if (!this.stream || this.splice !== splice) return;
+    const { queue, buffer } = this.stream;
+    this.rewindDevice(frame);
+    const join = Math.max(frame, this.sentFrame);
+    const frames = Math.min(
+      queue.tail - join,
+      Math.round(SPLICE_SECONDS * buffer.format.sampleRate),
+    );
+    const old = queue.audio.channels.map(() => new Float32Array(frames));
+    queue.audio.peek(old, frames, join - queue.head);
+    splice.fadeFrom(old, join - frame);
+    queue.truncate(join - queue.head);
+    this.context.wake();
   }
 
   /** Asks the device how much room it has, then calls `send`. */
   poll(): number {
     if (this.isPaused) return 0;
-    this.advance();
+    // The poll comes first, since the clock of a device that has been lost runs on.
     this.attempt((device) => device.poll());
+    this.advance();
     return this.send();
   }
 
@@ -213,6 +282,8 @@ export class OutputBuffer implements Sink {
     this.stream?.queue.clear();
     this.sentFrame = 0;
     this.heardFrame = 0;
+    this.volumeFrame = 0;
+    this.splice = undefined;
     this.sizing.noteInterrupted();
     this.attempt((device) => device.flush());
   }
@@ -228,6 +299,10 @@ export class OutputBuffer implements Sink {
     } finally {
       await device?.close();
     }
+  }
+
+  private rewindDevice(toFrame: number): void {
+    this.sentFrame -= this.attempt((device) => device.rewind(this.sentFrame - toFrame)) ?? 0;
   }
 
   private frameHeardNow(): number {
@@ -253,7 +328,8 @@ export class OutputBuffer implements Sink {
   private lose(error: Error): void {
     // A dead device may claim to have nothing queued. That must not count as all being heard.
     const lastFrame = this.frameHeardNow();
-    if (lastFrame < this.sentFrame) this.heardFrame = lastFrame;
+    // An idle device is polled seldom, so it may have been gone since the last poll.
+    if (lastFrame < this.sentFrame && !this.sizing.isIdle) this.heardFrame = lastFrame;
     void this.device?.close();
     this.device = undefined;
     this.failure = error;

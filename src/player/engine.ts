@@ -1,4 +1,4 @@
-import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, Subject } from 'rxjs';
+import { BehaviorSubject, filter, firstValueFrom, Observable, ReplaySubject, Subject } from 'rxjs';
 import type { ChainEditor } from '../chain-editor/chain-editor.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import type { Origin } from '../input/lookahead.js';
@@ -48,7 +48,15 @@ interface Reports {
 /** The player's transport. It starts and stops the pipeline, and publishes what is being heard. */
 export class Engine implements Player {
   readonly state$ = new BehaviorSubject<State>('stopped');
-  readonly position$ = new BehaviorSubject(0);
+  private readonly positions = new BehaviorSubject(0);
+  /** While this has a subscriber, the pipeline wakes in time to publish each position. */
+  readonly position$ = new Observable<number>((subscriber) => {
+    if (!this.positions.observed && this.state$.value === 'playing') {
+      this.positions.next(this.position);
+      this.parts.waker.wake();
+    }
+    return this.positions.subscribe(subscriber);
+  });
   /** Emits the new position after each seek. */
   readonly jumps$ = new Subject<number>();
   /** Emits the open device, or undefined while none is open. */
@@ -122,6 +130,7 @@ export class Engine implements Player {
       timeline: this.timeline,
       isLoading: () => this.queue.isLoading,
       onTick: () => this.onTick(),
+      msToTick: () => this.msToPosition(),
     });
     this.liveMidi = new LiveMidi({
       ...parts,
@@ -149,6 +158,11 @@ export class Engine implements Player {
   /** Measures the levels and spectrum of the sound being heard. Returns undefined while stopped. */
   measure(): Meters | undefined {
     return this.parts.meters.measure();
+  }
+
+  /** Keeps the filters' meters in step with the sound, until the returned function is called. */
+  holdBufferShort(): () => void {
+    return this.parts.deepBuffer.holdShort();
   }
 
   /** Runs work that blocks the thread, such as loading a module, without a gap in the music. */
@@ -216,7 +230,7 @@ export class Engine implements Player {
     // A subscriber to `state$` may have started playback again.
     if (this.run) return;
     this.nowPlaying.clear();
-    this.position$.next(0);
+    this.positions.next(0);
   }
 
   setVolume(percent: number): void {
@@ -250,7 +264,7 @@ export class Engine implements Player {
     await this.parts.chainEditor.close();
     for (const stream of [
       this.state$,
-      this.position$,
+      this.positions,
       this.track$,
       this.chain$,
       this.faults$,
@@ -262,14 +276,16 @@ export class Engine implements Player {
 
   /** Keeps the signal path and the play order in step with the settings store. */
   private applySettings(): void {
-    const { outputBuffer, mixing } = this.parts;
+    const { deepBuffer, mixing } = this.parts;
     // Loudness grows about as the cube root of the amplitude, so the scale is cubic.
     this.settings
       .select('volume')
-      .subscribe((percent) => outputBuffer.volume.set((percent / 100) ** 3));
+      .subscribe((percent) => deepBuffer.setVolume((percent / 100) ** 3));
     this.settings.value$.subscribe(
       ({ crossfadeSeconds, replayGain, preampDb, shuffle, repeat }) => {
+        const changesGain = replayGain !== mixing.replayGain || preampDb !== mixing.preampDb;
         Object.assign(mixing, { crossfadeSeconds, replayGain, preampDb });
+        if (changesGain) deepBuffer.followTrackGain();
         this.queue.applyOrder({ shuffle, repeat });
       },
     );
@@ -290,7 +306,7 @@ export class Engine implements Player {
       },
     );
     this.publishState();
-    this.position$.next(run.seconds);
+    this.positions.next(run.seconds);
   }
 
   /** Stops at the end of the queue, so that the next `play` starts from its beginning. */
@@ -308,7 +324,7 @@ export class Engine implements Player {
     if (!changes || !this.run) return;
     // No position is published during a pause, so this one must be in the track that it stops in.
     this.timeline.advance(this.parts.outputBuffer.heardMarker);
-    this.position$.next(this.position);
+    this.positions.next(this.position);
   }
 
   private publishState(): void {
@@ -326,6 +342,12 @@ export class Engine implements Player {
     else order.setCurrent(order.after(current));
   }
 
+  private msToPosition(): number {
+    if (!this.positions.observed || this.state$.value !== 'playing') return Infinity;
+    // A timer may fire a millisecond early.
+    return this.positionAtMs + POSITION_MS + 1 - performance.now();
+  }
+
   private onTick(): void {
     const { device } = this.parts.outputBuffer;
     if (device !== this.device$.value) this.device$.next(device);
@@ -335,7 +357,7 @@ export class Engine implements Player {
     this.positionAtMs = nowMs;
     const position = this.timeline.position ?? 0;
     this.nowPlaying.advance(position);
-    this.position$.next(position);
+    this.positions.next(position);
   }
 
   private onHeard({ reader }: Segment): void {

@@ -8,7 +8,7 @@ import type { SignalPath } from './signal-path.js';
 /** While the player is stopped, the device is released this long after the last message. */
 const IDLE_MS = 30_000;
 
-interface LiveMidiContext extends Pick<SignalPath, 'chainEditor' | 'reporter'> {
+interface LiveMidiContext extends Pick<SignalPath, 'chainEditor' | 'deepBuffer' | 'reporter'> {
   pipeline: Pipeline;
   isStopped(): boolean;
   isPaused(): boolean;
@@ -19,6 +19,7 @@ export class LiveMidi {
   private readonly context: LiveMidiContext;
   private readonly messages = new TaskQueue();
   private lastAtMs = 0;
+  private isInUse = false;
   /** Stops listening to the MIDI port, if there is one. */
   close: () => void = () => {};
 
@@ -29,6 +30,7 @@ export class LiveMidi {
   /** Plays every message that arrives on the raw MIDI device or FIFO at `path`. */
   async listen(path: string): Promise<void> {
     const { reporter } = this.context;
+    this.keepBufferShort();
     const { listenToPort } = await import('./midi-port.js');
     const warn = (error: unknown): void =>
       reporter.log({ level: 'warn', source: path, text: causeOf(error) });
@@ -48,6 +50,7 @@ export class LiveMidi {
 
   private async play(data: readonly number[]): Promise<void> {
     const { chainEditor, isStopped, isPaused } = this.context;
+    this.keepBufferShort();
     this.lastAtMs = performance.now();
     const isNote = kindOf(data) === NOTE_ON;
     // Notes are dropped during a pause, or they would all sound at once when it ends.
@@ -55,6 +58,12 @@ export class LiveMidi {
     if (isNote) (await chainEditor.needInstrument())();
     chainEditor.chain.sequencer.playLive(data);
     if (isNote && isStopped()) void this.startOutput();
+  }
+
+  /** A rewind would lose what live messages have set, so the buffer stays short from here on. */
+  private keepBufferShort(): void {
+    if (!this.isInUse) this.context.deepBuffer.holdShort();
+    this.isInUse = true;
   }
 
   private async startOutput(): Promise<void> {

@@ -13,6 +13,7 @@ import type { Queue } from '../queue/queue.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 import { TaskQueue } from '../system/task-queue.js';
+import type { DeepBuffer } from './deep-buffer.js';
 import type { Timeline } from './timeline.js';
 import type { Waker } from './waker.js';
 
@@ -27,6 +28,7 @@ interface PipelineParts {
   decoders: Decoders;
   chainEditor: ChainEditor;
   outputBuffer: OutputBuffer;
+  deepBuffer: DeepBuffer;
   timeline: Timeline;
   mixing: Mixing;
   waker: Waker;
@@ -39,6 +41,8 @@ interface PipelineParts {
   isLoading(): boolean;
   /** Called after each batch of audio, and when the device is lost. */
   onTick(): void;
+  /** The time until `onTick` is next needed, if a listener needs it. */
+  msToTick?(): number;
 }
 
 interface Run {
@@ -59,6 +63,7 @@ export class Pipeline {
   private readonly runs = new TaskQueue();
   private readonly closing = new Set<Promise<void>>();
   private hasOpened = false;
+  private isWaitingForInput = true;
 
   constructor(parts: PipelineParts) {
     this.parts = parts;
@@ -77,7 +82,7 @@ export class Pipeline {
     const extraSeconds = (): number => 2 * mixing.crossfadeSeconds;
     const onProgress = (): void => {
       lookahead.poll();
-      waker.wake();
+      if (this.isWaitingForInput) waker.wake();
     };
     const opening = { decoders, reporter, mixing, chainEditor, extraSeconds, onProgress };
     const lookahead: Lookahead = new Lookahead(
@@ -111,7 +116,7 @@ export class Pipeline {
       let marker = 0;
       try {
         chain.sequencer.restart();
-        await this.playStream(buffer.format, signal, (frames) => {
+        await this.playStream(buffer.format, signal, () => (frames) => {
           current.isSilence = !isOver();
           if (!current.isSilence) return 'end';
           const block = buffer.lend(frames, marker);
@@ -145,6 +150,7 @@ export class Pipeline {
     this.current = undefined;
     current?.abort.abort();
     if (current?.lookahead) this.closeLater(current.lookahead.close());
+    parts.deepBuffer.end();
     parts.outputBuffer.flush();
     parts.timeline.clear();
     parts.waker.wake();
@@ -184,32 +190,41 @@ export class Pipeline {
     signal: AbortSignal,
   ): Promise<number> {
     const format = this.formatFor(first.format);
-    this.parts.chainEditor.chain.sequencer.restart();
+    const { chainEditor, deepBuffer } = this.parts;
+    chainEditor.chain.sequencer.restart();
     const mixer = new TrackMixer(this.mixerContext(lookahead, format), format, marker);
     try {
-      await this.playStream(format, signal, (frames) => mixer.pull(frames));
+      await this.playStream(format, signal, () =>
+        deepBuffer.begin(chainEditor.chain, mixer, format),
+      );
       return mixer.marker;
     } finally {
+      deepBuffer.end();
       mixer.close();
     }
   }
 
-  /** Runs one stream through the chain, and resolves when its last frame has been heard. */
+  /**
+   * Runs one stream through the chain, and resolves when its last frame has been heard. `connect` is
+   * called once the output is open, and returns the source of the blocks.
+   */
   private async playStream(
     format: Format,
     signal: AbortSignal,
-    pull: TrackMixer['pull'],
+    connect: () => TrackMixer['pull'],
   ): Promise<void> {
-    const { chainEditor, outputBuffer } = this.parts;
+    const { chainEditor, outputBuffer, deepBuffer } = this.parts;
     const { startsHeavily } = chainEditor;
     await this.openOutput(await chainEditor.open(format), signal);
     if (startsHeavily) outputBuffer.deepenForWarmUp();
+    const pull = connect();
     await this.fillOutput(signal, (frames) => {
       const block = pull(frames);
       if (typeof block === 'string') return block;
       chainEditor.chain.playSamples(block);
       return 'more';
     });
+    deepBuffer.end();
     await this.fillOutput(signal, (frames) => (chainEditor.chain.drain(frames) ? 'more' : 'end'));
     while (!outputBuffer.playOut()) await this.waitForOutput(signal);
     this.tick();
@@ -262,10 +277,11 @@ export class Pipeline {
 
   /** Calls `step` whenever the device has room, until it returns `end`. */
   private async fillOutput(signal: AbortSignal, step: Step): Promise<void> {
-    const { outputBuffer, chainEditor, waker } = this.parts;
+    const { outputBuffer, deepBuffer, chainEditor, waker } = this.parts;
     for (;;) {
       signal.throwIfAborted();
       const untilMs = performance.now() + TIME_SLICE_MS;
+      deepBuffer.update();
       let wanted = outputBuffer.poll();
       const isUnpaced = wanted > 0 && !outputBuffer.device?.isPaced;
       let outcome: ReturnType<Step> = 'more';
@@ -275,6 +291,7 @@ export class Pipeline {
         signal.throwIfAborted();
         wanted = outputBuffer.send();
       }
+      this.isWaitingForInput = outcome === 'wait';
       if (outcome === 'end') return;
       if (outcome === 'wait') outputBuffer.sizing.noteStarved();
       else if (wanted > 0 || isUnpaced) waker.wake();
@@ -292,12 +309,12 @@ export class Pipeline {
     signal.throwIfAborted();
   }
 
-  /** The time until the output needs audio or, if sooner, until the next track will be heard. */
+  /** The time until the output needs audio or, if sooner, until a track change or a tick is due. */
   private sleepMs(): number | undefined {
-    const { outputBuffer, timeline } = this.parts;
+    const { outputBuffer, timeline, msToTick } = this.parts;
     const { pollMs } = outputBuffer;
-    const toNextTrackMs = Math.max(MIN_SLEEP_MS, 1000 * timeline.secondsToNextTrack);
-    return pollMs === undefined ? undefined : Math.min(pollMs, toNextTrackMs);
+    const dueMs = Math.min(1000 * timeline.secondsToNextTrack, msToTick?.() ?? Infinity);
+    return pollMs === undefined ? undefined : Math.min(pollMs, Math.max(MIN_SLEEP_MS, dueMs));
   }
 
   /** A closed pipe or a full disk is not retried, since waiting does not mend it. */

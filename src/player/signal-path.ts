@@ -12,6 +12,7 @@ import { chooseOutput } from '../output/output-choice.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
 import type { Spec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
+import { DeepBuffer } from './deep-buffer.js';
 import { Waker } from './waker.js';
 
 /** The options that playing and rendering have in common. */
@@ -26,6 +27,7 @@ export interface SignalPath {
   decoders: Decoders;
   chainEditor: ChainEditor;
   outputBuffer: OutputBuffer;
+  deepBuffer: DeepBuffer;
   meters: OutputMeters;
   /** Runs work that blocks the thread, such as loading a module, without a gap in the music. */
   runBlocking<T>(work: () => Promise<T>): Promise<T>;
@@ -52,11 +54,13 @@ export async function createSignalPath(
   const output = await chooseOutput(catalog, options.output);
   const waker = new Waker();
   const outputBuffer = new OutputBuffer({ output, bufferSeconds, reporter, wake: waker.wake });
+  const deepBuffer = new DeepBuffer(outputBuffer);
   const chainEditor = new ChainEditor({
     catalog,
     readAudio: (path, maxFrames) => readAudio(decoders, path, maxFrames),
     reporter,
     outputBuffer,
+    holdShort: () => deepBuffer.holdShort(),
     isRealTime,
   });
   await chainEditor.replace(options);
@@ -65,6 +69,7 @@ export async function createSignalPath(
     decoders,
     chainEditor,
     outputBuffer,
+    deepBuffer,
     meters: new OutputMeters(outputBuffer),
     runBlocking: (work) => outputBuffer.withDeepBuffer(work),
     mixing,

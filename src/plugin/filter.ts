@@ -89,6 +89,13 @@ export interface FilterInstance<P extends Params = Params> extends Sink, Listene
    * of the input, and feeds that much silence.
    */
   readonly tail?: number;
+  /**
+   * Frames of past input that decide the filter's state: after `reset` and that much audio, it
+   * sounds as if it had never stopped. If every filter declares a second or less, the host runs the
+   * chain far ahead, and restores it in that way for an edit. Leave it out if the filter follows
+   * time or MIDI, posts messages, or records what it hears.
+   */
+  readonly memory?: number;
   /** After `tail`, the host keeps feeding silence while this is true, for up to 30 seconds. */
   readonly isRinging?: boolean;
   /**

@@ -5,7 +5,8 @@ import {
   EMPTY,
   interval,
   map,
-  type Observable,
+  merge,
+  Observable,
   of,
   switchMap,
 } from 'rxjs';
@@ -64,6 +65,7 @@ export function streamsOf({ engine, changed$ }: Session): {
   [S in Stream]: Observable<Streams[S]>;
 } {
   const measured$ = interval(METER_MS).pipe(map(() => engine.measure() ?? null));
+  const shortBuffer$ = new Observable<never>(() => engine.holdBufferShort());
   return {
     status: changed$.pipe(
       auditTime(COALESCE_MS),
@@ -76,7 +78,7 @@ export function streamsOf({ engine, changed$ }: Session): {
     chain: engine.chain$,
     chainMeters: combineLatest([engine.state$, engine.chain$], chainMeterMs).pipe(
       distinctUntilChanged(),
-      switchMap((periodMs) => (periodMs ? interval(periodMs) : EMPTY)),
+      switchMap((periodMs) => (periodMs ? merge(shortBuffer$, interval(periodMs)) : EMPTY)),
       map(() => engine.chain.list()),
     ),
     queue: engine.queue.changes$.pipe(
