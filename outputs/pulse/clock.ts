@@ -13,6 +13,8 @@ interface Reading {
  * interpolation is smoothed over seconds, so it is wrong just after a start, flush or resume.
  */
 export class Clock {
+  /** The fewest frames that the server was seen to take at once, which is at least its period. */
+  stepFrames = Number.POSITIVE_INFINITY;
   readonly #framesPerMs: number;
   /** When frame 0 would have been heard, had the stream never stopped. */
   #originMs = Number.POSITIVE_INFINITY;
@@ -20,6 +22,7 @@ export class Clock {
   #limit = 0;
   #heard = 0;
   #latencyMs = 0;
+  #lastRead = 0;
   /** When the clock was last stopped or set. */
   #setAtMs = performance.now();
 
@@ -57,6 +60,10 @@ export class Clock {
   }
 
   update({ atMs, read, latencyMs, playing }: Reading): void {
+    if (playing && read > this.#lastRead) {
+      this.stepFrames = Math.min(this.stepFrames, read - this.#lastRead);
+    }
+    this.#lastRead = read;
     this.#setAtMs = atMs;
     if (playing) this.#latencyMs = latencyMs;
     // A stopped stream reports the latency of the silence after it, so the origin moves only if

@@ -208,7 +208,9 @@ export class PulseStream implements OutputInstance {
     const { target, request } = decodeBuffer(attributes);
     // A server whose device has a long period raises the request, or the target, to suit it.
     const isRaised = target > this.#bufferFrames * this.#frameBytes;
-    return Math.ceil((isRaised ? target - request : 2 * request) / this.#frameBytes);
+    const step = Math.max(request, this.#clock.stepFrames * this.#frameBytes);
+    const bytes = Math.min(target - request, isRaised ? Number.POSITIVE_INFINITY : step + request);
+    return Math.ceil(bytes / this.#frameBytes);
   }
 
   #attributes(bufferSeconds: number): Uint32Array {
