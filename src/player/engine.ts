@@ -1,4 +1,4 @@
-import { BehaviorSubject, filter, firstValueFrom, Observable, ReplaySubject, Subject } from 'rxjs';
+import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, Subject } from 'rxjs';
 import type { ChainEditor } from '../chain-editor/chain-editor.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import type { Origin } from '../input/lookahead.js';
@@ -12,6 +12,7 @@ import { QueueEditor } from '../queue/queue-editor.js';
 import { inRange } from '../system/checks.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
+import { DemandSubject } from './demand-subject.js';
 import { LiveMidi } from './live-midi.js';
 import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
@@ -48,14 +49,11 @@ interface Reports {
 /** The player's transport. It starts and stops the pipeline, and publishes what is being heard. */
 export class Engine implements Player {
   readonly state$ = new BehaviorSubject<State>('stopped');
-  private readonly positions = new BehaviorSubject(0);
   /** While this has a subscriber, the pipeline wakes in time to publish each position. */
-  readonly position$ = new Observable<number>((subscriber) => {
-    if (!this.positions.observed && this.state$.value === 'playing') {
-      this.positions.next(this.position);
-      this.parts.waker.wake();
-    }
-    return this.positions.subscribe(subscriber);
+  readonly position$: BehaviorSubject<number> = new DemandSubject(0, () => {
+    if (this.state$.value !== 'playing') return;
+    this.position$.next(this.position);
+    this.parts.waker.wake();
   });
   /** Emits the new position after each seek. */
   readonly jumps$ = new Subject<number>();
@@ -230,7 +228,7 @@ export class Engine implements Player {
     // A subscriber to `state$` may have started playback again.
     if (this.run) return;
     this.nowPlaying.clear();
-    this.positions.next(0);
+    this.position$.next(0);
   }
 
   setVolume(percent: number): void {
@@ -264,7 +262,7 @@ export class Engine implements Player {
     await this.parts.chainEditor.close();
     for (const stream of [
       this.state$,
-      this.positions,
+      this.position$,
       this.track$,
       this.chain$,
       this.faults$,
@@ -306,7 +304,7 @@ export class Engine implements Player {
       },
     );
     this.publishState();
-    this.positions.next(run.seconds);
+    this.position$.next(run.seconds);
   }
 
   /** Stops at the end of the queue, so that the next `play` starts from its beginning. */
@@ -324,7 +322,7 @@ export class Engine implements Player {
     if (!changes || !this.run) return;
     // No position is published during a pause, so this one must be in the track that it stops in.
     this.timeline.advance(this.parts.outputBuffer.heardMarker);
-    this.positions.next(this.position);
+    this.position$.next(this.position);
   }
 
   private publishState(): void {
@@ -343,7 +341,7 @@ export class Engine implements Player {
   }
 
   private msToPosition(): number {
-    if (!this.positions.observed || this.state$.value !== 'playing') return Infinity;
+    if (!this.position$.observed || this.state$.value !== 'playing') return Infinity;
     // A timer may fire a millisecond early.
     return this.positionAtMs + POSITION_MS + 1 - performance.now();
   }
@@ -357,7 +355,7 @@ export class Engine implements Player {
     this.positionAtMs = nowMs;
     const position = this.timeline.position ?? 0;
     this.nowPlaying.advance(position);
-    this.positions.next(position);
+    this.position$.next(position);
   }
 
   private onHeard({ reader }: Segment): void {
