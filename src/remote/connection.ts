@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { setTimeout as sleep, setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Observable, Subscription } from 'rxjs';
 import { oneOf } from '../system/checks.js';
 import { checkedParams } from './arguments.js';
@@ -12,6 +12,7 @@ import { answer, CODES, failure, MAX_MESSAGE_BYTES } from './rpc.js';
 const MAX_UNREAD_BYTES = 256 * 1024;
 const MAX_OPEN_REQUESTS = 64;
 const CLOSE_TIMEOUT_MS = 200;
+const DEPARTURE_CHECK_MS = 1000;
 
 /**
  * Serves one client of the socket. It starts one request for each pass of the event loop, and none
@@ -65,6 +66,19 @@ export class Connection {
     for (const line of splitter.push(Buffer.from('\n'))) await this.handleLine(line);
     await Promise.all(this.open);
     if (this.subscriptions.size === 0) this.socket.end();
+    else await this.waitForDeparture();
+  }
+
+  /**
+   * A subscriber that has stopped writing may still be reading, and only a write shows whether it
+   * has left. An empty write fails then too, and closes the socket.
+   */
+  private async waitForDeparture(): Promise<void> {
+    const { socket } = this;
+    while (socket.writable) {
+      if (socket.writableLength === 0) socket.write('');
+      await sleep(DEPARTURE_CHECK_MS, undefined, { ref: false });
+    }
   }
 
   private async handleLine(line: string | undefined): Promise<void> {

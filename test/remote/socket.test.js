@@ -135,3 +135,25 @@ test('clients that flood, never read, or send rubbish cost the music no frame', 
   expect(runs(card.heard())).toEqual([[0, 3 * 44_100 - 1]]);
   expect(deaf.socket.writableLength).toBeGreaterThan(0);
 });
+
+test('subscribers that leave a stopped player give up their places', async () => {
+  const home = household(files);
+  await home.start(...DAEMON);
+  // The socket takes 256 clients at once.
+  for (let i = 0; i < 300; i++) {
+    const { call, socket } = await home.connect();
+    await call('subscribe', { streams: ['state'] });
+    socket.destroy();
+  }
+  expect(await home.run('ctl', 'status')).toMatchObject({ status: 0 });
+});
+
+test('a subscriber that has only stopped writing still gets events, and nothing else', async () => {
+  const home = household(files);
+  const { call } = await home.start(...DAEMON);
+  const { socket, events } = await home.connect();
+  socket.end('{"jsonrpc":"2.0","id":1,"method":"subscribe","params":{"streams":["state"]}}\n');
+  await until(() => events('state').length > 0);
+  await call('queue.play', { inputs: ['a.wav'], cwd: home.cwd });
+  await until(() => events('state').includes('playing'));
+});
