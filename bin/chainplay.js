@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../dist/bundle/main.cjs').main(process.argv.slice(2));
+require('../dist/bundle/start.cjs')('./main.cjs').main(process.argv.slice(2));

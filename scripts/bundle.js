@@ -1,10 +1,13 @@
 // Bundles the compiled command line into dist/bundle, because Node takes longer to find and link a
 // few hundred modules than the player needs for the rest of its start-up. Lazy imports stay lazy,
-// and threads and child processes run the unbundled files in dist.
+// and threads and child processes run the unbundled files in dist. src/cli/load-bundle.ts loads the
+// result.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import { build, transform } from 'esbuild';
+import { BYTECODE_FOLDER, compileChunk } from '../dist/src/cli/load-bundle.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -63,7 +66,9 @@ function licencesOf(files) {
 
 /** Converts a chunk to CommonJS, which Node loads much faster. esbuild splits only ES modules. */
 async function asCommonJs(text) {
-  const required = text.replace(/\bimport\(("\.\/[^"]+")\)/g, '(async () => require(await $1))()');
+  const required = text
+    .replace(/\bimport\(("\.\/[^"]+")\)/g, '(async () => require(await $1))()')
+    .replace(/(?<![\w.$])import\((?=["`\w])/g, '__import(');
   const { code } = await transform(required, {
     format: 'cjs',
     target: 'node20',
@@ -73,6 +78,15 @@ async function asCommonJs(text) {
   });
   const url = "const __url = require('node:url').pathToFileURL(__filename);";
   return `'use strict';${code.includes('__url') ? url : ''}\n${code}`;
+}
+
+/** Compiles every function of a chunk now, where V8 would compile each at its first call. */
+function bytecodeOf(path) {
+  setFlagsFromString('--no-lazy');
+  const script = compileChunk(path);
+  // Bytecode records the flags, and is used only under the same ones.
+  setFlagsFromString('--lazy');
+  return script.createCachedData();
 }
 
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
@@ -100,7 +114,22 @@ const { metafile, outputFiles } = await build({
   logLevel: 'warning',
 });
 mkdirSync(outdir, { recursive: true });
-for (const { path, text } of outputFiles) writeFileSync(path, await asCommonJs(text));
-const made = Object.keys(metafile.outputs).map((path) => basename(path));
-for (const name of readdirSync(outdir)) if (!made.includes(name)) rmSync(join(outdir, name));
+const made = ['start.cjs', ...outputFiles.map(({ path }) => basename(path))];
+for (const name of readdirSync(outdir))
+  if (!made.includes(name)) rmSync(join(outdir, name), { recursive: true });
+mkdirSync(join(outdir, BYTECODE_FOLDER));
+for (const { path, text } of outputFiles) {
+  writeFileSync(path, await asCommonJs(text));
+  writeFileSync(join(outdir, BYTECODE_FOLDER, basename(path)), bytecodeOf(path));
+}
+await build({
+  stdin: {
+    contents: "module.exports = require('./src/cli/load-bundle.js').requireFromBundle(__dirname);",
+    resolveDir: dist,
+  },
+  outfile: join(outdir, 'start.cjs'),
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+});
 writeFileSync(join(outdir, 'LICENCES.txt'), licencesOf(Object.keys(metafile.inputs)));
