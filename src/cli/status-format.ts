@@ -3,6 +3,7 @@ import type { Status } from '../session/status.js';
 import { UsageError } from '../system/errors.js';
 import { printable } from '../system/printable.js';
 import { formatTime } from '../system/time.js';
+import { chapterTitleAt } from '../tags/chapters.js';
 
 type Field = (status: Status) => unknown;
 
@@ -14,6 +15,9 @@ export const FIELDS: Record<string, Field> = {
   title: ({ track }) => track && (track.title ?? basename(track.path)),
   artist: ({ track }) => track?.artist,
   album: ({ track }) => track?.album,
+  year: ({ track }) => track?.year,
+  genre: ({ track }) => track?.genre,
+  chapter: ({ track, position }) => chapterTitleAt(track?.chapters, position),
   path: ({ track }) => track?.path,
   position: ({ position }) => formatTime(position),
   duration: ({ duration }) => duration && formatTime(duration),
@@ -49,6 +53,7 @@ export function statusText(status: Status): string {
   const place = index === null ? '{count} in the queue' : 'track {number} of {count}';
   const lines = [
     track ? `{state}: ${name}  {position}${duration ? ' / {duration}' : ''}` : '{state}',
+    ...(FIELDS.chapter(status) ? ['chapter: {chapter}'] : []),
     `${place}, volume {volume}, shuffle {shuffle}, repeat {repeat}, output {output}`,
     ...(chain.length > 0 ? [`filters${status.chainEnabled ? '' : ' (off)'}: {filters}`] : []),
   ];

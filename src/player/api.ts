@@ -6,6 +6,7 @@ import type { Format } from '../plugin/index.js';
 import type { PlayQueue } from '../queue/api.js';
 import type { Repeat } from '../queue/queue.js';
 import type { Fault, LogLine } from '../system/report.js';
+import type { TrackDetails } from '../tags/entry-tags.js';
 import type { SoundOptions } from './signal-path.js';
 
 /**
@@ -14,7 +15,7 @@ import type { SoundOptions } from './signal-path.js';
 export type State = 'stopped' | 'playing' | 'paused';
 
 /** The track being heard. */
-export interface Track {
+export interface Track extends Partial<TrackDetails> {
   /** Increases each time a track starts. It stays the same after a seek, and when tags arrive. */
   readonly serial: number;
   /** The track's id in the queue. */

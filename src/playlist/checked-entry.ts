@@ -2,13 +2,15 @@ import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 import type { Entry } from '../tags/entry.js';
 
-const TEXTS = ['path', 'title', 'artist', 'album'];
+const TEXTS = ['path', 'title', 'artist', 'album', 'albumArtist', 'genre'];
+const NUMBERS = ['disc', 'track', 'year'];
 const TIMES = ['start', 'end', 'duration', 'gapBefore', 'gapAfter'];
 const GAINS = ['trackDb', 'trackPeak', 'albumDb', 'albumPeak'];
 
 function fits(key: string, value: unknown): boolean | undefined {
   if (TEXTS.includes(key)) return typeof value === 'string';
-  if (TIMES.includes(key)) return Number.isFinite(value) && Number(value) >= 0;
+  if (TIMES.includes(key) || NUMBERS.includes(key))
+    return Number.isFinite(value) && Number(value) >= 0;
   if (key === 'gainDb') return Number.isFinite(value) && Number(value) <= 120;
   if (key === 'missing') return typeof value === 'boolean';
   if (key !== 'replayGain') return undefined;

@@ -14,7 +14,7 @@ const LIST_FORMATS = new Map<string, ListFormat>([
 /** Lossless formats come first: this is the order tried when a cue sheet's file is missing. */
 export const AUDIO_EXTENSIONS = new Set(
   `flac wav wv ape tta tak aiff aif aifc w64 rf64 bwf wave caf shn alac au snd dsf dff m4a m4b mka
-   ogg oga opus spx mp3 mp2 mp1 mpa mpga aac mpc wma ac3 eac3 dts amr weba ra
+   ogg oga opus spx mp3 mp2 mp1 mpa mpga aac mpc wma ac3 eac3 dts amr weba webm mp4 ra
    mid midi kar rmi mod s3m xm it`.split(/\s+/),
 );
 

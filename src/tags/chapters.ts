@@ -6,8 +6,14 @@ const RESTART_SECONDS = 3;
 const TOLERANCE_SECONDS = 0.01;
 
 /** Returns the index of the chapter that holds `seconds`, or -1 before the first one. */
-export const chapterIndexAt = (chapters: readonly Chapter[], seconds: number): number =>
+const chapterIndexAt = (chapters: readonly Chapter[], seconds: number): number =>
   chapters.findLastIndex(({ start }) => start <= seconds + TOLERANCE_SECONDS);
+
+/** Returns the title of the chapter that holds `seconds`, if there is one. */
+export const chapterTitleAt = (
+  chapters: readonly Chapter[] | undefined,
+  seconds: number,
+): string | undefined => chapters?.[chapterIndexAt(chapters, seconds)]?.title;
 
 /** Returns where the next chapter starts, or undefined in the last one. */
 export function nextChapterStart(

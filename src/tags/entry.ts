@@ -9,6 +9,12 @@ export interface Entry {
   title?: string;
   artist?: string;
   album?: string;
+  /** What a cue sheet says of the album, and the track's number in the sheet. */
+  albumArtist?: string;
+  disc?: number;
+  track?: number;
+  year?: number;
+  genre?: string;
   /** The start and end of the slice within the file. */
   start?: number;
   end?: number;

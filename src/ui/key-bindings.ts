@@ -37,6 +37,8 @@ function transportActions(context: Context): Actions {
     stop: command('stop', 'stop playing', 'S'),
     next: command('next', 'next track', '>'),
     previous: command('previous', 'previous track', '<'),
+    'next-chapter': command('chapter next', 'next chapter', ']'),
+    'previous-chapter': command('chapter previous', 'previous chapter', '['),
     forward: command('seek +5', 'seek forward 5 seconds', 'right', 'l', '.'),
     rewind: command('seek -5', 'seek back 5 seconds', 'left', 'h', ','),
     'forward-far': command('seek +60', 'seek forward a minute', 'shift-right', 'L'),

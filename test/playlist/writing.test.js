@@ -91,7 +91,11 @@ test.for(['m3u8', 'pls'])('mpv plays the .%s that list writes', async (extension
 test('list gives every key, names what is missing, and keeps escapes off the terminal', async () => {
   const cwd = scratch({ 'a.wav': wav(3), 'l.m3u': 'a.wav\n#EXTINF:-1,\x1b[2J\ngone.mp3' });
   const { stdout, stderr, status } = await runCli(['list', 'l.m3u', '--json'], { cwd });
-  const blank = { title: null, artist: null, album: null, start: null, end: null };
+  const blank = {
+    ...{ title: null, artist: null, album: null, start: null, end: null },
+    ...{ artists: [], albumArtist: null, disc: null, track: null, year: null, genre: null },
+    chapters: [],
+  };
   expect(JSON.parse(stdout)).toEqual([
     { ...blank, path: `${cwd}/a.wav`, duration: 3, missing: false },
     { ...blank, path: `${cwd}/gone.mp3`, title: '\x1b[2J', duration: null, missing: true },

@@ -1,13 +1,13 @@
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { expandHome } from '../../system/folders.js';
 import { formatTime } from '../../system/time.js';
-import type { Entry, Tags } from '../../tags/entry.js';
+import { type Entry, isUrl } from '../../tags/entry.js';
+import { detailsOf } from '../../tags/entry-tags.js';
+import type { Tags } from '../../tags/tags.js';
 import { examples } from '../help.js';
 import type { Run } from '../run.js';
 import { printJson, printLines } from '../stdout.js';
-
-const FILES_AT_ONCE = 8;
 
 interface ListFlags {
   json?: boolean;
@@ -16,27 +16,41 @@ interface ListFlags {
 }
 
 /** Fills in missing metadata from each file's tags. Entries that share a file read it once. */
-async function addTags(entries: Entry[], known: Map<string, Promise<Tags>>): Promise<void> {
-  const { isUrl } = await import('../../tags/entry.js');
-  const { readTags } = await import('../../tags/read-tags.js');
-  const waiting = entries.filter(({ missing, path }) => !missing && !isUrl(path)).values();
-  const work = async (): Promise<void> => {
-    for (const entry of waiting) {
-      const reading = known.get(entry.path) ?? readTags(entry.path);
-      known.set(entry.path, reading);
-      const { title, artist, album, duration } = await reading;
-      entry.title ??= title;
-      entry.artist ??= artist;
-      entry.album ??= album;
-      if (duration !== undefined) entry.duration ??= Math.max(0, duration - (entry.start ?? 0));
-    }
-  };
-  await Promise.all(Array.from({ length: FILES_AT_ONCE }, work));
+async function addTags(entries: Entry[], known: Map<string, Tags>): Promise<void> {
+  const { readFolderTags } = await import('../../tags/folder-tags.js');
+  const folders = new Map<string, Set<string>>();
+  for (const { path, missing } of entries) {
+    if (missing || isUrl(path) || known.has(path)) continue;
+    folders.set(dirname(path), (folders.get(dirname(path)) ?? new Set<string>()).add(path));
+  }
+  for (const files of folders.values()) {
+    const paths = [...files];
+    for (const [index, tags] of (await readFolderTags(paths)).entries())
+      known.set(paths[index], tags);
+  }
+  for (const entry of entries) {
+    const { title, artist, album, duration } = known.get(entry.path) ?? {};
+    entry.title ??= title;
+    entry.artist ??= artist;
+    entry.album ??= album;
+    if (duration !== undefined) entry.duration ??= Math.max(0, duration - (entry.start ?? 0));
+  }
 }
 
-function recordOf({ path, title, artist, album, start, end, duration, missing }: Entry): object {
-  const details = Object.entries({ path, title, artist, album, start, end, duration });
-  return { ...Object.fromEntries(details.map(([k, v]) => [k, v ?? null])), missing: !!missing };
+function recordOf(entry: Entry, tags: Tags | undefined): object {
+  const { path, title, artist, album, start, end, duration, missing = false } = entry;
+  const fields = {
+    path,
+    title,
+    artist,
+    album,
+    start,
+    end,
+    duration,
+    missing,
+    ...detailsOf(entry, tags),
+  };
+  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, value ?? null]));
 }
 
 function lineOf({ path, title, artist, start, end, duration, missing }: Entry): string {
@@ -61,7 +75,7 @@ async function listInputs(inputs: string[], flags: ListFlags, run: Run): Promise
     isIncomplete = true;
     report(subject, message);
   };
-  const tags = new Map<string, Promise<Tags>>();
+  const tags = new Map<string, Tags>();
   const batches: Entry[][] = [];
   for await (const batch of expandInputs(inputs, { onProblem })) {
     await addTags(batch, tags);
@@ -73,7 +87,7 @@ async function listInputs(inputs: string[], flags: ListFlags, run: Run): Promise
     else printLines(batch.map(lineOf));
   }
   const entries = batches.flat();
-  if (flags.json) printJson(entries.map(recordOf));
+  if (flags.json) printJson(entries.map((entry) => recordOf(entry, tags.get(entry.path))));
   if (!flags.out) return;
   if (entries.length === 0 && run.messages.status !== 0) {
     throw new Error(`${flags.out}: not written, as nothing could be read`);

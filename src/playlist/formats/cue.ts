@@ -48,12 +48,30 @@ function parseIndex(text: string, line: number): { index: number; seconds: numbe
   return { index, seconds: total / CD_FRAMES_PER_SECOND };
 }
 
+const numberIn = (text: string): number | undefined =>
+  Number(/\d{1,4}/.exec(text)?.[0]) || undefined;
+
+/** Takes what rippers write in REM lines, since the format has no commands for it. */
+function addRemark([name, value]: [string, string], subject: Track): void {
+  const key = GAIN_KEYS.get(name);
+  const gain = key && parseGainNumber(value);
+  if (key && gain !== undefined) subject.replayGain = { ...subject.replayGain, [key]: gain };
+  else if (name === 'DISCNUMBER' || name === 'DISC') subject.disc = numberIn(value);
+  else if (name === 'DATE') subject.year = Number(/[12]\d{3}/.exec(value)?.[0]) || undefined;
+  else if (name === 'GENRE') subject.genre = unquoted(value).trim() || undefined;
+}
+
 function detailsOf(track: Track, sheet: Track, start: number, end?: number): Details {
   const gains = sheet.replayGain ?? track.replayGain;
   return {
     title: track.title,
     artist: track.artist ?? sheet.artist,
     album: sheet.title,
+    albumArtist: sheet.artist,
+    disc: sheet.disc,
+    track: track.track,
+    year: track.year ?? sheet.year,
+    genre: track.genre ?? sheet.genre,
     start,
     end,
     replayGain: gains && { ...sheet.replayGain, ...track.replayGain },
@@ -75,14 +93,11 @@ export async function readCue(text: ListText): Promise<Item[]> {
     if (command === 'FILE' && cueFileName(rest) !== file?.name) {
       checkCount(files.push({ name: cueFileName(rest), openTrack: track, tracks: [] }));
     } else if (command === 'TRACK') {
-      checkCount(tracks.push({ isData: /\s(MODE|CDI)/i.test(rest) }));
+      checkCount(tracks.push({ isData: /\s(MODE|CDI)/i.test(rest), track: numberIn(rest) }));
     } else if (command === 'TITLE' || command === 'PERFORMER') {
       subject[command === 'TITLE' ? 'title' : 'artist'] = unquoted(rest).trim() || undefined;
     } else if (command === 'REM') {
-      const [name, value] = splitWord(rest);
-      const key = GAIN_KEYS.get(name);
-      const gain = key && parseGainNumber(value);
-      if (key && gain !== undefined) subject.replayGain = { ...subject.replayGain, [key]: gain };
+      addRemark(splitWord(rest), subject);
     } else if (command === 'INDEX') {
       if (!file || !track) throw new Error(`line ${number}: INDEX needs a FILE and a TRACK first`);
       const { index, seconds } = parseIndex(rest, number);

@@ -3,8 +3,11 @@ import { type Entry, isUrl } from '../../tags/entry.js';
 import { MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
 import type { Details, Placed } from './item.js';
 
-const TEXTS = ['title', 'artist', 'album'] as const;
+const TEXTS = ['title', 'artist', 'album', 'albumArtist', 'genre'] as const;
 const RANGES = {
+  disc: [0, 9999],
+  track: [0, 9999],
+  year: [0, 9999],
   start: [0, Number.MAX_VALUE],
   end: [0, Number.MAX_VALUE],
   duration: [0, Number.MAX_VALUE],

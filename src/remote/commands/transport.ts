@@ -1,3 +1,4 @@
+import { CHAPTER_COMMANDS } from './chapter.js';
 import { command } from './command.js';
 
 /** The commands that report and control playback. */
@@ -42,4 +43,5 @@ export const TRANSPORT_COMMANDS = {
     run: ({ engine }, { seconds, relative }) =>
       engine.seek(seconds + (relative ? engine.position : 0)),
   }),
+  ...CHAPTER_COMMANDS,
 };

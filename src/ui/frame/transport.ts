@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Status } from '../../session/status.js';
 import { formatTime } from '../../system/time.js';
+import { chapterTitleAt } from '../../tags/chapters.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Context } from '../view.js';
 import { type MouseTargets, onClick } from './mouse-targets.js';
@@ -8,6 +9,8 @@ import { type MouseTargets, onClick } from './mouse-targets.js';
 const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
 const VOLUME_BAR_WIDTH = 10;
 const LEAST_BAR_WIDTH = 16;
+/** With less room than this, the marks of chapters would hide the bar, and are left out. */
+const CELLS_PER_CHAPTER = 1.5;
 
 /** Draws the playback state, the track's title, artist and album, and its number in the queue. */
 export function drawTrack(
@@ -23,9 +26,11 @@ export function drawTrack(
     [place, 'muted'],
   ];
   const noteWidth = row.width < 40 ? 0 : spansWidth(note) + 2;
+  const chapter = chapterTitleAt(track?.chapters, status.position);
   const names: Span[] = track
     ? [
         [track.title ?? (basename(track.path) || track.path), 'title'],
+        [chapter ? `  ${chapter}` : '', 'accent'],
         [track.artist ? `  ${track.artist}` : ''],
         [track.album ? `  ${track.album}` : '', 'muted'],
       ]
@@ -98,8 +103,15 @@ function drawBar(row: Canvas, status: Status, { call }: Context, targets: MouseT
   bar.fill('─', 'border');
   row.text(from + width + 1, 0, total, 'muted');
   if (!duration) return;
-  const head = Math.round(Math.min(1, position / duration) * (width - 1));
+  const cellOf = (seconds: number): number =>
+    Math.round(Math.min(1, seconds / duration) * (width - 1));
+  const head = cellOf(position);
   bar.text(0, 0, `${'━'.repeat(Math.max(0, head))}●`, 'accent');
+  const chapters = track?.chapters ?? [];
+  for (const { start } of chapters.length * CELLS_PER_CHAPTER <= width ? chapters : []) {
+    const x = cellOf(start);
+    if (x > 0 && x !== head) bar.text(x, 0, x < head ? '┿' : '┼', x < head ? 'accent' : 'muted');
+  }
   targets.add(bar, 0, width, (kind, fraction) => {
     if (kind === 'wheel-up' || kind === 'wheel-down')
       return call('seek', { seconds: kind === 'wheel-up' ? 5 : -5, relative: true });
