@@ -11,10 +11,29 @@ describe('a cue sheet', () => {
   test('gives a pregap to the track before, and finds .flac for .wav', async () => {
     const cue = `REM replaygain_album_gain -6,5 dB\n${sheet('I.wav')}REM REPLAYGAIN_TRACK_PEAK .9`;
     const { entries, folder } = await expandIn({ 'a.cue': cue, 'i.flac': 'x' }, 'a.cue');
-    const common = { path: `${folder}/i.flac`, artist: 'Band', album: 'Album' };
+    const common = {
+      path: `${folder}/i.flac`,
+      artist: 'Band',
+      albumArtist: 'Band',
+      album: 'Album',
+    };
     expect(entries).toEqual([
-      { ...common, title: 'One', start: 0, end: 2.2, duration: 2.2, replayGain: { albumDb: -6.5 } },
-      { ...common, title: 'Two', start: 2.2, replayGain: { albumDb: -6.5, trackPeak: 0.9 } },
+      {
+        ...common,
+        title: 'One',
+        track: 1,
+        start: 0,
+        end: 2.2,
+        duration: 2.2,
+        replayGain: { albumDb: -6.5 },
+      },
+      {
+        ...common,
+        title: 'Two',
+        track: 2,
+        start: 2.2,
+        replayGain: { albumDb: -6.5, trackPeak: 0.9 },
+      },
     ]);
   });
 
