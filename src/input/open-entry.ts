@@ -3,8 +3,10 @@ import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
 import { isContinuedBy } from '../tags/entry.js';
 import type { Decoders } from './decoders.js';
+import { GrowingFile } from './growing-file.js';
 import type { OpenRequest } from './lookahead.js';
 import type { Mixing } from './mixing.js';
+import type { OpenTrack } from './open-track.js';
 import { type ReaderEvents, TrackReader } from './track-reader.js';
 
 /** What opening a track needs from the filter chain. */
@@ -52,7 +54,16 @@ export async function openEntry(
     const track =
       inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
-    reader = new TrackReader(cursor, track, track.isLive ? 0 : seconds, { ...events, onError });
+    const reopen = (from: number): Promise<OpenTrack> => decoders.open(entry.path, from);
+    const file =
+      track.stats && !track.score ? new GrowingFile(entry.path, track.stats, reopen) : undefined;
+    reader = new TrackReader(
+      cursor,
+      track,
+      track.isLive ? 0 : seconds,
+      { ...events, onError },
+      file,
+    );
     if (track.score) reader.onClose = await chainEditor.needInstrument();
     signal.throwIfAborted();
     item.fault = undefined;

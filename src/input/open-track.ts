@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import type { Configured } from '../catalog/configured.js';
 import { checkedMessage } from '../chain/midi/message.js';
 import { checkedFormat } from '../dsp/block-buffer.js';
@@ -21,6 +22,8 @@ export interface OpenTrack {
   /** The title of the audio last read, for formats such as Ogg whose title changes mid-stream. */
   readonly currentTitle?: string;
   readonly score?: Score;
+  /** Describes a local file as it was when opened. */
+  readonly stats?: Stats;
   /** Decodes into the channels of `into`, and resolves to the frames written, or 0 at the end. */
   read(into: Float32Array[]): Promise<number>;
   /** Releases the decoder and its source. The promise never rejects. */
@@ -97,6 +100,7 @@ export async function startDecoder(
     codec: running.codec,
     bits: running.bits,
     score,
+    stats: source.stats,
     async read(into) {
       if (asyncFailure) throw explained(asyncFailure.error);
       const frames = await scope

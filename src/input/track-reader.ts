@@ -3,6 +3,7 @@ import { FrameQueue } from '../dsp/frame-queue.js';
 import type { Format } from '../plugin/index.js';
 import type { Cursor } from '../queue/queue.js';
 import { type Entry, isUrl } from '../tags/entry.js';
+import type { GrowingFile } from './growing-file.js';
 import type { OpenTrack } from './open-track.js';
 
 const CHUNK_FRAMES = 16_384;
@@ -11,6 +12,8 @@ export const AHEAD_SECONDS = 5;
 const MAX_AHEAD_SAMPLES = 4_000_000;
 /** A network stream buffers this much at its start and after running empty, to avoid stutter. */
 const PREBUFFER_SECONDS = 1;
+/** A decoder may garble this much at the end of a partial file, where a packet is cut in two. */
+const DOUBTFUL_FRAMES = 8192;
 
 export interface ReaderEvents {
   /** How many seconds to read ahead in addition to `AHEAD_SECONDS`. */
@@ -24,7 +27,8 @@ export interface ReaderEvents {
 /** Decodes one entry ahead of playback, in its own format, with the silent gaps around it. */
 export class TrackReader {
   readonly cursor: Cursor;
-  readonly track: OpenTrack;
+  /** It is replaced when the file turns out to have grown. */
+  track: OpenTrack;
   readonly format: Format;
   readonly audio: FrameQueue;
   /** The time of the first frame within the entry. It is negative if a gap comes first. */
@@ -34,6 +38,9 @@ export class TrackReader {
   totalFrames = 0;
   onClose: () => void = () => {};
   private readonly events: ReaderEvents;
+  private readonly file: GrowingFile | undefined;
+  /** The frames of the track from which, and up to which, this reader has decoded. */
+  private readonly decoded: { from: number; to: number };
   private readonly chunk: Float32Array[];
   private framesLeft: { before: number; slice: number; after: number };
   private isReading = false;
@@ -42,7 +49,13 @@ export class TrackReader {
   private reachedSliceEnd = false;
 
   /** `track` must be positioned `seconds` into the entry. */
-  constructor(cursor: Cursor, track: OpenTrack, seconds: number, events: ReaderEvents) {
+  constructor(
+    cursor: Cursor,
+    track: OpenTrack,
+    seconds: number,
+    events: ReaderEvents,
+    file?: GrowingFile,
+  ) {
     const {
       start = 0,
       end = Number.POSITIVE_INFINITY,
@@ -54,6 +67,8 @@ export class TrackReader {
     this.track = track;
     this.format = track.format;
     this.events = events;
+    this.file = file;
+    this.decoded = { from: frameAt(start + seconds), to: frameAt(start + seconds) };
     this.audio = new FrameQueue(this.format.channels);
     this.chunk = this.audio.channels.map(() => new Float32Array(CHUNK_FRAMES));
     this.startSeconds = seconds > 0 ? seconds : -gapBefore;
@@ -148,13 +163,53 @@ export class TrackReader {
     this.isReading = false;
   }
 
+  /** Decodes up to `wanted` frames into `chunk`. At the end of a file that has grown, it goes on. */
+  private async decode(wanted: number): Promise<number> {
+    const into = this.chunk.map((channel) => channel.subarray(0, wanted));
+    for (;;) {
+      try {
+        const frames = await this.track.read(into);
+        if (frames > 0) return frames;
+      } catch (error) {
+        if (await this.followGrowth(true)) continue;
+        throw error;
+      }
+      if (!(await this.followGrowth(false))) return 0;
+    }
+  }
+
+  /** Moves to a new decoder if the file has become longer, and resolves to whether it has. */
+  private async followGrowth(breaksOff: boolean): Promise<boolean> {
+    const { file, audio, decoded, track } = this;
+    const spareSeconds = (): number => this.bufferedSeconds;
+    while (
+      await file?.waitForMore({ breaksOff, spareSeconds, isCancelled: () => this.isComplete })
+    ) {
+      const doubtful = Math.min(DOUBTFUL_FRAMES, audio.length, decoded.to - decoded.from);
+      audio.end -= doubtful;
+      decoded.to -= doubtful;
+      this.totalFrames -= doubtful;
+      this.framesLeft.slice += doubtful;
+      const longer = await file?.reopen(track, decoded.to / this.format.sampleRate);
+      if (!longer) continue;
+      const isClosed = this.isComplete;
+      if (!isClosed) this.track = longer;
+      await (isClosed ? longer : track).close();
+      const { tags } = this.cursor.item;
+      if (tags) tags.duration = longer.duration;
+      return !isClosed;
+    }
+    return false;
+  }
+
   private async readChunk(): Promise<void> {
     const left = this.framesLeft;
     const part = (['before', 'slice', 'after'] as const).find((name) => left[name] > 0);
     if (part) {
       let frames = Math.min(left[part], CHUNK_FRAMES);
       if (part === 'slice') {
-        frames = await this.track.read(this.chunk.map((channel) => channel.subarray(0, frames)));
+        frames = await this.decode(frames);
+        this.decoded.to += frames;
         this.audio.push(this.chunk, frames);
         this.reachedSliceEnd = frames === left.slice;
       } else {

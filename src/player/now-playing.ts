@@ -9,6 +9,7 @@ export class NowPlaying {
   private reader: TrackReader | undefined;
   private serial = 0;
   private liveTitle: string | undefined;
+  private duration: number | undefined;
 
   /** Switches to the track of `reader`. A seek within the same track keeps its serial number. */
   begin(reader: TrackReader, isSeek: boolean): void {
@@ -18,10 +19,11 @@ export class NowPlaying {
     this.publish();
   }
 
-  /** Publishes the title that a broadcast has at `seconds`, if that has changed. */
+  /** Publishes a broadcast's title at `seconds`, or a growing file's length, if it has changed. */
   advance(seconds: number): void {
     const title = this.reader?.track.titleAt?.(seconds);
-    if (title === this.liveTitle) return;
+    if (title === this.liveTitle && this.reader?.duration === this.duration) return;
+    this.duration = this.reader?.duration;
     this.liveTitle = title;
     this.publish();
   }

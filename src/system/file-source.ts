@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import { constants, type FileHandle, open } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Source } from '../plugin/index.js';
@@ -6,6 +7,8 @@ export const HEAD_BYTES = 4096;
 
 /** A `Source` that can be closed. Decoders get only the `Source`; whoever opened it closes it. */
 export interface OpenSource extends Source {
+  /** Describes a local file as it was when opened. */
+  readonly stats?: Stats;
   close(): Promise<void>;
 }
 
@@ -21,6 +24,7 @@ async function describe(name: string, file: FileHandle): Promise<OpenSource> {
     name,
     path: resolve(name),
     size: stats.size,
+    stats,
     seekable: true,
     head: head.subarray(0, await read(head, 0)),
     read,
