@@ -97,11 +97,13 @@ export class Engine implements Player {
     };
     const bufferSeconds =
       bufferMs === undefined ? undefined : inRange('the buffer', bufferMs, 10, 10_000) / 1000;
+    const inputFiles = async (): Promise<string[]> =>
+      engine.order.items.map(({ entry }) => entry.path);
     const parts = await createSignalPath(
-      { ...options, output, bufferSeconds, isRealTime: true },
+      { ...options, output, bufferSeconds, isRealTime: true, inputFiles },
       reporter,
     );
-    const engine = new Engine(parts, { faults$, log$ });
+    const engine: Engine = new Engine(parts, { faults$, log$ });
     try {
       engine.settings.set(options);
       if (options.midiIn !== undefined) await engine.liveMidi.listen(options.midiIn);

@@ -1,4 +1,3 @@
-import { stat } from 'node:fs/promises';
 import { fileFormat } from '../../outputs/file/formats.js';
 import { withoutPassword } from '../net/address.js';
 import { expandInputs } from '../playlist/inputs.js';
@@ -29,18 +28,6 @@ interface RenderOptions extends SoundOptions {
   onProgress?(progress: RenderProgress): void;
 }
 
-/** Throws if `target` is one of the inputs. It compares inodes, so links are caught too. */
-async function refuseInputs(target: string, inputs: Iterable<string>): Promise<void> {
-  const own = target === '-' ? undefined : await stat(target).catch(() => undefined);
-  if (!own?.isFile()) return;
-  for (const input of new Set(inputs)) {
-    const other = await stat(input).catch(() => undefined);
-    if (other?.dev === own.dev && other.ino === own.ino) {
-      throw new UsageError(`cannot write ${target}: it is one of the inputs`);
-    }
-  }
-}
-
 function checkFormat({ path, bits }: RenderOptions): void {
   try {
     fileFormat(path, bits);
@@ -54,8 +41,17 @@ export async function render(options: RenderOptions): Promise<void> {
   const { inputs, path, bits = 'auto', force = false, signal, reporter, onProgress } = options;
   checkFormat(options);
   const output = { name: 'file', settings: { path, bits, force: String(force) }, configure: {} };
-  const signalPath = await createSignalPath({ ...options, output, isRealTime: false }, reporter);
   const queue = new Queue();
+  const lists: string[] = [];
+  const inputFiles = async (): Promise<string[]> => [
+    ...inputs,
+    ...lists,
+    ...queue.items.map(({ entry }) => entry.path),
+  ];
+  const signalPath = await createSignalPath(
+    { ...options, output, isRealTime: false, inputFiles },
+    reporter,
+  );
   const timeline = new Timeline(() => {});
   const onTick = (): void => {
     const reader = timeline.heard?.reader;
@@ -76,16 +72,9 @@ export async function render(options: RenderOptions): Promise<void> {
   try {
     const onProblem = (subject: string, message: string): void =>
       signalPath.reporter.fault({ kind: 'input', subject, message });
-    const lists: string[] = [];
     const onList = (list: string): void => void lists.push(list);
     for await (const entries of expandInputs(inputs, { onProblem, onList, signal }))
       queue.add(entries);
-    await refuseInputs(path, [
-      ...inputs,
-      ...lists,
-      ...queue.items.map(({ entry }) => entry.path),
-      ...signalPath.chainEditor.files,
-    ]);
     signal?.throwIfAborted();
     await pipeline.play({ seconds: 0 }, 0);
     signal?.throwIfAborted();

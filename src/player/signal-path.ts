@@ -6,6 +6,7 @@ import { Decoders } from '../input/decoders.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from '../input/mixing.js';
 import { readAudio } from '../input/read-audio.js';
 import { withoutPassword } from '../net/address.js';
+import { guardedOutput } from '../output/guarded-output.js';
 import { OutputMeters } from '../output/meters.js';
 import { OutputBuffer } from '../output/output-buffer.js';
 import { chooseOutput } from '../output/output-choice.js';
@@ -19,6 +20,14 @@ import { Waker } from './waker.js';
 export interface SoundOptions extends Partial<Mixing>, ChainOptions {
   /** Decoder plugins, written as for `--decoder`, to try before the built-in ones. */
   decoders?: readonly string[];
+}
+
+interface SignalPathOptions extends SoundOptions {
+  output: string | Spec;
+  bufferSeconds?: number;
+  isRealTime: boolean;
+  /** Lists the tracks and playlists being played, which the output must not replace. */
+  inputFiles(): Promise<string[]>;
 }
 
 /** The parts of the signal path that outlast a track. */
@@ -39,7 +48,7 @@ export interface SignalPath {
 
 /** Loads and checks every plugin that the options name. No file or device is opened for audio. */
 export async function createSignalPath(
-  options: SoundOptions & { output: string | Spec; bufferSeconds?: number; isRealTime: boolean },
+  options: SignalPathOptions,
   listener: Reporter,
 ): Promise<SignalPath> {
   const reporter: Reporter = {
@@ -51,7 +60,11 @@ export async function createSignalPath(
   const catalog = new Catalog(isRealTime ? LIVE_LIMITS : OFFLINE_LIMITS, reporter);
   const decoders = await Decoders.load(catalog, options.decoders ?? [], reporter);
   decoders.usesThreads = !isRealTime && availableParallelism() > 1;
-  const output = await chooseOutput(catalog, options.output);
+  const inputs = async (): Promise<string[]> => [
+    ...(await options.inputFiles()),
+    ...chainEditor.files,
+  ];
+  const output = guardedOutput(await chooseOutput(catalog, options.output), options.output, inputs);
   const waker = new Waker();
   const outputBuffer = new OutputBuffer({ output, bufferSeconds, reporter, wake: waker.wake });
   const deepBuffer = new DeepBuffer(outputBuffer);

@@ -1,27 +1,16 @@
 import { once } from 'node:events';
 import { lstatSync, mkdirSync, rmSync } from 'node:fs';
-import { connect, createServer, type Server, type Socket } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import type { Session } from '../session/session.js';
 import { causeOf } from '../system/errors.js';
 import { Connection } from './connection.js';
 import type { Dispatch } from './handlers.js';
+import { hasListener } from './has-listener.js';
 import { socketPath } from './socket-path.js';
 import { streamsOf } from './streams.js';
 
 const MAX_CLIENTS = 256;
-
-async function hasListener(path: string): Promise<boolean> {
-  const socket = connect(path);
-  try {
-    await once(socket, 'connect');
-    return true;
-  } catch (error) {
-    return !['ECONNREFUSED', 'ENOENT'].includes((error as NodeJS.ErrnoException).code ?? '');
-  } finally {
-    socket.destroy();
-  }
-}
 
 /** Listens on a socket that only its owner can use. Resolves to false when the path is taken. */
 async function listen(server: Server, path: string): Promise<boolean> {
