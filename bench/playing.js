@@ -1,5 +1,5 @@
 // What it costs to play a minute of FLAC with no screen, to a virtual sound card. It reads /proc.
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,46 +8,23 @@ import { silence } from './support/listening.js';
 import { BANDS, SAMPLE_RATE, writeBands, writeMusic } from './support/material.js';
 import { peakBytesIn } from './support/peak.js';
 import { chainplay, mpv, withPlayer } from './support/players.js';
+import { CpuMeter, procFile } from './support/proc.js';
 import { isInstalled } from './support/race.js';
 
 const SECONDS = 60;
 const LOOK_MS = 200;
-/** The unit of the times in /proc. */
-const TICKS_PER_SECOND = 100;
-
-/** A process may end between any two reads. */
-function orElse(fallback, read) {
-  try {
-    return read();
-  } catch {
-    return fallback;
-  }
-}
-
-const procFile = (path) => orElse('', () => readFileSync(`/proc/${path}`, 'latin1'));
-
-/** Notes in `ticks` the CPU time so far of a process, and of each that descends from it. */
-function noteTicks(pid, ticks) {
-  const [user, system] = procFile(`${pid}/stat`).split(') ').at(-1).split(' ').slice(11);
-  if (system) ticks.set(pid, Number(user) + Number(system));
-  for (const thread of orElse([], () => readdirSync(`/proc/${pid}/task`))) {
-    const children = procFile(`${pid}/task/${thread}/children`).match(/\d+/g) ?? [];
-    for (const child of children) noteTicks(child, ticks);
-  }
-}
 
 async function watch({ child, startMs }) {
-  const ticks = new Map();
+  const cpu = new CpuMeter(child.pid);
   let megabytes = 0;
   while (child.exitCode === null && performance.now() - startMs < 2000 * SECONDS) {
-    noteTicks(child.pid, ticks);
+    cpu.read();
     const peakBytes = peakBytesIn(procFile(`${child.pid}/status`)) ?? 0;
     megabytes = Math.max(megabytes, peakBytes / 1e6);
     await sleep(LOOK_MS);
   }
   if (child.exitCode !== 0) throw new Error(`${child.spawnfile} did not play to the end`);
-  const cpuSeconds = [...ticks.values()].reduce((a, b) => a + b) / TICKS_PER_SECOND;
-  return { cpuSeconds, megabytes, processes: ticks.size };
+  return { cpuSeconds: cpu.read(), megabytes, processes: cpu.processes.size };
 }
 
 function cost(player, folder) {

@@ -59,16 +59,20 @@ export function seeks(card, { seek }, trackSeconds) {
   });
 }
 
-/** To the first frames that `setQuieter(true)` alters. A gap in the sound does not count. */
+/** To the first frames that `act` alters. A gap in the sound does not count. */
+export function change(card, act) {
+  let frame = card.frames - 1;
+  let expected = card.numberAt(frame);
+  const isAltered = (asked) => {
+    while (frame < asked) if (!card.isSilent(++frame)) expected++;
+    return asked === frame && !card.isSilent(frame) && card.numberAt(frame) !== expected;
+  };
+  return timeTo(card, act, isAltered, 'a change');
+}
+
 export function changes(card, setQuieter) {
   return trials(card, TRIALS, async () => {
-    let frame = card.frames - 1;
-    let expected = card.numberAt(frame);
-    const isAltered = (asked) => {
-      while (frame < asked) if (!card.isSilent(++frame)) expected++;
-      return asked === frame && !card.isSilent(frame) && card.numberAt(frame) !== expected;
-    };
-    const ms = await timeTo(card, () => setQuieter(true), isAltered, 'a change');
+    const ms = await change(card, () => setQuieter(true));
     await setQuieter(false);
     return ms;
   });
