@@ -28,12 +28,16 @@ export class Connection {
     const problem = 'no PulseAudio or PipeWire server answers';
     try {
       if (pa.contextConnect(context, null, NO_AUTOSPAWN, null) < 0) throw connection.error(problem);
-      await connection.until(() => pa.contextState(context) === CONTEXT_READY, problem);
+      await connection.until(() => connection.isReady, problem);
       return connection;
     } catch (error) {
       connection.close();
       throw error;
     }
+  }
+
+  get isReady(): boolean {
+    return !this.#closed && pa.contextState(this.context) === CONTEXT_READY;
   }
 
   /** Runs libpulse's main loop until it has nothing more to send or receive. */

@@ -4,12 +4,16 @@ import { Clock } from './clock.js';
 import { Connection, isAnswered } from './connection.js';
 import { acceptedFormat, bufferAttributes, channelMap, sampleSpec } from './layout.js';
 import { decodeBuffer, decodeTiming, type Pointer, pa } from './library.js';
+import { findSink } from './sinks.js';
+import { TailPadding } from './tail-padding.js';
 
 type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
 const STREAM_READY = 2;
 /** This flag makes the device's buffer as short as one request, so a pause takes effect quickly. */
 const EARLY_REQUESTS = 0x4000;
+/** This flag ends the stream when its device goes, where the server would move it to another. */
+const DONT_MOVE = 0x200;
 const SEEK_RELATIVE = 0;
 const PERIODS_PER_BUFFER = 6;
 const MAX_PERIOD_SECONDS = 0.0125;
@@ -53,6 +57,11 @@ export class PulseStream implements OutputInstance {
   /** The value that `#written` may reach without waiting for the server to ask. */
   #firstFill = 0;
   #clock: Clock;
+  /** Only PipeWire needs it. */
+  #padding?: TailPadding;
+  /** The frames that the server had passed to the device at its latest answer. */
+  #lastRead = 0;
+  #device = '';
   #paused = false;
   #closed = false;
   #timer?: NodeJS.Timeout;
@@ -102,11 +111,17 @@ export class PulseStream implements OutputInstance {
     // After a flush the server is late to ask for more, and a small first write would underrun.
     const frames = Math.max(Math.floor(bytes / this.#frameBytes), this.#firstFill - this.#written);
     const deepRoom = this.#deepFrames && this.#deepFrames - this.#unread;
-    return Math.max(0, Math.max(frames, deepRoom) - this.#staged);
+    // The server counts the padding as audio, and so asks for too little.
+    const paddedRoom = this.#padding?.frames ? this.#bufferFrames - this.#unread : 0;
+    const room = Math.max(0, Math.max(frames, deepRoom, paddedRoom) - this.#staged);
+    this.#padding?.noteOffered(room, this.#clock.isRunning);
+    return room;
   }
 
   delay(): number {
-    return this.#staged + this.#written - this.#clock.heard(this.#written);
+    const frames = this.#staged + this.#written - this.#clock.heard(this.#written);
+    // PipeWire takes a quantum at a time, so the clock can reach the end before the server does.
+    return frames === 0 && this.#padding?.frames && this.#lastRead < this.#written ? 1 : frames;
   }
 
   playSamples({ samples, frames }: Block): number {
@@ -125,6 +140,7 @@ export class PulseStream implements OutputInstance {
       if (this.#staged === capacity) this.#send();
     }
     queueMicrotask(this.#send);
+    this.#padding?.noteFilled(frames);
     return frames;
   }
 
@@ -139,6 +155,8 @@ export class PulseStream implements OutputInstance {
   flush(): void {
     this.#staged = 0;
     this.#written = 0;
+    this.#lastRead = 0;
+    this.#padding?.take();
     this.#rewound = 0;
     this.#firstFill = this.#bufferFrames;
     this.#clock = new Clock(this.format.sampleRate);
@@ -151,7 +169,7 @@ export class PulseStream implements OutputInstance {
     const taken = Math.max(0, Math.min(frames, this.#unread - this.#reserveFrames()));
     if (taken === 0) return 0;
     this.#written -= taken;
-    this.#rewound += taken;
+    this.#rewound += taken + (this.#padding?.take() ?? 0);
     this.#firstFill = this.#written - this.#unread + this.#bufferFrames;
     return taken;
   }
@@ -188,7 +206,11 @@ export class PulseStream implements OutputInstance {
     const [connection, stream] = [this.#connection, this.#stream];
     const problem = `the sound server cannot play on ${device ? `"${device}"` : 'any device'}`;
     const buffer = this.#attributes(bufferSeconds);
-    if (!stream || pa.streamConnect(stream, device || null, buffer, EARLY_REQUESTS, null, null)) {
+    const sink = await findSink(connection, device);
+    if (sink?.driver === 'PipeWire') this.#padding = new TailPadding(this.format, this.#pad);
+    this.#device = device;
+    const flags = EARLY_REQUESTS | (device ? DONT_MOVE : 0);
+    if (!stream || pa.streamConnect(stream, device || null, buffer, flags, null, null)) {
       throw connection.error(problem);
     }
     await connection.until(() => pa.streamState(stream) >= STREAM_READY, problem);
@@ -236,6 +258,7 @@ export class PulseStream implements OutputInstance {
     if (this.#staged === 0) return;
     const hasUnderrun = this.#clock.heard(this.#written) === this.#written;
     if (hasUnderrun) this.#clock.hold(this.#written);
+    this.#endPadding();
     const [bytes, offset] = [this.#staged * this.#frameBytes, -this.#rewound * this.#frameBytes];
     pa.streamWrite(this.#stream, this.#staging, bytes, null, offset, SEEK_RELATIVE);
     this.#rewound = 0;
@@ -249,6 +272,23 @@ export class PulseStream implements OutputInstance {
     this.#answersDue = 2;
     this.#pollIn(POLL_MS.settling);
   };
+
+  readonly #pad = (silence: Float32Array): boolean => {
+    if (this.#closed || this.#written === 0) return false;
+    const offset = -this.#rewound * this.#frameBytes;
+    pa.streamWrite(this.#stream, silence, silence.byteLength, null, offset, SEEK_RELATIVE);
+    this.#rewound = 0;
+    this.#connection.iterate();
+    return true;
+  };
+
+  /** More audio replaces the padding, or follows it if the server may have reached it by now. */
+  #endPadding(): void {
+    const frames = this.#padding?.take();
+    if (!frames) return;
+    if (this.#unread > (this.#paused ? 0 : this.#reserveFrames())) this.#rewound += frames;
+    else this.#written += frames;
+  }
 
   /** Discards the timing when the stream starts or stops, and asks the server for it again. */
   #resynchronize(): void {
@@ -308,11 +348,12 @@ export class PulseStream implements OutputInstance {
     const pointer = pa.streamTiming(this.#stream);
     const info = pointer && decodeTiming(pointer);
     if (!info || info.readIndexCorrupt || info.writeIndexCorrupt) return false;
-    const frameAt = (index: number): number =>
-      this.#written + this.#rewound - (info.writeIndex - index) / this.#frameBytes;
+    const end = this.#written + this.#rewound + (this.#padding?.frames ?? 0);
+    const frameAt = (index: number): number => end - (info.writeIndex - index) / this.#frameBytes;
+    this.#lastRead = Math.floor(frameAt(info.readIndex));
     this.#clock.update({
       atMs: performance.now() - Number(pa.timevalAge(pointer)) / 1000,
-      read: Math.floor(frameAt(info.readIndex)),
+      read: this.#lastRead,
       latencyMs: Number(info.sinkMicroseconds) / 1000,
       playing: info.playing !== 0 && !this.#paused,
     });
@@ -323,6 +364,8 @@ export class PulseStream implements OutputInstance {
   }
 
   #lose(): Error {
+    const isUnplugged = this.#device && this.#connection.isReady;
+    if (isUnplugged) return new Error(`lost the sound device "${this.#device}"`);
     return this.#connection.error(LOST);
   }
 }
