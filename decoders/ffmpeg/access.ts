@@ -12,7 +12,9 @@ interface Access extends Omit<Input, 'inputOptions'> {
 function localFile(path: string, size: number, start: number, end: number): Access {
   const descriptor = openSync(path, 'r');
   // ffmpeg trusts a file's extension over its content, so hide the name where /dev/fd allows.
-  const file = existsSync(`/dev/fd/${descriptor}`) ? 'file:/dev/fd/3' : `file:${path}`;
+  // Only Linux reopens the file there. On macOS, each run would start where the last one stopped.
+  const canHide = process.platform === 'linux' && existsSync(`/dev/fd/${descriptor}`);
+  const file = canHide ? 'file:/dev/fd/3' : `file:${path}`;
   const whole = start === 0 && end === size;
   return {
     url: whole ? file : `subfile,,start,${start},end,${end},,:${file}`,

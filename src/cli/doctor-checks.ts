@@ -25,7 +25,17 @@ const OUTPUT_ADVICE: [RegExp, string][] = [
     "Install a C++ compiler and ALSA's library (Debian: apt install build-essential libasound2), then reinstall chainplay.",
   ],
   [/^portaudio: /, 'Connect a sound card; on Linux, check aplay -l and that you may use /dev/snd.'],
+  [/^system: the optional/, 'Reinstall chainplay with its optional dependencies.'],
+  [/^system: no /, "Connect a sound device, and make it the system's default."],
 ];
+
+/** Returns how to mend an output. Outside Linux, only `system` is expected to work unaided. */
+export function outputAdvice(text: string, platform = process.platform): string | undefined {
+  if (platform !== 'linux' && /^(pulse|alsa|portaudio): /.test(text)) {
+    return 'This platform does not need it: the system output plays without it.';
+  }
+  return OUTPUT_ADVICE.find(([pattern]) => pattern.test(text))?.[1];
+}
 
 export async function checkOutputs(catalog: Catalog, reporter: Reporter): Promise<Finding[]> {
   const outputs = await listOutputDevices(catalog, reporter);
@@ -37,7 +47,7 @@ export async function checkOutputs(catalog: Catalog, reporter: Reporter): Promis
       return { status: 'ok', text: `${name}: ${ids.join(', ')}` };
     }
     const text = `${name}: ${error ?? 'no sound device was found'}`;
-    const advice = OUTPUT_ADVICE.find(([pattern]) => pattern.test(text))?.[1];
+    const advice = outputAdvice(text);
     return { status: canBeHeard ? 'note' : 'problem', text, advice };
   };
   const silence: Finding = {

@@ -3,7 +3,9 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { openAccess } from '../../decoders/ffmpeg/access.ts';
 import { openSink } from '../../outputs/raw/destination.ts';
+import { outputAdvice } from '../../src/cli/doctor-checks.ts';
 import { listNative, loadNative } from '../../src/hosts/native/native-catalog.ts';
 import { soundOutputs } from '../../src/output/output-choice.ts';
 import { listenToPort } from '../../src/player/midi-port.ts';
@@ -72,6 +74,22 @@ test.for([
   pretendPlatform(context, platform);
   expect(await completePath(`${folder}/a\\s`)).toEqual([`${folder}/a\\${name}`]);
 });
+
+test.for(PLATFORMS)('doctor names apt only on Linux, here on %s', (platform) => {
+  const advice = outputAdvice('pulse: libpulse is not installed', platform);
+  expect(advice).toMatch(platform === 'linux' ? /apt install/ : /system output/);
+});
+
+test.for(['darwin', 'win32'])(
+  'ffmpeg opens a file by its name on %s',
+  async (platform, context) => {
+    const path = join(scratch({ 'a.mp3': 'abcd' }), 'a.mp3');
+    pretendPlatform(context, platform);
+    const access = await openAccess({ source: { path, size: 4 } }, 0, 4, () => {});
+    access.close();
+    expect(access.url).toBe(`file:${path}`);
+  },
+);
 
 test('what Windows lacks is refused in plain words', async (context) => {
   const path = join(scratch(), 'fifo');
