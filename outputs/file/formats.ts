@@ -37,7 +37,8 @@ const raw: FileType = { depths: ANY, container: 'raw' };
 const flac: FileType = {
   depths: INTEGER,
   container: 'flac',
-  encoders: () => [{ name: 'flac' }],
+  // Left alone, ffmpeg 9 takes the block size from its first input, and fails on under 16 frames.
+  encoders: () => [{ name: 'flac', options: '-frame_size 4096' }],
   // A frame header holds the rate in 16 bits, as hertz or as tens of hertz.
   rate: (rate) => (rate < 65535 ? rate : rate > 655340 ? 384000 : 10 * Math.ceil(rate / 10)),
   channels: UP_TO_EIGHT,
@@ -82,9 +83,10 @@ export const TYPES: Readonly<Record<string, FileType>> = {
   '.mp3': {
     depths: [],
     container: 'mp3',
-    encoders: (_, { sampleRate }) => [
+    encoders: (_, { sampleRate, channels }) => [
       { name: 'libmp3lame', options: '-q:a 0' },
-      ...(sampleRate < 32000 ? [] : [{ name: 'libshine', options: '-b:a 320k' }]),
+      // At higher bit rates, libshine makes frames that ffmpeg refuses.
+      ...(sampleRate < 32000 ? [] : [{ name: 'libshine', options: `-b:a ${128000 * channels}` }]),
     ],
     rate: (rate) => atLeast(MPEG_RATES, rate),
     channels: [1, 2],

@@ -1,10 +1,12 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { builds } from '../decoders/decode.js';
+import { skipUnless } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
 import { rms, sine } from '../support/signals.js';
-import { decode, openFile } from './file-rig.js';
+import { decode, openFile, writeFile } from './file-rig.js';
 
 /** Stands in for `Host.ffmpeg` on a machine whose only ffmpeg has no outside libraries. */
 const withoutLibraries = (program) => async (needs) => {
@@ -31,6 +33,24 @@ describe.each(builds)('with the %s ffmpeg and no libraries', (_, program) => {
       expect(rms(sent.map((value, i) => value - got[i + 2000]))).toBeLessThan(0.2 * rms(sent));
     }
   });
+});
+
+test.each(builds)('the %s ffmpeg writes a FLAC file of ten frames', async (_, program) => {
+  const path = join(scratch(), 'a.flac');
+  await writeFile({ path }, [sine(10, 440, 44100)], 44100, program);
+  expect(decode(path, 1)[0]).toHaveLength(10);
+});
+
+test.for([1, 2])('libshine stands in for LAME with %i channels', async (channels, context) => {
+  const listed = spawnSync('ffmpeg', ['-encoders'], { encoding: 'utf8' }).stdout;
+  skipUnless(context, listed?.includes(' libshine '), 'needs ffmpeg with libshine on PATH');
+  const path = join(scratch(), 'a.mp3');
+  const samples = Array(channels).fill(sine(32000, 440, 32000));
+  await writeFile({ path }, samples, 32000, async (needs) => {
+    if (needs?.encoder === 'libmp3lame') throw new Error('there is none');
+    return 'ffmpeg';
+  });
+  expect(rms(decode(path, channels)[0].subarray(4000, 28000))).toBeCloseTo(rms(samples[0]), 1);
 });
 
 test.each([
