@@ -45,7 +45,10 @@ export class ControlSocket {
     const path = socketPath();
     const control = new ControlSocket();
     try {
-      if (process.platform !== 'win32') mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      // A named pipe is no file and ends with its process, so a name that is taken is never stale.
+      if (process.platform === 'win32')
+        return (await listen(control.server, path)) ? control : undefined;
+      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
       for (let tries = 0; tries < 3; tries++) {
         if (await listen(control.server, path)) return control;
         const stale = lstatSync(path, { throwIfNoEntry: false });

@@ -11,6 +11,7 @@ import { soundOutputs } from '../../src/output/output-choice.ts';
 import { listenToPort } from '../../src/player/midi-port.ts';
 import { locationLine, pathAsUri } from '../../src/playlist/formats/details.ts';
 import { spellings } from '../../src/playlist/locate.ts';
+import { ControlSocket } from '../../src/remote/server.ts';
 import { socketPath } from '../../src/remote/socket-path.ts';
 import { configFolder, stateFolder } from '../../src/system/folders.ts';
 import { completePath } from '../../src/ui/path-prompt.ts';
@@ -35,6 +36,16 @@ test.for([
 ])('the socket "%s" is a named pipe on Windows', ([chosen, name]) => {
   vi.stubEnv('CHAINPLAY_SOCKET', chosen);
   expect(socketPath('win32')).toBe(`\\\\.\\pipe\\${name}`);
+});
+
+test('a pipe whose name is taken belongs to a running player', async (context) => {
+  // Here a pipe's path is a file's name, and on Windows too `lstat` would not call it a socket.
+  const before = process.cwd();
+  process.chdir(scratch({ '\\\\.\\pipe\\taken': '' }));
+  context.onTestFinished(() => process.chdir(before));
+  vi.stubEnv('CHAINPLAY_SOCKET', '//./pipe/taken');
+  pretendPlatform(context, 'win32');
+  expect(await ControlSocket.claim()).toBeUndefined();
 });
 
 test("a socket's path may be longer on Linux than on macOS", () => {
