@@ -15,7 +15,7 @@ import type { SoundOptions } from './signal-path.js';
 export type State = 'stopped' | 'playing' | 'paused';
 
 /** The track being heard. */
-export interface Track extends Partial<TrackDetails> {
+export interface Track extends TrackDetails {
   /** Increases each time a track starts. It stays the same after a seek, and when tags arrive. */
   readonly serial: number;
   /** The track's id in the queue. */

@@ -1,6 +1,7 @@
 import { BehaviorSubject } from 'rxjs';
 import type { TrackReader } from '../input/track-reader.js';
 import { describeItem } from '../queue/item-tags.js';
+import { detailsOf } from '../tags/entry-tags.js';
 import type { Track } from './api.js';
 
 /** Publishes the track being heard on `track$`, and updates it as tags and stream titles arrive. */
@@ -36,6 +37,7 @@ export class NowPlaying {
     const { format, decoder, codec, bits, isLive = false } = reader.track;
     const track: Track = {
       ...{ serial, id, path, title, artist, album, start, format, decoder, codec, bits, isLive },
+      ...detailsOf(reader.cursor.item.entry, reader.cursor.item.tags),
       duration: isLive ? undefined : (reader.duration ?? duration),
       // A playlist's title for a broadcast is the station's name, so it becomes the album.
       ...(liveTitle && liveTitle !== title && { title: liveTitle, album: album ?? title }),

@@ -95,6 +95,7 @@ const COST = {
   besideAsciiLetter: 6,
   amongLatinWords: 3,
   punctuation: 5,
+  oddSpelling: 4,
   foreignLetter: 9,
   symbol: 11,
   rareCharacter: 14,
@@ -102,6 +103,8 @@ const COST = {
 };
 const PUNCTUATION = '‘’“”„«»–—…¡¿©®™°ºª№´·•×½²³£€§\xa0،؟';
 const INVALID = /[\ufffd\x80-\x9f\ue000-\uf8ff]/;
+/** Spellings that Western languages lack, and that č, ć, ř, š, ş and ı give when misread. */
+const NOT_WESTERN = /è[aiouáí]|æ[aiou]|ø[áí]|(?<!\p{L})ð|ð[kt]|þ[^aeiouyáéíóúýæöjrv]|ý.{1,2}ý/giu;
 const LETTER = /[\p{L}\p{M}]/u;
 
 const isAsciiLetter = (character = ''): boolean => /[a-z]/i.test(character);
@@ -192,7 +195,11 @@ export function costIn(page: CodePage, bytes: string): number {
   const { languages, letters } = page;
   if (languages) {
     const letterCost = page === WESTERN ? COST.accented : COST.accentedElsewhere;
-    return Math.min(...languages.map((language) => costOfLatin(text, language, letterCost)));
+    const oddities = page === WESTERN ? (text.match(NOT_WESTERN)?.length ?? 0) : 0;
+    return (
+      COST.oddSpelling * oddities +
+      Math.min(...languages.map((language) => costOfLatin(text, language, letterCost)))
+    );
   }
   return costOfScript(text, (character) => {
     if (letters) {

@@ -4,6 +4,7 @@ import { Bytes } from '../../decoders/ffmpeg/bytes.js';
 import { readMp4 } from '../../decoders/ffmpeg/mp4.js';
 import { findExtents } from '../../decoders/ffmpeg/ogg/extents.js';
 import type { Source } from '../plugin/index.js';
+import { readRareFormat } from './rare-formats.js';
 import { MOST_VALUE_BYTES, type RawTag, type RawTags } from './raw-tags.js';
 
 /** Converts music-metadata's raw tags, leaving out the kinds that `raw` has already. */
@@ -41,6 +42,7 @@ export async function completeRawTags(
     raw.duration = isQuick ? undefined : (await oggSeconds(source).catch(() => 0)) || raw.duration;
     return;
   }
+  if (await readRareFormat(raw, source).catch(() => true)) return;
   const { parseMetadata } = await import('./metadata.js');
   const options = { skipCovers: true, duration: !isQuick };
   const metadata = await parseMetadata(source, options).catch(() => undefined);
