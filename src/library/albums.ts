@@ -11,6 +11,8 @@ interface Album {
   title: string;
   year?: number;
   tracks: Track[];
+  /** The other artists of a joint album, under whom it is listed too. */
+  coArtists?: string[];
 }
 
 interface Artist {
@@ -49,9 +51,10 @@ function albumFolder({ path }: Track): string {
   return discOfFolder(folder) ? dirname(folder) : folder;
 }
 
-const mainArtistOf = ({ artist }: Track): string => artist?.replace(GUESTS, '') || UNKNOWN;
+const mainArtistOf = ({ artist, artists }: Track): string =>
+  (artists?.[0] ?? artist)?.replace(GUESTS, '') || UNKNOWN;
 const positionsOf = (tracks: Track[]): string[] =>
-  tracks.flatMap(({ disc = 1, number }) => (number ? [`${disc}/${number}`] : []));
+  tracks.flatMap(({ disc = 1, side = '', track }) => (track ? [`${disc}/${side}${track}`] : []));
 const artistKey = (name: string): string => fold(name).replace(/^the\s+/, '');
 
 /** Infers the album artist of tracks that share a folder and an album title. */
@@ -98,22 +101,60 @@ function editionsOf(parts: Album[]): Album[] {
     title,
     year: tracks.reduce((latest, { year = 0 }) => Math.max(latest, year), 0) || undefined,
     // The sort is stable, so tracks without numbers keep the order of their files.
-    tracks: sortedBy(tracks, ({ disc = 1, number = Infinity }) => [disc, number]),
+    tracks: sortedBy(tracks, ({ disc = 1, side = '', track = Infinity }) => [disc, side, track]),
   }));
 }
 
-/** Groups tracks into artists sorted by name, albums by year, and tracks by disc and number. */
+/** Returns the artists other than the first who are on every track, unless an album artist is named. */
+function coArtistsOf(tracks: Track[]): string[] {
+  const others = tracks[0].artists?.slice(1) ?? [];
+  if (others.length === 0 || tracks.some((track) => track.albumArtist || track.isCompilation))
+    return [];
+  return others.filter((name) => tracks.every(({ artists }) => artists?.includes(name)));
+}
+
+/** Returns the name under which an artist's tracks say that the artist is filed. */
+function sortNameOf({ name, albums }: Artist): string {
+  const key = artistKey(name);
+  for (const { tracks } of albums) {
+    for (const track of tracks) {
+      if (track.albumArtistSort && artistKey(track.albumArtist ?? name) === key)
+        return track.albumArtistSort;
+      if (track.artistSort && artistKey(mainArtistOf(track)) === key) return track.artistSort;
+    }
+  }
+  return name;
+}
+
+/**
+ * Groups tracks into artists sorted by sort name, albums by year, and tracks by disc, side and
+ * number. An artist who is only ever a co-artist has no albums.
+ */
 export function groupByArtist(tracks: Track[]): Artist[] {
-  const byArtist = groupBy(partsOf(tracks), ({ owner }) => artistKey(owner));
-  const artists = Array.from(byArtist.values(), (parts) => {
+  const artists = new Map<string, Artist>();
+  for (const [key, parts] of groupBy(partsOf(tracks), ({ owner }) => artistKey(owner))) {
     const albums = [...groupBy(parts, ({ title }) => fold(title)).values()].flatMap(editionsOf);
-    return {
+    artists.set(key, {
       name: parts[0].owner,
-      albums: sortedBy(albums, ({ year = Infinity, title }) => [year, orderKey(title)]),
-    };
-  });
-  return sortedBy(artists, ({ name }) => [
-    [VARIOUS, UNKNOWN].map(artistKey).indexOf(artistKey(name)),
-    orderKey(artistKey(name)),
+      albums: sortedBy(albums, ({ year = Infinity, title, tracks }) => [
+        year,
+        orderKey(tracks[0].albumSort ?? title),
+      ]),
+    });
+  }
+  for (const owner of [...artists.values()]) {
+    for (const album of owner.albums) {
+      for (const name of coArtistsOf(album.tracks)) {
+        const artist = artists.get(artistKey(name)) ?? { name, albums: [] };
+        artists.set(artistKey(name), artist);
+        if (artist !== owner && !album.coArtists?.includes(artist.name))
+          album.coArtists = [...(album.coArtists ?? []), artist.name];
+      }
+    }
+  }
+  const last = [VARIOUS, UNKNOWN].map(artistKey);
+  return sortedBy(artists.values(), (artist) => [
+    last.indexOf(artistKey(artist.name)),
+    orderKey(artistKey(sortNameOf(artist))),
   ]);
 }

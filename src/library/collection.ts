@@ -1,13 +1,15 @@
-import { LineSearch, lineStarts } from './line-search.js';
+import { Column, packColumn } from './column.js';
 import type { Track } from './track.js';
 
 /**
- * Tracks are numbered in display order, so an album runs from the previous album's `end` to its
+ * Tracks are numbered in library order, so an album runs from the previous album's `end` to its
  * own.
  */
 export interface AlbumSummary {
   /** An index into the artists. */
   artist: number;
+  /** The other artists under whom the album is listed. */
+  coArtists?: number[];
   title: string;
   year?: number;
   end: number;
@@ -16,39 +18,69 @@ export interface AlbumSummary {
 }
 
 export interface Contents {
+  /** Names this state of the library. A track's index holds only within one revision. */
+  revision: string;
+  length: number;
   artists: string[];
   albums: AlbumSummary[];
 }
 
-/** The library as it was last scanned. A track is parsed only when it is asked for. */
+/** A folder or a cue sheet that a scan read. */
+export interface Visit {
+  path: string;
+  mtimeMs: number;
+  /** Undefined for a cue sheet. */
+  inode?: number;
+  /** Queueing this folder from the disk could give other tracks than the library has under it. */
+  isIrregular?: true;
+}
+
+/** The columns that are not fields of a track, but follow from its place among the others. */
+export interface DerivedFields {
+  /** The names of the artist and the album under which the track is listed. */
+  $owner: string;
+  $album: string;
+  /** The track's place in the order in which its folder plays. */
+  $walkIndex: number;
+}
+
+export type Fields = Required<Track> & DerivedFields;
+
+const NOTHING: Contents = { revision: '', length: 0, artists: [], albums: [] };
+
+/** The library as it was last scanned. It never changes; a scan makes a new one. */
 export class Collection {
+  readonly revision: string;
+  readonly length: number;
   readonly artists: readonly string[];
   readonly albums: readonly AlbumSummary[];
-  readonly length: number;
-  private readonly words: LineSearch;
-  private readonly records: Buffer;
-  private readonly starts: number[];
+  /** Empty while a scan is only partly done. */
+  readonly visits: readonly Visit[];
+  private readonly columns: Map<string, Column>;
+  private readonly trackColumns: [string, Column][];
 
-  /** `words` and `records` have a line for each track. */
-  constructor(
-    { artists, albums }: Contents = { artists: [], albums: [] },
-    words: Buffer = Buffer.alloc(0),
-    records: Buffer = Buffer.alloc(0),
-  ) {
-    this.artists = artists;
-    this.albums = albums;
-    this.words = new LineSearch(words);
-    this.records = records;
-    this.starts = lineStarts(records);
-    this.length = this.starts.length - 1;
+  constructor(contents = NOTHING, visits: Visit[] = [], columns = new Map<string, Column>()) {
+    this.revision = contents.revision;
+    this.length = contents.length;
+    this.artists = contents.artists;
+    this.albums = contents.albums;
+    this.visits = visits;
+    this.columns = columns;
+    this.trackColumns = [...columns].filter(([name]) => name[0] !== '$');
   }
 
+  column<Name extends keyof Fields>(name: Name): Column<Fields[Name]> {
+    if (!this.columns.has(name)) this.columns.set(name, new Column(packColumn(0, () => undefined)));
+    return this.columns.get(name) as Column<Fields[Name]>;
+  }
+
+  /** Builds a track from the columns. Its lists and objects are shared, so do not change them. */
   track(index: number): Track {
-    return JSON.parse(this.records.toString('utf8', this.starts[index], this.starts[index + 1]));
-  }
-
-  /** Returns the indexes of the tracks that have every word of `query` in some field. */
-  find(query: string): Int32Array {
-    return this.words.find(query);
+    const track: Record<string, unknown> = {};
+    for (const [name, column] of this.trackColumns) {
+      const at = column.indexes[index];
+      if (at) track[name] = column.values[at];
+    }
+    return track as unknown as Track;
   }
 }

@@ -62,6 +62,7 @@ export class Folders {
   async remove(folder: string): Promise<void> {
     if (this.configured.includes(folder))
       throw new Error(`${folder} is named in config.toml; remove it there`);
+    if (!this.all.includes(folder)) throw new Error(`${folder} is not a library folder`);
     await this.choose(this.chosen.filter((path) => path !== folder));
   }
 

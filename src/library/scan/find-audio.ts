@@ -1,22 +1,37 @@
 import { createHash } from 'node:crypto';
-import { realpath, stat } from 'node:fs/promises';
-import { type WalkContext, walkFolder } from '../../playlist/folder.js';
+import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { dirname, sep } from 'node:path';
+import { naturalKey, type WalkContext, walkFolder } from '../../playlist/folder.js';
 import type { Details } from '../../playlist/formats/item.js';
+import { formatByName, isAudioName } from '../../playlist/kinds.js';
 import { causeOf } from '../../system/errors.js';
+import type { Visit } from '../collection.js';
 import { isWithin } from '../folders.js';
+import type { FileStamp } from '../track.js';
 
-export type CueTrack = Details & { number: number };
+export interface CueTrack {
+  details: Details;
+  number: number;
+}
 
-export interface AudioFile {
+export interface AudioFile extends FileStamp {
   path: string;
-  stamp: string;
+  folder: string;
   device: number;
   cueTracks?: CueTrack[];
 }
 
+function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
 /** Drops each folder that lies inside another, following links, so that no file is listed twice. */
-async function outermost(folders: string[]): Promise<string[]> {
-  const real = await Promise.all(folders.map((folder) => realpath(folder).catch(() => folder)));
+function outermost(folders: string[]): string[] {
+  const real = folders.map(realPathOf);
   const covers = (outer: number, inner: number): boolean =>
     real[outer] === real[inner]
       ? outer < inner
@@ -24,39 +39,131 @@ async function outermost(folders: string[]): Promise<string[]> {
   return folders.filter((_, inner) => !folders.some((_, outer) => covers(outer, inner)));
 }
 
-/** Lists the audio files under `folders`, without opening them. */
-export async function findAudio(
-  folders: string[],
-  context: WalkContext,
-  onCount: (files: number) => void,
-): Promise<Map<string, AudioFile>> {
-  const files = new Map<string, AudioFile>();
+const inside = (folder: string, name: string): string =>
+  folder.endsWith(sep) ? folder + name : folder + sep + name;
 
-  async function addFile(path: string, cueTracks?: CueTrack[]): Promise<void> {
+function inNaturalOrder(entries: Dirent[]): Dirent[] {
+  return entries
+    .map((entry) => ({ entry, key: `${naturalKey(entry.name)}\0\0/${entry.name}` }))
+    .sort((a, b) => (a.key < b.key ? -1 : 1))
+    .map(({ entry }) => entry);
+}
+
+/**
+ * Lists the audio files under some folders without opening them, in the order of `walkFolder`. It
+ * makes blocking calls, which are several times faster, and leaves only cue sheets to `walkFolder`.
+ */
+export class AudioFinder {
+  readonly files = new Map<string, AudioFile>();
+  readonly visits: Visit[] = [];
+  private readonly context: WalkContext;
+  private readonly onCount: (files: number) => void;
+  private readonly seenFolders = new Set<string>();
+  /** The files that a sheet in another folder has claimed. */
+  private readonly claimed = new Set<string>();
+
+  constructor(context: WalkContext, onCount: (files: number) => void) {
+    this.context = context;
+    this.onCount = onCount;
+  }
+
+  async find(folders: string[]): Promise<void> {
+    for (const folder of outermost(folders)) await this.walk(folder, realPathOf(folder), '');
+  }
+
+  /** Returns false when the folder is left out. */
+  private async walk(folder: string, real: string, realParent: string): Promise<boolean> {
+    const leadsUp = realParent.startsWith(inside(real, ''));
+    if (leadsUp || this.seenFolders.has(real)) return false;
+    this.seenFolders.add(real);
+    let visit: Visit;
+    let entries: Dirent[];
     try {
-      const { size, mtimeMs, ctimeMs, dev } = await stat(path);
-      // A tag editor can preserve a file's size and mtime, but not its ctime.
-      const identity = JSON.stringify([size, mtimeMs, ctimeMs, cueTracks]);
-      const stamp = createHash('sha1').update(identity).digest('base64').slice(0, 11);
-      files.set(path, { path, stamp, device: dev, cueTracks });
-      onCount(files.size);
+      const { mtimeMs, ino } = statSync(folder);
+      visit = { path: folder, mtimeMs, inode: ino };
+      entries = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => name[0] !== '.');
     } catch (error) {
-      context.onProblem(path, causeOf(error));
+      this.context.onProblem(folder, `${causeOf(error)}; skipped`);
+      return false;
+    }
+    this.visits.push(visit);
+    const sheetNames = entries.filter(({ name }) => formatByName(name) === 'cue');
+    const bySheets = sheetNames.length > 0 ? await this.readSheets(visit, sheetNames) : undefined;
+    const wanted = entries.filter(
+      (entry) => !entry.isFile() || bySheets || isAudioName(entry.name),
+    );
+    for (const entry of inNaturalOrder(wanted)) {
+      const path = inside(folder, entry.name);
+      const kind = entry.isSymbolicLink() ? this.stat(path, isAudioName(entry.name)) : entry;
+      let isRegular = true;
+      if (kind?.isDirectory()) {
+        const target = kind === entry ? inside(real, entry.name) : realPathOf(path);
+        isRegular = await this.walk(path, target, real);
+      } else if (bySheets) {
+        for (const [file, cueTracks] of bySheets.get(path) ?? [])
+          isRegular = this.addFile(file, dirname(file), cueTracks) && isRegular;
+      } else if (isAudioName(entry.name))
+        isRegular = Boolean(kind?.isFile()) && this.addFile(path, folder);
+      if (!isRegular) visit.isIrregular = true;
+    }
+    this.onCount(this.files.size);
+    // The process must notice when it is told to end.
+    if (this.context.slicer.isDue) await this.context.slicer.rest();
+    return true;
+  }
+
+  /** Returns the files of a folder that has cue sheets, by the path at whose place they play. */
+  private async readSheets(
+    visit: Visit,
+    sheets: Dirent[],
+  ): Promise<Map<string, Map<string, CueTrack[] | undefined>>> {
+    for (const { name } of sheets) {
+      const path = inside(visit.path, name);
+      const stats = this.stat(path, false);
+      if (stats) this.visits.push({ path, mtimeMs: stats.mtimeMs });
+    }
+    const places = new Map<string, Map<string, CueTrack[] | undefined>>();
+    await walkFolder(visit.path, { isRecursive: false }, this.context, async (find) => {
+      const byFile = new Map<string, CueTrack[] | undefined>();
+      if (!('sheet' in find)) {
+        if (find.isMissing) visit.isIrregular = true;
+        else places.set(find.file, byFile.set(find.file, undefined));
+        return;
+      }
+      for (const [index, item] of find.sheet.items.entries()) {
+        const target = await this.context.playlists.locate(find.sheet, item);
+        if (target?.kind !== 'file' || dirname(target.path) !== visit.path) visit.isIrregular = true;
+        if (target?.kind !== 'file') continue;
+        const cueTrack = { details: item.details ?? {}, number: index + 1 };
+        byFile.set(target.path, [...(byFile.get(target.path) ?? []), cueTrack]);
+      }
+      const [first = ''] = byFile.keys();
+      places.set(dirname(first) === visit.path ? first : find.sheet.path, byFile);
+    });
+    return places;
+  }
+
+  private stat(path: string, isReported: boolean): Stats | undefined {
+    try {
+      return statSync(path);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (isReported && code !== 'ENOENT') this.context.onProblem(path, causeOf(error));
+      else if (isReported && path.includes('\ufffd'))
+        this.context.onProblem(path, 'its name is not UTF-8, so it cannot be opened; rename it');
+      return undefined;
     }
   }
 
-  for (const folder of await outermost(folders)) {
-    await walkFolder(folder, { isRecursive: true }, context, async (find) => {
-      if (!('sheet' in find)) return find.isMissing ? undefined : addFile(find.file);
-      const byFile = new Map<string, CueTrack[]>();
-      for (const [index, item] of find.sheet.items.entries()) {
-        const target = await context.playlists.locate(find.sheet, item);
-        if (target?.kind !== 'file') continue;
-        if (!byFile.has(target.path)) byFile.set(target.path, []);
-        byFile.get(target.path)?.push({ ...item.details, number: index + 1 });
-      }
-      for (const [path, cueTracks] of byFile) await addFile(path, cueTracks);
-    });
+  /** Returns false when the file is left out. */
+  private addFile(path: string, folder: string, cueTracks?: CueTrack[]): boolean {
+    const stats = this.claimed.has(path) ? undefined : this.stat(path, true);
+    if (!stats) return false;
+    const { size, mtimeMs, ctimeMs, dev: device } = stats;
+    const sheetHash =
+      cueTracks && createHash('sha1').update(JSON.stringify(cueTracks)).digest('base64url');
+    if (cueTracks) this.claimed.add(path);
+    this.files.set(path, { path, folder, size, mtimeMs, ctimeMs, sheetHash, device, cueTracks });
+    return true;
   }
-  return files;
 }

@@ -1,7 +1,8 @@
 // The entry point of the scanner process. It ends when its parent does.
 import { causeOf } from '../../system/errors.js';
 import { emit, serve } from '../../system/rpc-server.js';
-import { cachePath, writeCache } from '../cache.js';
+import { writeCache } from '../cache.js';
+import { cachePath } from '../cache-path.js';
 import type { ScanEvent, ScanRequest } from './messages.js';
 import { scan } from './scan.js';
 

@@ -4,6 +4,8 @@ export interface ScanRequest {
   isDefault: boolean;
   /** Read every file again, and drop the tracks that are offline. */
   isFull: boolean;
+  /** The collection as it was last scanned, in the format of the cache file. */
+  packed?: Uint8Array;
 }
 
 /** The progress of a scan, counted in files. */

@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
 import type { WalkContext } from '../../playlist/folder.js';
 import { PlaylistCache } from '../../playlist/playlist-cache.js';
-import { causeOf } from '../../system/errors.js';
 import { TimeSlicer } from '../../system/time-slicer.js';
 import { groupBy } from '../albums.js';
-import { packCollection, readCache } from '../cache.js';
-import { Collection } from '../collection.js';
-import type { Track } from '../track.js';
-import { tracksOf } from './file-tracks.js';
-import { type AudioFile, findAudio } from './find-audio.js';
+import { packCollection, unpackCollection } from '../cache.js';
+import { Collection, type Visit } from '../collection.js';
+import { isSameStamp, type Track } from '../track.js';
+import { addedTimes } from './added.js';
+import { embeddedCueTracks, tracksOf } from './file-tracks.js';
+import { type AudioFile, AudioFinder } from './find-audio.js';
 import type { Progress, ScanEvent, ScanRequest } from './messages.js';
 import { offlineChecker } from './offline.js';
-import { TagReader } from './tag-reader.js';
+import { readFiles } from './read-files.js';
 
 const PROGRESS_MS = 200;
 const MOST_PROBLEMS = 20;
@@ -40,6 +40,24 @@ function progressReporter(emit: Emit): (progress: Progress) => void {
   };
 }
 
+/** Whether the collection has just these files and folders. It builds no track, for speed. */
+function isCurrent(collection: Collection, { files, visits }: AudioFinder): boolean {
+  const [paths, sizes, mtimes, ctimes, sheets, devices, away] = (
+    ['path', 'size', 'mtimeMs', 'ctimeMs', 'sheetHash', 'device', 'isAway'] as const
+  ).map((name) => collection.column(name));
+  if (paths.values.length - 1 !== files.size || away.values.length > 1) return false;
+  for (let i = 0; i < collection.length; i++) {
+    const file = files.get(paths.at(i) as string);
+    if (!file || file.size !== sizes.at(i) || file.device !== devices.at(i)) return false;
+    if (file.mtimeMs !== mtimes.at(i) || file.ctimeMs !== ctimes.at(i)) return false;
+    if (file.sheetHash !== sheets.at(i)) return false;
+  }
+  return areSameVisits(visits, collection.visits);
+}
+
+const areSameVisits = (a: readonly Visit[], b: readonly Visit[]): boolean =>
+  JSON.stringify(a) === JSON.stringify(b);
+
 /** Brings the cached tracks in line with the files found. Returns whether any changed. */
 function reconcile(
   known: Map<string, Track[]>,
@@ -57,56 +75,78 @@ function reconcile(
     if (!file && (isFull || !isOffline(first))) hasChanged = known.delete(path);
     else {
       const state = { isAway: file ? undefined : true, device: file?.device ?? first.device };
-      hasChanged ||= state.isAway !== first.isAway || state.device !== first.device;
+      if (state.isAway === first.isAway && state.device === first.device) continue;
+      hasChanged = true;
       for (const track of tracks) Object.assign(track, state);
     }
   }
   return hasChanged;
 }
 
-/** Reads the files that are new or changed since the cache was written, and gives `save` the result. */
+/** Reads the files that are new or changed since the last scan, and gives `save` the result. */
 export async function scan(
   request: ScanRequest,
   emit: Emit,
   save: (packed: Buffer) => Promise<void>,
 ): Promise<void> {
+  const { packed, isFull } = request;
   const context = walkContext(emit);
   const report = progressReporter(emit);
-  const cached = await readCache().catch(() => undefined);
-  const collection = cached ?? new Collection();
+  const finder = new AudioFinder(context, (found) => report({ found, read: 0 }));
+  const [collection] = await Promise.all([
+    packed ? unpackCollection(packed) : new Collection(),
+    finder.find(request.isDefault ? request.folders.filter(existsSync) : request.folders),
+  ]);
+  if (packed && !isFull && isCurrent(collection, finder)) return;
+
+  const { files, visits } = finder;
   const known = groupBy(
     Array.from({ length: collection.length }, (_, index) => collection.track(index)),
     ({ path }) => path,
   );
-  const folders = request.isDefault ? request.folders.filter(existsSync) : request.folders;
-  const files = await findAudio(folders, context, (found) => report({ found, read: 0 }));
+  const addedMsOf = addedTimes(collection, request.folders, known, files);
   const hasChanged = reconcile(known, files, request);
-  const stale = [...files.values()].filter(
-    ({ path, stamp }) => request.isFull || known.get(path)?.[0].stamp !== stamp,
-  );
+  const isStale = (file: AudioFile): boolean => {
+    const track = known.get(file.path)?.[0];
+    return isFull || !track || !isSameStamp(track, file);
+  };
+  const folders = Array.from(groupBy(files.values(), ({ folder }) => folder).values(), (all) => {
+    const stale = all.filter(isStale);
+    const others = stale.length < all.length ? all.filter((file) => !isStale(file)) : [];
+    return { stale, others };
+  });
+  const toRead = folders.reduce((sum, { stale }) => sum + stale.length, 0);
 
   let dueAtMs = performance.now() + PUBLISH_INTERVAL.leastMs;
-  async function publish(): Promise<void> {
+  async function publish(isWhole: boolean): Promise<void> {
     const startMs = performance.now();
-    const paths = new Set([...files.keys(), ...known.keys()]);
-    const packed = await packCollection([...paths].flatMap((path) => known.get(path) ?? []));
-    await save(packed);
-    emit({ kind: 'collection', packed });
+    dueAtMs = Infinity;
+    const tracks: Track[] = [];
+    for (const path of files.keys()) for (const track of known.get(path) ?? []) tracks.push(track);
+    for (const each of known.values()) if (each[0].isAway) tracks.push(...each);
+    const result = await packCollection(tracks, isWhole ? visits : []);
+    await save(result);
+    emit({ kind: 'collection', packed: result });
     const nowMs = performance.now();
     dueAtMs =
       nowMs + Math.max(PUBLISH_INTERVAL.leastMs, PUBLISH_INTERVAL.perSavingMs * (nowMs - startMs));
   }
 
-  const reader = new TagReader();
-  for (const [read, file] of stale.entries()) {
-    report({ found: files.size, toRead: stale.length, read });
-    if (performance.now() > dueAtMs) await publish();
-    const tags = await reader.read(file.path).catch((error) => {
-      context.onProblem(file.path, `its tags cannot be read: ${causeOf(error)}`);
-      return {};
-    });
-    known.set(file.path, await tracksOf(file, tags, context));
-  }
-  reader.close();
-  if (hasChanged || stale.length > 0 || !cached) await publish();
+  let read = 0;
+  await readFiles(folders, {
+    onProblem: context.onProblem,
+    async onTags(stale, tags) {
+      for (const [i, file] of stale.entries()) {
+        const cueTracks =
+          file.cueTracks ??
+          (tags[i].hasCueSheet ? await embeddedCueTracks(file.path, context) : undefined);
+        known.set(file.path, tracksOf(file, tags[i], cueTracks, addedMsOf(file)));
+      }
+      read += stale.length;
+      report({ found: files.size, toRead, read });
+      if (performance.now() > dueAtMs && read < toRead) await publish(false);
+    },
+  });
+  if (hasChanged || toRead > 0 || !packed || !areSameVisits(visits, collection.visits))
+    await publish(true);
 }

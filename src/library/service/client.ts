@@ -1,0 +1,90 @@
+import { existsSync } from 'node:fs';
+import { defer, type Observable, Subject } from 'rxjs';
+import { readConfig } from '../../system/config.js';
+import { causeOf } from '../../system/errors.js';
+import { RpcClient } from '../../system/rpc-client.js';
+import type { Entry } from '../../tags/entry.js';
+import { cachePath } from '../cache-path.js';
+import { Folders, isWithin } from '../folders.js';
+import type { LibraryEvent, LibraryProcess } from './main.js';
+import type { LibraryMethods, LibraryStatus, Wanted } from './methods.js';
+
+/** The audio thread takes about 2 ms to parse and queue this many entries. */
+const BATCH_ENTRIES = 1000;
+
+/**
+ * The engine's end of the library. The collection lives in a process of its own, which starts at
+ * the first call, and again after it has died.
+ */
+export class LibraryService {
+  private readonly warn: (text: string) => void;
+  private readonly changes$ = new Subject<LibraryStatus>();
+  private process?: RpcClient<LibraryProcess, LibraryEvent>;
+  private isClosed = false;
+
+  constructor(warn: (text: string) => void) {
+    this.warn = warn;
+  }
+
+  /** The status, and then each change of it. Subscribing starts the library. */
+  readonly status$: Observable<LibraryStatus> = defer(() => {
+    this.call('status').then(
+      (status) => this.changes$.next(status),
+      (error) => this.isClosed || this.warn(`the library cannot start: ${causeOf(error)}`),
+    );
+    return this.changes$;
+  });
+
+  async call<Name extends keyof LibraryMethods>(
+    name: Name,
+    ...args: Parameters<LibraryMethods[Name]>
+  ): Promise<Awaited<ReturnType<LibraryMethods[Name]>>> {
+    if (this.isClosed) throw new Error('the library is closed');
+    if (!this.process || this.process.hasEnded) {
+      this.process = RpcClient.inProcess(new URL('./main.js', import.meta.url), {
+        onEvent: (event) =>
+          'status' in event ? this.changes$.next(event.status) : this.warn(event.warning),
+      });
+    }
+    return (await this.process.call('call', name, args)) as never;
+  }
+
+  /** Lists the library's folders, without starting its process. */
+  async folders(): Promise<string[]> {
+    const folders = new Folders((await readConfig()).library.folders, this.warn);
+    await folders.load();
+    return folders.all;
+  }
+
+  /** Returns the queue entries of the wanted tracks in batches, or undefined if there are none. */
+  async entries(wanted: Wanted): Promise<AsyncIterable<Entry[]> | undefined> {
+    const { revision, indexes } = await this.call('select', wanted);
+    return indexes.length > 0 ? this.batchesOf(revision, indexes) : undefined;
+  }
+
+  /** As `entries`, but it starts the process only for a folder that the library may know. */
+  async entriesUnder(folder: string): Promise<AsyncIterable<Entry[]> | undefined> {
+    if (!this.process && !existsSync(cachePath())) return undefined;
+    if (!(await this.folders()).some((root) => isWithin(folder, root))) return undefined;
+    return this.entries({ folder }).catch(() => undefined);
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.process?.close();
+  }
+
+  private async *batchesOf(revision: string, indexes: Int32Array): AsyncIterable<Entry[]> {
+    const fetch = (from: number): Promise<string> => {
+      const json = this.call('entries', revision, indexes.slice(from, from + BATCH_ENTRIES));
+      json.catch(() => {});
+      return json;
+    };
+    // The library prepares each batch while the one before it is queued.
+    for (let from = 0, next = fetch(0); from < indexes.length; from += BATCH_ENTRIES) {
+      const json = await next;
+      next = fetch(from + BATCH_ENTRIES);
+      yield JSON.parse(json);
+    }
+  }
+}
