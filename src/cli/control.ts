@@ -62,9 +62,21 @@ async function wholeQueue(client: Client): Promise<Result<'queue.list'>> {
 async function linesOf(method: Call['method'], result: unknown): Promise<string[]> {
   if (method === 'queue.list') return table((result as Result<'queue.list'>).entries.map(entryRow));
   if (method === 'chain.list') return table((result as FilterStatus[]).map(filterRow));
+  if (method === 'library.search') {
+    const { trackLine } = await import('./find.js');
+    return (result as Result<'library.search'>).entries.map(trackLine);
+  }
+  if (method === 'library.values') {
+    const { entries } = result as Result<'library.values'>;
+    return table(entries.map(({ value, tracks }) => [String(tracks), value]));
+  }
+  if (method === 'library.scan' || method === 'library.status') {
+    const { length, folders, progress } = result as Result<'library.status'>;
+    return [`${length} tracks in ${folders.join(', ')}${progress ? '; scanning' : ''}`];
+  }
   if (method === 'plugins')
     return table((result as Result<'plugins'>).map(({ name, kind }) => [name, kind]));
-  return [result ?? []].flat().map(String);
+  return [result ?? []].flat().map((each) => (typeof each === 'object' ? jsonLine(each) : String(each)));
 }
 
 function followStatus(client: Client, text: (status: Status) => string): void {

@@ -8,6 +8,7 @@ import { addDaemon } from './commands/daemon.js';
 import { addDemo } from './commands/demo.js';
 import { addDevices } from './commands/devices.js';
 import { addDoctor } from './commands/doctor.js';
+import { addFind } from './commands/find.js';
 import { addList } from './commands/list.js';
 import { addPlay } from './commands/play.js';
 import { addPlugins } from './commands/plugins.js';
@@ -22,6 +23,7 @@ const COMMANDS = [
   addPlay,
   addRender,
   addList,
+  addFind,
   addDemo,
   addCtl,
   addDaemon,

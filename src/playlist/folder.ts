@@ -17,7 +17,7 @@ export interface WalkContext {
 }
 
 /** Sorts a name before longer names that start with it, whatever its extension. */
-function naturalKey(name: string): string {
+export function naturalKey(name: string): string {
   return orderKey(name.replace(/\.(?=[a-z][a-z\d]*$)/i, '\0'));
 }
 

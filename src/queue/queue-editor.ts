@@ -17,8 +17,8 @@ const SHUFFLE_WAIT_MS = 500;
 
 const SEARCH_BATCH = 500;
 
-/** A path or URL to be expanded, or an entry that is queued as it is. */
-export type Input = string | Entry;
+/** A path or URL to be expanded, or one entry or batches of entries that are queued as they are. */
+export type Input = string | Entry | AsyncIterable<Entry[]>;
 
 interface OrderSettings {
   shuffle: boolean;
@@ -30,6 +30,9 @@ interface OrderStore {
   set(changes: Partial<OrderSettings>): void;
 }
 
+const isBatches = (input: Input): input is AsyncIterable<Entry[]> =>
+  typeof input === 'object' && Symbol.asyncIterator in input;
+
 async function* entriesOf(
   inputs: readonly Input[],
   options: ExpandOptions,
@@ -38,7 +41,8 @@ async function* entriesOf(
     while (to < inputs.length && typeof inputs[to] === typeof inputs[from]) to++;
     const run = inputs.slice(from, to);
     if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
-    else yield run as Entry[];
+    else if (!run.some(isBatches)) yield run as Entry[];
+    else for (const input of run) yield* isBatches(input) ? input : [[input as Entry]];
   }
 }
 

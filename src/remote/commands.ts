@@ -1,6 +1,7 @@
 import { CHAIN_COMMANDS } from './commands/chain.js';
 import type { Argument, ArgumentType, Command, ParamsOf } from './commands/command.js';
 import { GENERAL_COMMANDS } from './commands/general.js';
+import { LIBRARY_COMMANDS } from './commands/library.js';
 import { PRESET_COMMANDS } from './commands/preset.js';
 import { QUEUE_COMMANDS } from './commands/queue.js';
 import { SETTINGS_COMMANDS } from './commands/settings.js';
@@ -18,6 +19,7 @@ export const COMMANDS = {
   ...TRANSPORT_COMMANDS,
   ...SETTINGS_COMMANDS,
   ...QUEUE_COMMANDS,
+  ...LIBRARY_COMMANDS,
   ...CHAIN_COMMANDS,
   ...PRESET_COMMANDS,
   ...GENERAL_COMMANDS,

@@ -1,5 +1,4 @@
 import type { Entry } from '../../tags/entry.js';
-import type { Tags } from '../../tags/tags.js';
 import { bestMatch, type FieldValue, tracksUnder, valuesOf } from '../browse.js';
 import type { Collection, Contents } from '../collection.js';
 import type { Library } from '../library.js';
@@ -164,19 +163,14 @@ export class LibraryMethods {
     await this.library.load();
     const collection = this.collectionOf(revision);
     const path = collection.column('path');
-    const [fromSheet, isUntitled] = [collection.column('fromSheet'), collection.column('isUntitled')];
+    const fromSheet = collection.column('fromSheet');
     const shown = (['title', 'artist', 'album', 'duration'] as const).map(
       (name) => [name, collection.column(name)] as const,
     );
-    const entries = Array.from(indexes, (index): Entry & { tags?: Tags } => {
-      const details = fromSheet.at(index);
-      const entry = { path: path.at(index) ?? '' };
-      const tags: Record<string, unknown> = {};
-      for (const [name, column] of shown) tags[name] = column.at(index);
-      if (isUntitled.at(index)) tags.title = undefined;
-      if (!details) return { ...entry, tags };
-      // The duration in a file's tags is that of the whole file.
-      return { ...entry, ...details, ...tags, tags: {} };
+    const entries = Array.from(indexes, (index): Entry => {
+      const entry: Record<string, unknown> = { path: path.at(index), ...fromSheet.at(index) };
+      for (const [name, column] of shown) entry[name] = column.at(index);
+      return entry as unknown as Entry;
     });
     return JSON.stringify(entries);
   }

@@ -11,7 +11,7 @@ import { drawItem, Preview } from './browser/preview.js';
 import { enqueue, queueActions } from './library/enqueue.js';
 import { drawNotice, formatCount, withTilde } from './library/format.js';
 import { searchActions } from './library/search.js';
-import { libraryOf, setInLibrary } from './library/shared-library.js';
+import { libraryFolders, loadFolders, setInLibrary } from './library/folders.js';
 
 const PREVIEW_FROM_WIDTH = 70;
 
@@ -37,7 +37,6 @@ function pathSpans(path: string, width: number): Span[] {
 }
 
 export function browserView(context: Context): View {
-  const library = libraryOf(context);
   const cursor = new Cursor(startingFolder());
   const preview = new Preview(() => context.redraw());
 
@@ -59,8 +58,7 @@ export function browserView(context: Context): View {
   }
 
   async function goToMusic(): Promise<void> {
-    await library.load();
-    const { all } = library.folders;
+    const all = await loadFolders(context);
     if (all.length === 0) throw new Error('the library has no folders');
     await cursor.open(all[(all.indexOf(cursor.listing.path) + 1) % all.length]);
   }
@@ -68,8 +66,7 @@ export function browserView(context: Context): View {
   async function toggleInLibrary(): Promise<void> {
     const { item, listing } = cursor;
     const folder = item?.kind === 'folder' && item !== UP ? cursor.pathOf(item) : listing.path;
-    await library.load();
-    await setInLibrary(context, folder, !library.folders.all.includes(folder));
+    await setInLibrary(context, folder, !(await loadFolders(context)).includes(folder));
   }
 
   const actions: Actions = {
@@ -118,7 +115,7 @@ export function browserView(context: Context): View {
     const item = cursor.rows[index];
     const path = cursor.pathOf(item);
     const end = drawItem(row, item, path === context.status.track?.path);
-    if (item !== UP && library.folders.all.includes(path)) row.text(end + 2, 0, 'library', 'muted');
+    if (item !== UP && libraryFolders(context).includes(path)) row.text(end + 2, 0, 'library', 'muted');
   }
 
   return {
@@ -145,7 +142,7 @@ export function browserView(context: Context): View {
     },
     shown() {
       context.attempt(reread);
-      context.attempt(() => library.load());
+      context.attempt(() => loadFolders(context));
     },
     hidden: () => preview.close(),
     close: () => preview.close(),

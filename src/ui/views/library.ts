@@ -1,3 +1,5 @@
+import type { Subscription } from 'rxjs';
+import type { LibraryStatus } from '../../library/service/methods.js';
 import type { Progress } from '../../library/scan/messages.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Actions, Context, View } from '../view.js';
@@ -7,7 +9,7 @@ import { drawNotice, formatCount, formatNumber, withTilde } from './library/form
 import { trackCount } from './library/outline.js';
 import { drawArtist, trackDrawer } from './library/rows.js';
 import { searchActions } from './library/search.js';
-import { editFolders, libraryOf } from './library/shared-library.js';
+import { editFolders } from './library/folders.js';
 
 /** Below this width, only the focused pane is shown. */
 const TWO_PANES_WIDTH = 50;
@@ -24,8 +26,10 @@ function progressSpans({ found, toRead, read }: Progress): Span[] {
 }
 
 export function libraryView(context: Context): View {
-  const library = libraryOf(context);
-  const cursor = new Cursor();
+  const cursor = new Cursor(context);
+  /** Undefined until the view has been shown and the player has answered. */
+  let library: LibraryStatus | undefined;
+  let subscription: Subscription | undefined;
   /** The first column of the tracks' pane, as last drawn. */
   let split = 0;
 
@@ -33,6 +37,11 @@ export function libraryView(context: Context): View {
   const focus = (isOnTracks: boolean): void => {
     cursor.isOnTracks = isOnTracks;
   };
+  const scan = (full: boolean): void => context.attempt(() => context.call('library.scan', { full }));
+  async function chooseFolders(): Promise<void> {
+    const { length, isDefault, folders } = library ?? (await context.call('library.status'));
+    await editFolders(context, length > 0 || !isDefault ? folders : []);
+  }
   const actions: Actions = {
     open: { keys: ['enter'], summary: 'play now, keeping the queue', hint: 'play', run: play },
     ...queueActions(context, cursor),
@@ -45,12 +54,12 @@ export function libraryView(context: Context): View {
       summary: 'go to the previous album',
       run: () => cursor.stepAlbum(-1),
     },
-    folders: { keys: ['F'], summary: 'add or remove a folder', run: () => editFolders(context) },
-    rescan: { keys: ['u'], summary: 'scan for new and changed files', run: () => library.scan() },
+    folders: { keys: ['F'], summary: 'add or remove a folder', run: chooseFolders },
+    rescan: { keys: ['u'], summary: 'scan for new and changed files', run: () => scan(false) },
     'rescan-all': {
       keys: ['U'],
       summary: 'rescan every file, and forget missing ones',
-      run: () => library.scan(true),
+      run: () => scan(true),
     },
   };
 
@@ -63,15 +72,15 @@ export function libraryView(context: Context): View {
     ];
     const spans: Span[] = [[totals?.join(' · ') ?? '', 'muted']];
     if (cursor.query) spans.unshift([`/${cursor.query}  `, 'marked']);
-    const progress = library.progress ? progressSpans(library.progress) : [];
+    const progress = library?.progress ? progressSpans(library.progress) : [];
     line.spans(1, 0, spans, { width: line.width - spansWidth(progress) - 3 });
     line.spans(0, 0, progress, { width: line.width - 1, align: 'right' });
   }
 
   function emptyNotice(): Span[] {
-    const folders = library.folders.all.map(withTilde).join(', ');
-    if (!library.collection) return [];
-    if (library.collection.length > 0) return [[`Nothing matches “${cursor.query}”`]];
+    if (!library || library.revision !== cursor.outline.collection.revision) return [];
+    const folders = library.folders.map(withTilde).join(', ');
+    if (library.length > 0) return [[cursor.problem ?? `Nothing matches “${cursor.query}”`]];
     if (library.progress) return [[`Looking for music in ${folders}`]];
     return [
       [folders ? `There is no music in ${folders}` : 'The library has no folders', 'title'],
@@ -102,10 +111,23 @@ export function libraryView(context: Context): View {
   return {
     title: 'Library',
     get actions() {
-      return { ...actions, ...cursor.focused.actions };
+      // A key that is typed ahead acts on the result of the search before it.
+      const afterSearch = (name: string) => async (): Promise<unknown> => {
+        await cursor.settled();
+        const result = await { ...actions, ...cursor.focused.actions }[name].run();
+        await cursor.fetchNearby();
+        return result;
+      };
+      const all = Object.entries({ ...actions, ...cursor.focused.actions });
+      return Object.fromEntries(
+        all.map(([name, action]) => [
+          name,
+          name === 'search' ? action : { ...action, run: afterSearch(name) },
+        ]),
+      );
     },
     draw(canvas) {
-      if (library.collection) cursor.show(library.collection);
+      void cursor.fetchNearby();
       const body = canvas.region(0, canvas.height > 3 ? 1 : 0);
       if (canvas.height > 3) drawHeader(canvas.region(0, 0, canvas.width, 1));
       if (cursor.outline.rows.length > 0) drawPanes(body, canvas);
@@ -118,7 +140,12 @@ export function libraryView(context: Context): View {
       if (event.kind === 'right-click') return enqueue(context, 'queue.add', cursor.pick(false));
       return event.kind === 'double' ? play() : undefined;
     },
-    shown: () => context.attempt(() => library.refresh()),
-    close: () => library.close(),
+    shown() {
+      subscription ??= context.observe('library').subscribe((status) => {
+        library = status;
+        context.attempt(() => cursor.follow(status.revision));
+      });
+    },
+    close: () => subscription?.unsubscribe(),
   };
 }

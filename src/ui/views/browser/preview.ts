@@ -81,7 +81,7 @@ export class Preview {
       ['Title', tags.title],
       ['Artist', tags.artist],
       ['Album', tags.album],
-      ['Track', tags.number],
+      ['Track', tags.side ? `${tags.side}${tags.track ?? ''}` : tags.track],
       ['Year', tags.year],
       ['Genre', tags.genre],
       ['Length', formatLength(tags.duration)],

@@ -1,25 +1,39 @@
-import { Collection } from '../../../library/collection.js';
-import { entryOf } from '../../../library/track.js';
-import { fold } from '../../../system/fold.js';
+import { encodeTrackSet } from '../../../library/track-set.js';
+import { UsageError } from '../../../system/errors.js';
+import { TaskQueue } from '../../../system/task-queue.js';
 import { ScrollList } from '../../scroll-list.js';
+import type { Context } from '../../view.js';
 import type { Selection, Selector } from './enqueue.js';
 import { formatCount } from './format.js';
 import { ALL, Outline, type Section } from './outline.js';
+import { RemoteCollection } from './remote-collection.js';
 import type { Searchable } from './search.js';
 
-const RANKED_ROWS = 200;
+/** The tracks this many rows above and below the cursor are fetched before they are drawn. */
+const NEARBY_ROWS = 150;
 const NOTHING: Section = { artist: ALL, from: 0, to: 0, albums: 0 };
 
 /**
  * The library view's position: the search, the selected artist, and the selected album or track.
  */
 export class Cursor implements Selector, Searchable {
-  outline = new Outline(new Collection(), '');
+  outline: Outline;
   query = '';
+  /** Why the query cannot be used. */
+  problem?: string;
   isOnTracks = false;
   readonly artists = new ScrollList(() => this.outline.sections.length);
   private readonly tracks = new ScrollList(() => this.section.to - this.section.from);
   private tracksOf = NOTHING;
+  private readonly context: Context;
+  private readonly updates = new TaskQueue();
+  private typed = '';
+  private latestRevision = '';
+
+  constructor(context: Context) {
+    this.context = context;
+    this.outline = new Outline(new RemoteCollection(context));
+  }
 
   get section(): Section {
     return this.outline.sections[this.artists.selected] ?? NOTHING;
@@ -42,44 +56,89 @@ export class Cursor implements Selector, Searchable {
     return this.section.from + this.results.selected;
   }
 
+  /** Resolves when the list shows the search as it was last typed. */
+  settled(): Promise<void> {
+    return this.updates.settled();
+  }
+
+  /** Fetches the tracks around the cursor, once it comes near any that are not here. */
+  fetchNearby(): Promise<void> {
+    const { outline, row } = this;
+    const around = (rows: number): Int32Array =>
+      outline.tracksIn(Math.max(0, row - rows), row + rows);
+    const isNeeded = around(NEARBY_ROWS).some((index) => !outline.collection.track(index));
+    return outline.collection.fetch(isNeeded ? around(NEARBY_ROWS * 1.3) : []);
+  }
+
   /**
    * Filters the library. When the search ends, the selected track stays selected, under its artist.
    */
-  search(text: string): void {
-    const query = text.trim();
-    if (query === this.query) return;
-    const { collection, rows } = this.outline;
-    const value = rows[this.row];
-    this.query = query;
-    this.outline = new Outline(collection, query);
-    this.artists.select(0);
-    this.results.top = 0;
-    if (query) this.results.select(this.bestRow());
-    else this.goTo(this.outline.rows.indexOf(value));
-    this.isOnTracks = query !== '' || (this.isOnTracks && value !== undefined);
+  search(text: string): Promise<void> {
+    this.typed = text.trim();
+    return this.updates.run(async () => {
+      const query = this.typed;
+      if (query === this.query) return;
+      const { collection } = this.outline;
+      const { found, best = -1 } = await this.match(collection, query);
+      const value = this.outline.rows[this.row];
+      this.query = query;
+      this.outline = new Outline(collection, found);
+      this.artists.select(0);
+      this.results.top = 0;
+      if (query) this.results.select(this.outline.rows.indexOf(best));
+      else this.goTo(this.outline.rows.indexOf(value));
+      this.isOnTracks = query !== '' || (this.isOnTracks && value !== undefined);
+      await this.fetchNearby();
+    });
+  }
+
+  /** Fetches the library again if `revision` is not the one shown. */
+  follow(revision: string): Promise<void> {
+    this.latestRevision = revision;
+    return this.updates.run(async () => {
+      if (this.latestRevision === this.outline.collection.revision) return;
+      const collection = await RemoteCollection.load(this.context);
+      this.show(new Outline(collection, (await this.match(collection, this.query)).found));
+      await this.fetchNearby();
+    });
+  }
+
+  private async match(
+    collection: RemoteCollection,
+    query: string,
+  ): ReturnType<RemoteCollection['match']> {
+    try {
+      this.problem = undefined;
+      return await collection.match(query);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      this.problem = error.message;
+      return { found: new Int32Array() };
+    }
   }
 
   /** Switches to a newly scanned collection, keeping the same artist, album and track selected. */
-  show(collection: Collection): void {
+  private show(outline: Outline): void {
     const old = this.outline;
-    if (collection === old.collection) return;
+    const { collection, rows, sections } = outline;
     const [{ artist }, row] = [this.section, this.row];
     const heading = old.headingOf(row);
     const album = old.collection.albums[~old.rows[heading]];
     const above = [this.artists, this.results].map(({ selected, top }) => selected - top);
-    this.outline = new Outline(collection, this.query);
+    this.outline = outline;
     if (!album) return;
-    const { rows, sections } = this.outline;
-    const owner = collection.artists.indexOf(old.collection.artists[album.artist]);
+    const name = old.collection.artists[artist === ALL ? album.artist : artist];
+    const owner = collection.artists.indexOf(name);
     const home = sections.findIndex((section) => owner >= 0 && section.artist === owner);
     if (home < 0) return;
     if (artist !== ALL) this.artists.select(home);
     const { from, to } = sections[home];
-    const at = rows
+    const same = rows
       .subarray(from, to)
-      .findIndex((value) => value < 0 && collection.albums[~value].title === album.title);
+      .find((value) => value < 0 && collection.albums[~value].title === album.title);
     const isAtTop = artist === ALL && row === 0;
-    const wanted = at < 0 ? from : from + at + row - heading;
+    const start = rows.indexOf(same ?? rows[from], this.section.from);
+    const wanted = same === undefined ? start : start + row - heading;
     this.results.select(isAtTop ? 0 : wanted - this.section.from);
     for (const [i, list] of [this.artists, this.results].entries())
       list.top = list.selected - above[i];
@@ -105,12 +164,12 @@ export class Cursor implements Selector, Searchable {
     if (value < 0) return this.selection(collection.albums[~value].title, row, outline.endOf(row));
     const track = this.selection('', row, withFollowing ? outline.endOf(row) : row + 1);
     const more = track.count > 1 ? ` and ${track.count - 1} more` : '';
-    return { ...track, label: collection.track(value).title + more };
+    return { ...track, label: (collection.track(value)?.title ?? 'the track') + more };
   }
 
   pickAll(): Selection {
     const name = this.query ? `all that matches “${this.query}”` : 'the whole library';
-    return this.selection(name, 0, this.outline.rows.length);
+    return this.selection(name, 0, this.outline.sections[0]?.to ?? 0);
   }
 
   advance(): void {
@@ -118,22 +177,12 @@ export class Cursor implements Selector, Searchable {
     else this.focused.step(1);
   }
 
-  /** Finds, among the first rows, the track whose title has the most words of the search. */
-  private bestRow(): number {
-    const { collection, rows } = this.outline;
-    const words = fold(this.query).split(/\s+/);
-    const scores = Array.from(rows.subarray(0, RANKED_ROWS), (value) => {
-      if (value < 0) return -1;
-      const title = fold(collection.track(value).title);
-      return words.filter((word) => title.includes(word)).length;
-    });
-    return scores.indexOf(Math.max(...scores));
-  }
-
   private goTo(row: number): void {
     if (row < 0) return;
-    this.artists.reveal(this.outline.sections.findLastIndex(({ from }) => from <= row));
-    this.results.reveal(row - this.section.from);
+    const { collection, rows, sections } = this.outline;
+    const { artist } = collection.albums[~rows[this.outline.headingOf(row)]];
+    this.artists.reveal(sections.findIndex((section) => section.artist === artist));
+    this.results.reveal(rows.indexOf(rows[row], this.section.from) - this.section.from);
   }
 
   private selection(name: string, from: number, to: number): Selection {
@@ -142,7 +191,7 @@ export class Cursor implements Selector, Searchable {
     return {
       label: `${name} (${formatCount(tracks.length, 'track')})`,
       count: tracks.length,
-      inputAt: (index) => entryOf(collection.track(tracks[index])),
+      tracks: { revision: collection.revision, set: encodeTrackSet(tracks) },
     };
   }
 }

@@ -5,13 +5,21 @@ import type { Actions, Context } from '../../view.js';
 /** Limits that let the player handle a message between two audio blocks, and fit the socket. */
 const MOST_PER_MESSAGE = { inputs: 500, bytes: 900_000 };
 
-/** The inputs to queue. Each is built only when it is sent, since there may be a whole library. */
-export interface Selection {
+/** Inputs to queue. Each is built only when it is sent, since there may be very many. */
+interface Inputs {
+  inputAt(index: number): string | Entry;
+}
+
+/** Tracks of the library, which the player queues from its own records. */
+interface LibraryTracks {
+  tracks: { revision: string; set: string };
+}
+
+export type Selection = (Inputs | LibraryTracks) & {
   /** Describes the selection in messages. */
   label: string;
   count: number;
-  inputAt(index: number): string | Entry;
-}
+};
 
 type Method = 'open' | 'queue.add' | 'queue.next' | 'queue.play';
 
@@ -21,7 +29,7 @@ const largeSends = new TaskQueue();
 async function sendRange(
   context: Context,
   method: Method,
-  selection: Selection,
+  selection: Inputs,
   [from, to]: [number, number],
 ): Promise<void> {
   const length = to - from;
@@ -52,7 +60,10 @@ export async function enqueue(
   selection?: Selection,
 ): Promise<void> {
   if (!selection?.count) return;
-  const send = (): Promise<void> => sendRange(context, method, selection, [0, selection.count]);
+  const send = (): Promise<void> =>
+    'tracks' in selection
+      ? context.call('library.queue', { mode: method.replace('queue.', ''), tracks: selection.tracks })
+      : sendRange(context, method, selection, [0, selection.count]);
   if (selection.count <= MOST_PER_MESSAGE.inputs) await send();
   else {
     context.say(`Queueing ${selection.label}…`);

@@ -1,4 +1,4 @@
-import type { Collection } from '../../../library/collection.js';
+import type { RemoteCollection } from './remote-collection.js';
 
 /** One line of the artists pane. It covers the outline's rows from `from` up to `to`. */
 export interface Section {
@@ -13,34 +13,42 @@ export const ALL = -1;
 
 /** The artists, albums and tracks that match a search, as a flat list of rows. */
 export class Outline {
-  readonly collection: Collection;
-  /** Each row is a track's index, or `~index` of an album for that album's heading. */
+  readonly collection: RemoteCollection;
+  /**
+   * Each row is a track's index, or `~index` of an album for that album's heading. After the rows of
+   * the first section come those of artists who share an album that is filed under another.
+   */
   readonly rows: Int32Array;
   /** A section for all rows, then one for each artist. Empty if nothing matches. */
-  readonly sections: Section[] = [];
+  readonly sections: Section[];
 
-  constructor(collection: Collection, query: string) {
+  /** `found` holds the indexes of the matching tracks, in rising order. */
+  constructor(collection: RemoteCollection, found: Int32Array = new Int32Array()) {
     const { albums } = collection;
-    const found = collection.find(query);
-    const rows = new Int32Array(found.length + albums.length);
-    const all: Section = { artist: ALL, from: 0, to: 0, albums: 0 };
-    let section = all;
-    if (found.length > 0) this.sections.push(all);
+    const rows: number[] = [];
+    /** The rows of each artist's albums. */
+    const ranges: [from: number, to: number][][] = collection.artists.map(() => []);
     for (let i = 0, album = 0; i < found.length; album++) {
-      const { artist, end } = albums[album];
+      const { artist, coArtists = [], end } = albums[album];
       if (found[i] >= end) continue;
-      if (artist !== section.artist) {
-        section = { artist, from: all.to, to: 0, albums: 0 };
-        this.sections.push(section);
+      const from = rows.push(~album) - 1;
+      while (i < found.length && found[i] < end) rows.push(found[i++]);
+      for (const each of [artist, ...coArtists]) ranges[each].push([from, rows.length]);
+    }
+    const all = { artist: ALL, from: 0, to: rows.length, albums: rows.length - found.length };
+    this.sections = found.length > 0 ? [all] : [];
+    for (const [artist, own] of ranges.entries()) {
+      if (own.length === 0) continue;
+      let [from, to] = [own[0][0], own[own.length - 1][1]];
+      if (own.some(([start], i) => i > 0 && start !== own[i - 1][1])) {
+        from = rows.length;
+        for (const [start, end] of own) for (let at = start; at < end; at++) rows.push(rows[at]);
+        to = rows.length;
       }
-      rows[all.to++] = ~album;
-      while (i < found.length && found[i] < end) rows[all.to++] = found[i++];
-      section.to = all.to;
-      section.albums++;
-      all.albums++;
+      this.sections.push({ artist, from, to, albums: own.length });
     }
     this.collection = collection;
-    this.rows = rows.subarray(0, all.to);
+    this.rows = Int32Array.from(rows);
   }
 
   /** The row of the heading above `row`, or `row` itself if it is one. */

@@ -1,5 +1,5 @@
 import type { AlbumSummary } from '../../../library/collection.js';
-import type { Track } from '../../../library/track.js';
+import type { TrackRecord } from '../../../library/track.js';
 import { extensionOf } from '../../../playlist/kinds.js';
 import type { Canvas, Span } from '../../canvas.js';
 import type { Context } from '../../view.js';
@@ -31,14 +31,15 @@ function drawHeading(row: Canvas, album: AlbumSummary, owner: string | undefined
   row.text(0, 0, `${length} `, 'muted', { align: 'right' });
 }
 
-function numberOf({ disc = 1, number }: Track, { hasDiscs }: AlbumSummary): string {
+function numberOf({ disc = 1, side, track: number }: TrackRecord, { hasDiscs }: AlbumSummary): string {
+  if (side) return `${side}${number ?? ''}`;
   if (!number) return '';
   return hasDiscs ? `${disc}.${String(number).padStart(2, '0')}` : String(number);
 }
 
 function drawTrack(
   row: Canvas,
-  track: Track,
+  track: TrackRecord,
   { album, owner, isPlaying }: { album: AlbumSummary; owner: string; isPlaying: boolean },
 ): void {
   const style = isPlaying ? 'playing' : track.isAway ? 'muted' : 'text';
@@ -74,6 +75,7 @@ export function trackDrawer(
     const owner = collection.artists[album.artist];
     if (rows[at] < 0) return drawHeading(row, album, section.artist === ALL ? owner : undefined);
     const track = collection.track(rows[at]);
+    if (!track) return;
     const isPlaying =
       status.track?.path === track.path && (status.track.start ?? 0) === (track.start ?? 0);
     drawTrack(row, track, { album, owner, isPlaying });

@@ -5,7 +5,7 @@ export interface Searchable {
   readonly query: string;
   /** The list that the arrow keys move through while the user types. */
   readonly results: ScrollList;
-  search(query: string): void;
+  search(query: string): unknown;
 }
 
 /** The keys for a search that filters a list as the user types. Enter keeps it; Escape ends it. */
@@ -16,7 +16,7 @@ export function searchActions(context: Context, target: Searchable): Actions {
       summary: 'search as you type',
       hint: 'search',
       async run() {
-        target.search('');
+        context.attempt(() => target.search(''));
         const answer = await context.prompt({
           label: '/',
           onChange: (text) => target.search(text),
@@ -25,7 +25,7 @@ export function searchActions(context: Context, target: Searchable): Actions {
               .find(({ keys }) => keys.includes(key))
               ?.run(),
         });
-        target.search(answer ?? '');
+        await target.search(answer ?? '');
       },
     },
     'end-search': { keys: ['escape'], summary: 'end the search', run: () => target.search('') },

@@ -1,0 +1,101 @@
+import { resolve } from 'node:path';
+import type { LibraryService } from '../../library/service/client.js';
+import type { PageRequest } from '../../library/service/methods.js';
+import type { Session } from '../../session/session.js';
+import { oneOf } from '../../system/checks.js';
+import { UsageError } from '../../system/errors.js';
+import { expandHome } from '../../system/folders.js';
+import { command } from './command.js';
+
+/** Every answer passes through the audio thread, so each is kept short. */
+const MOST_TRACKS = 1000;
+const MOST_NAMES = 2000;
+const QUEUE_MODES = ['add', 'next', 'play', 'open'] as const;
+const PAGE = { from: 'integer?', count: 'integer?', revision: 'text?' } as const;
+
+async function libraryOf({ engine }: Session): Promise<LibraryService> {
+  return (await import('../../session/library.js')).libraryOf(engine);
+}
+
+function pageOf({ from = 0, count, revision }: Partial<PageRequest>, most: number): PageRequest {
+  return { from, count: Math.min(count ?? most, most), revision };
+}
+
+const absolute = (path: string, cwd = '.'): string => resolve(cwd, expandHome(path));
+
+/** The commands that search, browse and scan the library. */
+export const LIBRARY_COMMANDS = {
+  'library.search': command({
+    summary: 'list the tracks that match, 1000 at most',
+    args: { query: 'text', ...PAGE },
+    run: async (session, params) =>
+      (await libraryOf(session)).call('search', params.query, pageOf(params, MOST_TRACKS)),
+  }),
+  'library.values': command({
+    summary: 'list each artist, albumartist, album, genre, composer or year',
+    args: { field: 'text', query: 'text?', ...PAGE },
+    run: async (session, { field, query = '', ...page }) =>
+      (await libraryOf(session)).call('values', field, query, pageOf(page, MOST_NAMES)),
+  }),
+  'library.queue': command({
+    summary: 'queue the tracks that match; MODE is add, next, play or open',
+    args: { mode: 'text', query: 'text?', tracks: 'object?' },
+    edits: 'queue',
+    async run(session, { query, tracks, ...params }) {
+      const { engine } = session;
+      const mode = oneOf('the mode', params.mode, QUEUE_MODES);
+      const { revision, set } = tracks ?? {};
+      const isSet = typeof revision === 'string' && typeof set === 'string';
+      if (isSet === (query !== undefined))
+        throw new UsageError('library.queue needs either a query, or tracks: { revision, set }');
+      const { libraryInput } = await import('../../session/library.js');
+      const input = await libraryInput(engine, isSet ? { revision, set } : { query: query ?? '' });
+      if (mode === 'open') return session.open([input]);
+      if (mode === 'add') return engine.queue.add([input]);
+      return engine.queue.addNext([input], mode === 'play' ? (id) => engine.play({ id }) : undefined);
+    },
+  }),
+  'library.scan': command({
+    summary: 'look for changed files, or with --full read every file again',
+    args: { full: 'flag?' },
+    run: async (session, { full = false }) => (await libraryOf(session)).call('scan', full),
+  }),
+  'library.status': command({
+    summary: "show the library's size, and the progress of a scan",
+    run: async (session) => (await libraryOf(session)).call('status'),
+  }),
+  'library.folders': command({
+    summary: "list the library's folders",
+    run: async (session) => (await libraryOf(session)).folders(),
+  }),
+  'library.add-folder': command({
+    summary: 'make a folder a part of the library',
+    args: { path: 'text' },
+    run: async (session, { path, cwd }) =>
+      (await libraryOf(session)).call('setFolder', absolute(path, cwd), true),
+  }),
+  'library.remove-folder': command({
+    summary: 'take a folder out of the library; its files stay',
+    args: { path: 'text' },
+    run: async (session, { path, cwd }) =>
+      (await libraryOf(session)).call('setFolder', absolute(path, cwd), false),
+  }),
+  'library.contents': command({
+    summary: 'list the artists and albums, 2000 of each at most',
+    args: PAGE,
+    run: async (session, params) =>
+      (await libraryOf(session)).call('contents', pageOf(params, MOST_NAMES)),
+  }),
+  'library.match': command({
+    summary: 'give the indexes of the tracks that match, as a set of bits',
+    args: { query: 'text', revision: 'text?' },
+    run: async (session, { query, revision }) =>
+      (await libraryOf(session)).call('match', query, revision),
+  }),
+  'library.tracks': command({
+    summary: 'list the tracks at these indexes, 1000 at most',
+    args: { revision: 'text', indexes: 'numbers' },
+    run: async (session, { revision, indexes }) =>
+      (await libraryOf(session)).call('tracks', revision, indexes.slice(0, MOST_TRACKS)),
+  }),
+};
