@@ -76,7 +76,9 @@ async function linesOf(method: Call['method'], result: unknown): Promise<string[
   }
   if (method === 'plugins')
     return table((result as Result<'plugins'>).map(({ name, kind }) => [name, kind]));
-  return [result ?? []].flat().map((each) => (typeof each === 'object' ? jsonLine(each) : String(each)));
+  return [result ?? []]
+    .flat()
+    .map((each) => (typeof each === 'object' ? jsonLine(each) : String(each)));
 }
 
 function followStatus(client: Client, text: (status: Status) => string): void {

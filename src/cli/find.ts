@@ -35,7 +35,9 @@ function progressText(progress?: Progress): string {
 }
 
 async function findInPlayer(client: Client, query: string, run: Run): Promise<Found> {
-  client.observe('library').subscribe(({ progress }) => run.terminal.status(progressText(progress)));
+  client
+    .observe('library')
+    .subscribe(({ progress }) => run.terminal.setStatus(progressText(progress)));
   const { length, folders } = await client.call('library.scan');
   const all = await client.call('library.search', { query });
   const { revision, entries: tracks } = all;
@@ -51,7 +53,7 @@ async function findAlone(query: string, run: Run): Promise<Found> {
   const warn = (text: string): void => run.messages.log({ level: 'warn', source: 'library', text });
   config.problems.forEach(warn);
   const library = new Library(config.library.folders, {
-    changed: (): void => run.terminal.status(progressText(library.progress)),
+    changed: (): void => run.terminal.setStatus(progressText(library.progress)),
     warn,
   });
   await library.scan();
@@ -70,7 +72,7 @@ export async function find(words: string[], flags: { json?: boolean }, run: Run)
   const hasLibrary = await client?.call('library.folders').catch(() => undefined);
   const finding = client && hasLibrary ? findInPlayer(client, query, run) : findAlone(query, run);
   const { tracks, length, folders } = await finding.finally(() => client?.close());
-  run.terminal.status('');
+  run.terminal.setStatus('');
   if (flags.json)
     printJson(tracks.map((track) => ({ ...BLANK, ...track, missing: Boolean(track.isAway) })));
   else printLines(tracks.map(trackLine));

@@ -21,6 +21,8 @@ export interface ChainFlags {
 /** The flags that `addListeningFlags` declares. */
 export interface ListeningFlags extends ChainFlags {
   ui: boolean;
+  /** Only `play` and `daemon` declare it. */
+  find?: string;
   output?: string;
   volume?: number;
   start?: number;

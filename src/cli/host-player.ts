@@ -38,7 +38,8 @@ export async function hostPlayer(
   run: Run,
 ): Promise<void> {
   const { isDaemon, recovers } = hosting;
-  const stays = isDaemon || (inputs.length === 0 && flags.midiIn !== undefined);
+  const resumes = inputs.length === 0 && flags.find === undefined;
+  const stays = isDaemon || (resumes && flags.midiIn !== undefined);
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
   const options = runOptions(flags);
@@ -54,13 +55,17 @@ export async function hostPlayer(
     const nowPlaying = new NowPlaying(engine, run.terminal, flags.start);
     run.messages.follow(engine);
     if (signal.aborted) return;
-    if (inputs.length === 0) await session.resume({ startSeconds: flags.start, plays: !isDaemon });
-    if (inputs.length === 0 && engine.queue.length === 0 && !stays) {
+    if (resumes) await session.resume({ startSeconds: flags.start, plays: !isDaemon });
+    if (resumes && engine.queue.length === 0 && !stays) {
       throw new UsageError(
         'there is nothing to resume; name something to play, or run chainplay demo',
       );
     }
-    const queued = inputs.length > 0 ? session.open(inputs, flags.start) : undefined;
+    const found =
+      flags.find === undefined
+        ? []
+        : [(await import('../session/library-inputs.js')).foundInput(session, flags.find)];
+    const queued = resumes ? undefined : session.open([...found, ...inputs], flags.start);
     control?.serve(session, dispatcherFor(session));
     void offerMpris(session);
     if (isDaemon) session.reportFailures();

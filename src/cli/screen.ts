@@ -96,9 +96,13 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
       isDemo ? screen.say('the demo cannot keep playing without the screen') : leave(false),
   });
   if (running)
-    void screen.attempt(() =>
-      connection.call('open', { inputs, options: { startSeconds: flags.start } }),
-    );
+    void screen.attempt(async () => {
+      const options = { startSeconds: flags.start };
+      if (flags.find === undefined) return connection.call('open', { inputs, options });
+      await connection.call('library.queue', { mode: 'open', query: flags.find });
+      await connection.call('open', { inputs: [], options });
+      await connection.call('queue.add', { inputs });
+    });
   if (isDemo) {
     screen.show('chain');
     process.prependListener('exit', () => connection.kill());

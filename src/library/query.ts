@@ -3,7 +3,14 @@ import { UsageError } from '../system/errors.js';
 import { fold } from '../system/fold.js';
 
 const MOST_CHARACTERS = 2000;
-export const TEXT_FIELDS = ['artist', 'albumartist', 'album', 'title', 'genre', 'composer'] as const;
+export const TEXT_FIELDS = [
+  'artist',
+  'albumartist',
+  'album',
+  'title',
+  'genre',
+  'composer',
+] as const;
 export const NUMBER_FIELDS = ['year', 'rating', 'plays'] as const;
 const HOUR_MS = 3_600_000;
 const UNIT_HOURS: Record<string, number> = { h: 1, d: 24, w: 168, m: 30 * 24, y: 365 * 24 };

@@ -10,12 +10,15 @@ import type { Entry } from '../tags/entry.js';
 import type { PlayQueue } from './api.js';
 import { describeItem, type QueueEntry } from './item-tags.js';
 import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
+import { expandWithRecords, type FolderRecords } from './recorded-folders.js';
 import { TagLoader } from './tag-loader.js';
 
 /** How long a shuffled start waits for more of the list, so that any track can come first. */
 const SHUFFLE_WAIT_MS = 500;
 
 const SEARCH_BATCH = 500;
+/** More paths than this are expanded together, which reads each of their folders only once. */
+const MOST_SEPARATE_PATHS = 20;
 
 /** A path or URL to be expanded, or one entry or batches of entries that are queued as they are. */
 export type Input = string | Entry | AsyncIterable<Entry[]>;
@@ -36,11 +39,14 @@ const isBatches = (input: Input): input is AsyncIterable<Entry[]> =>
 async function* entriesOf(
   inputs: readonly Input[],
   options: ExpandOptions,
+  recordsOf?: FolderRecords,
 ): AsyncIterable<Entry[]> {
   for (let from = 0, to = 0; from < inputs.length; from = to) {
     while (to < inputs.length && typeof inputs[to] === typeof inputs[from]) to++;
     const run = inputs.slice(from, to);
-    if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
+    if (typeof run[0] === 'string' && recordsOf && run.length <= MOST_SEPARATE_PATHS)
+      for (const path of run as string[]) yield* expandWithRecords(path, options, recordsOf);
+    else if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
     else if (!run.some(isBatches)) yield run as Entry[];
     else for (const input of run) yield* isBatches(input) ? input : [[input as Entry]];
   }
@@ -52,6 +58,8 @@ export class QueueEditor implements PlayQueue {
   private readonly revision$ = new BehaviorSubject(0);
   /** Emits after each edit. Unlike `changes$`, it does not start the reading of tags. */
   readonly edits$ = new Subject<void>();
+  /** Set by a player that has a library, so that large folders are queued from its records. */
+  folderRecords?: FolderRecords;
   private readonly queue: Queue;
   private readonly settings: OrderStore;
   private readonly reporter: Reporter;
@@ -257,7 +265,7 @@ export class QueueEditor implements PlayQueue {
     };
     const timer = setTimeout(flush, SHUFFLE_WAIT_MS);
     try {
-      for await (const entries of entriesOf(inputs, { onProblem, signal })) {
+      for await (const entries of entriesOf(inputs, { onProblem, signal }, this.folderRecords)) {
         signal.throwIfAborted();
         gathered.push(entries);
         if (!isGathering) flush();

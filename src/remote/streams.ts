@@ -1,6 +1,7 @@
 import {
   auditTime,
   combineLatest,
+  defer,
   distinctUntilChanged,
   EMPTY,
   interval,
@@ -10,6 +11,7 @@ import {
   of,
   switchMap,
 } from 'rxjs';
+import type { LibraryStatus } from '../library/service/methods.js';
 import type { Meters } from '../output/meters.js';
 import type { Fault, FilterStatus, LogLine, State, Track } from '../player/index.js';
 import type { Session } from '../session/session.js';
@@ -46,6 +48,8 @@ export interface Streams {
   meters: Meters | null;
   faults: Omit<Fault, 'error'>;
   log: LogLine;
+  /** Sent when the tracks, the folders or a scan's progress change. It starts the library. */
+  library: LibraryStatus;
 }
 
 /** The name of a stream. */
@@ -61,9 +65,10 @@ function chainMeterMs(state: State, filters: FilterStatus[]): number | undefined
 }
 
 /** Builds a session's streams. A stream does no work until it has a subscriber. */
-export function streamsOf({ engine, changed$ }: Session): {
+export function streamsOf(session: Session): {
   [S in Stream]: Observable<Streams[S]>;
 } {
+  const { engine, changed$ } = session;
   const measured$ = interval(METER_MS).pipe(map(() => engine.measure() ?? null));
   const shortBuffer$ = new Observable<never>(() => engine.holdBufferShort());
   return {
@@ -87,5 +92,6 @@ export function streamsOf({ engine, changed$ }: Session): {
     meters: engine.state$.pipe(switchMap((state) => (state === 'playing' ? measured$ : of(null)))),
     faults: engine.faults$.pipe(map(({ kind, subject, message }) => ({ kind, subject, message }))),
     log: engine.log$,
+    library: defer(() => session.library()).pipe(switchMap(({ status$ }) => status$)),
   };
 }

@@ -1,4 +1,5 @@
 import { merge, type Observable } from 'rxjs';
+import type { LibraryService } from '../library/service/client.js';
 import type { PluginUis } from '../osc/plugin-uis.js';
 import { checkedSeconds, Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
@@ -47,6 +48,7 @@ export class Session {
   private readonly files: StateFiles;
   private readonly fixed: FixedOptions;
   private readonly saver: Saver | undefined;
+  private libraryService: Promise<LibraryService> | undefined;
   private uis: Promise<PluginUis> | undefined;
 
   /** Creates a stopped player with the saved settings, overridden by `options`. */
@@ -88,6 +90,8 @@ export class Session {
     this.fixed = fixed;
     this.saver = saver;
     const { state$, track$, chain$, jumps$, device$, queue, settings } = engine;
+    queue.folderRecords = async (input) =>
+      (await import('./library-inputs.js')).recordedEntries(this, input);
     this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, settings.value$);
     this.changed$.subscribe(() => saver?.noteChange());
     track$.subscribe((track) => track && this.keep('queue'));
@@ -175,11 +179,21 @@ export class Session {
     return this.uis;
   }
 
-  /** Saves the state, and closes the player and any plugin UIs. */
+  /** Returns the library, whose code is loaded on first use. */
+  library(): Promise<LibraryService> {
+    const warn = (text: string): void =>
+      this.engine.log$.next({ level: 'warn', source: 'library', text });
+    this.libraryService ??= import('../library/service/client.js').then(
+      ({ LibraryService }) => new LibraryService(warn),
+    );
+    return this.libraryService;
+  }
+
+  /** Saves the state, and closes the player, the library and any plugin UIs. */
   async close(): Promise<void> {
     const uisClosed = this.uis?.then((uis) => uis.close());
     const saved = this.saver?.close();
     await this.engine.close();
-    await Promise.all([saved, uisClosed]);
+    await Promise.all([saved, uisClosed, this.libraryService?.then((library) => library.close())]);
   }
 }

@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { groupByArtist } from '../../dist/src/library/albums.js';
 import { packCollection, unpackCollection } from '../../dist/src/library/cache.js';
 import { LineSearch, searchLine } from '../../dist/src/library/line-search.js';
+import { parseQuery } from '../../dist/src/library/query.js';
+import { search } from '../../dist/src/library/search.js';
 
 const track = (folder, title, tags) => ({ path: `/m/${folder}/file.flac`, title, ...tags });
 const shelves = (tracks) =>
@@ -34,9 +36,9 @@ test('artists sort without case, accents or "The", and their albums by year', ()
 test('discs in folders of their own are one album, in order of disc and track', () => {
   const tags = { artist: 'A', album: 'Wall' };
   const tracks = [
-    track('one', 'c', { ...tags, disc: 2, number: 1 }),
-    track('two', 'b', { ...tags, disc: 1, number: 10 }),
-    track('two', 'a', { ...tags, disc: 1, number: 2 }),
+    track('one', 'c', { ...tags, disc: 2, track: 1 }),
+    track('two', 'b', { ...tags, disc: 1, track: 10 }),
+    track('two', 'a', { ...tags, disc: 1, track: 2 }),
   ];
   expect(shelves(tracks)).toEqual(['A: Wall: a,b,c']);
 });
@@ -47,15 +49,15 @@ test.for([
   ['several artists', [{ artist: 'A' }, { artist: 'B' }], 'Various Artists'],
   ['a guest', [{ artist: 'A feat. B' }, { artist: 'A' }], 'A'],
 ])('an album stays whole with %s', ([, tags, owner]) => {
-  const tracks = tags.map((own, i) => track('f', `t${i}`, { ...own, album: 'Mix', number: i + 1 }));
+  const tracks = tags.map((own, i) => track('f', `t${i}`, { ...own, album: 'Mix', track: i + 1 }));
   expect(shelves(tracks)).toEqual([`${owner}: Mix: t0,t1`]);
 });
 
 test('albums that only share a title stay apart', () => {
   const tracks = [
-    track('flat', 'a', { artist: 'ABBA', album: 'Hits', number: 1 }),
-    track('flat', 'q', { artist: 'Queen', album: 'Hits', number: 1 }),
-    track('mp3', 'copy', { artist: 'Queen', album: 'Hits', number: 1 }),
+    track('flat', 'a', { artist: 'ABBA', album: 'Hits', track: 1 }),
+    track('flat', 'q', { artist: 'Queen', album: 'Hits', track: 1 }),
+    track('mp3', 'copy', { artist: 'Queen', album: 'Hits', track: 1 }),
   ];
   expect(shelves(tracks)).toEqual(['ABBA: Hits: a', 'Queen: Hits: q', 'Queen: Hits: copy']);
 });
@@ -72,19 +74,21 @@ test.for([
 ])('the search for "%s" finds %j', async ([query, titles]) => {
   const tracks = [
     track('1', 'Jóga', { artist: 'Björk', album: 'Homogenic', year: 1997 }),
-    track('2', 'Straße\nzwei', { artist: 'C', genre: 'Pop' }),
+    track('2', 'Straße\nzwei', { artist: 'C', genres: ['Pop'] }),
     track('3', '東京', { artist: 'D', composer: 'Bach' }),
   ];
   const collection = await unpackCollection(await packCollection(tracks));
-  expect(Array.from(collection.find(query), (i) => collection.track(i).title)).toEqual(titles);
+  expect(
+    Array.from(search(collection, parseQuery(query)), (i) => collection.track(i).title),
+  ).toEqual(titles);
 });
 
 test('a search finds exactly the lines that have every word', () => {
   const text = (maxLength) => fc.string({ unit: fc.constantFrom('a', 'b', 'я', ' '), maxLength });
   const property = fc.property(fc.array(text(8)), text(5), (lines, query) => {
-    const search = new LineSearch(Buffer.from(lines.map(searchLine).join('')));
+    const lineSearch = new LineSearch(Buffer.from(lines.map(searchLine).join('')));
     const has = (i) => query.split(' ').every((word) => lines[i].includes(word));
-    expect([...search.find(query)]).toEqual([...lines.keys()].filter(has));
+    expect([...lineSearch.find(query)]).toEqual([...lines.keys()].filter(has));
   });
   fc.assert(property, { numRuns: 500 });
 });

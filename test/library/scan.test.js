@@ -11,9 +11,8 @@ import { getPriority } from 'node:os';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { cachePath } from '../../dist/src/library/cache.js';
+import { cachePath } from '../../dist/src/library/cache-path.js';
 import { Library } from '../../dist/src/library/library.js';
-import { readFileTags } from '../../dist/src/library/scan/file-tags.js';
 import { offlineChecker } from '../../dist/src/library/scan/offline.js';
 import { scan } from '../../dist/src/library/scan/scan.js';
 import { TagReader } from '../../dist/src/library/scan/tag-reader.js';
@@ -33,8 +32,7 @@ const TWO = {
 const tracksIn = ({ collection }) =>
   Array.from({ length: collection.length }, (_, index) => collection.track(index));
 const titlesIn = (library) => tracksIn(library).map(({ title }) => title);
-const settled = (library) =>
-  vi.waitFor(() => expect(library.progress).toBeUndefined(), { timeout: 30_000, interval: 20 });
+const settled = (library) => library.scanned();
 
 function opened(...folders) {
   const warnings = [];
@@ -45,7 +43,7 @@ function opened(...folders) {
 
 async function scanned(...folders) {
   const library = opened(...folders);
-  await library.refresh();
+  await library.scan();
   await settled(library);
   return library;
 }
@@ -53,7 +51,7 @@ async function scanned(...folders) {
 test('a scan runs at the lowest priority, and the next start has its tracks without one', async () => {
   const root = scratch(TWO);
   const first = opened(root);
-  await first.refresh();
+  await first.scan();
   expect(getPriority(first.scanner.pid)).toBe(19);
   await settled(first);
   const second = opened(root);
@@ -68,9 +66,9 @@ test('a rescan reads only new and changed files, even when size and time were ke
   const changed = join(root, 'a/take 2.wav');
   fs.utimesSync(changed, 1000, 1000);
   await scanned(root);
-  const read = vi.spyOn(TagReader.prototype, 'read');
+  const read = vi.spyOn(TagReader.prototype, 'readFolders');
   const save = vi.fn(async (packed) => writeFileSync(cachePath(), packed));
-  const rescan = () => scan({ folders: [root] }, () => {}, save);
+  const rescan = () => scan({ folders: [root], packed: readFileSync(cachePath()) }, () => {}, save);
   await rescan();
   expect([read.mock.calls, save.mock.calls]).toEqual([[], []]);
 
@@ -79,7 +77,7 @@ test('a rescan reads only new and changed files, even when size and time were ke
   writeFileSync(join(root, 'c/new.wav'), song({ title: 'New' }));
   rmSync(join(root, 'b'), { recursive: true });
   await rescan();
-  expect(read.mock.calls).toEqual([[changed], [join(root, 'c/new.wav')]]);
+  expect(read.mock.calls.flat(3)).toEqual([changed, join(root, 'c/new.wav')]);
   const library = opened(root);
   await library.load();
   expect(titlesIn(library)).toEqual(['Uno', 'Two', 'New', 'Same']);
@@ -150,8 +148,8 @@ test('a cue image appears as its tracks, and follows an edit of the sheet', asyn
   const root = scratch({ 'image.wav': song({ seconds: 5, year: 1965 }), 'image.cue': SHEET });
   const tags = { artist: 'Nina Simone', album: 'Pastel Blues', year: 1965 };
   expect(tracksIn(await scanned(root))).toMatchObject([
-    { ...tags, title: 'Be My Husband', number: 1, start: 0, end: 2, duration: 2 },
-    { ...tags, title: 'Sinnerman', number: 2, start: 2, duration: 3 },
+    { ...tags, title: 'Be My Husband', track: 1, start: 0, end: 2, duration: 2 },
+    { ...tags, title: 'Sinnerman', track: 2, start: 2, duration: 3 },
   ]);
   writeFileSync(join(root, 'image.cue'), SHEET.replace('Sinnerman', 'Trouble'));
   expect(titlesIn(await scanned(root))).toEqual(['Be My Husband', 'Trouble']);
@@ -177,7 +175,7 @@ test('files without readable tags go by their names', async () => {
   });
   const library = await scanned(root);
   expect(library.collection.albums).toMatchObject([{ title: 'Tape' }]);
-  expect(tracksIn(library).map(({ disc, number, title }) => [disc, number, title])).toEqual([
+  expect(tracksIn(library).map(({ disc, track, title }) => [disc, track, title])).toEqual([
     [1, 7, 'Early'],
     [1, undefined, '99 Luftballons'],
     [2, 1, 'Late'],
@@ -197,7 +195,7 @@ test.for(['libvorbis', 'libopus'])('a long %s file has its duration', async (cod
     codec,
     path,
   ]);
-  expect((await readFileTags(path)).duration).toBeCloseTo(20, 1);
+  expect(tracksIn(await scanned(dirname(path)))[0].duration).toBeCloseTo(20, 1);
 });
 
 test("the desktop's music folder is the default, and chosen folders are remembered", async () => {

@@ -5,6 +5,7 @@ import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import type { Run } from '../run.js';
 import { playOnScreen, suitsScreen, wantsScreen } from '../screen.js';
+import { FIND_FLAG, withoutQueryWords } from './find.js';
 
 /** Points `chainplay pause` to `chainplay ctl pause`, instead of reporting a missing file. */
 async function refuseRemoteCommand([first = '', ...rest]: string[]): Promise<void> {
@@ -18,6 +19,7 @@ async function refuseRemoteCommand([first = '', ...rest]: string[]): Promise<voi
 
 export function addPlay(program: Command, run: Run): void {
   addListeningFlags(program.command('play', { isDefault: true }))
+    .option(...FIND_FLAG)
     .description('play music; this is the default command')
     .argument(
       '[INPUT...]',
@@ -32,7 +34,8 @@ export function addPlay(program: Command, run: Run): void {
         'play -- -odd-name.wav',
       ),
     )
-    .action(async (inputs: string[], flags: ListeningFlags, command: Command) => {
+    .action(async (words: string[], flags: ListeningFlags, command: Command) => {
+      const inputs = await withoutQueryWords(words, flags);
       await refuseRemoteCommand(inputs);
       if (wantsScreen(flags) && suitsScreen(inputs))
         return playOnScreen({ inputs, flags, command }, run);

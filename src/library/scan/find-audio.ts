@@ -132,7 +132,8 @@ export class AudioFinder {
       }
       for (const [index, item] of find.sheet.items.entries()) {
         const target = await this.context.playlists.locate(find.sheet, item);
-        if (target?.kind !== 'file' || dirname(target.path) !== visit.path) visit.isIrregular = true;
+        if (target?.kind !== 'file' || dirname(target.path) !== visit.path)
+          visit.isIrregular = true;
         if (target?.kind !== 'file') continue;
         const cueTrack = { details: item.details ?? {}, number: index + 1 };
         byFile.set(target.path, [...(byFile.get(target.path) ?? []), cueTrack]);

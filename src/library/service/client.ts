@@ -62,11 +62,17 @@ export class LibraryService {
     return indexes.length > 0 ? this.batchesOf(revision, indexes) : undefined;
   }
 
-  /** As `entries`, but it starts the process only for a folder that the library may know. */
-  async entriesUnder(folder: string): Promise<AsyncIterable<Entry[]> | undefined> {
+  /**
+   * Returns a function that gives a folder's entries from an index on, if the library knows them.
+   * It starts the process only for a folder that lies in the library.
+   */
+  async entriesUnder(
+    folder: string,
+  ): Promise<((from: number) => AsyncIterable<Entry[]>) | undefined> {
     if (!this.process && !existsSync(cachePath())) return undefined;
     if (!(await this.folders()).some((root) => isWithin(folder, root))) return undefined;
-    return this.entries({ folder }).catch(() => undefined);
+    const { revision, indexes } = await this.call('select', { folder });
+    return indexes.length > 0 ? (from) => this.batchesOf(revision, indexes.slice(from)) : undefined;
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,5 @@
 import { resolve } from 'node:path';
-import type { LibraryService } from '../../library/service/client.js';
 import type { PageRequest } from '../../library/service/methods.js';
-import type { Session } from '../../session/session.js';
 import { oneOf } from '../../system/checks.js';
 import { UsageError } from '../../system/errors.js';
 import { expandHome } from '../../system/folders.js';
@@ -12,10 +10,6 @@ const MOST_TRACKS = 1000;
 const MOST_NAMES = 2000;
 const QUEUE_MODES = ['add', 'next', 'play', 'open'] as const;
 const PAGE = { from: 'integer?', count: 'integer?', revision: 'text?' } as const;
-
-async function libraryOf({ engine }: Session): Promise<LibraryService> {
-  return (await import('../../session/library.js')).libraryOf(engine);
-}
 
 function pageOf({ from = 0, count, revision }: Partial<PageRequest>, most: number): PageRequest {
   return { from, count: Math.min(count ?? most, most), revision };
@@ -29,13 +23,13 @@ export const LIBRARY_COMMANDS = {
     summary: 'list the tracks that match, 1000 at most',
     args: { query: 'text', ...PAGE },
     run: async (session, params) =>
-      (await libraryOf(session)).call('search', params.query, pageOf(params, MOST_TRACKS)),
+      (await session.library()).call('search', params.query, pageOf(params, MOST_TRACKS)),
   }),
   'library.values': command({
     summary: 'list each artist, albumartist, album, genre, composer or year',
     args: { field: 'text', query: 'text?', ...PAGE },
     run: async (session, { field, query = '', ...page }) =>
-      (await libraryOf(session)).call('values', field, query, pageOf(page, MOST_NAMES)),
+      (await session.library()).call('values', field, query, pageOf(page, MOST_NAMES)),
   }),
   'library.queue': command({
     summary: 'queue the tracks that match; MODE is add, next, play or open',
@@ -48,54 +42,57 @@ export const LIBRARY_COMMANDS = {
       const isSet = typeof revision === 'string' && typeof set === 'string';
       if (isSet === (query !== undefined))
         throw new UsageError('library.queue needs either a query, or tracks: { revision, set }');
-      const { libraryInput } = await import('../../session/library.js');
-      const input = await libraryInput(engine, isSet ? { revision, set } : { query: query ?? '' });
+      const { libraryInput } = await import('../../session/library-inputs.js');
+      const input = await libraryInput(session, isSet ? { revision, set } : { query: query ?? '' });
       if (mode === 'open') return session.open([input]);
       if (mode === 'add') return engine.queue.add([input]);
-      return engine.queue.addNext([input], mode === 'play' ? (id) => engine.play({ id }) : undefined);
+      return engine.queue.addNext(
+        [input],
+        mode === 'play' ? (id) => engine.play({ id }) : undefined,
+      );
     },
   }),
   'library.scan': command({
     summary: 'look for changed files, or with --full read every file again',
     args: { full: 'flag?' },
-    run: async (session, { full = false }) => (await libraryOf(session)).call('scan', full),
+    run: async (session, { full = false }) => (await session.library()).call('scan', full),
   }),
   'library.status': command({
     summary: "show the library's size, and the progress of a scan",
-    run: async (session) => (await libraryOf(session)).call('status'),
+    run: async (session) => (await session.library()).call('status'),
   }),
   'library.folders': command({
     summary: "list the library's folders",
-    run: async (session) => (await libraryOf(session)).folders(),
+    run: async (session) => (await session.library()).folders(),
   }),
   'library.add-folder': command({
     summary: 'make a folder a part of the library',
     args: { path: 'text' },
     run: async (session, { path, cwd }) =>
-      (await libraryOf(session)).call('setFolder', absolute(path, cwd), true),
+      (await session.library()).call('setFolder', absolute(path, cwd), true),
   }),
   'library.remove-folder': command({
     summary: 'take a folder out of the library; its files stay',
     args: { path: 'text' },
     run: async (session, { path, cwd }) =>
-      (await libraryOf(session)).call('setFolder', absolute(path, cwd), false),
+      (await session.library()).call('setFolder', absolute(path, cwd), false),
   }),
   'library.contents': command({
     summary: 'list the artists and albums, 2000 of each at most',
     args: PAGE,
     run: async (session, params) =>
-      (await libraryOf(session)).call('contents', pageOf(params, MOST_NAMES)),
+      (await session.library()).call('contents', pageOf(params, MOST_NAMES)),
   }),
   'library.match': command({
     summary: 'give the indexes of the tracks that match, as a set of bits',
     args: { query: 'text', revision: 'text?' },
     run: async (session, { query, revision }) =>
-      (await libraryOf(session)).call('match', query, revision),
+      (await session.library()).call('match', query, revision),
   }),
   'library.tracks': command({
     summary: 'list the tracks at these indexes, 1000 at most',
     args: { revision: 'text', indexes: 'numbers' },
     run: async (session, { revision, indexes }) =>
-      (await libraryOf(session)).call('tracks', revision, indexes.slice(0, MOST_TRACKS)),
+      (await session.library()).call('tracks', revision, indexes.slice(0, MOST_TRACKS)),
   }),
 };

@@ -4,14 +4,14 @@ import type { Input } from '../../queue/queue-editor.js';
 import type { RunOptions } from '../../session/session.js';
 import { expandHome } from '../../system/folders.js';
 import { isUrl } from '../../tags/entry.js';
-import { command } from './command.js';
+import { type ArgumentValues, command } from './command.js';
 
 const MAX_LISTED = 1000;
 
 const absolute = (path: string, cwd = '.'): string =>
   isUrl(path) ? path : resolve(cwd, expandHome(path));
 
-function inputsOf({ inputs, cwd }: { inputs: readonly Input[]; cwd?: string }): Input[] {
+function inputsOf({ inputs, cwd }: { inputs: ArgumentValues['inputs']; cwd?: string }): Input[] {
   return inputs.map((input) =>
     typeof input === 'string'
       ? absolute(input, cwd)

@@ -9,9 +9,9 @@ import type { Actions, Context, View } from '../view.js';
 import { Cursor, UP } from './browser/cursor.js';
 import { drawItem, Preview } from './browser/preview.js';
 import { enqueue, queueActions } from './library/enqueue.js';
+import { libraryFolders, loadFolders, setInLibrary } from './library/folders.js';
 import { drawNotice, formatCount, withTilde } from './library/format.js';
 import { searchActions } from './library/search.js';
-import { libraryFolders, loadFolders, setInLibrary } from './library/folders.js';
 
 const PREVIEW_FROM_WIDTH = 70;
 
@@ -115,7 +115,8 @@ export function browserView(context: Context): View {
     const item = cursor.rows[index];
     const path = cursor.pathOf(item);
     const end = drawItem(row, item, path === context.status.track?.path);
-    if (item !== UP && libraryFolders(context).includes(path)) row.text(end + 2, 0, 'library', 'muted');
+    if (item !== UP && libraryFolders(context).includes(path))
+      row.text(end + 2, 0, 'library', 'muted');
   }
 
   return {

@@ -1,15 +1,15 @@
 import type { Subscription } from 'rxjs';
-import type { LibraryStatus } from '../../library/service/methods.js';
 import type { Progress } from '../../library/scan/messages.js';
+import type { LibraryStatus } from '../../library/service/methods.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Actions, Context, View } from '../view.js';
 import { Cursor } from './library/cursor.js';
 import { enqueue, queueActions } from './library/enqueue.js';
+import { editFolders } from './library/folders.js';
 import { drawNotice, formatCount, formatNumber, withTilde } from './library/format.js';
 import { trackCount } from './library/outline.js';
 import { drawArtist, trackDrawer } from './library/rows.js';
 import { searchActions } from './library/search.js';
-import { editFolders } from './library/folders.js';
 
 /** Below this width, only the focused pane is shown. */
 const TWO_PANES_WIDTH = 50;
@@ -37,7 +37,8 @@ export function libraryView(context: Context): View {
   const focus = (isOnTracks: boolean): void => {
     cursor.isOnTracks = isOnTracks;
   };
-  const scan = (full: boolean): void => context.attempt(() => context.call('library.scan', { full }));
+  const scan = (full: boolean): void =>
+    context.attempt(() => context.call('library.scan', { full }));
   async function chooseFolders(): Promise<void> {
     const { length, isDefault, folders } = library ?? (await context.call('library.status'));
     await editFolders(context, length > 0 || !isDefault ? folders : []);

@@ -62,7 +62,10 @@ export async function enqueue(
   if (!selection?.count) return;
   const send = (): Promise<void> =>
     'tracks' in selection
-      ? context.call('library.queue', { mode: method.replace('queue.', ''), tracks: selection.tracks })
+      ? context.call('library.queue', {
+          mode: method.replace('queue.', ''),
+          tracks: selection.tracks,
+        })
       : sendRange(context, method, selection, [0, selection.count]);
   if (selection.count <= MOST_PER_MESSAGE.inputs) await send();
   else {

@@ -31,7 +31,10 @@ function drawHeading(row: Canvas, album: AlbumSummary, owner: string | undefined
   row.text(0, 0, `${length} `, 'muted', { align: 'right' });
 }
 
-function numberOf({ disc = 1, side, track: number }: TrackRecord, { hasDiscs }: AlbumSummary): string {
+function numberOf(
+  { disc = 1, side, track: number }: TrackRecord,
+  { hasDiscs }: AlbumSummary,
+): string {
   if (side) return `${side}${number ?? ''}`;
   if (!number) return '';
   return hasDiscs ? `${disc}.${String(number).padStart(2, '0')}` : String(number);
