@@ -10,6 +10,18 @@ export type RecordedEntries = (from: number) => AsyncIterable<Entry[]>;
 /** Resolves to undefined unless `input` is a folder whose entries are known. It never rejects. */
 export type FolderRecords = (input: string) => Promise<RecordedEntries | undefined>;
 
+/** Returns the records after `last`, if they agree with the disk that it is entry number `count`. */
+async function recordsAfter(
+  recorded: RecordedEntries,
+  count: number,
+  last: Entry,
+): Promise<{ first: Entry[]; rest: AsyncIterable<Entry[]> } | undefined> {
+  const batches = recorded(count - 1)[Symbol.asyncIterator]();
+  const [same, ...first]: Entry[] = (await batches.next().catch(() => undefined))?.value ?? [];
+  if (same?.path !== last.path || same.start !== last.start) return undefined;
+  return { first, rest: { [Symbol.asyncIterator]: () => batches } };
+}
+
 /**
  * Expands one input from the disk, so that its first track plays at once. If it proves to be a
  * large folder of which there are records, the rest of it comes from those.
@@ -19,28 +31,23 @@ export async function* expandWithRecords(
   options: ExpandOptions,
   recordsOf: FolderRecords,
 ): AsyncIterable<Entry[]> {
-  let asked: Promise<unknown> | undefined;
   let recorded: RecordedEntries | undefined;
+  let remainder: Awaited<ReturnType<typeof recordsAfter>>;
   let count = 0;
-  let remainder: { others: Entry[]; rest: AsyncIterator<Entry[]> } | undefined;
   for await (const batch of expandInputs([input], options)) {
-    const last = batch[batch.length - 1];
-    count += batch.length;
-    if (count >= ASK_AFTER_ENTRIES)
-      asked ??= recordsOf(input).then((found) => {
+    if (count < ASK_AFTER_ENTRIES && count + batch.length >= ASK_AFTER_ENTRIES) {
+      void recordsOf(input).then((found) => {
         recorded = found;
       });
+    }
+    count += batch.length;
     yield batch;
-    const rest = recorded?.(count - 1)[Symbol.asyncIterator]();
+    if (!recorded) continue;
+    remainder = await recordsAfter(recorded, count, batch[batch.length - 1]);
+    if (remainder) break;
     recorded = undefined;
-    // The records take over only if they agree with the disk on where it has got to.
-    const [same, ...others]: Entry[] = (await rest?.next().catch(() => undefined))?.value ?? [];
-    if (!rest || same?.path !== last.path || same.start !== last.start) continue;
-    remainder = { others, rest };
-    break;
   }
   if (!remainder) return;
-  const { others, rest } = remainder;
-  yield others;
-  yield* { [Symbol.asyncIterator]: () => rest };
+  yield remainder.first;
+  yield* remainder.rest;
 }

@@ -1,15 +1,16 @@
 import { rmSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { Client } from '../../dist/src/remote/client.js';
 import { Config } from '../../dist/src/system/config.js';
 import { Canvas } from '../../dist/src/ui/canvas.js';
 import { Grid } from '../../dist/src/ui/grid.js';
 import { themeOf } from '../../dist/src/ui/theme.js';
 import { listFolder } from '../../dist/src/ui/views/browser/listing.js';
 import { browserView } from '../../dist/src/ui/views/browser.js';
-import { libraryOf } from '../../dist/src/ui/views/library/shared-library.js';
 import { libraryView } from '../../dist/src/ui/views/library.js';
 import { song } from '../library/music.js';
+import { household } from '../support/daemon.js';
 import { scratch } from '../support/scratch.js';
 import { until } from '../support/sound-server.js';
 import { startScreen } from '../support/tmux.js';
@@ -82,11 +83,28 @@ test('a folder that cannot be read gives a message, and another joins the librar
 test('both views draw at any size, and show tags and names as harmless text', async () => {
   const nasty = '\x1b[2J{red-fg}日本語';
   const folder = scratch({ [`${nasty}.wav`]: song({ title: nasty, artist: nasty, track: 1 }) });
-  const config = new Config(`[library]\nfolders = ["${folder}"]`);
-  const context = { config, status: {}, redraw() {}, say() {}, keyFor: () => 'F' };
+  const home = household({}, { HOME: scratch(), XDG_CACHE_HOME: scratch() });
+  await home.start('daemon', '--output', 'null');
+  process.env.CHAINPLAY_SOCKET = home.env.CHAINPLAY_SOCKET;
+  const client = await Client.connect();
+  delete process.env.CHAINPLAY_SOCKET;
+  onTestFinished(() => client.close());
+  await client.call('library.add-folder', { path: folder });
+  await client.call('library.scan');
+  let attempts = 0;
+  const context = {
+    config: new Config(),
+    status: {},
+    call: client.call.bind(client),
+    observe: client.observe.bind(client),
+    attempt: async (work) => work().then(() => attempts++),
+    redraw() {},
+    say() {},
+    keyFor: () => 'F',
+  };
   const views = [libraryView(context), browserView(context)];
-  await libraryOf(context).refresh();
-  await until(() => !libraryOf(context).progress, 'the scan');
+  views[0].shown();
+  await until(() => attempts > 0, 'the library');
   await views[1].actions.music.run();
   for (const view of views) {
     const drawn = (width, height) => {
