@@ -65,6 +65,8 @@ export class QueueEditor implements PlayQueue {
   private readonly reporter: Reporter;
   private readonly onEdit: () => void;
   private readonly tags: TagLoader;
+  /** The playlist files that were read since the queue was last emptied. */
+  private readonly lists = new Set<string>();
   private loads = { count: 0, tasks: new TaskQueue(), abort: new AbortController() };
 
   constructor(queue: Queue, settings: OrderStore, reporter: Reporter, onEdit: () => void) {
@@ -158,12 +160,19 @@ export class QueueEditor implements PlayQueue {
   /** Writes the queue as a playlist, and resolves to `path`. */
   async save(path: string, force: boolean): Promise<string> {
     const { writePlaylist } = await import('../playlist/write.js');
+    await this.loaded();
     await writePlaylist(
       path,
       this.queue.items.map(({ entry }) => entry),
       { force },
     );
     return path;
+  }
+
+  /** Lists the queued tracks and the playlists that they came from, once all have been added. */
+  async files(): Promise<string[]> {
+    await this.loaded();
+    return [...this.lists, ...this.queue.items.map(({ entry }) => entry.path)];
   }
 
   remove(ids: readonly number[]): void {
@@ -218,7 +227,12 @@ export class QueueEditor implements PlayQueue {
     this.tags.request([]);
   }
 
+  private async loaded(): Promise<void> {
+    while (this.isLoading) await this.loads.tasks.settled();
+  }
+
   private empty(): void {
+    this.lists.clear();
     this.loads.abort.abort();
     this.loads = { count: 0, tasks: new TaskQueue(), abort: new AbortController() };
     this.queue.remove(new Set(this.queue.items));
@@ -255,6 +269,7 @@ export class QueueEditor implements PlayQueue {
   ): Promise<void> {
     const onProblem = (subject: string, message: string): void =>
       this.reporter.fault({ kind: 'input', subject, message });
+    const onList = (path: string): void => void this.lists.add(path);
     const gathered: Entry[][] = [];
     let isGathering = this.queue.isShuffled && !this.queue.current;
     const flush = (): void => {
@@ -265,7 +280,11 @@ export class QueueEditor implements PlayQueue {
     };
     const timer = setTimeout(flush, SHUFFLE_WAIT_MS);
     try {
-      for await (const entries of entriesOf(inputs, { onProblem, signal }, this.folderRecords)) {
+      for await (const entries of entriesOf(
+        inputs,
+        { onProblem, onList, signal },
+        this.folderRecords,
+      )) {
         signal.throwIfAborted();
         gathered.push(entries);
         if (!isGathering) flush();

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { createPlayer } from '../../dist/src/player/index.js';
 import { spellings } from '../../dist/src/playlist/locate.js';
 import { PlaylistCache } from '../../dist/src/playlist/playlist-cache.js';
 import { writePlaylist } from '../../dist/src/playlist/write.js';
@@ -131,4 +132,14 @@ test('an empty queue does not replace a playlist', async () => {
   const path = `${scratch({ 'l.m3u': 'old' })}/l.m3u`;
   await expect(writePlaylist(path, [], { force: true })).rejects.toThrow('nothing to play');
   expect(readFileSync(path, 'utf8')).toBe('old');
+});
+
+test('a queue that is still being added to is saved whole', async () => {
+  const names = Array.from({ length: 5000 }, (_, index) => `${index}.wav`);
+  const folder = scratch({ '0.wav': wav(1), 'in.m3u': names.join('\n') });
+  const player = await createPlayer({ output: 'null' });
+  void player.add([`${folder}/in.m3u`]);
+  await player.queue.save(`${folder}/out.m3u`, false);
+  await player.close();
+  expect(readFileSync(`${folder}/out.m3u`, 'utf8').match(/^\d+\.wav$/gm)).toEqual(names);
 });
