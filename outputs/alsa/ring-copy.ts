@@ -21,9 +21,10 @@ export class RingCopy {
     this.#bytes = new Uint8Array(setup.ringFrames * this.frameBytes);
   }
 
-  store({ samples, frames }: Block, firstFrame: number): void {
+  /** A channel that `samples` lacks is silent. */
+  store({ samples, frames }: Pick<Block, 'samples' | 'frames'>, firstFrame: number): void {
     const { order, cardChannels, ringFrames } = this.#setup;
-    if (order.length < cardChannels && this.#silence.length < frames) {
+    if (samples.length < cardChannels && this.#silence.length < frames) {
       this.#silence = new Float32Array(2 * frames);
     }
     for (let c = 0; c < cardChannels; c++) this.#channels[c] = samples[order[c]] ?? this.#silence;

@@ -13,6 +13,8 @@ const MIN_PERIODS = 3;
 const REWIND_MARGIN_SECONDS = 0.015;
 const WATCH_MS = 250;
 const STALL_TIMEOUT_MS = 3000;
+/** This is longer than the longest block in which a plugin plays, a quantum of PipeWire. */
+const PADDING_SECONDS = 0.2;
 
 /**
  * Plays on one ALSA device. Frames are counted from the latest flush. Each is accepted from the
@@ -38,6 +40,8 @@ export class AlsaStream implements OutputInstance {
   #isClosed = false;
   #hasUnderrun = false;
   #stalledMs = 0;
+  /** The frames of silence that follow the newest audio. */
+  #padding = 0;
   #timer?: NodeJS.Timeout;
 
   private constructor(pcm: Pcm, { bufferSeconds, host }: Context) {
@@ -77,6 +81,7 @@ export class AlsaStream implements OutputInstance {
   playSamples(block: Block): number {
     this.#copy.store(block, this.#accepted);
     this.#accepted += block.frames;
+    this.#padding = 0;
     // The host's blocks are sent together. Sent alone, the first would start the card and underrun.
     queueMicrotask(this.#sendOrFail);
     return block.frames;
@@ -104,6 +109,7 @@ export class AlsaStream implements OutputInstance {
 
   flush(): void {
     this.#accepted = 0;
+    this.#padding = 0;
     this.#hasUnderrun = false;
     this.#restartAt(0);
   }
@@ -127,6 +133,11 @@ export class AlsaStream implements OutputInstance {
       await sleep((this.#accepted - this.#heard) / this.#framesPerMs);
     }
     if (this.#isClosed) throw new Error(LOST);
+    if (!this.rewind && this.#card === 'running' && this.#consumed < this.#sent) {
+      this.#finishPartialBlock();
+      this.#send();
+      await sleep(this.#padding / this.#framesPerMs);
+    }
     // A card's delay is exact only to about a period.
     await sleep((2 * this.#pcm.setup.periodFrames) / this.#framesPerMs);
   }
@@ -213,6 +224,18 @@ export class AlsaStream implements OutputInstance {
     return taken;
   }
 
+  /** A plugin that plays only whole blocks stops short of the last frames. Silence frees them. */
+  #finishPartialBlock(): void {
+    const queued = this.#accepted - this.#consumed;
+    const frames = Math.ceil(PADDING_SECONDS * this.format.sampleRate);
+    if (queued <= this.#padding) this.#restartAt(this.#accepted);
+    else if (this.#padding === 0 && queued < Math.min(frames, this.#targetFrames)) {
+      this.#padding = Math.min(frames, this.#pcm.setup.ringFrames - queued);
+      this.#copy.store({ samples: [], frames: this.#padding }, this.#accepted);
+      this.#accepted += this.#padding;
+    }
+  }
+
   /** Notices a lost or stalled card even while the host makes no calls. */
   #watch(waitedMs: number, mustWake: boolean): void {
     try {
@@ -220,6 +243,7 @@ export class AlsaStream implements OutputInstance {
       // The timeout counts ticks, so that time spent suspended is not blamed on the card.
       this.#stalledMs = isDue ? this.#stalledMs + waitedMs : 0;
       this.#update();
+      if (this.#stalledMs >= 2 * WATCH_MS && !this.rewind) this.#finishPartialBlock();
       this.#send();
       if (this.#stalledMs > STALL_TIMEOUT_MS) throw new Error(`${LOST} (it stopped playing)`);
     } catch (error) {

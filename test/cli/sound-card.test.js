@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { needsAlsaOnPulse } from '../support/alsa.js';
+import { needsAlsaOnPulse, needsPulsePlugin } from '../support/alsa.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { maxDifference, noise, wav } from '../support/signals.js';
@@ -9,11 +9,18 @@ import { flac, linesOf } from './fixtures.js';
 const FRAMES = 50_001;
 const JOIN = 30_000;
 
-test.for(['pulse', 'portaudio', 'auto'])(
-  'through %s the card gets two tracks bit-exact and gapless, with no chatter',
-  async (output, context) => {
+test.for([
+  ['pulse', 'pulseaudio'],
+  ['pulse', 'pipewire'],
+  ['alsa', 'pulseaudio'],
+  ['portaudio', 'pulseaudio'],
+  ['auto', 'pulseaudio'],
+])(
+  'through %s and %s the card gets two tracks bit-exact and gapless, with no chatter',
+  async ([output, kind], context) => {
+    if (output === 'alsa') needsPulsePlugin(context);
     if (output === 'portaudio') needsAlsaOnPulse(context);
-    const server = await soundServer(context);
+    const server = await soundServer(context, { kind, quantum: 2048 });
     const music = [noise(FRAMES, 1, 0.99), noise(FRAMES, 2, 0.99)];
     const part = (from, to) => wav(music.map((channel) => channel.subarray(from, to)));
     const cwd = scratch({ 'a.flac': flac(part(0, JOIN)), 'b.wav': part(JOIN) });

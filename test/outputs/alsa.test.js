@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import alsa from '../../outputs/alsa.ts';
 import { needsLibasound, needsPulsePlugin } from '../support/alsa.js';
 import { scratch } from '../support/scratch.js';
-import { deinterleave, numbered } from '../support/signals.js';
+import { deinterleave, numbered, runs } from '../support/signals.js';
 import { soundServer } from '../support/sound-server.js';
 import { behavesAsADevice } from './device-conformance.js';
 import { openOutput, useEnv } from './device-driver.js';
@@ -29,6 +29,19 @@ test('does not rewind through a plugin that has already passed the audio on', as
   needsPulsePlugin(context);
   useEnv(context, (await soundServer(context)).env);
   expect((await openOutput(context, alsa)).output.rewind).toBeUndefined();
+});
+
+test('the last frames get through a plugin that plays only whole blocks', async (context) => {
+  needsPulsePlugin(context);
+  const server = await soundServer(context, { kind: 'pipewire', quantum: 4096 });
+  useEnv(context, server.env);
+  const { output, host, playNumbered } = await openOutput(context, alsa);
+  await playNumbered(3 * 4096 + 3000);
+  await output.drain();
+  output.uninit();
+  await server.settle();
+  expect(runs(server.heard())).toEqual([[0, 3 * 4096 + 2999]]);
+  expect(host.fail).not.toHaveBeenCalled();
 });
 
 test('says plainly that there is no device', async (context) => {

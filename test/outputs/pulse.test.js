@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import pulse from '../../outputs/pulse.ts';
-import { soundServer } from '../support/sound-server.js';
+import { SERVERS, soundServer } from '../support/sound-server.js';
 import { behavesAsADevice } from './device-conformance.js';
 import { openOutput, useEnv } from './device-driver.js';
 
@@ -33,9 +33,9 @@ test('lists the sinks, and plays on the one named', async (context) => {
   expect(await server.pactl('list', 'sink-inputs')).toMatch(/Sink: 1$/m);
 });
 
-test('sends each channel of 5.1 to its speaker', async (context) => {
+test.for(SERVERS)('sends each channel of 5.1 to its speaker on %s', async (kind, context) => {
   const channelMap = 'front-left,front-right,rear-left,rear-right,front-center,lfe';
-  const server = await soundServer(context, { channels: 6, channelMap });
+  const server = await soundServer(context, { kind, channels: 6, channelMap });
   useEnv(context, server.env);
   const format = { sampleRate: 44100, channels: 6 };
   const { play, playedOut } = await openOutput(context, pulse, { format });
