@@ -6,7 +6,7 @@ import { R128_OFFSET_DB, type ReplayGain, replayGainOf } from './replay-gain.js'
 import type { Chapter, Tags } from './tags.js';
 
 /** Longer text is cut, since it is kept for every track and sent with every status. */
-export const MOST_CHARACTERS = 1000;
+const MOST_CHARACTERS = 1000;
 const MOST_CHAPTER_CHARACTERS = 200;
 const MOST_VALUES = 64;
 /** A slash with no spaces is part of a name, as in AC/DC. */
@@ -41,7 +41,7 @@ function collect({ blocks }: RawTags): Found {
 }
 
 /** Returns a value if it is a positive number, and otherwise undefined. */
-export const positive = (value: unknown): number | undefined =>
+const positive = (value: unknown): number | undefined =>
   Number.isFinite(value) && Number(value) > 0 ? Number(value) : undefined;
 
 const numberIn = (text: string | undefined): number | undefined =>

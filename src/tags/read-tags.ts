@@ -3,8 +3,6 @@ import { type OpenSource, openFileSource } from '../system/file-source.js';
 import { isUrl } from './entry.js';
 import type { Tags } from './tags.js';
 
-export { MOST_CHARACTERS, positive } from './interpret.js';
-
 async function openRemote(url: string): Promise<OpenSource> {
   const { openBriefly } = await import('../net/open-briefly.js');
   return openBriefly(url);

@@ -27,10 +27,14 @@ test.for([
   ['webm'],
   ['mp3'],
   ['mp3', '-id3v2_version 3'],
-  ['opus'],
 ])('%s %s has its chapters', async ([type, options]) =>
   expect((await tagsOf(book(type, options))).chapters).toEqual(CHAPTERS),
 );
+
+test('an Opus file has the chapters of its comments', async () => {
+  const file = tone.bytes('opus', '-metadata CHAPTER000=00:00:01.250 -metadata CHAPTER000NAME=One');
+  expect((await tagsOf(file)).chapters).toEqual([{ title: 'One', start: 1.25 }]);
+});
 
 test("an M4B file with only Nero's list has its chapters", async () => {
   const file = book('m4b');

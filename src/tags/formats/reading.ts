@@ -17,19 +17,26 @@ const BLOCKING_READ_BYTES = 4096;
 /** Each read of a source costs a turn of the event loop or a request, so it takes more at once. */
 const SOURCE_READ_BYTES = 64 * 1024;
 
-/** Runs a reader on a local file with blocking calls. */
+/** Holds a file's first few reads. Allocating for each would take a fifth of a scan's time. */
+const reused = Buffer.allocUnsafeSlow(8 * BLOCKING_READ_BYTES);
+
+/** Runs a reader on a local file with blocking calls. Its result must not refer to the bytes. */
 export function readBlocking<T>(path: string, reader: (file: FileFacts) => Reading<T>): T {
   // Without O_NONBLOCK, opening a FIFO would wait for a writer for ever.
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
     const reading = reader(new OpenFile(descriptor));
     let [window, start, filled] = [NO_BYTES, 0, 0];
+    let used = 0;
     let step = reading.next();
     while (!step.done) {
       const position = step.value[0];
       const length = Math.max(0, Math.min(step.value[1], MOST_READ_BYTES));
       if (position < start || position + length > start + filled) {
-        window = Buffer.allocUnsafe(Math.max(length, BLOCKING_READ_BYTES));
+        const size = Math.max(length, BLOCKING_READ_BYTES);
+        used += size;
+        window =
+          used <= reused.length ? reused.subarray(used - size, used) : Buffer.allocUnsafe(size);
         filled = readSync(descriptor, window, 0, window.length, position);
         start = position;
       }
