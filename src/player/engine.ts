@@ -52,9 +52,11 @@ export class Engine implements Player {
   /** While this has a subscriber, the pipeline wakes in time to publish each position. */
   readonly position$: BehaviorSubject<number> = new DemandSubject(0, () => {
     if (this.state$.value !== 'playing') return;
-    this.position$.next(this.position);
+    this.progress$.next(this.position);
     this.parts.waker.wake();
   });
+  /** The positions that the player passes anyway, at least twice a second. It causes no wake-ups. */
+  readonly progress$ = new Subject<number>();
   /** Emits the new position after each seek. */
   readonly jumps$ = new Subject<number>();
   /** Emits the open device, or undefined while none is open. */
@@ -118,6 +120,7 @@ export class Engine implements Player {
     this.parts = parts;
     this.faults$ = faults$;
     this.log$ = log$;
+    this.progress$.subscribe(this.position$);
     this.track$ = this.nowPlaying.track$;
     this.chain = parts.chainEditor;
     this.chain$ = new BehaviorSubject(this.chain.list());
@@ -230,7 +233,7 @@ export class Engine implements Player {
     // A subscriber to `state$` may have started playback again.
     if (this.run) return;
     this.nowPlaying.clear();
-    this.position$.next(0);
+    this.progress$.next(0);
   }
 
   setVolume(percent: number): void {
@@ -264,7 +267,7 @@ export class Engine implements Player {
     await this.parts.chainEditor.close();
     for (const stream of [
       this.state$,
-      this.position$,
+      this.progress$,
       this.track$,
       this.chain$,
       this.faults$,
@@ -306,7 +309,7 @@ export class Engine implements Player {
       },
     );
     this.publishState();
-    this.position$.next(run.seconds);
+    this.progress$.next(run.seconds);
   }
 
   /** Stops at the end of the queue, so that the next `play` starts from its beginning. */
@@ -324,7 +327,7 @@ export class Engine implements Player {
     if (!changes || !this.run) return;
     // No position is published during a pause, so this one must be in the track that it stops in.
     this.timeline.advance(this.parts.outputBuffer.heardMarker);
-    this.position$.next(this.position);
+    this.progress$.next(this.position);
   }
 
   private publishState(): void {
@@ -357,7 +360,7 @@ export class Engine implements Player {
     this.positionAtMs = nowMs;
     const position = this.timeline.position ?? 0;
     this.nowPlaying.advance(position);
-    this.position$.next(position);
+    this.progress$.next(position);
   }
 
   private onHeard({ reader }: Segment): void {

@@ -43,7 +43,7 @@ export class PlaceKeeper {
 
   constructor(engine: Engine) {
     this.engine = engine;
-    engine.position$.subscribe((seconds) => {
+    engine.progress$.subscribe((seconds) => {
       const [cursor, state] = [engine.order.current, engine.state$.value];
       if (!cursor || state === 'stopped') return;
       this.last = { cursor, state, seconds: engine.track$.value?.isLive ? 0 : seconds };

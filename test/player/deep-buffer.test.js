@@ -1,3 +1,4 @@
+import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
 import { frameNumbers, noise, runs, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';
@@ -214,4 +215,12 @@ test('a device that is lost while deep resumes at the frame that was heard', asy
   card.isPlugged = true;
   await playOut();
   expect(card.runs).toEqual([[0, 6 * RATE - 1]]);
+});
+
+test('a first subscriber to the position gets the current one', async (context) => {
+  const made = await deepRig(context, { 'a.wav': steady(10) });
+  await made.start('a.wav');
+  await made.deepen();
+  made.card.tick(10_000);
+  expect(await firstValueFrom(made.player.position$)).toBeCloseTo(made.left().length / RATE, 4);
 });
