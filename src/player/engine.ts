@@ -99,8 +99,7 @@ export class Engine implements Player {
     };
     const bufferSeconds =
       bufferMs === undefined ? undefined : inRange('the buffer', bufferMs, 10, 10_000) / 1000;
-    const inputFiles = async (): Promise<string[]> =>
-      engine.order.items.map(({ entry }) => entry.path);
+    const inputFiles = (): Promise<string[]> => engine.queue.files();
     const parts = await createSignalPath(
       { ...options, output, bufferSeconds, isRealTime: true, inputFiles },
       reporter,

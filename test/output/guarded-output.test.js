@@ -7,11 +7,18 @@ import { numbered, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';
 
 const SONG = wav(numbered(4410));
-const FILES = { 'in.wav': SONG, 'album/z.wav': SONG, 'l.m3u': 'in.wav' };
+const FILES = {
+  'in.wav': SONG,
+  'album/z.wav': SONG,
+  'l.m3u': 'in.wav',
+  'long.m3u': 'in.wav\n'.repeat(20_000),
+};
 
 test.for([
   ['in.wav', 'raw', 'in.wav'],
   ['in.wav', 'file', 'link.wav'],
+  ['l.m3u', 'raw', 'l.m3u'],
+  ['long.m3u album', 'raw', 'album/z.wav'],
 ])('playing %s, the %s output does not replace %s', async ([inputs, output, path]) => {
   const cwd = scratch(FILES);
   symlinkSync('in.wav', join(cwd, 'link.wav'));
