@@ -1,18 +1,38 @@
-/** Changing a V8 flag slows the loading of Node's own modules, so wait until they have loaded. */
-const STARTED_MS = 150;
+const NODE_MAJOR = Number.parseInt(process.versions.node, 10);
+/** A later V8 may have dropped one of the flags, and would print a warning for it. */
+const NEWEST_TUNED_NODE = 26;
+/**
+ * V8 refuses saved bytecode, Node's and ours, once a flag has changed. So tuning waits for this
+ * many times as long as Node took to start, which suits slow machines as well as fast ones.
+ */
+const STARTED_FACTOR = 6;
+/** Compacting a heap larger than this, as of a very long queue, would hold up the sound. */
+const SMALL_HEAP_BYTES = 16e6;
 
 const FLAGS = [
   // V8 would grow the young generation to 32 MB, although nearly all our objects are short-lived.
   '--semi-space-growth-factor=1',
   // Six times the default. Sample loops are still optimised quickly, but the code around them is
-  // not, since optimising that cost more than it saved.
-  '--interrupt-budget=800000',
+  // not, since optimising that cost more than it saved. Only Node 20 has this flag.
+  ...(NODE_MAJOR === 20 ? ['--interrupt-budget=800000'] : []),
 ];
+
+/** Calls its held function after the next full garbage collection. */
+const afterCollection = new FinalizationRegistry<() => void>((call) => call());
+
+async function tune(): Promise<void> {
+  const { getHeapStatistics, setFlagsFromString } = await import('node:v8');
+  setFlagsFromString(FLAGS.join(' '));
+  // By default V8 lets 20 MB of garbage gather in a small heap, and keeps the pages afterwards.
+  const followHeap = (): void => {
+    const isSmall = getHeapStatistics().used_heap_size < SMALL_HEAP_BYTES;
+    setFlagsFromString(isSmall ? '--optimize-for-size' : '--no-optimize-for-size');
+    afterCollection.register({}, followHeap);
+  };
+  followHeap();
+}
 
 /** Tunes V8 for long runs of small, regular work. */
 export function tuneV8(): void {
-  const tune = async (): Promise<void> =>
-    (await import('node:v8')).setFlagsFromString(FLAGS.join(' '));
-  // Other Node versions have different flags, and print a warning for these.
-  if (process.versions.node.startsWith('20.')) setTimeout(tune, STARTED_MS).unref();
+  if (NODE_MAJOR <= NEWEST_TUNED_NODE) setTimeout(tune, STARTED_FACTOR * performance.now()).unref();
 }
