@@ -3,6 +3,7 @@ import { dispatcherFor } from '../remote/handlers.js';
 import { offerMpris } from '../remote/mpris.js';
 import { claimPlayerFolder } from '../remote/player-folder.js';
 import { ControlSocket } from '../remote/server.js';
+import { releaseMemoryWhenQuiet } from '../session/memory-release.js';
 import { Session } from '../session/session.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { type ListeningFlags, runOptions } from './flags.js';
@@ -54,6 +55,7 @@ export async function hostPlayer(
     const quitRequested = once(quitting.signal, 'abort');
     const nowPlaying = new NowPlaying(engine, run.terminal, flags.start);
     run.messages.follow(engine);
+    releaseMemoryWhenQuiet(engine, session.changed$);
     if (signal.aborted) return;
     if (resumes) await session.resume({ startSeconds: flags.start, plays: !isDaemon });
     if (resumes && engine.queue.length === 0 && !stays) {

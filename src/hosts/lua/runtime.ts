@@ -60,6 +60,14 @@ declare const WebAssembly: {
 
 const instantiations = new TaskQueue();
 
+/** Emscripten adds global getters that only print warnings, and each keeps a whole runtime alive. */
+function removeNewGetters(earlierNames: Set<string>): void {
+  for (const name of Object.getOwnPropertyNames(globalThis)) {
+    if (!earlierNames.has(name) && Object.getOwnPropertyDescriptor(globalThis, name)?.get)
+      Reflect.deleteProperty(globalThis, name);
+  }
+}
+
 /**
  * wasmoon exposes neither its module's imports nor its raw exports, so this intercepts both during
  * instantiation. Its own wrappers join strings on every call, and Node 20 can hang if it exits
@@ -68,6 +76,7 @@ const instantiations = new TaskQueue();
 async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runtime> {
   const { LuaWasm } = createRequire(import.meta.url)('wasmoon');
   const original = WebAssembly.instantiate;
+  const globalNames = new Set(Object.getOwnPropertyNames(globalThis));
   let api: unknown;
   WebAssembly.instantiate = async (bytes, imports) => {
     const { env } = imports ?? {};
@@ -83,6 +92,7 @@ async function instantiate(mayGrowTo: (bytes: number) => boolean): Promise<Runti
     return { api: api as LuaApi, glue: module };
   } finally {
     WebAssembly.instantiate = original;
+    removeNewGetters(globalNames);
   }
 }
 

@@ -1,0 +1,33 @@
+import { concatMap, debounceTime, last, merge, type Observable, takeUntil } from 'rxjs';
+import type { Engine } from '../player/engine.js';
+
+const QUIET_MS = 2000;
+/** Less growth than this is not worth the work. */
+const LEAST_GROWTH_BYTES = 12e6;
+
+/**
+ * Gives memory back to the system when the player has grown and is then left alone. Neither V8 nor
+ * malloc does so by itself, so each reload or long playlist would leave the player larger.
+ */
+export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unknown>): void {
+  const { rss } = process.memoryUsage;
+  // Live MIDI can sound while the player is stopped, but only through an open device.
+  const isSilent = (): boolean => engine.state$.value === 'paused' || !engine.output.format;
+  /** The sizes after the last release of each kind. Only a silent player can be blocked for one. */
+  const bytes = { silent: rss(), sounding: rss() };
+
+  async function release(): Promise<void> {
+    const kind = isSilent() ? 'silent' : 'sounding';
+    if (rss() - bytes[kind] < LEAST_GROWTH_BYTES) return;
+    const { collectGarbage, trimMalloc } = await import('../system/release-memory.js');
+    const hasCollected = await collectGarbage(isSilent);
+    await trimMalloc();
+    bytes.sounding = rss();
+    if (hasCollected) bytes.silent = bytes.sounding;
+  }
+
+  const closed$ = engine.state$.pipe(last());
+  merge(changed$, engine.faults$)
+    .pipe(debounceTime(QUIET_MS), concatMap(release), takeUntil(closed$))
+    .subscribe();
+}
