@@ -14,6 +14,7 @@ import { Weather } from './storm/weather.js';
 
 const ROUND_COMMANDS = 1000;
 const MOST_LEAKED_DESCRIPTORS = 8;
+const MOST_LEAKED_MEGABYTES = 30;
 
 const { seed, commands, reloads } = numbersAsked({ seed: 1, commands: 10_000, reloads: 500 });
 
@@ -69,17 +70,27 @@ async function finish(rig, restart) {
 async function storm(weather, rig, restart) {
   const { counts, killed, problems } = weather;
   await rig.daemon.call('subscribe', { streams: ['log', 'faults'] });
+  await checks.checkPlays(rig);
+  const firstMegabytes = await checks.emptyMegabytes(rig);
+  await rig.daemon.call('chain.enable', { on: true });
   const rests = [];
   while (counts.commands < commands) {
     rests.push(await round(weather, rig, Math.min(ROUND_COMMANDS, commands - counts.commands)));
     const { megabytes, descriptors } = rests.at(-1);
     console.log(
-      `${counts.commands} commands; at rest ${megabytes.toFixed(0)} MB, ${descriptors} descriptors`,
+      `${counts.commands} commands; just stopped, ${megabytes.toFixed(0)} MB, ${descriptors} descriptors`,
     );
   }
+  const lastMegabytes = await checks.emptyMegabytes(rig);
+  console.log(
+    `Empty and at rest: ${firstMegabytes.toFixed(0)} MB before, ${lastMegabytes.toFixed(0)} MB after.`,
+  );
   await finish(rig, restart);
   if (rests.at(-1).descriptors > rests[0].descriptors + MOST_LEAKED_DESCRIPTORS)
     problems.add("the engine's descriptors grow");
+  const grownMegabytes = lastMegabytes - firstMegabytes;
+  if (grownMegabytes > MOST_LEAKED_MEGABYTES)
+    problems.add(`the resting engine has grown by ${grownMegabytes.toFixed(0)} MB`);
   const untaken = METHODS.filter((method) => !weather.taken.has(method));
   console.log(
     `Commands: ${counts.commands}, ${counts.refused} refused; never taken: ${untaken.join(', ') || 'none'}.`,

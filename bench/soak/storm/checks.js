@@ -11,6 +11,8 @@ import { EDITED, saveGood } from './edits.js';
 const SETTINGS = 'volume shuffle repeat crossfade replayGain preamp chainEnabled'.split(' ');
 /** The player promises that a kill loses about a second. */
 const SAVE_MS = 2000;
+/** The player releases its memory two seconds after the last change. */
+const REST_MS = 4000;
 
 export async function look(daemon) {
   const [status, { entries }] = await Promise.all([
@@ -115,4 +117,14 @@ export async function checkRests({ daemon }) {
     throw new Error(`a stopped player keeps processes: ${others().map(({ role }) => role)}`);
   });
   return daemon.family.members()[0];
+}
+
+/** Resolves to the size of the stopped engine, with no tracks and no filters. */
+export async function emptyMegabytes(rig) {
+  const { daemon } = rig;
+  await daemon.call('stop');
+  await daemon.call('queue.clear');
+  for (const { id } of await daemon.call('chain.list')) await daemon.ask('chain.remove', { id });
+  await sleep(REST_MS);
+  return (await checkRests(rig)).megabytes;
 }
