@@ -22,7 +22,10 @@ const afterCollection = new FinalizationRegistry<() => void>((call) => call());
 
 async function tune(): Promise<void> {
   const { getHeapStatistics, setFlagsFromString } = await import('node:v8');
-  setFlagsFromString(FLAGS.join(' '));
+  const setFlags = (): void => setFlagsFromString(FLAGS.join(' '));
+  setFlags();
+  // V8 resets the growth factor whenever it sets up a thread's heap.
+  process.on('worker', (worker) => worker.once('online', setFlags));
   // By default V8 lets 20 MB of garbage gather in a small heap, and keeps the pages afterwards.
   const followHeap = (): void => {
     const isSmall = getHeapStatistics().used_heap_size < SMALL_HEAP_BYTES;

@@ -10,9 +10,10 @@ import { loadTags } from '../queue/item-tags.js';
 import { Queue } from '../queue/queue.js';
 import { QueueEditor } from '../queue/queue-editor.js';
 import { inRange } from '../system/checks.js';
-import type { Fault, LogLine, Reporter } from '../system/report.js';
+import type { LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
 import { DemandSubject } from './demand-subject.js';
+import { FaultStream } from './fault-stream.js';
 import { LiveMidi } from './live-midi.js';
 import { NowPlaying } from './now-playing.js';
 import { Pipeline } from './pipeline.js';
@@ -42,7 +43,7 @@ export interface OutputStatus {
 }
 
 interface Reports {
-  faults$: Subject<Fault>;
+  faults$: FaultStream;
   log$: Subject<LogLine>;
 }
 
@@ -62,7 +63,7 @@ export class Engine implements Player {
   /** Emits the open device, or undefined while none is open. */
   readonly device$ = new BehaviorSubject<Device | undefined>(undefined);
   readonly track$: BehaviorSubject<Track | undefined>;
-  readonly faults$: Subject<Fault>;
+  readonly faults$: FaultStream;
   readonly log$: Subject<LogLine>;
   readonly chain$: BehaviorSubject<FilterStatus[]>;
   readonly queue: QueueEditor;
@@ -90,7 +91,7 @@ export class Engine implements Player {
   static async create(options: PlayerOptions): Promise<Engine> {
     const { output = 'auto', bufferMs } = options;
     const [faults$, log$] = [
-      new ReplaySubject<Fault>(REPLAYED_REPORTS),
+      new FaultStream(REPLAYED_REPORTS),
       new ReplaySubject<LogLine>(REPLAYED_REPORTS),
     ];
     const reporter: Reporter = {

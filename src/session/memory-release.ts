@@ -20,10 +20,11 @@ export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unkn
     const kind = isSilent() ? 'silent' : 'sounding';
     if (rss() - bytes[kind] < LEAST_GROWTH_BYTES) return;
     const { collectGarbage, trimMalloc } = await import('../system/release-memory.js');
-    const hasCollected = await collectGarbage(isSilent);
+    const collects = isSilent();
+    if (collects) await collectGarbage();
     await trimMalloc();
     bytes.sounding = rss();
-    if (hasCollected) bytes.silent = bytes.sounding;
+    if (collects) bytes.silent = bytes.sounding;
   }
 
   const closed$ = engine.state$.pipe(last());

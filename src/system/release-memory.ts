@@ -1,33 +1,23 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 
-/** Finalizers free a plugin's memory only after one collection, and leave garbage for the next. */
-const COLLECTIONS = 3;
-
-let collect: (() => void) | undefined;
 let trim: Promise<(() => Promise<void>) | undefined> | undefined;
 
-function exposeCollector(): () => void {
-  // Only contexts that are made while the flag is set get the function.
-  setFlagsFromString('--expose-gc');
-  const gc = runInNewContext('gc');
-  setFlagsFromString('--no-expose-gc');
-  return gc;
-}
-
 /**
- * Collects all garbage, in steps that each block the thread for tens of milliseconds. Resolves to
- * false if `mayBlock` refused a step.
+ * Collects all garbage and shrinks the heap, which blocks the thread for about a tenth of a second.
+ * Only the inspector can ask V8 for this. Its session stays inside the process, and opens no port.
  */
-export async function collectGarbage(mayBlock: () => boolean): Promise<boolean> {
-  for (let i = 0; i < COLLECTIONS; i++) {
-    if (!mayBlock()) return false;
-    collect ??= exposeCollector();
-    collect();
+export async function collectGarbage(): Promise<void> {
+  if (!process.features.inspector) return;
+  const { Session } = await import('node:inspector/promises');
+  const session = new Session();
+  session.connect();
+  try {
+    await session.post('HeapProfiler.collectGarbage');
+  } finally {
+    // Node deadlocks if a session is disconnected from within its own answer.
     await yieldToEventLoop();
+    session.disconnect();
   }
-  return true;
 }
 
 async function bindTrim(): Promise<() => Promise<void>> {

@@ -34,7 +34,7 @@ test('a replayed fault keeps nothing alive that its error refers to', async () =
     }
   }
   const machine = new Machine().fail();
-  await collectGarbage(() => true);
+  await collectGarbage();
   expect(machine.deref()).toBeUndefined();
   expect(collect(faults$)).toHaveLength(1);
 });
