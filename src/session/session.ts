@@ -193,7 +193,10 @@ export class Session {
   async close(): Promise<void> {
     const uisClosed = this.uis?.then((uis) => uis.close());
     const saved = this.saver?.close();
+    this.engine.stop();
+    // Closing the engine ends its log, in which the last save may have to warn.
+    await saved;
     await this.engine.close();
-    await Promise.all([saved, uisClosed, this.libraryService?.then((library) => library.close())]);
+    await Promise.all([uisClosed, this.libraryService?.then((library) => library.close())]);
   }
 }
