@@ -16,7 +16,7 @@ const OUTPUTS = ['pulse', 'portaudio'];
 
 /** Each row's name, its key in the results, the key of mpv's figure, and the target for `pulse`. */
 const ROWS = [
-  ['first sound', 'start', 'start', "1.5× mpv's"],
+  ['first sound', 'start', 'start', "1.25× mpv's"],
   ['pause', 'pause', 'pause', '30 ms'],
   ['seek', 'seek', 'seek', '100 ms'],
   ['volume change', 'volume', 'volume', "below mpv's"],

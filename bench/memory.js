@@ -37,7 +37,13 @@ export default async function memory() {
         `memory to ${work} 3 hours of FLAC`,
         `3 minutes ${short.toFixed(0)} MB`,
       ];
-      return { name, value: long, unit: 'MB', peer, ratio: long / short };
+      return {
+        name,
+        value: long,
+        unit: 'MB',
+        peer,
+        note: `${(long - short).toFixed(0)} MB more; target 10 MB more`,
+      };
     });
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -7,6 +7,7 @@ const ROLES = [
   ['compiler', /esbuild/],
   ['sandbox', /native\/child/],
   ['scanner', /scan\/main/],
+  ['library', /service\/main/],
 ];
 
 /** Nothing for a process that has ended. */

@@ -70,13 +70,14 @@ async function openLine(path) {
 }
 
 /**
- * Starts `player` afresh on `file` in `folder`, and ends it after `use`, which is given
- * `{ child, startMs, control }`. `control()` resolves to the player's controls.
+ * Starts `player` with empty XDG folders on `file` in `folder`, and ends it after `use`, which is
+ * given `{ child, startMs, control }`. `control()` resolves to the player's controls.
  */
 export async function withPlayer(player, card, folder, file, use) {
   const own = mkdtempSync(join(folder, 'player-'));
   const socket = join(own, 'socket');
-  const env = { ...card.env, CHAINPLAY_SOCKET: socket, XDG_STATE_HOME: own };
+  const env = { ...card.env, CHAINPLAY_SOCKET: socket };
+  for (const kind of ['STATE', 'CACHE', 'CONFIG', 'DATA']) env[`XDG_${kind}_HOME`] = own;
   const [program, ...args] = player.command(socket);
   const startMs = performance.now();
   const child = spawn(program, [...args, file], { cwd: folder, env, stdio: 'pipe' });

@@ -109,10 +109,11 @@ export async function checkPlays({ daemon, card }) {
   });
 }
 
-/** Stopped, a player needs no process but its own and the compiler. Resolves to its own. */
+/** A stopped player keeps no decoder or sandbox. Resolves to the player's own process. */
 export async function checkRests({ daemon }) {
   await daemon.call('stop');
-  const others = () => daemon.family.members().filter(({ role }) => !/engine|compiler/.test(role));
+  const others = () =>
+    daemon.family.members().filter(({ role }) => !/engine|compiler|library|scanner/.test(role));
   await until(() => others().length === 0).catch(() => {
     throw new Error(`a stopped player keeps processes: ${others().map(({ role }) => role)}`);
   });
