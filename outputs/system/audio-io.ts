@@ -11,12 +11,20 @@ const MAX_PERIOD_MS = 100;
 /** Core Audio chooses the period, and fails if it is longer than the one that was asked for. */
 const CORE_AUDIO_LIMIT_MS = 500;
 
-export async function loadAudioIo(): Promise<AudioIo> {
+export async function loadAudioIo(
+  platform = process.platform,
+  arch = process.arch,
+): Promise<AudioIo> {
+  // audio-io's binary for Linux on arm64 is not linked to libasound. Loading that library first is
+  // no cure: the binary then opens the device at its highest rate, whatever was asked for.
+  if (platform === 'linux' && arch !== 'x64') {
+    throw new Error(`it is not available on this platform (linux ${arch}); use alsa`);
+  }
   const audioIo = await import('@echogarden/audio-io').catch(() => {
     throw new Error('the optional package @echogarden/audio-io is not installed');
   });
   if (audioIo.isPlatformSupported()) return audioIo;
-  throw new Error(`it is not available on this platform (${process.platform} ${process.arch})`);
+  throw new Error(`it is not available on this platform (${platform} ${arch})`);
 }
 
 function periodMs(bufferSeconds: number, platform: NodeJS.Platform): number {

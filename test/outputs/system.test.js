@@ -1,14 +1,14 @@
 import { describe, expect, test } from 'vitest';
 // The built plugin, because the process that it starts cannot run TypeScript.
 import system from '../../dist/outputs/system.js';
-import { openDefaultDevice } from '../../outputs/system/audio-io.ts';
+import { loadAudioIo, openDefaultDevice } from '../../outputs/system/audio-io.ts';
 import { CallbackWriter } from '../../outputs/system/callback-writer.ts';
 import { needsAlsaOnPulse } from '../support/alsa.js';
 import { soundServer } from '../support/sound-server.js';
 import { behavesAsADevice } from './device-conformance.js';
 import { CD, useEnv } from './device-driver.js';
 
-describe('on a sound card', () => {
+describe.runIf(process.arch === 'x64')('on a sound card', () => {
   behavesAsADevice(system, needsAlsaOnPulse);
 
   test('lists the default device only while there is one', async (context) => {
@@ -24,6 +24,11 @@ test('holds back a device that has no clock', () => {
   const startedMs = performance.now();
   for (let tenths = 0; tenths < 11; tenths++) writer.fill(new Int16Array(2 * 4410));
   expect(performance.now() - startedMs).toBeGreaterThan(490);
+});
+
+test('points to alsa on Linux on ARM, and loads for ARM elsewhere', async () => {
+  await expect(loadAudioIo('linux', 'arm64')).rejects.toThrow(/not available.*use alsa/);
+  await expect(loadAudioIo('darwin', 'arm64')).resolves.toHaveProperty('createAudioOutput');
 });
 
 describe('opening', () => {
