@@ -5,7 +5,7 @@ import { Connection, isAnswered } from './connection.js';
 import { acceptedFormat, bufferAttributes, channelMap, sampleSpec } from './layout.js';
 import { decodeBuffer, decodeTiming, type Pointer, pa } from './library.js';
 import { findSink } from './sinks.js';
-import { TailPadding } from './tail-padding.js';
+import { MAX_QUANTUM_SECONDS, TailPadding } from './tail-padding.js';
 
 type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
@@ -170,7 +170,10 @@ export class PulseStream implements OutputInstance {
     if (taken === 0) return 0;
     this.#written -= taken;
     this.#rewound += taken + (this.#padding?.take() ?? 0);
-    this.#firstFill = this.#written - this.#unread + this.#bufferFrames;
+    // The server learns of the rewind from the next write, so there must be room for one, even
+    // where a long quantum leaves more than a buffer queued.
+    const room = Math.max(this.#bufferFrames - this.#unread, 2 * this.#periodFrames);
+    this.#firstFill = this.#written + room;
     return taken;
   }
 
@@ -237,8 +240,24 @@ export class PulseStream implements OutputInstance {
 
   #attributes(bufferSeconds: number): Uint32Array {
     const frames = Math.ceil(bufferSeconds * this.format.sampleRate);
+    const target = Math.max(frames, this.#leastTargetFrames());
     this.#bufferFrames = frames;
-    return bufferAttributes(this.format, frames, this.#periodFrames);
+    return bufferAttributes(this.format, target, this.#periodFrames);
+  }
+
+  /**
+   * PipeWire raises the target to hold its quantum only when the quantum changes. A target that is
+   * set below the quantum later would starve the stream.
+   */
+  #leastTargetFrames(): number {
+    const attributes = this.#padding && pa.streamBuffer(this.#stream);
+    if (!attributes) return 0;
+    const target = decodeBuffer(attributes).target / this.#frameBytes;
+    const spare = 2 * this.#periodFrames;
+    const step = this.#clock.stepFrames;
+    const longest = MAX_QUANTUM_SECONDS * this.format.sampleRate;
+    // The present target holds the quantum, and so does any step that the server was seen to take.
+    return Math.min(target, Math.ceil(Math.min(step, longest)) + spare);
   }
 
   #setPaused(paused: boolean): void {

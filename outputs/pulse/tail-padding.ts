@@ -1,7 +1,7 @@
 import type { Format } from 'chainplay/plugin';
 
 /** PipeWire's longest quantum, 8,192 frames at 44.1 kHz, is a little shorter than this. */
-const PADDING_SECONDS = 0.2;
+export const MAX_QUANTUM_SECONDS = 0.2;
 /** How long the host may leave room unfilled. A decoder that has just started needs longer. */
 const WAIT_MS = { playing: 5, starting: 30 };
 
@@ -52,7 +52,7 @@ export class TailPadding {
 
   readonly #pad = (): void => {
     this.#timer = undefined;
-    const frames = Math.ceil(PADDING_SECONDS * this.#format.sampleRate);
+    const frames = Math.ceil(MAX_QUANTUM_SECONDS * this.#format.sampleRate);
     this.#silence ??= new Float32Array(frames * this.#format.channels);
     if (this.#write(this.#silence)) this.frames = frames;
   };

@@ -54,3 +54,26 @@ test('audio that comes late, but in time, replaces the padding', { retry: 3 }, a
   await server.settle();
   expect([runs(server.heard()), spanOf(server)]).toEqual([[[0, 39_999]], 40_000]);
 });
+
+test('a buffer resized to less than the quantum still plays', async (context) => {
+  const server = await soundServer(context, { kind: 'pipewire', quantum: 8192 });
+  useEnv(context, server.env);
+  const { output, playNumbered, playedOut } = await openOutput(context, pulse);
+  await playNumbered(30_000);
+  output.resize(0.075);
+  await playNumbered(30_000, 30_000);
+  await playedOut();
+  await server.settle();
+  expect(runs(server.heard())).toEqual([[0, 59_999]]);
+});
+
+test('there is room to write at once after a rewind, at a long quantum', async (context) => {
+  useEnv(context, (await soundServer(context, { kind: 'pipewire', quantum: 8192 })).env);
+  const { output, playNumbered } = await openOutput(context, pulse, { bufferSeconds: 0.075 });
+  await playNumbered(20_000);
+  output.resize(2);
+  await playNumbered(80_000, 20_000);
+  output.resize(0.075);
+  expect(output.rewind(100_000)).toBeGreaterThan(0);
+  expect(output.room()).toBeGreaterThan(0);
+});
