@@ -5,7 +5,7 @@ const NEWEST_TUNED_NODE = 26;
  * V8 refuses saved bytecode, Node's and ours, once a flag has changed. So tuning waits for this
  * many times as long as Node took to start, which suits slow machines as well as fast ones.
  */
-const STARTED_FACTOR = 6;
+const STARTED_FACTOR = 4;
 /** Compacting a heap larger than this, as of a very long queue, would hold up the sound. */
 const SMALL_HEAP_BYTES = 16e6;
 
@@ -27,12 +27,17 @@ async function tune(): Promise<void> {
   // V8 resets the growth factor whenever it sets up a thread's heap.
   process.on('worker', (worker) => worker.once('online', setFlags));
   // By default V8 lets 20 MB of garbage gather in a small heap, and keeps the pages afterwards.
-  const followHeap = (): void => {
-    const isSmall = getHeapStatistics().used_heap_size < SMALL_HEAP_BYTES;
+  const followHeap = (isSmall: boolean): void => {
     setFlagsFromString(isSmall ? '--optimize-for-size' : '--no-optimize-for-size');
-    afterCollection.register({}, followHeap);
+    afterCollection.register({}, () =>
+      followHeap(getHeapStatistics().used_heap_size < SMALL_HEAP_BYTES),
+    );
   };
-  followHeap();
+  // Until the first collection, the heap's size is mostly the garbage of starting.
+  followHeap(true);
+  // V8 has already chosen the size for that collection, so start it a fifth of the way there.
+  setFlagsFromString('--incremental-marking-soft-trigger=20');
+  afterCollection.register({}, () => setFlagsFromString('--incremental-marking-soft-trigger=0'));
 }
 
 /** Tunes V8 for long runs of small, regular work. */
