@@ -5,6 +5,7 @@ import { withCard } from '../support/card.js';
 import { judge, numbersAsked } from './command.js';
 import { Daemon } from './daemon.js';
 import { Dice } from './dice.js';
+import { LADSPA } from './material.js';
 import * as checks from './storm/checks.js';
 import { METHODS } from './storm/commands.js';
 import { enterNamespace, makeDisk } from './storm/disk.js';
@@ -67,12 +68,21 @@ async function finish(rig, restart) {
   await next.quit();
 }
 
+/** Plays once through each kind of plugin, since a host's code stays loaded and is not a leak. */
+async function loadHosts(rig) {
+  const { daemon, folder } = rig;
+  await checks.checkPlays(rig);
+  await daemon.call('chain.enable', { on: true });
+  saveGood(folder, './level.lua', 0);
+  for (const spec of ['./hot.js', './level.lua', LADSPA, 'convolver,file=room.wav', 'synth'])
+    await daemon.call('chain.add', { spec });
+}
+
 async function storm(weather, rig, restart) {
   const { counts, killed, problems } = weather;
   await rig.daemon.call('subscribe', { streams: ['log', 'faults'] });
-  await checks.checkPlays(rig);
+  await loadHosts(rig);
   const firstMegabytes = await checks.emptyMegabytes(rig);
-  await rig.daemon.call('chain.enable', { on: true });
   const rests = [];
   while (counts.commands < commands) {
     rests.push(await round(weather, rig, Math.min(ROUND_COMMANDS, commands - counts.commands)));

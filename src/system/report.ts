@@ -9,7 +9,7 @@ export interface Fault {
   readonly subject: string;
   /** The cause, and what was done about it. */
   readonly message: string;
-  /** What was thrown. */
+  /** What was thrown. A replayed fault has a copy, with the error's text, codes and causes. */
   readonly error?: unknown;
 }
 
