@@ -1,132 +1,162 @@
-// The real screen in tmux, over 100,000 tagged files that it scans itself. A time runs from sending
-// a key until tmux has the changed screen.
+// The library beside MPD's database, on the same files in the system's cache. A time runs from the
+// request to the end of its answer. CHAINPLAY_BENCH_MUSIC names a folder in which the files are kept
+// for the next run.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { song } from '../test/library/music.js';
+import { until } from '../test/support/sound-server.js';
+import { TRACKS, writeCollection } from './support/collection.js';
 import { CHAINPLAY } from './support/material.js';
 
-const TRACKS = 100_000;
-const PATIENCE_MS = 30 * 60_000;
-const SYLLABLES = 'ka lo mé ri sun tor vå be ne dí gra phi el an ö stra'.split(' ');
+const RESCANS = 3;
+const WORDS = ['kalo', 'sunbe', 'torgra', 'stra', 'e', 'zzz', 'phiel'];
+const PAGE = 100;
 
-/** A word that is different for each number. */
-function word(number) {
-  const digits = (Math.imul(number + 1, 0x9e3779b1) >>> 12).toString(16);
-  return [...digits].map((digit) => SYLLABLES[Number.parseInt(digit, 16)]).join('');
+async function timed(work) {
+  const startMs = performance.now();
+  await work();
+  return performance.now() - startMs;
 }
 
-function writeLibrary(root) {
-  for (let i = 0; i < TRACKS; i++) {
-    const [artist, album] = [word(Math.floor(i / 50)), word(2e5 + Math.floor(i / 10))];
-    const [title, track] = [`${word(3e5 + i)} ${word(5e5 + i)}`, (i % 10) + 1];
-    const folder = join(root, artist, album);
-    if (track === 1) mkdirSync(folder, { recursive: true });
-    const tags = { title, artist, album, track, genre: 'Pop', year: 1970, seconds: 0.01 };
-    writeFileSync(join(folder, `${track} ${title}.wav`), song(tags));
+async function median(runs, work) {
+  const times = [];
+  for (let i = 0; i < runs; i++) times.push(await timed(() => work(i)));
+  return times.sort((a, b) => a - b)[runs >> 1];
+}
+
+/** Runs a server, and gives `use` functions that write a line to its socket and read one. */
+async function withServer([program, ...args], env, path, use) {
+  const child = spawn(program, args, { env, stdio: 'ignore' });
+  const exited = once(child, 'exit');
+  let socket;
+  try {
+    await until(() => {
+      socket = connect(path);
+      return once(socket, 'connect').catch(() => false);
+    }, `the socket of ${program}`);
+    const lines = createInterface(socket).on('error', () => {});
+    const iterator = lines[Symbol.asyncIterator]();
+    const read = async () => (await iterator.next()).value ?? assert(false, `${program} ended`);
+    return await use((line) => socket.write(`${line}\n`), read);
+  } finally {
+    socket?.destroy();
+    child.kill();
+    await exited;
   }
 }
 
-/** tmux in control mode, which says when the screen changes and starts no process for a look. */
-function terminal(home, env) {
-  const words = ['-u', '-f', '/dev/null', '-S', join(home, 'tmux'), '-C', 'new', 'sh'];
-  const child = spawn('tmux', words, { env, cwd: home, stdio: ['pipe', 'pipe', 'inherit'] });
-  const answers = [];
-  let block;
-  let outputs = 0;
-  createInterface(child.stdout).on('line', (line) => {
-    if (/^%begin .* 1$/.test(line)) block = [];
-    else if (block && /^%(end|error) /.test(line)) {
-      answers.shift()(block.join('\n'));
-      block = undefined;
-    } else if (block) block.push(line);
-    else if (line.startsWith('%output')) outputs++;
-  });
-  const ask = (command) =>
-    new Promise((resolve) => {
-      answers.push(resolve);
-      child.stdin.write(`${command}\n`);
-    });
-  const look = () => ask('capture-pane -p -e');
-  return {
-    ask,
-    started: once(child, 'spawn'),
-    /** The milliseconds from `keys` until the screen is `isDone`; by default, until it differs. */
-    async time(keys, isDone) {
-      await sleep(100);
-      const before = await look();
-      const startMs = performance.now();
-      let seen = outputs;
-      await ask(`send-keys ${keys}`);
-      while (performance.now() - startMs < (isDone ? PATIENCE_MS : 5000)) {
-        if (seen === outputs) await sleep(1);
-        else {
-          seen = outputs;
-          const text = await look();
-          if (isDone ? isDone(text) : text !== before) return performance.now() - startMs;
-        }
-      }
-      throw new Error(`nothing came of the keys ${keys}`);
-    },
-    close() {
-      void ask('kill-server');
-      child.stdin.end();
-    },
+function assert(condition, message) {
+  if (!condition) throw new Error(message);
+}
+
+function measureMpd(home, music) {
+  const [config, path] = [join(home, 'mpd.conf'), join(home, 'mpd.socket')];
+  const settings = {
+    music_directory: join(home, 'mpd-music'),
+    db_file: join(home, 'mpd.db'),
+    bind_to_address: path,
+    max_playlist_length: TRACKS,
+    zeroconf_enabled: 'no',
+    log_file: join(home, 'mpd.log'),
   };
+  const lines = Object.entries(settings).map(([key, value]) => `${key} "${value}"\n`);
+  writeFileSync(config, `${lines.join('')}audio_output {\ntype "null"\nname "null"\n}\n`);
+  // MPD scans as it starts, so it starts on an empty folder, and the music is linked in after.
+  mkdirSync(settings.music_directory);
+  return withServer(['mpd', '--no-daemon', config], process.env, path, async (write, read) => {
+    async function ask(command) {
+      write(command);
+      let answer = '';
+      for (let line = await read(); line !== 'OK'; line = await read()) {
+        assert(!line.startsWith('ACK'), `mpd: ${line}`);
+        answer += `${line}\n`;
+      }
+      return answer;
+    }
+    async function update() {
+      await ask('update');
+      while ((await ask('status')).includes('updating_db')) await ask('idle update');
+    }
+    await update();
+    symlinkSync(music, join(settings.music_directory, 'music'));
+    const scan = await timed(update);
+    assert((await ask('stats')).includes(`songs: ${TRACKS}\n`), 'mpd missed some files');
+    const rescan = await median(RESCANS, update);
+    const search = await median(WORDS.length, (i) => ask(`search any ${WORDS[i]} window 0:${PAGE}`));
+    return { scan, rescan, search, queueKnown: await timed(() => ask('add music')) };
+  });
 }
 
-async function slowest(name, screen, keys) {
-  const times = [];
-  for (const key of keys) times.push(await screen.time(key));
-  times.sort((a, b) => a - b);
-  const note = `the slowest of ${times.length}; median ${times[times.length >> 1].toFixed(0)} ms`;
-  return { name, value: times.at(-1), unit: 'ms', note };
+function withPlayer(home, music, use) {
+  const path = join(home, 'socket');
+  const env = { PATH: process.env.PATH, HOME: home, CHAINPLAY_SOCKET: path };
+  mkdirSync(join(home, '.config/chainplay'), { recursive: true });
+  writeFileSync(join(home, '.config/chainplay/config.toml'), `library.folders = ["${music}"]`);
+  rmSync(join(home, '.local'), { recursive: true, force: true });
+  return withServer([...CHAINPLAY, 'daemon', '--output', 'null'], env, path, (write, read) => {
+    async function call(method, params) {
+      write(JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }));
+      const { result, error } = JSON.parse(await read());
+      assert(!error, `${method}: ${error?.message}`);
+      return result;
+    }
+    async function queue() {
+      const ms = await timed(() => call('queue.add', { inputs: [music] }));
+      assert((await call('queue.list', { count: 0 })).length === TRACKS, 'the queue is not whole');
+      await call('queue.clear');
+      return ms;
+    }
+    return use(call, queue);
+  });
 }
 
-async function measure(screen) {
-  const line = `clear; ${CHAINPLAY.map((part) => `"${part}"`).join(' ')} --output null; echo ended$?`;
-  const start = () => screen.time(`'${line}' Enter`, (text) => text.includes('Browser'));
-  const isWhole = (text) => text.includes('100,000 tracks');
-  const isIdle = (text) => isWhole(text) && !/Scanning|Reading/.test(text);
-  await screen.ask('refresh-client -C 200,60');
-  await start();
-  const scanMs = await screen.time('2', isIdle);
-  await screen.time('q', (text) => text.includes('ended0'));
-
-  const startMs = await start();
-  const openMs = await screen.time('2', isWhole);
-  const moves = 'j j j G k g l j NPage NPage J G PPage g h'.split(' ');
-  const busy = await slowest('library: a key during a rescan', screen, moves);
-  await screen.time('j', isIdle);
-  await screen.time('u', (text) => !isIdle(text));
-  const rescanMs = await screen.time('k', isIdle);
-  const typing = ['/', ...'e', 'Space', ...'a', 'Space', ...'kalo', ...Array(8).fill('BSpace')];
-  const note = `after ${startMs.toFixed(0)} ms to start the player and its screen`;
-  return [
-    { name: 'library: open 100,000 tracks', value: openMs, unit: 'ms', note },
-    await slowest('library: a key', screen, moves),
-    busy,
-    await slowest('library: a letter of a search', screen, typing),
-    { name: 'library: first scan', value: scanMs / 1000, unit: 's' },
-    { name: 'library: rescan with no change', value: rescanMs / 1000, unit: 's' },
-  ];
+async function measureOwn(home, music) {
+  const queueUnknown = await withPlayer(home, music, (_, queue) => queue());
+  const times = await withPlayer(home, music, async (call, queue) => {
+    const scan = await timed(() => call('library.scan'));
+    assert((await call('library.status')).length === TRACKS, 'the scan missed some files');
+    const rescan = await median(RESCANS, () => call('library.scan'));
+    const searches = [];
+    for (const query of WORDS)
+      searches.push(await timed(() => call('library.search', { query, count: PAGE })));
+    const [firstSearch] = searches;
+    const search = searches.sort((a, b) => a - b)[WORDS.length >> 1];
+    return { scan, rescan, search, firstSearch, queueKnown: await queue() };
+  });
+  const queueCold = await withPlayer(home, music, (_, queue) => queue());
+  return { ...times, queueUnknown, queueCold };
 }
 
 export default async function library() {
   const home = mkdtempSync(join(tmpdir(), 'chainplay-bench-'));
-  const env = { PATH: process.env.PATH, HOME: home, XDG_RUNTIME_DIR: home, LC_ALL: 'C.UTF-8' };
-  const screen = terminal(home, env);
+  const music = process.env.CHAINPLAY_BENCH_MUSIC ?? join(home, 'music');
   try {
-    await screen.started;
-    writeLibrary(join(home, 'Music'));
-    return await measure(screen);
+    if (!existsSync(music)) writeCollection(music);
+    const hasMpd = !spawnSync('mpd', ['--version']).error;
+    const mpd = hasMpd ? await measureMpd(home, music) : {};
+    const own = await measureOwn(home, music);
+    const row = (name, key, note) => ({
+      name: `library: ${name}`,
+      value: own[key],
+      unit: 'ms',
+      peer: mpd[key] && `MPD ${mpd[key].toFixed(0)} ms`,
+      ratio: mpd[key] && own[key] / mpd[key],
+      note,
+    });
+    const firstSearch = `the first took ${own.firstSearch.toFixed(0)} ms`;
+    return [
+      row(`first scan of ${TRACKS.toLocaleString('en')} files`, 'scan'),
+      row('rescan with no change', 'rescan', `median of ${RESCANS}`),
+      row(`search, first ${PAGE} tracks`, 'search', `median of ${WORDS.length}; ${firstSearch}`),
+      row('queue the folder before any scan', 'queueUnknown'),
+      row('queue the folder from the library', 'queueKnown'),
+      row('the same, in a player that has just started', 'queueCold'),
+    ];
   } finally {
-    spawnSync(CHAINPLAY[0], [CHAINPLAY[1], 'ctl', 'quit'], { env });
-    screen.close();
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -57,7 +57,7 @@ function cueTrackOf(whole: Track, { details, number }: CueTrack, isOnly: boolean
     album: album ?? whole.album ?? (isOnly ? undefined : whole.title),
     genres: given.genre ? [given.genre] : whole.genres,
     side: isOnly ? whole.side : undefined,
-    track: isOnly && whole.side ? whole.track : number,
+    track: isOnly && whole.side ? whole.track : (details.track ?? number),
     chapters: isOnly ? whole.chapters : undefined,
     duration: end === undefined ? undefined : Math.max(0, end - start),
   };

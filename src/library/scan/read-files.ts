@@ -7,14 +7,6 @@ import { TagReader } from './tag-reader.js';
 /** More readers would only make a spinning disk seek. */
 const MOST_THREADS = 4;
 const BATCH_FILES = 200;
-/** Text that may have been read in the wrong code page, if its file was judged alone. */
-const BEYOND_ASCII = /[^\0-\x7f]/;
-
-/** The files to read in one folder, and its other files. */
-export interface FolderWork {
-  stale: AudioFile[];
-  others: AudioFile[];
-}
 
 interface ReadEvents {
   onTags(files: AudioFile[], tags: Tags[]): Promise<void>;
@@ -24,12 +16,12 @@ interface ReadEvents {
 const pathsOf = (files: AudioFile[]): string[] => files.map(({ path }) => path);
 
 /** Packs folders into batches of about the same size. A huge folder is split. */
-function* batchesOf(folders: FolderWork[]): Generator<FolderWork[]> {
-  let [batch, size]: [FolderWork[], number] = [[], 0];
-  for (const { stale, others } of folders) {
-    for (let from = 0; from < stale.length; from += BATCH_FILES) {
-      const part = stale.slice(from, from + BATCH_FILES);
-      batch.push({ stale: part, others });
+function* batchesOf(folders: Iterable<AudioFile[]>): Generator<AudioFile[][]> {
+  let [batch, size]: [AudioFile[][], number] = [[], 0];
+  for (const files of folders) {
+    for (let from = 0; from < files.length; from += BATCH_FILES) {
+      const part = files.slice(from, from + BATCH_FILES);
+      batch.push(part);
       size += part.length;
       if (size < BATCH_FILES) continue;
       yield batch;
@@ -39,26 +31,17 @@ function* batchesOf(folders: FolderWork[]): Generator<FolderWork[]> {
   if (size > 0) yield batch;
 }
 
-async function readBatch(reader: TagReader, batch: FolderWork[]): Promise<Tags[][]> {
-  const all = await reader.readFolders(batch.map(({ stale }) => pathsOf(stale)));
-  for (const [i, { stale, others }] of batch.entries()) {
-    if (others.length === 0 || !BEYOND_ASCII.test(JSON.stringify(all[i]))) continue;
-    [all[i]] = await reader.readFolders([pathsOf([...stale, ...others.slice(0, BATCH_FILES)])]);
-  }
-  return all;
-}
-
-/** Reads the tags of the stale files in several threads. */
+/** Reads the tags of files, given by folder, in several threads. */
 export async function readFiles(
-  folders: FolderWork[],
+  folders: Iterable<AudioFile[]>,
   { onTags, onProblem }: ReadEvents,
 ): Promise<void> {
   const batches = batchesOf(folders);
 
-  async function readSingly(reader: TagReader, batch: FolderWork[]): Promise<Tags[][]> {
+  async function readSingly(reader: TagReader, batch: AudioFile[][]): Promise<Tags[][]> {
     const all: Tags[][] = batch.map(() => []);
-    for (const [i, { stale }] of batch.entries()) {
-      for (const { path } of stale) {
+    for (const [i, files] of batch.entries()) {
+      for (const { path } of files) {
         const tags = await reader.read(path).catch((error) => {
           onProblem(path, `its tags cannot be read: ${causeOf(error)}`);
           return {};
@@ -73,8 +56,8 @@ export async function readFiles(
     const reader = new TagReader();
     try {
       for (const batch of batches) {
-        const all = await readBatch(reader, batch).catch(() => readSingly(reader, batch));
-        for (const [i, { stale }] of batch.entries()) await onTags(stale, all[i]);
+        const all = await reader.readFolders(batch.map(pathsOf)).catch(() => readSingly(reader, batch));
+        for (const [i, files] of batch.entries()) await onTags(files, all[i]);
       }
     } finally {
       reader.close();

@@ -110,12 +110,8 @@ export async function scan(
     const track = known.get(file.path)?.[0];
     return isFull || !track || !isSameStamp(track, file);
   };
-  const folders = Array.from(groupBy(files.values(), ({ folder }) => folder).values(), (all) => {
-    const stale = all.filter(isStale);
-    const others = stale.length < all.length ? all.filter((file) => !isStale(file)) : [];
-    return { stale, others };
-  });
-  const toRead = folders.reduce((sum, { stale }) => sum + stale.length, 0);
+  const staleFiles = [...files.values()].filter(isStale);
+  const toRead = staleFiles.length;
 
   let dueAtMs = performance.now() + PUBLISH_INTERVAL.leastMs;
   async function publish(isWhole: boolean): Promise<void> {
@@ -133,7 +129,7 @@ export async function scan(
   }
 
   let read = 0;
-  await readFiles(folders, {
+  await readFiles(groupBy(staleFiles, ({ folder }) => folder).values(), {
     onProblem: context.onProblem,
     async onTags(stale, tags) {
       for (const [i, file] of stale.entries()) {
