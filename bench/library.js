@@ -86,7 +86,9 @@ function measureMpd(home, music) {
     const scan = await timed(update);
     assert((await ask('stats')).includes(`songs: ${TRACKS}\n`), 'mpd missed some files');
     const rescan = await median(RESCANS, update);
-    const search = await median(WORDS.length, (i) => ask(`search any ${WORDS[i]} window 0:${PAGE}`));
+    const search = await median(WORDS.length, (i) =>
+      ask(`search any ${WORDS[i]} window 0:${PAGE}`),
+    );
     return { scan, rescan, search, queueKnown: await timed(() => ask('add music')) };
   });
 }

@@ -1,22 +1,18 @@
 import { stat } from 'node:fs/promises';
-import { constants, setPriority } from 'node:os';
 import { causeOf } from '../system/errors.js';
-import { RpcClient } from '../system/rpc-client.js';
 import { TaskQueue } from '../system/task-queue.js';
 import { readCache, unpackCollection } from './cache.js';
 import { cachePath } from './cache-path.js';
 import { Collection } from './collection.js';
 import { Folders } from './folders.js';
 import { parseQuery } from './query.js';
-import type { ScannerProcess } from './scan/main.js';
 import type { Progress, ScanEvent } from './scan/messages.js';
+import { type Scanner, startScanner } from './scan/start.js';
 import { search, type UserNumbers } from './search.js';
 import { FolderWatcher, type WatchOptions } from './watcher.js';
 
 /** A scan follows a change once the folders are quiet, or at the latest after `mostMs`. */
 const SETTLE = { quietMs: 700, mostMs: 15_000 };
-
-type Scanner = RpcClient<ScannerProcess, ScanEvent>;
 
 interface LibraryEvents {
   /** Called when the collection, the folders or the progress has changed. */
@@ -122,16 +118,7 @@ export class Library {
         .run(() => (scanner === this.scanner ? task() : undefined))
         .catch((error) => this.events.warn(`cannot update the library: ${causeOf(error)}`));
     };
-    const scanner: Scanner = RpcClient.inProcess(new URL('./scan/main.js', import.meta.url), {
-      onEvent: (event) => handle(() => this.onScanEvent(event)),
-    });
-    try {
-      // On Linux each thread has its own priority, so set it before the process starts more
-      // threads.
-      if (scanner.pid) setPriority(scanner.pid, constants.priority.PRIORITY_LOW);
-    } catch {
-      // The scan also works at normal priority.
-    }
+    const scanner = startScanner((event) => handle(() => this.onScanEvent(event)));
     const { all: folders, isDefault } = this.folders;
     scanner.call('scan', { folders, isDefault, isFull, packed: this.packed }).then(
       () => handle(() => this.onScanEnd(followsChange)),

@@ -1,14 +1,20 @@
 import { type ExpandOptions, expandInputs } from '../playlist/inputs.js';
 import type { Entry } from '../tags/entry.js';
 
-/** A folder with fewer entries is read from the disk sooner than the library could start. */
+/** A folder with fewer entries is always read from the disk. */
 const ASK_AFTER_ENTRIES = 100;
 
 /** Gives the entries of a folder in batches, from an index on. */
 export type RecordedEntries = (from: number) => AsyncIterable<Entry[]>;
 
-/** Resolves to undefined unless `input` is a folder whose entries are known. It never rejects. */
-export type FolderRecords = (input: string) => Promise<RecordedEntries | undefined>;
+/**
+ * Resolves to undefined unless `input` is a folder whose entries can be had faster than the queue
+ * reads them. `signal` is aborted once they are no longer needed. It never rejects.
+ */
+export type FolderRecords = (
+  input: string,
+  signal: AbortSignal,
+) => Promise<RecordedEntries | undefined>;
 
 /** Returns the records after `last`, if they agree with the disk that it is entry number `count`. */
 async function recordsAfter(
@@ -34,18 +40,23 @@ export async function* expandWithRecords(
   let recorded: RecordedEntries | undefined;
   let remainder: Awaited<ReturnType<typeof recordsAfter>>;
   let count = 0;
-  for await (const batch of expandInputs([input], options)) {
-    if (count < ASK_AFTER_ENTRIES && count + batch.length >= ASK_AFTER_ENTRIES) {
-      void recordsOf(input).then((found) => {
-        recorded = found;
-      });
+  const done = new AbortController();
+  try {
+    for await (const batch of expandInputs([input], options)) {
+      if (count < ASK_AFTER_ENTRIES && count + batch.length >= ASK_AFTER_ENTRIES) {
+        void recordsOf(input, done.signal).then((found) => {
+          recorded = found;
+        });
+      }
+      count += batch.length;
+      yield batch;
+      if (!recorded) continue;
+      remainder = await recordsAfter(recorded, count, batch[batch.length - 1]);
+      if (remainder) break;
+      recorded = undefined;
     }
-    count += batch.length;
-    yield batch;
-    if (!recorded) continue;
-    remainder = await recordsAfter(recorded, count, batch[batch.length - 1]);
-    if (remainder) break;
-    recorded = undefined;
+  } finally {
+    done.abort();
   }
   if (!remainder) return;
   yield remainder.first;

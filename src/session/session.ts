@@ -90,8 +90,8 @@ export class Session {
     this.fixed = fixed;
     this.saver = saver;
     const { state$, track$, chain$, jumps$, device$, queue, settings } = engine;
-    queue.folderRecords = async (input) =>
-      (await import('./library-inputs.js')).recordedEntries(this, input);
+    queue.folderRecords = async (input, signal) =>
+      (await import('./library-inputs.js')).recordedEntries(this, input, signal);
     this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, settings.value$);
     this.changed$.subscribe(() => saver?.noteChange());
     track$.subscribe((track) => track && this.keep('queue'));

@@ -14,14 +14,33 @@ const PLAIN: Record<string, string> = {
   '’': "'",
 };
 
+const MOST_REMEMBERED = 20_000;
+/** Normalising is slow, and a collection has few distinct characters. */
+const folded = new Map<string, string>();
+
+function foldCharacter(character: string): string {
+  let plain = folded.get(character);
+  if (plain === undefined) {
+    plain = character
+      .normalize('NFKD')
+      .toLowerCase()
+      .replace(/[\u0300-\u036f]/g, '')
+      .replace(/[ßæœøłđðþħıς’]/g, (letter) => PLAIN[letter]);
+    if (folded.size < MOST_REMEMBERED) folded.set(character, plain);
+  }
+  return plain;
+}
+
 /** Normalises text for searching: removes case, accents and width forms. */
 export function fold(text: string): string {
-  if (/^[ -~]*$/.test(text)) return text.toLowerCase();
-  return text
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(/[\u0300-\u036f]/g, '')
-    .replace(/[ßæœøłđðþħıς’]/g, (letter) => PLAIN[letter]);
+  let [result, from] = ['', 0];
+  for (let at = 0; at < text.length; at++) {
+    if (text.charCodeAt(at) < 0x80) continue;
+    const end = at + ((text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1);
+    result += text.slice(from, at) + foldCharacter(text.slice(at, end));
+    [from, at] = [end, end - 1];
+  }
+  return (result + text.slice(from)).toLowerCase();
 }
 
 /**

@@ -163,6 +163,7 @@ export function interpret(raw: RawTags, decode: DecodeLegacy): Tags {
     albumArtistId: first('albumArtistId')?.split(/[/;]/, 1)[0],
     bpm: positive(Number.parseFloat(first('bpm')?.replace(',', '.') ?? '')),
     duration: positive(raw.duration),
+    format: positive(raw.format?.sampleRate) ? raw.format : undefined,
     replayGain: gainsOf(raw, found),
     chapters: chaptersOf(raw, found, decode),
     hasCueSheet: raw.hasCueSheet || found.has('cueSheet') || undefined,

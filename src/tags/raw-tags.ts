@@ -1,4 +1,5 @@
 import type { ReplayGain } from './replay-gain.js';
+import type { AudioFormat } from './tags.js';
 
 /** One value under its format's own name for it. A field with several values is several of these. */
 export interface RawTag {
@@ -14,6 +15,7 @@ export interface RawTags {
   blocks: RawTag[][];
   chapters?: { start: number; title?: RawTag }[];
   duration?: number;
+  format?: AudioFormat;
   /** The gains of ID3's RVA2 frames. */
   volumeAdjustment?: ReplayGain;
   /** The gain in an Opus header, which decoders always apply. */

@@ -7,6 +7,14 @@ export interface Chapter {
   start: number;
 }
 
+/** The form of a file's audio, as far as its header tells. */
+export interface AudioFormat {
+  sampleRate: number;
+  channels?: number;
+  /** Undefined for a lossy format. */
+  bits?: number;
+}
+
 /**
  * What a file says of itself, whatever its format. A field that the file lacks is undefined, and no
  * text or list is empty. Text is trimmed, on one line, and at most 1,000 characters long.
@@ -50,6 +58,7 @@ export interface Tags {
   bpm?: number;
   /** In seconds. */
   duration?: number;
+  format?: AudioFormat;
   replayGain?: ReplayGain;
   /** In the order of their starts. */
   chapters?: Chapter[];

@@ -4,6 +4,7 @@ const RATE = 8000;
 const FRAMES = {
   title: 'TIT2',
   artist: 'TPE1',
+  artistSort: 'TSOP',
   album: 'TALB',
   albumArtist: 'TPE2',
   composer: 'TCOM',

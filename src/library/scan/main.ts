@@ -6,6 +6,8 @@ import { cachePath } from '../cache-path.js';
 import type { ScanEvent, ScanRequest } from './messages.js';
 import { scan } from './scan.js';
 
+const BATCH_ENTRIES = 2000;
+
 let saving: Promise<void> | undefined;
 let hasFailedToSave = false;
 
@@ -27,7 +29,17 @@ async function exitAfterSaving(): Promise<void> {
 for (const event of ['disconnect', 'SIGTERM', 'SIGINT', 'SIGHUP'])
   process.on(event, exitAfterSaving);
 
-const methods = { scan: (request: ScanRequest): Promise<void> => scan(request, emit, save) };
+const methods = {
+  scan: (request: ScanRequest): Promise<void> => scan(request, emit, save),
+  /** Returns a folder's entries as JSON, in batches that the audio thread can parse one by one. */
+  async list(folder: string): Promise<{ batches: string[]; batchEntries: number }> {
+    const entries = await (await import('./list-folder.js')).listFolder(folder);
+    const batches = Array.from({ length: Math.ceil(entries.length / BATCH_ENTRIES) }, (_, i) =>
+      JSON.stringify(entries.slice(i * BATCH_ENTRIES, (i + 1) * BATCH_ENTRIES)),
+    );
+    return { batches, batchEntries: BATCH_ENTRIES };
+  },
+};
 export type ScannerProcess = typeof methods;
 
 serve(methods);

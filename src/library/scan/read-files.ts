@@ -56,7 +56,9 @@ export async function readFiles(
     const reader = new TagReader();
     try {
       for (const batch of batches) {
-        const all = await reader.readFolders(batch.map(pathsOf)).catch(() => readSingly(reader, batch));
+        const all = await reader
+          .readFolders(batch.map(pathsOf))
+          .catch(() => readSingly(reader, batch));
         for (const [i, files] of batch.entries()) await onTags(files, all[i]);
       }
     } finally {

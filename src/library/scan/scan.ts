@@ -20,7 +20,7 @@ const PUBLISH_INTERVAL = { leastMs: 1500, perSavingMs: 15 };
 
 type Emit = (event: ScanEvent) => void;
 
-function walkContext(emit: Emit): WalkContext {
+export function walkContext(emit: Emit): WalkContext {
   let problems = 0;
   const onProblem = (subject: string, message: string): void => {
     if (++problems <= MOST_PROBLEMS) emit({ kind: 'problem', text: `${subject}: ${message}` });

@@ -11,6 +11,13 @@ import type { LibraryMethods, LibraryStatus, Wanted } from './methods.js';
 
 /** The audio thread takes about 2 ms to parse and queue this many entries. */
 const BATCH_ENTRIES = 1000;
+/** A process that was started only to queue a folder ends after this long without a request. */
+const IDLE_MS = 5000;
+
+type Call = <Name extends keyof LibraryMethods>(
+  name: Name,
+  ...args: Parameters<LibraryMethods[Name]>
+) => Promise<Awaited<ReturnType<LibraryMethods[Name]>>>;
 
 /**
  * The engine's end of the library. The collection lives in a process of its own, which starts at
@@ -20,6 +27,8 @@ export class LibraryService {
   private readonly warn: (text: string) => void;
   private readonly changes$ = new Subject<LibraryStatus>();
   private process?: RpcClient<LibraryProcess, LibraryEvent>;
+  private isInUse = false;
+  private idleTimer?: NodeJS.Timeout;
   private isClosed = false;
 
   constructor(warn: (text: string) => void) {
@@ -35,19 +44,15 @@ export class LibraryService {
     return this.changes$;
   });
 
-  async call<Name extends keyof LibraryMethods>(
-    name: Name,
-    ...args: Parameters<LibraryMethods[Name]>
-  ): Promise<Awaited<ReturnType<LibraryMethods[Name]>>> {
-    if (this.isClosed) throw new Error('the library is closed');
-    if (!this.process || this.process.hasEnded) {
-      this.process = RpcClient.inProcess(new URL('./main.js', import.meta.url), {
-        onEvent: (event) =>
-          'status' in event ? this.changes$.next(event.status) : this.warn(event.warning),
-      });
-    }
-    return (await this.process.call('call', name, args)) as never;
+  get isRunning(): boolean {
+    return this.process !== undefined && !this.process.hasEnded;
   }
+
+  /** Calls a method in the library's process, which stays from then on. */
+  readonly call: Call = (name, ...args) => {
+    this.isInUse = true;
+    return this.send(name, ...args);
+  };
 
   /** Lists the library's folders, without starting its process. */
   async folders(): Promise<string[]> {
@@ -59,7 +64,7 @@ export class LibraryService {
   /** Returns the queue entries of the wanted tracks in batches, or undefined if there are none. */
   async entries(wanted: Wanted): Promise<AsyncIterable<Entry[]> | undefined> {
     const { revision, indexes } = await this.call('select', wanted);
-    return indexes.length > 0 ? this.batchesOf(revision, indexes) : undefined;
+    return indexes.length > 0 ? this.batchesOf(revision, indexes, true) : undefined;
   }
 
   /**
@@ -69,10 +74,14 @@ export class LibraryService {
   async entriesUnder(
     folder: string,
   ): Promise<((from: number) => AsyncIterable<Entry[]>) | undefined> {
-    if (!this.process && !existsSync(cachePath())) return undefined;
+    if (!this.isRunning && !existsSync(cachePath())) return undefined;
     if (!(await this.folders()).some((root) => isWithin(folder, root))) return undefined;
-    const { revision, indexes } = await this.call('select', { folder });
-    return indexes.length > 0 ? (from) => this.batchesOf(revision, indexes.slice(from)) : undefined;
+    const { revision, indexes } = await this.send('select', { folder });
+    // Until a scan has run, tags may be out of date, so the queue is left to read them.
+    const hasTags = this.isInUse;
+    return indexes.length > 0
+      ? (from) => this.batchesOf(revision, indexes.slice(from), hasTags)
+      : undefined;
   }
 
   async close(): Promise<void> {
@@ -80,9 +89,43 @@ export class LibraryService {
     await this.process?.close();
   }
 
-  private async *batchesOf(revision: string, indexes: Int32Array): AsyncIterable<Entry[]> {
+  private readonly send: Call = async (name, ...args): Promise<never> => {
+    if (this.isClosed) throw new Error('the library is closed');
+    const server = this.process && this.isRunning ? this.process : this.start();
+    clearTimeout(this.idleTimer);
+    try {
+      return (await server.call('call', name, args)) as never;
+    } finally {
+      clearTimeout(this.idleTimer);
+      const closeIfUnused = (): unknown => this.isInUse || server.close();
+      if (!this.isInUse) this.idleTimer = setTimeout(closeIfUnused, IDLE_MS).unref();
+    }
+  };
+
+  private start(): RpcClient<LibraryProcess, LibraryEvent> {
+    this.process = RpcClient.inProcess(new URL('./main.js', import.meta.url), {
+      onEvent: (event) =>
+        'status' in event ? this.changes$.next(event.status) : this.warn(event.warning),
+    });
+    void this.process.ended.then((reason) => {
+      if (this.isInUse && !this.isClosed)
+        this.warn(`the library stopped (${causeOf(reason)}); it starts again when next used`);
+    });
+    return this.process;
+  }
+
+  private async *batchesOf(
+    revision: string,
+    indexes: Int32Array,
+    hasTags: boolean,
+  ): AsyncIterable<Entry[]> {
     const fetch = (from: number): Promise<string> => {
-      const json = this.call('entries', revision, indexes.slice(from, from + BATCH_ENTRIES));
+      const json = this.send(
+        'entries',
+        revision,
+        indexes.slice(from, from + BATCH_ENTRIES),
+        hasTags,
+      );
       json.catch(() => {});
       return json;
     };

@@ -9,6 +9,7 @@ import { decodeTrackSet, encodeTrackSet } from '../track-set.js';
 
 /** A client may still ask about a revision for this long after a scan has replaced it. */
 const KEEP_REVISION_MS = 30_000;
+const SHOWN_TAGS = ['title', 'artist', 'album', 'duration'] as const;
 const MOST_OLD_REVISIONS = 3;
 
 export interface LibraryStatus {
@@ -159,12 +160,12 @@ export class LibraryMethods {
   }
 
   /** Returns queue entries as JSON, which the audio thread parses faster than a structured clone. */
-  async entries(revision: string, indexes: Int32Array): Promise<string> {
+  async entries(revision: string, indexes: Int32Array, hasTags: boolean): Promise<string> {
     await this.library.load();
     const collection = this.collectionOf(revision);
     const path = collection.column('path');
     const fromSheet = collection.column('fromSheet');
-    const shown = (['title', 'artist', 'album', 'duration'] as const).map(
+    const shown = (hasTags ? SHOWN_TAGS : []).map(
       (name) => [name, collection.column(name)] as const,
     );
     const entries = Array.from(indexes, (index): Entry => {

@@ -32,16 +32,21 @@ function* readBare(
     raw.blocks.push(trailing.id3v1);
   }
   if (magic === 'TTA1' && head.length >= 18) {
+    const [channels, bits] = [head.readUInt16LE(6), head.readUInt16LE(8)];
+    raw.format = { sampleRate: head.readUInt32LE(10), channels, bits };
     raw.duration = head.readUInt32LE(14) / head.readUInt32LE(10);
     return;
   }
-  const seconds = mayBeMpeg ? yield* readMpegLength(start, trailing?.endOfAudio, isQuick) : null;
+  const seconds = mayBeMpeg
+    ? yield* readMpegLength(start, trailing?.endOfAudio, isQuick, raw)
+    : null;
   if (seconds === null) raw.unfinished = 'other';
   else raw.duration = seconds;
 }
 
 function* readDsf(head: Buffer, file: FileFacts, raw: RawTags): Reading<void> {
   const format = Buffer.concat([yield [28, 44]], 44);
+  raw.format = { sampleRate: format.readUInt32LE(28), channels: format.readUInt32LE(24), bits: 1 };
   raw.duration = format.readUIntLE(36, 6) / format.readUInt32LE(28);
   const tagAt = head.length < 28 ? 0 : head.readUIntLE(20, 6);
   if (tagAt > 0 && file.size !== undefined) yield* readId3v2(tagAt, raw);

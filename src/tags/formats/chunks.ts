@@ -48,6 +48,8 @@ export function* readWave(start: number, file: FileFacts, raw: RawTags): Reading
       else {
         [sampleRate, bytesPerSecond] = [body.readUInt32LE(4), body.readUInt32LE(8)];
         isPcm = bytesPerSecond === sampleRate * body.readUInt16LE(12);
+        const bits = isPcm ? body.readUInt16LE(14) : undefined;
+        raw.format = { sampleRate, channels: body.readUInt16LE(2), bits };
       }
     } else if (id === 'data') {
       const rest = (file.size ?? Number.POSITIVE_INFINITY) - at;
@@ -64,11 +66,12 @@ export function* readWave(start: number, file: FileFacts, raw: RawTags): Reading
   raw.duration = !isPcm && factFrames ? factFrames / sampleRate : dataBytes / bytesPerSecond;
 }
 
-function aiffSeconds(common: Buffer): number {
+function addAiffCommon(common: Buffer, raw: RawTags): void {
   // The sample rate is an 80-bit float.
   const sampleRate = common.readUInt32BE(10) * 2 ** (common.readUInt16BE(8) - 16_383 - 31);
   const framesPerPacket = common.toString('latin1', 18, 22) === 'ima4' ? 64 : 1;
-  return (common.readUInt32BE(2) * framesPerPacket) / sampleRate;
+  raw.format = { sampleRate, channels: common.readUInt16BE(0), bits: common.readUInt16BE(6) };
+  raw.duration = (common.readUInt32BE(2) * framesPerPacket) / sampleRate;
 }
 
 /** Reads an AIFF or AIFF-C file. Its ID3 chunk counts for more than its text chunks. */
@@ -78,7 +81,7 @@ export function* readAiff(start: number, file: FileFacts, raw: RawTags): Reading
   for (let count = 0; chunk && count < MOST_CHUNKS; count++) {
     const { id, start: at, size }: Chunk = chunk;
     if (id === 'SSND' && file.size === undefined) break;
-    if (id === 'COMM') raw.duration = aiffSeconds(Buffer.concat([yield [at, 22]], 22));
+    if (id === 'COMM') addAiffCommon(Buffer.concat([yield [at, 22]], 22), raw);
     else if (id.toUpperCase() === 'ID3 ') yield* readId3v2(at, raw);
     else if (id === 'NAME' || id === 'AUTH') {
       const text = yield [at, Math.min(size, MOST_TEXT_BYTES)];

@@ -1,3 +1,4 @@
+import type { RawTags } from '../raw-tags.js';
 import { id3v2Bytes } from './id3v2.js';
 import type { Reading } from './reading.js';
 
@@ -26,6 +27,7 @@ interface Frame {
   bytes: number;
   seconds: number;
   sampleRate: number;
+  channels: number;
   bitRate: number;
   /** The offset in the frame at which a Xing header would be. */
   infoOffset: number;
@@ -48,6 +50,7 @@ function frameAt(bytes: Buffer, at: number): Frame | undefined {
     bytes: slot * (slots + ((bytes[at + 2] >> 1) & 1)),
     seconds: samples / sampleRate,
     sampleRate,
+    channels: isMono ? 1 : 2,
     bitRate,
     infoOffset: 4 + (isMpeg1 ? (isMono ? 17 : 32) : isMono ? 9 : 17),
   };
@@ -114,11 +117,13 @@ export const isMpegFrame = (bytes: Buffer): boolean => frameAt(bytes, 0) !== und
 /**
  * Returns the length of the MPEG audio from `start` to `end`, or null if there is no such audio.
  * The length is undefined if it takes a count of all frames and `isQuick` is set, or with no `end`.
+ * It also sets the format in `raw`.
  */
 export function* readMpegLength(
   start: number,
   end: number | undefined,
   isQuick: boolean,
+  raw: RawTags,
 ): Reading<number | undefined | null> {
   let head = yield [start, INFO_BYTES];
   let first = frameAt(head, 0);
@@ -131,6 +136,7 @@ export function* readMpegLength(
     head = yield [position, INFO_BYTES];
     first = { ...found, at: 0 };
   }
+  raw.format = { sampleRate: first.sampleRate, channels: first.channels };
   const declared = declaredBy(head, first);
   if (end === undefined) return declared?.seconds;
   const audioBytes = end - position;
