@@ -53,6 +53,8 @@ export async function completeRawTags(
     { id: 'ARTIST', value: artist },
   ]);
   raw.duration = metadata.format.duration;
+  const { sampleRate = 0, numberOfChannels: channels, bitsPerSample, lossless } = metadata.format;
+  raw.format = { sampleRate, channels, bits: lossless ? bitsPerSample : undefined };
   if (raw.unfinished !== 'mp4' || !source.seekable) return;
   // The decoder's length leaves out the encoder's priming and padding.
   const track = await readMp4(new Bytes(source), 0).catch(() => undefined);

@@ -107,6 +107,7 @@ test('ID3 and Vorbis comments give the same fields', async () => {
     recordingId: 'r',
     releaseId: 'a',
     duration: 3,
+    format: expect.objectContaining({ sampleRate: expect.any(Number) }),
   };
   const frames = fields.map(([id, , , value]) => [id, utf8(String(value))]);
   const ids = [
@@ -140,7 +141,11 @@ describe('an ID3 title is found', () => {
     ['in a second tag', bytes(id3(3), id3(4, ['TIT2', title]))],
     ['before stray zeros', bytes(id3(3, ['TIT2', title]), Buffer.alloc(5000))],
   ])('%s', async ([, tag]) => {
-    expect(await tagsOf(bytes(tag, bareMp3()))).toEqual({ title: 'Found', duration: 3 });
+    expect(await tagsOf(bytes(tag, bareMp3()))).toEqual({
+      title: 'Found',
+      duration: 3,
+      format: { sampleRate: 48_000, channels: 2 },
+    });
   });
 });
 

@@ -40,6 +40,14 @@ function wholeTrack(file: AudioFile, tags: Tags, addedMs: number): Track {
 }
 
 function cueTrackOf(whole: Track, { details, number }: CueTrack, isOnly: boolean): Track {
+  // A sheet that is left over from ripping says less of a whole file than its own tags do.
+  if (isOnly && !details.start && details.end === undefined && !whole.isUntitled)
+    return {
+      ...whole,
+      fromSheet: details,
+      album: whole.album ?? cleanTag(details.album),
+      track: whole.track ?? number,
+    };
   const given: Partial<Track> = Object.fromEntries(
     Object.entries(details).filter(([, value]) => value !== undefined),
   );

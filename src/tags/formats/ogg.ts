@@ -1,4 +1,5 @@
 import type { RawTags } from '../raw-tags.js';
+import { flacFormat } from './flac.js';
 import type { FileFacts, Reading } from './reading.js';
 import { parseVorbisComments } from './vorbis-comments.js';
 
@@ -24,12 +25,17 @@ function identify(packet: Buffer, raw: RawTags): Omit<Stream, 'serial'> | undefi
   const magic = bytes.toString('latin1', 0, 8);
   if (magic === 'OpusHead') {
     raw.opusGainDb = bytes.readInt16LE(16) / 256;
+    raw.format = { sampleRate: 48_000, channels: bytes[9] };
     return { sampleRate: 48_000, preSkip: bytes.readUInt16LE(10), commentsAt: 8 };
   }
-  if (magic.startsWith('\x01vorbis'))
-    return { sampleRate: bytes.readUInt32LE(12), preSkip: 0, commentsAt: 7 };
-  if (magic.startsWith('\x7fFLAC'))
-    return { sampleRate: bytes.readUIntBE(27, 3) >> 4, preSkip: 0, commentsAt: 4 };
+  if (magic.startsWith('\x01vorbis')) {
+    raw.format = { sampleRate: bytes.readUInt32LE(12), channels: bytes[11] };
+    return { sampleRate: raw.format.sampleRate, preSkip: 0, commentsAt: 7 };
+  }
+  if (magic.startsWith('\x7fFLAC')) {
+    raw.format = flacFormat(bytes.subarray(17));
+    return { sampleRate: raw.format.sampleRate, preSkip: 0, commentsAt: 4 };
+  }
   if (magic === 'Speex   ')
     return { sampleRate: bytes.readUInt32LE(36), preSkip: 0, commentsAt: 0 };
   return undefined;
