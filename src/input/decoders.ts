@@ -6,7 +6,7 @@ import { parseSpec } from '../plugin-runtime/spec.js';
 import { causeOf } from '../system/errors.js';
 import { type OpenSource, openFileSource } from '../system/file-source.js';
 import type { Reporter } from '../system/report.js';
-import { isUrl } from '../tags/entry.js';
+import { type Entry, isUrl } from '../tags/entry.js';
 import { type OpenTrack, startDecoder } from './open-track.js';
 
 /** A shorter track is decoded in less time than a worker thread takes to start. */
@@ -42,6 +42,18 @@ export class Decoders {
     this.catalog = catalog;
     this.named = named;
     this.reporter = reporter;
+  }
+
+  /** Opens an entry's file `startSeconds` from the file's start, as its cue sheet describes it. */
+  async openEntry(entry: Entry, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {
+    const { path, rawFormat, hasEmphasis } = entry;
+    let track: OpenTrack;
+    if (rawFormat && !isUrl(path)) {
+      const { asWav } = await import('./raw-image.js');
+      const source = await asWav(await openFileSource(path), rawFormat);
+      track = await this.openSource(source, startSeconds, signal);
+    } else track = await this.open(path, startSeconds, signal);
+    return hasEmphasis ? (await import('./de-emphasis.js')).withDeEmphasis(track) : track;
   }
 
   async open(path: string, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {

@@ -49,12 +49,13 @@ export async function openEntry(
   const close = (): void => void reader?.close();
   signal.addEventListener('abort', close);
   try {
+    const isAlike = previous?.entry.hasEmphasis === entry.hasEmphasis;
     const inherited =
-      previous && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
+      previous && isAlike && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
     const track =
-      inherited ?? (await decoders.open(entry.path, (entry.start ?? 0) + seconds, signal));
+      inherited ?? (await decoders.openEntry(entry, (entry.start ?? 0) + seconds, signal));
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
-    const reopen = (from: number): Promise<OpenTrack> => decoders.open(entry.path, from);
+    const reopen = (from: number): Promise<OpenTrack> => decoders.openEntry(entry, from);
     const file =
       track.stats && !track.score ? new GrowingFile(entry.path, track.stats, reopen) : undefined;
     reader = new TrackReader(

@@ -1,8 +1,8 @@
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
-import type { Entry } from '../tags/entry.js';
+import { type Entry, RAW_FORMATS } from '../tags/entry.js';
 
-const TEXTS = ['path', 'title', 'artist', 'album', 'albumArtist', 'genre'];
+const TEXTS = ['path', 'title', 'artist', 'album', 'albumArtist', 'genre', 'composer'];
 const NUMBERS = ['disc', 'track', 'year'];
 const TIMES = ['start', 'end', 'duration', 'gapBefore', 'gapAfter'];
 const GAINS = ['trackDb', 'trackPeak', 'albumDb', 'albumPeak'];
@@ -12,7 +12,8 @@ function fits(key: string, value: unknown): boolean | undefined {
   if (TIMES.includes(key) || NUMBERS.includes(key))
     return Number.isFinite(value) && Number(value) >= 0;
   if (key === 'gainDb') return Number.isFinite(value) && Number(value) <= 120;
-  if (key === 'missing') return typeof value === 'boolean';
+  if (key === 'missing' || key === 'hasEmphasis') return typeof value === 'boolean';
+  if (key === 'rawFormat') return RAW_FORMATS.some((format) => format === value);
   if (key !== 'replayGain') return undefined;
   return isRecord(value) && GAINS.every((name) => Number.isFinite(value[name] ?? 0));
 }

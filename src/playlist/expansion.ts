@@ -7,10 +7,10 @@ import { applyEdits } from './edits.js';
 import { type EntryCollector, EntryTree } from './entry-tree.js';
 import { type WalkContext, walkFolder } from './folder.js';
 import { type Details, type FolderOptions, type Item, quoted } from './formats/item.js';
-import { extensionOf, formatByName, formatByUrl } from './kinds.js';
+import { formatByName, formatByUrl } from './kinds.js';
 import { checkCount, LimitError, MOST_DEPTH, MOST_FETCHES, MOST_REPEATS } from './limits.js';
 import { isFileUrl, isHttpUrl, spellings, type Target } from './locate.js';
-import { contentsOf } from './named-file.js';
+import { contentsOf, mayHoldSheet } from './named-file.js';
 import { FetchError, type Fetched, type List } from './playlist-cache.js';
 
 export const MOST_EARLY_ENTRIES = 100;
@@ -98,7 +98,7 @@ export class Expansion {
     await nested(collector, path, () =>
       walkFolder(path, options, this.context, async (find) => {
         if ('sheet' in find) await this.addList(find.sheet, collector);
-        else if (find.isMissing || extensionOf(find.file) !== 'flac') {
+        else if (find.isMissing || !mayHoldSheet(find.file)) {
           this.add(collector, entryOf(find.file, undefined, find.isMissing));
         } else await this.addFile(find.file, collector, false);
       }),

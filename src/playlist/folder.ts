@@ -4,9 +4,10 @@ import { causeOf } from '../system/errors.js';
 import { orderKey } from '../system/fold.js';
 import type { TimeSlicer } from '../system/time-slicer.js';
 import { kindAt, type Listing } from './disk.js';
-import type { FolderOptions } from './formats/item.js';
-import { formatByName, isAudioName } from './kinds.js';
+import type { FolderOptions, Item } from './formats/item.js';
+import { formatByName, isAudioName, isHiddenName } from './kinds.js';
 import type { List, PlaylistCache } from './playlist-cache.js';
+import { tracksInFolder } from './sheet-files.js';
 
 type FolderItem = { file: string; isMissing: boolean } | { sheet: List };
 
@@ -24,7 +25,7 @@ export function naturalKey(name: string): string {
 async function visibleNames(listing: Listing, slicer: TimeSlicer): Promise<string[]> {
   const keys: string[] = [];
   await slicer.each(listing.kinds.keys(), (name) => {
-    if (name[0] !== '.') keys.push(`${naturalKey(name)}\0\0/${name}`);
+    if (!isHiddenName(name)) keys.push(`${naturalKey(name)}\0\0/${name}`);
   });
   const names: string[] = [];
   await slicer.each(await slicer.sorted(keys, (a, b) => (a < b ? -1 : 1)), (key) => {
@@ -61,19 +62,29 @@ export async function walkFolder(
 
   /**
    * Claims a cue sheet's audio files, and returns the first of them with the sheet. Returns
-   * undefined if the sheet has no audio, or one of its files is already taken.
+   * undefined if the sheet has no audio, or one of its files is already taken. Tracks whose files
+   * are gone are left out, since those were renamed or removed after the sheet was written.
    */
   async function claim(path: string): Promise<[string, List] | undefined> {
     const sheet = await playlists.open(path);
-    const files = new Set<string>();
+    const files = new Map<string, Item[]>();
     for (const item of sheet.items) {
       if (slicer.isDue) await slicer.rest();
       const target = await playlists.locate(sheet, item);
-      if (target?.kind === 'file' && isAudioName(target.path)) files.add(target.path);
+      if (target?.kind !== 'file' || !(isAudioName(target.path) || item.details?.rawFormat))
+        continue;
+      const tracks = files.get(target.path) ?? [];
+      tracks.push(item);
+      files.set(target.path, tracks);
     }
-    if (files.size === 0 || [...files].some((file) => taken.has(file))) return undefined;
-    for (const file of files) taken.add(file);
-    return [[...files][0], sheet];
+    if ([...files.keys()].some((file) => taken.has(file))) return undefined;
+    const items: Item[] = [];
+    for (const [file, tracks] of files) {
+      const kept = await tracksInFolder(file, tracks);
+      if (kept.length > 0) taken.add(file);
+      for (const track of kept) items.push({ ...track, location: file });
+    }
+    return items.length > 0 ? [items[0].location, { ...sheet, items }] : undefined;
   }
 
   async function sheetsIn(listing: Listing, names: string[]): Promise<Map<string, List>> {

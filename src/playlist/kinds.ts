@@ -1,6 +1,6 @@
 import { decodeAs, markedEncoding } from '../system/text-file.js';
 
-export type ListFormat = 'm3u' | 'pls' | 'xspf' | 'cue' | 'lst';
+export type ListFormat = 'm3u' | 'pls' | 'xspf' | 'cue' | 'lst' | 'wpl' | 'asx';
 
 const LIST_FORMATS = new Map<string, ListFormat>([
   ['m3u', 'm3u'],
@@ -9,6 +9,11 @@ const LIST_FORMATS = new Map<string, ListFormat>([
   ['xspf', 'xspf'],
   ['cue', 'cue'],
   ['lst', 'lst'],
+  ['wpl', 'wpl'],
+  ['zpl', 'wpl'],
+  ['asx', 'asx'],
+  ['wax', 'asx'],
+  ['wvx', 'asx'],
 ]);
 
 /** Lossless formats come first: this is the order tried when a cue sheet's file is missing. */
@@ -24,6 +29,9 @@ export function extensionOf(name: string): string {
 }
 
 export const isAudioName = (name: string): boolean => AUDIO_EXTENSIONS.has(extensionOf(name));
+
+/** Whether a leading dot hides a name. An ellipsis, as in `...And Then Some`, does not. */
+export const isHiddenName = (name: string): boolean => name[0] === '.' && !/^\. ?\./.test(name);
 
 export const formatByName = (name: string): ListFormat | undefined =>
   LIST_FORMATS.get(extensionOf(name));
@@ -47,6 +55,8 @@ export function formatByContent(head: string): ListFormat | undefined {
   if (/^#EXT(M3U|INF)/i.test(head)) return 'm3u';
   if (/^[ \t]*\[playlist\]/im.test(head)) return 'pls';
   if (head.startsWith('<') && /<(\w+:)?playlist[\s>]/i.test(head)) return 'xspf';
+  if (head.startsWith('<') && /<(\?[wz]pl|smil)[\s>]/i.test(head)) return 'wpl';
+  if (head.startsWith('<') ? /<asx[\s>]/i.test(head) : /^\[reference\]/i.test(head)) return 'asx';
   if (/^[ \t]*FILE[ \t]/im.test(head) && /^[ \t]*TRACK[ \t]+\d+[ \t]/im.test(head)) return 'cue';
   return undefined;
 }

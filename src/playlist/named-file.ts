@@ -1,10 +1,12 @@
 import { causeOf } from '../system/errors.js';
 import { openFileSource } from '../system/file-source.js';
 import { encodingsOf } from '../system/text-file.js';
+import { readSource } from '../tags/formats/reading.js';
 import type { WalkContext } from './folder.js';
+import { readApeCue } from './formats/ape-cue.js';
 import { type EmbeddedCue, readEmbeddedCue } from './formats/flac-cue.js';
 import type { Details } from './formats/item.js';
-import { guessFormat, headText } from './kinds.js';
+import { extensionOf, guessFormat, headText } from './kinds.js';
 
 interface Contents {
   isList?: boolean;
@@ -12,11 +14,19 @@ interface Contents {
   tracks?: Details[];
 }
 
+const WITH_APE_TAGS = new Set(['wv', 'ape', 'tak', 'tta', 'mpc']);
+
+/** Whether a file in a folder is worth opening to look for a cue sheet. */
+export const mayHoldSheet = (path: string): boolean =>
+  extensionOf(path) === 'flac' || WITH_APE_TAGS.has(extensionOf(path));
+
 async function inspect(path: string): Promise<EmbeddedCue & Contents> {
   const source = await openFileSource(path);
   try {
     const head = headText(source.head);
-    return head && guessFormat(head) ? { isList: true } : await readEmbeddedCue(source);
+    if (head && guessFormat(head)) return { isList: true };
+    if (!WITH_APE_TAGS.has(extensionOf(path))) return await readEmbeddedCue(source);
+    return { tag: await readSource(source, ({ size = 0 }) => readApeCue(size)) };
   } finally {
     await source.close();
   }
@@ -30,11 +40,12 @@ export async function contentsOf(path: string, context: WalkContext): Promise<Co
     const items = tag ? await context.playlists.parse(path, tag, 'cue', encodingsOf(tag)[0]) : [];
     // A sheet of several files describes the album that this file is one track of.
     if (items.length > 0 && items.every(({ location }) => location === items[0].location)) {
-      return { tracks: items.map(({ details = {} }) => details) };
+      return { tracks: items.map(({ details }) => ({ ...details, rawFormat: undefined })) };
     }
   } catch (error) {
     context.slicer.signal.throwIfAborted();
     context.onProblem(path, `its CUESHEET tag is ignored: ${causeOf(error)}`);
   }
-  return { isList, tracks: slices && slices.length > 1 ? slices : undefined };
+  const saysMore = slices && (slices.length > 1 || slices[0]?.hasEmphasis);
+  return { isList, tracks: saysMore ? slices : undefined };
 }

@@ -16,6 +16,7 @@ import type { Item, ListText } from './formats/item.js';
 import { readLst } from './formats/lst.js';
 import { readM3u } from './formats/m3u.js';
 import { readPls } from './formats/pls.js';
+import { readAsx, readWpl } from './formats/windows-media.js';
 import { readXspf } from './formats/xspf.js';
 import {
   formatByContent,
@@ -27,6 +28,7 @@ import {
 } from './kinds.js';
 import { MOST_ENTRIES } from './limits.js';
 import { locate, locateRemote, type Origin, type Target } from './locate.js';
+import { fitRawTrack } from './sheet-files.js';
 
 const LONG_LIST_BYTES = 512 * 1024;
 const PARTIAL_BYTES = 32 * 1024;
@@ -39,6 +41,8 @@ const READERS: Record<ListFormat, (text: ListText) => Promise<Item[]>> = {
   xspf: readXspf,
   cue: readCue,
   lst: readLst,
+  wpl: readWpl,
+  asx: readAsx,
 };
 
 export interface Fetched {
@@ -65,6 +69,7 @@ interface PlaylistCacheEvents {
 function nameOn(line: string, format: ListFormat): string | undefined {
   if (format === 'pls') return /^file\d+\s*=(.*)/i.exec(line)?.[1].trim();
   if (format === 'xspf') return /<location>([^<]*)/.exec(line)?.[1];
+  if (format === 'wpl' || format === 'asx') return /\b(?:src|href)\s*=\s*"([^"]*)/i.exec(line)?.[1];
   if (format !== 'cue') return line[0] === '#' ? undefined : line;
   return /^file\s/i.test(line) ? cueFileName(line.slice(4).trim()) : undefined;
 }
@@ -150,7 +155,12 @@ export class PlaylistCache {
         await onFirstItems({ ...origin, items: read.slice(0, -1), isRemote: false });
     }
     const items = await this.parse(path, bytes, origin.format, encoding);
-    return { ...origin, items, isRemote: false };
+    const list = { ...origin, items, isRemote: false };
+    for (const item of origin.format === 'cue' ? items : []) {
+      const target = item.details?.rawFormat && (await this.locate(list, item));
+      if (target && item.details) await fitRawTrack(item.details, target.path);
+    }
+    return list;
   }
 
   private formatOf(bytes: Uint8Array, named: ListFormat | undefined): ListFormat {

@@ -16,6 +16,8 @@ export interface TrackDetails {
   readonly year?: number;
   /** The genre, or several joined by ", ". */
   readonly genre?: string;
+  /** Who wrote the music. */
+  readonly composer?: string;
   /** The chapters in order, with starts in seconds from the track's start. It may be empty. */
   readonly chapters: readonly Chapter[];
 }
@@ -32,6 +34,7 @@ export function detailsOf(entry: Entry, tags: Tags = {}): TrackDetails {
     track: entry.track ?? tags.track,
     year: entry.year ?? tags.year,
     genre: entry.genre ?? tags.genre,
+    composer: entry.composer ?? tags.composer,
     // An image often has a chapter for each track of its cue sheet, which adds nothing to one.
     chapters: isSlice && chapters.length === 1 ? [] : chapters,
   };

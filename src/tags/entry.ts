@@ -2,6 +2,11 @@ import type { ReplayGain } from './replay-gain.js';
 
 export type { Tags } from './tags.js';
 
+/** The byte orders of a CD image with no header, which is 16-bit stereo at 44.1 kHz. */
+export const RAW_FORMATS = ['s16le', 's16be'] as const;
+export type RawFormat = (typeof RAW_FORMATS)[number];
+export const CD_BYTES_PER_SECOND = 176_400;
+
 /** One thing to play: a file or URL, or a slice of one. Times are in seconds. */
 export interface Entry {
   /** An absolute path or a URL. */
@@ -15,6 +20,7 @@ export interface Entry {
   track?: number;
   year?: number;
   genre?: string;
+  composer?: string;
   /** The start and end of the slice within the file. */
   start?: number;
   end?: number;
@@ -28,6 +34,10 @@ export interface Entry {
   /** Seconds of silence to play before and after the entry. */
   gapBefore?: number;
   gapAfter?: number;
+  /** The file is a CD image with no header, in this format. */
+  rawFormat?: RawFormat;
+  /** The audio has a CD's pre-emphasis, which is undone as it plays. */
+  hasEmphasis?: boolean;
 }
 
 export const isUrl = (path: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(path);

@@ -95,6 +95,7 @@ test('list gives every key, names what is missing, and keeps escapes off the ter
   const blank = {
     ...{ title: null, artist: null, album: null, start: null, end: null },
     ...{ artists: [], albumArtist: null, disc: null, track: null, year: null, genre: null },
+    composer: null,
     chapters: [],
   };
   expect(JSON.parse(stdout)).toEqual([

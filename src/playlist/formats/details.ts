@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
-import { type Entry, isUrl } from '../../tags/entry.js';
+import { type Entry, isUrl, RAW_FORMATS } from '../../tags/entry.js';
 import { MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
 import type { Details, Placed } from './item.js';
 
-const TEXTS = ['title', 'artist', 'album', 'albumArtist', 'genre'] as const;
+const TEXTS = ['title', 'artist', 'album', 'albumArtist', 'genre', 'composer'] as const;
 const RANGES = {
   disc: [0, 9999],
   track: [0, 9999],
@@ -16,6 +16,7 @@ const RANGES = {
   gapAfter: [0, MOST_GAP_SECONDS],
 } as const;
 const NUMBERS = Object.keys(RANGES) as (keyof typeof RANGES)[];
+const OTHERS = ['replayGain', 'rawFormat', 'hasEmphasis'] as const;
 const GAINS = ['trackDb', 'trackPeak', 'albumDb', 'albumPeak'] as const;
 
 /** Control characters, and characters that XML or UTF-8 cannot hold. */
@@ -35,7 +36,7 @@ export function parseLength(text: string): number | undefined {
 
 /** Returns, as JSON, the details of `entry` that the format's own fields (`plain`) cannot hold. */
 export function formatExtras(entry: Entry, plain: Details): string | undefined {
-  const lost = [...TEXTS, ...NUMBERS, 'replayGain' as const].filter(
+  const lost = [...TEXTS, ...NUMBERS, ...OTHERS].filter(
     (key) => entry[key] !== undefined && entry[key] !== plain[key],
   );
   if (lost.length === 0) return undefined;
@@ -59,6 +60,8 @@ export function parseExtras(json: string): Details {
     const [value, [least, most]] = [given[key], RANGES[key]];
     if (typeof value === 'number' && value >= least && value <= most) details[key] = value;
   }
+  if (given.rawFormat && RAW_FORMATS.includes(given.rawFormat)) details.rawFormat = given.rawFormat;
+  if (given.hasEmphasis === true) details.hasEmphasis = true;
   for (const key of GAINS) {
     const value = given.replayGain?.[key];
     if (Number.isFinite(value)) details.replayGain = { ...details.replayGain, [key]: value };

@@ -32,22 +32,24 @@ function cueTag(block: Buffer): Uint8Array | undefined {
 }
 
 function blockSlices(block: Buffer, sampleRate: number): Details[] | undefined {
-  const tracks: { start: number; isData: boolean }[] = [];
+  const tracks: (Details & { start: number; isData: boolean })[] = [];
   let at = FIRST_TRACK_OFFSET;
   // The last track is the lead-out.
   for (let left = block.readUInt8(at - 1); left > 1; left--) {
     const [offset, isData] = [block.readBigUInt64BE(at), block[at + 21] >= 0x80];
+    const [track, hasEmphasis] = [block[at + 8], Boolean(block[at + 21] & 0x40) || undefined];
     const indexes = block.readUInt8(at + TRACK_BYTES - 1);
     let frame = offset;
     at += TRACK_BYTES;
     for (let i = 0; i < indexes; i++, at += INDEX_BYTES) {
       if (block[at + 8] === 1) frame = offset + block.readBigUInt64BE(at);
     }
-    tracks.push({ start: tracks.length === 0 ? 0 : Number(frame) / sampleRate, isData });
+    const start = tracks.length === 0 ? 0 : Number(frame) / sampleRate;
+    tracks.push({ start, isData, track, hasEmphasis });
   }
   if (!tracks.every(({ start }, i) => i === 0 || start > tracks[i - 1].start)) return undefined;
-  return tracks.flatMap(({ start, isData }, i) =>
-    isData ? [] : [{ start, end: tracks[i + 1]?.start }],
+  return tracks.flatMap(({ isData, ...details }, i) =>
+    isData ? [] : [{ ...details, end: tracks[i + 1]?.start }],
   );
 }
 
