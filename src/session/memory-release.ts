@@ -13,8 +13,9 @@ export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unkn
   const { rss } = process.memoryUsage;
   // Live MIDI can sound while the player is stopped, but only through an open device.
   const isSilent = (): boolean => engine.state$.value === 'paused' || !engine.output.format;
-  /** The sizes after the last release of each kind. Only a silent player can be blocked for one. */
+  /** The sizes from which growth is counted. Only a silent player may be blocked to collect. */
   const bytes = { silent: rss(), sounding: rss() };
+  let smallestBytes = Number.POSITIVE_INFINITY;
 
   async function release(): Promise<void> {
     const kind = isSilent() ? 'silent' : 'sounding';
@@ -24,7 +25,10 @@ export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unkn
     if (collects) await collectGarbage();
     await trimMalloc();
     bytes.sounding = rss();
-    if (collects) bytes.silent = bytes.sounding;
+    if (!collects) return;
+    // Removing filters or tracks makes garbage without any growth, so the smallest size counts.
+    smallestBytes = Math.min(smallestBytes, bytes.sounding);
+    bytes.silent = smallestBytes;
   }
 
   const closed$ = engine.state$.pipe(last());
