@@ -34,6 +34,7 @@ export class BufferSizing {
   private jitterSeconds = 0;
   private deepRequests = 0;
   private idleSeconds = 0;
+  private wasIdle = false;
   private filledAtMs = Number.NEGATIVE_INFINITY;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private interruptedAtMs = Number.NEGATIVE_INFINITY;
@@ -97,12 +98,14 @@ export class BufferSizing {
   noteFilled(): void {
     if (!this.isAutomatic) return;
     const [previousMs, nowMs] = [this.filledAtMs, performance.now()];
-    // An idle refill takes long by its size, which says nothing about the machine.
-    this.filledAtMs = this.isIdle ? Number.NEGATIVE_INFINITY : nowMs;
-    if (this.isIdle) return;
+    this.filledAtMs = nowMs;
+    // An idle refill says nothing about the machine, but earlier delays still age.
+    const isMeasured = !this.isIdle && !this.wasIdle;
+    this.wasIdle = this.isIdle;
     if (this.deepRequests > 0 || previousMs <= Math.max(this.interruptedAtMs, this.starvedAtMs))
       return;
-    const lateSeconds = this.jitter.note(nowMs, nowMs - previousMs - this.refillMs(0)) / 1000;
+    const lateMs = isMeasured ? nowMs - previousMs - this.refillMs(0) : 0;
+    const lateSeconds = this.jitter.note(nowMs, lateMs) / 1000;
     const shortfall = JITTER_FACTOR * lateSeconds - (1 - REFILL_FRACTION) * this.baseSeconds;
     const steps = Math.ceil(Math.min(DEEP_SECONDS, shortfall) / JITTER_STEP_SECONDS);
     const seconds = Math.max(0, steps) * JITTER_STEP_SECONDS;
