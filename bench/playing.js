@@ -57,7 +57,7 @@ async function rows(name, flags, mpvFlags, folder) {
     note,
   });
   return [
-    row('CPU', 'cpuSeconds', 's', 2, `all processes (${ours.processes}); target 1.25×`),
+    row('CPU', 'cpuSeconds', 's', 2, `all processes (${ours.processes})`),
     row('memory', 'megabytes', 'MB', 0, "the engine's peak; target 100 MB"),
   ];
 }
