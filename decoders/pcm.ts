@@ -4,6 +4,7 @@ import { ENCODINGS } from './pcm/encodings.js';
 import type { Container, Layout } from './pcm/layout.js';
 import { wav } from './pcm/wav.js';
 import { Cursor } from './source/cursor.js';
+import { inStandardLayout } from './source/speakers.js';
 
 const BUFFER_BYTES = 256 * 1024;
 const MAX_CHANNELS = 64;
@@ -90,6 +91,6 @@ export default defineDecoder({
     const cursor = new Cursor(source);
     const layout = await container.readLayout(cursor);
     check(layout.format);
-    return stream(source, cursor, layout, startSeconds);
+    return inStandardLayout(stream(source, cursor, layout, startSeconds), layout.channelMask);
   },
 });

@@ -2,7 +2,10 @@ import type { DecoderContext, DecoderInstance } from 'chainplay/plugin';
 import type { Bytes } from './bytes.js';
 import { BuildFault } from './faults.js';
 
-type Track = DecoderInstance & { readonly title?: string };
+export interface Track extends DecoderInstance {
+  /** The speakers of the channels, as a WAV file gives them. */
+  readonly channelMask?: number;
+}
 
 /**
  * Opens a track with the preferred ffmpeg. If that build crashes or does not run, the next one
@@ -40,7 +43,7 @@ export async function openWithFallback(
   }
 
   let track = await openAt(context.startSeconds);
-  const { format, duration, codec, bits } = track;
+  const { format, duration, codec, bits, channelMask } = track;
   let frame = Math.round(context.startSeconds * format.sampleRate);
 
   function advance(count: number): number {
@@ -74,6 +77,7 @@ export async function openWithFallback(
     duration,
     codec,
     bits,
+    channelMask,
     get title(): string | undefined {
       return track.title;
     },

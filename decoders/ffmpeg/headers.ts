@@ -3,7 +3,17 @@ import { type Mp4Span, readMp4 } from './mp4.js';
 
 /** Facts from a file's own headers that ffmpeg omits or only estimates. */
 export interface Headers extends Mp4Span {
-  readonly container: 'flac' | 'mp3' | 'adts' | 'mp4' | 'ape' | 'wavpack' | 'tta' | 'asf' | 'other';
+  readonly container:
+    | 'flac'
+    | 'mp3'
+    | 'adts'
+    | 'mp4'
+    | 'ape'
+    | 'wavpack'
+    | 'tta'
+    | 'asf'
+    | 'dsf'
+    | 'other';
   /** The duration, exact to the frame. */
   readonly seconds?: number;
   /** The bit depth of a FLAC file. */
@@ -12,6 +22,10 @@ export interface Headers extends Mp4Span {
   readonly isAac?: boolean;
   /** The length of the whole file, as its header declares it. */
   readonly fileBytes?: number;
+  /** Whether more files follow the first, so that tags lie between the frames. */
+  readonly isJoined?: boolean;
+  /** Whether a WavPack file is lossy, and may have a correction file. */
+  readonly isHybrid?: boolean;
 }
 
 const ASF_HEADER = Buffer.from('3026b2758e66cf11', 'hex');
@@ -45,22 +59,6 @@ function flac(first: Buffer): Headers {
   };
 }
 
-/** Returns the duration from the Xing frame, less the delay and padding in its LAME extension. */
-function mp3Seconds(frame: Buffer): number | undefined {
-  const version = (frame[1] >> 3) & 3;
-  const mpeg1 = version === 3;
-  const mono = frame[3] >> 6 === 3;
-  const sampleRate = [44100, 48000, 32000][(frame[2] >> 2) & 3] / [4, 0, 2, 1][version];
-  const xing = 4 + (mpeg1 ? (mono ? 17 : 32) : mono ? 9 : 17);
-  const flags = frame[xing + 7];
-  if (!/Xing|Info/.test(frame.toString('latin1', xing, xing + 4)) || !(flags & 1)) return undefined;
-  const lame = [4, 4, 100, 4].reduce((at, size, bit) => at + ((flags >> bit) & 1) * size, xing + 8);
-  const hasGaps = /LAME|Lav[fc]/.test(frame.toString('latin1', lame, lame + 4));
-  const gaps = hasGaps ? frame.readUIntBE(lame + 21, 3) : 0;
-  const frames = frame.readUInt32BE(xing + 8) * (mpeg1 ? 1152 : 576) - (gaps >> 12) - (gaps & 4095);
-  return frames / sampleRate > 0 ? frames / sampleRate : undefined;
-}
-
 async function asfFileBytes(bytes: Bytes, start: number): Promise<number | undefined> {
   for (let at = start + 30, count = 0; count < MAX_ASF_OBJECTS; count++) {
     const object = await bytes.peek(at, 92);
@@ -74,23 +72,22 @@ async function asfFileBytes(bytes: Bytes, start: number): Promise<number | undef
   return undefined;
 }
 
-/** Identifies the container whose first byte is at `start`. */
+/** Identifies the container whose first byte is at `start`. MP3 and raw AAC have none. */
 export async function readHeaders(bytes: Bytes, start: number): Promise<Headers> {
   const first = Buffer.concat([await bytes.peek(start, FIRST_BYTES)], FIRST_BYTES);
   const magic = first.toString('latin1', 0, 8);
   if (magic.startsWith('fLaC')) return flac(first);
   if (magic.endsWith('ftyp')) return { container: 'mp4', ...(await readMp4(bytes, start)) };
   if (magic.startsWith('MAC ')) return { container: 'ape' };
-  if (magic.startsWith('wvpk')) return { container: 'wavpack' };
+  if (magic.startsWith('wvpk')) return { container: 'wavpack', isHybrid: (first[24] & 8) > 0 };
+  if (magic.startsWith('DSD ')) {
+    // The last block is filled up with zeros, which in DSD are a full-scale click.
+    const seconds = (8 * Math.floor(first.readUIntLE(64, 6) / 8)) / first.readUInt32LE(56);
+    return { container: 'dsf', seconds: seconds > 0 && seconds < Infinity ? seconds : undefined };
+  }
   if (magic.startsWith('TTA1')) return { container: 'tta' };
   if (first.indexOf(ASF_HEADER) === 0) {
     return { container: 'asf', fileBytes: await asfFileBytes(bytes, start) };
-  }
-  if ((first.readUInt16BE(0) & 0xfff6) === 0xfff0) return { container: 'adts' };
-  // Layer I is left out: its sync word is also the byte order mark of UTF-16 text.
-  const layer = first[1] & 6;
-  if (first.readUInt16BE(0) >= 0xffe0 && (layer === 2 || layer === 4)) {
-    return { container: 'mp3', seconds: mp3Seconds(first) };
   }
   return { container: 'other' };
 }

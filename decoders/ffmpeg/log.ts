@@ -16,13 +16,21 @@ export class Log {
   described = false;
   /** The number of packets that the decoder rejected. */
   decodeErrors = 0;
-  /** The message with which ffmpeg reported a bad checksum or a damaged container. */
-  corruption?: string;
+  /** True when the input names no speakers, so that ffmpeg has made up a layout. */
+  layoutIsGuessed = false;
   firstError?: string;
   lastError?: string;
   /** Why ffmpeg would not start on the input, when the reason is one of the known ones. */
   refusal?: string;
+  #corruption?: string;
   #partial = '';
+
+  /** The message with which ffmpeg reported a bad checksum or a damaged container. */
+  get corruption(): string | undefined {
+    // Some MP3 encoders write wrong checksums for intact audio.
+    const isMpeg = /^mp[123]$/.test(this.codec ?? '');
+    return isMpeg && /CRC/.test(this.#corruption ?? '') ? undefined : this.#corruption;
+  }
 
   add(text: string): void {
     const lines = (this.#partial + text).split(/[\r\n]/);
@@ -34,6 +42,7 @@ export class Log {
     const [, level, text] = /^(?:\[[^\]]* @ [^\]]*\] )*\[(\w+)\] (.*)/.exec(line) ?? [];
     if (level === 'info' && !this.described) this.#describe(text);
     else if (level === 'warning' && /^Estimating duration/.test(text)) this.secondsAreRough = true;
+    else if (level === 'warning' && /^Guessed Channel/.test(text)) this.layoutIsGuessed = true;
     else if (level === 'error' || level === 'fatal') this.#error(text);
     // A program that could not be loaded, or is not ffmpeg, prints no levels.
     else if (!level && line && !this.demuxer) this.lastError ??= printable(line);
@@ -60,8 +69,7 @@ export class Log {
   #error(text: string): void {
     const message = printable(text.replace(/^\S*(file:|pipe:|http:)\S*: /, ''));
     if (DECODE_ERROR.test(text)) this.decodeErrors++;
-    // Some MP3 encoders write wrong checksums for intact audio.
-    if (CORRUPTION.test(text) && !/^mp[123]$/.test(this.codec ?? '')) this.corruption ??= message;
+    if (CORRUPTION.test(text)) this.#corruption ??= message;
     if (/matches no streams/.test(text)) this.refusal ??= 'it holds no audio';
     if (/Decoder .*not found|no decoder found/i.test(text)) {
       this.refusal ??= `this ffmpeg has no decoder for its audio (${this.codec ?? 'unknown'})`;

@@ -6,6 +6,7 @@ import { commandLine, environment, type Request } from './arguments.js';
 import { Log } from './log.js';
 import { ReadBuffer } from './read-buffer.js';
 
+const EXTENSIBLE = 0xfffe;
 const CRASH_SIGNALS = new Set(['SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGABRT', 'SIGTRAP']);
 /** Windows reports a crash as an exit status in this range. */
 const FIRST_WINDOWS_EXCEPTION = 0xc0000000;
@@ -37,6 +38,8 @@ function deinterleave(from: Float32Array, at: number, into: Float32Array[], fram
 export class Run {
   readonly log = new Log();
   format: Format = { sampleRate: 0, channels: 0 };
+  /** The speakers of the channels, as a WAV file gives them, or 0 if the input names none. */
+  channelMask = 0;
   /** Frames before this one are dropped. */
   firstFrame = 0;
   /** This frame and all later ones are dropped. */
@@ -77,6 +80,7 @@ export class Run {
       await this.#change();
     }
     while (!this.log.described && !this.#closed && !this.#stopped) await this.#change();
+    if (this.log.layoutIsGuessed) this.channelMask = 0;
     return true;
   }
 
@@ -165,6 +169,7 @@ export class Run {
     ) {
       if (bytes.toString('latin1', at, at + 4) !== 'data') continue;
       this.format = { sampleRate: bytes.readUInt32LE(24), channels: bytes.readUInt16LE(22) };
+      if (bytes.readUInt16LE(20) === EXTENSIBLE) this.channelMask = bytes.readUInt32LE(40);
       buffer.from = at + 8;
       // This also aligns the samples for `#floats`.
       buffer.request();

@@ -43,6 +43,14 @@ function planMp4({ originSeconds, editIsShort }: Headers, seconds: number): Seek
   return { seconds, exact: true, inputOptions, outputOptions };
 }
 
+/** Whether reading the source from its start up to `seconds` takes little time. */
+export function isCheapToRead(
+  { source, seekableSize = Infinity }: Bytes,
+  seconds = Infinity,
+): boolean {
+  return source.path !== undefined || seekableSize <= SMALL_BYTES || seconds <= NEAR_SECONDS;
+}
+
 /** Plans how ffmpeg reaches a point at or before `startSeconds`. The caller drops the excess. */
 export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): SeekPlan {
   const { container } = headers;
@@ -55,7 +63,7 @@ export function planSeek(bytes: Bytes, headers: Headers, startSeconds: number): 
       : { seconds: 0, exact: true, inputOptions: [], outputOptions: [] };
   if (size === undefined || seconds <= 0) return fromStart;
 
-  const cheap = bytes.source.path !== undefined || size <= SMALL_BYTES || seconds <= NEAR_SECONDS;
+  const cheap = isCheapToRead(bytes, seconds);
   const exact = EXACT_TIMESTAMPS.has(container);
   if (!exact && cheap && seconds <= MAX_DECODED_SECONDS) return fromStart;
   if (headers.isAac && cheap && seconds <= MAX_DECODED_AAC_SECONDS) return fromStart;

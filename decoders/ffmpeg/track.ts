@@ -1,8 +1,9 @@
-import type { DecoderContext, DecoderInstance } from 'chainplay/plugin';
+import type { DecoderContext } from 'chainplay/plugin';
 import { openAccess } from './access.js';
 import type { Bytes } from './bytes.js';
+import type { Track } from './fallback.js';
 import { damageFault, depthFault, outsideFault, startFault } from './faults.js';
-import { type Headers, readHeaders } from './headers.js';
+import type { Headers } from './headers.js';
 import { Run } from './run.js';
 import { planSeek, type SeekPlan } from './seek.js';
 import { endOfAudio } from './tags.js';
@@ -44,6 +45,7 @@ function shortFault(run: Run, headers: Headers, seek: SeekPlan, start: number): 
 function harmlessErrors(run: Run, bytes: Bytes, headers: Headers, seek: SeekPlan): number {
   // A radio stream is joined in mid-frame, so some decoding errors are normal.
   if (bytes.source.size === undefined && run.frames > 0) return Infinity;
+  if (headers.isJoined) return Infinity;
   // The frame count has been checked, so any rejected packets came after the audio.
   if (headers.container === 'flac' && headers.seconds !== undefined) return Infinity;
   // Trailing padding or an unknown tag costs one packet, and so does a seek into mid-frame.
@@ -56,8 +58,8 @@ export async function openTrack(
   { source, startSeconds, host }: DecoderContext,
   bytes: Bytes,
   start: number,
-): Promise<DecoderInstance> {
-  const headers = await readHeaders(bytes, start);
+  headers: Headers,
+): Promise<Track> {
   const program = await host.ffmpeg();
   const size = bytes.seekableSize;
   const bare = size !== undefined && BARE_STREAMS.has(headers.container);
@@ -108,7 +110,9 @@ export async function openTrack(
   const frameAt = (seconds: number): number =>
     Math.round(seconds * format.sampleRate) - seek.seconds * format.sampleRate;
   run.firstFrame = frameAt(startSeconds);
-  if (headers.container === 'mp4') run.endFrame = frameAt(headers.seconds ?? Infinity);
+  if (headers.container === 'mp4' || headers.container === 'dsf') {
+    run.endFrame = frameAt(headers.seconds ?? Infinity);
+  }
   if (headers.container === 'mp3' && access.live) {
     // Reading from a pipe, ffmpeg keeps the padding. Concatenated files run past the first one's
     // count.
@@ -120,6 +124,7 @@ export async function openTrack(
     duration: headers.seconds ?? log.seconds,
     codec: log.codec,
     bits: headers.bits ?? log.bits,
+    channelMask: run.channelMask,
     read(into) {
       const count = run.read(into);
       return typeof count === 'number' ? count : count.then(finish);

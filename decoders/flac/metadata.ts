@@ -6,6 +6,8 @@ import type { Input } from './input.js';
 const MAX_PARTS = 65_536;
 const STREAM_INFO_BYTES = 34;
 const SEEK_TABLE = 3;
+const COMMENTS = 4;
+const CHANNEL_MASK = /WAVEFORMATEXTENSIBLE_CHANNEL_MASK=/i;
 const FORBIDDEN_TYPE = 127;
 const POINT_BYTES = 18;
 
@@ -27,6 +29,8 @@ export interface Metadata extends StreamInfo {
   /** The seek table's points on either side of the time asked for. They may be wrong. */
   readonly before?: Point;
   readonly after?: Point;
+  /** The speakers of the channels, if a comment names them. */
+  readonly channelMask?: number;
 }
 
 export const isMarker = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 4) === 'fLaC';
@@ -65,6 +69,13 @@ function pointsAround(table: Buffer, target: number): (Point | undefined)[] {
   return [before];
 }
 
+function channelMaskIn(comments: Buffer): number | undefined {
+  const match = CHANNEL_MASK.exec(comments.toString('latin1'));
+  if (!match || match.index < 4) return undefined;
+  const end = match.index + comments.readUInt32LE(match.index - 4);
+  return Number(comments.toString('latin1', match.index + match[0].length, end));
+}
+
 /** Reads the metadata, skipping pictures, and leaves `input` at the start of the audio. */
 export async function readMetadata(input: Input, startSeconds: number): Promise<Metadata> {
   let parts = 0;
@@ -75,6 +86,7 @@ export async function readMetadata(input: Input, startSeconds: number): Promise<
   }
   if (!isMarker(await take(input, 4))) throw new Error('it is not a FLAC file');
   let info: StreamInfo | undefined;
+  let channelMask: number | undefined;
   let points: (Point | undefined)[] = [];
   for (let isLast = false; !isLast; parts++) {
     const header = (await take(input, 4)).readUInt32BE();
@@ -89,6 +101,8 @@ export async function readMetadata(input: Input, startSeconds: number): Promise<
       info ??= streamInfo(await take(input, STREAM_INFO_BYTES));
     } else if (type === SEEK_TABLE && info && startSeconds > 0) {
       points = pointsAround(await take(input, length), startSeconds * info.format.sampleRate);
+    } else if (type === COMMENTS && info && info.format.channels > 2) {
+      channelMask = channelMaskIn(await take(input, length));
     }
     input.moveTo(end);
   }
@@ -96,5 +110,5 @@ export async function readMetadata(input: Input, startSeconds: number): Promise<
   const [before, after] = points.map(
     (point) => point && { ...point, position: point.position + input.position },
   );
-  return { ...info, before, after };
+  return { ...info, before, after, channelMask };
 }

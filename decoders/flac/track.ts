@@ -1,4 +1,5 @@
 import type { DecoderInstance, Source } from 'chainplay/plugin';
+import { inStandardLayout } from '../source/speakers.js';
 import { Blocks } from './blocks.js';
 import { Input } from './input.js';
 import { readMetadata } from './metadata.js';
@@ -27,7 +28,7 @@ async function open(input: Input, startSeconds: number): Promise<DecoderInstance
     reader.accept(timeline.first);
   }
   let isIdle = true;
-  return {
+  const track: DecoderInstance = {
     format,
     duration: frames && frames / format.sampleRate,
     codec: 'flac',
@@ -40,6 +41,7 @@ async function open(input: Input, startSeconds: number): Promise<DecoderInstance
     },
     uninit: () => input.close(isIdle),
   };
+  return inStandardLayout(track, metadata.channelMask);
 }
 
 export async function openTrack(source: Source, startSeconds: number): Promise<DecoderInstance> {

@@ -7,6 +7,8 @@ export interface Samples {
   readonly format: Format;
   readonly encoding: EncodingName;
   readonly bits: number;
+  /** The speakers of the channels, if the file names them. */
+  readonly channelMask?: number;
 }
 
 /** How and where the samples are stored. */

@@ -26,6 +26,7 @@ function parseFormat(body: Buffer): Samples | undefined {
     format: { sampleRate: body.readUInt32LE(4), channels },
     encoding,
     bits: (extensible && body.readUInt16LE(18)) || bits,
+    channelMask: extensible ? body.readUInt32LE(20) : undefined,
   };
 }
 

@@ -44,6 +44,8 @@ export interface DecoderContext<P extends Params = Params> {
   readonly source: Source;
   /** Where to start. The first frame delivered must be `Math.round(startSeconds * sampleRate)`. */
   readonly startSeconds: number;
+  /** The local file that plays directly before this track, for a codec whose state carries over. */
+  readonly previousPath?: string;
   /** The values of the decoder's parameters. */
   readonly params: ParamValues<P>;
   /** The player's services: its log, and the path of ffmpeg. */

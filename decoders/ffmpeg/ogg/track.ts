@@ -1,5 +1,6 @@
-import type { DecoderContext, DecoderInstance, Format } from 'chainplay/plugin';
+import type { DecoderContext, Format } from 'chainplay/plugin';
 import type { Bytes } from '../bytes.js';
+import type { Track } from '../fallback.js';
 import { damageFault, depthFault, outsideFault, startFault } from '../faults.js';
 import { Run, type Write } from '../run.js';
 import { type Extent, findExtents, findPage, firstGranule } from './extents.js';
@@ -151,7 +152,7 @@ export async function openOgg(
   { startSeconds, host }: DecoderContext,
   bytes: Bytes,
   start: number,
-): Promise<DecoderInstance & { readonly title: string }> {
+): Promise<Track> {
   const program = await host.ffmpeg();
   const reader = new PageReader(bytes, start);
   const first = await readLink(reader);
@@ -171,6 +172,7 @@ export async function openOgg(
     duration: size === undefined ? undefined : seconds,
     codec: first.codec.name,
     bits: first.codec.bits,
+    channelMask: track.run.channelMask,
     get title(): string {
       return track.title;
     },

@@ -4,7 +4,7 @@ import { readFlac } from './flac.js';
 import { readId3v2 } from './id3v2.js';
 import { readMatroska } from './matroska.js';
 import { readMp4Chapters } from './mp4-chapters.js';
-import { isMpegFrame, readMpegLength } from './mpeg-length.js';
+import { readMpegLength } from './mpeg-length.js';
 import { readOgg } from './ogg.js';
 import type { FileFacts, Reading } from './reading.js';
 import { readTrailingTags } from './trailing-tags.js';
@@ -22,10 +22,7 @@ function* readBare(
   isQuick: boolean,
 ): Reading<void> {
   const magic = head.toString('latin1', 0, 4);
-  const isAdts = head[0] === 0xff && (head[1] & 0xf6) === 0xf0;
   const isApeFamily = APE_FAMILY.test(magic);
-  // An MP3 file may have zeros or leftovers before its first frame.
-  const mayBeMpeg = !isAdts && !isApeFamily && (isMpegFrame(head) || start > 0 || head[0] === 0);
   const trailing = size === undefined ? undefined : yield* readTrailingTags(size);
   if (trailing) {
     raw.blocks.splice(isApeFamily ? 0 : raw.blocks.length, 0, trailing.ape);
@@ -37,9 +34,9 @@ function* readBare(
     raw.duration = head.readUInt32LE(14) / head.readUInt32LE(10);
     return;
   }
-  const seconds = mayBeMpeg
-    ? yield* readMpegLength(start, trailing?.endOfAudio, isQuick, raw)
-    : null;
+  const seconds = isApeFamily
+    ? null
+    : yield* readMpegLength(start, trailing?.endOfAudio, isQuick, raw);
   if (seconds === null) raw.unfinished = 'other';
   else raw.duration = seconds;
 }
