@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Client } from '../remote/client.js';
 import { expandHome } from '../system/folders.js';
-import { isUrl } from '../tags/entry.js';
+import { isInheritedPath, isUrl } from '../tags/entry.js';
 import { type ListeningFlags, runOptions } from './flags.js';
 import type { Run } from './run.js';
 
@@ -28,10 +28,10 @@ export function wantsScreen({ ui, output = 'auto' }: ListeningFlags): boolean {
 
 /**
  * Whether the full-screen UI can play `inputs`. It cannot if none exists, since a running player
- * should then be left alone, or if one is a shell's `<(...)`, which only this process can read.
+ * should then be left alone, or if one is a pipe such as `<(...)`, which only this process can read.
  */
 export function suitsScreen(inputs: readonly string[]): boolean {
-  if (inputs.some((input) => /^\/(dev|proc\/self)\/fd\//.test(input))) return false;
+  if (inputs.some(isInheritedPath)) return false;
   return (
     inputs.length === 0 || inputs.some((input) => isUrl(input) || existsSync(expandHome(input)))
   );

@@ -7,6 +7,8 @@ import { causeOf } from '../system/errors.js';
 import { type OpenSource, openFileSource } from '../system/file-source.js';
 import type { Reporter } from '../system/report.js';
 import { type Entry, isUrl } from '../tags/entry.js';
+import { withoutBitstreamNoise } from './bitstream-track.js';
+import { openLocal } from './open-local.js';
 import { type OpenTrack, startDecoder } from './open-track.js';
 
 /** A shorter track is decoded in less time than a worker thread takes to start. */
@@ -45,19 +47,32 @@ export class Decoders {
   }
 
   /** Opens an entry's file `startSeconds` from the file's start, as its cue sheet describes it. */
-  async openEntry(entry: Entry, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {
+  async openEntry(
+    entry: Entry,
+    startSeconds: number,
+    signal?: AbortSignal,
+    previousPath?: string,
+  ): Promise<OpenTrack> {
     const { path, rawFormat, hasEmphasis } = entry;
     let track: OpenTrack;
     if (rawFormat && !isUrl(path)) {
       const { asWav } = await import('./raw-image.js');
       const source = await asWav(await openFileSource(path), rawFormat);
       track = await this.openSource(source, startSeconds, signal);
-    } else track = await this.open(path, startSeconds, signal);
+    } else track = await this.open(path, startSeconds, signal, previousPath);
     return hasEmphasis ? (await import('./de-emphasis.js')).withDeEmphasis(track) : track;
   }
 
-  async open(path: string, startSeconds: number, signal?: AbortSignal): Promise<OpenTrack> {
-    if (!isUrl(path)) return this.openSource(await openFileSource(path), startSeconds, signal);
+  async open(
+    path: string,
+    startSeconds: number,
+    signal?: AbortSignal,
+    previousPath?: string,
+  ): Promise<OpenTrack> {
+    if (!isUrl(path)) {
+      const source = await openLocal(path, startSeconds, signal);
+      return this.openSource(source, startSeconds, signal, previousPath);
+    }
     const { openUrl } = await import('./open-url.js');
     const { reporter, timeouts } = this;
     const decode = this.openSource.bind(this);
@@ -69,28 +84,49 @@ export class Decoders {
     source: OpenSource,
     startSeconds: number,
     signal?: AbortSignal,
+    previousPath?: string,
   ): Promise<OpenTrack> {
     // A decoder's init cannot be cancelled, but it fails once its source is closed.
     const close = (): Promise<void> => source.close().catch(() => {});
     signal?.addEventListener('abort', close);
-    let firstError: unknown;
     try {
-      for await (const candidate of this.candidates(source)) {
-        if (signal?.aborted) break;
-        try {
-          const track = await startDecoder(candidate, source, startSeconds, this.reporter);
-          const isOwnFlac = track.decoder === 'flac' && candidate.loaded.files.length === 0;
-          const isLong = (track.duration ?? 0) - startSeconds >= MIN_THREADED_SECONDS;
-          if (!(this.usesThreads && isOwnFlac && isLong && source.path)) return track;
-          return (await import('./threaded-track.js')).inThread(track, source.path, startSeconds);
-        } catch (error) {
-          firstError ??= error;
-        }
-      }
+      const track = await this.startBest(source, startSeconds, signal, previousPath);
+      return await withoutBitstreamNoise(track, source, (bytes) =>
+        this.startBest(bytes, 0, signal),
+      );
+    } catch (error) {
+      await close();
+      throw error;
     } finally {
       signal?.removeEventListener('abort', close);
     }
-    await close();
+  }
+
+  private async startBest(
+    source: OpenSource,
+    startSeconds: number,
+    signal?: AbortSignal,
+    previousPath?: string,
+  ): Promise<OpenTrack> {
+    let firstError: unknown;
+    for await (const candidate of this.candidates(source)) {
+      if (signal?.aborted) break;
+      try {
+        const track = await startDecoder(
+          candidate,
+          source,
+          startSeconds,
+          this.reporter,
+          previousPath,
+        );
+        const isOwnFlac = track.decoder === 'flac' && candidate.loaded.files.length === 0;
+        const isLong = (track.duration ?? 0) - startSeconds >= MIN_THREADED_SECONDS;
+        if (!(this.usesThreads && isOwnFlac && isLong && source.path)) return track;
+        return (await import('./threaded-track.js')).inThread(track, source.path, startSeconds);
+      } catch (error) {
+        firstError ??= error;
+      }
+    }
     throw firstError ?? new Error('no decoder knows its format');
   }
 

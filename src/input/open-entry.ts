@@ -52,8 +52,10 @@ export async function openEntry(
     const isAlike = previous?.entry.hasEmphasis === entry.hasEmphasis;
     const inherited =
       previous && isAlike && isContinuedBy(previous.entry, entry) ? previous.handOver() : undefined;
+    const previousPath = previous?.track.stats && previous.entry.path;
     const track =
-      inherited ?? (await decoders.openEntry(entry, (entry.start ?? 0) + seconds, signal));
+      inherited ??
+      (await decoders.openEntry(entry, (entry.start ?? 0) + seconds, signal, previousPath));
     const onError = (error: unknown): void => report(error, 'the rest is skipped');
     const reopen = (from: number): Promise<OpenTrack> => decoders.openEntry(entry, from);
     const file =

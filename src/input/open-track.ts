@@ -56,6 +56,7 @@ export async function startDecoder(
   source: OpenSource,
   startSeconds: number,
   reporter: Reporter,
+  previousPath?: string,
 ): Promise<OpenTrack> {
   const { plugin } = loaded;
   let asyncFailure: { error: unknown } | undefined;
@@ -72,7 +73,7 @@ export async function startDecoder(
   let score: Score | undefined;
   try {
     instance = await scope.prepare(() =>
-      plugin.init({ source, startSeconds, params: values, host }),
+      plugin.init({ source, startSeconds, previousPath, params: values, host }),
     );
     if (typeof instance?.read !== 'function' || !instance.format) {
       throw new Error(

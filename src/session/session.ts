@@ -7,6 +7,7 @@ import { checkedSettings } from '../player/settings.js';
 import type { Input } from '../queue/queue-editor.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { StoredFile } from '../system/stored-file.js';
+import { isInheritedPath } from '../tags/entry.js';
 import { Saver, type StateFiles } from './saver.js';
 import {
   changedSettings,
@@ -94,7 +95,8 @@ export class Session {
       (await import('./library-inputs.js')).recordedEntries(this, input, signal);
     this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, settings.value$);
     this.changed$.subscribe(() => saver?.noteChange());
-    track$.subscribe((track) => track && this.keep('queue'));
+    // A pipe cannot be resumed, so playing one leaves the saved queue as it is.
+    track$.subscribe((track) => track && !isInheritedPath(track.path) && this.keep('queue'));
   }
 
   /**

@@ -40,6 +40,16 @@ export interface Entry {
   hasEmphasis?: boolean;
 }
 
+export const STDIN_PATH = '/dev/stdin';
+
+/** Whether `path` is standard input or a shell's `<(...)`, which only one process can read. */
+export const isInheritedPath = (path: string): boolean =>
+  path === STDIN_PATH || /^\/(dev|proc\/self)\/fd\//.test(path);
+
+/** Replaces `-` with the path of standard input. */
+export const withStdinPath = (inputs: readonly string[]): string[] =>
+  inputs.map((input) => (input === '-' ? STDIN_PATH : input));
+
 export const isUrl = (path: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(path);
 
 /**

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { UsageError } from '../../system/errors.js';
+import { withStdinPath } from '../../tags/entry.js';
 import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import type { Run } from '../run.js';
@@ -35,7 +36,7 @@ export function addPlay(program: Command, run: Run): void {
       ),
     )
     .action(async (words: string[], flags: ListeningFlags, command: Command) => {
-      const inputs = await withoutQueryWords(words, flags);
+      const inputs = withStdinPath(await withoutQueryWords(words, flags));
       await refuseRemoteCommand(inputs);
       if (wantsScreen(flags) && suitsScreen(inputs))
         return playOnScreen({ inputs, flags, command }, run);

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../system/errors.js';
 import { printable } from '../../system/printable.js';
+import { withStdinPath } from '../../tags/entry.js';
 import { addChainFlags, type ChainFlags, chainOptions } from '../flags.js';
 import { specAndExamples } from '../help.js';
 import { progressLine } from '../progress.js';
@@ -46,7 +47,7 @@ async function renderInputs(inputs: string[], flags: RenderFlags, run: Run): Pro
   const { render } = await import('../../player/render.js');
   await render({
     ...chainOptions(flags),
-    inputs,
+    inputs: withStdinPath(inputs),
     path: flags.out,
     bits: flags.bits,
     force: flags.force,
