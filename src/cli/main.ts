@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { LoadError } from '../plugin-runtime/loaded-plugin.js';
 import { UsageError } from '../system/errors.js';
+import { exactArguments, useExactWorkingFolder } from '../system/file-names.js';
 import { version } from '../system/installation.js';
 import { addCompletion } from './commands/completion.js';
 import { addCtl } from './commands/ctl.js';
@@ -71,8 +72,9 @@ function statusAfter(error: unknown, run: Run): number {
 export async function main(args: string[]): Promise<void> {
   const run = new Run();
   tuneV8();
+  useExactWorkingFolder();
   try {
-    await createProgram(run).parseAsync(withCommand(args), { from: 'user' });
+    await createProgram(run).parseAsync(withCommand(exactArguments(args)), { from: 'user' });
     await run.end(run.messages.status);
   } catch (error) {
     await run.end(statusAfter(error, run));

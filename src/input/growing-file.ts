@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sameFormat } from '../dsp/block-buffer.js';
+import { stat } from '../system/file-system.js';
 import type { OpenTrack } from './open-track.js';
 
 const POLL_MS = 200;

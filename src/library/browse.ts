@@ -1,5 +1,5 @@
-import { stat } from 'node:fs/promises';
 import { oneOf } from '../system/checks.js';
+import { stat } from '../system/file-system.js';
 import { fold, orderKey } from '../system/fold.js';
 import type { Collection, Visit } from './collection.js';
 import type { Column } from './column.js';

@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { existsSync } from '../system/file-system.js';
 import { configFolder } from '../system/folders.js';
 import { parseVersioned, STATE_VERSION, StoredFile } from '../system/stored-file.js';
 import { readTextFile } from '../system/text-file.js';

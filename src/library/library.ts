@@ -1,5 +1,5 @@
-import { stat } from 'node:fs/promises';
 import { causeOf } from '../system/errors.js';
+import { stat } from '../system/file-system.js';
 import { TaskQueue } from '../system/task-queue.js';
 import { readCache, unpackCollection } from './cache.js';
 import { cachePath } from './cache-path.js';

@@ -1,13 +1,14 @@
-import { type FSWatcher, readFileSync, watch } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { type FSWatcher, readFileSync } from 'node:fs';
 import { basename, sep } from 'node:path';
+import { isHiddenName } from '../playlist/kinds.js';
+import { stat, watch } from '../system/file-system.js';
 import { areUnchanged } from './browse.js';
 import type { Visit } from './collection.js';
 
 /** Other programs need inotify watches too, and the limit is for all of a user's programs. */
 const SHARE_OF_WATCHES = 0.5;
 /** Files that change often, and that never change the library. */
-const IGNORED = /^\.|\.(jpe?g|png|txt|log|nfo|lrc|m3u8?|db|part|tmp|crdownload)$/i;
+const IGNORED = /\.(jpe?g|png|txt|log|nfo|lrc|m3u8?|db|part|tmp|crdownload)$/i;
 
 export interface WatchOptions {
   /** How often the library's own folders are checked, since mounting a disk sends no event. */
@@ -97,7 +98,7 @@ export class FolderWatcher {
       const watcher = watch(folder, { persistent: false, recursive }, (event, name) => {
         // A folder that is removed ends its watch, and a new one may get the same inode.
         if (event === 'rename' && name === basename(folder) && !recursive) this.unwatch(key);
-        else if (name && IGNORED.test(basename(name))) return;
+        else if (name && (isHiddenName(basename(name)) || IGNORED.test(name))) return;
         this.events.changed();
       });
       this.watches.set(

@@ -1,6 +1,8 @@
 import { realpath, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { parseSpec, type Spec } from '../plugin-runtime/spec.js';
+import { UsageError } from '../system/errors.js';
+import { hasRawBytes } from '../system/file-names.js';
 import { expandHome } from '../system/folders.js';
 import { removeLeftovers } from '../system/temporary-files.js';
 import { checkUserFile, type ReplaceRules } from '../system/user-file.js';
@@ -21,6 +23,8 @@ export function guardedOutput(
   return {
     name: output.name,
     async open(request) {
+      if (hasRawBytes(resolve(path)))
+        throw new UsageError(`cannot write ${path}: its path is not UTF-8`);
       const old = await stat(path).catch(() => undefined);
       if (old?.isFile()) await checkUserFile(path, { force: true, inputs });
       if (name === 'file')

@@ -1,7 +1,7 @@
-import type { Dirent, Stats } from 'node:fs';
-import { opendir, stat } from 'node:fs/promises';
 import { basename, dirname, join, normalize, sep } from 'node:path';
+import { type FolderEntry, folderEntries, stat } from '../system/file-system.js';
 import type { TimeSlicer } from '../system/time-slicer.js';
+import { indexLegacyNames } from './legacy-names.js';
 
 export type Kind = 'file' | 'folder';
 
@@ -17,11 +17,12 @@ export interface Listing {
   /** Why the folder could not be listed. Its files may still be readable. */
   error?: unknown;
   byFoldedName?: Map<string, string[]>;
+  byLegacyReading?: Map<string, string | undefined>;
 }
 
 const folded = (name: string): string => name.normalize('NFC').toUpperCase().toLowerCase();
 
-function kindOf(entry: Dirent | Stats): Kind | undefined {
+function kindOf(entry: Omit<FolderEntry, 'name'>): Kind | undefined {
   if (entry.isDirectory()) return 'folder';
   return entry.isFile() ? 'file' : undefined;
 }
@@ -29,7 +30,7 @@ function kindOf(entry: Dirent | Stats): Kind | undefined {
 export const kindAt = (path: string): Promise<Kind | undefined> =>
   stat(path).then(kindOf, () => undefined);
 
-/** Finds files by names that may differ in case or Unicode form. Each folder is read once. */
+/** Finds files by names that may differ in case, Unicode form or encoding. Each folder is read once. */
 export class Disk {
   private readonly listings = new Map<string, Listing | undefined>();
   private readonly slicer: TimeSlicer;
@@ -80,8 +81,7 @@ export class Disk {
   private async read(path: string): Promise<Listing> {
     const listing: Listing = { path, kinds: new Map() };
     try {
-      // Unlike readdir, opendir reads a huge folder in parts.
-      for await (const entry of await opendir(path, { bufferSize: 512 })) {
+      for await (const entry of folderEntries(path)) {
         listing.kinds.set(entry.name, kindOf(entry));
       }
     } catch (error) {
@@ -100,6 +100,9 @@ export class Disk {
       listing.byFoldedName = names;
     }
     const alike = listing.byFoldedName.get(folded(wanted));
-    return alike?.find((name) => name.normalize() === wanted.normalize()) ?? alike?.sort()[0];
+    if (alike)
+      return alike.find((name) => name.normalize() === wanted.normalize()) ?? alike.sort()[0];
+    listing.byLegacyReading ??= await indexLegacyNames(listing.kinds.keys(), this.slicer);
+    return listing.byLegacyReading.get(wanted);
   }
 }

@@ -1,6 +1,6 @@
-import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { causeOf } from '../system/errors.js';
+import { stat } from '../system/file-system.js';
 import { type Entry, isUrl } from '../tags/entry.js';
 import { refuseIfTooLarge } from './count-entries.js';
 import { applyEdits } from './edits.js';
@@ -9,7 +9,7 @@ import { type WalkContext, walkFolder } from './folder.js';
 import { type Details, type FolderOptions, type Item, quoted } from './formats/item.js';
 import { formatByName, formatByUrl } from './kinds.js';
 import { checkCount, LimitError, MOST_DEPTH, MOST_FETCHES, MOST_REPEATS } from './limits.js';
-import { isFileUrl, isHttpUrl, spellings, type Target } from './locate.js';
+import { isFileUrl, isHttpUrl, pathOfFileUrl, type Target } from './locate.js';
 import { contentsOf, mayHoldSheet } from './named-file.js';
 import { FetchError, type Fetched, type List } from './playlist-cache.js';
 
@@ -43,7 +43,7 @@ export class Expansion {
 
   async addInput(input: string, collector: EntryCollector): Promise<void> {
     if (isUrl(input) && !isFileUrl(input)) return this.addUrl(input, undefined, collector);
-    const path = resolve(isFileUrl(input) ? spellings(input, true).named : input);
+    const path = resolve(isFileUrl(input) ? pathOfFileUrl(input) : input);
     const stats = input === '' ? undefined : await stat(path).catch(() => undefined);
     if (!stats) return this.add(collector, entryOf(input && path, undefined, true));
     if (stats.isDirectory()) {

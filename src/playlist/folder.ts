@@ -1,6 +1,6 @@
-import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { causeOf } from '../system/errors.js';
+import { realpath } from '../system/file-system.js';
 import { orderKey } from '../system/fold.js';
 import type { TimeSlicer } from '../system/time-slicer.js';
 import { kindAt, type Listing } from './disk.js';
@@ -125,9 +125,7 @@ export async function walkFolder(
       const sheet = sheets.get(path);
       const isAudio = kind !== 'folder' && isAudioName(name) && isWanted(name);
       if (sheet) await visit({ sheet });
-      else if ((isAudio || kind === 'folder') && name.includes('\ufffd') && !(await kindAt(path))) {
-        onProblem(path, 'its name is not UTF-8, so it cannot be opened; rename it');
-      } else if (kind === 'folder' && isRecursive) await walk(path, real);
+      else if (kind === 'folder' && isRecursive) await walk(path, real);
       else if (isAudio && !taken.has(path)) {
         taken.add(path);
         await visit({ file: path, isMissing: !kind });

@@ -1,5 +1,7 @@
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { unescape as unescapeLeniently } from 'node:querystring';
+import { hasRawBytes, unescapePath } from '../system/file-names.js';
+import { existsSync } from '../system/file-system.js';
 import { isUrl } from '../tags/entry.js';
 import type { Disk, Kind } from './disk.js';
 import { AUDIO_EXTENSIONS, type ListFormat } from './kinds.js';
@@ -43,14 +45,21 @@ export function spellings(location: string, isUri: boolean): { tried: string[]; 
   const plain = isUrlForm ? location.replace(FILE_URL, '').replace(/^\/(?=[a-z]:)/i, '') : location;
   const slashed = plain.replaceAll('\\', '/');
   const decoded = unescaped(slashed);
+  const exact = unescapePath(slashed);
   if (isUri || isUrlForm) {
-    const tried = [decoded, decoded.replaceAll('\\', '/'), plain, slashed];
+    const tried = [exact, decoded, decoded.replaceAll('\\', '/'), plain, slashed];
     // Some programs write file://name for a relative name.
     if (decoded.startsWith('//')) tried.push(decoded.slice(2));
-    return { tried: [...new Set(tried)], named: decoded };
+    return { tried: [...new Set(tried)], named: exact };
   }
-  const tried = [plain, slashed, decoded, slashed.replace(/^"(.*)"$/, '$1')];
+  const tried = [plain, slashed, exact, decoded, slashed.replace(/^"(.*)"$/, '$1')];
   return { tried: [...new Set(tried)], named: slashed };
+}
+
+/** Returns the path of a `file:` URL. Escapes that are not UTF-8 are its bytes, or else Latin-1. */
+export function pathOfFileUrl(url: string): string {
+  const { tried, named } = spellings(url, true);
+  return tried.slice(0, hasRawBytes(named) ? 2 : 0).find((path) => existsSync(path)) ?? named;
 }
 
 /** Returns the suffixes of another machine's path, longest first, to try beside the playlist. */
@@ -85,7 +94,9 @@ export async function locate(
 ): Promise<Target> {
   if (isUrl(location) && !isFileUrl(location)) return { path: location, kind: 'url' };
   const { tried, named } = spellings(location, origin.format === 'xspf');
-  if (DRIVE.test(named) || named.startsWith('//')) tried.push(...tails(named));
+  if (DRIVE.test(named) || named.startsWith('//')) {
+    tried.push(...tried.slice(0, hasRawBytes(named) ? 2 : 0).flatMap(tails), ...tails(named));
+  }
   const folder = dirname(origin.path);
   const bases = origin.path === origin.realPath ? [folder] : [folder, dirname(origin.realPath)];
   for (const spelling of tried) {

@@ -1,6 +1,6 @@
-import { realpath, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { causeOf } from '../system/errors.js';
+import { realpath, stat } from '../system/file-system.js';
 import {
   decodeAs,
   encodingsOf,

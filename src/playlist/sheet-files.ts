@@ -1,6 +1,7 @@
 // Fits a cue sheet to the files that are really there.
-import { stat } from 'node:fs/promises';
+
 import { basename } from 'node:path';
+import { stat } from '../system/file-system.js';
 import { CD_BYTES_PER_SECOND } from '../tags/entry.js';
 import { readTags } from '../tags/read-tags.js';
 import type { Tags } from '../tags/tags.js';

@@ -1,6 +1,6 @@
-import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { UsageError } from '../system/errors.js';
+import { realpath } from '../system/file-system.js';
 import { MOST_TEXT_BYTES } from '../system/text-file.js';
 import { TimeSlicer } from '../system/time-slicer.js';
 import { checkUserFile, writeUserFile } from '../system/user-file.js';

@@ -1,9 +1,9 @@
-import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Wanted } from '../library/service/methods.js';
 import type { RecordedEntries } from '../queue/recorded-folders.js';
 import { causeOf } from '../system/errors.js';
+import { stat } from '../system/file-system.js';
 import type { Entry } from '../tags/entry.js';
 import type { Session } from './session.js';
 

@@ -1,8 +1,9 @@
-import { access, constants } from 'node:fs/promises';
+import { constants } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Engine } from '../player/engine.js';
 import type { State } from '../player/index.js';
 import type { Cursor, Item } from '../queue/queue.js';
+import { access } from '../system/file-system.js';
 import { isUrl } from '../tags/entry.js';
 import type { SavedPosition } from './state-files.js';
 

@@ -1,5 +1,6 @@
-import { link, lstat, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { link, lstat, open, realpath, rename, rm, stat } from './file-system.js';
 import { makeFolder } from './folders.js';
 import { removeLeftovers, temporaryName } from './temporary-files.js';
 

@@ -3,6 +3,7 @@
 // preserves these, a terminal shows them as U+FFFD, and file-system.ts turns them back into bytes.
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, realpathSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 
 const ESCAPE_BASE = 0xdc00;
 /** With the flag `u`, this does not match half of a surrogate pair. */
@@ -41,6 +42,9 @@ export function escapePath(path: string): string {
     bytesOfName(run).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );
 }
+
+export const fileUrlOf = (path: string): string =>
+  hasRawBytes(path) ? `file://${escapePath(path)}` : pathToFileURL(path).href;
 
 /** Decodes the `%` escapes in a path, byte for byte. */
 export function unescapePath(text: string): string {

@@ -1,7 +1,9 @@
 import type { Stats } from 'node:fs';
-import { constants, type FileHandle, open } from 'node:fs/promises';
+import { constants, type FileHandle } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Source } from '../plugin/index.js';
+import { hasRawBytes } from './file-names.js';
+import { open } from './file-system.js';
 
 export const HEAD_BYTES = 4096;
 
@@ -10,6 +12,12 @@ export interface OpenSource extends Source {
   /** Describes a local file as it was when opened. */
   readonly stats?: Stats;
   close(): Promise<void>;
+}
+
+/** A plugin or ffmpeg cannot open a name that is not UTF-8, so it gets the open file's own path. */
+function plainPath(path: string, { fd }: FileHandle): string | undefined {
+  if (!hasRawBytes(path)) return path;
+  return process.platform === 'linux' ? `/proc/${process.pid}/fd/${fd}` : undefined;
 }
 
 async function describe(name: string, file: FileHandle): Promise<OpenSource> {
@@ -22,7 +30,7 @@ async function describe(name: string, file: FileHandle): Promise<OpenSource> {
   const head = new Uint8Array(HEAD_BYTES);
   return {
     name,
-    path: resolve(name),
+    path: plainPath(resolve(name), file),
     size: stats.size,
     stats,
     seekable: true,

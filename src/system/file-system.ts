@@ -10,7 +10,8 @@ export type FolderEntry = Pick<fs.Dirent, 'isDirectory' | 'isFile' | 'isSymbolic
 
 /** Wraps a function whose first argument is a path. */
 function forAnyName<F extends (path: fs.PathLike, ...rest: never[]) => unknown>(call: F): F {
-  return ((path, ...rest) => call(typeof path === 'string' ? systemPath(path) : path, ...rest)) as F;
+  return ((path, ...rest) =>
+    call(typeof path === 'string' ? systemPath(path) : path, ...rest)) as F;
 }
 
 export const access = forAnyName(promises.access);

@@ -1,6 +1,6 @@
-import { mkdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve, sep } from 'node:path';
+import { mkdir } from './file-system.js';
 
 /** The XDG specification says to ignore a relative path. */
 function xdg(variable: string, ...fallback: string[]): string {

@@ -1,6 +1,6 @@
-import { lstat, readdir, rm } from 'node:fs/promises';
 import { hostname, uptime } from 'node:os';
 import { join } from 'node:path';
+import { lstat, readdir, rm } from './file-system.js';
 
 /** Captures the writer's process id and host. Older versions left out the host, or both. */
 const TEMPORARY_FILE =

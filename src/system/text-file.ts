@@ -61,6 +61,9 @@ function supported(label: string | undefined): string[] {
   }
 }
 
+/** The code pages that can be decoded, commonest first. */
+export const legacyEncodings = (): string[] => CODE_PAGES.flatMap(supported);
+
 function detectCodePages(lines: Buffer[]): string[] {
   const { analyse } = createRequire(import.meta.url)('chardet') as typeof import('chardet');
   // ASCII keywords and extensions would outweigh the few words that reveal the code page.
@@ -75,7 +78,7 @@ function detectCodePages(lines: Buffer[]): string[] {
     lines.every((line) => !/[\ufffd\x80-\x9f]/.test(decodeAs(line, page)));
   const isMultiByte = (page: string): boolean => /^(shift|gb|big|euc)/.test(page);
   const likely = ranked.filter((page) => !isWestern || !isMultiByte(page));
-  const all = [...new Set([...likely, ...CODE_PAGES.flatMap(supported)])];
+  const all = [...new Set([...likely, ...legacyEncodings()])];
   return [...all.filter(fits), 'windows-1252'];
 }
 

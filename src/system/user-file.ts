@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
-import { lstat, stat } from 'node:fs/promises';
 import { type Content, writeAtomically } from './atomic-file.js';
 import { causeOf, UsageError } from './errors.js';
+import { lstat, stat } from './file-system.js';
 
 const STATS_AT_ONCE = 32;
 

@@ -1,5 +1,5 @@
-import { readdir } from 'node:fs/promises';
 import { basename, dirname, join, parse } from 'node:path';
+import { readdir } from '../system/file-system.js';
 
 const STEMS = ['cover', 'folder', 'front', 'album', 'albumart'];
 const PICTURE = /\.(jpe?g|png|webp|bmp|gif)$/i;

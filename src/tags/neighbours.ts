@@ -1,6 +1,6 @@
-import { readdir } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { openFileSource } from '../system/file-source.js';
+import { readdir } from '../system/file-system.js';
 import { readAnyFormat } from './formats/any-format.js';
 import { readSource } from './formats/reading.js';
 import { FolderCodePages, legacyTextsOf } from './legacy-text.js';

@@ -12,6 +12,6 @@ export async function tagsOfSource(source: Source, isQuick: boolean): Promise<Ta
   if (raw.unfinished) await (await import('./complete.js')).completeRawTags(raw, source, isQuick);
   const texts = legacyTextsOf(raw);
   if (texts.length === 0) return interpret(raw, decodeUtf8);
-  const pages = source.path ? await codePagesAround(source.path) : new FolderCodePages(texts);
+  const pages = source.path ? await codePagesAround(source.name) : new FolderCodePages(texts);
   return interpret(raw, pages.decoderFor(texts));
 }

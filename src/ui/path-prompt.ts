@@ -1,7 +1,14 @@
-import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { isHiddenName } from '../playlist/kinds.js';
+import { type FolderEntry, folderEntries, stat } from '../system/file-system.js';
 import { expandHome } from '../system/folders.js';
 import type { Context } from './view.js';
+
+async function entriesOf(folder: string): Promise<FolderEntry[]> {
+  const entries: FolderEntry[] = [];
+  for await (const entry of folderEntries(folder)) entries.push(entry);
+  return entries;
+}
 
 /** Returns the paths that start with `text`, for Tab completion. Folders end in a slash. */
 export async function completePath(text: string): Promise<string[]> {
@@ -10,9 +17,9 @@ export async function completePath(text: string): Promise<string[]> {
   const typed = text.slice(0, slashed.lastIndexOf('/') + 1);
   const start = text.slice(typed.length);
   const folder = expandHome(typed || '.');
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const entries = await entriesOf(folder).catch(() => []);
   const paths = entries
-    .filter(({ name }) => name.startsWith(start) && (start || !name.startsWith('.')))
+    .filter(({ name }) => name.startsWith(start) && (start || !isHiddenName(name)))
     .map(async (entry) => {
       const target = entry.isSymbolicLink()
         ? await stat(join(folder, entry.name)).catch(() => entry)

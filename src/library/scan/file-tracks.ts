@@ -46,7 +46,7 @@ function cueTrackOf(whole: Track, { details, number }: CueTrack, isOnly: boolean
       ...whole,
       fromSheet: details,
       album: whole.album ?? cleanTag(details.album),
-      track: whole.track ?? number,
+      track: whole.track ?? details.track ?? number,
     };
   const given: Partial<Track> = Object.fromEntries(
     Object.entries(details).filter(([, value]) => value !== undefined),
@@ -57,7 +57,7 @@ function cueTrackOf(whole: Track, { details, number }: CueTrack, isOnly: boolean
     ...whole,
     ...given,
     fromSheet: given,
-    title: title ?? (isOnly ? whole.title : `Track ${number}`),
+    title: title ?? (isOnly ? whole.title : `Track ${details.track ?? number}`),
     isUntitled: title ? undefined : isOnly ? whole.isUntitled : true,
     artist: artist ?? whole.artist,
     artists: artist && artist !== whole.artist ? [artist] : whole.artists,

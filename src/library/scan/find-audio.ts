@@ -1,10 +1,16 @@
 import { createHash } from 'node:crypto';
-import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { naturalKey, type WalkContext, walkFolder } from '../../playlist/folder.js';
 import type { Details } from '../../playlist/formats/item.js';
-import { formatByName, isAudioName } from '../../playlist/kinds.js';
+import { formatByName, isAudioName, isHiddenName } from '../../playlist/kinds.js';
 import { causeOf } from '../../system/errors.js';
+import {
+  type FolderEntry,
+  folderEntriesSync,
+  realpathSync,
+  statSync,
+} from '../../system/file-system.js';
 import type { Visit } from '../collection.js';
 import { isWithin } from '../folders.js';
 import type { FileStamp } from '../track.js';
@@ -23,7 +29,7 @@ export interface AudioFile extends FileStamp {
 
 function realPathOf(path: string): string {
   try {
-    return realpathSync.native(path);
+    return realpathSync(path);
   } catch {
     return path;
   }
@@ -35,14 +41,15 @@ function outermost(folders: string[]): string[] {
   const covers = (outer: number, inner: number): boolean =>
     real[outer] === real[inner]
       ? outer < inner
-      : isWithin(real[inner], real[outer]) && !real[inner].slice(real[outer].length).includes('/.');
+      : isWithin(real[inner], real[outer]) &&
+        !real[inner].slice(real[outer].length).split(sep).some(isHiddenName);
   return folders.filter((_, inner) => !folders.some((_, outer) => covers(outer, inner)));
 }
 
 const inside = (folder: string, name: string): string =>
   folder.endsWith(sep) ? folder + name : folder + sep + name;
 
-function inNaturalOrder(entries: Dirent[]): Dirent[] {
+function inNaturalOrder(entries: FolderEntry[]): FolderEntry[] {
   return entries
     .map((entry) => ({ entry, key: `${naturalKey(entry.name)}\0\0/${entry.name}` }))
     .sort((a, b) => (a.key < b.key ? -1 : 1))
@@ -77,11 +84,11 @@ export class AudioFinder {
     if (leadsUp || this.seenFolders.has(real)) return false;
     this.seenFolders.add(real);
     let visit: Visit;
-    let entries: Dirent[];
+    let entries: FolderEntry[];
     try {
       const { mtimeMs, ino } = statSync(folder);
       visit = { path: folder, mtimeMs, inode: ino };
-      entries = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => name[0] !== '.');
+      entries = folderEntriesSync(folder).filter(({ name }) => !isHiddenName(name));
     } catch (error) {
       this.context.onProblem(folder, `${causeOf(error)}; skipped`);
       return false;
@@ -115,7 +122,7 @@ export class AudioFinder {
   /** Returns the files of a folder that has cue sheets, by the path at whose place they play. */
   private async readSheets(
     visit: Visit,
-    sheets: Dirent[],
+    sheets: FolderEntry[],
   ): Promise<Map<string, Map<string, CueTrack[] | undefined>>> {
     for (const { name } of sheets) {
       const path = inside(visit.path, name);
@@ -150,8 +157,6 @@ export class AudioFinder {
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (isReported && code !== 'ENOENT') this.context.onProblem(path, causeOf(error));
-      else if (isReported && path.includes('\ufffd'))
-        this.context.onProblem(path, 'its name is not UTF-8, so it cannot be opened; rename it');
       return undefined;
     }
   }

@@ -1,5 +1,5 @@
-import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { folderEntriesSync, lstatSync, statSync } from '../../system/file-system.js';
 import { isWithin } from '../folders.js';
 import type { Track } from '../track.js';
 
@@ -7,7 +7,7 @@ type FolderState = { device: number; isEmpty: boolean } | 'gone' | 'unreachable'
 
 function stateOf(folder: string): FolderState {
   try {
-    return { device: statSync(folder).dev, isEmpty: readdirSync(folder).length === 0 };
+    return { device: statSync(folder).dev, isEmpty: folderEntriesSync(folder).length === 0 };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'ENOENT') return code === 'ENOTDIR' || code === 'ELOOP' ? 'gone' : 'unreachable';

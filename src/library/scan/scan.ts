@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs';
 import type { WalkContext } from '../../playlist/folder.js';
 import { PlaylistCache } from '../../playlist/playlist-cache.js';
+import { existsSync } from '../../system/file-system.js';
 import { TimeSlicer } from '../../system/time-slicer.js';
 import { groupBy } from '../albums.js';
 import { packCollection, unpackCollection } from '../cache.js';

@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { escapePath, hasRawBytes } from '../../system/file-names.js';
 import { type Entry, isUrl, RAW_FORMATS } from '../../tags/entry.js';
 import { MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
 import type { Details, Placed } from './item.js';
@@ -88,7 +89,7 @@ export function parseSliceOption(option: string): Details {
 export function locationLine({ entry, location }: Placed): string {
   if (isUrl(location)) return location.replace(/[\r\n]/g, encodeURIComponent);
   const isAmbiguous = entry.missing && /%[\da-f]{2}/i.test(location);
-  if (isAmbiguous || /[\p{Cc}\u2028\u2029\\]|\s$/u.test(location)) {
+  if (isAmbiguous || hasRawBytes(location) || /[\p{Cc}\u2028\u2029\\]|\s$/u.test(location)) {
     const { href } = pathToFileURL(entry.path);
     return process.platform === 'win32' ? href : `file://${escapePath(entry.path)}`;
   }
@@ -105,5 +106,3 @@ export function pathAsUri(location: string): string {
   if (hasDrive(location)) return `file:///${location.slice(0, 2)}${escapePath(location.slice(2))}`;
   return `${location[0] === '/' ? 'file://' : ''}${escapePath(location)}`;
 }
-
-const escapePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');

@@ -1,9 +1,10 @@
-import { stat } from 'node:fs/promises';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Engine } from '../../player/engine.js';
 import { REPEAT_MODES } from '../../queue/queue.js';
 import { causeOf, UsageError } from '../../system/errors.js';
+import { unescapePath } from '../../system/file-names.js';
+import { stat } from '../../system/file-system.js';
 import type { Dispatch } from '../handlers.js';
 import { constant, type Members } from './members.js';
 import { microseconds, shownTrack, trackIdOf } from './metadata.js';
@@ -38,7 +39,7 @@ export function rootMembers(dispatch: Dispatch): Members {
 async function inputAt(uri: string): Promise<string> {
   if (/^https?:\/\//i.test(uri)) return uri;
   try {
-    const path = isAbsolute(uri) ? uri : fileURLToPath(uri);
+    const path = isAbsolute(uri) ? uri : unescapePath(fileURLToPath(uri.replaceAll('%', '%25')));
     await stat(path);
     return path;
   } catch (error) {

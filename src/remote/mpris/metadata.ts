@@ -1,8 +1,8 @@
 import { parse } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { Variant } from '@jellybrick/dbus-next';
 import type { Engine } from '../../player/engine.js';
 import { describeItem, type QueueEntry } from '../../queue/item-tags.js';
+import { fileUrlOf } from '../../system/file-names.js';
 import { printable } from '../../system/printable.js';
 import { isUrl } from '../../tags/entry.js';
 import { dbus } from './bus.js';
@@ -41,8 +41,8 @@ export function metadataOf(track?: Shown, cover?: string): Record<string, Varian
   if (!track) return fields;
   const { path, title, artist, album, duration } = track;
   put('mpris:length', 'x', duration && microseconds(duration));
-  put('mpris:artUrl', 's', cover && pathToFileURL(cover).href);
-  put('xesam:url', 's', isUrl(path) ? printable(path) : pathToFileURL(path).href);
+  put('mpris:artUrl', 's', cover && fileUrlOf(cover));
+  put('xesam:url', 's', isUrl(path) ? printable(path) : fileUrlOf(path));
   put('xesam:title', 's', text(title || (isUrl(path) ? path : parse(path).name)));
   put('xesam:artist', 'as', artist && [text(artist)]);
   put('xesam:album', 's', album && text(album));

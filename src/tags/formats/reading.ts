@@ -1,7 +1,9 @@
 // Format readers are generators that ask for bytes, so that one reader serves both a scan, which
 // blocks for speed, and the player, which must never wait for a disk or a server.
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+
+import { closeSync, constants, fstatSync, readSync } from 'node:fs';
 import type { Source } from '../../plugin/index.js';
+import { openSync } from '../../system/file-system.js';
 
 /** Yields a range and gets its bytes, which are fewer at the end of the file. */
 export type Reading<T> = Generator<[position: number, length: number], T, Buffer>;

@@ -1,6 +1,6 @@
-import { stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, resolve, sep } from 'node:path';
+import { stat } from '../../system/file-system.js';
 import { expandHome } from '../../system/folders.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import { widthOf } from '../cells.js';

@@ -1,10 +1,9 @@
-import type { Dirent } from 'node:fs';
-import { opendir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LineSearch, searchLine } from '../../../library/line-search.js';
 import { kindAt } from '../../../playlist/disk.js';
-import { formatByName, isAudioName } from '../../../playlist/kinds.js';
+import { formatByName, isAudioName, isHiddenName } from '../../../playlist/kinds.js';
 import { causeOf } from '../../../system/errors.js';
+import { type FolderEntry, folderEntries } from '../../../system/file-system.js';
 import { orderKey } from '../../../system/fold.js';
 import { TimeSlicer } from '../../../system/time-slicer.js';
 
@@ -27,7 +26,7 @@ export const emptyListing = (path: string): Listing => ({
   names: new LineSearch(Buffer.alloc(0)),
 });
 
-async function kindOf(folder: string, entry: Dirent): Promise<Item['kind'] | undefined> {
+async function kindOf(folder: string, entry: FolderEntry): Promise<Item['kind'] | undefined> {
   const isPlain = entry.isFile() || entry.isDirectory();
   const kind = isPlain ? undefined : await kindAt(join(folder, entry.name));
   if (entry.isDirectory() || kind === 'folder') return 'folder';
@@ -51,9 +50,9 @@ export async function listFolder(
   const slicer = new TimeSlicer(signal);
   const keyed: { item: Item; key: string }[] = [];
   try {
-    for await (const entry of await opendir(path, { bufferSize: 512 })) {
+    for await (const entry of folderEntries(path)) {
       if (slicer.isDue) await slicer.rest();
-      const kind = showsHidden || entry.name[0] !== '.' ? await kindOf(path, entry) : undefined;
+      const kind = showsHidden || !isHiddenName(entry.name) ? await kindOf(path, entry) : undefined;
       const item = kind && { name: entry.name, kind };
       if (item) keyed.push({ item, key: keyOf(item) });
     }

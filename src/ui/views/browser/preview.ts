@@ -1,8 +1,8 @@
-import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TagReader } from '../../../library/scan/tag-reader.js';
 import { extensionOf } from '../../../playlist/kinds.js';
 import { causeOf } from '../../../system/errors.js';
+import { stat } from '../../../system/file-system.js';
 import { TaskQueue } from '../../../system/task-queue.js';
 import type { Canvas } from '../../canvas.js';
 import { drawNotice, formatLength } from '../library/format.js';

@@ -1,7 +1,7 @@
-import { readdir } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
 import type { Track } from '../../../player/index.js';
 import { causeOf } from '../../../system/errors.js';
+import { readdir } from '../../../system/file-system.js';
 import { readTextBytes, readTextFile } from '../../../system/text-file.js';
 import { coverFiles } from '../../../tags/covers.js';
 import { type LyricLine, parseLrc } from '../../../tags/lrc.js';
