@@ -1,12 +1,12 @@
 import { parseAddress, withoutPassword } from '../net/address.js';
 import { type FetchedPlaylist, readPlaylist } from '../net/fetch-playlist.js';
-import { get } from '../net/request.js';
-import { isPlaylist } from '../net/sniff.js';
-import { StallTimeout, type Timeouts } from '../net/stall-timeout.js';
+import { keptOrNewRequest } from '../net/first-reply.js';
+import { sniff } from '../net/sniff.js';
+import type { Timeouts } from '../net/stall-timeout.js';
 import { causeOf } from '../system/errors.js';
 import type { LogLine, Reporter } from '../system/report.js';
 import type { OpenTrack } from './open-track.js';
-import { ASK_FOR_TITLES, type StreamContext, StreamTrack } from './stream-track.js';
+import { type StreamContext, StreamTrack } from './stream-track.js';
 
 /** Limits the addresses tried for one track, and so also how deeply playlists can nest. */
 const MAX_ADDRESSES = 32;
@@ -35,7 +35,8 @@ async function openOne(
   { decode, reporter, timeouts, signal }: UrlContext,
 ): Promise<OpenTrack | FetchedPlaylist> {
   const address = parseAddress(url);
-  const stallTimeout = new StallTimeout(timeouts);
+  const request = keptOrNewRequest(url, timeouts);
+  const { stallTimeout } = request;
   const logAt =
     (level: LogLine['level']): ((text: string) => void) =>
     (text: string) =>
@@ -43,9 +44,11 @@ async function openOne(
   const context = { address, stallTimeout, decode, warn: logAt('warn'), inform: logAt('info') };
   try {
     return await stallTimeout.during(signal, async () => {
-      const reply = await get(address, { ...ASK_FOR_TITLES, Range: 'bytes=0-' }, stallTimeout);
-      if (await isPlaylist(reply)) return readPlaylist(reply, stallTimeout);
-      const track = await StreamTrack.open(reply, startSeconds, context);
+      const reply = await request.reply();
+      const kind = await sniff(reply);
+      if (kind === 'playlist') return readPlaylist(reply, stallTimeout);
+      const opener = kind === 'hls' ? (await import('./hls-track.js')).HlsTrack : StreamTrack;
+      const track = await opener.open(reply, startSeconds, context);
       if (stallTimeout.signal.aborted) await track.close();
       stallTimeout.signal.throwIfAborted();
       return track;

@@ -1,10 +1,11 @@
 import { FormatConverter } from '../dsp/format-converter.js';
 import { FrameQueue } from '../dsp/frame-queue.js';
 import { Broadcast } from '../net/broadcast.js';
+import { ASK_FOR_TITLES } from '../net/first-reply.js';
 import { type FileContext, HttpFile } from '../net/http-file.js';
 import type { Reply } from '../net/reply.js';
 import { get } from '../net/request.js';
-import { isPlaylist } from '../net/sniff.js';
+import { sniff } from '../net/sniff.js';
 import { inSeconds } from '../net/stall-timeout.js';
 import { Titles } from '../net/titles.js';
 import type { Format } from '../plugin/index.js';
@@ -13,7 +14,6 @@ import type { OpenSource } from '../system/file-source.js';
 import type { OpenTrack } from './open-track.js';
 
 const CHUNK_FRAMES = 8192;
-export const ASK_FOR_TITLES = { 'Icy-MetaData': '1' };
 
 export interface StreamContext extends FileContext {
   inform(text: string): void;
@@ -194,7 +194,8 @@ export class StreamTrack implements OpenTrack {
     const reply = await get(address, ASK_FOR_TITLES, stallTimeout);
     let connection: Connection | undefined;
     try {
-      if (await isPlaylist(reply)) throw new Error('the server sent a playlist in its place');
+      if ((await sniff(reply)) !== 'audio')
+        throw new Error('the server sent a playlist in its place');
       connection = await this.#connect(reply, 0);
       const { sampleRate, channels } = connection.track.format;
       if (sampleRate !== this.format.sampleRate || channels !== this.format.channels) {

@@ -4,6 +4,9 @@ import { causeOf } from '../system/errors.js';
 /** An error that retrying the request would not fix. */
 export class PermanentError extends Error {}
 
+/** The server has no bytes at the position that was asked for. */
+export class PastEndError extends PermanentError {}
+
 const CAUSES: Record<string, string> = {
   ECONNREFUSED: 'the server refused the connection',
   ECONNRESET: 'the connection broke',
@@ -26,10 +29,11 @@ export function networkError(error: NodeJS.ErrnoException): Error {
   return new Error(cause ?? (error.message ? causeOf(error) : code), { cause: error });
 }
 
-export function statusError(status: number, sentPassword: boolean): Error {
+export function statusError(status: number, sentPassword: boolean, sender = 'server'): Error {
   const login = sentPassword ? 'the name or password is wrong' : 'it needs a name and password';
-  const answer = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
-  const message = status === 401 ? `${answer}: ${login}` : answer;
+  const answer = `the ${sender} answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
+  const message = status === 401 || status === 407 ? `${answer}: ${login}` : answer;
+  if (status === 416) return new PastEndError(message);
   const isTemporary = status >= 500 || status === 408 || status === 429;
   return isTemporary ? new Error(message) : new PermanentError(message);
 }

@@ -1,8 +1,8 @@
-import { parseAddress } from './address.js';
+import { keepReply, newRequest } from './first-reply.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
-import { isPlaylist } from './sniff.js';
-import { inSeconds, StallTimeout, type Timeouts } from './stall-timeout.js';
+import { sniff } from './sniff.js';
+import { inSeconds, type StallTimeout, type Timeouts } from './stall-timeout.js';
 
 const MOST_BYTES = 64 * 2 ** 20;
 
@@ -18,6 +18,13 @@ export async function readPlaylist(
   reply: Reply,
   stallTimeout: StallTimeout,
 ): Promise<FetchedPlaylist> {
+  const fetched = await readBody(reply, stallTimeout);
+  if (reply.rangeStart === undefined || fetched.bytes.length === reply.size) return fetched;
+  // The server limits how much it sends for a range request, so this request names no range.
+  return readBody(await get(reply.url, {}, stallTimeout), stallTimeout);
+}
+
+async function readBody(reply: Reply, stallTimeout: StallTimeout): Promise<FetchedPlaylist> {
   const { playlistMs } = stallTimeout.timeouts;
   const cancel = stallTimeout.after(playlistMs, () =>
     reply.close(new Error(`the playlist did not arrive in ${inSeconds(playlistMs)}`)),
@@ -41,19 +48,26 @@ export async function readPlaylist(
 }
 
 /**
- * Fetches a playlist. If `url` is audio, closes the connection at once and resolves to undefined.
+ * Fetches a playlist. If `url` is audio or an HLS stream, resolves to undefined, and keeps the
+ * connection briefly for the track.
  */
 export async function fetchPlaylist(
   url: string,
   { signal, timeouts }: { signal?: AbortSignal; timeouts?: Partial<Timeouts> } = {},
 ): Promise<FetchedPlaylist | undefined> {
-  const stallTimeout = new StallTimeout(timeouts);
+  const request = newRequest(url, timeouts);
+  const { stallTimeout } = request;
+  let isKept = false;
   try {
     return await stallTimeout.during(signal, async () => {
-      const reply = await get(parseAddress(url), {}, stallTimeout);
-      return (await isPlaylist(reply)) ? readPlaylist(reply, stallTimeout) : undefined;
+      const reply = await request.reply();
+      if ((await sniff(reply)) === 'playlist') return readPlaylist(reply, stallTimeout);
+      stallTimeout.signal.throwIfAborted();
+      keepReply(url, reply, stallTimeout);
+      isKept = true;
+      return undefined;
     });
   } finally {
-    stallTimeout.end();
+    if (!isKept) stallTimeout.end();
   }
 }

@@ -2,7 +2,7 @@ import { causeOf } from '../system/errors.js';
 import { HEAD_BYTES, type OpenSource } from '../system/file-source.js';
 import { TaskQueue } from '../system/task-queue.js';
 import { withoutPassword } from './address.js';
-import { PermanentError } from './faults.js';
+import { PastEndError, PermanentError } from './faults.js';
 import type { Reply } from './reply.js';
 import { get } from './request.js';
 import { inSeconds, type StallTimeout } from './stall-timeout.js';
@@ -26,7 +26,7 @@ export class HttpFile implements OpenSource {
   readonly name: string;
   readonly size?: number;
   readonly seekable: boolean;
-  readonly head: Uint8Array;
+  head: Uint8Array;
   /**
    * True when a file with no length started differently on a second request: it is a live stream.
    */
@@ -44,7 +44,10 @@ export class HttpFile implements OpenSource {
 
   static async open(reply: Reply, context: FileContext): Promise<HttpFile> {
     if (reply.rangeStart) throw new Error('the server sent the wrong part of it');
-    return new HttpFile(reply, await reply.peek(HEAD_BYTES), context);
+    const head = await reply.peek(HEAD_BYTES);
+    const file = new HttpFile(reply, head, context);
+    if (head.length < HEAD_BYTES && reply.rangeStart !== undefined) await file.#completeHead();
+    return file;
   }
 
   private constructor(reply: Reply, head: Buffer, context: FileContext) {
@@ -68,6 +71,15 @@ export class HttpFile implements OpenSource {
     this.#disconnect();
   }
 
+  /** Reads the rest of the head, which a short range may have left out. */
+  async #completeHead(): Promise<void> {
+    const head = Buffer.alloc(HEAD_BYTES);
+    let length = 0;
+    for (let count = 1; count > 0; length += count)
+      count = await this.read(head.subarray(length), length);
+    this.head = head.subarray(0, length);
+  }
+
   #disconnect(): void {
     this.#reply?.close();
     this.#reply = undefined;
@@ -89,6 +101,7 @@ export class HttpFile implements OpenSource {
         );
       } catch (error) {
         this.#disconnect();
+        if (error instanceof PastEndError && this.size === undefined) return 0;
         if (this.#isClosed || stallTimeout.signal.aborted || this.hasMovedOn) throw error;
         // The address that a redirect gave may have expired.
         if (error instanceof PermanentError && this.#url === address) throw error;
@@ -115,13 +128,14 @@ export class HttpFile implements OpenSource {
         reply.unread(chunk.subarray(from + count));
         this.#advance(chunk.subarray(0, from + count));
         if (count > 0) return count;
-      } else if (this.size === undefined) {
+      } else if (this.size === undefined && (isFresh || reply.rangeStart === undefined)) {
         if (isFresh && this.#at < position) throw this.#changed();
+        if (reply.rangeStart === 0) throw new PermanentError('the server sends only its start');
         return 0;
       } else if (isFresh) {
         throw new Error('the server sent less than it announced');
       } else {
-        // Some servers limit how much they send for one request.
+        // Some servers limit how much they send for one request, and may not give the size either.
         this.#disconnect();
       }
     }

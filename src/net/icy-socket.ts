@@ -1,4 +1,4 @@
-import { connect, isIP, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 
 const ICY = 'ICY ';
@@ -9,21 +9,17 @@ export class IcySocket extends Duplex {
   readonly #socket: Socket;
   #start: Buffer | undefined = Buffer.alloc(0);
 
-  static async to(url: URL): Promise<IcySocket> {
-    const host = url.hostname.replace(/^\[|\]$/g, '');
-    if (url.protocol === 'http:')
-      return new IcySocket(connect({ host, port: Number(url.port || 80) }));
-    const tls = await import('node:tls');
-    const servername = isIP(host) ? undefined : host;
-    return new IcySocket(tls.connect({ host, port: Number(url.port || 443), servername }));
-  }
-
-  private constructor(socket: Socket) {
+  constructor(socket: Socket) {
     super();
     this.#socket = socket;
     socket.on('data', (chunk: Buffer) => this.#receive(chunk));
     socket.on('end', () => this.push(null));
     socket.on('error', (error) => this.destroy(error));
+  }
+
+  keepProcessAlive(keeps: boolean): void {
+    if (keeps) this.#socket.ref();
+    else this.#socket.unref();
   }
 
   override _read(): void {

@@ -17,6 +17,8 @@ export class Reply {
   readonly size?: number;
   /** True for a live stream: an ICY server with no length, or audio with ICY metadata. */
   readonly isBroadcast: boolean;
+  /** When the headers arrived, by `performance.now`. */
+  readonly receivedMs = performance.now();
   readonly #message: IncomingMessage;
   readonly #socket: IcySocket;
   readonly #stallTimeout: StallTimeout;
@@ -92,6 +94,10 @@ export class Reply {
     }
     this.unread(bytes);
     return bytes.subarray(0, length);
+  }
+
+  keepProcessAlive(keeps: boolean): void {
+    this.#socket.keepProcessAlive(keeps);
   }
 
   /** Closes the connection. A pending `next` rejects with `reason`. */

@@ -1,12 +1,48 @@
-import { type IncomingMessage, type OutgoingHttpHeaders, request } from 'node:http';
-import { authorization, parseAddress } from './address.js';
+import {
+  type IncomingMessage,
+  type OutgoingHttpHeaders,
+  type RequestOptions,
+  request,
+} from 'node:http';
+import { authorization, keepingLogin, parseAddress } from './address.js';
+import { connectTo } from './connect.js';
+import { CookieJar } from './cookies.js';
 import { networkError, PermanentError, statusError } from './faults.js';
 import { IcySocket } from './icy-socket.js';
+import { proxyFor, proxyHeaders } from './proxy.js';
 import { Reply } from './reply.js';
 import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+const cookies = new CookieJar();
+
+function requestOptions(
+  url: URL,
+  proxy: URL | undefined,
+  headers: OutgoingHttpHeaders,
+): RequestOptions {
+  const login = authorization(url);
+  const cookie = cookies.headerFor(url);
+  // A proxy reads a plain request. It only tunnels one for HTTPS, which must not hold its password.
+  const isForProxy = proxy && url.protocol === 'http:';
+  return {
+    path: (isForProxy ? url.origin : '') + url.pathname + url.search,
+    headers: {
+      Host: url.host,
+      'User-Agent': 'chainplay',
+      Accept: '*/*',
+      'Accept-Encoding': 'identity',
+      ...(login && { Authorization: login }),
+      ...(cookie && { Cookie: cookie }),
+      ...(isForProxy && proxyHeaders(proxy)),
+      ...headers,
+    },
+    // Old radio servers end their lines with a bare line feed.
+    insecureHTTPParser: true,
+  };
+}
 
 async function sendRequest(
   url: URL,
@@ -15,38 +51,33 @@ async function sendRequest(
 ): Promise<{ message: IncomingMessage; socket: IcySocket }> {
   const { signal, timeouts } = stallTimeout;
   signal.throwIfAborted();
-  const socket = await IcySocket.to(url);
-  const disconnect = (): void => void socket.destroy();
-  signal.addEventListener('abort', disconnect);
-  socket.on('close', () => signal.removeEventListener('abort', disconnect));
+  const proxy = proxyFor(url);
+  const attempt = new AbortController();
+  const abort = (): void => attempt.abort(signal.reason);
+  const release = (): void => signal.removeEventListener('abort', abort);
+  signal.addEventListener('abort', abort);
   const cancel = stallTimeout.after(timeouts.answerMs, () =>
-    socket.destroy(new Error(`the server did not answer in ${inSeconds(timeouts.answerMs)}`)),
+    attempt.abort(new Error(`the server did not answer in ${inSeconds(timeouts.answerMs)}`)),
   );
-  const login = authorization(url);
   try {
-    signal.throwIfAborted();
+    const socket = new IcySocket(await connectTo(url, proxy, attempt.signal));
+    socket.on('close', release);
+    if (attempt.signal.aborted) socket.destroy();
+    attempt.signal.throwIfAborted();
+    attempt.signal.addEventListener('abort', () => socket.destroy());
     const message = await new Promise<IncomingMessage>((resolve, reject) => {
-      const options = {
-        path: url.pathname + url.search,
-        headers: {
-          Host: url.host,
-          'User-Agent': 'chainplay',
-          Accept: '*/*',
-          'Accept-Encoding': 'identity',
-          ...(login && { Authorization: login }),
-          ...headers,
-        },
-        // Old radio servers end their lines with a bare line feed.
-        insecureHTTPParser: true,
-        createConnection: () => socket,
-      };
+      const options = { ...requestOptions(url, proxy, headers), createConnection: () => socket };
       request(options, resolve).on('error', reject).end();
     });
+    cookies.store(url, message.headers['set-cookie']);
+    if (proxy && message.statusCode === 407) {
+      throw statusError(407, authorization(proxy) !== undefined, 'proxy');
+    }
     return { message, socket };
   } catch (error) {
-    disconnect();
-    signal.throwIfAborted();
-    throw networkError(error as Error);
+    attempt.abort(networkError(error as Error));
+    release();
+    throw attempt.signal.reason;
   } finally {
     cancel();
   }
@@ -56,17 +87,11 @@ async function sendRequest(
 function redirected(from: URL, location: string): URL {
   // Node reads a header as Latin-1, and servers write raw UTF-8 into this one.
   const escaped = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
-  let to: URL;
   try {
-    to = parseAddress(escaped, from);
+    return keepingLogin(from, parseAddress(escaped, from));
   } catch {
     throw new PermanentError('the server redirects to an address that is not http or https');
   }
-  if (to.origin === from.origin && !authorization(to)) {
-    to.username = from.username;
-    to.password = from.password;
-  }
-  return to;
 }
 
 /** Fetches `address`, through its redirects. The caller closes the reply, or ends `stallTimeout`. */

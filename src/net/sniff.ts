@@ -2,6 +2,9 @@ import { PermanentError } from './faults.js';
 import type { Reply } from './reply.js';
 
 const SNIFF_BYTES = 1024;
+/** A tag that only HLS has may follow a long run of tags that other lists have too. */
+const HLS_SNIFF_BYTES = 64 * 1024;
+const HLS_CONTENT = /^[ \t]*#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA|ENDLIST)/im;
 const LIST_TYPE = /mpegurl|scpls|xspf|x-cue|pls\+xml/i;
 const LIST_EXTENSION = /\.(m3u8?|pls|xspf|cue|lst)$/i;
 const LIST_CONTENT = /^(#EXT(M3U|INF)|\[playlist\]|https?:\/\/)|<playlist[\s>]/im;
@@ -20,24 +23,25 @@ function roughText(head: Buffer): string {
 }
 
 /**
- * Tells a playlist from audio, and rejects when the reply is clearly neither. The content decides,
- * since servers mislabel both. The content type and the extension decide only for unrecognised
- * text.
+ * Tells audio, a playlist and an HLS stream apart, and rejects when the reply is clearly none of
+ * them. The content decides, since servers mislabel all three. The content type and the extension
+ * decide only for unrecognised text.
  */
-export async function isPlaylist(reply: Reply): Promise<boolean> {
+export async function sniff(reply: Reply): Promise<'audio' | 'playlist' | 'hls'> {
   const type = reply.headers['content-type'] ?? '';
-  if (reply.isBroadcast && !LIST_TYPE.test(type) && !/^text\//i.test(type)) return false;
+  if (reply.isBroadcast && !LIST_TYPE.test(type) && !/^text\//i.test(type)) return 'audio';
   const head = await reply.peek(SNIFF_BYTES);
   if (head.length === 0) throw new PermanentError('the server sent an empty answer');
   const text = roughText(head).trimStart();
-  if (BINARY.test(text)) return false;
+  if (BINARY.test(text)) return 'audio';
   const isPage = PAGE_CONTENT.test(text) || (/html/i.test(type) && !/<playlist[\s>]/.test(text));
   if (text.startsWith('<') && isPage) {
     throw new PermanentError('it is a web page, not audio or a playlist');
   }
-  if (/^#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA)/m.test(text)) {
-    throw new PermanentError('it is an HLS stream, which cannot be played');
+  if (HLS_CONTENT.test(text)) return 'hls';
+  if (text.includes('#EXT-X-') && HLS_CONTENT.test(roughText(await reply.peek(HLS_SNIFF_BYTES)))) {
+    return 'hls';
   }
-  if (LIST_CONTENT.test(text) || TRACK_LINE.test(text)) return true;
-  return LIST_TYPE.test(type) || LIST_EXTENSION.test(reply.url.pathname);
+  if (LIST_CONTENT.test(text) || TRACK_LINE.test(text)) return 'playlist';
+  return LIST_TYPE.test(type) || LIST_EXTENSION.test(reply.url.pathname) ? 'playlist' : 'audio';
 }

@@ -18,6 +18,8 @@ export interface Timeouts {
   readonly radioGiveUpMs: number;
   /** The limit for downloading a whole playlist. */
   readonly playlistMs: number;
+  /** How long the connection that showed an address to be audio stays open for its track. */
+  readonly keepMs: number;
 }
 
 const TIMEOUTS: Timeouts = {
@@ -29,6 +31,7 @@ const TIMEOUTS: Timeouts = {
   fileGiveUpMs: 120_000,
   radioGiveUpMs: 600_000,
   playlistMs: 60_000,
+  keepMs: 10_000,
 };
 
 export const inSeconds = (ms: number): string => `${ms / 1000} s`;

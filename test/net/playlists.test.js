@@ -37,7 +37,7 @@ test('audio that is labelled as a list is hung up on', async () => {
   const server = await serve((_, response) =>
     response.writeHead(200, { 'Content-Type': 'audio/x-mpegurl' }).write(FILE),
   );
-  expect(await fetchPlaylist(`${server.url}/a.m3u`)).toBeUndefined();
+  expect(await fetchPlaylist(`${server.url}/a.m3u`, { timeouts: { keepMs: 50 } })).toBeUndefined();
   await until(() => expect(server.sockets.size).toBe(0));
 });
 

@@ -45,7 +45,7 @@ test.for([
   ['not http or https', (response) => redirect(response, `file://${scratch()}/a.wav`)],
   ['it is a web page', (response) => response.end('\n<!DOCTYPE html><title>Log in</title>')],
   ['an empty answer', (response) => response.end()],
-  ['HLS', (response) => response.end('#EXTM3U\n#EXT-X-TARGETDURATION:10\n1.ts\n')],
+  ['holds no audio', (response) => response.end('#EXTM3U\n1.ts\n#EXT-X-ENDLIST\n')],
   ['it is not audio', (response) => response.end(Buffer.alloc(9000, 1))],
   ['the connection broke', (response) => response.destroy()],
   ['not valid HTTP', (response) => response.socket.end('hello\r\n\r\n')],
