@@ -2,6 +2,7 @@ import type { ReplayGain } from './replay-gain.js';
 
 /** A named part of a file, such as a chapter of an audiobook. It lasts until the next one. */
 export interface Chapter {
+  /** The chapter's name. */
   title: string;
   /** Seconds from the start of the file. */
   start: number;
