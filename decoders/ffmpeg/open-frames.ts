@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import type { DecoderContext } from 'chainplay/plugin';
 import { countSeconds, isDeclaredWhole, type MpegStream, quickSeconds } from '../mpeg/stream.js';
 import { type Peek, runReading } from '../source/reading.js';
@@ -57,7 +58,9 @@ export async function openFrames(
   const seconds = declared && isWhole ? declared.samples / first.sampleRate : undefined;
   const isJoined = declared !== undefined && !isWhole;
   const isLocal = bytes.source.path !== undefined;
-  const needsWalk = isItunes || (!isAac && !isWhole && isLocal);
+  // A pipe may bring more files after the first, as from `cat *.mp3`.
+  const isPipedFile = declared !== undefined && size === undefined && isAbsolute(bytes.source.name);
+  const needsWalk = isItunes || isPipedFile || (!isAac && !isWhole && isLocal);
   if (needsWalk && (size === undefined || isCheapToRead(bytes, context.startSeconds))) {
     const track = await openWithFallback(context, bytes, (at) => openMpeg(at, bytes, stream, end));
     return isLocal ? measured(track, bytes, stream, end) : { ...track, duration: seconds };

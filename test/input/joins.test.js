@@ -140,7 +140,8 @@ TRACK 03 AUDIO\nTITLE "Three"\nINDEX 01 00:02:00`;
   const { player, card, seen, start, playOut } = await rig(t, files, { crossfadeSeconds: 0.2 });
   await start('a.cue');
   await card.play(50_000);
-  expect(player.position).toBeCloseTo((50_000 - 76 * 588) / 44_100, 6);
+  // The position moves into the next track at the player's next tick.
+  await expect.poll(() => player.position).toBeCloseTo((50_000 - 76 * 588) / 44_100, 6);
   player.seek(0.5);
   await playOut();
   expect(card.runs).toEqual([

@@ -47,6 +47,12 @@ test.for([
   expect(fromPipe.bytes.equals(fromFile.bytes)).toBe(true);
 });
 
+test('MP3 files that follow each other in a pipe join without padding', async () => {
+  const mp3 = album(music(20_000)).bytes('mp3');
+  const { status, bytes } = await piped(['render', '-', '-o', '-'], Buffer.concat([mp3, mp3, mp3]));
+  expect([status, bytes.length]).toEqual([0, 60_000 * 8]);
+});
+
 test('play reads standard input, from a start position', async () => {
   const args = ['-', '--output', 'raw', '--start', '0.25'];
   const { status, bytes } = await piped(args, album(music(24_000)).bytes('wav'));
