@@ -31,6 +31,8 @@ export interface Visit {
   mtimeMs: number;
   /** Undefined for a cue sheet. */
   inode?: number;
+  /** A folder's names and its files' stamps in one number (scan/digest.ts). */
+  digest?: number;
   /** Queueing this folder from the disk could give other tracks than the library has under it. */
   isIrregular?: true;
 }

@@ -13,6 +13,7 @@ import { gzipSync } from 'node:zlib';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { cachePath } from '../../dist/src/library/cache-path.js';
 import { Library } from '../../dist/src/library/library.js';
+import { matchesDigests } from '../../dist/src/library/scan/digest.js';
 import { offlineChecker } from '../../dist/src/library/scan/offline.js';
 import { scan } from '../../dist/src/library/scan/scan.js';
 import { TagReader } from '../../dist/src/library/scan/tag-reader.js';
@@ -215,4 +216,21 @@ test("the desktop's music folder is the default, and chosen folders are remember
   expect(titlesIn(second)).toEqual(['One', 'Two', 'Army']);
   await expect(second.addFolder(join(other, 'none'))).rejects.toThrow(/none: no such file/);
   await expect(opened(other).removeFolder(other)).rejects.toThrow(/config\.toml/);
+});
+
+test('digests prove that nothing changed, and miss no kind of change', async () => {
+  const changes = [
+    (root) => fs.utimesSync(join(root, 'a/take 1.wav'), 5, 5),
+    (root) => writeFileSync(join(root, 'n/image.cue'), `${SHEET}\n`),
+    (root) => renameSync(join(root, 'b/take 1.wav'), join(root, 'b/take 2.wav')),
+    (root) => mkdirSync(join(root, 'b/new')),
+  ];
+  for (const change of changes) {
+    const root = scratch({ ...TWO, 'n/image.wav': song({ seconds: 3 }), 'n/image.cue': SHEET });
+    const { collection } = await scanned(root);
+    expect(await matchesDigests(collection, [root], {})).toBe(true);
+    expect(await matchesDigests(collection, [join(root, 'a')], {})).toBe(false);
+    change(root);
+    expect(await matchesDigests(collection, [root], {})).toBe(false);
+  }
 });

@@ -14,6 +14,7 @@ import {
 import type { Visit } from '../collection.js';
 import { isWithin } from '../folders.js';
 import type { FileStamp } from '../track.js';
+import { withName, withStats } from './digest.js';
 
 export interface CueTrack {
   details: Details;
@@ -94,6 +95,7 @@ export class AudioFinder {
       return false;
     }
     this.visits.push(visit);
+    visit.digest = entries.reduce((sum, { name }) => withName(sum, name), 0);
     const sheetNames = entries.filter(({ name }) => formatByName(name) === 'cue');
     const bySheets = sheetNames.length > 0 ? await this.readSheets(visit, sheetNames) : undefined;
     const wanted = entries.filter(
@@ -108,10 +110,11 @@ export class AudioFinder {
         isRegular = await this.walk(path, target, real);
       } else if (bySheets) {
         for (const [file, cueTracks] of bySheets.get(path) ?? [])
-          isRegular = this.addFile(file, dirname(file), cueTracks) && isRegular;
+          isRegular = this.addFile(visit, file, dirname(file), cueTracks) && isRegular;
       } else if (isAudioName(entry.name))
-        isRegular = Boolean(kind?.isFile()) && this.addFile(path, folder);
-      if (!isRegular) visit.isIrregular = true;
+        isRegular = Boolean(kind?.isFile()) && this.addFile(visit, path, folder);
+      // A dangling link may lead to a disk that is mounted later.
+      if (!isRegular || !kind) visit.isIrregular = true;
     }
     this.onCount(this.files.size);
     // The process must notice when it is told to end.
@@ -127,7 +130,9 @@ export class AudioFinder {
     for (const { name } of sheets) {
       const path = inside(visit.path, name);
       const stats = this.stat(path, false);
-      if (stats) this.visits.push({ path, mtimeMs: stats.mtimeMs });
+      if (!stats?.isFile()) continue;
+      this.visits.push({ path, mtimeMs: stats.mtimeMs });
+      visit.digest = withStats(visit.digest ?? 0, stats);
     }
     const places = new Map<string, Map<string, CueTrack[] | undefined>>();
     await walkFolder(visit.path, { isRecursive: false }, this.context, async (find) => {
@@ -162,9 +167,10 @@ export class AudioFinder {
   }
 
   /** Returns false when the file is left out. */
-  private addFile(path: string, folder: string, cueTracks?: CueTrack[]): boolean {
+  private addFile(visit: Visit, path: string, folder: string, cueTracks?: CueTrack[]): boolean {
     const stats = this.claimed.has(path) ? undefined : this.stat(path, true);
     if (!stats) return false;
+    visit.digest = withStats(visit.digest ?? 0, stats);
     const { size, mtimeMs, ctimeMs, dev: device } = stats;
     const sheetHash =
       cueTracks && createHash('sha1').update(JSON.stringify(cueTracks)).digest('base64url');

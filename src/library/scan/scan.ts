@@ -7,6 +7,7 @@ import { packCollection, unpackCollection } from '../cache.js';
 import { Collection, type Visit } from '../collection.js';
 import { isSameStamp, type Track } from '../track.js';
 import { addedTimes } from './added.js';
+import { matchesDigests } from './digest.js';
 import { embeddedCueTracks, tracksOf } from './file-tracks.js';
 import { type AudioFile, AudioFinder } from './find-audio.js';
 import type { Progress, ScanEvent, ScanRequest } from './messages.js';
@@ -93,10 +94,10 @@ export async function scan(
   const context = walkContext(emit);
   const report = progressReporter(emit);
   const finder = new AudioFinder(context, (found) => report({ found, read: 0 }));
-  const [collection] = await Promise.all([
-    packed ? unpackCollection(packed) : new Collection(),
-    finder.find(request.isDefault ? request.folders.filter(existsSync) : request.folders),
-  ]);
+  const roots = request.isDefault ? request.folders.filter(existsSync) : request.folders;
+  const collection = packed ? await unpackCollection(packed) : new Collection();
+  if (!isFull && (await matchesDigests(collection, roots, context.slicer))) return;
+  await finder.find(roots);
   if (packed && !isFull && isCurrent(collection, finder)) return;
 
   const { files, visits } = finder;

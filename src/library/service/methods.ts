@@ -70,6 +70,8 @@ export class LibraryMethods {
     this.latest = this.library.collection;
     old.set(latest.revision, latest);
     if (old.size > MOST_OLD_REVISIONS) old.delete([...old.keys()][0]);
+    // Columns are parsed on first use, which would otherwise slow the first search.
+    if (this.started) setImmediate(() => this.warmUp());
     const { revision } = latest;
     setTimeout(() => old.delete(revision), KEEP_REVISION_MS).unref();
   }
@@ -185,6 +187,12 @@ export class LibraryMethods {
       });
     });
     return this.started;
+  }
+
+  private warmUp(): void {
+    const { collection } = this.library;
+    this.library.find('a');
+    if (collection.length > 0) collection.track(0);
   }
 
   private async at(revision?: string): Promise<Collection> {
