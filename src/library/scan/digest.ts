@@ -1,8 +1,9 @@
 // A folder's digest is a sum over its names and its files' stamps, so it does not depend on their
 // order. Most scans find no change, and digests prove that without sorting or building anything.
-import { readdirSync, type Stats, statSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
-import { formatByName, isAudioName } from '../../playlist/kinds.js';
+import { formatByName, isAudioName, isHiddenName } from '../../playlist/kinds.js';
+import { folderEntriesSync, statSync } from '../../system/file-system.js';
 import type { TimeSlicer } from '../../system/time-slicer.js';
 import type { Collection, Visit } from '../collection.js';
 import { isWithin } from '../folders.js';
@@ -31,8 +32,8 @@ function isUnchanged({ path, mtimeMs, inode, digest }: Visit): boolean {
     const stats = statSync(path);
     if (stats.mtimeMs !== mtimeMs || stats.ino !== inode) return false;
     let sum = 0;
-    for (const name of readdirSync(path)) {
-      if (name[0] === '.') continue;
+    for (const { name } of folderEntriesSync(path)) {
+      if (isHiddenName(name)) continue;
       sum = withName(sum, name);
       if (!isAudioName(name) && formatByName(name) !== 'cue') continue;
       const file = statSync(path + sep + name);
