@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Client } from '../remote/client.js';
+import { fileUrlOf, hasRawBytes } from '../system/file-names.js';
+import { existsSync } from '../system/file-system.js';
 import { expandHome } from '../system/folders.js';
 import { isInheritedPath, isUrl } from '../tags/entry.js';
 import { type ListeningFlags, runOptions } from './flags.js';
@@ -44,7 +45,10 @@ function daemonWords({ inputs, flags, command }: ScreenRequest): string[] {
       .map((value) => (value === true ? `${option.long}` : `${option.long}=${value}`))
       .filter(() => !option.negate),
   );
-  return [...words, '--', ...inputs];
+  // Node cannot pass a child bytes that are not UTF-8, but a URL can hold them.
+  const passable = (input: string): string =>
+    hasRawBytes(input) && !isUrl(input) ? fileUrlOf(expandHome(input)) : input;
+  return [...words, '--', ...inputs.map(passable)];
 }
 
 async function answered<T>(answer: Promise<T>): Promise<T> {

@@ -10,7 +10,7 @@ export function jsonLine(value: unknown, indent?: number): string {
     printable(character) === character
       ? character
       : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value, null, indent).replace(/[^\n -~]/g, escaped);
+  return JSON.stringify(value, null, indent).replace(/[^\n -~]/gu, escaped);
 }
 
 export function printJson(value: unknown): void {

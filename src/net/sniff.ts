@@ -6,8 +6,10 @@ const SNIFF_BYTES = 1024;
 const HLS_SNIFF_BYTES = 64 * 1024;
 const HLS_CONTENT = /^[ \t]*#EXT-X-(TARGETDURATION|STREAM-INF|MEDIA|ENDLIST)/im;
 const LIST_TYPE = /mpegurl|scpls|xspf|x-cue|pls\+xml/i;
-const LIST_EXTENSION = /\.(m3u8?|pls|xspf|cue|lst)$/i;
+const LIST_EXTENSION = /\.(m3u8?|pls|xspf|cue|lst|asx|wax|wvx|wpl|zpl)$/i;
 const LIST_CONTENT = /^(#EXT(M3U|INF)|\[playlist\]|https?:\/\/)|<playlist[\s>]/im;
+/** WPL has a head and a body, like a web page. */
+const WINDOWS_MEDIA_LIST = /<(asx|smil|\?[wz]pl)[\s>]|^\[reference\]/i;
 const TRACK_LINE = /\.(mp3|flac|og[ga]|opus|m4a|aac|wav|aiff?|wv|ape|wma)\s*$/im;
 const PAGE_CONTENT = /<(!doctype\s+html|html|head|body)[\s>]/i;
 /** Control characters that no text file holds. Old DOS editors end a file with Ctrl-Z. */
@@ -34,7 +36,9 @@ export async function sniff(reply: Reply): Promise<'audio' | 'playlist' | 'hls'>
   if (head.length === 0) throw new PermanentError('the server sent an empty answer');
   const text = roughText(head).trimStart();
   if (BINARY.test(text)) return 'audio';
-  const isPage = PAGE_CONTENT.test(text) || (/html/i.test(type) && !/<playlist[\s>]/.test(text));
+  const isPage =
+    !WINDOWS_MEDIA_LIST.test(text) &&
+    (PAGE_CONTENT.test(text) || (/html/i.test(type) && !/<playlist[\s>]/.test(text)));
   if (text.startsWith('<') && isPage) {
     throw new PermanentError('it is a web page, not audio or a playlist');
   }
@@ -42,6 +46,7 @@ export async function sniff(reply: Reply): Promise<'audio' | 'playlist' | 'hls'>
   if (text.includes('#EXT-X-') && HLS_CONTENT.test(roughText(await reply.peek(HLS_SNIFF_BYTES)))) {
     return 'hls';
   }
-  if (LIST_CONTENT.test(text) || TRACK_LINE.test(text)) return 'playlist';
+  if (LIST_CONTENT.test(text) || WINDOWS_MEDIA_LIST.test(text) || TRACK_LINE.test(text))
+    return 'playlist';
   return LIST_TYPE.test(type) || LIST_EXTENSION.test(reply.url.pathname) ? 'playlist' : 'audio';
 }

@@ -3,6 +3,7 @@
 // preserves these, a terminal shows them as U+FFFD, and file-system.ts turns them back into bytes.
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 const ESCAPE_BASE = 0xdc00;
@@ -44,7 +45,7 @@ export function escapePath(path: string): string {
 }
 
 export const fileUrlOf = (path: string): string =>
-  hasRawBytes(path) ? `file://${escapePath(path)}` : pathToFileURL(path).href;
+  hasRawBytes(path) ? `file://${escapePath(resolve(path))}` : pathToFileURL(path).href;
 
 /** Decodes the `%` escapes in a path, byte for byte. */
 export function unescapePath(text: string): string {

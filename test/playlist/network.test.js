@@ -24,6 +24,16 @@ test('only lists are fetched, and entries count from where a redirect led', asyn
   expect(asked).toEqual(['/moved', '/d/a.m3u', '/d/b.pls?x']);
 });
 
+test('ASX and WPL are recognised on the network, and name no local file', async () => {
+  const { base } = await serve({
+    '/listen': '<ASX><Entry><Ref href="/live?a&b"/></Entry><EntryRef href="a.wpl"/></ASX>',
+    '/a.wpl': '<smil><head></head><body><media src="1.mp3"/><media src="file:///a.mp3"/></smil>',
+  });
+  const { paths, problems } = await expand(`${base}/listen`);
+  expect(paths).toEqual([`${base}/live?a&b`, `${base}/1.mp3`]);
+  expect(problems).toEqual([expect.stringContaining('only http(s)')]);
+});
+
 test('a failed URL stays an entry unless it is named as a list', async () => {
   const { base } = await serve({});
   const { paths, problems } = await expand(`${base}/live`, `${base}/a.pls`);

@@ -45,6 +45,9 @@ const SAMPLES = {
   pls: '[playlist]\nFile1=a.wav\nTitle1=T\nLength1=3\n',
   xspf: '<playlist><trackList><track><location>a%2Ewav</location></track></trackList></playlist>',
   cue: sheet('a.wav'),
+  'raw.cue': `FILE a BINARY\nTRACK 1 MODE1/2048\nINDEX 1 0:0:0\nTRACK 2 AUDIO\nPREGAP 0:2:0\nINDEX 1 0:9:0`,
+  wpl: '<?wpl version="1.0"?><smil><body><seq><media src="a&#38;.wav"/></seq></body></smil>',
+  asx: '<asx><entry><title>T</title><ref href="a.wav"/><starttime value="0:01"/></entry></asx>',
   lst: '#START [1];0:01\n#STOP -1\n#GAP 1,2\nin.m3u\n./?pattern=*.wav\n',
 };
 

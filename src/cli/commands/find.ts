@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { existsSync } from '../../system/file-system.js';
 import { examples } from '../help.js';
 import type { Run } from '../run.js';
 

@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { UsageError } from '../../system/errors.js';
+import { existsSync } from '../../system/file-system.js';
 import { withStdinPath } from '../../tags/entry.js';
 import { addListeningFlags, type ListeningFlags } from '../flags.js';
 import { specAndExamples } from '../help.js';

@@ -130,12 +130,13 @@ function* slicesOf(file: SheetFile, sheet: Track, followsData: boolean): Iterabl
     }
     // A data track's pregap is data too, which would play as noise.
     const to = next?.isData ? Math.max(from, firstSector(next)) : next?.begins?.sectors;
-    if (rawFormat && next && track.sectorBytes) {
+    if (rawFormat && next && track.isData && track.sectorBytes) {
       const sectors = firstSector(next) - firstSector(track);
       shift += sectors * (1 - track.sectorBytes / AUDIO_SECTOR_BYTES);
     }
     if (track.isData || to === from) continue;
-    const secondsAt = (sectors: number): number => (sectors - shift) / CD_FRAMES_PER_SECOND;
+    const secondsAt = (sectors: number): number =>
+      Math.max(0, sectors - shift) / CD_FRAMES_PER_SECOND;
     const { gapBefore, gapAfter } = track;
     const end = to === undefined ? undefined : secondsAt(to);
     yield { ...detailsOf(track, sheet, secondsAt(from), end), gapBefore, gapAfter, rawFormat };
