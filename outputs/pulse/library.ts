@@ -76,6 +76,7 @@ function bind() {
     streamNew: declare('stream_new', ptr, ptr, 'str', ptr, ptr),
     streamConnect: declare('stream_connect_playback', 'int', ptr, 'str', ptr, 'int', ptr, ptr),
     streamState: declare('stream_get_state', 'int', ptr),
+    streamDevice: declare('stream_get_device_name', 'str', ptr),
     streamWritable: declare('stream_writable_size', 'intptr_t', ptr),
     streamWrite: declare('stream_write', 'int', ptr, ptr, 'size_t', ptr, 'int64', 'int'),
     streamCork: declare('stream_cork', ptr, ptr, 'int', ptr, ptr),

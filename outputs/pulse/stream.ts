@@ -40,6 +40,8 @@ const LOST = 'lost the sound server';
 /** One playback stream on a connection of its own. Frames are counted from the latest flush. */
 export class PulseStream implements OutputInstance {
   readonly format: Format;
+  /** The sink that is playing. Unless one was named, the server moves the stream to each new default. */
+  device: string | undefined;
   readonly #connection: Connection;
   readonly #host: OutputHost;
   readonly #stream: Pointer;
@@ -218,6 +220,7 @@ export class PulseStream implements OutputInstance {
     }
     await connection.until(() => pa.streamState(stream) >= STREAM_READY, problem);
     if (pa.streamState(stream) !== STREAM_READY) throw connection.error(problem);
+    this.device = pa.streamDevice(stream) || sink?.name;
     this.#pollIn(POLL_MS.idle);
   }
 
@@ -359,7 +362,10 @@ export class PulseStream implements OutputInstance {
     const restMs = this.#deepFrames > 0 ? POLL_MS.deep : POLL_MS.idle;
     this.#pollIn(settling || this.#answersDue > 0 ? POLL_MS.settling : restMs);
     if (hasUnderrun) this.#host.underrun();
-    if (settling && !this.#closed) this.#host.wake();
+    if (this.#closed) return;
+    const before = this.device;
+    this.device = pa.streamDevice(this.#stream) || before;
+    if (settling || this.device !== before) this.#host.wake();
   }
 
   /** Sets the clock from the server's answer. Returns true if there was a new underrun. */

@@ -2,9 +2,9 @@ import { readdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Catalog } from '../catalog/catalog.js';
 import { pluginFolders } from '../catalog/plugin-folders.js';
+import { listOutputDevices, type OutputDevices } from '../output/output-devices.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
-import { listOutputDevices, type OutputDevices } from './output-devices.js';
 
 /** The result of one check by `chainplay doctor`. */
 export interface Finding {

@@ -29,12 +29,12 @@ export class GaplessRun {
   /** The converted frames still to come from what has been decoded. */
   get bufferedFrames(): number {
     return (
-      Math.round((this.fedFrames + this.reader.audio.length) * this.rateRatio) - this.takenFrames
+      Math.round((this.fedFrames + this.reader.bufferedFrames) * this.rateRatio) - this.takenFrames
     );
   }
 
   get isExhausted(): boolean {
-    return this.reader.isComplete && this.reader.audio.length === 0;
+    return this.reader.isExhausted;
   }
 
   /** Continues with the next track, whose gain applies from its first frame without a ramp. */

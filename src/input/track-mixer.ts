@@ -128,7 +128,7 @@ export class TrackMixer {
     const { reader, bufferedFrames } = run;
     const seconds = context.mixing.crossfadeSeconds;
     // One instrument plays all MIDI tracks, so there are never two of them to fade between.
-    const isNeverFaded = reader.track.isLive || reader.track.score;
+    const isNeverFaded = reader.track.isLive || reader.track.score || reader.isLooping;
     if (seconds === 0 || this.isFinished || isNeverFaded) return Number.POSITIVE_INFINITY;
     const fullFrames = Math.round(seconds * format.sampleRate);
     if (bufferedFrames > fullFrames) return bufferedFrames - fullFrames;

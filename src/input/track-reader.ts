@@ -4,6 +4,7 @@ import type { Format } from '../plugin/index.js';
 import type { Cursor } from '../queue/queue.js';
 import { type Entry, isUrl } from '../tags/entry.js';
 import type { GrowingFile } from './growing-file.js';
+import { LOOP_FADE_SECONDS } from './loop.js';
 import type { OpenTrack } from './open-track.js';
 
 const CHUNK_FRAMES = 16_384;
@@ -36,6 +37,10 @@ export class TrackReader {
   /** Whether the whole entry has been decoded. */
   isComplete = false;
   totalFrames = 0;
+  /** Whether this reader repeats a part of the track before it, as an A–B loop does. */
+  isLoopPass = false;
+  /** Whether another pass of a loop follows this reader. */
+  isLooping = false;
   onClose: () => void = () => {};
   private readonly events: ReaderEvents;
   private readonly file: GrowingFile | undefined;
@@ -47,6 +52,9 @@ export class TrackReader {
   private isPrebuffering: boolean;
   private ownsTrack = true;
   private reachedSliceEnd = false;
+  private consumedFrames = 0;
+  /** The value of `consumedFrames` at which the next pass of a loop takes over. */
+  private loopEndFrame = Number.POSITIVE_INFINITY;
 
   /** `track` must be positioned `seconds` into the entry. */
   constructor(
@@ -92,7 +100,18 @@ export class TrackReader {
 
   /** The frames at the start of `audio` that may be played now. */
   get readyFrames(): number {
-    return this.isPrebuffering ? 0 : this.audio.length;
+    return this.isPrebuffering ? 0 : this.bufferedFrames;
+  }
+
+  /** The decoded frames that are still to be played. Those after a loop's end are not. */
+  get bufferedFrames(): number {
+    return Math.min(this.audio.length, this.loopEndFrame - this.consumedFrames);
+  }
+
+  /** Whether everything has been played. At a loop's end, the audio for its fade must be there. */
+  get isExhausted(): boolean {
+    if (this.bufferedFrames > 0) return false;
+    return this.isComplete || this.bufferedSeconds >= LOOP_FADE_SECONDS;
   }
 
   get bufferedSeconds(): number {
@@ -117,7 +136,21 @@ export class TrackReader {
     void this.fill();
   }
 
+  /**
+   * Makes the reader end `seconds` into the entry, or with undefined at the entry's end again. If
+   * that time has gone by, it ends at once with `endsIfPassed`, and otherwise plays on.
+   */
+  setLoopEnd(seconds: number | undefined, endsIfPassed: boolean): void {
+    const { start = 0 } = this.entry;
+    const frameAt = (time: number): number => Math.round((start + time) * this.format.sampleRate);
+    const frame = frameAt(seconds ?? Number.POSITIVE_INFINITY) - frameAt(this.startSeconds);
+    const lateFrame = endsIfPassed ? this.consumedFrames : Number.POSITIVE_INFINITY;
+    this.isLooping = seconds !== undefined;
+    this.loopEndFrame = frame >= this.consumedFrames ? frame : lateFrame;
+  }
+
   consume(frames: number): void {
+    this.consumedFrames += frames;
     this.audio.drop(frames);
     if (this.audio.length === 0 && !this.isComplete) this.isPrebuffering = isUrl(this.entry.path);
     // Reading in bursts wakes the decoder less often.

@@ -32,6 +32,7 @@ export class Device {
   private readonly scope: Scope;
   private readonly buffer: BlockBuffer;
   private converter: DryBranch;
+  private namedId = '';
   private rateRatio = 1;
   private freeFrames = 0;
   private closing: Promise<void> | undefined;
@@ -63,6 +64,7 @@ export class Device {
         throw new Error('init must return an object with a playSamples method');
       }
       device = new Device(name, instance, scope, format);
+      device.namedId = String(values.device ?? '');
       return device;
     } catch (error) {
       await scope.prepare(() => instance?.uninit?.()).catch(() => {});
@@ -78,6 +80,11 @@ export class Device {
     this.format = checkedFormat(instance.format ?? offered);
     this.buffer = new BlockBuffer(this.format, DEVICE_BLOCK_FRAMES);
     this.converter = this.convertFrom(offered);
+  }
+
+  /** The id of the sound device that is playing, or '' if the output does not tell. */
+  get id(): string {
+    return String(this.instance.device ?? this.namedId);
   }
 
   /** Whether the output plays in real time, rather than as fast as it is written to. */

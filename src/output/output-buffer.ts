@@ -16,6 +16,7 @@ const MAX_FILL_WAIT_MS = 40;
 const DEEP_HOLD_MS = 100;
 const WARM_UP_MS = 1500;
 const SPLICE_SECONDS = 0.01;
+const PROBE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
 interface OutputBufferContext {
   output: OutputChoice;
@@ -37,6 +38,7 @@ export class OutputBuffer implements Sink {
   /** How many frames have been heard, on any device. */
   heardTotal = 0;
   private readonly context: OutputBufferContext;
+  private output: OutputChoice;
   private readonly volume = new GainRamp();
   private splice: Splice | undefined;
   private stream: { queue: MarkedQueue; buffer: BlockBuffer } | undefined;
@@ -50,6 +52,7 @@ export class OutputBuffer implements Sink {
 
   constructor(context: OutputBufferContext) {
     this.context = context;
+    this.output = context.output;
     this.sizing = new BufferSizing({
       bufferSeconds: context.bufferSeconds,
       resize: (seconds) => this.attempt((device) => device.resize(seconds)),
@@ -58,7 +61,7 @@ export class OutputBuffer implements Sink {
   }
 
   get name(): string {
-    return this.device?.name ?? this.context.output.name;
+    return this.device?.name ?? this.output.name;
   }
 
   /** The format of the current stream. */
@@ -124,27 +127,49 @@ export class OutputBuffer implements Sink {
     this.volume.settle();
     if (this.device && (isSame || this.device.keepsFormat)) this.device.convertFrom(format);
     else if (!this.failure) {
-      await this.device?.close();
+      const { device } = this;
       this.device = undefined;
+      await device?.close();
       await this.reopen();
     }
   }
 
   async reopen(): Promise<void> {
-    const { output, reporter, wake } = this.context;
-    const { buffer } = this.stream as NonNullable<OutputBuffer['stream']>;
-    this.device = await output.open({
-      format: buffer.format,
-      bufferSeconds: this.sizing.baseSeconds,
-      reporter,
-      wake,
-      underrun: () => this.sizing.noteUnderrun(),
-      fail: (error) => this.lose(error as Error),
-    });
-    this.failure = undefined;
-    this.sentFrame = this.heardFrame;
-    this.sizing.noteOpened();
-    if (this.isPaused) this.attempt((device) => device.setPaused(true));
+    if (this.device) return;
+    const device = await this.openDevice(this.output, this.format as Format);
+    // `switchTo` may have brought another device meanwhile.
+    if (this.device) await device.close();
+    else this.attach(device);
+  }
+
+  /**
+   * Continues on `output` from the frame being heard. If it does not open, this rejects and the
+   * present output plays on. While stopped, `output` is not opened.
+   */
+  async switchTo(output: OutputChoice): Promise<void> {
+    const device = this.format && (await this.openDevice(output, this.format));
+    this.output = output;
+    if (!device || !this.format) return device?.close();
+    this.advance();
+    const old = this.device;
+    device.convertFrom(this.format);
+    this.attach(device);
+    this.context.wake();
+    try {
+      // A file has been counted as heard up to its last frame, and must be finished.
+      if (old && !old.isPaced) await old.drain();
+    } finally {
+      await old?.close();
+    }
+  }
+
+  /** Opens an output and closes it again, to learn whether it works and on which device. */
+  async probe(output = this.output): Promise<{ name: string; id: string }> {
+    if (output.writesFile) return { name: output.name, id: '' };
+    const device = await this.openDevice(output, PROBE_FORMAT);
+    const { name, id } = device;
+    await device.close();
+    return { name, id };
   }
 
   playSamples(block: Block): number {
@@ -299,6 +324,28 @@ export class OutputBuffer implements Sink {
     } finally {
       await device?.close();
     }
+  }
+
+  private async openDevice(output: OutputChoice, format: Format): Promise<Device> {
+    const { reporter, wake } = this.context;
+    let device: Device | undefined;
+    device = await output.open({
+      format,
+      bufferSeconds: this.sizing.baseSeconds,
+      reporter,
+      wake,
+      underrun: () => this.sizing.noteUnderrun(),
+      fail: (error) => device === this.device && this.lose(error as Error),
+    });
+    return device;
+  }
+
+  private attach(device: Device): void {
+    this.device = device;
+    this.failure = undefined;
+    this.sentFrame = this.heardFrame;
+    this.sizing.noteOpened();
+    if (this.isPaused) this.attempt(() => device.setPaused(true));
   }
 
   private rewindDevice(toFrame: number): void {

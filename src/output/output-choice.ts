@@ -7,6 +7,8 @@ import { Device, type DeviceRequest } from './device.js';
 /** The output that the user asked for. */
 export interface OutputChoice {
   readonly name: string;
+  /** Whether opening it creates a file or takes a pipe, so that it must not be opened as a trial. */
+  readonly writesFile?: boolean;
   open(request: DeviceRequest): Promise<Device>;
 }
 
@@ -57,5 +59,9 @@ export async function chooseOutput(catalog: Catalog, given: string | Spec): Prom
     throw new UsageError(`auto has no parameters; name the output: ${soundOutputs().join(' or ')}`);
   }
   const output = await loadConfigured(catalog, spec, 'output');
-  return { name: output.loaded.plugin.name, open: (request) => Device.open(output, request) };
+  return {
+    name: output.loaded.plugin.name,
+    writesFile: 'path' in output.values,
+    open: (request) => Device.open(output, request),
+  };
 }

@@ -1,7 +1,7 @@
 import type { ChainEditor } from '../chain-editor/chain-editor.js';
 import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
 import type { Decoders } from '../input/decoders.js';
-import { Lookahead, type Origin } from '../input/lookahead.js';
+import { Lookahead, type Origin, type PlayPlan } from '../input/lookahead.js';
 import type { Mixing } from '../input/mixing.js';
 import { openEntry } from '../input/open-entry.js';
 import { TrackMixer, type TrackMixerContext } from '../input/track-mixer.js';
@@ -25,6 +25,7 @@ const SILENCE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
 interface PipelineParts {
   queue: Queue;
+  plan?: PlayPlan;
   decoders: Decoders;
   chainEditor: ChainEditor;
   outputBuffer: OutputBuffer;
@@ -43,6 +44,8 @@ interface PipelineParts {
   onTick(): void;
   /** The time until `onTick` is next needed, if a listener needs it. */
   msToTick?(): number;
+  /** Called when the output is open for a stream. The first block waits for its promise. */
+  onOpened?(): Promise<void> | undefined;
 }
 
 interface Run {
@@ -88,6 +91,7 @@ export class Pipeline {
     const lookahead: Lookahead = new Lookahead(
       {
         queue,
+        plan: this.parts.plan,
         isLoading,
         extraSeconds,
         onChange: waker.wake,
@@ -216,6 +220,8 @@ export class Pipeline {
     const { chainEditor, outputBuffer, deepBuffer } = this.parts;
     const { startsHeavily } = chainEditor;
     await this.openOutput(await chainEditor.open(format), signal);
+    await this.parts.onOpened?.();
+    signal.throwIfAborted();
     if (startsHeavily) outputBuffer.deepenForWarmUp();
     const pull = connect();
     await this.fillOutput(signal, (frames) => {

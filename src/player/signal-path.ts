@@ -9,7 +9,7 @@ import { withoutPassword } from '../net/address.js';
 import { guardedOutput } from '../output/guarded-output.js';
 import { OutputMeters } from '../output/meters.js';
 import { OutputBuffer } from '../output/output-buffer.js';
-import { chooseOutput } from '../output/output-choice.js';
+import { chooseOutput, type OutputChoice } from '../output/output-choice.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
 import type { Spec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
@@ -38,6 +38,8 @@ export interface SignalPath {
   outputBuffer: OutputBuffer;
   deepBuffer: DeepBuffer;
   meters: OutputMeters;
+  /** Loads and checks an output, which will refuse to write over the files being played. */
+  loadOutput(spec: string | Spec): Promise<OutputChoice>;
   /** Runs work that blocks the thread, such as loading a module, without a gap in the music. */
   runBlocking<T>(work: () => Promise<T>): Promise<T>;
   mixing: Mixing;
@@ -64,7 +66,11 @@ export async function createSignalPath(
     ...(await options.inputFiles()),
     ...chainEditor.files,
   ];
-  const output = guardedOutput(await chooseOutput(catalog, options.output), options.output, inputs);
+  const loadOutput = async (spec: string | Spec): Promise<OutputChoice> => {
+    const choice = await chooseOutput(catalog, spec);
+    return Object.assign(guardedOutput(choice, spec, inputs), { writesFile: choice.writesFile });
+  };
+  const output = await loadOutput(options.output);
   const waker = new Waker();
   const outputBuffer = new OutputBuffer({ output, bufferSeconds, reporter, wake: waker.wake });
   const deepBuffer = new DeepBuffer(outputBuffer);
@@ -83,6 +89,7 @@ export async function createSignalPath(
     chainEditor,
     outputBuffer,
     deepBuffer,
+    loadOutput,
     meters: new OutputMeters(outputBuffer),
     runBlocking: (work) => outputBuffer.withDeepBuffer(work),
     mixing,

@@ -60,6 +60,11 @@ export interface OutputHost extends Host {
 export interface OutputInstance extends Sink {
   /** The format that the device takes, if not the one offered. The host converts to it. */
   readonly format?: Format;
+  /**
+   * The `id` of the device that is playing now, for an output that follows the system's default.
+   * Call the host's `wake` when it changes. Presets are bound to it, or else to the `device` parameter.
+   */
+  readonly device?: string;
   /** True to stay open when the stream's format changes, as a file must. The host converts. */
   readonly keepsFormat?: boolean;
   /**

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import type { OutputDevices } from '../../output/output-devices.js';
 import { examples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
-import type { OutputDevices } from '../output-devices.js';
 import type { Run } from '../run.js';
 import { printJson, printLines, table } from '../stdout.js';
 
@@ -17,7 +17,7 @@ async function linesOf({ name, description, devices, error }: OutputDevices): Pr
 }
 
 async function listDevices({ json }: { json?: boolean }, run: Run): Promise<void> {
-  const { listOutputDevices } = await import('../output-devices.js');
+  const { listOutputDevices } = await import('../../output/output-devices.js');
   const outputs = await listOutputDevices(await openCatalog(run), run.messages);
   if (json) return printJson(outputs);
   const hint = outputs.some(({ devices }) => devices?.length)
