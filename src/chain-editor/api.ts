@@ -62,3 +62,15 @@ export interface FilterChain {
   /** Saves the chain as a preset, under a name or at a path, and resolves to the file's path. */
   savePreset(name: string): Promise<string>;
 }
+
+/** The filters, instrument and links that a player or a render starts with. */
+export interface ChainOptions {
+  /** The name or path of a preset to start from. */
+  preset?: string;
+  /** Filters to add after those of the preset, in order. Each is a SPEC: `NAME[,KEY=VALUE...]`. */
+  filters?: readonly string[];
+  /** The instrument that plays MIDI, as a SPEC. It replaces any instrument in the preset. */
+  instrument?: string;
+  /** Links that make controllers drive parameters. Each is `SOURCE.OUT=TARGET.PARAM[:MIN..MAX]`. */
+  links?: readonly string[];
+}

@@ -1,5 +1,6 @@
 import { parseSpec } from '../plugin-runtime/spec.js';
 import { UsageError } from '../system/errors.js';
+import type { ChainOptions } from './api.js';
 import type { ChainEntry, Version } from './chain-entry.js';
 import { EditableEntry, type EntryServices } from './editable-entry.js';
 import { askedValues } from './entry-values.js';
@@ -7,18 +8,6 @@ import { addLink, refuseCycles } from './links.js';
 import { type Preset, readPreset, type SavedFilter } from './preset.js';
 
 const DEFAULT_INSTRUMENT = 'synth';
-
-/** The filters, instrument and links that a player or a render starts with. */
-export interface ChainOptions {
-  /** The name or path of a preset to start from. */
-  preset?: string;
-  /** Filters to add after those of the preset, in order. Each is a SPEC: `NAME[,KEY=VALUE...]`. */
-  filters?: readonly string[];
-  /** The instrument that plays MIDI, as a SPEC. It replaces any instrument in the preset. */
-  instrument?: string;
-  /** Links that make controllers drive parameters. Each is `SOURCE.OUT=TARGET.PARAM[:MIN..MAX]`. */
-  links?: readonly string[];
-}
 
 function freeId(name: string, entries: readonly ChainEntry[]): string {
   let id = name;

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { FilterChain } from '../chain-editor/api.js';
+import type { ChainOptions, FilterChain } from '../chain-editor/api.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import type { Mixing } from '../input/mixing.js';
 import type { Format } from '../plugin/index.js';
@@ -7,7 +7,6 @@ import type { PlayQueue } from '../queue/api.js';
 import type { Repeat } from '../queue/queue.js';
 import type { Fault, LogLine } from '../system/report.js';
 import type { TrackDetails } from '../tags/entry-tags.js';
-import type { SoundOptions } from './signal-path.js';
 
 /**
  * The state of playback. A player that has lost its device is `paused` until the device returns.
@@ -42,6 +41,12 @@ export interface Track extends TrackDetails {
   readonly bits?: number;
   /** Whether the track is a broadcast, which has no duration, cannot seek and changes its title. */
   readonly isLive: boolean;
+}
+
+/** The options that playing and rendering have in common. */
+export interface SoundOptions extends Partial<Mixing>, ChainOptions {
+  /** Decoder plugins, written as for `--decoder`, to try before the built-in ones. */
+  decoders?: readonly string[];
 }
 
 /** The options of `createPlayer`. */

@@ -4,8 +4,9 @@ import { expandInputs } from '../playlist/inputs.js';
 import { Queue } from '../queue/queue.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
+import type { SoundOptions } from './api.js';
 import { Pipeline } from './pipeline.js';
-import { createSignalPath, type SoundOptions } from './signal-path.js';
+import { createSignalPath } from './signal-path.js';
 import { Timeline } from './timeline.js';
 
 interface RenderProgress {

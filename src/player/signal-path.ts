@@ -1,7 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { Catalog } from '../catalog/catalog.js';
 import { ChainEditor } from '../chain-editor/chain-editor.js';
-import type { ChainOptions } from '../chain-editor/make-entries.js';
 import { Decoders } from '../input/decoders.js';
 import { changedMixing, DEFAULT_MIXING, type Mixing } from '../input/mixing.js';
 import { readAudio } from '../input/read-audio.js';
@@ -13,14 +12,9 @@ import { chooseOutput, type OutputChoice } from '../output/output-choice.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
 import type { Spec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
+import type { SoundOptions } from './api.js';
 import { DeepBuffer } from './deep-buffer.js';
 import { Waker } from './waker.js';
-
-/** The options that playing and rendering have in common. */
-export interface SoundOptions extends Partial<Mixing>, ChainOptions {
-  /** Decoder plugins, written as for `--decoder`, to try before the built-in ones. */
-  decoders?: readonly string[];
-}
 
 interface SignalPathOptions extends SoundOptions {
   output: string | Spec;
