@@ -71,8 +71,7 @@ export class HlsTrack implements OpenTrack {
     this.#reader = new SegmentReader(list, startSeconds, { ...context, waitedMs });
     this.isLive = this.#reader.isLive;
     this.#startSeconds = startSeconds;
-    if (this.isLive) return;
-    this.duration = list.playlist.segments.reduce((sum, { seconds }) => sum + seconds, 0);
+    this.duration = this.#reader.duration;
   }
 
   get decoder(): string {

@@ -15,6 +15,9 @@ process.env.ALSA_CONFIG_PATH = '/dev/null';
 delete process.env.CHAINPLAY_PLUGIN_PATH;
 delete process.env.CHAINPLAY_SOCKET;
 delete process.env.DBUS_SESSION_BUS_ADDRESS;
+for (const name of Object.keys(process.env)) {
+  if (/^(https?|no)_proxy$/i.test(name)) delete process.env[name];
+}
 
 fc.configureGlobal({ seed: 123, numRuns: 50 });
 afterAll(() => rmSync(home, { recursive: true, force: true }));

@@ -1,6 +1,6 @@
 import { PermanentError } from '../faults.js';
 import { findFrames, frameAt } from '../frames.js';
-import { demuxMp4, isMp4 } from './fragmented-mp4.js';
+import { demuxMp4, isEmptyMp4, isMp4 } from './fragmented-mp4.js';
 import { firstPacket, type TimedTag, TsDemuxer } from './mpeg-ts.js';
 
 const ID3_HEADER_BYTES = 10;
@@ -65,7 +65,7 @@ export class Demuxer {
   demux(bytes: Buffer): SegmentAudio {
     if (isMp4(bytes)) {
       const { header, audio, tags } = demuxMp4(bytes);
-      if (header.length === 0 || audio.length === 0) throw noAudio();
+      if (header.length === 0 || (audio.length === 0 && !isEmptyMp4(bytes))) throw noAudio();
       return { header, audio, tags, encoding: header.toString('latin1'), hasFrames: false };
     }
     const isTs = id3Bytes(bytes, 0) === 0 && firstPacket(bytes) !== undefined;

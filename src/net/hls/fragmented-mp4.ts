@@ -53,6 +53,12 @@ function tagIn(emsg: Buffer, segmentStart: number): TimedTag[] {
   return [{ seconds: Math.max(seconds || 0, 0), bytes }];
 }
 
+/** ffmpeg may end a stream with a segment that has its type and nothing else. */
+export function isEmptyMp4(bytes: Buffer): boolean {
+  const last = boxesIn(bytes).at(-1);
+  return last?.type === 'styp' && last.whole.equals(bytes.subarray(-last.whole.length));
+}
+
 export function isMp4(bytes: Buffer): boolean {
   return /^(ftyp|styp|moov|moof|sidx|emsg|prft|free)$/.test(bytes.toString('latin1', 4, 8));
 }

@@ -41,6 +41,7 @@ function liveStart({ segments, targetSeconds }: MediaPlaylist): number | undefin
 /** Delivers a stream's segments in order, one download ahead, and passes over those that are lost. */
 export class SegmentReader {
   readonly isLive: boolean;
+  readonly duration?: number;
   /** Where in a stream on demand the first segment that is delivered starts. */
   startSeconds = 0;
   /** Why a segment was first lost, if one was. */
@@ -62,9 +63,13 @@ export class SegmentReader {
     this.#downloader = new SegmentDownloader(context.stallTimeout);
     this.isLive = !list.playlist.isComplete;
     if (this.isLive) return;
+    const { segments } = list.playlist;
+    this.duration = segments.reduce((sum, { seconds }) => sum + seconds, 0);
+    // The last segment alone may be too short for a decoder to recognise.
+    const from = Math.max(0, Math.min(startSeconds, this.duration) - PRE_ROLL_SECONDS);
     let seconds = 0;
-    for (const segment of list.playlist.segments) {
-      if (seconds > Math.max(0, startSeconds - PRE_ROLL_SECONDS)) break;
+    for (const segment of segments) {
+      if (seconds > from) break;
       this.#sequence = segment.sequence;
       this.startSeconds = seconds;
       seconds += segment.seconds;

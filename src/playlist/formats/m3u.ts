@@ -41,7 +41,8 @@ export async function readM3u(text: ListText): Promise<Item[]> {
     const colon = line.indexOf(':');
     const found = DIRECTIVES.get(line.slice(0, colon).toUpperCase())?.(line.slice(colon + 1));
     if (found) details = details ? Object.assign(details, found) : found;
-    else if (HLS_TAG.test(line)) throw new Error('it is an HLS stream, which is not supported');
+    else if (HLS_TAG.test(line))
+      throw new Error('it is an HLS stream, which plays only from its web address');
   });
   return items;
 }
