@@ -48,16 +48,17 @@ async function sendRequest(
   url: URL,
   headers: OutgoingHttpHeaders,
   stallTimeout: StallTimeout,
+  answerMs: number,
 ): Promise<{ message: IncomingMessage; socket: IcySocket }> {
-  const { signal, timeouts } = stallTimeout;
+  const { signal } = stallTimeout;
   signal.throwIfAborted();
   const proxy = proxyFor(url);
   const attempt = new AbortController();
   const abort = (): void => attempt.abort(signal.reason);
   const release = (): void => signal.removeEventListener('abort', abort);
   signal.addEventListener('abort', abort);
-  const cancel = stallTimeout.after(timeouts.answerMs, () =>
-    attempt.abort(new Error(`the server did not answer in ${inSeconds(timeouts.answerMs)}`)),
+  const cancel = stallTimeout.after(answerMs, () =>
+    attempt.abort(new Error(`the server did not answer in ${inSeconds(answerMs)}`)),
   );
   try {
     const socket = new IcySocket(await connectTo(url, proxy, attempt.signal));
@@ -99,10 +100,11 @@ export async function get(
   address: URL,
   headers: OutgoingHttpHeaders,
   stallTimeout: StallTimeout,
+  answerMs = stallTimeout.timeouts.answerMs,
 ): Promise<Reply> {
   let url = address;
   for (let count = 0; count <= MOST_REDIRECTS; count++) {
-    const { message, socket } = await sendRequest(url, headers, stallTimeout);
+    const { message, socket } = await sendRequest(url, headers, stallTimeout, answerMs);
     const { statusCode = 0 } = message;
     const { location, 'content-encoding': encoding = '' } = message.headers;
     const isSuccess = statusCode >= 200 && statusCode < 300;

@@ -7,7 +7,11 @@ import type { Resource } from './playlist.js';
 const MOST_BYTES = 256 * 2 ** 20;
 const KEY_BYTES = 16;
 
-async function download({ url, range }: Resource, stallTimeout: StallTimeout): Promise<Buffer> {
+async function download(
+  { url, range }: Resource,
+  stallTimeout: StallTimeout,
+  answerMs?: number,
+): Promise<Buffer> {
   const { rangeStallMs, stallMs } = stallTimeout.timeouts;
   const end = range ? range.start + range.length : Infinity;
   const parts: Buffer[] = [];
@@ -16,7 +20,8 @@ async function download({ url, range }: Resource, stallTimeout: StallTimeout): P
   // Some servers limit how much they send for one range request.
   while (position < end) {
     const from = position;
-    const reply = await get(url, range ? { Range: `bytes=${from}-${end - 1}` } : {}, stallTimeout);
+    const headers = range ? { Range: `bytes=${from}-${end - 1}` } : {};
+    const reply = await get(url, headers, stallTimeout, answerMs);
     try {
       let at = reply.rangeStart ?? 0;
       if (at > from) throw new PermanentError('the server sent the wrong part of it');
@@ -49,11 +54,11 @@ export class SegmentDownloader {
     this.#stallTimeout = stallTimeout;
   }
 
-  async bytesOf(resource: Resource): Promise<Buffer> {
+  async bytesOf(resource: Resource, answerMs?: number): Promise<Buffer> {
     const { key } = resource;
-    if (!key) return download(resource, this.#stallTimeout);
+    if (!key) return download(resource, this.#stallTimeout, answerMs);
     const decipher = createDecipheriv('aes-128-cbc', await this.#keyAt(key.url), key.iv);
-    const encrypted = await download(resource, this.#stallTimeout);
+    const encrypted = await download(resource, this.#stallTimeout, answerMs);
     try {
       return Buffer.concat([decipher.update(encrypted), decipher.final()]);
     } catch {

@@ -110,11 +110,17 @@ export class SegmentReader {
   async #download(segment: Segment): Promise<LoadedSegment> {
     const { stallTimeout } = this.#context;
     const isDiscontinuous = segment.isDiscontinuous || this.#hasJumped;
+    // A broadcast is only a few segments ahead of the listener, so it cannot wait long for one.
+    const isUrgent = this.isLive && this.#hasStarted;
+    const answerMs = isUrgent
+      ? Math.max(stallTimeout.timeouts.rangeStallMs, Math.round(1000 * segment.seconds))
+      : undefined;
+    const deadlineMs = performance.now() + (answerMs ?? Infinity);
     for (let attempt = 0; ; attempt++) {
       if (isDiscontinuous || attempt > 0) this.#downloader.forget();
       try {
         const header = segment.map ? [await this.#downloader.headerAt(segment.map)] : [];
-        const bytes = Buffer.concat([...header, await this.#downloader.bytesOf(segment)]);
+        const bytes = Buffer.concat([...header, await this.#downloader.bytesOf(segment, answerMs)]);
         const audio = this.#demuxer.demux(bytes);
         this.#sequence = segment.sequence + 1;
         this.#hasJumped = false;
@@ -123,7 +129,7 @@ export class SegmentReader {
         return { ...audio, seconds: segment.seconds, isDiscontinuous };
       } catch (error) {
         // Even a 404 is tried again: a cache may list a segment a moment before it has it.
-        if (attempt + 1 === ATTEMPTS) throw error;
+        if (attempt + 1 === ATTEMPTS || performance.now() >= deadlineMs) throw error;
         await stallTimeout.backOff(attempt);
       }
     }

@@ -71,3 +71,16 @@ test('closing ends a read that waits for the next segment', async () => {
   await reading;
   await until(() => expect(server.sockets.size).toBe(0));
 });
+
+test('a broadcast does not wait for a segment that is never answered', async () => {
+  const server = await station(
+    [
+      [0, 2],
+      [1, 4],
+    ],
+    { files: { 3: () => {} } },
+  );
+  const track = await open(server.list, { rangeStallMs: 1500, answerMs: 1e6 });
+  expect(difference((await read(track))[0], server.sound([0, 1, 2, 4]))).toBe(0);
+  expect(server.asked().filter((name) => name === '3')).toHaveLength(1);
+});

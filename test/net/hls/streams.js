@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../rig.js';
 
+// Versions of ffmpeg round differently, so the reference must be the one that the player uses.
+const PROGRAM = process.env.CHAINPLAY_FFMPEG || 'ffmpeg';
 const ffmpeg = (words, options) =>
-  execFileSync('ffmpeg', ['-v', 'error', ...words.trim().split(/\s+/)], {
+  execFileSync(PROGRAM, ['-v', 'error', ...words.trim().split(/\s+/)], {
     maxBuffer: 2 ** 26,
     ...options,
   });
