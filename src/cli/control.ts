@@ -1,6 +1,6 @@
-import { basename } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { distinctUntilChanged, map, share, startWith, switchMap } from 'rxjs';
-import type { FilterStatus, QueueEntry } from '../player/index.js';
+import type { FilterStatus } from '../player/index.js';
 import { Client } from '../remote/client.js';
 import type { Params } from '../remote/commands.js';
 import type { Result } from '../remote/handlers.js';
@@ -8,7 +8,7 @@ import type { Stream } from '../remote/streams.js';
 import { type Call, parseWords } from '../remote/words.js';
 import type { Status } from '../session/status.js';
 import { UsageError } from '../system/errors.js';
-import { formatTime } from '../system/time.js';
+import { nameFoundTrack, queueLines, wholeQueue } from './queue-lines.js';
 import type { Run } from './run.js';
 import { statusFormatter, statusText } from './status-format.js';
 import { jsonLine, printJson, printLines, table } from './stdout.js';
@@ -17,20 +17,13 @@ export interface ControlFlags {
   json?: boolean;
   format?: string;
   follow?: boolean;
+  wait?: boolean;
 }
 
 /** How long to wait for the player. A status bar must not hang if it is suspended or stuck. */
 const ANSWER_MS = 5000;
-
-function entryRow({ id, path, title, artist, duration, missing, fault }: QueueEntry): string[] {
-  const name = title ? [artist, title].filter(Boolean).join(' - ') : basename(path);
-  return [
-    String(id),
-    duration ? formatTime(duration) : '',
-    name,
-    missing ? 'missing' : (fault ?? ''),
-  ];
-}
+/** How often `--wait` looks for a player. */
+const RETRY_MS = 300;
 
 function filterRow({
   id,
@@ -50,17 +43,8 @@ function filterRow({
   return [id, state, fault ?? reloadError ?? values.join(', ')];
 }
 
-async function wholeQueue(client: Client): Promise<Result<'queue.list'>> {
-  const all = await client.call('queue.list');
-  for (let page = all; page.entries.length > 0 && all.entries.length < page.length; ) {
-    page = await client.call('queue.list', { from: all.entries.length });
-    all.entries.push(...page.entries);
-  }
-  return all;
-}
-
 async function linesOf(method: Call['method'], result: unknown): Promise<string[]> {
-  if (method === 'queue.list') return table((result as Result<'queue.list'>).entries.map(entryRow));
+  if (method === 'queue.list') return queueLines(result as Result<'queue.list'>);
   if (method === 'chain.list') return table((result as FilterStatus[]).map(filterRow));
   if (method === 'library.search') {
     const { trackLine } = await import('./find.js');
@@ -99,8 +83,11 @@ function followStatus(client: Client, text: (status: Status) => string): void {
 }
 
 async function untilEnd(client: Client): Promise<void> {
-  process.stdout.on('error', () => client.close());
-  if ((await client.ended) === 'lost') throw new Error('the connection to the player was lost');
+  const close = (): void => client.close();
+  process.stdout.on('error', close);
+  const reason = await client.ended;
+  process.stdout.off('error', close);
+  if (reason === 'lost') throw new Error('the connection to the player was lost');
 }
 
 async function execute(
@@ -134,7 +121,33 @@ async function execute(
   if (flags.json) printJson(result);
   else if (method === 'status') process.stdout.write(`${text(result as Status)}\n`);
   else printLines(await linesOf(method, result));
+  if (method === 'queue.find' && !flags.json && result !== null)
+    await nameFoundTrack(client, result as number);
   if (method === 'quit') await client.ended;
+}
+
+/** Follows each player in turn, until nobody reads the output. A status is blank between players. */
+async function followEveryPlayer(
+  call: Call,
+  flags: ControlFlags,
+  text: (status: Status) => string,
+): Promise<void> {
+  let isRead = true;
+  process.stdout.on('error', () => {
+    isRead = false;
+  });
+  for (let isBlank = false; isRead; await sleep(RETRY_MS)) {
+    const client = await Client.connect();
+    if (client) {
+      await execute(client, call, flags, text).catch(async (error) => {
+        client.close();
+        if (error instanceof UsageError) throw error;
+      });
+    }
+    if (isRead && flags.follow && (client || !isBlank))
+      process.stdout.write(flags.json ? 'null\n' : '\n');
+    isBlank = true;
+  }
 }
 
 /** Runs `chainplay ctl`. */
@@ -144,7 +157,10 @@ export async function control(words: string[], flags: ControlFlags, run: Run): P
     throw new UsageError('--format and --follow work only with status');
   }
   const text = flags.format === undefined ? statusText : statusFormatter(flags.format);
-  const client = await Client.connect();
+  if (flags.wait && (flags.follow || call.method === 'subscribe'))
+    return followEveryPlayer(call, flags, text);
+  let client = await Client.connect();
+  while (!client && flags.wait) client = await sleep(RETRY_MS).then(() => Client.connect());
   if (!client)
     throw new Error('no player is running; start one with chainplay or chainplay daemon');
   const timer = setTimeout(() => {

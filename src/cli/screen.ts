@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Command } from 'commander';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Client } from '../remote/client.js';
@@ -60,12 +61,21 @@ async function answered<T>(answer: Promise<T>): Promise<T> {
 }
 
 /**
- * Sends this call's flags to a running player, so that a bad one is reported before the UI opens.
+ * Hands this call's inputs and flags to a running player, so that a bad one ends the call before
+ * the UI opens. The matches of `--find` are queued later, since they may have to wait for a scan.
  */
-async function attach(client: Client, flags: ListeningFlags): Promise<Client> {
+async function attach(
+  client: Client,
+  request: ScreenRequest,
+  signal: AbortSignal,
+): Promise<Client> {
+  const { flags } = request;
+  const finds = flags.find !== undefined;
+  const inputs = finds ? [] : request.inputs;
+  const options = { ...runOptions(flags), startSeconds: finds ? undefined : flags.start };
   await answered(client.call('status'));
-  const options = { ...runOptions(flags), startSeconds: undefined };
-  await client.call('open', { inputs: [], options, cwd: process.cwd() });
+  const opened = client.call('open', { inputs, options, background: true, cwd: process.cwd() });
+  await Promise.race([opened, once(signal, 'abort')]);
   return client;
 }
 
@@ -80,7 +90,7 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
   const running = await Client.connect();
   // The engine starts first, and the screen's code loads meanwhile.
   const [client, { PlayerConnection }, { Screen }, config] = await Promise.all([
-    running ? attach(running, flags) : launch(daemonWords(request), signal),
+    running ? attach(running, request, signal) : launch(daemonWords(request), signal),
     import('../ui/player-connection.js'),
     import('../ui/screen.js'),
     import('../system/config.js').then(({ readConfig }) => readConfig()),
@@ -99,10 +109,9 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
     detach: () =>
       isDemo ? screen.say('the demo cannot keep playing without the screen') : leave(false),
   });
-  if (running)
+  if (running && flags.find !== undefined)
     void screen.attempt(async () => {
       const options = { startSeconds: flags.start };
-      if (flags.find === undefined) return connection.call('open', { inputs, options });
       await connection.call('library.queue', { mode: 'open', query: flags.find });
       await connection.call('open', { inputs: [], options });
       await connection.call('queue.add', { inputs });

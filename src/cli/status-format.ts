@@ -1,13 +1,20 @@
 import { basename } from 'node:path';
 import type { Status } from '../session/status.js';
-import { UsageError } from '../system/errors.js';
 import { printable } from '../system/printable.js';
 import { formatTime } from '../system/time.js';
 import { chapterTitleAt } from '../tags/chapters.js';
+import { compileTemplate } from './template.js';
 
 type Field = (status: Status) => unknown;
 
-const onOff = (isOn: boolean): string => (isOn ? 'on' : 'off');
+/** The tags that are printed as the file has them, each under its name in lower case. */
+const PLAIN_TAGS = [
+  ...['composer', 'work', 'movement', 'movementNumber', 'side', 'bpm'],
+  ...['titleSort', 'artistSort', 'albumSort', 'albumArtistSort', 'composerSort'],
+  ...['recordingId', 'releaseId', 'artistId', 'albumArtistId'],
+] as (keyof Status['tags'])[];
+
+const NEVER_EMPTY = ['state', 'position', 'volume', 'count', 'shuffle', 'repeat', 'output'];
 
 /** The fields of `--format`. A field whose value is unknown is empty. */
 export const FIELDS: Record<string, Field> = {
@@ -15,8 +22,17 @@ export const FIELDS: Record<string, Field> = {
   title: ({ track }) => track && (track.title ?? basename(track.path)),
   artist: ({ track }) => track?.artist,
   album: ({ track }) => track?.album,
+  albumartist: ({ track }) => track?.albumArtist,
+  disc: ({ track }) => track?.disc,
+  track: ({ track }) => track?.track,
   year: ({ track }) => track?.year,
   genre: ({ track }) => track?.genre,
+  ...Object.fromEntries(
+    PLAIN_TAGS.map((name): [string, Field] => [name.toLowerCase(), ({ tags }) => tags?.[name]]),
+  ),
+  compilation: ({ tags }) => tags?.isCompilation && 'yes',
+  trackgain: ({ tags }) => tags?.replayGain?.trackDb,
+  albumgain: ({ tags }) => tags?.replayGain?.albumDb,
   chapter: ({ track, position }) => chapterTitleAt(track?.chapters, position),
   path: ({ track }) => track?.path,
   position: ({ position }) => formatTime(position),
@@ -25,32 +41,30 @@ export const FIELDS: Record<string, Field> = {
   percent: ({ duration, position }) => duration && Math.floor((100 * position) / duration),
   volume: ({ volume }) => volume,
   number: ({ index }) => (index === null ? '' : index + 1),
+  row: (status) => FIELDS.number(status),
+  id: ({ id }) => id,
   count: ({ queueLength }) => queueLength,
-  shuffle: ({ shuffle }) => onOff(shuffle),
+  shuffle: ({ shuffle, shuffleAlbums }) => (shuffleAlbums ? 'album' : shuffle ? 'on' : 'off'),
   repeat: ({ repeat }) => repeat,
   codec: ({ track }) => track?.codec,
+  samplerate: ({ track }) => track?.format.sampleRate,
+  bits: ({ track }) => track?.bits,
+  channels: ({ track }) => track?.format.channels,
   filters: ({ chain }) => chain.map(({ id }) => id).join(', '),
   output: ({ output }) => output.name,
 };
 
-/** Checks a template, and returns a function that fills it. `{{` and `}}` stand for braces. */
+/** Checks a template, and returns a function that fills it. */
 export function statusFormatter(format: string): (status: Status) => string {
-  const parts = format.split(/(\{\{|\}\}|\{\w+\})/).map((part, index): Field => {
-    if (index % 2 === 0) return () => part;
-    if (part === '{{' || part === '}}') return () => part[0];
-    const name = part.slice(1, -1);
-    if (Object.hasOwn(FIELDS, name))
-      return (status) => printable(String(FIELDS[name](status) ?? ''));
-    throw new UsageError(`there is no field ${part}; there are ${Object.keys(FIELDS).join(', ')}`);
-  });
-  return (status) => parts.map((part) => part(status)).join('');
+  const fill = compileTemplate(format, { names: Object.keys(FIELDS), neverEmpty: NEVER_EMPTY });
+  return (status) => fill((name) => printable(String(FIELDS[name](status) ?? '')));
 }
 
 /** The lines of a plain `ctl status`. */
 export function statusText(status: Status): string {
   const { track, duration, chain, index } = status;
   const name = `${track?.artist ? '{artist} - ' : ''}{title}${track?.album ? ' ({album})' : ''}`;
-  const place = index === null ? '{count} in the queue' : 'track {number} of {count}';
+  const place = index === null ? '{count} in the queue' : 'track {row} of {count} (id {id})';
   const lines = [
     track ? `{state}: ${name}  {position}${duration ? ' / {duration}' : ''}` : '{state}',
     ...(FIELDS.chapter(status) ? ['chapter: {chapter}'] : []),

@@ -1,11 +1,13 @@
 import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, Subject } from 'rxjs';
 import type { ChainEditor } from '../chain-editor/chain-editor.js';
 import type { FilterStatus } from '../chain-editor/status.js';
+import { checkPlayable } from '../input/check-playable.js';
 import type { Origin } from '../input/lookahead.js';
 import { changedMixing, type Mixing } from '../input/mixing.js';
 import type { Device } from '../output/device.js';
 import type { Meters } from '../output/meters.js';
 import type { Format } from '../plugin/index.js';
+import type { Place } from '../queue/history.js';
 import { loadTags } from '../queue/item-tags.js';
 import { Queue } from '../queue/queue.js';
 import { QueueEditor } from '../queue/queue-editor.js';
@@ -125,7 +127,13 @@ export class Engine implements Player {
     this.chain = parts.chainEditor;
     this.chain$ = new BehaviorSubject(this.chain.list());
     this.chain.onChange = () => this.chain$.next(this.chain.list());
-    this.queue = new QueueEditor(this.order, this.settings, parts.reporter, () => this.onEdit());
+    this.queue = new QueueEditor(this.order, this.settings, parts.reporter, {
+      onEdit: () => this.onEdit(),
+      play: (start) => this.play(start),
+      place: () => this.place(),
+      returnTo: (place) => this.returnTo(place),
+      check: (entry, signal) => checkPlayable(parts.decoders, entry, signal),
+    });
     this.plugins = new PluginInfo(parts);
     this.pipeline = new Pipeline({
       ...parts,
@@ -284,14 +292,12 @@ export class Engine implements Player {
     this.settings
       .select('volume')
       .subscribe((percent) => deepBuffer.setVolume((percent / 100) ** 3));
-    this.settings.value$.subscribe(
-      ({ crossfadeSeconds, replayGain, preampDb, shuffle, repeat }) => {
-        const changesGain = replayGain !== mixing.replayGain || preampDb !== mixing.preampDb;
-        Object.assign(mixing, { crossfadeSeconds, replayGain, preampDb });
-        if (changesGain) deepBuffer.followTrackGain();
-        this.queue.applyOrder({ shuffle, repeat });
-      },
-    );
+    this.settings.value$.subscribe(({ crossfadeSeconds, replayGain, preampDb, ...order }) => {
+      const changesGain = replayGain !== mixing.replayGain || preampDb !== mixing.preampDb;
+      Object.assign(mixing, { crossfadeSeconds, replayGain, preampDb });
+      if (changesGain) deepBuffer.followTrackGain();
+      this.queue.applyOrder(order);
+    });
   }
 
   private start(origin: Origin & Partial<Run>): void {
@@ -334,6 +340,23 @@ export class Engine implements Player {
     const isWaiting = this.isPaused || this.parts.outputBuffer.failure;
     const state = !this.run ? 'stopped' : isWaiting ? 'paused' : 'playing';
     if (state !== this.state$.value) this.state$.next(state);
+  }
+
+  private place(): Place | undefined {
+    const item = this.order.current?.item;
+    const state = !this.run ? 'stopped' : this.isPaused ? 'paused' : 'playing';
+    return item && { item, state, seconds: this.track$.value?.isLive ? 0 : this.position };
+  }
+
+  private returnTo({ item, seconds, state }: Place): void {
+    const cursor = this.order.cursorAt(item);
+    if (state === 'stopped') {
+      this.order.setCurrent(cursor);
+      this.stop();
+    } else {
+      this.start({ cursor, seconds });
+      this.setPaused(state === 'paused');
+    }
   }
 
   /** Follows an edit of the queue. If the current track was removed, the next one takes over. */

@@ -21,6 +21,8 @@ const mixingSetting = <K extends keyof Mixing>(name: K): Definition<Mixing[K]> =
 const DEFINITIONS = {
   volume: setting(100, (percent) => inRange('the volume', percent, 0, 100)),
   shuffle: setting<boolean>(false, Boolean),
+  /** Whether `shuffle`, while it is on, keeps albums whole. */
+  shuffleAlbums: setting<boolean>(false, Boolean),
   repeat: setting<Repeat>('off', (mode) => oneOf('repeat', mode, REPEAT_MODES)),
   crossfadeSeconds: mixingSetting('crossfadeSeconds'),
   replayGain: mixingSetting('replayGain'),

@@ -21,7 +21,7 @@ export interface PlayQueue {
   list(from?: number, count?: number): QueueEntry[];
   /** Appends inputs to the queue. The first tracks can play before the promise resolves. */
   add(inputs: readonly string[]): Promise<void>;
-  /** Inserts inputs so that they play right after the current track. */
+  /** Inserts inputs so that they play after the current track and any that were so inserted. */
   addNext(inputs: readonly string[]): Promise<void>;
   /** Removes the tracks with these ids. If the current track is among them, the next one plays. */
   remove(ids: readonly number[]): void;
@@ -29,6 +29,10 @@ export interface PlayQueue {
   move(ids: readonly number[], index: number): void;
   /** Empties the queue, stops playback, and cancels any inputs that are still being added. */
   clear(): void;
+  /** Takes back the last edit. Throws if there is none. */
+  undo(): void;
+  /** Makes the last undone edit again. Throws if there is none. */
+  redo(): void;
   /** Turns shuffle on or off without interrupting the current track. */
   setShuffle(isOn: boolean): void;
   /** Sets what is repeated: `off`, `one` track, or `all` of the queue. */

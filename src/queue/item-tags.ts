@@ -1,4 +1,5 @@
 import { withoutPassword } from '../net/address.js';
+import { isUrl } from '../tags/entry.js';
 import { readTags } from '../tags/read-tags.js';
 import type { Item } from './queue.js';
 
@@ -56,4 +57,9 @@ export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry 
 export async function loadTags(item: Item, isPlaying: boolean): Promise<void> {
   const tags = await readTags(item.entry.path, { isQuick: isPlaying, fetches: isPlaying });
   item.tags = { ...tags, duration: tags.duration ?? item.tags?.duration };
+}
+
+/** URLs are left out, so that listing the queue makes no network requests. */
+export function needsTags({ tags, entry }: Item): boolean {
+  return !tags && !entry.missing && !isUrl(entry.path);
 }

@@ -1,55 +1,54 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { BehaviorSubject, Observable, Subject } from 'rxjs';
-import { type ExpandOptions, expandInputs } from '../playlist/inputs.js';
 import { inRange, oneOf } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 import { fold } from '../system/fold.js';
 import type { Reporter } from '../system/report.js';
-import { TaskQueue } from '../system/task-queue.js';
 import type { Entry } from '../tags/entry.js';
+import { albumsOf, foldersOf } from './albums.js';
 import type { PlayQueue } from './api.js';
+import { type EditName, type PlaceOwner, QueueHistory, type Step } from './history.js';
+import { type Input, loadInputs } from './input-loader.js';
 import { describeItem, type QueueEntry } from './item-tags.js';
+import { type Load, PendingLoads } from './pending-loads.js';
 import { type Item, type Queue, REPEAT_MODES, type Repeat } from './queue.js';
-import { expandWithRecords, type FolderRecords } from './recorded-folders.js';
+import type { FolderRecords } from './recorded-folders.js';
 import { TagLoader } from './tag-loader.js';
 
-/** How long a shuffled start waits for more of the list, so that any track can come first. */
-const SHUFFLE_WAIT_MS = 500;
+export type { Input };
 
 const SEARCH_BATCH = 500;
-/** More paths than this are expanded together, which reads each of their folders only once. */
-const MOST_SEPARATE_PATHS = 20;
 
-/** A path or URL to be expanded, or one entry or batches of entries that are queued as they are. */
-export type Input = string | Entry | AsyncIterable<Entry[]>;
+/** Where new tracks go: at the end, next, next and playing now, or in place of all and playing. */
+export type QueueMode = 'add' | 'next' | 'play' | 'open';
+
+/** The options of `enqueue`. */
+export interface EnqueueOptions {
+  startSeconds?: number;
+  /** The inputs are more of the last ones: they go after those, and are undone with them. */
+  continues?: boolean;
+  /** Runs once the inputs are known to be playable. If it rejects, the queue is unchanged. */
+  onAccepted?(): Promise<void>;
+  /** Called when the first tracks are in the queue. */
+  onFirst?(): void;
+}
+
+/** What the queue needs from the player. */
+export interface Transport extends PlaceOwner {
+  play(start: { id?: number; startSeconds?: number }): void;
+  /** Rejects, with the reason, if the entry cannot be played. */
+  check(entry: Entry, signal: AbortSignal): Promise<void>;
+}
 
 interface OrderSettings {
   shuffle: boolean;
+  shuffleAlbums: boolean;
   repeat: Repeat;
 }
 
 /** The part of the player's settings store that the queue writes to. */
 interface OrderStore {
   set(changes: Partial<OrderSettings>): void;
-}
-
-const isBatches = (input: Input): input is AsyncIterable<Entry[]> =>
-  typeof input === 'object' && Symbol.asyncIterator in input;
-
-async function* entriesOf(
-  inputs: readonly Input[],
-  options: ExpandOptions,
-  recordsOf?: FolderRecords,
-): AsyncIterable<Entry[]> {
-  for (let from = 0, to = 0; from < inputs.length; from = to) {
-    while (to < inputs.length && typeof inputs[to] === typeof inputs[from]) to++;
-    const run = inputs.slice(from, to);
-    if (typeof run[0] === 'string' && recordsOf && run.length <= MOST_SEPARATE_PATHS)
-      for (const path of run as string[]) yield* expandWithRecords(path, options, recordsOf);
-    else if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
-    else if (!run.some(isBatches)) yield run as Entry[];
-    else for (const input of run) yield* isBatches(input) ? input : [[input as Entry]];
-  }
 }
 
 /** Edits the queue for the user: expands inputs, finds tracks by id, and publishes each change. */
@@ -63,22 +62,27 @@ export class QueueEditor implements PlayQueue {
   private readonly queue: Queue;
   private readonly settings: OrderStore;
   private readonly reporter: Reporter;
-  private readonly onEdit: () => void;
+  private readonly transport: Transport;
   private readonly tags: TagLoader;
-  /** The playlist files that were read since the queue was last emptied. */
+  private readonly history: QueueHistory;
+  /** The playlist files that have been read. Undo can bring back the tracks of any of them. */
   private readonly lists = new Set<string>();
-  private loads = { count: 0, tasks: new TaskQueue(), abort: new AbortController() };
+  private readonly loads = new PendingLoads();
+  private sorting: AbortController | undefined;
+  /** The latest insertion, which `continues` adds to. */
+  private inserted: { step?: Step; last?: Item; isUpNext: boolean } = { isUpNext: false };
 
-  constructor(queue: Queue, settings: OrderStore, reporter: Reporter, onEdit: () => void) {
+  constructor(queue: Queue, settings: OrderStore, reporter: Reporter, transport: Transport) {
     this.settings = settings;
     this.queue = queue;
     this.reporter = reporter;
-    this.onEdit = onEdit;
+    this.transport = transport;
+    this.history = new QueueHistory(queue, { ...transport, onEdit: () => this.edited() });
     this.tags = new TagLoader(
       queue,
       // Reading tags would compete for the disk with inputs that are still being added.
-      () => this.revision$.observed && !this.isLoading,
-      () => this.notifyChange(),
+      () => (this.revision$.observed || queue.byAlbum) && !this.isLoading,
+      (isDone) => this.onTags(isDone),
     );
     this.changes$ = new Observable((subscriber) => {
       subscriber.add(this.revision$.subscribe(subscriber));
@@ -92,7 +96,7 @@ export class QueueEditor implements PlayQueue {
 
   /** Whether inputs are still being added. */
   get isLoading(): boolean {
-    return this.loads.count > 0;
+    return this.loads.size > 0;
   }
 
   get shuffle(): boolean {
@@ -110,27 +114,31 @@ export class QueueEditor implements PlayQueue {
   }
 
   add(inputs: readonly Input[]): Promise<void> {
-    return this.load(inputs, (entries) => this.queue.add(entries));
+    return this.load('add', inputs);
   }
 
-  /** Inserts inputs after the current track, and calls `onFirst` with the first new track's id. */
-  addNext(inputs: readonly Input[], onFirst?: (id: number) => void): Promise<void> {
-    let last: Item | undefined;
-    return this.load(inputs, (entries) => {
-      const previous = last ?? this.queue.current?.item ?? (onFirst && this.queue.items.at(-1));
-      const added = this.queue.addAfter(entries, previous);
-      if (!last && added.length > 0) onFirst?.(added[0].id);
-      last = added.at(-1) ?? last;
-    });
+  addNext(inputs: readonly Input[]): Promise<void> {
+    return this.load('next', inputs);
   }
 
-  /** Replaces the queue's tracks. Unlike `clear` and then `add`, this does not stop the player. */
+  /** Empties the queue and adds inputs, playable or not. This does not stop the player. */
   replace(inputs: readonly Input[]): Promise<void> {
-    this.empty();
-    this.queue.setCurrent(undefined);
+    this.cancel();
     const loaded = this.add(inputs);
-    this.edited();
+    this.replaceWith([]);
     return loaded;
+  }
+
+  /**
+   * Queues inputs for a command. Until one of their tracks proves playable, the queue and the music
+   * are left as they are. If none does, this rejects.
+   */
+  async enqueue(
+    mode: QueueMode,
+    inputs: readonly Input[],
+    options: EnqueueOptions = {},
+  ): Promise<void> {
+    if (inputs.length > 0) await this.load(mode, inputs, options, !options.continues);
   }
 
   /** Fills an empty queue from its saved form. */
@@ -160,7 +168,7 @@ export class QueueEditor implements PlayQueue {
   /** Writes the queue as a playlist, and resolves to `path`. */
   async save(path: string, force: boolean): Promise<string> {
     const { writePlaylist } = await import('../playlist/write.js');
-    await this.loaded();
+    await this.loads.settled();
     await writePlaylist(
       path,
       this.queue.items.map(({ entry }) => entry),
@@ -171,27 +179,72 @@ export class QueueEditor implements PlayQueue {
 
   /** Lists the queued tracks and the playlists that they came from, once all have been added. */
   async files(): Promise<string[]> {
-    await this.loaded();
+    await this.loads.settled();
     return [...this.lists, ...this.queue.items.map(({ entry }) => entry.path)];
   }
 
   remove(ids: readonly number[]): void {
-    this.queue.remove(this.itemsOf(ids));
-    this.edited();
+    const items = this.itemsOf(ids);
+    this.history.record('remove', items, () => this.queue.remove(items));
   }
 
   move(ids: readonly number[], index: number): void {
-    this.queue.move(this.itemsOf(ids), Math.floor(inRange('the index', index, 0, this.length)));
-    this.edited();
+    const items = this.itemsOf(ids);
+    const to = Math.floor(inRange('the index', index, 0, this.length));
+    this.history.record('move', new Set(), () => this.queue.move(items, to));
+  }
+
+  /** Moves tracks so that they play next, after any that were asked for earlier. */
+  moveNext(ids: readonly number[]): void {
+    const { queue } = this;
+    const items = this.itemsOf(ids);
+    if (queue.current) items.delete(queue.current.item);
+    this.history.record('move', items, () => queue.moveAfter(items, queue.lastUpNext(items)));
+    for (const item of items) item.isUpNext = true;
+  }
+
+  /** Sorts the queue by tags. Tracks that are added while it reads them stay at the end. */
+  async sort(fields: readonly string[], isReversed: boolean): Promise<void> {
+    const { queue } = this;
+    this.sorting?.abort();
+    const sorting = new AbortController();
+    this.sorting = sorting;
+    try {
+      const [{ sortedItems }] = await Promise.all([import('./sort.js'), this.loads.settled()]);
+      const sorted = await sortedItems([...queue.items], fields, isReversed, sorting.signal);
+      const items = [...new Set([...sorted.filter((item) => queue.has(item)), ...queue.items])];
+      this.history.record('sort', new Set(), () => queue.splice(0, items.length, items));
+    } catch (error) {
+      if (!sorting.signal.aborted) throw error;
+    } finally {
+      if (this.sorting === sorting) this.sorting = undefined;
+    }
   }
 
   clear(): void {
-    this.empty();
-    this.edited();
+    this.cancel();
+    const items = new Set(this.queue.items);
+    if (!this.history.record('clear', items, () => this.queue.remove(items))) this.edited();
+  }
+
+  /** Takes back the last edit, and returns its name. One that is still under way is cancelled. */
+  undo(): EditName {
+    const { sorting } = this;
+    this.sorting = undefined;
+    sorting?.abort();
+    if (sorting) return 'sort';
+    const load = this.loads.latest;
+    if (load && (!load.step || load.step === this.history.latest)) this.loads.cancel(load);
+    return load && !load.step ? 'add' : this.history.travel('undo');
+  }
+
+  /** Makes the last undone edit again, and returns its name. */
+  redo(): EditName {
+    return this.history.travel('redo');
   }
 
   setShuffle(isOn: boolean): void {
-    this.settings.set({ shuffle: Boolean(isOn) });
+    this.settings.set({ shuffle: Boolean(isOn), shuffleAlbums: false });
   }
 
   setRepeat(mode: Repeat): void {
@@ -199,11 +252,20 @@ export class QueueEditor implements PlayQueue {
   }
 
   /** Reorders playback to match the settings. The player calls this when they change. */
-  applyOrder({ shuffle, repeat }: OrderSettings): void {
-    if (shuffle === this.shuffle && repeat === this.repeat) return;
-    this.queue.setShuffled(shuffle);
-    this.queue.repeat = repeat;
+  applyOrder({ shuffle, shuffleAlbums, repeat }: OrderSettings): void {
+    const { queue } = this;
+    const { revision } = queue;
+    queue.setShuffled(shuffle, shuffleAlbums);
+    if (queue.revision === revision && repeat === queue.repeat) return;
+    queue.repeat = repeat;
     this.edited();
+  }
+
+  /** Returns the id of the track in a row, counted from 1. Throws when there is no such row. */
+  idAt(row: number): number {
+    const item = this.queue.items[row - 1];
+    if (!item) throw new UsageError(`the queue has no row ${row}; it has ${this.length}`);
+    return item.id;
   }
 
   /** Returns the items with these ids. Throws when an id is not in the queue. */
@@ -222,76 +284,107 @@ export class QueueEditor implements PlayQueue {
 
   /** Cancels all loading, and completes `changes$`. */
   close(): void {
-    this.loads.abort.abort();
+    this.cancel();
     this.revision$.complete();
-    this.tags.request([]);
+    this.tags.close();
   }
 
-  private async loaded(): Promise<void> {
-    while (this.isLoading) await this.loads.tasks.settled();
-  }
-
-  private empty(): void {
-    this.lists.clear();
-    this.loads.abort.abort();
-    this.loads = { count: 0, tasks: new TaskQueue(), abort: new AbortController() };
-    this.queue.remove(new Set(this.queue.items));
+  /** Cancels any sort, and the loads that came before `kept`, or all of them. */
+  private cancel(kept?: Load): void {
+    this.sorting?.abort();
+    this.sorting = undefined;
+    this.loads.cancelBefore(kept);
   }
 
   private edited(): void {
-    this.onEdit();
+    this.transport.onEdit();
     this.edits$.next();
     this.tags.request();
     this.notifyChange();
   }
 
-  /** Expands inputs after all earlier loads, so that they are queued in the order given. */
-  private load(inputs: readonly Input[], place: (entries: Entry[]) => void): Promise<void> {
-    const { loads } = this;
-    loads.count++;
-    return loads.tasks.run(() =>
-      this.expand(inputs, place, loads.abort.signal)
-        .catch((error) => {
-          if (!loads.abort.signal.aborted) throw error;
-        })
-        .finally(() => {
-          loads.count--;
-          this.onEdit();
-          this.tags.request();
-        }),
-    );
+  private onTags(isDone: boolean): void {
+    const { byAlbum, items } = this.queue;
+    if (isDone && byAlbum && albumsOf(items).length > foldersOf(items).length) {
+      this.queue.shuffleAlbums();
+      this.transport.onEdit();
+      this.edits$.next();
+    }
+    this.notifyChange();
   }
 
-  private async expand(
+  private replaceWith(entries: readonly Entry[]): Step | undefined {
+    const { queue } = this;
+    const items = new Set(queue.items);
+    return this.history.record('replace', items, () => {
+      queue.remove(items);
+      queue.setCurrent(undefined);
+      queue.add(entries);
+    });
+  }
+
+  /** Places the first entries of a load, and starts them if the mode says so. */
+  private placeFirst(mode: QueueMode, entries: Entry[], { startSeconds }: EnqueueOptions): void {
+    const { queue, transport } = this;
+    const place = transport.place();
+    if (mode === 'open') {
+      this.inserted = { step: this.replaceWith(entries), isUpNext: false };
+      transport.play({ startSeconds: startSeconds ?? 0 });
+      return;
+    }
+    const last = mode === 'play' ? (queue.current?.item ?? queue.items.at(-1)) : queue.lastUpNext();
+    this.inserted = { last, isUpNext: mode === 'next' };
+    const [first] = this.placeMore(mode, entries);
+    if (mode === 'add') queue.shuffleAlbums();
+    if (mode !== 'play') return;
+    Object.assign(this.inserted.step ?? {}, { place, successor: first });
+    transport.play({ id: first.id });
+  }
+
+  private placeMore(mode: QueueMode, entries: Entry[]): Item[] {
+    const { queue, inserted } = this;
+    const isAtEnd = mode === 'add' || mode === 'open';
+    const added = isAtEnd ? queue.add(entries) : queue.addAfter(entries, inserted.last);
+    if (inserted.isUpNext && !isAtEnd) for (const item of added) item.isUpNext = true;
+    inserted.last = added.at(-1);
+    inserted.step = this.history.recordAdded(added, inserted.step);
+    return added;
+  }
+
+  private load(
+    mode: QueueMode,
     inputs: readonly Input[],
-    place: (entries: Entry[]) => void,
-    signal: AbortSignal,
+    options: EnqueueOptions = {},
+    isChecked = false,
   ): Promise<void> {
-    const onProblem = (subject: string, message: string): void =>
-      this.reporter.fault({ kind: 'input', subject, message });
-    const onList = (path: string): void => void this.lists.add(path);
-    const gathered: Entry[][] = [];
-    let isGathering = this.queue.isShuffled && !this.queue.current;
-    const flush = (): void => {
-      isGathering = false;
-      if (signal.aborted || gathered.length === 0) return;
-      for (const entries of gathered.splice(0)) place(entries);
+    const { queue } = this;
+    const run = async (load: Load): Promise<void> => {
+      let batches = options.continues ? 1 : 0;
+      await loadInputs(inputs, {
+        signal: load.abort.signal,
+        reporter: this.reporter,
+        records: this.folderRecords,
+        check: isChecked ? this.transport.check : undefined,
+        onAccepted: options.onAccepted,
+        gathers: queue.isShuffled && (mode === 'open' || !queue.current),
+        onList: (path) => void this.lists.add(path),
+        place: (entries) => {
+          if (mode === 'open') this.cancel(load);
+          if (batches++ > 0) this.placeMore(mode, entries);
+          else this.placeFirst(mode, entries, options);
+          load.step = this.inserted.step;
+          this.edited();
+          if (batches === 1) options.onFirst?.();
+        },
+      });
+      if (batches < 2 || !queue.byAlbum || mode === 'next' || mode === 'play') return;
+      queue.shuffleAlbums();
       this.edited();
     };
-    const timer = setTimeout(flush, SHUFFLE_WAIT_MS);
-    try {
-      for await (const entries of entriesOf(
-        inputs,
-        { onProblem, onList, signal },
-        this.folderRecords,
-      )) {
-        signal.throwIfAborted();
-        gathered.push(entries);
-        if (!isGathering) flush();
-      }
-    } finally {
-      clearTimeout(timer);
-      flush();
-    }
+    // A new list does not wait for the loads that it is about to cancel.
+    return this.loads.start(run, { waits: mode !== 'open' }).finally(() => {
+      this.transport.onEdit();
+      this.tags.request();
+    });
   }
 }

@@ -1,4 +1,5 @@
 import type { Entry, Tags } from '../tags/entry.js';
+import { albumsOf } from './albums.js';
 
 /** The repeat modes, in the order in which the `repeat` command cycles through them. */
 export const REPEAT_MODES = ['off', 'one', 'all'] as const;
@@ -14,6 +15,15 @@ export interface Item {
   fault?: string;
   /** Whether the last attempt to play this item gave no audio at all. */
   wasSkipped?: boolean;
+  /** Whether the user asked for this item to play next, and it has not played since. */
+  isUpNext?: boolean;
+}
+
+/** Some items, and their ascending indexes in a shuffled order. */
+export interface Turns {
+  readonly items: readonly Item[];
+  readonly indexes: readonly number[];
+  readonly byAlbum: boolean;
 }
 
 /** A position in the play order. Each pass through a repeating queue is a round. */
@@ -33,7 +43,9 @@ export class Queue {
   begun: Cursor | undefined;
   repeat: Repeat = 'off';
   isShuffled = false;
-  /** Counts changes to the items and tsuccessor order. */
+  /** Whether the shuffle keeps albums whole. It is false unless `isShuffled`. */
+  byAlbum = false;
+  /** Counts changes to the items and their order. */
   revision = 0;
   private lastId = 0;
   /** The order of each round near the current one, while shuffled. */
@@ -75,18 +87,24 @@ export class Queue {
     return !this.successors.has(item);
   }
 
-  /** Appends entries. While shuffled, they play at random among this round's unplayed items. */
+  /**
+   * Appends entries. While shuffled, they play at random among this round's unplayed items. In a
+   * shuffle by album they come last, until `shuffleAlbums` is called.
+   */
   add(entries: readonly Entry[]): Item[] {
     const added = this.insertEntries(entries, this.items.length);
-    for (const [round, order] of this.orders) {
-      if (round < (this.current?.round ?? round)) continue;
-      const played = [this.current, this.begun].map((cursor) =>
-        cursor?.round === round ? this.indexOf(cursor) + 1 : 0,
-      );
-      const first = Math.max(...played);
-      for (const item of added) this.insertAtRandom(order, first, item);
-    }
+    this.addToOrders(added, this.current?.round ?? 0);
     return added;
+  }
+
+  /** Returns the item after which "play next" inserts: the last one so asked for, or the current. */
+  lastUpNext(ignored?: ReadonlySet<Item>): Item | undefined {
+    const order = this.orderOf(this.current?.round ?? 0);
+    let index = this.current ? this.indexOf(this.current) : -1;
+    let last = this.current?.item;
+    for (let item = order[++index]; item?.isUpNext || ignored?.has(item); item = order[++index])
+      if (!ignored?.has(item)) last = item;
+    return last;
   }
 
   /** Inserts entries so that they play right after `previous`, whether shuffled or not. */
@@ -114,7 +132,7 @@ export class Queue {
     for (const [round, order] of this.orders) this.orders.set(round, order.filter(stays));
   }
 
-  /** Moves items, in tsuccessor order, so that the first of them is at `index`. */
+  /** Moves items, in their order, so that the first of them is at `index`. */
   move(moved: ReadonlySet<Item>, index: number): void {
     this.revision++;
     const others = this.items.filter((item) => !moved.has(item));
@@ -125,23 +143,106 @@ export class Queue {
     );
   }
 
-  /** Turns shuffle on or off. A new shuffled order starts with the current item. */
-  setShuffled(isShuffled: boolean): void {
-    if (isShuffled === this.isShuffled) return;
+  /** Moves items so that they play right after `previous`, whether shuffled or not. */
+  moveAfter(moved: ReadonlySet<Item>, previous: Item | undefined): void {
+    this.revision++;
+    const items = this.items.filter((item) => moved.has(item));
+    const rearranged = (list: Item[]): Item[] => {
+      const others = list.filter((item) => !moved.has(item));
+      return inserted(others, previous ? others.indexOf(previous) + 1 : 0, items);
+    };
+    const round = this.current?.round ?? 0;
+    if (this.isShuffled) this.orders.set(round, rearranged(this.orderOf(round)));
+    this.items = rearranged(this.items);
+  }
+
+  /** Returns where `items` are in the shuffled order, or undefined if none is in one. */
+  turnsOf(items: ReadonlySet<Item>): Turns | undefined {
+    if (!this.isShuffled || items.size === 0) return undefined;
+    const turns = { items: [] as Item[], indexes: [] as number[], byAlbum: this.byAlbum };
+    this.orderOf(this.current?.round ?? 0).forEach((item, index) => {
+      if (!items.has(item)) return;
+      turns.items.push(item);
+      turns.indexes.push(index);
+    });
+    return turns;
+  }
+
+  /**
+   * Puts `items` in place of `count` items from index `from`. Removed items come back with their
+   * ids, and take their `turns` in the shuffled order again.
+   */
+  splice(from: number, count: number, items: readonly Item[], turns?: Turns): void {
+    const round = this.current?.round ?? 0;
+    const leaving = new Set(this.items.slice(from, from + count));
+    for (const item of items) leaving.delete(item);
+    this.remove(leaving);
+    const returning = items.filter((item) => !this.has(item));
+    for (const item of returning) this.successors.delete(item);
+    this.items = this.items
+      .slice(0, from)
+      .concat(items, this.items.slice(from + count - leaving.size));
+    if (!this.isShuffled) return;
+    for (const earlier of this.orders.keys()) if (earlier < round) this.orders.delete(earlier);
+    const kept = turns?.byAlbum === this.byAlbum ? turns : undefined;
+    const placed = new Set(kept?.items);
+    const others = this.orderOf(round).filter((item) => !placed.has(item));
+    const order: Item[] = [];
+    let next = 0;
+    kept?.items.forEach((item, i) => {
+      while (order.length < kept.indexes[i] && next < others.length) order.push(others[next++]);
+      if (this.has(item)) order.push(item);
+    });
+    this.orders.set(round, order.concat(others.slice(next)));
+    this.addToOrders(
+      returning.filter((item) => placed.has(item)),
+      round + 1,
+    );
+    const unplaced = returning.filter((item) => !placed.has(item));
+    this.addToOrders(unplaced, round);
+    if (unplaced.length > 0) this.shuffleAlbums();
+  }
+
+  /** Turns shuffle on or off. A new shuffled order starts with the current item, or its album. */
+  setShuffled(isShuffled: boolean, byAlbum = false): void {
+    if (isShuffled === this.isShuffled && (isShuffled && byAlbum) === this.byAlbum) return;
     this.isShuffled = isShuffled;
+    this.byAlbum = isShuffled && byAlbum;
     this.revision++;
     this.orders.clear();
     const { current } = this;
     if (!isShuffled || !current || this.successors.has(current.item)) return;
-    const order = this.orderOf(current.round);
-    order[order.indexOf(current.item)] = order[0];
-    order[0] = current.item;
+    const first = (this.byAlbum && this.albumOf(current.item)) || [current.item];
+    const split = first.indexOf(current.item) + 1;
+    const upNext = this.items.filter((item) => item.isUpNext && !first.includes(item));
+    const opening = new Set(inserted(first, split, upNext));
+    const others = this.orderOf(current.round).filter((item) => !opening.has(item));
+    this.orders.set(current.round, [...opening, ...others]);
+  }
+
+  /**
+   * In a shuffle by album, puts the albums that have not begun in a new random order. Call it when
+   * tracks were added, or tags have shown where albums part.
+   */
+  shuffleAlbums(): void {
+    if (!this.byAlbum) return;
+    this.revision++;
+    const albums = albumsOf(this.items);
+    for (const [round, order] of this.orders) {
+      if (round < (this.current?.round ?? round)) continue;
+      const fixed = new Set(order.slice(0, this.fixedCount(round)));
+      const playing = this.current?.round === round ? this.current.item : undefined;
+      const current = playing && albums.find((album) => album.includes(playing));
+      const coming = [current ?? [], ...this.shuffled(albums.filter((album) => album !== current))];
+      this.orders.set(round, [...fixed, ...coming.flat().filter((item) => !fixed.has(item))]);
+    }
   }
 
   /** Sets the current item, and forgets the shuffled orders from before the previous round. */
   setCurrent(cursor: Cursor | undefined): void {
     this.current = cursor;
     if (!cursor) this.begun = undefined;
+    else if (cursor.item.isUpNext) cursor.item.isUpNext = false;
     for (const round of this.orders.keys()) {
       if (!cursor || round < cursor.round - 1) this.orders.delete(round);
     }
@@ -159,13 +260,22 @@ export class Queue {
     const { current } = this;
     const round = current?.round ?? 0;
     const order = this.orderOf(round);
-    if (this.isShuffled && item !== current?.item) {
+    const next = current ? this.indexOf(current) + 1 : 0;
+    if (this.byAlbum && item !== current?.item && item !== order[next]) {
+      this.chooseAlbum(item, round, next);
+    } else if (this.isShuffled && item !== current?.item) {
       this.revision++;
       // An earlier round's order lacks the items that were added after that round.
       if (order.includes(item)) order.splice(order.indexOf(item), 1);
       order.splice(current ? this.indexOf(current) + 1 : 0, 0, item);
     }
-    return { item, round, index: order.indexOf(item) };
+    return { item, round, index: this.orderOf(round).indexOf(item) };
+  }
+
+  /** Returns a cursor at `item`, wherever that is in the current round's order. */
+  cursorAt(item: Item): Cursor {
+    const round = this.current?.round ?? 0;
+    return { item, round, index: this.orderOf(round).indexOf(item) };
   }
 
   /** Returns what plays when the track at `cursor` ends by itself, which honours `repeat one`. */
@@ -185,6 +295,50 @@ export class Queue {
     const previous = this.at(round, this.indexOf(cursor) - (this.successors.has(item) ? 0 : 1));
     const wraps = this.isShuffled ? this.orders.has(round - 1) : this.repeat === 'all';
     return previous ?? (wraps ? this.at(round - 1, this.orderOf(round - 1).length - 1) : undefined);
+  }
+
+  private albumOf(item: Item | undefined): Item[] | undefined {
+    return item && albumsOf(this.items).find((album) => album.includes(item));
+  }
+
+  /** Brings the album of `item` forward to index `next`, and passes over the rest of the current. */
+  private chooseAlbum(item: Item, round: number, next: number): void {
+    this.revision++;
+    const album = this.albumOf(item) ?? [item];
+    const [chosen, left] = [new Set(album), new Set(this.albumOf(this.current?.item))];
+    const order = this.orderOf(round);
+    const isPassed = (each: Item, index: number): boolean =>
+      index < next || (left.has(each) && !each.isUpNext);
+    const passed = order.filter((each, index) => !chosen.has(each) && isPassed(each, index));
+    const coming = order.filter((each, index) => !chosen.has(each) && !isPassed(each, index));
+    const upNext = coming.filter((each) => each.isUpNext);
+    const playing = inserted(album, album.indexOf(item) + 1, upNext);
+    this.orders.set(
+      round,
+      passed.concat(
+        playing,
+        coming.filter((each) => !each.isUpNext),
+      ),
+    );
+  }
+
+  /** Counts the items of a round that keep their turns: those played, begun or asked for next. */
+  private fixedCount(round: number): number {
+    const played = [this.current, this.begun].map((cursor) =>
+      cursor?.round === round ? this.indexOf(cursor) + 1 : 0,
+    );
+    let count = Math.max(...played);
+    while (this.orderOf(round)[count]?.isUpNext) count++;
+    return count;
+  }
+
+  private addToOrders(added: readonly Item[], firstRound: number): void {
+    for (const [round, order] of this.orders) {
+      if (round < firstRound) continue;
+      const first = this.fixedCount(round);
+      for (const item of added)
+        this.insertAtRandom(order, this.byAlbum ? order.length : first, item);
+    }
   }
 
   private insertEntries(entries: readonly Entry[], index: number): Item[] {
@@ -214,16 +368,27 @@ export class Queue {
     if (!this.isShuffled) return this.items;
     let order = this.orders.get(round);
     if (order) return order;
-    order = [];
-    for (const item of this.items) this.insertAtRandom(order, 0, item);
-    // A new round does not open with the track that closed the one before.
-    if (order.length > 1 && order[0] === this.orders.get(round - 1)?.at(-1)) order.reverse();
+    // A new round does not open with the track or album that closed the one before.
+    const last = this.orders.get(round - 1)?.at(-1);
+    if (this.byAlbum) {
+      const albums = this.shuffled(albumsOf(this.items));
+      order = (last && albums[0]?.includes(last) ? albums.reverse() : albums).flat();
+    } else {
+      order = this.shuffled(this.items);
+      if (order[0] === last) order.reverse();
+    }
     this.orders.set(round, order);
     return order;
   }
 
+  private shuffled<T>(values: readonly T[]): T[] {
+    const order: T[] = [];
+    for (const value of values) this.insertAtRandom(order, 0, value);
+    return order;
+  }
+
   /** One step of an inside-out Fisher-Yates shuffle of the part of `order` from `first` on. */
-  private insertAtRandom(order: Item[], first: number, item: Item): void {
+  private insertAtRandom<T>(order: T[], first: number, item: T): void {
     const index = first + Math.floor(this.random() * (order.length - first + 1));
     order.push(order[index] ?? item);
     order[index] = item;

@@ -1,5 +1,4 @@
-import { isUrl } from '../tags/entry.js';
-import { loadTags } from './item-tags.js';
+import { loadTags, needsTags } from './item-tags.js';
 import type { Item, Queue } from './queue.js';
 
 const NOTIFY_INTERVAL_MS = 200;
@@ -8,13 +7,14 @@ const NOTIFY_INTERVAL_MS = 200;
 export class TagLoader {
   private readonly queue: Queue;
   private readonly isWanted: () => boolean;
-  private readonly onLoaded: () => void;
+  private readonly onLoaded: (isDone: boolean) => void;
   private urgent: Item[] = [];
   private index = 0;
   private isRunning = false;
+  private isClosed = false;
 
   /** The loader works through the whole queue only while `isWanted` returns true. */
-  constructor(queue: Queue, isWanted: () => boolean, onLoaded: () => void) {
+  constructor(queue: Queue, isWanted: () => boolean, onLoaded: (isDone: boolean) => void) {
     this.queue = queue;
     this.isWanted = isWanted;
     this.onLoaded = onLoaded;
@@ -27,6 +27,11 @@ export class TagLoader {
     if (!this.isRunning) void this.run();
   }
 
+  /** Stops after the file that is being read. */
+  close(): void {
+    this.isClosed = true;
+  }
+
   private async run(): Promise<void> {
     this.isRunning = true;
     let notifyAtMs = 0;
@@ -35,12 +40,13 @@ export class TagLoader {
       item = this.next();
       if (item && performance.now() < notifyAtMs) continue;
       notifyAtMs = performance.now() + NOTIFY_INTERVAL_MS;
-      this.onLoaded();
+      this.onLoaded(!item);
     }
     this.isRunning = false;
   }
 
   private next(): Item | undefined {
+    if (this.isClosed) return undefined;
     const { items } = this.queue;
     let item = this.urgent.pop();
     while (!item && this.index < items.length && this.isWanted()) {
@@ -49,9 +55,4 @@ export class TagLoader {
     }
     return item;
   }
-}
-
-/** URLs are left out, so that listing the queue makes no network requests. */
-function needsTags({ tags, entry }: Item): boolean {
-  return !tags && !entry.missing && !isUrl(entry.path);
 }

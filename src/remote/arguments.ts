@@ -20,6 +20,8 @@ const TYPES: Record<ArgumentType, [Test, string]> = {
   integer: [(value) => Number.isInteger(value) && Number(value) >= 0, 'a whole number from 0'],
   boolean: [isBoolean, 'true or false'],
   flag: [isBoolean, 'true or false'],
+  keyword: [isBoolean, 'true or false'],
+  percentage: [Number.isFinite, 'a number'],
   text: [isText, 'text'],
   texts: [listOf(isText), 'an array of texts'],
   numbers: [listOf(Number.isFinite), 'an array of numbers'],

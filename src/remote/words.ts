@@ -22,19 +22,26 @@ const ALIASES = new Map([
   ['add', 'queue.add'],
   ['clear', 'queue.clear'],
 ]);
+/** Arguments that only programs have a use for. */
+const UNLISTED = ['relative', 'continues'];
+const NOT_POSITIONAL = ['flag', 'keyword', 'percentage', 'object'];
 const TAKES_REST = ['texts', 'words', 'numbers', 'inputs', 'values'];
 
 /** Returns a command's usage line, such as `chain move ID INDEX`. */
 export function usageOf(method: Method): string {
-  const words = argumentsOf(method).flatMap(({ name, type, isOptional }) => {
-    if (type === 'object' || name === 'relative') return [];
+  const args = argumentsOf(method);
+  const takesPercentage = args.some(({ type }) => type === 'percentage');
+  const words = args.flatMap(({ name, type, isOptional }, index) => {
+    if (type === 'object' || type === 'percentage' || UNLISTED.includes(name)) return [];
     const special: Partial<Record<ArgumentType, string>> = {
       flag: `--${name}`,
+      keyword: name,
       boolean: 'on|off',
       values: 'KEY=VALUE',
       time: 'TIME',
     };
     const word = (special[type] ?? name.toUpperCase()) + (TAKES_REST.includes(type) ? '...' : '');
+    if (takesPercentage && index === 0) return `${word}|N%`;
     return isOptional ? `[${word}]` : word;
   });
   return [method.replace('.', ' '), ...words].join(' ');
@@ -88,12 +95,17 @@ export function parseWords(words: readonly string[]): Call {
   const refusal = (problem: string): Error =>
     new UsageError(`${problem}; write ${usageOf(method)}`);
   for (const { name, type } of args) {
-    const index = type === 'flag' ? rest.indexOf(`--${name}`) : -1;
+    const word = type === 'flag' ? `--${name}` : type === 'keyword' ? name : undefined;
+    const index = word ? rest.indexOf(word) : -1;
     if (index >= 0) params[name] = rest.splice(index, 1).length > 0;
   }
   if (args.some(({ name }) => name === 'relative') && /^[-+]/.test(rest[0])) params.relative = true;
+  const percentage = args.find(({ type }) => type === 'percentage');
+  if (percentage && rest.length === 0) throw refusal(`${args[0].name} is missing`);
+  if (percentage && /^[-+]?\d*\.?\d+%$/.test(rest[0]))
+    params[percentage.name] = Number.parseFloat(rest.splice(0, 1)[0]);
   for (const { name, type, isOptional } of args) {
-    if (type === 'flag' || type === 'object' || (isOptional && rest.length === 0)) continue;
+    if (NOT_POSITIONAL.includes(type) || (isOptional && rest.length === 0)) continue;
     if (rest.length === 0) throw refusal(`${name} is missing`);
     const taken = rest.splice(0, TAKES_REST.includes(type) ? rest.length : 1);
     params[name] = toValue(type, name === 'percent' ? [taken[0].replace(/%$/, '')] : taken);

@@ -3,6 +3,7 @@ import type { FilterStatus, State, Track } from '../player/index.js';
 import type { Format } from '../plugin/index.js';
 import type { Repeat } from '../queue/queue.js';
 import type { ReplayGainMode } from '../tags/replay-gain.js';
+import type { Tags } from '../tags/tags.js';
 
 /** The reply to `status`: everything that a status bar or a screen shows. Times are in seconds. */
 export interface Status {
@@ -17,8 +18,15 @@ export interface Status {
   chainEnabled: boolean;
   /** The current track's index in the queue, from 0. It is kept while the player is stopped. */
   index: number | null;
+  /** The current track's row, from 1, and its id. Both are kept while the player is stopped. */
+  row: number | null;
+  id: number | null;
+  /** What the file of `track` says of itself. `track` has what its playlist overrides. */
+  tags: Omit<Tags, 'chapters'>;
   queueLength: number;
+  /** Whether tracks or albums are shuffled. */
   shuffle: boolean;
+  shuffleAlbums: boolean;
   repeat: Repeat;
   crossfade: number;
   replayGain: ReplayGainMode;
@@ -33,6 +41,9 @@ export function statusOf(engine: Engine): Status {
   const { position, queue, chain, order, output } = engine;
   const settings = engine.settings.value;
   const track = engine.track$.value ?? null;
+  const index = order.currentIndex ?? null;
+  const item = order.current?.item;
+  const { chapters, ...tags } = (track?.id === item?.id && item?.tags) || {};
   return {
     state: engine.state$.value,
     position,
@@ -42,9 +53,13 @@ export function statusOf(engine: Engine): Status {
     underruns: output.underruns,
     chain: chain.list(),
     chainEnabled: chain.isEnabled,
-    index: order.currentIndex ?? null,
+    index,
+    row: index === null ? null : index + 1,
+    id: item?.id ?? null,
+    tags,
     queueLength: queue.length,
     shuffle: settings.shuffle,
+    shuffleAlbums: order.byAlbum,
     repeat: settings.repeat,
     crossfade: settings.crossfadeSeconds,
     replayGain: settings.replayGain,

@@ -2,7 +2,7 @@
 //
 //   every view            this file
 //   moving in a list      scroll-list.ts
-//   Queue                 views/queue.ts, views/queue/file-actions.ts, views/queue/search.ts
+//   Queue                 views/queue.ts, views/queue/*-actions.ts, views/queue/search.ts
 //   Library, Browser      views/library.ts, views/browser.ts; both use views/library/enqueue.ts
 //                         and views/library/search.ts
 //   Chain                 views/chain/*-actions.ts
@@ -46,6 +46,11 @@ function transportActions(context: Context): Actions {
     louder: command('volume +5', 'turn the volume up', '+', '='),
     quieter: command('volume -5', 'turn the volume down', '-'),
     shuffle: command('shuffle', 'turn shuffle on or off', 's'),
+    'shuffle-albums': {
+      keys: ['z'],
+      summary: 'turn the shuffling of whole albums on or off',
+      run: () => runCommand(context, `shuffle ${context.status.shuffleAlbums ? 'off' : 'album'}`),
+    },
     repeat: command('repeat', 'cycle repeat: off, one or all', 'r'),
     replaygain: command('replaygain', 'cycle ReplayGain: off, track or album', 'R'),
     'all-filters': command('chain enable', 'turn all filters off or on', 'B'),

@@ -58,7 +58,8 @@ export interface PromptRequest {
 
 export interface PickRequest<T> {
   title: string;
-  items: readonly { label: string; detail?: string; value: T }[];
+  /** Pressing an item's `key`, in either case, chooses it at once. */
+  items: readonly { label: string; detail?: string; key?: string; value: T }[];
   /** Items that are still loading and will replace `items`. The user can type meanwhile. */
   awaited?: Promise<PickRequest<T>['items']>;
   /** The index of the item selected at first. */

@@ -39,8 +39,12 @@ test('a playlist is saved, replaced only when asked, and loaded', async (context
   expect(saved()).toEqual(['Alpha', 'Charlie', 'Délta']);
   screen.type('Otypo.m3u\r');
   await screen.shows(/Charlie[^$]*typo.m3u: no such file/);
-  screen.type('Dy\r');
+  screen.type('Dy');
   await screen.shows('The queue is empty');
+  screen.type('u');
+  await showsOrder(screen, 'ACD');
+  screen.type('Ttitle\r');
+  await showsOrder(screen, 'DCA');
   screen.type('Omy\t\r');
   await showsOrder(screen, 'ACD');
 });

@@ -50,6 +50,7 @@ title = "#ff8000"`;
   await screen.shows(/▶ Bravo.*\n.* 12%/);
   expect(screen.styled()).toMatch(/38;2;255;128;0mBravo/);
   screen.press('?');
+  screen.type('jjjj');
   await screen.shows(/ctrl-n j ↓ +go down +down/);
 });
 

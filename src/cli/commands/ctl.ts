@@ -17,7 +17,7 @@ function helpText(): string {
     'ctl seek +30',
     'ctl queue add ~/Music/new',
     'ctl chain set gain db=-6',
-    "ctl status --follow --format '{artist} - {title} {position}/{duration}'",
+    "ctl status --follow --wait --format '[{artist} - ]{title} {position}/{duration}'",
   );
   return `\nCommands:\n${lines.join('\n')}\n\nFields of --format: ${Object.keys(FIELDS).join(' ')}\n${end}`;
 }
@@ -28,8 +28,12 @@ export function addCtl(program: Command, run: Run): void {
     .description('control the running player')
     .argument('<COMMAND...>', 'one of the commands below, with its arguments')
     .option('--json', 'print the result as JSON')
-    .option('--format <TEXT>', 'print the status using this template of {field} names')
+    .option(
+      '--format <TEXT>',
+      'print the status using this template of {field} names and [optional] parts',
+    )
     .option('--follow', 'print the status again whenever it changes')
+    .option('--wait', 'wait for a player; with --follow, carry on through its restarts')
     // A word such as -1:30 or --force belongs to the command.
     .allowUnknownOption()
     .showHelpAfterError('Try chainplay ctl --help.')

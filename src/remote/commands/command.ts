@@ -15,6 +15,10 @@ export interface ArgumentValues {
   boolean: boolean;
   /** Typed as `--NAME`, anywhere in the command. */
   flag: boolean;
+  /** Typed as its own name. */
+  keyword: boolean;
+  /** Typed as `N%`, in place of the first argument. A command needs one of the two. */
+  percentage: number;
   text: string;
   texts: string[];
   numbers: number[];

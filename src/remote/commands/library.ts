@@ -36,7 +36,6 @@ export const LIBRARY_COMMANDS = {
     args: { mode: 'text', query: 'text?', tracks: 'object?' },
     edits: 'queue',
     async run(session, { query, tracks, ...params }) {
-      const { engine } = session;
       const mode = oneOf('the mode', params.mode, QUEUE_MODES);
       const { revision, set } = tracks ?? {};
       const isSet = typeof revision === 'string' && typeof set === 'string';
@@ -44,12 +43,7 @@ export const LIBRARY_COMMANDS = {
         throw new UsageError('library.queue needs either a query, or tracks: { revision, set }');
       const { libraryInput } = await import('../../session/library-inputs.js');
       const input = await libraryInput(session, isSet ? { revision, set } : { query: query ?? '' });
-      if (mode === 'open') return session.open([input]);
-      if (mode === 'add') return engine.queue.add([input]);
-      return engine.queue.addNext(
-        [input],
-        mode === 'play' ? (id) => engine.play({ id }) : undefined,
-      );
+      return session.engine.queue.enqueue(mode, [input]);
     },
   }),
   'library.scan': command({

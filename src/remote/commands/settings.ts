@@ -16,10 +16,12 @@ export const SETTINGS_COMMANDS = {
       }),
   }),
   shuffle: command({
-    summary: 'turn shuffle on or off, or toggle it',
-    args: { on: 'boolean?' },
-    run: ({ engine: { settings } }, { on }) =>
-      settings.set({ shuffle: on ?? !settings.value.shuffle }),
+    summary: 'turn shuffle on or off, toggle it, or shuffle whole albums',
+    args: { on: 'boolean?', album: 'keyword?' },
+    run({ engine: { settings } }, { on, album = false }) {
+      const shuffle = on ?? (album || !settings.value.shuffle);
+      settings.set({ shuffle, shuffleAlbums: shuffle && album });
+    },
   }),
   repeat: command({
     summary: 'set repeat to off, one or all, or cycle through them',

@@ -75,11 +75,13 @@ function drawVolume(
  * Draws the active modes. On a wide row, shuffle and repeat always show, so they can be clicked.
  */
 function drawModes(row: Canvas, status: Status, { call }: Context, targets: MouseTargets): number {
-  const { shuffle, repeat, replayGain, crossfade } = status;
+  const { shuffle, shuffleAlbums, repeat, replayGain, crossfade } = status;
+  const order = shuffleAlbums ? 'shuffle album' : shuffle ? 'shuffle on' : 'in order';
+  const nextOrder = { on: !shuffleAlbums, album: shuffle };
   const isWide = row.width >= 60;
   const modes: [isShown: boolean, isOn: boolean, text: string, run: () => unknown][] = [
     [isWide, repeat !== 'off', `repeat ${repeat}`, () => call('repeat')],
-    [isWide, shuffle, shuffle ? 'shuffle on' : 'in order', () => call('shuffle')],
+    [isWide, shuffle, order, () => call('shuffle', nextOrder)],
     [false, replayGain !== 'off', `RG ${replayGain}`, () => call('replaygain')],
     [false, crossfade > 0, `fade ${crossfade}s`, () => {}],
   ];

@@ -62,7 +62,9 @@ export class Picker<T> implements Overlay {
     const box = dialog(screen, request.title, Math.min(wanted, MOST_WIDTH, screen.width), rows + 4);
     box.text(1, 0, '›', 'accent');
     this.editor.draw(box.region(3, 0, box.width - 4, 1));
-    if (!this.editor.text) box.text(5, 0, 'type to search', 'muted');
+    const keys = request.items.flatMap(({ key }) => key ?? []);
+    const hint = keys.length > 0 ? `press ${keys.sort().reverse().join(' or ')}` : 'type to search';
+    if (!this.editor.text) box.text(5, 0, hint, 'muted');
     box.region(0, 1, box.width, 1).fill('─', 'border');
     if (matches.length === 0) box.text(1, 2, request.awaited ? 'loading…' : 'no matches', 'muted');
     const width = Math.min(
@@ -78,7 +80,9 @@ export class Picker<T> implements Overlay {
 
   key(key: string): void {
     const { text } = this.editor;
+    const answer = this.request.items.find((item) => item.key === key.toLowerCase());
     if (isCancel(key)) this.done();
+    else if (answer) this.done(answer.value);
     else if (this.choosesWhenLoaded) return;
     else if (key === 'enter') this.choose();
     else if (Object.hasOwn(MOVES, key)) this.list.actions[MOVES[key]].run();

@@ -1,7 +1,9 @@
 import type { Subscription } from 'rxjs';
 import { ScrollList } from '../scroll-list.js';
 import type { Actions, Context, View } from '../view.js';
-import { confirm, fileActions } from './queue/file-actions.js';
+import { wasJustAnswered } from './queue/confirm.js';
+import { editActions } from './queue/edit-actions.js';
+import { fileActions } from './queue/file-actions.js';
 import { drawEntry, drawHeader, drawWelcome } from './queue/rows.js';
 import { searchActions } from './queue/search.js';
 import { QueueWindow } from './queue/window.js';
@@ -30,6 +32,7 @@ export function queueView(context: Context): View {
   }
 
   async function play(): Promise<void> {
+    if (wasJustAnswered()) return;
     const [entry] = await window.range(list.selected, list.selected);
     if (entry) await call('play', { id: entry.id });
   }
@@ -55,11 +58,9 @@ export function queueView(context: Context): View {
   }
 
   async function moveNext(): Promise<void> {
-    const { index } = await call('status');
-    const [first, last] = marked();
-    if (index === null) await moveBy(-first);
-    else if (index < first) await moveBy(index + 1 - first);
-    else if (index > last) await moveBy(index - last);
+    await call('queue.promote', { ids: (await markedIds()).slice(0, MOST_IDS) });
+    anchor = undefined;
+    await window.refresh();
   }
 
   const actions: Actions = {
@@ -98,14 +99,7 @@ export function queueView(context: Context): View {
       run: () => moveBy(-1),
     },
     'move-next': { keys: ['e'], summary: 'move the selected tracks to play next', run: moveNext },
-    clear: {
-      keys: ['D'],
-      summary: 'empty the queue',
-      async run() {
-        if (await confirm(context, 'Empty the queue?', 'remove every track'))
-          await call('queue.clear');
-      },
-    },
+    ...editActions(context),
     current: {
       keys: ['c', 'i'],
       summary: 'go to the current track',

@@ -36,15 +36,13 @@ async function sendRange(
   if (length <= MOST_PER_MESSAGE.inputs) {
     const inputs = Array.from({ length }, (_, i) => selection.inputAt(from + i));
     if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MOST_PER_MESSAGE.bytes)
-      return context.call(method, { inputs });
+      return from === 0
+        ? context.call(method, { inputs })
+        : context.call(method === 'open' ? 'queue.add' : method, { inputs, continues: true });
   }
-  // Each insert lands right after the current track, so later parts are sent first. To play, the
-  // first track is sent alone, and the rest are inserted after it.
-  const middle = from + (method === 'queue.play' ? 1 : length >> 1);
-  const restMethod = method === 'open' || method === 'queue.add' ? 'queue.add' : 'queue.next';
-  const head = (): Promise<void> => sendRange(context, method, selection, [from, middle]);
-  const rest = (): Promise<void> => sendRange(context, restMethod, selection, [middle, to]);
-  await (method === 'queue.next' ? rest().then(head) : head().then(rest));
+  const middle = from + (length >> 1);
+  await sendRange(context, method, selection, [from, middle]);
+  await sendRange(context, method, selection, [middle, to]);
 }
 
 const DONE: Record<Method, (label: string) => string> = {
@@ -108,7 +106,7 @@ export function queueActions(context: Context, selector: Selector): Actions {
     },
     'add-next': {
       keys: ['e', 'i'],
-      summary: 'insert after the current track',
+      summary: 'play next, after any others so added',
       hint: 'play next',
       run: () => enqueue(context, 'queue.next', selector.pick(false)),
     },

@@ -3,14 +3,7 @@ import { extname } from 'node:path';
 import { expandHome } from '../../../system/folders.js';
 import { askForInput, completePath } from '../../path-prompt.js';
 import type { Actions, Context } from '../../view.js';
-
-export async function confirm(context: Context, title: string, yes: string): Promise<boolean> {
-  const items = [
-    { label: 'No', value: false },
-    { label: 'Yes', detail: yes, value: true },
-  ];
-  return (await context.pick({ title, items })) ?? false;
-}
+import { confirm } from './confirm.js';
 
 /** The keys that add files to the queue, and load and save playlists. */
 export function fileActions(context: Context): Actions {
@@ -29,10 +22,7 @@ export function fileActions(context: Context): Actions {
       summary: 'load a playlist in place of the queue',
       async run() {
         const inputs = await askForInput(context, 'Load playlist: ');
-        if (!inputs) return;
-        if (!inputs[0].includes('://') && !existsSync(expandHome(inputs[0])))
-          throw new Error(`${inputs[0]}: no such file or directory`);
-        await context.call('open', { inputs });
+        if (inputs) await context.call('open', { inputs });
       },
     },
     save: {
