@@ -1,6 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { delay, filter, firstValueFrom, type Observable, of, race, timer } from 'rxjs';
+import {
+  delay,
+  filter,
+  firstValueFrom,
+  ignoreElements,
+  type Observable,
+  of,
+  race,
+  timer,
+} from 'rxjs';
 import type { Session } from '../session/session.js';
 import { causeOf } from '../system/errors.js';
 
@@ -8,6 +17,9 @@ import { causeOf } from '../system/errors.js';
 const SETTLE_MS = 250;
 /** MPRIS starts after this long anyway, so that media keys can stop a slow broadcast. */
 const LONGEST_WAIT_MS = 2000;
+
+/** The waits between attempts to rejoin a lost bus double from the first to the longest. */
+const REJOIN_MS = { first: 250, longest: 5000 };
 
 /** A Unix socket: its path, or its name in Linux's abstract namespace. */
 export interface BusSocket {
@@ -28,7 +40,10 @@ function busSockets(): BusSocket[] {
   });
 }
 
-/** Serves MPRIS on the session bus, if there is one, until the player closes. Never rejects. */
+/**
+ * Serves MPRIS on the session bus, if there is one, until the player closes. It rejoins a bus that
+ * restarts. Never rejects.
+ */
 export async function offerMpris(session: Session): Promise<void> {
   const { track$, state$, log$ } = session.engine;
   const trace = (error: unknown): void =>
@@ -41,8 +56,22 @@ export async function offerMpris(session: Session): Promise<void> {
     const ready$ = race(heard$.pipe(delay(SETTLE_MS)), timer(LONGEST_WAIT_MS));
     if ((await firstValueFrom(ready$, { defaultValue: 'closed' })) === 'closed') return;
     const { serve } = await session.engine.runBlocking(() => import('./mpris/service.js'));
-    for (const socket of sockets) {
-      if (await serve(session, socket, trace).then(() => true, trace)) return;
+    const serveOnAny = async (onRefusal: (error: unknown) => void): Promise<boolean> => {
+      for (const socket of sockets) {
+        if (await serve(session, socket, trace).then(() => true, onRefusal)) return true;
+      }
+      return false;
+    };
+    if (!(await serveOnAny(trace))) return;
+    const closed$ = state$.pipe(ignoreElements());
+    let waitMs = REJOIN_MS.first;
+    while (
+      (await firstValueFrom(race(closed$, timer(waitMs)), { defaultValue: 'closed' })) !== 'closed'
+    ) {
+      const startedMs = performance.now();
+      await serveOnAny(() => {});
+      const hasLasted = performance.now() - startedMs > REJOIN_MS.longest;
+      waitMs = hasLasted ? REJOIN_MS.first : Math.min(2 * waitMs, REJOIN_MS.longest);
     }
   } catch (error) {
     trace(error);

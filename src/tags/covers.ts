@@ -1,4 +1,5 @@
 import { basename, dirname, join, parse } from 'node:path';
+import type { IAudioMetadata } from 'music-metadata';
 import { readdir } from '../system/file-system.js';
 
 const STEMS = ['cover', 'folder', 'front', 'album', 'albumart'];
@@ -15,4 +16,10 @@ export async function coverFiles(path: string, folder = dirname(path)): Promise<
     .map((name) => join(folder, name));
   const looksUp = files.length === 0 && DISC.test(basename(folder));
   return looksUp ? coverFiles(path, dirname(folder)) : files;
+}
+
+/** Returns the front cover in a file's tags, or else the first picture there. */
+export function embeddedCover(metadata?: IAudioMetadata): Uint8Array | undefined {
+  const pictures = metadata?.common.picture ?? [];
+  return (pictures.find(({ type = '' }) => /front/i.test(type)) ?? pictures[0])?.data;
 }

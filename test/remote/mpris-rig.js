@@ -34,9 +34,15 @@ export async function desktop(context, files, listen = (folder) => `unix:path=${
     config,
     `<busconfig><listen>${listen(folder)}</listen><policy context="default">${policy}</policy></busconfig>`,
   );
-  const bus = background('dbus-daemon', [`--config-file=${config}`, '--nofork', '--print-address']);
+  const startBus = () =>
+    background('dbus-daemon', [`--config-file=${config}`, '--nofork', '--print-address']);
+  const bus = startBus();
   await once(bus.child.stdout, 'data');
-  const address = bus.text().trim();
+  // A restarted bus has a new GUID, which playerctl would refuse.
+  const address = bus
+    .text()
+    .trim()
+    .replace(/,guid=\w+/, '');
   const env = { ...process.env, DBUS_SESSION_BUS_ADDRESS: address, LC_ALL: 'C.UTF-8' };
   const run = (program, args) =>
     promisify(execFile)(program, args, { env }).then(
@@ -49,6 +55,7 @@ export async function desktop(context, files, listen = (folder) => `unix:path=${
     ...home,
     folder,
     bus: bus.child,
+    startBus,
     playerctl,
     /** For checking that `playerctl ...args` comes to print something. */
     shows: (...args) => expect.poll(() => playerctl(...args), { timeout: 20_000 }),

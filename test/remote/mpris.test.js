@@ -143,6 +143,78 @@ test('with no address, the bus in the runtime folder is used', async (context) =
   await shows('status').toBe('Stopped');
 });
 
+test('a stopped player changes its track on Next and Previous, and stays stopped', async (context) => {
+  const { play, playerctl, shows, monitor } = await desktop(context, FILES);
+  const player = await play(...BOTH);
+  await player.call('stop');
+  const signals = await monitor();
+  await playerctl('next');
+  await shows('metadata', '-f', '{{status}} {{title}}').toBe('Stopped two');
+  await until(() => signals().includes('string "two"'), 'a signal of the new track');
+  await playerctl('previous');
+  expect(await player.call('status')).toMatchObject({ state: 'stopped', index: 0 });
+});
+
+test('Rate is that of the tempo filters, and sets it', async (context) => {
+  const { play, send } = await desktop(context, FILES);
+  const player = await play(...BOTH);
+  const get = async (name) =>
+    Number(
+      (await send(`${PROPERTIES}.Get`, `string:${PLAYER}`, `string:${name}`)).split(' ').pop(),
+    );
+  await player.call('chain.add', { spec: 'tempo,rate=1.5' });
+  expect(await Promise.all(['Rate', 'MinimumRate', 'MaximumRate'].map(get))).toEqual([
+    1.5, 0.25, 4,
+  ]);
+  await send(`${PROPERTIES}.Set`, `string:${PLAYER}`, 'string:Rate', 'variant:double:2');
+  await player.statusWhen(({ chain }) => chain[0].params[0].value === 2);
+  await player.call('chain.enable', { on: false });
+  expect(await get('Rate')).toBe(1);
+});
+
+test('the metadata has the picture in the tags, each artist and the other tags', async (context) => {
+  const frame = (id, body) => {
+    const head = Buffer.from(`${id}\0\0\0\0\0\0`);
+    head[7] = body.length;
+    return Buffer.concat([head, Buffer.from(body, 'latin1')]);
+  };
+  const picture = '\x89PNG picture';
+  const frames = Buffer.concat([
+    frame('TPE1', '\0Ann\0Bo'),
+    frame('TRCK', '\x003'),
+    frame('TDRC', '\x001999'),
+    frame('APIC', `\0image/png\0\x03\0${picture}`),
+  ]);
+  const tag = Buffer.concat([Buffer.from('ID3\x04\0\0\0\0\0'), Buffer.of(frames.length), frames]);
+  const size = Buffer.of(tag.length, 0, 0, 0);
+  const tagged = Buffer.concat([
+    SONG,
+    Buffer.from('id3 '),
+    size,
+    tag,
+    Buffer.alloc(tag.length % 2),
+  ]);
+  tagged.writeUInt32LE(tagged.length - 8, 4);
+  const { play, playerctl, shows } = await desktop(context, { 'a.wav': tagged, 'cover.jpg': 'x' });
+  await play('a.wav');
+  await shows('metadata', 'mpris:artUrl').toMatch(/covers\/\w+\.png$/);
+  expect(readFileSync(new URL(await playerctl('metadata', 'mpris:artUrl')), 'latin1')).toBe(
+    picture,
+  );
+  const all = (await playerctl('metadata')).replace(/ +/g, ' ');
+  for (const line of ['artist Ann\n', 'artist Bo\n', 'trackNumber 3', 'contentCreated 1999-'])
+    expect(`${all}\n`).toContain(line);
+});
+
+test('the player rejoins a bus that restarts', async (context) => {
+  const { play, bus, startBus, shows } = await desktop(context, FILES);
+  await play(...BOTH);
+  bus.kill('SIGTERM');
+  await once(bus, 'exit');
+  startBus();
+  await shows('metadata', 'title').toBe('one');
+});
+
 test('playback outlives the bus', async (context) => {
   const { play, bus } = await desktop(context, FILES);
   const player = await play(...BOTH);

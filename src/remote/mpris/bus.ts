@@ -20,6 +20,9 @@ async function join(path: string, onError: (error: unknown) => void): Promise<Li
       onError(error);
     }
   };
+  // The library tells of a closed socket only on its private connection.
+  const { _connection: connection } = bus as unknown as { _connection: EventEmitter };
+  connection.on('end', () => (bus as EventEmitter).emit('error', new Error('the bus has gone')));
   await once((bus as EventEmitter).on('error', onError), 'connect');
   return bus;
 }

@@ -8,6 +8,7 @@ import { stat } from '../../system/file-system.js';
 import type { Dispatch } from '../handlers.js';
 import { constant, type Members } from './members.js';
 import { microseconds, shownTrack, trackIdOf } from './metadata.js';
+import { ratesOf, tempoFilters } from './rate.js';
 
 const STATUSES = { playing: 'Playing', paused: 'Paused', stopped: 'Stopped' };
 const LOOPS = { off: 'None', one: 'Track', all: 'Playlist' };
@@ -83,6 +84,26 @@ export function playerMembers({ engine, dispatch, metadata, onError }: PlayerCon
     send('volume', { percent: Math.round(1e4 * Math.min(1, Math.max(0, volume))) / 100 });
   }
 
+  function setRate(rate: number): void {
+    if (Number.isNaN(rate)) throw new UsageError('Rate is a number');
+    const [tempo] = tempoFilters(engine);
+    if (rate === 0) send('pause');
+    else if (tempo) {
+      const wanted = (tempo.rate * rate) / ratesOf(engine).now;
+      const values = { rate: Math.min(tempo.max, Math.max(tempo.min, wanted)) };
+      send('chain.set', { id: tempo.id, values });
+    }
+  }
+
+  /** The specification wants a stopped player to change its track and stay stopped. */
+  async function step(direction: 'next' | 'previous'): Promise<void> {
+    if (state$.value !== 'stopped') return void (await dispatch(direction));
+    const { current } = order;
+    if (direction === 'next') order.setCurrent(current ? order.after(current) : order.first());
+    else if (current) order.setCurrent(order.before(current) ?? current);
+    queue.edits$.next();
+  }
+
   async function seek(offset: bigint): Promise<void> {
     if (!canSeek()) return;
     const seconds = engine.position + Number(offset) / 1e6;
@@ -112,9 +133,9 @@ export function playerMembers({ engine, dispatch, metadata, onError }: PlayerCon
       },
       Metadata: { signature: 'a{sv}', get: metadata },
       Position: { signature: 'x', get: () => microseconds(engine.position) },
-      Rate: { ...constant('d', 1), set: (rate: number) => rate === 0 && send('pause') },
-      MinimumRate: constant('d', 1),
-      MaximumRate: constant('d', 1),
+      Rate: { signature: 'd', get: () => ratesOf(engine).now, set: setRate },
+      MinimumRate: { signature: 'd', get: () => ratesOf(engine).least },
+      MaximumRate: { signature: 'd', get: () => ratesOf(engine).most },
       CanGoNext: booleanProperty(canGoNext),
       CanGoPrevious: booleanProperty(() => Boolean(order.current)),
       CanPlay: booleanProperty(hasTracks),
@@ -127,8 +148,8 @@ export function playerMembers({ engine, dispatch, metadata, onError }: PlayerCon
       Pause: { call: () => dispatch('pause') },
       PlayPause: { call: () => hasTracks() && dispatch('toggle') },
       Stop: { call: () => dispatch('stop') },
-      Next: { call: () => canGoNext() && dispatch('next') },
-      Previous: { call: () => dispatch('previous') },
+      Next: { call: () => canGoNext() && step('next') },
+      Previous: { call: () => step('previous') },
       Seek: { inSignature: 'x', call: seek },
       SetPosition: { inSignature: 'ox', call: setPosition },
       OpenUri: {

@@ -1,10 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import { auditTime, distinctUntilChanged, map, merge, Subscription, switchMap } from 'rxjs';
+import {
+  auditTime,
+  distinctUntilChanged,
+  map,
+  merge,
+  Subscription,
+  startWith,
+  switchMap,
+} from 'rxjs';
 import type { Session } from '../../session/session.js';
-import { coverFiles } from '../../tags/covers.js';
-import { isUrl } from '../../tags/entry.js';
 import { dispatcherFor } from '../handlers.js';
 import type { BusSocket } from '../mpris.js';
+import { artOf } from './art.js';
 import { connectBus, dbus } from './bus.js';
 import { playerMembers, rootMembers } from './interfaces.js';
 import { interfaceOf } from './members.js';
@@ -16,8 +23,8 @@ const PATH = '/org/mpris/MediaPlayer2';
 const COALESCE_MS = 4;
 
 /**
- * Exports the player on a bus, and resolves once it owns a name there. The service ends when the
- * player closes or the bus is lost.
+ * Exports the player on a bus, and resolves when the player closes or the bus is lost. It rejects
+ * if it cannot connect.
  */
 export async function serve(
   session: Session,
@@ -32,6 +39,7 @@ export async function serve(
   };
   const bus = await connectBus(socket, onLoss);
   subscriptions.add(() => bus.disconnect());
+  const ended = new Promise<void>((resolve) => subscriptions.add(() => resolve()));
 
   let cover: { of?: string; path?: string } = {};
   const dispatch = dispatcherFor(session);
@@ -61,12 +69,10 @@ export async function serve(
   }
 
   const cover$ = changed$.pipe(
+    startWith(undefined),
     map(() => shownTrack(engine)?.path),
     distinctUntilChanged(),
-    switchMap(async (of) => ({
-      of,
-      path: of && !isUrl(of) ? (await coverFiles(of))[0] : undefined,
-    })),
+    switchMap((of) => artOf(of, onError).pipe(map((path) => ({ of, path })))),
     map((found) => {
       cover = found;
     }),
@@ -90,6 +96,7 @@ export async function serve(
 
   for (const name of [NAME, `${NAME}.instance${process.pid}`]) {
     const reply = await bus.requestName(name, dbus.NameFlag.DO_NOT_QUEUE).catch(onLoss);
-    if (subscriptions.closed || reply === dbus.RequestNameReply.PRIMARY_OWNER) return;
+    if (subscriptions.closed || reply === dbus.RequestNameReply.PRIMARY_OWNER) break;
   }
+  await ended;
 }

@@ -3,7 +3,7 @@ import type { Track } from '../../../player/index.js';
 import { causeOf } from '../../../system/errors.js';
 import { readdir } from '../../../system/file-system.js';
 import { readTextBytes, readTextFile } from '../../../system/text-file.js';
-import { coverFiles } from '../../../tags/covers.js';
+import { coverFiles, embeddedCover } from '../../../tags/covers.js';
 import { type LyricLine, parseLrc } from '../../../tags/lrc.js';
 import { isTimed, linesOfPart, taggedLyrics } from '../../../tags/lyrics.js';
 import { readMetadata } from '../../../tags/read-tags.js';
@@ -59,11 +59,8 @@ export async function findCoverAndLyrics(track: TrackInfo): Promise<Found> {
     ...ofWholeFile.map((lines) => linesOfPart(lines, track)),
   ].filter((lines) => lines.some(({ text }) => text));
 
-  const isFront = ({ type = '' }): number => Number(/front/i.test(type));
-  const pictures = (metadata?.common.picture ?? [])
-    .toSorted((a, b) => isFront(b) - isFront(a))
-    .slice(0, 1)
-    .map(({ data }) => ({ name: `the picture in ${base}`, bytes: data }));
+  const embedded = embeddedCover(metadata);
+  const pictures = embedded ? [{ name: `the picture in ${base}`, bytes: embedded }] : [];
   for (const file of (await coverFiles(path)).slice(0, MOST_PICTURES - pictures.length)) {
     const bytes = await read(file, readTextBytes);
     if (bytes) pictures.push({ name: basename(file), bytes });
