@@ -10,6 +10,10 @@ import { readTextFile } from './text-file.js';
 const MOST_BAD_LINES = 20;
 const MOST_CHARACTERS = 1 << 20;
 
+const COVER_PROTOCOLS = ['auto', 'kitty', 'sixel', 'iterm2', 'blocks'] as const;
+/** How the screen draws a cover. With `auto`, it asks the terminal. */
+export type CoverProtocol = (typeof COVER_PROTOCOLS)[number];
+
 /** The user's config.toml. Invalid lines and settings are ignored, and listed in `problems`. */
 export class Config {
   /** Maps a key to an action or command, in every view. */
@@ -19,6 +23,7 @@ export class Config {
   readonly colors: Record<string, string> = Object.create(null);
   /** Absolute paths. */
   readonly library = { folders: [] as string[] };
+  readonly screen = { cover: 'auto' as CoverProtocol };
   /** Each has the form `config.toml:LINE: what is wrong`. */
   readonly problems: string[] = [];
   private readonly lines: string[];
@@ -26,8 +31,11 @@ export class Config {
   constructor(text = '') {
     this.lines = text.split(/\r\n?|\n/);
     for (const [name, table] of Object.entries(this.parseLeniently())) {
-      if (!isRecord(table) || !['keys', 'colors', 'library'].includes(name))
-        this.addProblem([name], `"${name}" is none of the tables [keys], [colors] and [library]`);
+      if (!isRecord(table) || !['keys', 'colors', 'library', 'screen'].includes(name))
+        this.addProblem(
+          [name],
+          `"${name}" is none of the tables [keys], [colors], [library] and [screen]`,
+        );
       else for (const [key, value] of Object.entries(table)) this.set(name, key, value);
     }
   }
@@ -40,6 +48,7 @@ export class Config {
   private set(table: string, key: string, value: unknown): void {
     const path = [table, key];
     if (table === 'library') this.setLibrary(key, value);
+    else if (table === 'screen') this.setScreen(key, value);
     else if (table === 'colors')
       this.setText(this.colors, path, typeof value === 'number' ? String(value) : value);
     else if (!isRecord(value)) this.setText(this.keys, path, value);
@@ -62,6 +71,13 @@ export class Config {
     else if (folders.every((folder): folder is string => typeof folder === 'string'))
       this.library.folders = folders.map((folder) => resolve(configFolder(), expandHome(folder)));
     else this.addProblem(['library', key], 'folders takes a list of paths in quotes');
+  }
+
+  private setScreen(key: string, value: unknown): void {
+    const cover = COVER_PROTOCOLS.find((each) => each === String(value).toLowerCase());
+    if (key !== 'cover') this.addProblem(['screen', key], `[screen] has cover, not "${key}"`);
+    else if (cover) this.screen.cover = cover;
+    else this.addProblem(['screen', key], `cover is one of ${COVER_PROTOCOLS.join(', ')}`);
   }
 
   /** Blanks each line that the parser refuses, so that the others still count. */

@@ -1,4 +1,5 @@
 import { cellsOf, widthOf } from './cells.js';
+import type { DecodedPicture } from './graphics/picture.js';
 import { type Grid, NO_COLOR, packForeground } from './grid.js';
 import type { CellStyle, Style, Theme } from './theme.js';
 
@@ -92,6 +93,12 @@ export class Canvas {
     for (let y = 0; y < this.height; y++) this.put(0, y, row, this.width, this.resolveStyle(style));
   }
 
+  /** Says that the cells drawn here show `picture`, so that a real image may replace them. */
+  offerPicture(picture: DecodedPicture): void {
+    const { left, top, width, height } = this;
+    this.grid.picture = { picture, left, top, width, height };
+  }
+
   /** Applies one style to everything already drawn here, for example to highlight a row. */
   restyle(style: Style): void {
     const cellStyle = this.resolveStyle(style);
@@ -132,6 +139,7 @@ export class Canvas {
     const { grid } = this;
     const start = (this.top + Math.floor(y)) * grid.width + this.left + x;
     const [fg, bg] = [packForeground(cellStyle), cellStyle.bg ?? NO_COLOR];
+    grid.dropPictureUnder(this.top + Math.floor(y), this.left + x + from, this.left + x + to);
     grid.split(start + from);
     grid.split(start + to);
     for (let i = from; i < to; i++) {

@@ -1,7 +1,10 @@
 import { createRequire } from 'node:module';
 import { PassThrough } from 'node:stream';
 import type { BlessedProgram } from 'blessed';
+import type { CoverProtocol } from '../system/config.js';
 import { Canvas } from './canvas.js';
+import { ImageLayer } from './graphics/image-layer.js';
+import { mayShowImages } from './graphics/terminal-features.js';
 import { Grid } from './grid.js';
 import { type Input, InputSplitter, keyName } from './input.js';
 import { paint } from './painter.js';
@@ -9,6 +12,7 @@ import type { Theme } from './theme.js';
 
 /** Terminal modes: the alternate screen, mouse presses and drags in SGR form, bracketed paste. */
 const MODES = ['?1049', '?1000', '?1002', '?1006', '?2004'];
+const ERASE = '\x1b[0m\x1b[2J';
 const WRAPPING = '?7';
 /** Signals that end the process without an `exit` event, which would leave the terminal raw. */
 const FATAL_SIGNALS = ['SIGQUIT', 'SIGUSR2', 'SIGALRM'] as const;
@@ -25,13 +29,21 @@ export class Display {
   /** What the terminal shows, when that is known, and the grid for the next frame. */
   private shown: Grid | undefined;
   private spare: Grid | undefined;
+  private readonly images: ImageLayer | undefined;
   private isAcquired = false;
   private isClosed = false;
 
   /** `onStale` is called when the screen must be drawn again. */
-  constructor(theme: Theme, onInput: (input: Input) => void, onStale: () => void) {
+  constructor(
+    theme: Theme,
+    onInput: (input: Input) => void,
+    onStale: () => void,
+    cover: CoverProtocol,
+  ) {
     this.theme = theme;
     this.onStale = onStale;
+    const isRuledOut = cover === 'auto' && (theme.colors === 0 || !mayShowImages(process.env));
+    if (cover !== 'blocks' && !isRuledOut) this.images = new ImageLayer(cover, onStale);
     const keys = new PassThrough();
     const Program = createRequire(import.meta.url)('blessed/lib/program.js');
     this.program = new Program({ input: keys, output: process.stdout, tput: false, buffer: true });
@@ -40,7 +52,11 @@ export class Display {
       if (key.name !== 'return') onInput({ key: keyName(character, key) });
     });
     this.program.on('resize', () => this.refresh());
-    const splitter = new InputSplitter(onInput, (text) => keys.emit('data', Buffer.from(text)));
+    const splitter = new InputSplitter(
+      onInput,
+      (text) => keys.emit('data', Buffer.from(text)),
+      (reply) => this.images?.readReply(reply),
+    );
     process.stdin.setEncoding('utf8').on('data', (text: string) => splitter.push(text));
     // Reads fail once the terminal has closed. The SIGHUP that follows ends the process.
     process.stdin.on('error', () => {});
@@ -60,8 +76,11 @@ export class Display {
     const [shown, next] = [fitting(this.shown), fitting(this.spare)];
     next.clear();
     drawOn(new Canvas(next, this.theme));
-    const erase = shown === this.shown ? '' : '\x1b[0m\x1b[2J';
-    const text = erase + paint(shown, next, this.theme.colors);
+    const isNew = shown !== this.shown;
+    const { mustErase, before = '', after = '' } = this.images?.update(next, isNew) ?? {};
+    if (mustErase) shown.clear();
+    const erase = isNew || mustErase ? ERASE : '';
+    const text = before + erase + paint(shown, next, this.theme.colors) + after;
     [this.shown, this.spare] = [next, shown];
     if (text) process.stdout.write(text);
   }
@@ -82,6 +101,7 @@ export class Display {
 
   close(): void {
     this.isClosed = true;
+    this.images?.close();
     this.release();
   }
 
@@ -130,6 +150,8 @@ export class Display {
     if (!this.isAcquired) return;
     this.isAcquired = false;
     const { program } = this;
+    // Some terminals keep the images of the alternate screen when it is left.
+    if (this.images) process.stdout.write(this.images.remove() + ERASE);
     program.setMode(WRAPPING);
     program.showCursor();
     for (const mode of MODES.toReversed()) program.resetMode(mode);

@@ -1,3 +1,4 @@
+import type { DecodedPicture } from './graphics/picture.js';
 import type { CellStyle } from './theme.js';
 
 /** Stands for the terminal's default colour. */
@@ -24,6 +25,15 @@ export function packForeground(cellStyle: CellStyle): number {
   );
 }
 
+/** A picture, and the rectangle of cells that shows it. */
+export interface PlacedPicture {
+  picture: DecodedPicture;
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
 /** The cells of one frame, row by row. The cell after a wide character holds an empty string. */
 export class Grid {
   readonly width: number;
@@ -31,6 +41,8 @@ export class Grid {
   readonly characters: string[];
   readonly fg: Int32Array;
   readonly bg: Int32Array;
+  /** The picture that some cells show, for as long as nothing is drawn over them. */
+  picture: PlacedPicture | undefined;
 
   constructor(width: number, height: number) {
     this.width = width;
@@ -45,6 +57,25 @@ export class Grid {
     this.characters.fill(' ');
     this.fg.fill(NO_COLOR);
     this.bg.fill(NO_COLOR);
+    this.picture = undefined;
+  }
+
+  /** Forgets the picture if it has a cell in row `y`, from column `from` up to `to`. */
+  dropPictureUnder(y: number, from: number, to: number): void {
+    if (!this.picture) return;
+    const { left, top, width, height } = this.picture;
+    if (y >= top && y < top + height && from < left + width && to > left) this.picture = undefined;
+  }
+
+  blankPicture(): void {
+    if (!this.picture) return;
+    const { left, top, width, height } = this.picture;
+    for (let y = top; y < top + height; y++) {
+      const start = y * this.width + left;
+      this.characters.fill(' ', start, start + width);
+      this.fg.fill(NO_COLOR, start, start + width);
+      this.bg.fill(NO_COLOR, start, start + width);
+    }
   }
 
   /** Blanks a wide character that lies across the left edge of the cell at `index`. */

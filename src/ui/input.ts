@@ -5,14 +5,19 @@ export type Input = { key: string } | { mouse: Mouse } | { paste: string };
 
 const ESC = '\x1b';
 const PASTE_END = `${ESC}[201~`;
-/** Matches a mouse report (SGR or X10), the start of a paste, or a surrogate pair. */
+/** Matches what follows ESC in a terminal's reply to a query about its graphics. */
+const REPLY = `(?:_G|P>\\|)[^${ESC}]*${ESC}\\\\|\\[(?:\\?[\\d;]*[cS]|[46];\\d+;\\d+t)`;
+/** Matches a mouse report (SGR or X10), the start of a paste, a reply, or a surrogate pair. */
 const SPECIAL = new RegExp(
-  `${ESC}\\[(?:<(\\d+);(\\d+);(\\d+)([mM])|M(...)|(200~))|[\\u{10000}-\\u{10ffff}]`,
+  `${ESC}\\[(?:<(\\d+);(\\d+);(\\d+)([mM])|M(...)|(200~))|${ESC}(${REPLY})|[\\u{10000}-\\u{10ffff}]`,
   'su',
 );
-const UNFINISHED = new RegExp(`${ESC}(\\[[<\\d;]*|\\[M.{0,2}|O)?$`);
+const UNFINISHED_REPLY = `(?:_G|P>)[^${ESC}]*${ESC}?|\\[(?:\\?|[46];\\d+;)[\\d;]*`;
+const UNFINISHED = new RegExp(`${ESC}(${UNFINISHED_REPLY}|\\[[<\\d;]*|\\[M.{0,2}|[OP_])?$`);
+const STARTS_REPLY = new RegExp(`^${ESC}(${UNFINISHED_REPLY})$`);
 /** How long to wait for the rest of an escape sequence before treating it as the Escape key. */
 const ESCAPE_MS = 25;
+/** How long to wait for the rest of a paste or a reply, which no key can be mistaken for. */
 const PASTE_MS = 1000;
 const DOUBLE_CLICK_MS = 400;
 
@@ -34,14 +39,20 @@ export function keyName(character: string | undefined, key: Widgets.Events.IKeyE
 export class InputSplitter {
   private readonly onInput: (input: Input) => void;
   private readonly onKeys: (text: string) => void;
+  private readonly onReply: (reply: string) => void;
   private buffered = '';
   private isPasting = false;
   private timer: NodeJS.Timeout | undefined;
   private lastClick = { x: -1, y: -1, atMs: 0 };
 
-  constructor(onInput: (input: Input) => void, onKeys: (text: string) => void) {
+  constructor(
+    onInput: (input: Input) => void,
+    onKeys: (text: string) => void,
+    onReply: (reply: string) => void = () => {},
+  ) {
     this.onInput = onInput;
     this.onKeys = onKeys;
+    this.onReply = onReply;
   }
 
   push(text: string): void {
@@ -50,6 +61,10 @@ export class InputSplitter {
     while (this.isPasting ? this.takePaste() : this.takeSpecial());
     if (!this.isPasting) this.onKeys(this.take(UNFINISHED.exec(this.buffered)?.index));
     if (!this.buffered && !this.isPasting) return;
+    if (!this.isPasting && STARTS_REPLY.test(this.buffered)) {
+      this.timer = setTimeout(() => this.take(), PASTE_MS);
+      return;
+    }
     this.timer = setTimeout(
       () => (this.isPasting ? this.push(PASTE_END) : this.onKeys(this.take())),
       this.isPasting ? PASTE_MS : ESCAPE_MS,
@@ -74,10 +89,11 @@ export class InputSplitter {
   private takeSpecial(): boolean {
     const match = SPECIAL.exec(this.buffered);
     if (!match) return false;
-    const [whole, button, x, y, end, old, paste] = match;
+    const [whole, button, x, y, end, old, paste, reply] = match;
     this.onKeys(this.take(match.index));
     this.take(whole.length);
     if (paste) this.isPasting = true;
+    else if (reply) this.onReply(reply);
     else if (old)
       this.mouse(old.charCodeAt(0) - 32, old.charCodeAt(1) - 33, old.charCodeAt(2) - 33);
     else if (end === 'M') this.mouse(Number(button), Number(x) - 1, Number(y) - 1);

@@ -78,7 +78,12 @@ export class Screen implements Context {
     for (const [name, make] of Object.entries(VIEWS)) this.views.set(name, make(this));
     this.keymap.load(config, this.views);
     for (const problem of config.problems) this.say(problem, 'warn');
-    this.display = new Display(theme, (input) => this.inputs.push(input), this.redraw);
+    this.display = new Display(
+      theme,
+      (input) => this.inputs.push(input),
+      this.redraw,
+      config.screen.cover,
+    );
     this.view.shown?.();
   }
 

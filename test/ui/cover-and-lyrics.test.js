@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { decodePicture, resized } from '../../src/ui/graphics/picture.js';
 import { findCoverAndLyrics } from '../../src/ui/views/now-playing/find-cover-and-lyrics.js';
-import { decodePicture, resized } from '../../src/ui/views/now-playing/picture.js';
 import { bundled } from '../decoders/decode.js';
 import { scratch } from '../support/scratch.js';
 import { apic, png, song, sylt, uslt } from './song-files.js';

@@ -3,18 +3,18 @@ import { causeOf } from '../../../system/errors.js';
 import { RpcClient } from '../../../system/rpc-client.js';
 import { isUrl } from '../../../tags/entry.js';
 import type { LyricLine } from '../../../tags/lrc.js';
+import { type DecodedPicture, decodePicture } from '../../graphics/picture.js';
 import type { Context } from '../../view.js';
 import { Cover } from './cover.js';
 import type { CoverAndLyricsThread } from './cover-and-lyrics-thread.js';
 import type { Found, TrackInfo } from './find-cover-and-lyrics.js';
 import { LyricsPane } from './lyrics-pane.js';
-import { decodePicture, type Picture } from './picture.js';
 
 const MOST_MS = 15_000;
 
 interface Loaded {
   lyrics: LyricLine[];
-  cover?: Picture;
+  cover?: DecodedPicture;
   /** One message for each file that exists but could not be used. */
   problems: string[];
 }

@@ -1,6 +1,6 @@
 import type { Canvas } from '../../canvas.js';
+import { type DecodedPicture, type Picture, resized } from '../../graphics/picture.js';
 import type { CellStyle } from '../../theme.js';
-import { type Picture, resized } from './picture.js';
 
 type Cell = readonly [character: string, cellStyle: CellStyle];
 
@@ -61,11 +61,11 @@ function dots(picture: Picture, width: number, height: number): Cell[] {
 export class Cover {
   /** The ratio of columns to rows. A cell is about twice as high as it is wide. */
   readonly aspect: number;
-  private readonly picture: Picture;
+  private readonly picture: DecodedPicture;
   private cells: Cell[] = [];
   private width = 0;
 
-  constructor(picture: Picture) {
+  constructor(picture: DecodedPicture) {
     this.picture = picture;
     this.aspect = (2 * picture.width) / picture.height;
   }
@@ -79,5 +79,6 @@ export class Cover {
     }
     for (let i = 0; i < this.cells.length; i++)
       canvas.cell(i % width, Math.floor(i / width), this.cells[i][0], this.cells[i][1]);
+    canvas.offerPicture(this.picture);
   }
 }

@@ -1,10 +1,12 @@
 import { execFile } from 'node:child_process';
 import { setPriority } from 'node:os';
-import { findFfmpeg } from '../../../system/ffmpeg.js';
+import { findFfmpeg } from '../../system/ffmpeg.js';
 
-/** The longer side of a decoded picture, which is more than a terminal can show. */
+/** The longer side of a decoded picture, which is more than blocks can show. */
 const SIDE_PIXELS = 320;
 const MOST_PIXELS = 64_000_000;
+const MOST_BYTES = 64 << 20;
+const DAMAGED = 'it is damaged, or has more than 64 megapixels';
 const MOST_MS = 10_000;
 const LOWEST_PRIORITY = 19;
 /** The demuxer is always specified, so that ffmpeg never mistakes a picture for a playlist. */
@@ -23,6 +25,11 @@ export interface Picture {
   rgb: Uint8Array;
 }
 
+/** A small copy of a picture, and the bytes of the file that it came from. */
+export interface DecodedPicture extends Picture {
+  file: Uint8Array;
+}
+
 /** Parses ffmpeg's PAM output. Transparent pixels become black. */
 function fromPam(pam: Buffer): Picture | undefined {
   const header = /^P7\nWIDTH (\d+)\nHEIGHT (\d+)\n.*?ENDHDR\n/s.exec(pam.toString('latin1', 0, 99));
@@ -36,23 +43,28 @@ function fromPam(pam: Buffer): Picture | undefined {
   return { width, height, rgb };
 }
 
-/** Decodes a picture in an ffmpeg process, at low priority so that it cannot disturb playback. */
-export async function decodePicture(bytes: Uint8Array, signal?: AbortSignal): Promise<Picture> {
+/**
+ * Converts a picture with ffmpeg's `output` options, at low priority so that it cannot disturb
+ * playback.
+ */
+export async function convertPicture(
+  bytes: Uint8Array,
+  output: readonly string[],
+  signal?: AbortSignal,
+): Promise<Buffer> {
   const head = Buffer.from(bytes.subarray(0, 12)).toString('latin1');
   const demuxer = DEMUXERS.find(([magic]) => magic.test(head))?.[1];
   if (!demuxer) throw new Error('it is not a JPEG, PNG, WebP, GIF or BMP picture');
-  const side = (own: string): string => `'max(1,${SIDE_PIXELS}*${own}/max(iw,ih))'`;
   const args = [
     ...['-v', 'error', '-threads', '1', '-max_pixels', `${MOST_PIXELS}`, '-f', demuxer],
-    ...['-i', 'pipe:0', '-frames:v', '1', '-vf', `scale=${side('iw')}:${side('ih')}:flags=area`],
-    ...['-pix_fmt', 'rgba', '-c:v', 'pam', '-f', 'image2pipe', 'pipe:1'],
+    ...['-i', 'pipe:0', '-frames:v', '1', ...output, '-f', 'image2pipe', 'pipe:1'],
   ];
-  const limits = { signal, timeout: MOST_MS, killSignal: 'SIGKILL', encoding: 'buffer' } as const;
+  const limits = { signal, timeout: MOST_MS, maxBuffer: MOST_BYTES };
+  const options = { ...limits, killSignal: 'SIGKILL', encoding: 'buffer' } as const;
   return new Promise((resolve, reject) => {
-    const child = execFile(findFfmpeg().path, args, limits, (_error, pam) => {
-      const picture = fromPam(pam);
-      if (picture) resolve(picture);
-      else reject(new Error('it is damaged, or has more than 64 megapixels'));
+    const child = execFile(findFfmpeg().path, args, options, (_error, converted) => {
+      if (converted.length > 0 && !child.killed) resolve(converted);
+      else reject(new Error(DAMAGED));
     });
     child.stdin?.on('error', () => {}).end(bytes);
     try {
@@ -61,6 +73,18 @@ export async function decodePicture(bytes: Uint8Array, signal?: AbortSignal): Pr
       // The process has already exited.
     }
   });
+}
+
+export async function decodePicture(
+  file: Uint8Array,
+  signal?: AbortSignal,
+): Promise<DecodedPicture> {
+  const side = (own: string): string => `'max(1,${SIDE_PIXELS}*${own}/max(iw,ih))'`;
+  const filter = `scale=${side('iw')}:${side('ih')}:flags=area`;
+  const output = ['-vf', filter, '-pix_fmt', 'rgba', '-c:v', 'pam'];
+  const picture = fromPam(await convertPicture(file, output, signal));
+  if (!picture) throw new Error(DAMAGED);
+  return { ...picture, file };
 }
 
 const LIGHT = Float32Array.from({ length: 256 }, (_, byte) => (byte / 255) ** 2.2);
