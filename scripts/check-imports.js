@@ -13,7 +13,7 @@ const LAYERS = [
   ['playlist', 'catalog'],
   ['queue', 'library'],
   ['input', 'output', 'chain-editor'],
-  ['player', 'plugin-ui'],
+  ['player', 'plugin-ui', 'loudness'],
   ['osc'],
   ['conformance', 'session'],
   ['remote'],

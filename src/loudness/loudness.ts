@@ -77,7 +77,9 @@ export async function measureLoudness(
     const { path } = entry;
     if (signal.aborted) return;
     try {
-      const whole = coverWholeFile(parts) ? parts : [await pool.measure({ path })];
+      if (entry.rawFormat) throw new Error('a raw image has no place for tags');
+      const image = { ...entry, start: undefined, end: undefined };
+      const whole = coverWholeFile(parts) ? parts : [await pool.measure(image)];
       const gains = { ...album, trackDb: levelOf(whole).gain, trackPeak: peakOf(whole) };
       const { writeGains } = await import('./write-gains.js');
       await writeGains(path, gains, { measured: stats, signal, reporter });

@@ -11,8 +11,6 @@ const READ_FRAMES = 32_768;
 /** Progress is reported, and signals and messages get their turn, after this much audio. */
 const REPORT_SECONDS = 20;
 
-export type Slice = Pick<Entry, 'path' | 'start' | 'end'>;
-
 export interface Measurement {
   /** The power of each gating block. An album's loudness is gated over those of all its tracks. */
   powers: Float32Array;
@@ -27,10 +25,11 @@ export function loadDecoders(reporter: Reporter): Promise<Decoders> {
 /** Decodes and measures one track. `onProgress` gets the seconds measured since its last call. */
 export async function measure(
   decoders: Decoders,
-  { path, start = 0, end = Infinity }: Slice,
+  entry: Entry,
   onProgress: (seconds: number) => void,
 ): Promise<Measurement> {
-  const track = await decoders.open(path, start);
+  const { start = 0, end = Infinity } = entry;
+  const track = await decoders.openEntry(entry, start);
   try {
     if (track.score) throw new Error('the loudness of MIDI depends on the instrument');
     const { sampleRate, channels } = track.format;

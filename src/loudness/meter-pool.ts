@@ -1,13 +1,14 @@
 import { availableParallelism } from 'node:os';
 import type { Reporter } from '../system/report.js';
 import { RpcClient } from '../system/rpc-client.js';
-import { loadDecoders, type Measurement, measure, type Slice } from './measure.js';
+import type { Entry } from '../tags/entry.js';
+import { loadDecoders, type Measurement, measure } from './measure.js';
 import type { MeasuringThread } from './measuring-thread.js';
 
 /** Less audio than this is measured in about the time that a thread takes to start. */
 const SECONDS_PER_THREAD = 120;
 
-type Meter = (slice: Slice) => Promise<Measurement>;
+type Meter = (entry: Entry) => Promise<Measurement>;
 
 /** Measures tracks in the order asked, on this thread and on one more for each further core. */
 export class MeterPool {
@@ -27,7 +28,7 @@ export class MeterPool {
       RpcClient.inThread<MeasuringThread, number>(module, { onEvent: onProgress }),
     );
     for (const thread of this.threads) {
-      const meter: Meter = (slice) => thread.call('measure', slice);
+      const meter: Meter = (entry) => thread.call('measure', entry);
       // The others do the work of a thread that cannot start.
       thread.call('ready').then(
         () => this.release(meter),
@@ -35,15 +36,15 @@ export class MeterPool {
       );
     }
     let decoders: ReturnType<typeof loadDecoders> | undefined;
-    this.release(async (slice) => {
+    this.release(async (entry) => {
       decoders ??= loadDecoders(reporter);
-      return measure(await decoders, slice, onProgress);
+      return measure(await decoders, entry, onProgress);
     });
   }
 
-  async measure({ path, start, end }: Slice): Promise<Measurement> {
+  async measure(entry: Entry): Promise<Measurement> {
     const meter = this.idle.pop() ?? (await new Promise<Meter>((take) => this.waiting.push(take)));
-    return meter({ path, start, end }).finally(() => this.release(meter));
+    return meter(entry).finally(() => this.release(meter));
   }
 
   /** Ends the threads. Tracks that have not begun are never measured. */

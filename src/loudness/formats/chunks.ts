@@ -25,7 +25,13 @@ export async function editChunks(
   // Many writers leave out the byte that pads a last chunk of odd length.
   const pad = Buffer.alloc(Math.max(0, start - file.size));
   const tag = withId3Fields(old, fields);
-  const parts = [pad, Buffer.from(id), uint32(tag.length, order), tag, Buffer.alloc(tag.length % 2)];
+  const parts = [
+    pad,
+    Buffer.from(id),
+    uint32(tag.length, order),
+    tag,
+    Buffer.alloc(tag.length % 2),
+  ];
   const bytes = Buffer.concat(parts);
   [start, end] = [Math.min(start, file.size), Math.min(end, file.size)];
   const size = start + bytes.length + Math.max(0, Math.min(formEnd, file.size) - end) - 8;

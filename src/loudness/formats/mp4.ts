@@ -53,7 +53,9 @@ function withBox(list: Buffer, type: string, change: (body?: Buffer) => Buffer):
 function editItems(list: Buffer, fields: GainFields): Buffer {
   const isReplaced = ({ type, body }: Box): boolean =>
     type === '----' &&
-    boxesIn(body).some((part) => part.type === 'name' && fields.replaces(`${part.body.subarray(4)}`));
+    boxesIn(body).some(
+      (part) => part.type === 'name' && fields.replaces(`${part.body.subarray(4)}`),
+    );
   const added = fields.added.map(([name, value]) =>
     box(
       '----',

@@ -103,6 +103,6 @@ export async function editOgg(file: TaggedFile, from: number, gains: ReplayGain)
     pages[0],
   );
   const shift = edited.length - pages.length;
-  const edit = { start, end, bytes: Buffer.concat(edited) };
+  const edit: Edit = { start, end, bytes: Buffer.concat(edited) };
   return shift === 0 ? [edit] : [edit].concat(await renumber(file, end, shift));
 }
