@@ -11,6 +11,7 @@ import { addDevices } from './commands/devices.js';
 import { addDoctor } from './commands/doctor.js';
 import { addFind } from './commands/find.js';
 import { addList } from './commands/list.js';
+import { addLoudness } from './commands/loudness.js';
 import { addPlay } from './commands/play.js';
 import { addPlugins } from './commands/plugins.js';
 import { addRender } from './commands/render.js';
@@ -25,6 +26,7 @@ const COMMANDS = [
   addRender,
   addList,
   addFind,
+  addLoudness,
   addDemo,
   addCtl,
   addDaemon,

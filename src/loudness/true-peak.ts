@@ -1,4 +1,4 @@
-import { instantiateWasm } from '../dsp/wasm.js';
+import { instantiateWasm, reserveBytes } from '../dsp/wasm.js';
 
 interface Kernel {
   peak(taps: number, pairs: number, samples: number, windows: number): number;
@@ -29,12 +29,14 @@ function tapAt(distance: number): number {
 /** Finds the highest level between and at the samples, by oversampling four times (BS.1770). */
 export class TruePeakMeter {
   private readonly kernel = instantiateWasm<Kernel>('loudness');
-  private readonly floats = new Float32Array(this.kernel.memory.buffer);
+  private readonly floats: Float32Array;
   /** The samples of each channel that the next windows begin with. */
   private readonly histories: Float32Array[];
   private peak = 0;
 
   constructor(channels: number) {
+    reserveBytes(this.kernel.memory, 4 * (SAMPLES + 2 * HISTORY + CHUNK_FRAMES));
+    this.floats = new Float32Array(this.kernel.memory.buffer);
     this.histories = Array.from({ length: channels }, () => new Float32Array(HISTORY));
     for (let pair = 0; pair < PAIRS; pair++) {
       const [near, half, far] = [0.75, 0.5, 0.25].map((part) => tapAt(PAIRS - pair - part));

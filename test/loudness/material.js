@@ -14,7 +14,11 @@ export const sine = (db, seconds = 1) =>
 export const stereoWav = (samples) => wav([samples, samples], RATE);
 
 export function ffmpeg(cwd, ...args) {
-  return execFileSync('ffmpeg', ['-v', 'error', ...args], { cwd, maxBuffer: 2 ** 26 });
+  return execFileSync('ffmpeg', ['-v', 'error', ...args], {
+    cwd,
+    stdio: 'pipe',
+    maxBuffer: 2 ** 26,
+  });
 }
 
 export async function loudness(cwd, ...args) {

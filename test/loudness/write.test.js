@@ -118,7 +118,10 @@ test('a write that runs out of room leaves the file as it was, and nothing besid
   const cwd = scratch({ 'a.wav': tone });
   const command = ['ulimit -f 100; exec "$@"', 'sh', process.execPath, BIN, 'loudness', '--write'];
   const { status, stderr } = spawnSync('sh', ['-c', ...command, 'a.wav'], { cwd });
-  expect([status, String(stderr)]).toEqual([1, expect.stringContaining('the file is unchanged')]);
+  expect([status, String(stderr)]).toEqual([
+    1,
+    expect.stringContaining('too large; the file is unchanged'),
+  ]);
   expect(fs.readdirSync(cwd)).toEqual(['a.wav']);
   expect(fs.readFileSync(join(cwd, 'a.wav')).equals(tone)).toBe(true);
 });

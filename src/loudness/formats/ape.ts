@@ -1,4 +1,4 @@
-import taglib from 'node-taglib-sharp';
+import { ApeTagItem } from 'node-taglib-sharp';
 import type { GainFields } from '../gain-fields.js';
 import { damaged, type Edit, readPart, type TaggedFile, uint32 } from './edit.js';
 
@@ -40,7 +40,7 @@ export async function editApe(file: TaggedFile, fields: GainFields): Promise<Edi
     start = end - size - ((await hasBefore(end - size, FOOTER_BYTES, MAGIC)) ? FOOTER_BYTES : 0);
   }
   for (const [name, value] of fields.added)
-    items.push(taglib.ApeTagItem.fromTextValues(name, value).render().toByteArray());
+    items.push(ApeTagItem.fromTextValues(name, value).render().toByteArray());
   const body = Buffer.concat(items);
   const border = (flags: number): Buffer => {
     const words = [version, body.length + FOOTER_BYTES, items.length, flags, 0, 0];

@@ -1,9 +1,8 @@
-import taglib from 'node-taglib-sharp';
+import { ByteVector, FlacBlock, FlacBlockType } from 'node-taglib-sharp';
 import type { GainFields } from '../gain-fields.js';
 import { type Edit, readPart, type TaggedFile } from './edit.js';
 import { withComments } from './vorbis-comments.js';
 
-const { ByteVector, FlacBlock, FlacBlockType } = taglib;
 const LAST_BLOCK = 0x80;
 const MOST_BLOCK_BYTES = 2 ** 24 - 1;
 /** An empty vendor, and no comments. */

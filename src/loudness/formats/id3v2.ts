@@ -1,8 +1,7 @@
-import taglib from 'node-taglib-sharp';
+import { Id3v2UserTextInformationFrame, StringType } from 'node-taglib-sharp';
 import type { GainFields } from '../gain-fields.js';
 import { damaged } from './edit.js';
 
-const { Id3v2UserTextInformationFrame, StringType } = taglib;
 export const ID3_HEADER_BYTES = 10;
 const [UNSYNCHRONISED, EXTENDED, HAS_FOOTER] = [0x80, 0x40, 0x10];
 const PADDING_BYTES = 512;
