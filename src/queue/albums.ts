@@ -44,3 +44,10 @@ export function albumsOf(items: readonly Item[]): Item[][] {
       : [folder],
   );
 }
+
+/** Returns the album that `item` is in. It looks only in the item's folder, which is much quicker. */
+export function albumOf(item: Item, items: readonly Item[]): Item[] | undefined {
+  const folder = folderOf(item.entry.path).replace(DISC_FOLDER, '');
+  const near = items.filter(({ entry }) => entry.path.startsWith(folder));
+  return albumsOf(near).find((album) => album.includes(item));
+}

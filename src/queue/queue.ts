@@ -1,5 +1,5 @@
 import type { Entry, Tags } from '../tags/entry.js';
-import { albumsOf } from './albums.js';
+import { albumOf, albumsOf } from './albums.js';
 
 /** The repeat modes, in the order in which the `repeat` command cycles through them. */
 export const REPEAT_MODES = ['off', 'one', 'all'] as const;
@@ -212,7 +212,7 @@ export class Queue {
     this.orders.clear();
     const { current } = this;
     if (!isShuffled || !current || this.successors.has(current.item)) return;
-    const first = (this.byAlbum && this.albumOf(current.item)) || [current.item];
+    const first = (this.byAlbum && albumOf(current.item, this.items)) || [current.item];
     const split = first.indexOf(current.item) + 1;
     const upNext = this.items.filter((item) => item.isUpNext && !first.includes(item));
     const opening = new Set(inserted(first, split, upNext));
@@ -297,15 +297,14 @@ export class Queue {
     return previous ?? (wraps ? this.at(round - 1, this.orderOf(round - 1).length - 1) : undefined);
   }
 
-  private albumOf(item: Item | undefined): Item[] | undefined {
-    return item && albumsOf(this.items).find((album) => album.includes(item));
-  }
-
   /** Brings the album of `item` forward to index `next`, and passes over the rest of the current. */
   private chooseAlbum(item: Item, round: number, next: number): void {
     this.revision++;
-    const album = this.albumOf(item) ?? [item];
-    const [chosen, left] = [new Set(album), new Set(this.albumOf(this.current?.item))];
+    const album = albumOf(item, this.items) ?? [item];
+    const [chosen, left] = [
+      new Set(album),
+      new Set(this.current && albumOf(this.current.item, this.items)),
+    ];
     const order = this.orderOf(round);
     const isPassed = (each: Item, index: number): boolean =>
       index < next || (left.has(each) && !each.isUpNext);

@@ -70,6 +70,7 @@ function makersFor(dice, inputs, { status, entries }) {
     'queue.list': () => ({ from: dice.below(20), count: dice.below(20) }),
     ...{ 'queue.add': some, 'queue.next': some, 'queue.play': some },
     'queue.remove': () => ({ ids: dice.several(4, trackId) }),
+    'queue.promote': () => ({ ids: dice.several(4, trackId) }),
     'queue.move': () => ({ ids: dice.several(4, trackId), index: dice.below(entries.length + 1) }),
     'queue.find': () => ({ text: 'music', from: dice.below(50), backwards: dice.oneIn(2) }),
     'queue.save': () => ({
