@@ -50,7 +50,7 @@ export class ChainEditor implements FilterChain {
   constructor(context: ChainEditorContext) {
     const { outputBuffer, isRealTime, reporter } = context;
     this.context = context;
-    this.chain = new Chain(outputBuffer, isRealTime ? 4096 : 16_384);
+    this.chain = new Chain(outputBuffer, isRealTime ? 4096 : 16_384, { isLive: isRealTime });
     this.services = { ...context, onFile: (entry, path) => this.reloader.addDataFile(entry, path) };
     const entries = new EntryList(this.chain, {
       onAdded: (entry, readAtMs) => {

@@ -1,3 +1,4 @@
+import { gainToDb } from '../dsp/decibels.js';
 import type { Meter, Param, ParamValue } from '../plugin/index.js';
 import { typeOf } from '../plugin-runtime/param-values.js';
 import type { ChainEntry } from './chain-entry.js';
@@ -55,6 +56,8 @@ export interface FilterStatus {
   reloadError?: string;
   /** The filter's processing time as a fraction of real time: at 1 it only just keeps up. */
   load: number;
+  /** The filter's highest output sample in the last second or two, in dBFS. It is undefined in silence. */
+  peakDb?: number;
   /** How long the filter delays the sound. It is 0 while the filter is not running. */
   latencySeconds: number;
   /** The filter's parameters, in the order that the plugin declares them. */
@@ -131,6 +134,7 @@ export function filterStatus(entry: ChainEntry): FilterStatus {
     fault: entry.fault ?? code.loadError,
     reloadError: entry.reloadError,
     load: branch?.load ?? 0,
+    peakDb: branch?.peak ? Math.round(10 * gainToDb(branch.peak)) / 10 : undefined,
     latencySeconds: branch?.latencySeconds ?? 0,
     ...(described.get(values) as Described),
     meters: branch?.meters(),

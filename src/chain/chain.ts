@@ -7,6 +7,7 @@ import { FilterBranch } from './filter-branch.js';
 import type { Links } from './links/linked-param.js';
 import { Sequencer } from './midi/sequencer.js';
 import { openBranches } from './open-branches.js';
+import { OverloadGuard } from './overload-guard.js';
 import { isContinuous } from './param-ramps.js';
 import type { FilterSetup } from './setup.js';
 import type { Slot } from './slot.js';
@@ -30,12 +31,18 @@ export class Chain implements Sink {
   private readonly order: Stage[] = [];
   private readonly sink: Sink;
   private readonly lock = new TaskQueue();
+  /** Undefined unless someone is listening. */
+  private readonly overload: OverloadGuard | undefined;
   private path: SlotList | undefined;
   private lastFormat: Format | undefined;
   private isOn = true;
 
-  /** `sink` must take the whole of each block. */
-  constructor(sink: Sink, maxFrames: number) {
+  /**
+   * `sink` must take the whole of each block. With `isLive`, a filter that runs away or is too slow
+   * is bypassed.
+   */
+  constructor(sink: Sink, maxFrames: number, { isLive = false } = {}) {
+    this.overload = isLive ? new OverloadGuard() : undefined;
     this.sink = sink;
     this.maxFrames = maxFrames;
   }
@@ -84,7 +91,9 @@ export class Chain implements Sink {
   /** Takes all of a block of any length. After `drain` it begins a new stream. */
   playSamples(block: Block): number {
     if (!this.path) throw new Error('the chain is not open');
-    return this.path.playSamples(block);
+    const frames = this.path.playSamples(block);
+    this.overload?.check(this.order, frames / block.format.sampleRate);
+    return frames;
   }
 
   /** Passes on about `frames` of what the filters still hold. Returns false once all is out. */
@@ -337,6 +346,7 @@ export class Chain implements Sink {
     update(stage, { fault: undefined });
     slot.isBypassed = this.skips(stage);
     slot.links = stage.links;
+    if (this.overload) branch.guardListener();
     slot.setBranch(branch);
     branch.onFault = (error) => {
       if (stage.slot?.branch !== branch) return;

@@ -2,12 +2,14 @@ import { types } from 'node:util';
 import { sameFormat } from '../dsp/block-buffer.js';
 import { FormatConverter } from '../dsp/format-converter.js';
 import type { MarkedQueue } from '../dsp/marked-queue.js';
+import { PeakHold } from '../dsp/peak-hold.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 
 /** +120 dB. A filter that reaches this level is unstable, and would make a later one overflow. */
 export const MAX_SAMPLE = 1e6;
 const MAX_SECONDS_PER_CALL = 120;
+const LEVEL_HOLD_SECONDS = 1;
 
 function checkShape(block: Block, format: Format): void {
   if (typeof block !== 'object' || block === null || !Array.isArray(block.samples)) {
@@ -33,8 +35,9 @@ function checkShape(block: Block, format: Format): void {
   }
 }
 
-function checkSamples(channel: Float32Array): void {
-  if (peakOf(channel) <= MAX_SAMPLE) return;
+function checkedPeak(channel: Float32Array): number {
+  const peak = peakOf(channel);
+  if (peak <= MAX_SAMPLE) return peak;
   const invalid = channel.find((sample) => !(Math.abs(sample) <= MAX_SAMPLE));
   throw new Error(`it produced ${Number.isFinite(invalid) ? 'a sample over +120 dB' : invalid}`);
 }
@@ -49,6 +52,9 @@ export class CheckedSink implements Sink {
   forwarded = 0;
   /** The number of blocks forwarded, empty ones included. */
   calls = 0;
+  /** The length of the last block forwarded, which is what `playSamples` last returned. */
+  lastFrames = 0;
+  readonly level = new PeakHold(LEVEL_HOLD_SECONDS);
   /** Frames past this count are discarded. */
   limit = Number.POSITIVE_INFINITY;
   /** The marker of the first block forwarded in this call. */
@@ -97,6 +103,7 @@ export class CheckedSink implements Sink {
     const to = Math.min(block.frames, this.limit - this.forwarded);
     if (to > from) this.converter.process(block.samples, to - from, this.out.audio, from);
     this.forwarded += block.frames;
+    this.lastFrames = block.frames;
     this.calls++;
     return block.frames;
   }
@@ -113,7 +120,9 @@ export class CheckedSink implements Sink {
 
   private check(block: Block): void {
     checkShape(block, this.format);
-    for (const channel of block.samples) checkSamples(channel);
+    let peak = 0;
+    for (const channel of block.samples) peak = Math.max(peak, checkedPeak(channel));
+    this.level.add(peak, block.frames / this.format.sampleRate);
     const frames = this.forwarded - this.forwardedBeforeCall + block.frames;
     if (frames > MAX_SECONDS_PER_CALL * this.format.sampleRate) {
       throw new Error(`it forwarded over ${MAX_SECONDS_PER_CALL} seconds of audio in one call`);

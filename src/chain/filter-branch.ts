@@ -5,6 +5,7 @@ import { type Branch, DryBranch } from './branch.js';
 import { CheckedSink } from './checked-sink.js';
 import type { EventScheduler } from './event-scheduler.js';
 import { LatencyTracker } from './latency-tracker.js';
+import { RunawayGuard } from './runaway-guard.js';
 import { ConfigureError, configure, RunningFilter } from './running-filter.js';
 import type { FilterSetup } from './setup.js';
 
@@ -12,6 +13,10 @@ const LOAD_SMOOTHING_SECONDS = 1;
 const MAX_RINGING_SECONDS = 30;
 /** The step is fixed, so that a tail has the same length in playback and in a render. */
 const RINGING_STEP_FRAMES = 1024;
+const NEVER_FORWARDS =
+  'it takes audio but never calls next.playSamples; end playSamples with "return next.playSamples(block)"';
+const TRANSFERRED =
+  "it transferred a block's buffer, which is the player's; send a copy, made with slice()";
 
 /**
  * The wet branch of a slot, which runs one instance of a filter. It keeps the input whose output is
@@ -31,7 +36,10 @@ export class FilterBranch implements Branch {
   readonly outFormat: Format;
   private readonly sink: CheckedSink;
   private readonly latencyTracker: LatencyTracker;
+  /** The filter gets its blocks in this storage, so that it cannot damage another stage's. */
   private readonly buffer: BlockBuffer;
+  private guard: RunawayGuard | undefined;
+  private busySeconds = 0;
   private bypass: DryBranch | undefined;
   /** The frames of silence still to be fed to the filter. Undefined until draining begins. */
   private silenceFrames: number | undefined;
@@ -111,6 +119,24 @@ export class FilterBranch implements Branch {
     return this.bypass ? this.bypass.pendingFrames : this.latencyTracker.pendingInput.length;
   }
 
+  /** The highest sample that the filter has put out in the last second or two. */
+  get peak(): number {
+    return this.isClosed ? 0 : this.sink.level.peak;
+  }
+
+  /** Adds the checks that protect a listener. A render has none, and keeps whatever a filter makes. */
+  guardListener(): void {
+    this.guard = new RunawayGuard(this.setup, this.filter, this.format);
+    this.latencyTracker.isLive = true;
+  }
+
+  /** Returns the time spent in `push` since the last call. */
+  takeBusySeconds(): number {
+    const { busySeconds } = this;
+    this.busySeconds = 0;
+    return busySeconds;
+  }
+
   push(block: Block): void {
     if (this.bypass) {
       this.bypass.push(block);
@@ -118,14 +144,16 @@ export class FilterBranch implements Branch {
     }
     const { frames } = block;
     this.latencyTracker.enter(block);
+    this.guard?.noteInput(block);
     const began = performance.now();
-    this.collect(() => this.filter.play(block, this.sink));
-    if (this.latencyTracker.neverForwards)
-      this.fail(new Error('it takes audio but never calls next.playSamples'));
+    this.collect(() => this.filter.play(this.buffer.copyOf(block), this.sink));
+    if (this.latencyTracker.neverForwards) this.fail(new Error(NEVER_FORWARDS));
     if (this.bypass) return;
     this.latencyTracker.checkSpeed();
     const seconds = frames / this.format.sampleRate;
-    const share = (performance.now() - began) / 1000 / seconds;
+    const spentSeconds = (performance.now() - began) / 1000;
+    const share = spentSeconds / seconds;
+    this.busySeconds += spentSeconds;
     this.load += (share - this.load) * Math.min(1, seconds / LOAD_SMOOTHING_SECONDS);
   }
 
@@ -136,13 +164,17 @@ export class FilterBranch implements Branch {
     if (this.isDrained) return false;
     if (this.silenceFrames) {
       const count = Math.min(frames, this.silenceFrames, this.buffer.maxFrames);
-      const silence = this.buffer.lend(count, this.latencyTracker.endMarker);
-      for (const channel of silence.samples) channel.fill(0);
       this.silenceFrames -= count;
-      this.collect(() => this.filter.play(silence, this.sink));
+      this.collect(() => {
+        const silence = this.buffer.lend(count, this.latencyTracker.endMarker);
+        for (const channel of silence.samples) channel.fill(0);
+        this.filter.play(silence, this.sink);
+      });
       return true;
     }
     this.collect(() => this.filter.scope.run(() => this.filter.instance.drain?.()));
+    const hasKeptAll = this.sink.calls === 0 && this.latencyTracker.pendingInput.length > 0;
+    if (hasKeptAll && !this.filter.instance.changesSpeed) this.fail(new Error(NEVER_FORWARDS));
     if (this.fault !== undefined) return true;
     this.sink.drain();
     this.isDrained = true;
@@ -158,10 +190,7 @@ export class FilterBranch implements Branch {
     this.extendedFrames = 0;
     this.isDrained = false;
     this.filter.scheduler.reset();
-    this.call(() => {
-      this.filter.params.finish();
-      this.filter.instance.reset?.();
-    });
+    this.call(() => this.filter.reset());
   }
 
   setParam(id: string, param: Param, value: ParamValue): void {
@@ -259,9 +288,11 @@ export class FilterBranch implements Branch {
     const firstFrame = this.sink.forwarded;
     try {
       this.sink.collect(call);
+      if (this.buffer.isDetached) throw new Error(TRANSFERRED);
+      this.guard?.check(this.out, keptFrames, this.latencyTracker.pendingInput);
     } catch (error) {
       this.out.truncate(keptFrames);
-      this.fail(error);
+      this.fail(this.buffer.isDetached ? new Error(TRANSFERRED) : error);
       return;
     }
     if (this.sink.forwarded > firstFrame) this.latencyTracker.mark(firstFrame);
@@ -289,13 +320,14 @@ export class FilterBranch implements Branch {
     }
   }
 
-  private fail(error: unknown): void {
+  /** Takes the filter out of the signal, and plays the input that it has not answered. */
+  fail(error: unknown): void {
     if (this.isClosed) return;
     this.fault = this.filter.scope.explain(error);
     this.load = 0;
     this.close();
     this.bypass = new DryBranch(this.format, this.outFormat, this.out);
-    const { buffer } = this;
+    const buffer = new BlockBuffer(this.format, this.buffer.maxFrames);
     const { pendingInput } = this.latencyTracker;
     while (pendingInput.length > 0) {
       this.bypass.push(pendingInput.shift(buffer, Math.min(pendingInput.length, buffer.maxFrames)));

@@ -5,6 +5,8 @@ import type { RunningFilter } from './running-filter.js';
 
 /** Input is kept this long beyond the latency, for a filter that holds audio back. */
 const MAX_HELD_SECONDS = 10;
+/** A listener waits in silence for a filter's first output, so playback allows less. */
+const MAX_LIVE_WAIT_SECONDS = 1.5;
 /** Output this far ahead of the input, or behind it, shows an undeclared change of speed. */
 const DRIFT_SECONDS = 2;
 
@@ -21,6 +23,7 @@ export class LatencyTracker {
   readonly pendingInput: MarkedQueue;
   /** Whether the filter changes speed, so that only its markers show where its output came from. */
   changesSpeed: boolean;
+  isLive = false;
   private readonly filter: RunningFilter;
   private readonly sink: CheckedSink;
   private readonly format: Format;
@@ -53,7 +56,9 @@ export class LatencyTracker {
    * purpose has a `drain` or declares `changesSpeed`.
    */
   get neverForwards(): boolean {
-    if (this.sink.calls > 0 || this.pendingInput.tail < this.maxHeldFrames) return false;
+    if (this.sink.calls > 0) return false;
+    const seconds = this.latencySeconds + (this.isLive ? MAX_LIVE_WAIT_SECONDS : MAX_HELD_SECONDS);
+    if (this.pendingInput.tail < seconds * this.format.sampleRate) return false;
     return !this.filter.instance.drain && !this.filter.instance.changesSpeed;
   }
 

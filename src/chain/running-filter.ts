@@ -8,6 +8,9 @@ import type { FilterScope, FilterSetup } from './setup.js';
 const MAX_LATENCY_SECONDS = 60;
 const MAX_TAIL_SECONDS = 600;
 const MAX_STEP_FRAMES = 512;
+/** A filter that forwards this many times what it claims to take has miscounted. */
+const MAX_UNDECLARED_STRETCH = 8;
+const RETURN_ADVICE = 'end it with "return block.frames"';
 
 function checkedFrames(name: string, frames: unknown, format: Format, maxSeconds: number): number {
   if (frames === undefined) return 0;
@@ -25,6 +28,10 @@ export class RunningFilter {
   readonly outputFormat: Format;
   readonly latency: number;
   private readonly changesRate: boolean;
+  /** The frames forwarded since the last reset, less those taken. */
+  private surplusFrames = 0;
+  /** Whether the filter has taken part of a block, and given `next`'s answer as its own. */
+  private hasEchoedPart = false;
 
   /** Calls `init`, then replays the configure keys and the state. */
   static async start(
@@ -83,6 +90,12 @@ export class RunningFilter {
     return checkedFrames('tail', tail, this.outputFormat, MAX_TAIL_SECONDS);
   }
 
+  reset(): void {
+    this.surplusFrames = 0;
+    this.params.finish();
+    this.instance.reset?.();
+  }
+
   /** Calls the filter's `playSamples` until it has consumed all of `block`. */
   play(block: Block, next: CheckedSink): void {
     const { frames } = block;
@@ -98,10 +111,25 @@ export class RunningFilter {
         const echoesNext = next.calls > calls && answer === next.forwarded - forwarded;
         const stretches = this.changesRate || this.instance.changesSpeed;
         const taken = echoesNext && stretches ? offered : framesTaken(answer, offered);
+        if (!stretches) this.checkCount(offered, taken, next.forwarded - forwarded, next);
         this.scheduler.passed(taken);
         offset += taken;
       }
     });
+  }
+
+  /**
+   * Throws if the filter used more of a block than it said. The rest is offered again, so that
+   * audio would play twice.
+   */
+  private checkCount(offered: number, taken: number, forwarded: number, next: CheckedSink): void {
+    this.surplusFrames += forwarded - taken;
+    const isPart = taken < offered;
+    this.hasEchoedPart ||= isPart && forwarded > 0 && taken === next.lastFrames;
+    const isFarOff = isPart && forwarded >= offered && forwarded > MAX_UNDECLARED_STRETCH * taken;
+    if (this.surplusFrames > 0 && (this.hasEchoedPart || isFarOff)) {
+      throw new Error(`playSamples returned fewer frames than it used; ${RETURN_ADVICE}`);
+    }
   }
 }
 
@@ -111,7 +139,9 @@ function framesTaken(answer: unknown, offered: number): number {
     answer.catch(() => {});
     throw new Error('playSamples returned a promise, but it cannot be async');
   }
-  throw new Error(`playSamples returned ${String(answer)} instead of the frames it took`);
+  throw new Error(
+    `playSamples returned ${String(answer)} instead of the frames it took; ${RETURN_ADVICE}`,
+  );
 }
 
 /** Thrown when a filter rejects a configure key. */

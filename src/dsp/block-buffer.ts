@@ -27,6 +27,11 @@ export class BlockBuffer {
     this.channels = Array.from({ length: format.channels }, () => new Float32Array(maxFrames));
   }
 
+  /** Whether the storage was transferred to another thread, which leaves it empty here. */
+  get isDetached(): boolean {
+    return this.channels.some((channel) => channel.length < this.maxFrames);
+  }
+
   /**
    * Returns a block over the storage. The objects are new each time, as a plugin may change them.
    */

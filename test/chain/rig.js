@@ -20,7 +20,12 @@ export function stageOf(filter, id = 'filter') {
 }
 
 /** An open chain of `filters`, whose ids are their places, and a record of what leaves it. */
-export async function rig(...filters) {
+export const rig = (...filters) => rigWith({}, filters);
+
+/** Like `rig`, with the guards that playback has. */
+export const liveRig = (...filters) => rigWith({ isLive: true }, filters);
+
+async function rigWith(options, filters) {
   const blocks = [];
   const failures = [];
   const sink = {
@@ -29,7 +34,7 @@ export async function rig(...filters) {
       return block.frames;
     },
   };
-  const chain = new Chain(sink, MAX_FRAMES);
+  const chain = new Chain(sink, MAX_FRAMES, options);
   chain.onFailure = ({ stage, cause, wasReverted }) =>
     failures.push({ id: stage.setup.id, cause, wasReverted });
   for (const [i, filter] of filters.entries()) await chain.insert(stageOf(filter, `${i}`), i);
