@@ -1,5 +1,7 @@
 import { defineFilter } from 'chainplay/plugin';
+import { Biquads, STEP_FRAMES } from './peq/biquads.js';
 import { readConfig } from './peq/config.js';
+import { PARAMS, valuesIn } from './peq/params.js';
 import { stageFor } from './peq/stages.js';
 
 /** Over five time constants of a band at 20 Hz with a Q of 6. */
@@ -7,18 +9,23 @@ const RINGING_SECONDS = 0.5;
 
 export default defineFilter({
   name: 'peq',
-  description: 'A parametric headphone or room EQ, set by an AutoEq, REW or Equalizer APO file',
+  description: 'A parametric EQ, set by hand or by an AutoEq, REW or Equalizer APO file',
   params: { file: { type: 'file', description: 'Such as ParametricEQ.txt or GraphicEQ.txt' } },
   async init({ format, next, params, host }) {
-    const effects = await readConfig(params.file, format, host);
-    const { process, ...rest } = await stageFor(effects, format.sampleRate);
+    const config = await readConfig(String(params.file), format, host);
+    const declared = Object.entries(PARAMS).map(([id, param]) => [id, param.default]);
+    const values = { ...Object.fromEntries(declared), ...valuesIn(config.outline) };
+    const biquads = new Biquads(config, values, format.sampleRate);
+    const { process, ...rest } = await stageFor(biquads, config.effects, format.sampleRate);
     return {
       ...rest,
       memory: (rest.latency ?? 0) + (rest.tail ?? 0) + RINGING_SECONDS * format.sampleRate,
+      rampStepFrames: STEP_FRAMES,
       playSamples(block) {
         process(block.samples, block.frames);
         return next.playSamples(block);
       },
+      paramChanged: (id) => biquads.paramChanged(id),
     };
   },
 });

@@ -30,6 +30,11 @@ export class Conditions {
     return (this.open.at(-1) ?? 'taken') === 'taken';
   }
 
+  /** The number of If commands that have not reached their EndIf. */
+  get depth(): number {
+    return this.open.length;
+  }
+
   /** Handles `command` if it is If, ElseIf, Else or EndIf, and returns whether it was. */
   follow(command: string, expression: string): boolean {
     if (!['if', 'elseif', 'else', 'endif'].includes(command)) return false;

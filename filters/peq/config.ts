@@ -6,14 +6,25 @@ import { checkChannelNames, selectChannels } from './channels.js';
 import { Conditions } from './conditions.js';
 import { readCurve } from './curve.js';
 import { CommandError, type Effect } from './effect.js';
-import { readFilter } from './filter-line.js';
+import { readBand, readFilter } from './filter-line.js';
 import { type Command, commandOn } from './lines.js';
 import { locate } from './locate.js';
 import { readDb, readNumber, wordsOf } from './numbers.js';
+import { Outline } from './outline.js';
 
 const LIMITS = { characters: 1_000_000, commands: 2000, files: 100, 'impulse responses': 16 };
 const MAX_DELAY_SECONDS = 10;
 const LINES_A_PIECE = 50;
+const OUTLINE_FORMAT: Format = { sampleRate: 48_000, channels: 2 };
+const ALL_CHANNELS = 'all';
+
+/** What an EQ file does to each channel, and what it offers for editing. */
+export interface Config {
+  readonly effects: Effect[][];
+  readonly outline: Outline;
+}
+
+type TextHost = Pick<FilterHost, 'readText'>;
 
 function readDelay([amount, unit]: string[], sampleRate: number): number {
   const value = readNumber(amount, 'the delay');
@@ -27,48 +38,92 @@ function asUnusable(error: Error): never {
   throw new CommandError(error.message);
 }
 
-class ConfigReader {
+/** Returns a command as a line that means the same in any folder. */
+async function movable({ name, parameters }: Command, line: string, file: string): Promise<string> {
+  if (/^(include|convolution)$/i.test(name)) return `${name}: ${await locate(parameters, file)}`;
+  return line.includes(':') || !parameters ? line.trim() : `${name}: ${parameters}`;
+}
+
+class ConfigReader implements Config {
   readonly effects: Effect[][];
-  hasUsableCommand = false;
+  readonly outline = new Outline();
+  private hasUsableCommand = false;
   private readonly format: Format;
-  private readonly host: FilterHost;
+  private readonly host: TextHost;
+  /** Without it, the reader gives no warnings and loads no impulse responses. */
+  private readonly playingHost: FilterHost | undefined;
   private readonly room = { ...LIMITS };
   /** The real paths of the files being read, outermost first. */
   private readonly openFiles: string[] = [];
   private selected: number[];
+  /** The names in the `Channel` command that made `selected`. */
+  private selectedNames = ALL_CHANNELS;
   private isForPlayback = true;
+  /**
+   * False while the meaning of a line depends on the music's format. Such a line gives no
+   * parameters, since they must be the same for every track.
+   */
+  private isEditable = true;
 
-  constructor(format: Format, host: FilterHost) {
+  constructor(format: Format, host: TextHost, playingHost?: FilterHost) {
     this.format = format;
     this.host = host;
-    this.selected = selectChannels(['all'], format.channels);
+    this.playingHost = playingHost;
+    this.selected = selectChannels([ALL_CHANNELS], format.channels);
     this.effects = this.selected.map(() => []);
   }
 
-  async read(file: string, text: string): Promise<void> {
+  /** Reads the outermost file. An empty path stands for no file. */
+  async readAll(file: string): Promise<Config> {
+    if (!file) return this;
+    await this.read(file, await this.host.readText(file));
+    if (!this.isForPlayback) this.outline.lines.push('Stage: post-mix');
+    if (this.hasUsableCommand) return this;
+    throw new Error(
+      `${file}: it holds no usable equalizer settings, such as "Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1.4"`,
+    );
+  }
+
+  private async read(file: string, text: string): Promise<void> {
     this.count('files', 1, file);
     this.count('characters', text.length, file);
     const realFile = await realpath(file);
     if (this.openFiles.includes(realFile))
       throw new CommandError(`${file} would include itself in a loop`);
     this.openFiles.push(realFile);
-    const { selected } = this;
+    const { selected, selectedNames, isEditable } = this;
     const conditions = new Conditions(this.format);
-    for (const [index, line] of text.split('\n').entries()) {
+    // An included file whose lines give no parameters is exported as its Include command.
+    const lines = isEditable ? this.outline.lines : [];
+    if (isEditable) this.outline.taken++;
+    let hasConditionalScope = false;
+    for (const [index, line] of text.trimEnd().split('\n').entries()) {
       if (index % LINES_A_PIECE === 0) await setImmediate();
       const command = commandOn(line);
-      if (!command) continue;
+      if (!command) {
+        if (line.trim()) lines.push(line.trim().replace(/^(?!#)/, '# '));
+        continue;
+      }
       this.count('commands', 1, file);
+      const name = command.name.toLowerCase();
+      hasConditionalScope ||= conditions.depth > 0 && (name === 'channel' || name === 'stage');
+      this.isEditable = isEditable && conditions.depth === 0 && !hasConditionalScope;
+      const { taken } = this.outline;
       try {
-        const isCondition = conditions.follow(command.name.toLowerCase(), command.parameters);
+        const isCondition = conditions.follow(name, command.parameters);
         if (!isCondition && conditions.isMet) await this.obey(command, file);
       } catch (error) {
         if (!(error instanceof CommandError)) throw error;
-        this.host.log.warn(`${file}:${index + 1}: ${command.name} is ignored: ${error.message}`);
+        const warning = `${file}:${index + 1}: ${command.name} is ignored: ${error.message}`;
+        this.playingHost?.log.warn(warning);
       }
+      if (this.outline.taken === taken) lines.push(await movable(command, line, file));
     }
+    lines.push(...Array<string>(conditions.depth).fill('EndIf:'));
     // A channel selection made in an included file ends with that file.
-    this.selected = selected;
+    if (this.selectedNames !== selectedNames || hasConditionalScope)
+      lines.push(`Channel: ${selectedNames}`);
+    Object.assign(this, { selected, selectedNames, isEditable });
     this.openFiles.pop();
   }
 
@@ -80,9 +135,9 @@ class ConfigReader {
     if (!this.isForPlayback) throw new CommandError('it is not for the pre-mix or post-mix stage');
     switch (command) {
       case 'preamp':
-        return this.add([{ kind: 'gain', db: readDb(words[0]) }]);
+        return this.addPreamp(readDb(words[0]));
       case 'filter':
-        return this.add([readFilter(words, sampleRate)]);
+        return this.addFilter(words, parameters);
       case 'graphiceq':
         return this.add([{ kind: 'curve', points: readCurve(parameters) }]);
       case 'delay':
@@ -95,6 +150,7 @@ class ConfigReader {
       case 'channel': {
         const names = wordsOf(parameters.replace(/[,;]/g, ' '));
         this.selected = selectChannels(names, channels);
+        this.selectedNames = names.includes(ALL_CHANNELS) ? ALL_CHANNELS : parameters;
         return checkChannelNames(names);
       }
       case 'device':
@@ -107,12 +163,25 @@ class ConfigReader {
     }
   }
 
+  private addPreamp(db: number): void {
+    this.add([{ kind: 'gain', db }]);
+    if (this.isEditable && this.selectedNames === ALL_CHANNELS) this.outline.addPreamp(db);
+  }
+
+  private addFilter(words: string[], text: string): void {
+    const values = this.isEditable ? readBand(words) : undefined;
+    const band = values && this.outline.addBand({ band: values, channels: this.selected, text });
+    const effect = readFilter(words, this.format.sampleRate);
+    this.add([effect?.kind === 'biquad' ? { ...effect, band } : effect]);
+  }
+
   private async include(file: string): Promise<void> {
     await this.read(file, await this.host.readText(file).catch(asUnusable));
   }
 
   private async convolve(file: string): Promise<void> {
-    const reading = readImpulse(this.host, file, this.format.sampleRate);
+    if (!this.playingHost) return this.add([]);
+    const reading = readImpulse(this.playingHost, file, this.format.sampleRate);
     const { responses, leadFrames } = await reading.catch(asUnusable);
     this.add(responses.map((taps) => ({ kind: 'impulse', taps, leadFrames })));
   }
@@ -134,15 +203,11 @@ class ConfigReader {
 }
 
 /** Reads an EQ file into each channel's effects, and warns of every command that it skips. */
-export async function readConfig(
-  file: string,
-  format: Format,
-  host: FilterHost,
-): Promise<Effect[][]> {
-  const reader = new ConfigReader(format, host);
-  await reader.read(file, await host.readText(file));
-  if (reader.hasUsableCommand) return reader.effects;
-  throw new Error(
-    `${file}: it holds no usable equalizer settings, such as "Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1.4"`,
-  );
+export function readConfig(file: string, format: Format, host: FilterHost): Promise<Config> {
+  return new ConfigReader(format, host, host).readAll(file);
+}
+
+/** Reads the part of an EQ file that is the same for every format. */
+export async function readOutline(file: string, host: TextHost): Promise<Outline> {
+  return (await new ConfigReader(OUTLINE_FORMAT, host).readAll(file)).outline;
 }

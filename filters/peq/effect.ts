@@ -15,7 +15,8 @@ export interface IirCoefficients {
 /** What one command does to a channel. All are linear, so their order makes no difference. */
 export type Effect =
   | { readonly kind: 'gain'; readonly db: number }
-  | { readonly kind: 'biquad'; readonly section: Biquad }
+  /** `band` is the index of the parameters that edit the section, if any do. */
+  | { readonly kind: 'biquad'; readonly section: Biquad; readonly band?: number }
   | { readonly kind: 'iir'; readonly iir: IirCoefficients }
   | { readonly kind: 'delay'; readonly frames: number }
   | { readonly kind: 'curve'; readonly points: readonly CurvePoint[] }

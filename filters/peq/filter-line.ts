@@ -1,4 +1,5 @@
 import { type Biquad, type BiquadDesign, designBiquad } from 'chainplay/dsp';
+import { type Band, type BandType, firstOrder, isInRange, UNUSED_BAND } from './band.js';
 import { CommandError, type Effect } from './effect.js';
 import { isStable } from './iir-filter.js';
 import { readDb, readHz, readNumber } from './numbers.js';
@@ -7,6 +8,8 @@ const MAX_ORDER = 32;
 const MAX_COEFFICIENT = 1e10;
 const DEFAULT_SLOPE = 0.9;
 const DEFAULT_NOTCH_Q = 30;
+/** A bandwidth gives a Q that depends a little on the sample rate. A band shows it for this one. */
+const BAND_SAMPLE_RATE = 48_000;
 
 const NAMES: Record<BiquadDesign['type'], string[]> = {
   peak: ['pk', 'peq', 'modal'],
@@ -65,12 +68,6 @@ function readDesign(words: string[], sampleRate: number): BiquadDesign {
   return { type, hz, q: type === 'notch' ? DEFAULT_NOTCH_Q : Math.SQRT1_2 };
 }
 
-function firstOrder({ type, hz }: BiquadDesign, sampleRate: number): Biquad {
-  const k = Math.tan((Math.PI * hz) / sampleRate);
-  const [b0, b1] = type === 'lowPass' ? [k, k] : [1, -1];
-  return { b0: b0 / (k + 1), b1: b1 / (k + 1), b2: 0, a1: (k - 1) / (k + 1), a2: 0 };
-}
-
 function readBiquad(words: string[], sampleRate: number): Biquad {
   const design = readDesign(words, sampleRate);
   let section: Biquad;
@@ -103,6 +100,25 @@ function readIir(words: string[]): Effect {
     kind: 'biquad',
     section: { b0: b[0], b1: b[1], b2: b[2] ?? 0, a1: a[1], a2: a[2] ?? 0 },
   };
+}
+
+function bandOf(words: string[]): Band | undefined {
+  try {
+    const { type, hz, gainDb: gain = 0, q = 1 } = readDesign(words, BAND_SAMPLE_RATE);
+    if (!isInRange('hz', hz) || !isInRange('gain', gain) || !isInRange('q', q)) return undefined;
+    const name = (type.toLowerCase() + (words[0].endsWith('1') ? '1' : '')) as BandType;
+    return { type: name, hz: Number(hz.toPrecision(7)), gain, q: Number(q.toPrecision(5)) };
+  } catch (error) {
+    if (error instanceof CommandError) return undefined;
+    throw error;
+  }
+}
+
+/** Reads the words after `Filter:` as a band. Returns undefined if no band's values can say them. */
+export function readBand([state, ...words]: string[]): Band | undefined {
+  const band = words.length > 0 ? bandOf(words) : undefined;
+  if (state === 'off' || words[0] === 'none') return { ...(band ?? UNUSED_BAND), type: 'off' };
+  return state === 'on' ? band : undefined;
 }
 
 /** Parses the words after `Filter:`. Returns undefined for a filter that is off or empty. */

@@ -1,11 +1,4 @@
-import {
-  type Biquad,
-  BiquadCascade,
-  biquadResponse,
-  Convolver,
-  dbToGain,
-  gainToDb,
-} from 'chainplay/dsp';
+import { Convolver, gainToDb } from 'chainplay/dsp';
 import { curveDb } from './curve.js';
 import { Delay } from './delay.js';
 import { type Effect, ofKind } from './effect.js';
@@ -27,26 +20,6 @@ type ChannelEffects = readonly (readonly Effect[])[];
 const UNIT_IMPULSE = Float32Array.of(1);
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-
-/** Returns a channel's biquads. The preamp scales the first one, which saves an extra section. */
-function sectionsOf(effects: readonly Effect[]): Biquad[] {
-  const gain = dbToGain(sum(ofKind(effects, 'gain').map(({ db }) => db)));
-  const [first = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 }, ...rest] = ofKind(effects, 'biquad').map(
-    ({ section }) => section,
-  );
-  return [{ ...first, b0: gain * first.b0, b1: gain * first.b1, b2: gain * first.b2 }, ...rest];
-}
-
-function biquadStage(channels: ChannelEffects, sampleRate: number): Stage {
-  const sections = channels.map(sectionsOf);
-  const cascade = new BiquadCascade(channels.length);
-  cascade.set((channel) => sections[channel]);
-  return {
-    process: (samples) => cascade.process(samples),
-    reset: () => cascade.reset(),
-    response: (hz) => biquadResponse(sections[0], hz, sampleRate),
-  };
-}
 
 function onChannel(channel: number, filter: Delay | IirFilter): Stage {
   return { process: (samples) => filter.process(samples[channel]), reset: () => filter.reset() };
@@ -139,13 +112,14 @@ function inSeries(stages: Stage[]): Required<Stage> {
   };
 }
 
-/** Builds a single stage that applies every channel's effects. */
+/** Builds a single stage that applies `biquads`, and then every channel's other effects. */
 export async function stageFor(
+  biquads: Stage,
   channels: ChannelEffects,
   sampleRate: number,
 ): Promise<Required<Stage>> {
   return inSeries([
-    biquadStage(channels, sampleRate),
+    biquads,
     ...recursionStages(channels, sampleRate),
     ...(await convolverStages(channels, sampleRate)),
     delayStage(channels),

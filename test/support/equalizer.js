@@ -16,6 +16,7 @@ export async function startEqualizer(filter, values, { sampleRate = 48_000, chan
   const format = { sampleRate, channels };
   const warnings = [];
   const host = { log: { warn: (text) => warnings.push(text) }, readText: readTextFile, readAudio };
+  Object.assign(params, await filter.readDefaults?.({ params, host }), values);
   const next = { playSamples: (block) => block.frames };
   const instance = await filter.init({ format, maxFrames: 2 ** 17, next, params, host });
   const play = (input) => {
