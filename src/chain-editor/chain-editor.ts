@@ -1,16 +1,18 @@
 import { builtInNames } from '../catalog/built-ins.js';
-import { Chain } from '../chain/chain.js';
 import type { Format, Sink } from '../plugin/index.js';
 import { inRange } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { TaskQueue } from '../system/task-queue.js';
 import type { ChainOptions, FilterChain } from './api.js';
 import type { ChainEntry } from './chain-entry.js';
+import { ComparableChain } from './compare/comparable-chain.js';
+import type { CompareRequest, CompareStatus, Comparison } from './compare/comparison.js';
 import { DefaultInstrument } from './default-instrument.js';
 import type { EditableEntry, EntryServices } from './editable-entry.js';
 import { EntryList } from './entry-list.js';
 import { askedValues, filesIn, programValues } from './entry-values.js';
 import { Failures } from './failures.js';
+import { ChainHistory, type Edit, type SavedChain } from './history.js';
 import { addLink, removeLink, wireLinks } from './links.js';
 import { entriesFromOptions, entryFromSpec } from './make-entries.js';
 import { type Preset, type SavedFilter, writePreset } from './preset.js';
@@ -37,7 +39,7 @@ interface ChainEditorContext extends Omit<EntryServices, 'onFile'> {
  * a queue that the transport never waits for. Relative paths start at a method's `folder`.
  */
 export class ChainEditor implements FilterChain {
-  readonly chain: Chain;
+  readonly chain: ComparableChain;
   onChange: () => void = () => {};
   private readonly context: ChainEditorContext;
   private readonly services: EntryServices;
@@ -45,12 +47,14 @@ export class ChainEditor implements FilterChain {
   private readonly reloader: Reloader;
   private readonly removals: Removals;
   private readonly defaultInstrument: DefaultInstrument;
+  private readonly history: ChainHistory;
+  private comparison: Comparison | undefined;
   private readonly edits = new TaskQueue();
 
   constructor(context: ChainEditorContext) {
     const { outputBuffer, isRealTime, reporter } = context;
     this.context = context;
-    this.chain = new Chain(outputBuffer, isRealTime ? 4096 : 16_384, { isLive: isRealTime });
+    this.chain = new ComparableChain(outputBuffer, isRealTime ? 4096 : 16_384, isRealTime);
     this.services = { ...context, onFile: (entry, path) => this.reloader.addDataFile(entry, path) };
     const entries = new EntryList(this.chain, {
       onAdded: (entry, readAtMs) => {
@@ -68,6 +72,7 @@ export class ChainEditor implements FilterChain {
         restart: async (entry, code) => {
           await entries.restart(entries.editable(entry), code);
           failures.forget(entry);
+          this.comparison?.end();
         },
         setReloadError: (entry, cause) => {
           entries.editable(entry).reloadError = cause;
@@ -77,10 +82,13 @@ export class ChainEditor implements FilterChain {
     );
     const failures = new Failures(this.reloader, reporter, isRealTime);
     this.removals = new Removals(entries, this.services);
+    const { chain, removals, services } = this;
+    const withDeepBuffer = this.withDeepBuffer.bind(this);
+    this.history = new ChainHistory({ chain, entries, removals, services, withDeepBuffer });
     this.defaultInstrument = new DefaultInstrument({
       entries,
       services: this.services,
-      withDeepBuffer: (work) => this.withDeepBuffer(work),
+      withDeepBuffer,
       onIdle: () => void this.edit(async () => {}),
     });
     this.chain.onFailure = (failure) => {
@@ -95,6 +103,15 @@ export class ChainEditor implements FilterChain {
 
   get isEnabled(): boolean {
     return this.chain.isEnabled;
+  }
+
+  /** The user's own chain, while a temporary one plays in its place. It is the one to save. */
+  get setAside(): SavedChain | undefined {
+    return this.history.setAside;
+  }
+
+  get compareStatus(): CompareStatus | undefined {
+    return this.comparison?.status;
   }
 
   /** The entries in the order of the signal, for reading. */
@@ -143,32 +160,90 @@ export class ChainEditor implements FilterChain {
       await withIdInError(entry, this.entryList.insert(entry, place, options));
       return entry.id;
     };
-    return isBuiltIn(text.split(',')[0]) ? this.edit(task) : this.editWithDeepBuffer(task);
+    const [name] = text.split(',');
+    const run = isBuiltIn(name) ? task : (): Promise<string> => this.withDeepBuffer(task);
+    return this.undoable({ label: `add ${name}` }, run);
   }
 
   /** Replaces the chain with that of `options`. If they name no preset or filter, it builds on `base`. */
   replace(options: ChainOptions, folder?: string, base?: Preset): Promise<void> {
-    return this.editWithDeepBuffer(async () => {
-      const readAtMs = Date.now();
-      const wanted = await entriesFromOptions(options, this.services, folder, base);
-      await this.entryList.replaceWith(wanted, readAtMs);
+    const label = options.preset ? `load the preset ${options.preset}` : 'replace the chain';
+    return this.undoable({ label, changesState: true }, () => this.build(options, folder, base));
+  }
+
+  /** Like `replace` on the present chain, but that one is set aside until `keep` or an undo. */
+  replaceTemporarily(options: ChainOptions, folder?: string): Promise<void> {
+    return this.undoable({ label: 'take the chain from flags', changesState: true }, async () => {
+      const present = { enabled: this.isEnabled, filters: this.save(false) };
+      const own = this.history.setAside ?? present;
+      // The chain may be saved at any moment of the edit, so the user's own is set aside first.
+      this.history.setAside = own;
+      await this.build(options, folder, present).catch((error) => {
+        if (own === present) this.history.setAside = undefined;
+        throw error;
+      });
     });
   }
 
+  /** Makes the present chain the oldest that undo reaches. With `setAside`, it is temporary. */
+  beginHistory(setAside?: SavedChain): void {
+    this.history.begin(setAside);
+  }
+
+  /** Makes a temporary chain the user's own. */
+  keep(): Promise<void> {
+    return this.edits.run(async () => this.history.keep()).finally(() => this.onChange());
+  }
+
+  /** Resolves to a few words on the edit that was undone. */
+  undo(): Promise<string> {
+    return this.editSound(() => this.history.undo());
+  }
+
+  redo(): Promise<string> {
+    return this.editSound(() => this.history.redo());
+  }
+
+  /** Plays one of two sounds, matched in loudness until the next edit or the next `rest`. */
+  compare(request: CompareRequest): Promise<CompareStatus | undefined> {
+    const play = async (): Promise<void> => {
+      const { Comparison } = await import('./compare/comparison.js');
+      const { chain, entryList: entries, services, context } = this;
+      const onChange = (): void => this.onChange();
+      this.comparison ??= new Comparison({ ...context, chain, entries, services, onChange });
+      await this.comparison.play(request);
+    };
+    return this.edit(async () => {
+      const startsPlugins =
+        request.presets || (request.id && this.entries.some(({ plugin }) => !isBuiltIn(plugin)));
+      const isSlow = startsPlugins && !this.comparison?.isUnderWay(request);
+      await (isSlow ? this.withDeepBuffer(play) : play());
+      return this.compareStatus;
+    });
+  }
+
+  endComparison(): Promise<void> {
+    return this.editSound(async () => {});
+  }
+
   remove(id: string): Promise<void> {
-    return this.editEntry(id, (entry) => this.removals.remove(entry));
+    return this.editEntry(id, { label: `remove ${id}` }, (entry) => this.removals.remove(entry));
   }
 
   restore(): Promise<string> {
-    return this.editWithDeepBuffer(() => this.removals.restore());
+    return this.undoable({ label: 'restore a filter' }, () =>
+      this.withDeepBuffer(() => this.removals.restore()),
+    );
   }
 
   link(text: string): Promise<void> {
-    return this.edit(async () => addLink(text, this.entryList.all));
+    return this.undoable({ label: `link ${text}` }, async () => addLink(text, this.entryList.all));
   }
 
   unlink(target: string): Promise<void> {
-    return this.edit(async () => removeLink(target, this.entryList.all));
+    return this.undoable({ label: `unlink ${target}` }, async () =>
+      removeLink(target, this.entryList.all),
+    );
   }
 
   /** Resolves, once the chain has an instrument, to the function that releases the instrument. */
@@ -177,41 +252,58 @@ export class ChainEditor implements FilterChain {
     if (this.defaultInstrument.isMissing) {
       const endHold = this.context.holdShort();
       await this.defaultInstrument.insertIfMissing().finally(endHold);
+      this.comparison?.end();
       this.onChange();
     }
     return release;
   }
 
   move(id: string, index: number): Promise<void> {
-    return this.editEntry(id, ({ stage }) => this.chain.move(stage, this.checkedIndex(index)));
+    return this.editEntry(id, { label: `move ${id}` }, ({ stage }) =>
+      this.chain.move(stage, this.checkedIndex(index)),
+    );
   }
 
   /** Toggles the bypass if no value is given. */
   setBypassed(id: string, isBypassed?: boolean): Promise<void> {
-    return this.editEntry(id, async ({ stage }) =>
+    return this.editEntry(id, { label: `switch the bypass of ${id}` }, async ({ stage }) =>
       this.chain.setBypassed(stage, isBypassed ?? !stage.isBypassed),
     );
   }
 
   /** Toggles the chain if no value is given. */
   setEnabled(isEnabled?: boolean): Promise<void> {
-    return this.edit(async () => this.chain.setEnabled(isEnabled ?? !this.isEnabled));
+    return this.undoable({ label: 'switch the whole chain' }, async () =>
+      this.chain.setEnabled(isEnabled ?? !this.isEnabled),
+    );
   }
 
-  setParams(id: string, values: Readonly<Record<string, unknown>>, folder?: string): Promise<void> {
-    return this.editEntry(id, async (entry) =>
+  /** With `isDrag`, it joins the last undo step of the same slider, however long ago that was. */
+  setParams(
+    id: string,
+    values: Readonly<Record<string, unknown>>,
+    folder?: string,
+    isDrag?: boolean,
+  ): Promise<void> {
+    const names = Object.keys(values ?? {});
+    const params = this.entries.find((entry) => entry.id === id)?.version.filter.params ?? {};
+    const keys = names.filter((name) => params[name] && 'min' in params[name]);
+    const edit = { label: `set ${id} ${names.join(', ')}`, controls: { id, keys, isDrag } };
+    return this.editEntry(id, edit, async (entry) =>
       this.entryList.setValues(entry, await askedValues(entry.version.filter, values, folder)),
     );
   }
 
   setProgram(id: string, program: string): Promise<void> {
-    return this.editEntry(id, (entry) =>
+    return this.editEntry(id, { label: `choose ${program} for ${id}` }, (entry) =>
       this.entryList.setValues(entry, programValues(entry.version.filter, program)),
     );
   }
 
   configure(id: string, key: string, value: string): Promise<void> {
-    return this.editEntry(id, (entry) => this.entryList.configure(entry, key, value));
+    const controls = { id, keys: [`configure ${key}`] };
+    const edit = { label: `configure ${id} ${key}`, controls, changesState: true };
+    return this.editEntry(id, edit, (entry) => this.entryList.configure(entry, key, value));
   }
 
   async reload(id: string): Promise<void> {
@@ -229,7 +321,7 @@ export class ChainEditor implements FilterChain {
 
   save(pinsDefaults: boolean): SavedFilter[] {
     this.chain.saveStates();
-    return this.entries.flatMap((entry) => (entry.isDisposable ? [] : [entry.save(pinsDefaults)]));
+    return this.entryList.save(pinsDefaults);
   }
 
   /** Readies the chain for a stream, and resolves to the format that will leave it. */
@@ -241,8 +333,10 @@ export class ChainEditor implements FilterChain {
   }
 
   /** Stops the instances. The next `open` starts new ones. */
-  rest(): Promise<void> {
-    return this.chain.commit(() => this.chain.close());
+  async rest(): Promise<void> {
+    const wasComparing = this.compareStatus !== undefined;
+    await this.chain.commit(() => this.chain.rest());
+    if (wasComparing) this.onChange();
   }
 
   close(): Promise<void> {
@@ -258,12 +352,33 @@ export class ChainEditor implements FilterChain {
     return this.context.outputBuffer.withDeepBuffer(work);
   }
 
-  private editWithDeepBuffer<T>(task: () => Promise<T>): Promise<T> {
-    return this.edit(() => this.withDeepBuffer(task));
+  private build(options: ChainOptions, folder?: string, base?: Preset): Promise<void> {
+    return this.withDeepBuffer(async () => {
+      const readAtMs = Date.now();
+      const wanted = await entriesFromOptions(options, this.services, folder, base);
+      await this.entryList.replaceWith(wanted, readAtMs);
+    });
   }
 
-  private editEntry(id: string, task: (entry: EditableEntry) => Promise<void>): Promise<void> {
-    return this.edit(() => {
+  private undoable<T>(edit: Edit, task: () => Promise<T>): Promise<T> {
+    return this.editSound(() => this.history.record(edit, task));
+  }
+
+  /** Runs an edit that, unless it is refused, ends any comparison. */
+  private editSound<T>(task: () => Promise<T>): Promise<T> {
+    return this.edit(async () => {
+      const result = await task();
+      this.comparison?.end();
+      return result;
+    });
+  }
+
+  private editEntry(
+    id: string,
+    edit: Edit,
+    task: (entry: EditableEntry) => Promise<void>,
+  ): Promise<void> {
+    return this.undoable(edit, () => {
       const entry = this.entryList.withId(id);
       return withIdInError(entry, task(entry));
     });

@@ -79,6 +79,14 @@ export class EditableEntry implements ChainEntry {
     this.stage = { setup, isBypassed: bypassed };
   }
 
+  /** Makes an entry with the settings of `saved` that shares this one's code. Never retire it. */
+  copyWith(saved: SavedFilter, services = this.services): EditableEntry {
+    const copy = new EditableEntry(saved, services);
+    const { loaded, loadError } = this.version;
+    copy.initialize(this.id, { ...copy.versionOf(loaded), loadError }, saved);
+    return copy;
+  }
+
   async load(): Promise<Version> {
     const file = this.stage && !this.version.loadError ? this.version.loaded.files[0] : undefined;
     return this.versionOf(await loadStage(this.services.catalog, file ?? this.plugin));

@@ -5,6 +5,7 @@ import { UsageError } from '../system/errors.js';
 import type { ChainEntry, Version } from './chain-entry.js';
 import type { EditableEntry } from './editable-entry.js';
 import { filesIn, type Values } from './entry-values.js';
+import type { SavedFilter } from './preset.js';
 
 /** Hears of the changes to the list that decide which files are watched. */
 interface EntryListener {
@@ -45,6 +46,11 @@ export class EntryList {
     if (entry) return entry;
     const ids = all.map((other) => other.id).join(', ') || 'none';
     throw new UsageError(`the chain has no filter "${id}"; it has ${ids}`);
+  }
+
+  /** Returns the chain in its saved form. Each filter's state is the one it last gave. */
+  save(pinsDefaults: boolean): SavedFilter[] {
+    return this.all.flatMap((entry) => (entry.isDisposable ? [] : [entry.save(pinsDefaults)]));
   }
 
   /** `index` is asked again once the filter has started, as the default instrument may have come. */
@@ -117,7 +123,7 @@ export class EntryList {
   }
 
   /** Resolves to false, and changes nothing, if `target` refuses the values. */
-  private async copySettings(source: EditableEntry, target: EditableEntry): Promise<boolean> {
+  async copySettings(source: EditableEntry, target: EditableEntry): Promise<boolean> {
     try {
       await this.chain.setParams(target.stage, source.setup.values);
     } catch {

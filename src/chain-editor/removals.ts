@@ -7,11 +7,18 @@ import type { SavedFilter } from './preset.js';
 
 const MOST_REMOVALS = 20;
 
+export interface Removal {
+  saved: SavedFilter;
+  index: number;
+  links: string[];
+}
+
 /** Removes filters, and remembers the last few so that they can be put back with their links. */
 export class Removals {
+  /** The newest is last. The undo history saves and restores this list. */
+  all: readonly Removal[] = [];
   private readonly entries: EntryList;
   private readonly services: EntryServices;
-  private history: { saved: SavedFilter; index: number; links: string[] }[] = [];
 
   constructor(entries: EntryList, services: EntryServices) {
     this.entries = entries;
@@ -23,15 +30,16 @@ export class Removals {
     entry.slot?.branch?.saveState();
     const links = dropLinksFrom(entry, all);
     const removal = { saved: entry.save(false), index: all.indexOf(entry), links };
-    this.history = [...this.history.slice(1 - MOST_REMOVALS), removal];
+    this.all = [...this.all.slice(1 - MOST_REMOVALS), removal];
     return this.entries.remove(entry);
   }
 
   /** Puts the last removed filter back, and resolves to its id. */
   async restore(): Promise<string> {
     const { entries } = this;
-    const removal = this.history.pop();
+    const removal = this.all.at(-1);
     if (!removal) throw new UsageError('there is no removed filter to put back');
+    this.all = this.all.slice(0, -1);
     const readAtMs = Date.now();
     const entry = await entryFromSaved(removal.saved, entries.all, this.services);
     await entries.insert(entry, () => Math.min(removal.index, entries.all.length), { readAtMs });

@@ -7,10 +7,9 @@ import { nativeOf, type Ports } from './ports.js';
 const BANK_SELECTS = [0, 32];
 const MOST_KEYS = 1024;
 
-/** The part of a session that plugin UIs need: the engine, and a way to save the chain. */
+/** The part of a session that plugin UIs need. */
 export interface Session {
   readonly engine: Engine;
-  keep(what: 'chain'): void;
 }
 
 export const entriesOf = ({ engine }: Session): readonly ChainEntry[] => engine.chain.entries;
@@ -29,14 +28,12 @@ export class Edits {
 
   async setParams(values: Record<string, ParamValue>): Promise<void> {
     await this.session.engine.chain.setParams(this.entry.id, values);
-    this.session.keep('chain');
   }
 
   async setProgram(bank: number, number: number): Promise<void> {
     const found = this.ports.programs.find((one) => one.bank === bank && one.program === number);
     if (!found) throw new Error(`there is no program ${number} in bank ${bank}`);
     await this.session.engine.chain.setProgram(this.entry.id, found.name);
-    this.session.keep('chain');
   }
 
   async configure(key: string, value: string): Promise<void> {
@@ -52,7 +49,6 @@ export class Edits {
         : other.plugin === entry.plugin;
     for (const { id } of key.startsWith('GLOBAL:') ? entriesOf(session).filter(isSibling) : [entry])
       await session.engine.chain.configure(id, key, value);
-    session.keep('chain');
   }
 
   /** Plays a message from the UI, and keeps in `held` the note-off for each note that is down. */

@@ -16,7 +16,7 @@ export function dispatcherFor(session: Session): Dispatch {
   return async <M extends PlayerMethod>(method: M, params?: unknown) => {
     const { run, edits } = COMMANDS[method] as Command<unknown>;
     const result = await run(session, checkedParams(method, params));
-    if (edits) session.keep(edits);
+    if (edits === 'queue') session.keepQueue();
     return result as Result<M>;
   };
 }

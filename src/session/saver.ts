@@ -2,7 +2,7 @@ import type { Engine } from '../player/engine.js';
 import type { StoredFile } from '../system/stored-file.js';
 import { TaskQueue } from '../system/task-queue.js';
 import { PlaceKeeper } from './place-keeper.js';
-import { type FixedOptions, type SavedChain, savedChainOf } from './settings.js';
+import { type FixedOptions, savedChainOf } from './settings.js';
 import { formatQueue, formatVersioned } from './state-files.js';
 
 const AFTER_CHANGE_MS = 150;
@@ -22,8 +22,6 @@ export interface StateFiles {
 
 /** Writes the state files soon after each change, so that even a kill loses only about a second. */
 export class Saver {
-  /** The user's own chain, while flags have replaced it for this run. It is what gets saved. */
-  chosenChain: SavedChain | undefined;
   /** False until a track plays or the user edits, so a mistyped path cannot replace the saved queue. */
   private savesQueue = false;
   private readonly engine: Engine;
@@ -44,10 +42,9 @@ export class Saver {
     this.place = new PlaceKeeper(engine);
   }
 
-  /** Saves the running queue or chain from now on, in place of the one saved earlier. */
-  keep(what: 'queue' | 'chain'): void {
-    if (what === 'queue') this.savesQueue = true;
-    else this.chosenChain = undefined;
+  /** Saves the running queue from now on, in place of the one saved earlier. */
+  keepQueue(): void {
+    this.savesQueue = true;
     this.noteChange();
   }
 
@@ -119,11 +116,12 @@ export class Saver {
 
   private settingsText(): string {
     const { chosen, overrides } = this.engine.settings;
-    const { chosenChain, options } = this;
+    const { options } = this;
+    const { setAside } = this.engine.chain;
     const chain = savedChainOf(this.engine);
     return formatVersioned({
-      settings: { ...chosen, chain: chosenChain ?? chain },
-      run: { settings: { ...overrides, ...(chosenChain && { chain }) }, options },
+      settings: { ...chosen, chain: setAside ?? chain },
+      run: { settings: { ...overrides, ...(setAside && { chain }) }, options },
     });
   }
 }

@@ -15,7 +15,6 @@ import {
   FIXED_OPTIONS,
   type FixedOptions,
   overridesChain,
-  savedChainOf,
 } from './settings.js';
 import { parsePosition, parseQueue, parseSettings, STATE_FILE_NAMES } from './state-files.js';
 import { type Status, statusOf } from './status.js';
@@ -80,8 +79,8 @@ export class Session {
       throw error;
     });
     if (!hasChainFlags) await engine.chain.setEnabled(chain.enabled);
+    engine.chain.beginHistory(hasChainFlags || last?.settings.chain ? kept.chain : undefined);
     const saver = folder ? new Saver(engine, files, fixed) : undefined;
-    if (saver && (hasChainFlags || last?.settings.chain)) saver.chosenChain = kept.chain;
     return new Session(engine, files, fixed, saver);
   }
 
@@ -96,7 +95,7 @@ export class Session {
     this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, settings.value$);
     this.changed$.subscribe(() => saver?.noteChange());
     // A pipe cannot be resumed, so playing one leaves the saved queue as it is.
-    track$.subscribe((track) => track && !isInheritedPath(track.path) && this.keep('queue'));
+    track$.subscribe((track) => track && !isInheritedPath(track.path) && this.keepQueue());
   }
 
   /**
@@ -113,7 +112,7 @@ export class Session {
     const current =
       entries[index]?.path === path ? index : entries.findIndex((entry) => entry.path === path);
     engine.queue.restore(entries, order, current);
-    this.keep('queue');
+    this.keepQueue();
     if (entries.length === 0 || (state === 'stopped' && !plays)) return;
     engine.play({ startSeconds: startSeconds ?? (current < 0 ? 0 : seconds) });
     if (state === 'paused' && !plays) engine.pause();
@@ -131,7 +130,7 @@ export class Session {
 
   /** Applies the flags of a second `chainplay` call to this run, without saving them. */
   async override(options: RunOptions, folder: string): Promise<void> {
-    const { engine, saver, fixed } = this;
+    const { engine, fixed } = this;
     const clashes = (key: keyof FixedOptions): boolean =>
       options[key] !== undefined && JSON.stringify(options[key]) !== JSON.stringify(fixed[key]);
     if (FIXED_OPTIONS.some(clashes)) {
@@ -141,17 +140,19 @@ export class Session {
     }
     checkedSeconds(options.startSeconds ?? 0);
     const settings = checkedSettings(options);
-    if (overridesChain(options)) {
-      const before = savedChainOf(engine);
-      await engine.chain.replace(options, folder, before);
-      if (saver) saver.chosenChain ??= before;
-    }
+    if (overridesChain(options)) await engine.chain.replaceTemporarily(options, folder);
     engine.settings.override(settings);
   }
 
-  /** Saves the running queue or chain from now on. Call it when the user has edited one. */
-  keep(what: 'queue' | 'chain'): void {
-    this.saver?.keep(what);
+  /** Saves the running queue from now on. Call it when the user has edited it. */
+  keepQueue(): void {
+    this.saver?.keepQueue();
+  }
+
+  /** Makes a chain that came from flags the saved one. */
+  async keepChain(): Promise<void> {
+    if (!this.saver) throw new UsageError('this player saves nothing; use "preset save NAME"');
+    await this.engine.chain.keep();
   }
 
   /** Takes a snapshot of the player's state. */

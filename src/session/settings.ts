@@ -1,15 +1,10 @@
-import { checkedFilters, type SavedFilter } from '../chain-editor/preset.js';
+import type { SavedChain } from '../chain-editor/history.js';
+import { checkedFilters } from '../chain-editor/preset.js';
 import type { Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
 import { checkedSettings, INITIAL_SETTINGS, type Settings } from '../player/settings.js';
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
-
-/** The chain as `settings.json` holds it. */
-export interface SavedChain {
-  enabled: boolean;
-  filters: SavedFilter[];
-}
 
 /** What a player keeps from one run to the next, besides its queue and position. */
 export interface StoredSettings extends Settings {

@@ -85,6 +85,31 @@ test('flags last for one run, through a recovery too, unless the user then chang
   });
 });
 
+test('a chain from flags replaces the saved one only after "chain keep"', async () => {
+  const home = household(files);
+  const ids = async ({ call }) => (await call('chain.list')).map(({ id }) => id);
+  const first = await home.start(...DAEMON);
+  await first.call('chain.add', ['eq']);
+  await first.call('open', { inputs: [], options: { filters: ['echo'] } });
+  await first.call('chain.undo');
+  await first.call('chain.add', ['reverb']);
+  await first.call('open', { inputs: [], options: { filters: ['echo'] } });
+  await first.call('chain.add', ['gain']);
+  await first.quit();
+  const recovered = await home.start('daemon', '--recover');
+  expect(await ids(recovered)).toEqual(['echo', 'gain']);
+  await recovered.call('chain.remove', ['echo']);
+  await recovered.quit();
+  const second = await home.start(...DAEMON);
+  expect(await ids(second)).toEqual(['eq', 'reverb']);
+  await second.quit();
+  const third = await home.start(...DAEMON, '-f', 'gain');
+  await third.call('chain.keep');
+  await third.call('chain.add', ['echo']);
+  await third.quit();
+  expect(await ids(await home.start(...DAEMON))).toEqual(['gain', 'echo']);
+});
+
 test('a shuffled round goes on after a restart, without a repeat', async () => {
   const home = household(files);
   const played = [];

@@ -24,7 +24,7 @@ export interface SequencerTrack {
 
 /** Supplies the MIDI that enters a chain, and the musical time that its filters share. */
 export class Sequencer {
-  readonly tempos = new TempoMap();
+  tempos = new TempoMap();
   /** The marker of the audio that last left the chain. Nothing in the chain is earlier. */
   outMarker = Number.NEGATIVE_INFINITY;
   /** The marker at which the input ended. Markers do not advance during the tails after it. */
@@ -38,6 +38,7 @@ export class Sequencer {
   private tracks: SequencerTrack[] = [];
   /** The index of the first track's next event, once that track has begun. */
   private index: number | undefined;
+  private readonly followers = new Set<Sequencer>();
 
   get holdsLiveNotes(): boolean {
     return this.live.holdsNotes;
@@ -45,6 +46,7 @@ export class Sequencer {
 
   /** Starts a new stream. The settings that live MIDI has made are sent again. */
   restart(): void {
+    for (const follower of this.followers) follower.restart();
     this.tempos.clear();
     this.written.clear();
     this.tracks = [];
@@ -59,11 +61,26 @@ export class Sequencer {
     const { marker, seconds, score, bpm } = track;
     this.tempos.forgetBefore(this.outMarker);
     this.tempos.begin(marker, seconds, score?.tempos.length ? score.tempos : [steadyTempo(bpm)]);
-    if (score || this.tracks.at(-1)?.score) this.tracks.push(track);
+    if (!score && !this.tracks.at(-1)?.score) return;
+    for (const { tracks } of [this, ...this.followers]) tracks.push(track);
+  }
+
+  /** Supplies what `leader` does, from `marker` on, until the returned function is called. */
+  follow(leader: Sequencer, marker: number): () => void {
+    this.tempos = leader.tempos;
+    this.waiting = [...leader.live.restoring(), ...leader.waiting];
+    this.tracks = leader.tracks.map((track) =>
+      track.marker < marker
+        ? { ...track, marker, seconds: track.seconds + marker - track.marker }
+        : track,
+    );
+    leader.followers.add(this);
+    return () => void leader.followers.delete(this);
   }
 
   /** Plays a message at the start of the next block. */
   playLive(data: MidiData): void {
+    for (const follower of this.followers) follower.playLive(data);
     this.waiting.push(data);
     if (this.waiting.length < this.maxWaiting) return;
     this.waiting = condensed(this.waiting);

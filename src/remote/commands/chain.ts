@@ -11,7 +11,6 @@ export const CHAIN_COMMANDS = {
   'chain.add': command({
     summary: 'add a filter',
     args: { spec: 'text', index: 'integer?' },
-    edits: 'chain',
     run: ({ engine }, { spec, index, cwd }) => engine.chain.add(spec, index, cwd),
   }),
   'chain.needs': command({
@@ -22,48 +21,61 @@ export const CHAIN_COMMANDS = {
   'chain.remove': command({
     summary: 'remove a filter',
     args: { id: 'text' },
-    edits: 'chain',
     run: ({ engine }, { id }) => engine.chain.remove(id),
   }),
   'chain.restore': command({
     summary: 'put the last removed filter back',
-    edits: 'chain',
     run: ({ engine }) => engine.chain.restore(),
+  }),
+  'chain.undo': command({
+    summary: 'undo the last edit of the chain',
+    run: ({ engine }) => engine.chain.undo(),
+  }),
+  'chain.redo': command({
+    summary: 'repeat the edit that was last undone',
+    run: ({ engine }) => engine.chain.redo(),
+  }),
+  'chain.keep': command({
+    summary: 'make a chain that came from flags the saved chain',
+    run: (session) => session.keepChain(),
+  }),
+  'chain.compare': command({
+    summary: 'play the dry sound in place of the chain or one filter, matched in loudness',
+    args: { on: 'boolean?', id: 'text?' },
+    run: ({ engine }, { on, id }) => engine.chain.compare({ on, id }),
+  }),
+  'chain.uncompare': command({
+    summary: 'end a comparison, and return to the chain at its own level',
+    run: ({ engine }) => engine.chain.endComparison(),
   }),
   'chain.move': command({
     summary: 'move a filter to an index',
     args: { id: 'text', index: 'integer' },
-    edits: 'chain',
     run: ({ engine }, { id, index }) => engine.chain.move(id, index),
   }),
   'chain.bypass': command({
     summary: "turn a filter's bypass on or off, or toggle it",
     args: { id: 'text', on: 'boolean?' },
-    edits: 'chain',
     run: ({ engine }, { id, on }) => engine.chain.setBypassed(id, on),
   }),
   'chain.enable': command({
     summary: 'turn the whole chain on or off, or toggle it',
     args: { on: 'boolean?' },
-    edits: 'chain',
     run: ({ engine }, { on }) => engine.chain.setEnabled(on),
   }),
   'chain.set': command({
     summary: "set a filter's parameters",
-    args: { id: 'text', values: 'values' },
-    edits: 'chain',
-    run: ({ engine }, { id, values, cwd }) => engine.chain.setParams(id, values, cwd),
+    args: { id: 'text', values: 'values', drag: 'flag?' },
+    run: ({ engine }, { id, values, cwd, drag }) => engine.chain.setParams(id, values, cwd, drag),
   }),
   'chain.program': command({
     summary: "choose one of a filter's programs",
     args: { id: 'text', program: 'text' },
-    edits: 'chain',
     run: ({ engine }, { id, program }) => engine.chain.setProgram(id, program),
   }),
   'chain.configure': command({
     summary: "set one of a filter's free-form keys",
     args: { id: 'text', key: 'text', value: 'text' },
-    edits: 'chain',
     run({ engine }, { id, key, value }) {
       if (/^shm_(at|de)tach$/.test(key)) throw new UsageError(`only a UI may send the key ${key}`);
       return engine.chain.configure(id, key, value);
@@ -72,19 +84,16 @@ export const CHAIN_COMMANDS = {
   'chain.link': command({
     summary: 'let a controller move a parameter: SOURCE.OUT=TARGET.PARAM[:MIN..MAX]',
     args: { link: 'text' },
-    edits: 'chain',
     run: ({ engine }, { link }) => engine.chain.link(link),
   }),
   'chain.unlink': command({
     summary: 'remove the link to a parameter, given as TARGET.PARAM',
     args: { target: 'text' },
-    edits: 'chain',
     run: ({ engine }, { target }) => engine.chain.unlink(target),
   }),
   'chain.reload': command({
     summary: 'reload a filter, even one that has failed',
     args: { id: 'text' },
-    edits: 'chain',
     run: ({ engine }, { id }) => engine.chain.reload(id),
   }),
   'chain.ui': command({

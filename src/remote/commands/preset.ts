@@ -9,8 +9,13 @@ export const PRESET_COMMANDS = {
   'preset.load': command({
     summary: 'replace the chain with a preset',
     args: { name: 'text' },
-    edits: 'chain',
     run: ({ engine }, { name, cwd }) => engine.chain.loadPreset(name, cwd),
+  }),
+  'preset.compare': command({
+    summary: 'switch between the chain and a preset, or two presets, matched in loudness',
+    args: { name: 'text', other: 'text?' },
+    run: ({ engine }, { name, other, cwd }) =>
+      engine.chain.compare({ presets: other === undefined ? [name] : [name, other], folder: cwd }),
   }),
   'preset.save': command({
     summary: 'save the chain as a preset',
