@@ -12,6 +12,7 @@ import { UsageError } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import type { Reporter } from '../system/report.js';
 import { builtInNames, loadBuiltIn } from './built-ins.js';
+import { ObjectPlugins } from './object-plugins.js';
 import { type FolderEntry, PLUGIN_FILE, scanPluginFolders } from './plugin-folders.js';
 
 const isNative = (name: string): boolean => /^(ladspa|dssi):/i.test(name);
@@ -23,6 +24,7 @@ export const isPath = (name: string): boolean =>
 
 /** Finds plugins by name and loads them. The user's own come before the built-ins. */
 export class Catalog {
+  readonly objects = new ObjectPlugins();
   private readonly limits: TimeLimits;
   private readonly reporter: Reporter;
 
@@ -77,7 +79,7 @@ export class Catalog {
     const [kind] = kinds;
     const loaded = isPath(name)
       ? await this.loadFile(resolve(expandHome(name)))
-      : await this.find(name, kinds);
+      : (this.objects.load(name) ?? (await this.find(name, kinds)));
     const found = loaded.plugin.kind ?? 'filter';
     if (kind && !kinds.includes(found as K)) {
       loaded.setRetired(true);

@@ -1,5 +1,15 @@
-import type { ParamValue } from '../plugin/index.js';
+import type { Filter, Instrument, ParamValue } from '../plugin/index.js';
 import type { FilterStatus } from './status.js';
+
+/**
+ * A filter to put in the chain: a SPEC (`NAME[,KEY=VALUE...]`, as `--filter` takes), a plugin object
+ * such as `defineFilter` returns, or such an object with values for its parameters.
+ */
+export type FilterSpec =
+  | string
+  | Filter
+  | Instrument
+  | { filter: Filter | Instrument; params?: Readonly<Record<string, ParamValue>> };
 
 /**
  * A player's filters, which can be edited while the music plays. Edits run one at a time, in the
@@ -16,10 +26,10 @@ export interface FilterChain {
   list(): FilterStatus[];
   /**
    * Adds a filter or an instrument, and resolves to its id.
-   * @param spec A plugin's name or path, and any settings: `NAME[,KEY=VALUE...]`, as `--filter` takes.
+   * @param spec A plugin's name or path with any settings, or a plugin object.
    * @param index Its place, counted from 0. By default a filter goes last and an instrument first.
    */
-  add(spec: string, index?: number): Promise<string>;
+  add(spec: FilterSpec, index?: number): Promise<string>;
   /** Removes a filter, and the links that it drives. `restore` puts it back. */
   remove(id: string): Promise<void>;
   /** Puts the last removed filter back, with its settings and links, and resolves to its id. */
@@ -59,7 +69,10 @@ export interface FilterChain {
    * plugin in both plays on without a restart.
    */
   loadPreset(name: string): Promise<void>;
-  /** Saves the chain as a preset, under a name or at a path, and resolves to the file's path. */
+  /**
+   * Saves the chain as a preset, under a name or at a path, and resolves to the file's path. Rejects
+   * if a filter was given as an object, since no preset could load it.
+   */
   savePreset(name: string): Promise<string>;
 }
 
@@ -67,10 +80,10 @@ export interface FilterChain {
 export interface ChainOptions {
   /** The name or path of a preset to start from. */
   preset?: string;
-  /** Filters to add after those of the preset, in order. Each is a SPEC: `NAME[,KEY=VALUE...]`. */
-  filters?: readonly string[];
-  /** The instrument that plays MIDI, as a SPEC. It replaces any instrument in the preset. */
-  instrument?: string;
+  /** Filters to add after those of the preset, in order. */
+  filters?: readonly FilterSpec[];
+  /** The instrument that plays MIDI. It replaces any instrument in the preset. */
+  instrument?: FilterSpec;
   /** Links that make controllers drive parameters. Each is `SOURCE.OUT=TARGET.PARAM[:MIN..MAX]`. */
   links?: readonly string[];
 }

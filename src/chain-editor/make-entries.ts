@@ -1,9 +1,9 @@
-import { parseSpec } from '../plugin-runtime/spec.js';
 import { UsageError } from '../system/errors.js';
-import type { ChainOptions } from './api.js';
+import type { ChainOptions, FilterSpec } from './api.js';
 import type { ChainEntry, Version } from './chain-entry.js';
 import { EditableEntry, type EntryServices } from './editable-entry.js';
 import { askedValues } from './entry-values.js';
+import { parseFilterSpec } from './filter-spec.js';
 import { addLink, refuseCycles } from './links.js';
 import { type Preset, readPreset, type SavedFilter } from './preset.js';
 
@@ -17,12 +17,12 @@ function freeId(name: string, entries: readonly ChainEntry[]): string {
 
 /** Makes an entry from a SPEC that the user has just typed. Any mistake in the SPEC is refused. */
 export async function entryFromSpec(
-  text: string,
+  spec: FilterSpec,
   others: readonly ChainEntry[],
   services: EntryServices,
   folder?: string,
 ): Promise<EditableEntry> {
-  const { name, id, settings, configure } = parseSpec(text);
+  const { name, id, settings, configure } = parseFilterSpec(spec, services.catalog);
   if (id && others.some((entry) => entry.id === id))
     throw new UsageError(`two filters have the id "${id}"`);
   const saved = { plugin: name, configure };
@@ -111,7 +111,7 @@ export async function entriesFromOptions(
         throw new UsageError(`${entries[place].plugin} is a filter, not an instrument`);
       }
     }
-    for (const text of filters) entries.push(await entryFromSpec(text, entries, services, folder));
+    for (const spec of filters) entries.push(await entryFromSpec(spec, entries, services, folder));
     const linksDefault = links.some((text) => text.includes(`=${DEFAULT_INSTRUMENT}.`));
     if (linksDefault && !entries.some(({ version }) => version.isInstrument)) {
       entries.unshift(await defaultInstrumentEntry(entries, services));

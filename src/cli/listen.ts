@@ -9,14 +9,15 @@ export async function listen(inputs: string[], flags: ListeningFlags, run: Run):
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
   run.terminal.setBlocking(false);
-  const player = await createPlayer(runOptions(flags));
+  const { startSeconds, ...options } = runOptions(flags);
+  const player = await createPlayer(options);
   const nowPlaying = new NowPlaying(player, run.terminal, flags.start);
   run.messages.follow(player);
   try {
     if (signal.aborted) return;
     // The first track starts while the rest are still being queued.
     const queued = player.add(inputs);
-    player.play({ startSeconds: flags.start });
+    player.play({ startSeconds });
     await Promise.race([Promise.all([queued, player.finished()]), interrupted]);
     nowPlaying.announce();
   } finally {

@@ -4,6 +4,7 @@ import type { Player } from '../player/index.js';
 import { causeOf } from '../system/errors.js';
 import { printable } from '../system/printable.js';
 import type { Fault, LogLine, Reporter } from '../system/report.js';
+import { withShortLocations } from '../system/source-locations.js';
 import { printableLines, type Terminal } from './terminal.js';
 
 const LABELS = { trace: '', info: '', warn: 'warning: ', error: 'error: ' };
@@ -30,22 +31,28 @@ export class Messages implements Reporter {
   fault({ kind, subject, message, error }: Fault): void {
     if (kind === 'input' || kind === 'filter') this.status = 1;
     this.#terminal.print(
-      `chainplay: ${printable(withoutPassword(subject))}: ${printableLines(message)}`,
+      `chainplay: ${printable(withoutPassword(subject))}: ${this.#lines(message)}`,
     );
     this.#printStack(error);
   }
 
   log({ level, source, text }: LogLine): void {
     if (level === 'trace' && !this.#isVerbose) return;
-    this.#terminal.print(`${printable(source)}: ${LABELS[level]}${printableLines(text)}`);
+    this.#terminal.print(`${printable(source)}: ${LABELS[level]}${this.#lines(text)}`);
   }
 
   /** Prints the error that ended the command. */
   error(error: unknown): void {
     const path = (error as NodeJS.ErrnoException | undefined)?.path;
     const subject = typeof path === 'string' ? `${printable(path)}: ` : '';
-    this.#terminal.print(`chainplay: ${subject}${printableLines(causeOf(error))}`);
+    this.#terminal.print(`chainplay: ${subject}${this.#lines(causeOf(error))}`);
     this.#printStack(error);
+  }
+
+  /** A pipe keeps the whole path of a source location, so that an editor can jump to it. */
+  #lines(text: string): string {
+    const isShort = this.#terminal.isInteractive && !this.#isVerbose;
+    return printableLines(isShort ? withShortLocations(text) : text);
   }
 
   #printStack(error: unknown): void {

@@ -1,6 +1,9 @@
 import { fileFormat } from '../../outputs/file/formats.js';
+import type { OpenTrack } from '../input/open-track.js';
 import { withoutPassword } from '../net/address.js';
+import type { OutputChoice } from '../output/output-choice.js';
 import { expandInputs } from '../playlist/inputs.js';
+import type { Spec } from '../plugin-runtime/spec.js';
 import { Queue } from '../queue/queue.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
@@ -18,18 +21,22 @@ interface RenderProgress {
   duration?: number;
 }
 
-interface RenderOptions extends SoundOptions {
-  inputs: readonly string[];
-  /** The file to write; `-` for raw samples on stdout. */
-  path: string;
-  bits?: '16' | '24' | '32f';
-  force?: boolean;
+interface RenderJob extends SoundOptions {
+  /** Paths and URLs, or one track that is open already. */
+  inputs: readonly string[] | OpenTrack;
   signal?: AbortSignal;
   reporter: Reporter;
   onProgress?(progress: RenderProgress): void;
 }
 
-function checkFormat({ path, bits }: RenderOptions): void {
+interface FileRenderJob extends RenderJob {
+  /** The file to write; `-` for raw samples on stdout. */
+  path: string;
+  bits?: '16' | '24' | '32f';
+  force?: boolean;
+}
+
+function checkFormat({ path, bits }: FileRenderJob): void {
   try {
     fileFormat(path, bits);
   } catch (error) {
@@ -38,10 +45,17 @@ function checkFormat({ path, bits }: RenderOptions): void {
 }
 
 /** Renders `inputs` through the filters into one file, as fast as possible. */
-export async function render(options: RenderOptions): Promise<void> {
-  const { inputs, path, bits = 'auto', force = false, signal, reporter, onProgress } = options;
+export async function render(options: FileRenderJob): Promise<void> {
+  const { path, bits = 'auto', force = false } = options;
   checkFormat(options);
   const output = { name: 'file', settings: { path, bits, force: String(force) }, configure: {} };
+  await renderTo(output, options);
+}
+
+/** Renders `inputs` through the filters into an output that sets no pace. */
+export async function renderTo(output: Spec | OutputChoice, options: RenderJob): Promise<void> {
+  const { signal, reporter, onProgress } = options;
+  const [inputs, track] = 'read' in options.inputs ? [[], options.inputs] : [options.inputs];
   const queue = new Queue();
   const lists: string[] = [];
   const inputFiles = async (): Promise<string[]> => [
@@ -53,6 +67,11 @@ export async function render(options: RenderOptions): Promise<void> {
     { ...options, output, isRealTime: false, inputFiles },
     reporter,
   );
+  if (track) {
+    // The empty tags keep the player from looking for a file to read them from.
+    queue.add([{ path: 'the samples' }])[0].tags = {};
+    signalPath.decoders.openEntry = async () => track;
+  }
   const timeline = new Timeline(() => {});
   const onTick = (): void => {
     const reader = timeline.heard?.reader;

@@ -17,7 +17,7 @@ import { DeepBuffer } from './deep-buffer.js';
 import { Waker } from './waker.js';
 
 interface SignalPathOptions extends SoundOptions {
-  output: string | Spec;
+  output: string | Spec | OutputChoice;
   bufferSeconds?: number;
   isRealTime: boolean;
   /** Lists the tracks and playlists being played, which the output must not replace. */
@@ -64,7 +64,8 @@ export async function createSignalPath(
     const choice = await chooseOutput(catalog, spec);
     return Object.assign(guardedOutput(choice, spec, inputs), { writesFile: choice.writesFile });
   };
-  const output = await loadOutput(options.output);
+  const given = options.output;
+  const output = typeof given === 'object' && 'open' in given ? given : await loadOutput(given);
   const waker = new Waker();
   const outputBuffer = new OutputBuffer({ output, bufferSeconds, reporter, wake: waker.wake });
   const deepBuffer = new DeepBuffer(outputBuffer);

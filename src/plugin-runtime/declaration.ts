@@ -12,6 +12,9 @@ export type Plugin = PluginsByKind[Kind];
 
 export const KINDS: readonly Kind[] = ['filter', 'instrument', 'decoder', 'output'];
 
+/** Raise this when the contracts gain something, and list it in docs/plugins/reference.md. */
+const API_VERSION = 2;
+
 /** A plugin that can be loaded by `name`, as a SPEC takes it. */
 export interface Listing {
   name: string;
@@ -62,12 +65,28 @@ function problemWith(id: string, param: Param): string | undefined {
   return isAllowed ? undefined : `needs a default out of ${allowedValues(param)}`;
 }
 
+function checkApiVersion(version: unknown = 1): void {
+  if (typeof version !== 'number' || !Number.isInteger(version) || version < 1) {
+    throw new Error(`its apiVersion must be a whole number, such as ${API_VERSION}`);
+  }
+  if (version > API_VERSION) {
+    throw new Error(
+      `it needs a newer chainplay: its apiVersion is ${version}, and this one has ${API_VERSION}`,
+    );
+  }
+}
+
 /** Validates a module's default export as a plugin. `stem` is the name to use if it has none. */
 export function checkedPlugin(exported: unknown, stem: string): Plugin {
-  if (!isObject(exported) || !['init', 'name', 'params'].some((key) => key in exported)) {
+  if (
+    !isObject(exported) ||
+    !['init', 'name', 'params', 'apiVersion'].some((key) => key in exported)
+  ) {
     throw new NotAPlugin('its default export is not a plugin, an object with name and init');
   }
   const plugin = exported as Plugin;
+  // This comes first, because a newer plugin may break any of the rules below.
+  checkApiVersion(plugin.apiVersion);
   if (plugin.name === undefined) Object.assign(plugin, { name: stem });
   if (typeof plugin.name !== 'string' || !plugin.name) throw new Error('its name must be text');
   if (typeof plugin.init !== 'function') throw new Error('its default export has no init function');

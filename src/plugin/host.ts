@@ -6,6 +6,11 @@ export interface PluginInfo<P extends Params = Params> {
   readonly name: string;
   /** A one-line summary, which `chainplay plugins` lists. */
   readonly description?: string;
+  /**
+   * The version of these contracts that the plugin needs. The default is 1, and the present version
+   * is 2. A player that has only an older one refuses the plugin, and says why.
+   */
+  readonly apiVersion?: number;
   /** The plugin's parameters by id, in the order they are shown. */
   readonly params?: P;
 }
