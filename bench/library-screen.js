@@ -2,7 +2,7 @@
 // key until tmux has the changed screen.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -100,7 +100,9 @@ export default async function libraryScreen() {
   const screen = terminal(home, env);
   try {
     await screen.started;
-    writeCollection(join(home, 'Music'));
+    const kept = process.env.CHAINPLAY_BENCH_MUSIC;
+    if (!kept || !existsSync(kept)) writeCollection(kept ?? join(home, 'Music'));
+    if (kept) symlinkSync(kept, join(home, 'Music'));
     return await measure(screen);
   } finally {
     spawnSync(CHAINPLAY[0], [CHAINPLAY[1], 'ctl', 'quit'], { env });

@@ -1,13 +1,11 @@
+import { sep } from 'node:path';
 import { oneOf } from '../system/checks.js';
-import { stat } from '../system/file-system.js';
+import { stat, statSync } from '../system/file-system.js';
 import { fold, orderKey } from '../system/fold.js';
 import type { Collection, Visit } from './collection.js';
 import type { Column } from './column.js';
 import { isWithin } from './folders.js';
-import { type Term, wordsIn } from './query.js';
-import { searchKey } from './search.js';
 
-const RANKED_TRACKS = 200;
 const STATS_AT_ONCE = 256;
 const LISTED_COLUMNS = {
   artist: 'artists',
@@ -45,22 +43,6 @@ export function valuesOf(collection: Collection, field: string, tracks: Int32Arr
   return sortable.map(({ listed }) => listed);
 }
 
-/** Finds, among the first of `tracks`, the one whose title has the most words of the query. */
-export function bestMatch(
-  collection: Collection,
-  terms: readonly Term[],
-  tracks: Int32Array,
-): number | undefined {
-  const words = terms.flatMap((term) => ('text' in term ? wordsIn(term.text) : []));
-  if (words.length === 0) return tracks[0];
-  const titles = collection.column('title');
-  const scores = Array.from(tracks.subarray(0, RANKED_TRACKS), (track) => {
-    const title = searchKey(titles.at(track) ?? '');
-    return words.filter((word) => title.includes(word)).length;
-  });
-  return tracks[scores.indexOf(Math.max(...scores))];
-}
-
 /** Whether no folder or cue sheet has changed since its visit. */
 export async function areUnchanged(visits: readonly Visit[]): Promise<boolean> {
   const isUnchanged = async ({ path, mtimeMs }: Visit): Promise<boolean> =>
@@ -70,6 +52,15 @@ export async function areUnchanged(visits: readonly Visit[]): Promise<boolean> {
     if (results.includes(false)) return false;
   }
   return true;
+}
+
+/** As `areUnchanged`, in a fifth of the time, for folders on a drive that is known to answer. */
+function areUnchangedNow(visits: readonly Visit[]): boolean {
+  try {
+    return visits.every(({ path, mtimeMs }) => statSync(path).mtimeMs === mtimeMs);
+  } catch {
+    return false;
+  }
 }
 
 /**
@@ -82,9 +73,11 @@ export async function tracksUnder(
 ): Promise<Int32Array | undefined> {
   const visits = collection.visits.filter(({ path }) => isWithin(path, folder));
   if (visits[0]?.path !== folder || visits.some(({ isIrregular }) => isIrregular)) return undefined;
-  if (!(await areUnchanged(visits))) return undefined;
+  // A blocking call would hang on a dead network drive, so the folder itself is asked first.
+  if (!(await areUnchanged(visits.slice(0, 1))) || !areUnchangedNow(visits)) return undefined;
   const [marks, away] = [new Uint8Array(collection.length), new Uint8Array(collection.length)];
-  collection.column('path').markWhere((path) => isWithin(path, folder), marks);
+  const start = folder.endsWith(sep) ? folder : folder + sep;
+  collection.column('path').markWhere((path) => path.startsWith(start), marks);
   collection.column('isAway').markWhere(Boolean, away);
   const walkIndexes = collection.column('$walkIndex');
   const ordered = new Int32Array(collection.length).fill(-1);

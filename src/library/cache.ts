@@ -5,6 +5,7 @@ import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { writeAtomically } from '../system/atomic-file.js';
+import { worksIn } from '../tags/works.js';
 import { groupByArtist } from './albums.js';
 import { CACHE_VERSION, cachePath } from './cache-path.js';
 import { Collection, type Contents, type Visit } from './collection.js';
@@ -38,6 +39,12 @@ function arrange(all: Track[]): Pick<Contents, 'artists' | 'albums'> & {
   };
   for (const [artist, group] of groups.entries()) {
     for (const { title, year, tracks, coArtists } of group.albums) {
+      const start = end;
+      const works = worksIn(tracks).map((work) => ({
+        ...work,
+        from: start + work.from,
+        to: start + work.to,
+      }));
       for (const track of tracks) {
         for (const name in track) set(name, track[name as keyof Track]);
         set('$owner', group.name);
@@ -53,6 +60,7 @@ function arrange(all: Track[]): Pick<Contents, 'artists' | 'albums'> & {
         end,
         seconds: Math.round(tracks.reduce((sum, { duration = 0 }) => sum + duration, 0)),
         hasDiscs: tracks.some(({ disc = 1 }) => disc > 1) || undefined,
+        works: works.length > 0 ? works : undefined,
       });
     }
   }

@@ -1,3 +1,4 @@
+import type { Work } from '../tags/works.js';
 import { Column, packColumn } from './column.js';
 import type { Track } from './track.js';
 
@@ -15,6 +16,8 @@ export interface AlbumSummary {
   end: number;
   seconds: number;
   hasDiscs?: boolean;
+  /** Their ranges are indexes into the whole collection. */
+  works?: Work[];
 }
 
 export interface Contents {
@@ -80,8 +83,7 @@ export class Collection {
   track(index: number): Track {
     const track: Record<string, unknown> = {};
     for (const [name, column] of this.trackColumns) {
-      const at = column.indexes[index];
-      if (at) track[name] = column.values[at];
+      if (column.indexes[index]) track[name] = column.peek(index);
     }
     return track as unknown as Track;
   }

@@ -1,8 +1,11 @@
 import { lineStarts } from './line-search.js';
 
+/** Reaching a later value than this costs about as much as parsing them all. */
+const MOST_PEEKED = 2000;
+
 /** A column as the cache file holds it. */
 export interface ColumnBytes {
-  /** The distinct values, as a JSON array. The first is null, and stands for no value. */
+  /** The distinct values, as a JSON array with one on each line. The first is null, for no value. */
   values: Buffer;
   /** The index of each track's value, in 32 bits. */
   indexes: Buffer;
@@ -33,7 +36,7 @@ export function packColumn<T>(
     indexes[i] = index;
   }
   return {
-    values: Buffer.from(JSON.stringify([null, ...values])),
+    values: Buffer.from(`[null${values.map((value) => `,\n${JSON.stringify(value)}`).join('')}]`),
     indexes: Buffer.from(indexes.buffer),
     keys: Buffer.from(keyOf ? `\n${values.map((value) => `${keyOf(value)}\n`).join('')}` : ''),
   };
@@ -48,6 +51,8 @@ export class Column<T = unknown> {
   readonly indexes: Uint32Array;
   private readonly bytes: ColumnBytes;
   private parsed?: (T | undefined)[];
+  /** Where each value starts in `bytes.values`, as far as `peek` has needed to know. */
+  private readonly offsets = [1];
   private keys?: { text: string; starts: Uint32Array };
 
   constructor(bytes: ColumnBytes) {
@@ -71,6 +76,19 @@ export class Column<T = unknown> {
   at(track: number): T | undefined {
     const index = this.indexes[track];
     return index ? this.values[index] : undefined;
+  }
+
+  /** As `at`, but for a few tracks: it does not parse the whole column for their sake. */
+  peek(track: number): T | undefined {
+    const { offsets, bytes } = this;
+    const index = this.indexes[track];
+    if (!index || this.parsed || index > MOST_PEEKED) return this.at(track);
+    while (offsets.length < index + 2) {
+      const end = bytes.values.indexOf(10, offsets.at(-1));
+      if (end < 0) return this.at(track);
+      offsets.push(end + 1);
+    }
+    return JSON.parse(bytes.values.toString('utf8', offsets[index], offsets[index + 1] - 2));
   }
 
   /** Sets `marks` to 1 for each track that has a value which passes `test`. */

@@ -15,6 +15,22 @@ export interface QueueEntry {
   readonly artist?: string;
   /** The album from the playlist, or else from the file's tags. */
   readonly album?: string;
+  /** The album's artist, from the cue sheet or the file's tags. */
+  readonly albumArtist?: string;
+  /** The composer, from the cue sheet or the file's tags. */
+  readonly composer?: string;
+  /** The genre, or all of them joined by ", ". */
+  readonly genre?: string;
+  /** The year of the first release. */
+  readonly year?: number;
+  /** The track's number on its disc. */
+  readonly track?: number;
+  /** The composition that the track is a part of, such as a symphony. */
+  readonly work?: string;
+  /** The name of the track's part of the work. */
+  readonly movement?: string;
+  /** The number of the track's part of the work. */
+  readonly movementNumber?: number;
   /** Where the track starts in its file, in seconds, if it is only a part of the file. */
   readonly start?: number;
   /** Where the track ends in its file, in seconds, if it is only a part of the file. */
@@ -34,6 +50,8 @@ export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry 
   // M3U and PLS have only a title field, which most programs fill with "artist - title".
   const isBoth = artist && entry.title?.startsWith(`${artist} - `);
   const title = isBoth ? entry.title?.slice(artist.length + 3) : (entry.title ?? tags.title);
+  // What a disc image says of one track is not true of its slices.
+  const ofFile = start === undefined && end === undefined ? tags : {};
   const last = end ?? tags.duration;
   const duration = last === undefined ? entry.duration : Math.max(0, last - (start ?? 0));
   return {
@@ -42,6 +60,14 @@ export function describeItem({ id, entry, tags = {}, fault }: Item): QueueEntry 
     title,
     artist,
     album,
+    albumArtist: entry.albumArtist ?? tags.albumArtist,
+    composer: entry.composer ?? tags.composer,
+    genre: entry.genre ?? tags.genre,
+    year: entry.year ?? tags.year,
+    track: entry.track ?? ofFile.track,
+    work: ofFile.work,
+    movement: ofFile.movement,
+    movementNumber: ofFile.movementNumber,
     start,
     end,
     duration,

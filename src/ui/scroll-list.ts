@@ -4,6 +4,13 @@ import type { Actions, Mouse } from './view.js';
 
 const WHEEL_ROWS = 3;
 
+interface DrawOptions {
+  view?: Canvas;
+  cursor?: Style | null;
+  /** Returns what draws a line above a row, if it has one. `isTop` marks the first row shown. */
+  headingAt?(index: number, isTop: boolean): ((line: Canvas) => void) | undefined;
+}
+
 /** The cursor and scroll position of a list of any length. Only the visible rows are drawn. */
 export class ScrollList {
   /** The first visible row, and the number of visible rows, as last drawn. */
@@ -12,6 +19,8 @@ export class ScrollList {
   private index = 0;
   private readonly count: () => number;
   private area = { x: 0, y: 0, width: 0 };
+  /** The index of the row on each line, as last drawn. A heading's line has that of the row below. */
+  private lines: number[] = [];
 
   /** The keys that move the cursor. A view includes them in its own actions. */
   readonly actions: Actions = {
@@ -60,7 +69,7 @@ export class ScrollList {
   draw(
     canvas: Canvas,
     drawRow: (row: Canvas, index: number) => void,
-    { view = canvas, cursor = 'selected' }: { view?: Canvas; cursor?: Style | null } = {},
+    { view = canvas, cursor = 'selected', headingAt }: DrawOptions = {},
   ): void {
     const { selected } = this;
     const { width, height } = canvas;
@@ -68,15 +77,29 @@ export class ScrollList {
     this.area = { x: canvas.left - view.left, y: canvas.top - view.top, width };
     this.rows = Math.max(1, height);
     this.top = Math.min(selected, Math.max(this.top, selected - this.rows + 1));
-    this.top = Math.max(0, Math.min(this.top, count - this.rows));
-    for (let y = 0; y < height && this.top + y < count; y++) {
-      const row = canvas.region(0, y, width - 1, 1);
-      drawRow(row, this.top + y);
-      if (cursor && this.top + y === selected) row.restyle(cursor);
+    const heading: DrawOptions['headingAt'] = height > 1 ? headingAt : undefined;
+    const fits = (top: number, last: number): boolean => {
+      let lines = 0;
+      for (let index = top; index <= last; index++)
+        lines += heading?.(index, index === top) ? 2 : 1;
+      return lines <= this.rows;
+    };
+    let lastTop = Math.max(0, count - this.rows);
+    while (this.top > lastTop && !fits(lastTop, count - 1)) lastTop++;
+    this.top = Math.max(0, Math.min(this.top, lastTop));
+    while (!fits(this.top, selected)) this.top++;
+    this.lines = [];
+    const lineFor = (index: number): Canvas =>
+      canvas.region(0, this.lines.push(index) - 1, width - 1, 1);
+    for (let index = this.top; this.lines.length < height && index < count; index++) {
+      heading?.(index, index === this.top)?.(lineFor(index));
+      const row = lineFor(index);
+      drawRow(row, index);
+      if (cursor && index === selected) row.restyle(cursor);
     }
     if (count <= height) return;
     const thumb = Math.max(1, Math.round((height * height) / count));
-    const start = Math.round(((height - thumb) * this.top) / (count - height));
+    const start = Math.round((height - thumb) * Math.min(1, this.top / (count - height)));
     canvas.region(width - 1, start, 1, thumb).fill('▐', 'border');
   }
 
@@ -92,9 +115,17 @@ export class ScrollList {
       this.reveal(Math.round((row / Math.max(1, this.rows - 1)) * (this.count() - 1)));
       return false;
     }
-    if (kind === 'drag' || this.top + row >= this.count()) return false;
-    this.select(this.top + row);
+    if (kind === 'drag' || this.indexAt(y) >= this.count()) return false;
+    this.select(this.indexAt(y));
     return true;
+  }
+
+  /** The index of the row at a mouse event's `y`. It may lie outside the list. */
+  indexAt(y: number): number {
+    const line = y - this.area.y;
+    const { lines, top } = this;
+    const nearest = Math.max(0, Math.min(line, lines.length - 1));
+    return lines[0] === top ? lines[nearest] + line - nearest : top + line;
   }
 
   /** Scrolls the list, and moves the cursor only as far as needed to keep it visible. */

@@ -62,6 +62,22 @@ test('a search narrows as it is typed, and what it finds can be queued', async (
   await screen.shows('Nothing matches “zzz”');
 });
 
+test('a search for an artist or an album selects all of it', async (context) => {
+  const screen = await startLibrary(context);
+  screen.type('/homogenic\ra');
+  await screen.queueIs('Hunter Jóga');
+  screen.type('/bjork\ra');
+  await screen.queueIs('Hunter Jóga Army Isobel Hunter Jóga');
+});
+
+test('browsing by year lists the latest first, and queues in that order', async (context) => {
+  const screen = await startLibrary(context);
+  screen.type('byear\r');
+  await screen.shows(/All years.*\n 1997 .*\n 1995 .*\n No year/);
+  screen.press('A');
+  await screen.queueIs('Hunter Jóga Army Isobel Femme Kelly Be My Husband Sinnerman');
+});
+
 test('a rescan keeps the cursor on its track, and shows what is away', async (context) => {
   const screen = await startLibrary(context);
   screen.press('j', 'j', 'l', 'G');

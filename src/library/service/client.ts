@@ -5,12 +5,13 @@ import { causeOf } from '../../system/errors.js';
 import { RpcClient } from '../../system/rpc-client.js';
 import type { Entry } from '../../tags/entry.js';
 import { cachePath } from '../cache-path.js';
+import { type EntryBatch, unpackEntries } from '../entry-batch.js';
 import { Folders, isWithin } from '../folders.js';
 import type { LibraryEvent, LibraryProcess } from './main.js';
 import type { LibraryMethods, LibraryStatus, Wanted } from './methods.js';
 
-/** The audio thread takes about 2 ms to parse and queue this many entries. */
-const BATCH_ENTRIES = 1000;
+/** The audio thread takes about 2 ms to unpack and queue this many entries. */
+const BATCH_ENTRIES = 5000;
 /** A process that was started only to queue a folder ends after this long without a request. */
 const IDLE_MS = 5000;
 
@@ -119,21 +120,21 @@ export class LibraryService {
     indexes: Int32Array,
     hasTags: boolean,
   ): AsyncIterable<Entry[]> {
-    const fetch = (from: number): Promise<string> => {
-      const json = this.send(
+    const fetch = (from: number): Promise<EntryBatch> => {
+      const batch = this.send(
         'entries',
         revision,
         indexes.slice(from, from + BATCH_ENTRIES),
         hasTags,
       );
-      json.catch(() => {});
-      return json;
+      batch.catch(() => {});
+      return batch;
     };
     // The library prepares each batch while the one before it is queued.
     for (let from = 0, next = fetch(0); from < indexes.length; from += BATCH_ENTRIES) {
-      const json = await next;
-      next = fetch(from + BATCH_ENTRIES);
-      yield JSON.parse(json);
+      const batch = await next;
+      if (from + BATCH_ENTRIES < indexes.length) next = fetch(from + BATCH_ENTRIES);
+      yield unpackEntries(batch);
     }
   }
 }

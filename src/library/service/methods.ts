@@ -1,7 +1,9 @@
-import type { Entry } from '../../tags/entry.js';
-import { bestMatch, type FieldValue, tracksUnder, valuesOf } from '../browse.js';
+import { type FieldValue, tracksUnder, valuesOf } from '../browse.js';
 import type { Collection, Contents } from '../collection.js';
+import { type EntryBatch, packEntries } from '../entry-batch.js';
+import { type Grouping, type Groups, groupsOf, inOrderOf } from '../groups.js';
 import type { Library } from '../library.js';
+import { type Meaning, meaningOf } from '../meaning.js';
 import { parseQuery } from '../query.js';
 import type { Progress } from '../scan/messages.js';
 import { recordOf, type TrackRecord } from '../track.js';
@@ -9,7 +11,8 @@ import { decodeTrackSet, encodeTrackSet } from '../track-set.js';
 
 /** A client may still ask about a revision for this long after a scan has replaced it. */
 const KEEP_REVISION_MS = 30_000;
-const SHOWN_TAGS = ['title', 'artist', 'album', 'duration'] as const;
+/** The first screen of a new revision is sent before the columns are prepared for searching. */
+const WARM_UP_AFTER_MS = 300;
 const MOST_OLD_REVISIONS = 3;
 
 export interface LibraryStatus {
@@ -22,6 +25,8 @@ export interface LibraryStatus {
   /** Undefined unless a scan is running. */
   progress?: Progress;
 }
+
+export type ShownTrack = TrackRecord & { rating?: number; plays?: number };
 
 /** A part of a long list. */
 export interface Page<T> {
@@ -39,8 +44,9 @@ export interface PageRequest {
   revision?: string;
 }
 
-/** Tracks by query, by a set of their indexes (track-set.ts), or by their folder. */
-export type Wanted = { query: string } | { revision: string; set: string } | { folder: string };
+/** Tracks by query, by a set of their indexes (track-set.ts), or by their folder. A set may be put in the order of a grouping. */
+export type Wanted =
+  { query: string } | { revision: string; set: string; by?: Grouping } | { folder: string };
 
 export const statusOf = ({ collection, folders, progress }: Library): LibraryStatus => ({
   revision: collection.revision,
@@ -57,6 +63,8 @@ export class LibraryMethods {
   private latest: Collection;
   private started?: Promise<void>;
   private hasScanned = false;
+  /** The groups that a client is fetching page by page. */
+  private grouped?: { key: string; groups: Groups };
 
   constructor(library: Library) {
     this.library = library;
@@ -71,7 +79,7 @@ export class LibraryMethods {
     old.set(latest.revision, latest);
     if (old.size > MOST_OLD_REVISIONS) old.delete([...old.keys()][0]);
     // Columns are parsed on first use, which would otherwise slow the first search.
-    if (this.started) setImmediate(() => this.warmUp());
+    if (this.started) setTimeout(() => this.warmUp(), WARM_UP_AFTER_MS).unref();
     const { revision } = latest;
     setTimeout(() => old.delete(revision), KEEP_REVISION_MS).unref();
   }
@@ -121,22 +129,38 @@ export class LibraryMethods {
     return { revision, length, artists: artists.slice(from, end), albums: albums.slice(from, end) };
   }
 
-  /** Returns the set of tracks that match, and the track that the query most likely means. */
+  /** Returns the same range of the names and of the runs. */
+  async groups(by: Grouping, { from, count, revision }: PageRequest): Promise<Groups> {
+    const collection = await this.at(revision);
+    const key = `${collection.revision} ${by}`;
+    if (from === 0 || this.grouped?.key !== key)
+      this.grouped = { key, groups: groupsOf(collection, by, this.library.userNumbers) };
+    const { names, runs } = this.grouped.groups;
+    return { names: names.slice(from, from + count), runs: runs.slice(from, from + count) };
+  }
+
+  /** Returns the set of tracks that match, and what the query most likely means. */
   async match(
     query: string,
     revision?: string,
-  ): Promise<{ revision: string; set: string; best?: number }> {
+  ): Promise<{ revision: string; set: string; meaning: Meaning }> {
     const collection = await this.at(revision);
     const found = this.library.find(query, collection);
-    const best = bestMatch(collection, parseQuery(query), found);
-    return { revision: collection.revision, set: encodeTrackSet(found), best };
+    const meaning = meaningOf(collection, parseQuery(query), found);
+    return { revision: collection.revision, set: encodeTrackSet(found), meaning };
   }
 
-  async tracks(revision: string, indexes: number[]): Promise<TrackRecord[]> {
+  async tracks(revision: string, indexes: number[]): Promise<ShownTrack[]> {
     const collection = await this.at(revision);
+    const { userNumbers } = this.library;
+    const [ratings, plays] = [userNumbers.rating?.(collection), userNumbers.plays?.(collection)];
     return indexes.map((index) => {
       if (Number.isInteger(index) && index >= 0 && index < collection.length)
-        return recordOf(collection.track(index));
+        return {
+          ...recordOf(collection.track(index)),
+          rating: ratings?.[index],
+          plays: plays?.[index],
+        };
       throw new Error(`the library has no track with the index ${index}`);
     });
   }
@@ -152,8 +176,11 @@ export class LibraryMethods {
       return { revision, indexes: this.library.find(wanted.query).slice() };
     }
     if ('set' in wanted) {
-      const { revision, length } = await this.at(wanted.revision);
-      return { revision, indexes: decodeTrackSet(wanted.set, length).slice() };
+      const collection = await this.at(wanted.revision);
+      const { revision, length } = collection;
+      const indexes = decodeTrackSet(wanted.set, length).slice();
+      const groups = wanted.by && groupsOf(collection, wanted.by, this.library.userNumbers);
+      return { revision, indexes: groups ? inOrderOf(groups, indexes) : indexes };
     }
     await this.library.load();
     const { collection } = this.library;
@@ -161,21 +188,9 @@ export class LibraryMethods {
     return { revision: collection.revision, indexes };
   }
 
-  /** Returns queue entries as JSON, which the audio thread parses faster than a structured clone. */
-  async entries(revision: string, indexes: Int32Array, hasTags: boolean): Promise<string> {
+  async entries(revision: string, indexes: Int32Array, hasTags: boolean): Promise<EntryBatch> {
     await this.library.load();
-    const collection = this.collectionOf(revision);
-    const path = collection.column('path');
-    const fromSheet = collection.column('fromSheet');
-    const shown = (hasTags ? SHOWN_TAGS : []).map(
-      (name) => [name, collection.column(name)] as const,
-    );
-    const entries = Array.from(indexes, (index): Entry => {
-      const entry: Record<string, unknown> = { path: path.at(index), ...fromSheet.at(index) };
-      for (const [name, column] of shown) entry[name] = column.at(index);
-      return entry as unknown as Entry;
-    });
-    return JSON.stringify(entries);
+    return packEntries(this.collectionOf(revision), indexes, hasTags);
   }
 
   /** Loads the cache, starts the first scan, and watches the folders from then on. */
@@ -192,7 +207,7 @@ export class LibraryMethods {
   private warmUp(): void {
     const { collection } = this.library;
     this.library.find('a');
-    if (collection.length > 0) collection.track(0);
+    for (const name of ['path', 'title'] as const) void collection.column(name).values;
   }
 
   private async at(revision?: string): Promise<Collection> {

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Grouping } from '../../library/groups.js';
 import type { PageRequest } from '../../library/service/methods.js';
 import { oneOf } from '../../system/checks.js';
 import { UsageError } from '../../system/errors.js';
@@ -13,6 +14,11 @@ const PAGE = { from: 'integer?', count: 'integer?', revision: 'text?' } as const
 
 function pageOf({ from = 0, count, revision }: Partial<PageRequest>, most: number): PageRequest {
   return { from, count: Math.min(count ?? most, most), revision };
+}
+
+async function groupingOf(by: unknown): Promise<Grouping> {
+  const { GROUPINGS } = await import('../../library/groups.js');
+  return oneOf('the grouping', String(by), GROUPINGS);
 }
 
 const absolute = (path: string, cwd = '.'): string => resolve(cwd, expandHome(path));
@@ -38,11 +44,15 @@ export const LIBRARY_COMMANDS = {
     async run(session, { query, tracks, ...params }) {
       const mode = oneOf('the mode', params.mode, QUEUE_MODES);
       const { revision, set } = tracks ?? {};
+      const by = tracks?.by === undefined ? undefined : await groupingOf(tracks.by);
       const isSet = typeof revision === 'string' && typeof set === 'string';
       if (isSet === (query !== undefined))
         throw new UsageError('library.queue needs either a query, or tracks: { revision, set }');
       const { libraryInput } = await import('../../session/library-inputs.js');
-      const input = await libraryInput(session, isSet ? { revision, set } : { query: query ?? '' });
+      const input = await libraryInput(
+        session,
+        isSet ? { revision, set, by } : { query: query ?? '' },
+      );
       return session.engine.queue.enqueue(mode, [input]);
     },
   }),
@@ -76,6 +86,12 @@ export const LIBRARY_COMMANDS = {
     args: PAGE,
     run: async (session, params) =>
       (await session.library()).call('contents', pageOf(params, MOST_NAMES)),
+  }),
+  'library.groups': command({
+    summary: 'group the tracks by composer, genre, year, added, plays or rating',
+    args: { by: 'text', ...PAGE },
+    run: async (session, { by, ...page }) =>
+      (await session.library()).call('groups', await groupingOf(by), pageOf(page, MOST_NAMES)),
   }),
   'library.match': command({
     summary: 'give the indexes of the tracks that match, as a set of bits',

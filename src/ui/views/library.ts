@@ -3,13 +3,14 @@ import type { Progress } from '../../library/scan/messages.js';
 import type { LibraryStatus } from '../../library/service/methods.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import type { Actions, Context, View } from '../view.js';
+import { BROWSE_MODES } from './library/browse-modes.js';
 import { Cursor } from './library/cursor.js';
 import { enqueue, queueActions } from './library/enqueue.js';
 import { editFolders } from './library/folders.js';
 import { drawNotice, formatCount, formatNumber, withTilde } from './library/format.js';
-import { trackCount } from './library/outline.js';
-import { drawArtist, trackDrawer } from './library/rows.js';
+import { drawName, rowDrawer } from './library/rows.js';
 import { searchActions } from './library/search.js';
+import { selectorOf } from './library/selector.js';
 
 /** Below this width, only the focused pane is shown. */
 const TWO_PANES_WIDTH = 50;
@@ -27,13 +28,14 @@ function progressSpans({ found, toRead, read }: Progress): Span[] {
 
 export function libraryView(context: Context): View {
   const cursor = new Cursor(context);
+  const selector = selectorOf(cursor);
   /** Undefined until the view has been shown and the player has answered. */
   let library: LibraryStatus | undefined;
   let subscription: Subscription | undefined;
   /** The first column of the tracks' pane, as last drawn. */
   let split = 0;
 
-  const play = (): Promise<void> => enqueue(context, 'queue.play', cursor.pick(true));
+  const play = (): Promise<void> => enqueue(context, 'queue.play', selector.pick(true));
   const focus = (isOnTracks: boolean): void => {
     cursor.isOnTracks = isOnTracks;
   };
@@ -43,11 +45,31 @@ export function libraryView(context: Context): View {
     const { length, isDefault, folders } = library ?? (await context.call('library.status'));
     await editFolders(context, length > 0 || !isDefault ? folders : []);
   }
+  async function chooseMode(): Promise<void> {
+    const items = BROWSE_MODES.map((value) => ({ label: value.label, value }));
+    const selected = BROWSE_MODES.indexOf(cursor.mode);
+    const mode = await context.pick({ title: 'Browse by', items, selected });
+    if (mode) await cursor.browse(mode);
+  }
   const actions: Actions = {
     open: { keys: ['enter'], summary: 'play now, keeping the queue', hint: 'play', run: play },
-    ...queueActions(context, cursor),
-    ...searchActions(context, cursor),
-    artists: { keys: ['h'], summary: 'go to the artists', run: () => focus(false) },
+    ...queueActions(context, selector),
+    ...searchActions(context, {
+      get query() {
+        return cursor.query;
+      },
+      get results() {
+        return cursor.focused;
+      },
+      search: (text) => cursor.search(text),
+    }),
+    browse: {
+      keys: ['b'],
+      summary: 'browse by composer, genre, year, age or plays',
+      hint: 'browse by',
+      run: chooseMode,
+    },
+    artists: { keys: ['h'], summary: 'go to the left pane', run: () => focus(false) },
     tracks: { keys: ['l'], summary: 'go to the tracks', hint: 'tracks', run: () => focus(true) },
     'next-album': { keys: ['J'], summary: 'go to the next album', run: () => cursor.stepAlbum(1) },
     'previous-album': {
@@ -65,13 +87,16 @@ export function libraryView(context: Context): View {
   };
 
   function drawHeader(line: Canvas): void {
-    const [all] = cursor.outline.sections;
-    const totals = all && [
-      formatCount(trackCount(all), 'track'),
-      formatCount(all.albums, 'album'),
-      formatCount(cursor.outline.sections.length - 1, 'artist'),
+    const { sections, mode } = cursor;
+    const [all] = sections;
+    const albums = all && cursor.outlineOf(all).albumCount;
+    const totals = [
+      all && formatCount(all.tracks.length, 'track'),
+      albums && formatCount(albums, 'album'),
+      all && mode.noun && formatCount(sections.length - 1, mode.noun),
     ];
-    const spans: Span[] = [[totals?.join(' · ') ?? '', 'muted']];
+    const spans: Span[] = [[totals.filter(Boolean).join(' · '), 'muted']];
+    if (mode.by) spans.unshift([`${mode.label}  `, 'accent']);
     if (cursor.query) spans.unshift([`/${cursor.query}  `, 'marked']);
     const progress = library?.progress ? progressSpans(library.progress) : [];
     line.spans(1, 0, spans, { width: line.width - spansWidth(progress) - 3 });
@@ -79,8 +104,13 @@ export function libraryView(context: Context): View {
   }
 
   function emptyNotice(): Span[] {
-    if (!library || library.revision !== cursor.outline.collection.revision) return [];
+    if (!library || library.revision !== cursor.collection.revision) return [];
     const folders = library.folders.map(withTilde).join(', ');
+    if (library.length > 0 && !cursor.query)
+      return [
+        [cursor.mode.empty ?? ''],
+        [`Press ${context.keyFor('browse')} to browse another way.`],
+      ];
     if (library.length > 0) return [[cursor.problem ?? `Nothing matches “${cursor.query}”`]];
     if (library.progress) return [[`Looking for music in ${folders}`]];
     return [
@@ -98,12 +128,12 @@ export function libraryView(context: Context): View {
     split = Math.min(44, Math.round(body.width * 0.32));
     if (isNarrow) split = isOnTracks ? 0 : body.width;
     else body.region(split - 1, 0, 1).fill('│', 'border');
-    cursor.artists.draw(
+    cursor.names.draw(
       body.region(0, 0, isNarrow ? split : split - 1),
-      (row, index) => drawArtist(row, cursor, index),
+      (row, index) => drawName(row, cursor, index),
       { view, cursor: isOnTracks ? 'inactive' : 'selected' },
     );
-    cursor.results.draw(body.region(split, 0), trackDrawer(cursor, context), {
+    cursor.results.draw(body.region(split, 0), rowDrawer(cursor, context), {
       view,
       cursor: isOnTracks ? 'selected' : null,
     });
@@ -131,19 +161,21 @@ export function libraryView(context: Context): View {
       void cursor.fetchNearby();
       const body = canvas.region(0, canvas.height > 3 ? 1 : 0);
       if (canvas.height > 3) drawHeader(canvas.region(0, 0, canvas.width, 1));
-      if (cursor.outline.rows.length > 0) drawPanes(body, canvas);
+      if (cursor.sections.length > 0) drawPanes(body, canvas);
       else drawNotice(body, emptyNotice());
     },
     mouse(event) {
       const isOnTracks = event.x >= split;
-      if (!(isOnTracks ? cursor.results : cursor.artists).mouse(event)) return undefined;
+      if (!(isOnTracks ? cursor.results : cursor.names).mouse(event)) return undefined;
       focus(isOnTracks);
-      if (event.kind === 'right-click') return enqueue(context, 'queue.add', cursor.pick(false));
+      if (event.kind === 'right-click') return enqueue(context, 'queue.add', selector.pick(false));
       return event.kind === 'double' ? play() : undefined;
     },
     shown() {
+      cursor.collection.expire();
       subscription ??= context.observe('library').subscribe((status) => {
         library = status;
+        if (!status.progress) cursor.collection.expire();
         context.attempt(() => cursor.follow(status.revision));
       });
     },

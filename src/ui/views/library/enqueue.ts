@@ -12,7 +12,7 @@ interface Inputs {
 
 /** Tracks of the library, which the player queues from its own records. */
 interface LibraryTracks {
-  tracks: { revision: string; set: string };
+  tracks: { revision: string; set: string; by?: string };
 }
 
 export type Selection = (Inputs | LibraryTracks) & {
