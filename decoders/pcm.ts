@@ -75,6 +75,7 @@ function stream(source: Source, cursor: Cursor, layout: Layout, start: number): 
     duration: frames === Infinity ? undefined : frames / format.sampleRate,
     codec: 'pcm',
     bits: layout.bits,
+    isFloat: layout.encoding.startsWith('f') || undefined,
     read: (into) => (to - from >= frameBytes ? take(into) : refill(into)),
     uninit: () => cursor.close(),
   };

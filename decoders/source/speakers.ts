@@ -89,6 +89,7 @@ export function inStandardLayout(track: DecoderInstance, channelMask = 0): Decod
     },
     codec: track.codec,
     bits: track.bits,
+    isFloat: track.isFloat,
     read(into) {
       const { length } = into[0];
       if (length > (decoded[0]?.length ?? 0)) {

@@ -22,6 +22,7 @@ const PADDING_SECONDS = 0.2;
  */
 export class AlsaStream implements OutputInstance {
   readonly format: Format;
+  readonly encoding: OutputInstance['encoding'];
   /** Only a card that can take audio back has this method, so no other is given a deep buffer. */
   readonly rewind?: (frames: number) => number;
   readonly #pcm: Pcm;
@@ -49,6 +50,7 @@ export class AlsaStream implements OutputInstance {
     this.#host = host;
     this.#copy = new RingCopy(pcm.setup);
     this.format = pcm.setup.format;
+    this.encoding = pcm.setup.sample.encoding;
     this.#framesPerMs = this.format.sampleRate / 1000;
     if (pcm.setup.canRewind) this.rewind = (frames) => this.#rewind(frames);
     this.resize(bufferSeconds);

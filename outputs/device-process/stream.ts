@@ -18,6 +18,7 @@ const ENCODINGS = { '32f': 'f32', 32: 's32', 24: 's24', 16: 's16' } as const;
 /** A sound stream in a driver's process. Frames are counted from its opening. */
 export class ProcessStream implements OutputInstance {
   readonly format: Format;
+  readonly encoding: OutputInstance['encoding'];
   readonly #child: DeviceProcess;
   readonly #host: OutputHost;
   readonly #encoder: PcmEncoder;
@@ -36,6 +37,7 @@ export class ProcessStream implements OutputInstance {
 
   private constructor(child: DeviceProcess, settings: Settings, { bufferSeconds, host }: Context) {
     this.format = settings.format;
+    this.encoding = ENCODINGS[settings.bits];
     this.#child = child;
     this.#host = host;
     this.#bufferSeconds = bufferSeconds;

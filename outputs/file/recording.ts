@@ -83,6 +83,7 @@ export async function startRecording(
 
   return {
     format: needsConversion ? format : undefined,
+    encoding: chosen.lossless ? ENCODINGS[chosen.depth] : 'lossy',
     keepsFormat: true,
     room: () => (isAccepting ? buffer.freeBytes / encoder.frameBytes : 0),
     playSamples(block) {

@@ -1,7 +1,7 @@
 import { getSystemErrorMap } from 'node:util';
 import type { OutputHost, OutputInstance } from 'chainplay/plugin';
 import { type Destination, isStdout, openSink } from './destination.js';
-import { type Bits, WriteBuffer } from './write-buffer.js';
+import { type Bits, ENCODINGS, WriteBuffer } from './write-buffer.js';
 
 interface Settings extends Destination {
   bits: Bits;
@@ -75,6 +75,7 @@ export function openStream(
   resize(bufferSeconds);
   return {
     format: { sampleRate: rate, channels },
+    encoding: ENCODINGS[settings.bits],
     keepsFormat: true,
     delay,
     resize,

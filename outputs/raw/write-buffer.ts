@@ -2,7 +2,13 @@ import { PcmEncoder } from 'chainplay/dsp';
 import type { Block } from 'chainplay/plugin';
 import type { ByteSink } from './byte-sink.js';
 
-const ENCODINGS = { '16': 's16', '24': 's24', '24in32': 's24', '32': 's32', '32f': 'f32' } as const;
+export const ENCODINGS = {
+  '16': 's16',
+  '24': 's24',
+  '24in32': 's24',
+  '32': 's32',
+  '32f': 'f32',
+} as const;
 
 export type Bits = keyof typeof ENCODINGS;
 

@@ -15,6 +15,7 @@ export interface OpenTrack {
   readonly duration?: number;
   readonly codec?: string;
   readonly bits?: number;
+  readonly isFloat?: boolean;
   /** Whether it is a live broadcast, which has no end and cannot seek. */
   readonly isLive?: boolean;
   /** The title that a broadcast announced for the time `seconds` after it was opened. */
@@ -100,6 +101,7 @@ export async function startDecoder(
     },
     codec: running.codec,
     bits: running.bits,
+    isFloat: running.isFloat,
     score,
     stats: source.stats,
     async read(into) {

@@ -28,6 +28,8 @@ export class Device {
   readonly name: string;
   /** The format that the output takes. */
   readonly format: Format;
+  /** The format that the device is given, before conversion. */
+  inputFormat: Format;
   private readonly instance: OutputInstance;
   private readonly scope: Scope;
   private readonly buffer: BlockBuffer;
@@ -79,6 +81,7 @@ export class Device {
     this.scope = scope;
     this.format = checkedFormat(instance.format ?? offered);
     this.buffer = new BlockBuffer(this.format, DEVICE_BLOCK_FRAMES);
+    this.inputFormat = offered;
     this.converter = this.convertFrom(offered);
   }
 
@@ -97,6 +100,10 @@ export class Device {
     return this.isPaced && this.instance.rewind !== undefined && this.rateRatio === 1;
   }
 
+  get encoding(): OutputInstance['encoding'] {
+    return this.instance.encoding;
+  }
+
   get keepsFormat(): boolean {
     return Boolean(this.instance.keepsFormat);
   }
@@ -108,6 +115,7 @@ export class Device {
 
   /** Changes the input format. All earlier audio must have been played or flushed. */
   convertFrom(format: Format): DryBranch {
+    this.inputFormat = format;
     this.converter = new DryBranch(format, this.format);
     this.rateRatio = format.sampleRate / this.format.sampleRate;
     return this.converter;

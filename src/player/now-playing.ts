@@ -37,6 +37,7 @@ export class NowPlaying {
     const { format, decoder, codec, bits, isLive = false } = reader.track;
     const track: Track = {
       ...{ serial, id, path, title, artist, album, start, format, decoder, codec, bits, isLive },
+      ...(reader.track.isFloat && { isFloat: true }),
       ...detailsOf(reader.cursor.item.entry, reader.cursor.item.tags),
       duration: isLive ? undefined : (reader.duration ?? duration),
       // A playlist's title for a broadcast is the station's name, so it becomes the album.

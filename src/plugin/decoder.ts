@@ -62,6 +62,8 @@ export interface DecoderInstance {
   readonly codec?: string;
   /** The bit depth of a lossless source, for display. */
   readonly bits?: number;
+  /** True if those bits are a float's. The player then knows that 32 of them lose nothing. */
+  readonly isFloat?: boolean;
   /** The title of the audio last read, in a broadcast whose format names each piece. */
   readonly title?: string;
   /** MIDI for the chain's instrument to play. Its sound is added to the samples from `read`. */

@@ -65,6 +65,11 @@ export interface OutputInstance extends Sink {
    * Call the host's `wake` when it changes. Presets are bound to it, or else to the `device` parameter.
    */
   readonly device?: string;
+  /**
+   * How the output stores a sample: as a signed integer or a float of so many bits, or through a
+   * lossy codec. The player uses it to tell whether the sound is bit-exact. The default is `f32`.
+   */
+  readonly encoding?: 's16' | 's24' | 's32' | 'f32' | 'lossy';
   /** True to stay open when the stream's format changes, as a file must. The host converts. */
   readonly keepsFormat?: boolean;
   /**

@@ -1,4 +1,6 @@
+import type { FullDetails } from '../queue/track-details.js';
 import { argumentsOf, COMMANDS, type Method } from '../remote/commands.js';
+import { detailGroups } from '../remote/detail-rows.js';
 import { type Call, parseWords } from '../remote/words.js';
 import { UsageError } from '../system/errors.js';
 import { completePath } from './path-prompt.js';
@@ -48,7 +50,11 @@ export async function runCommand(context: Context, line: string): Promise<void> 
   const { method, params } = parseCommand(line);
   const result: unknown = await context.call(method, params);
   if (result === null) return;
-  if (typeof result === 'object') await context.pick({ title: line, items: linesOf(result) });
+  if (method === 'details' || method === 'queue.details') {
+    const rows = detailGroups(result as FullDetails).flat();
+    await context.pick({ title: line, items: linesOf(Object.fromEntries(rows)) });
+  } else if (typeof result === 'object')
+    await context.pick({ title: line, items: linesOf(result) });
   else context.say(`${method.replace('.', ' ')}: ${result}`);
 }
 

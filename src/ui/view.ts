@@ -1,3 +1,4 @@
+import type { FullDetails } from '../queue/track-details.js';
 import type { Client } from '../remote/client.js';
 import type { Status } from '../session/status.js';
 import type { Config } from '../system/config.js';
@@ -37,6 +38,8 @@ export interface View {
   draw(canvas: Canvas): void;
   /** Handles a mouse event, after which the screen is redrawn. An error is shown as a message. */
   mouse?(event: Mouse): unknown;
+  /** Fetches the details of the selected track. Without this, `I` shows the current track's. */
+  details?(): Promise<FullDetails | undefined> | undefined;
   shown?(): void;
   hidden?(): void;
   /** Called when the screen closes. */

@@ -3,7 +3,7 @@ import { usageOf } from '../../remote/words.js';
 import type { Canvas } from '../canvas.js';
 import { type Binding, keyLabel } from '../keymap.js';
 import type { Mouse } from '../view.js';
-import { dialog, isCancel, type Overlay } from './overlay.js';
+import { dialog, isCancel, type Overlay, scrollStep } from './overlay.js';
 
 const LEAST_COLUMN_WIDTH = 78;
 const MOST_COLUMN_WIDTH = 96;
@@ -66,16 +66,7 @@ export class Help implements Overlay {
   }
 
   key(key: string): void {
-    const steps: [string, number][] = [
-      ['j down', 1],
-      ['k up', -1],
-      ['space pagedown ctrl-f ctrl-d', this.rows],
-      ['pageup ctrl-b ctrl-u', -this.rows],
-      ['G end', this.lines.length],
-      ['g home', -this.lines.length],
-    ];
-    const step = steps.find(([keys]) => keys.split(' ').includes(key))?.[1] ?? 0;
-    this.top = Math.max(0, this.top + step);
+    this.top = Math.max(0, this.top + scrollStep(key, this.rows));
     if (isCancel(key) || ['q', '?', 'f1', 'enter'].includes(key)) this.done();
   }
 

@@ -19,3 +19,16 @@ export function dialog(screen: Canvas, title: string, width: number, height: num
   const [x, y] = [(screen.width - across) >> 1, Math.max(0, screen.height - down - 2) >> 1];
   return screen.region(x, y, across, down).box(title, 'accent');
 }
+
+/** The lines by which a key scrolls a dialog that shows `rows` of them. */
+export function scrollStep(key: string, rows: number): number {
+  const steps: [string, number][] = [
+    ['j down', 1],
+    ['k up', -1],
+    ['space pagedown ctrl-f ctrl-d', rows],
+    ['pageup ctrl-b ctrl-u', -rows],
+    ['G end', Number.MAX_SAFE_INTEGER],
+    ['g home', -Infinity],
+  ];
+  return steps.find(([keys]) => keys.split(' ').includes(key))?.[1] ?? 0;
+}

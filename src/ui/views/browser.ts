@@ -136,6 +136,12 @@ export function browserView(context: Context): View {
       if (item && item !== UP && width < body.width)
         preview.draw(body.region(width + 1, 0), item, cursor.pathOf(item), cursor.showsHidden);
     },
+    details() {
+      const { item } = cursor;
+      return item?.kind === 'audio'
+        ? context.call('details', { inputs: [cursor.pathOf(item)] })
+        : undefined;
+    },
     mouse(event) {
       if (!cursor.results.mouse(event)) return undefined;
       if (event.kind === 'right-click') return enqueue(context, 'queue.add', cursor.pick(false));

@@ -122,6 +122,10 @@ export function queueView(context: Context): View {
   return {
     title: 'Queue',
     actions,
+    async details() {
+      const [entry] = await window.range(list.selected, list.selected);
+      return entry && call('queue.details', { id: entry.id });
+    },
     shown() {
       subscription = context.observe('queue').subscribe(({ length }) => {
         window.length = length;
