@@ -46,6 +46,12 @@ function pathOf(name: string, folder = '.'): string {
   return join(presetFolder(), `${name}.json`);
 }
 
+/** Returns a name that finds the same preset from any folder. */
+export function portableName(name: string, folder?: string): string {
+  const path = pathOf(name, folder);
+  return path === join(presetFolder(), `${name}.json`) ? name : path;
+}
+
 function isLink(link: unknown): boolean {
   if (!isRecord(link) || typeof link.source !== 'string') return false;
   return [link.min, link.max].every((end) => end === undefined || typeof end === 'number');

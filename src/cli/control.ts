@@ -45,6 +45,10 @@ function filterRow({
 
 async function linesOf(method: Call['method'], result: unknown): Promise<string[]> {
   if (method === 'queue.list') return queueLines(result as Result<'queue.list'>);
+  if (method === 'output.list') {
+    const options = result as Result<'output.list'>;
+    return table(options.map((each) => [each.isCurrent ? '*' : ' ', each.spec, each.description]));
+  }
   if (method === 'chain.list') return table((result as FilterStatus[]).map(filterRow));
   if (method === 'library.search') {
     const { trackLine } = await import('./find.js');

@@ -40,6 +40,11 @@ export const FIELDS: Record<string, Field> = {
   remaining: ({ duration, position }) => duration && formatTime(duration - position),
   percent: ({ duration, position }) => duration && Math.floor((100 * position) / duration),
   volume: ({ volume }) => volume,
+  muted: ({ muted }) => (muted ? 'muted' : ''),
+  stopafter: ({ stopAfter }) => (stopAfter ? 'stop after this track' : ''),
+  sleep: ({ sleep }) => (sleep === null ? '' : formatTime(Math.ceil(sleep))),
+  loop: ({ loop }) =>
+    loop && `${formatTime(loop.start)}-${loop.end === null ? '' : formatTime(loop.end)}`,
   number: ({ index }) => (index === null ? '' : index + 1),
   row: (status) => FIELDS.number(status),
   id: ({ id }) => id,
@@ -52,6 +57,8 @@ export const FIELDS: Record<string, Field> = {
   channels: ({ track }) => track?.format.channels,
   filters: ({ chain }) => chain.map(({ id }) => id).join(', '),
   output: ({ output }) => output.name,
+  device: ({ device }) => device,
+  boundpreset: ({ boundPreset }) => boundPreset,
 };
 
 /** Checks a template, and returns a function that fills it. */
@@ -65,10 +72,19 @@ export function statusText(status: Status): string {
   const { track, duration, chain, index } = status;
   const name = `${track?.artist ? '{artist} - ' : ''}{title}${track?.album ? ' ({album})' : ''}`;
   const place = index === null ? '{count} in the queue' : 'track {row} of {count} (id {id})';
+  const notes = [
+    status.muted && '{muted}',
+    status.stopAfter && '{stopafter}',
+    status.sleep !== null && 'sleep in {sleep}',
+    status.loop && 'loop {loop}',
+    status.device && 'device {device}',
+    status.boundPreset && 'bound preset {boundpreset}',
+  ].filter(Boolean);
   const lines = [
     track ? `{state}: ${name}  {position}${duration ? ' / {duration}' : ''}` : '{state}',
     ...(FIELDS.chapter(status) ? ['chapter: {chapter}'] : []),
     `${place}, volume {volume}, shuffle {shuffle}, repeat {repeat}, output {output}`,
+    ...(notes.length > 0 ? [notes.join(', ')] : []),
     ...(chain.length > 0 ? [`filters${status.chainEnabled ? '' : ' (off)'}: {filters}`] : []),
   ];
   return statusFormatter(lines.join('\n'))(status);

@@ -4,21 +4,25 @@ import type { FilterStatus } from '../chain-editor/status.js';
 import { checkPlayable } from '../input/check-playable.js';
 import type { Origin } from '../input/lookahead.js';
 import { changedMixing, type Mixing } from '../input/mixing.js';
+import type { TrackReader } from '../input/track-reader.js';
 import type { Device } from '../output/device.js';
 import type { Meters } from '../output/meters.js';
 import type { Format } from '../plugin/index.js';
 import type { Place } from '../queue/history.js';
 import { loadTags } from '../queue/item-tags.js';
-import { Queue } from '../queue/queue.js';
+import { type Item, Queue } from '../queue/queue.js';
 import { QueueEditor } from '../queue/queue-editor.js';
 import { inRange } from '../system/checks.js';
 import type { LogLine, Reporter } from '../system/report.js';
 import type { Player, PlayerOptions, State, Track } from './api.js';
+import { applySettings } from './apply-settings.js';
 import { DemandSubject } from './demand-subject.js';
 import { FaultStream } from './fault-stream.js';
 import { LiveMidi } from './live-midi.js';
 import { NowPlaying } from './now-playing.js';
+import { type DeviceName, OutputSelector } from './output-selector.js';
 import { Pipeline } from './pipeline.js';
+import { PlayModes } from './play-modes.js';
 import { PluginInfo } from './plugin-info.js';
 import { SettingsStore } from './settings.js';
 import { createSignalPath, type SignalPath } from './signal-path.js';
@@ -44,6 +48,21 @@ export interface OutputStatus {
   underruns: number;
 }
 
+/** A position that has been heard. */
+export interface Heard {
+  reader: TrackReader;
+  seconds: number;
+  /** Whether playback pauses, stops or jumps here. */
+  isLeaving: boolean;
+}
+
+interface PlayRequest {
+  id?: number;
+  startSeconds?: number;
+  /** The track is the first of those just opened, so a book may continue in a later one. */
+  opens?: boolean;
+}
+
 interface Reports {
   faults$: FaultStream;
   log$: Subject<LogLine>;
@@ -62,7 +81,11 @@ export class Engine implements Player {
   readonly progress$ = new Subject<number>();
   /** Emits the new position after each seek. */
   readonly jumps$ = new Subject<number>();
-  /** Emits the open device, or undefined while none is open. */
+  /** Emits with `progress$`, but only what was really heard, and always before a jump or a stop. */
+  readonly heard$ = new Subject<Heard>();
+  /** A factor from 0 to 1 on the volume, which leaves the setting as it is. */
+  readonly fade$ = new BehaviorSubject(1);
+  /** Emits the open device, also when the system moves it, or undefined while none is open. */
   readonly device$ = new BehaviorSubject<Device | undefined>(undefined);
   readonly track$: BehaviorSubject<Track | undefined>;
   readonly faults$: FaultStream;
@@ -76,6 +99,14 @@ export class Engine implements Player {
   readonly settings = new SettingsStore();
   /** Describes the plugins that could be added to the chain. */
   readonly plugins: PluginInfo;
+  /** Stop-after and the A–B loop. */
+  readonly modes: PlayModes;
+  /** Lists and changes the sound device. */
+  readonly outputs: OutputSelector;
+  /** Gives the time at which a track starts when none is asked for. */
+  savedSeconds: ((item: Item) => number) | undefined;
+  /** Called when a stream is about to play on a device. The sound waits for it. */
+  prepareForDevice: ((device: DeviceName) => Promise<void>) | undefined;
   private readonly parts: SignalPath;
   /** Whether the user has paused. A lost device also makes the state `paused`, but not this. */
   isPaused = false;
@@ -88,6 +119,7 @@ export class Engine implements Player {
   private isClosed = false;
   private positionAtMs = 0;
   private failure: unknown;
+  private deviceId: string | undefined;
 
   /** Creates a stopped player. Rejects when an option is invalid. */
   static async create(options: PlayerOptions): Promise<Engine> {
@@ -135,8 +167,20 @@ export class Engine implements Player {
       check: (entry, signal) => checkPlayable(parts.decoders, entry, signal),
     });
     this.plugins = new PluginInfo(parts);
+    this.outputs = new OutputSelector(parts);
+    this.modes = new PlayModes({
+      timeline: this.timeline,
+      isOpening: () => Boolean(this.run) && !this.timeline.heard,
+      position: () => this.position,
+      seek: (seconds) => this.seek(seconds),
+      replan: () => this.pipeline.replan(),
+      holdShort: () => this.holdBufferShort(),
+    });
     this.pipeline = new Pipeline({
       ...parts,
+      plan: this.modes,
+      onOpened: () =>
+        parts.outputBuffer.device && this.prepareForDevice?.(parts.outputBuffer.device),
       queue: this.order,
       timeline: this.timeline,
       isLoading: () => this.queue.isLoading,
@@ -149,7 +193,7 @@ export class Engine implements Player {
       isStopped: () => !this.run && !this.isClosed,
       isPaused: () => this.isPaused || this.isClosed,
     });
-    this.applySettings();
+    applySettings(this.settings, this.fade$, parts, this.queue);
   }
 
   get position(): number {
@@ -185,13 +229,14 @@ export class Engine implements Player {
     return this.queue.add(inputs);
   }
 
-  play({ id, startSeconds }: { id?: number; startSeconds?: number } = {}): void {
-    const seconds = checkedSeconds(startSeconds ?? 0);
+  play({ id, startSeconds, opens = false }: PlayRequest = {}): void {
+    const seconds = startSeconds === undefined ? undefined : checkedSeconds(startSeconds);
+    const mayResume = seconds === undefined && (opens || (id === undefined && !this.order.current));
     if (id !== undefined) {
       const [item] = this.queue.itemsOf([id]);
-      this.start({ cursor: this.order.choose(item), seconds });
-    } else if (!this.run || startSeconds !== undefined) {
-      this.start({ cursor: this.order.current, seconds });
+      this.start({ cursor: this.order.choose(item), seconds, mayResume });
+    } else if (!this.run || opens || seconds !== undefined) {
+      this.start({ cursor: this.order.current, seconds, mayResume });
     }
     this.resume();
   }
@@ -218,7 +263,7 @@ export class Engine implements Player {
   next(): void {
     const { current } = this.order;
     const cursor = current ? this.order.after(current) : this.order.first();
-    if (cursor) this.start({ cursor, seconds: 0 });
+    if (cursor) this.start({ cursor, mayResume: true });
     else this.end();
   }
 
@@ -231,10 +276,12 @@ export class Engine implements Player {
     for (let steps = order.items.length; cursor?.item.wasSkipped; steps--) {
       cursor = steps > 0 ? order.before(cursor) : undefined;
     }
-    this.start({ cursor: cursor ?? current, seconds: 0 });
+    this.start({ cursor: cursor ?? current });
   }
 
   stop(): void {
+    this.noteHeard(true);
+    this.modes.noteMove(undefined, 0);
     this.run = undefined;
     void this.pipeline.stop();
     this.setPaused(false);
@@ -285,29 +332,18 @@ export class Engine implements Player {
     }
   }
 
-  /** Keeps the signal path and the play order in step with the settings store. */
-  private applySettings(): void {
-    const { deepBuffer, mixing } = this.parts;
-    // Loudness grows about as the cube root of the amplitude, so the scale is cubic.
-    this.settings
-      .select('volume')
-      .subscribe((percent) => deepBuffer.setVolume((percent / 100) ** 3));
-    this.settings.value$.subscribe(({ crossfadeSeconds, replayGain, preampDb, ...order }) => {
-      const changesGain = replayGain !== mixing.replayGain || preampDb !== mixing.preampDb;
-      Object.assign(mixing, { crossfadeSeconds, replayGain, preampDb });
-      if (changesGain) deepBuffer.followTrackGain();
-      this.queue.applyOrder(order);
-    });
-  }
-
-  private start(origin: Origin & Partial<Run>): void {
+  private start(origin: Partial<Run>): void {
     if (this.isClosed) throw new Error('the player is closed');
-    const run = { baseMarker: this.run ? this.timeline.marker : 0, ...origin };
+    this.noteHeard(true);
+    const item = origin.cursor?.item;
+    const seconds = origin.seconds ?? (item && this.savedSeconds?.(item)) ?? 0;
+    const run = { baseMarker: this.run ? this.timeline.marker : 0, ...origin, seconds };
+    this.modes.noteMove(item, seconds);
     this.run = run;
     this.failure = undefined;
     if (run.cursor) this.order.setCurrent(run.cursor);
     this.pipeline.play(run, run.baseMarker + run.seconds).then(
-      (hasEnded) => hasEnded && this.run === run && this.end(),
+      (hasEnded) => hasEnded && this.run === run && this.finish(),
       (error) => {
         if (this.run !== run) return;
         this.failure = error;
@@ -316,6 +352,21 @@ export class Engine implements Player {
     );
     this.publishState();
     this.progress$.next(run.seconds);
+  }
+
+  /** Stops when the audio has run out. After stop-after, `play` continues with the next track. */
+  private finish(): void {
+    const { order, modes } = this;
+    order.setCurrent(
+      modes.stopsAfterTrack ? order.current && order.following(order.current) : undefined,
+    );
+    modes.setStopAfter(false);
+    this.stop();
+  }
+
+  private noteHeard(isLeaving: boolean): void {
+    const reader = this.timeline.heard?.reader;
+    if (reader) this.heard$.next({ reader, seconds: this.position, isLeaving });
   }
 
   /** Stops at the end of the queue, so that the next `play` starts from its beginning. */
@@ -333,6 +384,7 @@ export class Engine implements Player {
     if (!changes || !this.run) return;
     // No position is published during a pause, so this one must be in the track that it stops in.
     this.timeline.advance(this.parts.outputBuffer.heardMarker);
+    this.noteHeard(true);
     this.progress$.next(this.position);
   }
 
@@ -376,23 +428,28 @@ export class Engine implements Player {
 
   private onTick(): void {
     const { device } = this.parts.outputBuffer;
-    if (device !== this.device$.value) this.device$.next(device);
+    const hasMoved = device !== this.device$.value || device?.id !== this.deviceId;
+    this.deviceId = device?.id;
+    if (hasMoved) this.device$.next(device);
     this.publishState();
     const nowMs = performance.now();
     if (nowMs - this.positionAtMs < POSITION_MS || this.state$.value !== 'playing') return;
     this.positionAtMs = nowMs;
     const position = this.timeline.position ?? 0;
     this.nowPlaying.advance(position);
+    this.noteHeard(false);
     this.progress$.next(position);
   }
 
   private onHeard({ reader }: Segment): void {
     const { item } = reader.cursor;
-    const isSeek = Boolean(this.run?.isSeek);
+    const isSeek = Boolean(this.run?.isSeek) || reader.isLoopPass;
     if (this.run) this.run.isSeek = false;
     this.positionAtMs = 0;
     this.order.setCurrent(reader.cursor);
     this.nowPlaying.begin(reader, isSeek);
+    this.modes.noteMove(item, reader.startSeconds);
+    if (reader.isLoopPass) this.jumps$.next(reader.startSeconds);
     if (!this.order.has(item)) queueMicrotask(() => this.onEdit());
     if (item.tags || reader.track.isLive) return;
     void loadTags(item, true).then(() => {

@@ -20,6 +20,7 @@ const mixingSetting = <K extends keyof Mixing>(name: K): Definition<Mixing[K]> =
  */
 const DEFINITIONS = {
   volume: setting(100, (percent) => inRange('the volume', percent, 0, 100)),
+  muted: setting<boolean>(false, Boolean),
   shuffle: setting<boolean>(false, Boolean),
   /** Whether `shuffle`, while it is on, keeps albums whole. */
   shuffleAlbums: setting<boolean>(false, Boolean),

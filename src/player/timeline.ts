@@ -33,6 +33,11 @@ export class Timeline {
     return this.nextMarker - this.marker;
   }
 
+  /** Whether a track after the `heard` one has entered the signal path. */
+  get isNextTrackQueued(): boolean {
+    return this.upcoming.some(({ reader }) => !reader.isLoopPass);
+  }
+
   private get nextMarker(): number {
     return this.upcoming[0]?.marker ?? Number.POSITIVE_INFINITY;
   }

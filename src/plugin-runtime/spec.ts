@@ -31,3 +31,9 @@ export function parseSpec(text: string): Spec {
   }
   return spec;
 }
+
+/** Writes a plugin's name and settings as a SPEC. */
+export function formatSpec({ name, settings }: Pick<Spec, 'name' | 'settings'>): string {
+  const pairs = Object.entries(settings).map(([key, value]) => `${key}=${value}`);
+  return [name, ...pairs].map((part) => part.replaceAll(',', '\\,')).join(',');
+}

@@ -35,7 +35,7 @@ export interface EnqueueOptions {
 
 /** What the queue needs from the player. */
 export interface Transport extends PlaceOwner {
-  play(start: { id?: number; startSeconds?: number }): void;
+  play(start: { id?: number; startSeconds?: number; opens: boolean }): void;
   /** Rejects, with the reason, if the entry cannot be played. */
   check(entry: Entry, signal: AbortSignal): Promise<void>;
 }
@@ -175,6 +175,11 @@ export class QueueEditor implements PlayQueue {
       { force },
     );
     return path;
+  }
+
+  /** Resolves when no more inputs are being added. */
+  async loaded(): Promise<void> {
+    await this.loads.settled();
   }
 
   /** Lists the queued tracks and the playlists that they came from, once all have been added. */
@@ -329,7 +334,7 @@ export class QueueEditor implements PlayQueue {
     const place = transport.place();
     if (mode === 'open') {
       this.inserted = { step: this.replaceWith(entries), isUpNext: false };
-      transport.play({ startSeconds: startSeconds ?? 0 });
+      transport.play({ startSeconds, opens: true });
       return;
     }
     const last = mode === 'play' ? (queue.current?.item ?? queue.items.at(-1)) : queue.lastUpNext();
@@ -338,7 +343,7 @@ export class QueueEditor implements PlayQueue {
     if (mode === 'add') queue.shuffleAlbums();
     if (mode !== 'play') return;
     Object.assign(this.inserted.step ?? {}, { place, successor: first });
-    transport.play({ id: first.id });
+    transport.play({ id: first.id, opens: true });
   }
 
   private placeMore(mode: QueueMode, entries: Entry[]): Item[] {

@@ -23,6 +23,7 @@ const TYPES: Record<ArgumentType, [Test, string]> = {
   keyword: [isBoolean, 'true or false'],
   percentage: [Number.isFinite, 'a number'],
   text: [isText, 'text'],
+  word: [(value) => isText(value) || Number.isFinite(value), 'text or a number'],
   texts: [listOf(isText), 'an array of texts'],
   numbers: [listOf(Number.isFinite), 'an array of numbers'],
   words: [

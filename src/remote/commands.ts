@@ -2,9 +2,11 @@ import { CHAIN_COMMANDS } from './commands/chain.js';
 import type { Argument, ArgumentType, Command, ParamsOf } from './commands/command.js';
 import { GENERAL_COMMANDS } from './commands/general.js';
 import { LIBRARY_COMMANDS } from './commands/library.js';
+import { OUTPUT_COMMANDS } from './commands/output.js';
 import { PRESET_COMMANDS } from './commands/preset.js';
 import { QUEUE_COMMANDS } from './commands/queue.js';
 import { SETTINGS_COMMANDS } from './commands/settings.js';
+import { TIMING_COMMANDS } from './commands/timing.js';
 import { TRANSPORT_COMMANDS } from './commands/transport.js';
 
 /**
@@ -17,7 +19,9 @@ import { TRANSPORT_COMMANDS } from './commands/transport.js';
  */
 export const COMMANDS = {
   ...TRANSPORT_COMMANDS,
+  ...TIMING_COMMANDS,
   ...SETTINGS_COMMANDS,
+  ...OUTPUT_COMMANDS,
   ...QUEUE_COMMANDS,
   ...LIBRARY_COMMANDS,
   ...CHAIN_COMMANDS,

@@ -15,7 +15,7 @@ import type { LibraryStatus } from '../library/service/methods.js';
 import type { Meters } from '../output/meters.js';
 import type { Fault, FilterStatus, LogLine, State, Track } from '../player/index.js';
 import type { Session } from '../session/session.js';
-import { type Status, statusOf } from '../session/status.js';
+import type { Status } from '../session/status.js';
 
 const METER_MS = 50;
 /** A linked value must move smoothly, but loads and meters would be unreadable at that rate. */
@@ -74,7 +74,7 @@ export function streamsOf(session: Session): {
   return {
     status: changed$.pipe(
       auditTime(COALESCE_MS),
-      map(() => statusOf(engine)),
+      map(() => session.status()),
     ),
     state: engine.state$,
     position: engine.position$,

@@ -54,7 +54,7 @@ function toNumber(word: string): number | undefined {
 /** Converts words to a value of `type`. Returns undefined when they do not fit the type. */
 function toValue(type: ArgumentType, words: string[]): unknown {
   const [word] = words;
-  if (type === 'text') return word;
+  if (type === 'text' || type === 'word') return word;
   if (type === 'boolean') return SWITCHES.get(word.toLowerCase());
   if (type === 'number' || type === 'integer') return toNumber(word);
   if (type === 'time') {

@@ -18,6 +18,8 @@ export interface StateFiles {
   settings: StoredFile;
   queue: StoredFile;
   position: StoredFile;
+  places: StoredFile;
+  devices: StoredFile;
 }
 
 /** Writes the state files soon after each change, so that even a kill loses only about a second. */

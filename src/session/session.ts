@@ -1,13 +1,20 @@
+import { resolve } from 'node:path';
 import { merge, type Observable } from 'rxjs';
 import type { LibraryService } from '../library/service/client.js';
 import type { PluginUis } from '../osc/plugin-uis.js';
 import { checkedSeconds, Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
+import type { OutputOption } from '../player/output-selector.js';
 import { checkedSettings } from '../player/settings.js';
+import { formatSpec, parseSpec } from '../plugin-runtime/spec.js';
 import type { Input } from '../queue/queue-editor.js';
 import { causeOf, UsageError } from '../system/errors.js';
+import { expandHome } from '../system/folders.js';
 import { StoredFile } from '../system/stored-file.js';
 import { isInheritedPath } from '../tags/entry.js';
+import { Bookmarks, readBookRules } from './books/bookmarks.js';
+import { Places } from './books/places.js';
+import { DevicePresets } from './device-presets.js';
 import { Saver, type StateFiles } from './saver.js';
 import {
   changedSettings,
@@ -16,6 +23,7 @@ import {
   type FixedOptions,
   overridesChain,
 } from './settings.js';
+import { SleepTimer } from './sleep-timer.js';
 import { parsePosition, parseQueue, parseSettings, STATE_FILE_NAMES } from './state-files.js';
 import { type Status, statusOf } from './status.js';
 
@@ -45,6 +53,11 @@ export class Session {
   readonly changed$: Observable<unknown>;
   /** Aborted when a client asks the player to quit. */
   readonly quitting = new AbortController();
+  /** The sleep timer. */
+  readonly sleep: SleepTimer;
+  /** The presets that are bound to devices. */
+  readonly devicePresets: DevicePresets;
+  private readonly places: Places;
   private readonly files: StateFiles;
   private readonly fixed: FixedOptions;
   private readonly saver: Saver | undefined;
@@ -60,6 +73,8 @@ export class Session {
       settings: stored(STATE_FILE_NAMES.settings),
       queue: stored(STATE_FILE_NAMES.queue),
       position: stored(STATE_FILE_NAMES.position),
+      places: stored(STATE_FILE_NAMES.places),
+      devices: stored(STATE_FILE_NAMES.devices),
     };
     const saved = await files.settings.read(parseSettings);
     const kept = saved?.settings ?? DEFAULT_SETTINGS;
@@ -81,7 +96,15 @@ export class Session {
     if (!hasChainFlags) await engine.chain.setEnabled(chain.enabled);
     engine.chain.beginHistory(hasChainFlags || last?.settings.chain ? kept.chain : undefined);
     const saver = folder ? new Saver(engine, files, fixed) : undefined;
-    return new Session(engine, files, fixed, saver);
+    const session = new Session(engine, files, fixed, saver);
+    const { places, devicePresets } = session;
+    const [rules] = await Promise.all([
+      readBookRules(),
+      places.load(),
+      devicePresets.start(hasChainFlags),
+    ]);
+    new Bookmarks(engine, places, rules).start();
+    return session;
   }
 
   private constructor(engine: Engine, files: StateFiles, fixed: FixedOptions, saver?: Saver) {
@@ -89,10 +112,24 @@ export class Session {
     this.files = files;
     this.fixed = fixed;
     this.saver = saver;
+    this.sleep = new SleepTimer(engine);
+    this.places = new Places(files.places, Boolean(saver));
+    this.devicePresets = new DevicePresets(engine, files.devices, Boolean(saver));
     const { state$, track$, chain$, jumps$, device$, queue, settings } = engine;
     queue.folderRecords = async (input, signal) =>
       (await import('./library-inputs.js')).recordedEntries(this, input, signal);
-    this.changed$ = merge(state$, track$, chain$, jumps$, device$, queue.edits$, settings.value$);
+    this.changed$ = merge(
+      state$,
+      track$,
+      chain$,
+      jumps$,
+      device$,
+      queue.edits$,
+      settings.value$,
+      engine.modes.changes$,
+      this.sleep.changes$,
+      this.devicePresets.changes$,
+    );
     this.changed$.subscribe(() => saver?.noteChange());
     // A pipe cannot be resumed, so playing one leaves the saved queue as it is.
     track$.subscribe((track) => track && !isInheritedPath(track.path) && this.keepQueue());
@@ -114,7 +151,7 @@ export class Session {
     engine.queue.restore(entries, order, current);
     this.keepQueue();
     if (entries.length === 0 || (state === 'stopped' && !plays)) return;
-    engine.play({ startSeconds: startSeconds ?? (current < 0 ? 0 : seconds) });
+    engine.play({ startSeconds: startSeconds ?? ((current >= 0 && seconds) || undefined) });
     if (state === 'paused' && !plays) engine.pause();
   }
 
@@ -124,7 +161,7 @@ export class Session {
   open(inputs: readonly Input[], startSeconds?: number): Promise<void> {
     const { engine } = this;
     const queued = engine.queue.replace(inputs);
-    engine.play({ startSeconds: startSeconds ?? 0 });
+    engine.play({ startSeconds, opens: true });
     return queued;
   }
 
@@ -144,6 +181,23 @@ export class Session {
     engine.settings.override(settings);
   }
 
+  /** Lists the choices for `setOutput`. */
+  listOutputs(): Promise<OutputOption[]> {
+    return this.engine.outputs.list(parseSpec(this.fixed.output ?? 'auto'));
+  }
+
+  /** Moves the sound to another output for the rest of this run. Paths start at `folder`. */
+  async setOutput(text: string, folder = '.'): Promise<void> {
+    const spec = parseSpec(text);
+    const { name, settings } = spec;
+    if (/[\\/]|\.[cm]?[jt]s$/.test(name)) spec.name = resolve(folder, expandHome(name));
+    if (settings.path && settings.path !== '-')
+      settings.path = resolve(folder, expandHome(settings.path));
+    await this.engine.outputs.set(spec);
+    this.fixed.output = formatSpec(spec);
+    this.engine.device$.next(this.engine.device$.value);
+  }
+
   /** Saves the running queue from now on. Call it when the user has edited it. */
   keepQueue(): void {
     this.saver?.keepQueue();
@@ -157,7 +211,7 @@ export class Session {
 
   /** Takes a snapshot of the player's state. */
   status(): Status {
-    return statusOf(this.engine);
+    return statusOf(this);
   }
 
   /** Reports a failed output as a fault. A daemon needs this, since it does not exit on one. */
@@ -197,8 +251,9 @@ export class Session {
     const uisClosed = this.uis?.then((uis) => uis.close());
     const saved = this.saver?.close();
     this.engine.stop();
+    this.sleep.cancel();
     // Closing the engine ends its log, in which the last save may have to warn.
-    await saved;
+    await Promise.all([saved, this.places.save(), this.devicePresets.settled()]);
     await this.engine.close();
     await Promise.all([uisClosed, this.libraryService?.then((library) => library.close())]);
   }

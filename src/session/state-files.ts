@@ -19,6 +19,8 @@ export const STATE_FILE_NAMES = {
   settings: 'settings.json',
   queue: 'queue.jsonl',
   position: 'position.json',
+  places: 'places.json',
+  devices: 'devices.json',
 };
 
 /** The content of `settings.json`. */

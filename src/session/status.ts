@@ -4,6 +4,8 @@ import type { Format } from '../plugin/index.js';
 import type { Repeat } from '../queue/queue.js';
 import type { ReplayGainMode } from '../tags/replay-gain.js';
 import type { Tags } from '../tags/tags.js';
+import type { DevicePresets } from './device-presets.js';
+import type { SleepTimer } from './sleep-timer.js';
 
 /** The reply to `status`: everything that a status bar or a screen shows. Times are in seconds. */
 export interface Status {
@@ -12,6 +14,13 @@ export interface Status {
   duration: number | null;
   track: Track | null;
   volume: number;
+  /** Whether the sound is off. `volume` is what it returns to. */
+  muted: boolean;
+  stopAfter: boolean;
+  /** The time until the sleep timer pauses playback. */
+  sleep: number | null;
+  /** The A–B loop. `end` is null while only its start is marked. */
+  loop: { start: number; end: number | null } | null;
   /** How often the device has run out of audio. */
   underruns: number;
   chain: FilterStatus[];
@@ -33,11 +42,21 @@ export interface Status {
   preamp: number;
   /** `format` is null while the device is closed. `fault` is the reason why it was lost. */
   output: { name: string; format: Format | null; fault: string | null };
+  /** The id of the device that is playing, if the output names it. */
+  device: string | null;
+  /** The preset that is bound to the device. */
+  boundPreset: string | null;
   pid: number;
 }
 
+interface Sources {
+  engine: Engine;
+  sleep: SleepTimer;
+  devicePresets: DevicePresets;
+}
+
 /** Takes a snapshot of the player's state. */
-export function statusOf(engine: Engine): Status {
+export function statusOf({ engine, sleep, devicePresets }: Sources): Status {
   const { position, queue, chain, order, output } = engine;
   const settings = engine.settings.value;
   const track = engine.track$.value ?? null;
@@ -50,6 +69,10 @@ export function statusOf(engine: Engine): Status {
     duration: track?.duration ?? null,
     track,
     volume: settings.volume,
+    muted: settings.muted,
+    stopAfter: engine.modes.stopsAfterTrack,
+    sleep: sleep.remainingSeconds ?? null,
+    loop: engine.modes.loopStatus,
     underruns: output.underruns,
     chain: chain.list(),
     chainEnabled: chain.isEnabled,
@@ -69,6 +92,8 @@ export function statusOf(engine: Engine): Status {
       format: output.format ?? null,
       fault: output.failure?.message ?? null,
     },
+    device: engine.device$.value?.id || null,
+    boundPreset: devicePresets.preset ?? null,
     pid: process.pid,
   };
 }

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
+import { type BookRules, DEFAULT_BOOK_RULES, setBookRule } from './book-rules.js';
 import { isRecord } from './checks.js';
 import { causeOf } from './errors.js';
 import { configFolder, expandHome } from './folders.js';
@@ -24,6 +25,7 @@ export class Config {
   /** Absolute paths. */
   readonly library = { folders: [] as string[] };
   readonly screen = { cover: 'auto' as CoverProtocol };
+  readonly books: BookRules = { ...DEFAULT_BOOK_RULES };
   /** Each has the form `config.toml:LINE: what is wrong`. */
   readonly problems: string[] = [];
   private readonly lines: string[];
@@ -31,10 +33,10 @@ export class Config {
   constructor(text = '') {
     this.lines = text.split(/\r\n?|\n/);
     for (const [name, table] of Object.entries(this.parseLeniently())) {
-      if (!isRecord(table) || !['keys', 'colors', 'library', 'screen'].includes(name))
+      if (!isRecord(table) || !['keys', 'colors', 'books', 'library', 'screen'].includes(name))
         this.addProblem(
           [name],
-          `"${name}" is none of the tables [keys], [colors], [library] and [screen]`,
+          `"${name}" is none of the tables [keys], [colors], [books], [library] and [screen]`,
         );
       else for (const [key, value] of Object.entries(table)) this.set(name, key, value);
     }
@@ -49,7 +51,10 @@ export class Config {
     const path = [table, key];
     if (table === 'library') this.setLibrary(key, value);
     else if (table === 'screen') this.setScreen(key, value);
-    else if (table === 'colors')
+    else if (table === 'books') {
+      const problem = setBookRule(this.books, key, value);
+      if (problem) this.addProblem(path, problem);
+    } else if (table === 'colors')
       this.setText(this.colors, path, typeof value === 'number' ? String(value) : value);
     else if (!isRecord(value)) this.setText(this.keys, path, value);
     else {

@@ -12,6 +12,7 @@
 // Users rebind actions under `[keys]` in the config file, which keymap.ts applies.
 
 import { completeCommand, runCommand } from './command-line.js';
+import { pickBoundPreset, pickDevice } from './device-picker.js';
 import { askForInput } from './path-prompt.js';
 import type { Action, Actions, Context } from './view.js';
 
@@ -45,6 +46,16 @@ function transportActions(context: Context): Actions {
     'rewind-far': command('seek -60', 'seek back a minute', 'shift-left', 'H'),
     louder: command('volume +5', 'turn the volume up', '+', '='),
     quieter: command('volume -5', 'turn the volume down', '-'),
+    mute: command('mute', 'turn the sound off or on', '0'),
+    'stop-after': command('stop-after', 'stop after this track, or cancel that', 'X'),
+    sleep: command('sleep', 'cycle the sleep timer: 15 to 90 minutes, or off', 'Z'),
+    loop: command('loop', 'mark the start of a loop, then its end, then end it', '\\'),
+    device: { keys: ['C'], summary: 'choose the sound device', run: () => pickDevice(context) },
+    'bind-preset': {
+      keys: ['ctrl-p'],
+      summary: 'choose the preset for this device',
+      run: () => pickBoundPreset(context),
+    },
     shuffle: command('shuffle', 'turn shuffle on or off', 's'),
     'shuffle-albums': {
       keys: ['z'],

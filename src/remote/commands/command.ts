@@ -20,6 +20,8 @@ export interface ArgumentValues {
   /** Typed as `N%`, in place of the first argument. A command needs one of the two. */
   percentage: number;
   text: string;
+  /** Text or a number, which the command interprets. */
+  word: string | number;
   texts: string[];
   numbers: number[];
   words: (string | number)[];

@@ -17,6 +17,14 @@ export const PRESET_COMMANDS = {
     run: ({ engine }, { name, other, cwd }) =>
       engine.chain.compare({ presets: other === undefined ? [name] : [name, other], folder: cwd }),
   }),
+  'preset.bind': command({
+    summary: 'load a preset whenever this device is in use; off ends that',
+    args: { name: 'text' },
+    async run({ devicePresets }, { name, cwd }): Promise<void> {
+      const { portableName } = await import('../../chain-editor/preset.js');
+      await devicePresets.bind(name.toLowerCase() === 'off' ? undefined : portableName(name, cwd));
+    },
+  }),
   'preset.save': command({
     summary: 'save the chain as a preset',
     args: { name: 'text' },

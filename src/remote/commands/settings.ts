@@ -13,7 +13,14 @@ export const SETTINGS_COMMANDS = {
     run: ({ engine: { settings } }, { percent, relative }) =>
       settings.set({
         volume: relative ? Math.min(100, Math.max(0, settings.value.volume + percent)) : percent,
+        // Turning the volume down is what one does before bringing the sound back.
+        muted: relative && percent <= 0 ? undefined : false,
       }),
+  }),
+  mute: command({
+    summary: 'turn the sound off or on, and keep the volume',
+    args: { on: 'boolean?' },
+    run: ({ engine: { settings } }, { on }) => settings.set({ muted: on ?? !settings.value.muted }),
   }),
   shuffle: command({
     summary: 'turn shuffle on or off, toggle it, or shuffle whole albums',

@@ -1,5 +1,6 @@
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 import { widthOf } from '../cells.js';
+import { pickDevice } from '../device-picker.js';
 import { type Binding, keyLabel } from '../keymap.js';
 import type { MessageLog } from '../message-log.js';
 import type { Context, View } from '../view.js';
@@ -101,7 +102,11 @@ export function drawFrame(screen: Canvas, frame: FrameState): { body: Canvas; bo
   drawProgress(inset(take('progress')), status, context, targets);
   drawTrack(inset(take('track')), status, context, targets);
   const path = take('path');
-  drawSignalPath(path, status);
+  targets.add(
+    path,
+    ...drawSignalPath(path, status),
+    onClick(() => pickDevice(context)),
+  );
   targets.add(
     path,
     0,

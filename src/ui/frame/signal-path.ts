@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { Status } from '../../session/status.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
 
@@ -30,17 +31,25 @@ function filters({ chain, chainEnabled }: Status, most: number): Span[] {
 }
 
 /** The output's format is shown only where it differs from the track's. */
-function sink({ output: { name, format, fault }, track }: Status): Span[] {
+function sink({ output: { name, format, fault }, track, boundPreset }: Status): Span[] {
   if (fault) return [ARROW, [`× ${name}`, 'error']];
   const changes = format && track ? [format, track.format] : [];
   const [rate, oldRate] = changes.map(({ sampleRate }) => ` ${kilohertz(sampleRate)}`);
   const [channels, oldChannels] = changes.map((each) => ` ${layout(each.channels)}`);
   const facts = (rate === oldRate ? '' : rate) + (channels === oldChannels ? '' : channels);
-  return [ARROW, [name], [facts, 'muted']];
+  return [
+    ARROW,
+    [name],
+    [facts, 'muted'],
+    [boundPreset ? ` [${basename(boundPreset)}]` : '', 'accent'],
+  ];
 }
 
-/** Draws decoder → filters → output on a horizontal line, shortened until it fits. */
-export function drawSignalPath(row: Canvas, status: Status): void {
+/**
+ * Draws decoder → filters → output on a horizontal line, shortened until it fits. Returns
+ * the cells that the output takes.
+ */
+export function drawSignalPath(row: Canvas, status: Status): [from: number, to: number] {
   const room = row.width - 4;
   const path = (isShort: boolean, most: number): Span[] => [
     ...source(status, isShort),
@@ -55,4 +64,5 @@ export function drawSignalPath(row: Canvas, status: Status): void {
   const note = ` ${status.underruns} underrun${status.underruns === 1 ? '' : 's'} `;
   const x = row.width - 1 - note.length;
   if (status.underruns > 0 && x > end) row.text(x, 0, note, 'warn');
+  return [end - spansWidth(sink(status).slice(1)) - 1, end];
 }

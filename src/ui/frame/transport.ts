@@ -49,7 +49,7 @@ export function drawTrack(
 /** Draws the volume at the right end, and returns the x at which it starts. */
 function drawVolume(
   row: Canvas,
-  { volume }: Status,
+  { volume, muted }: Status,
   { call }: Context,
   targets: MouseTargets,
 ): number {
@@ -57,16 +57,19 @@ function drawVolume(
   const lit = Math.ceil((volume / 100) * width);
   const spans: Span[] = [
     [width ? 'vol ' : 'vol', 'muted'],
-    ['━'.repeat(lit), 'accent'],
+    ['━'.repeat(lit), muted ? 'muted' : 'accent'],
     ['─'.repeat(width - lit), 'border'],
-    [`${Math.round(volume)}%`.padStart(5), volume === 0 ? 'warn' : 'text'],
+    [
+      (muted ? 'mute' : `${Math.round(volume)}%`).padStart(5),
+      muted || volume === 0 ? 'warn' : 'text',
+    ],
   ];
   const x = row.width - spansWidth(spans);
   row.spans(x, 0, spans);
   targets.add(row, x, row.width, (kind) =>
     kind === 'wheel-up' || kind === 'wheel-down'
       ? call('volume', { percent: kind === 'wheel-up' ? 5 : -5, relative: true })
-      : undefined,
+      : kind === 'click' && call('mute'),
   );
   return x;
 }
@@ -78,8 +81,12 @@ function drawModes(row: Canvas, status: Status, { call }: Context, targets: Mous
   const { shuffle, shuffleAlbums, repeat, replayGain, crossfade } = status;
   const order = shuffleAlbums ? 'shuffle album' : shuffle ? 'shuffle on' : 'in order';
   const nextOrder = { on: !shuffleAlbums, album: shuffle };
+  const { stopAfter, sleep, loop } = status;
   const isWide = row.width >= 60;
   const modes: [isShown: boolean, isOn: boolean, text: string, run: () => unknown][] = [
+    [false, stopAfter, 'stop after', () => call('stop-after')],
+    [false, sleep !== null, `sleep ${Math.ceil((sleep ?? 0) / 60)}m`, () => call('sleep')],
+    [false, loop !== null, loop?.end === null ? 'A–' : 'A–B', () => call('loop')],
     [isWide, repeat !== 'off', `repeat ${repeat}`, () => call('repeat')],
     [isWide, shuffle, order, () => call('shuffle', nextOrder)],
     [false, replayGain !== 'off', `RG ${replayGain}`, () => call('replaygain')],
@@ -114,6 +121,9 @@ function drawBar(row: Canvas, status: Status, { call }: Context, targets: MouseT
     const x = cellOf(start);
     if (x > 0 && x !== head) bar.text(x, 0, x < head ? '┿' : '┼', x < head ? 'accent' : 'muted');
   }
+  const { start = null, end = null } = status.loop ?? {};
+  if (start !== null) bar.text(cellOf(start), 0, '[', 'warn');
+  if (end !== null) bar.text(cellOf(end), 0, ']', 'warn');
   targets.add(bar, 0, width, (kind, fraction) => {
     if (kind === 'wheel-up' || kind === 'wheel-down')
       return call('seek', { seconds: kind === 'wheel-up' ? 5 : -5, relative: true });
