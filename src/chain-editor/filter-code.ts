@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { builtInNames } from '../catalog/built-ins.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { FilterCode, FilterScope } from '../chain/setup.js';
 import { instrumentAsFilter } from '../hosts/instrument/instrument-filter.js';
@@ -7,12 +8,15 @@ import type { LoadedPlugin } from '../plugin-runtime/loaded-plugin.js';
 import { hostFor } from '../plugin-runtime/plugin-host.js';
 import { causeOf } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
+import { CrashRecord } from './crash-record.js';
 
 /** A plugin that can be put in the chain. */
 export type StagePlugin = Filter | Instrument;
 
 export function loadStage(catalog: Catalog, name: string): Promise<LoadedPlugin<StagePlugin>> {
-  return catalog.load(name, 'filter', 'instrument');
+  const load = (): Promise<LoadedPlugin<StagePlugin>> => catalog.load(name, 'filter', 'instrument');
+  const isBuiltIn = [...builtInNames('filter'), ...builtInNames('instrument')].includes(name);
+  return CrashRecord.current?.load(name, load, isBuiltIn) ?? load();
 }
 
 interface FilterServices {

@@ -1,11 +1,15 @@
 import { once } from 'node:events';
+import { join } from 'node:path';
+import { CrashRecord } from '../chain-editor/crash-record.js';
 import { dispatcherFor } from '../remote/handlers.js';
 import { offerMpris } from '../remote/mpris.js';
 import { claimPlayerFolder } from '../remote/player-folder.js';
 import { ControlSocket } from '../remote/server.js';
+import { socketPath } from '../remote/socket-path.js';
 import { releaseMemoryWhenQuiet } from '../session/memory-release.js';
 import { Session } from '../session/session.js';
 import { causeOf, UsageError } from '../system/errors.js';
+import { StoredFile } from '../system/stored-file.js';
 import { type ListeningFlags, runOptions } from './flags.js';
 import { NowPlaying } from './now-playing.js';
 import type { Run } from './run.js';
@@ -29,6 +33,14 @@ async function claimSocket({ isDaemon }: Hosting, run: Run): Promise<ControlSock
   }
 }
 
+/** The note lies beside the socket, whose folder is usually in memory. A named pipe has no folder. */
+function openCrashRecord(folder: string, run: Run): Promise<CrashRecord> {
+  const notePath =
+    process.platform === 'win32' ? join(folder, 'running-filter') : `${socketPath()}.filter`;
+  const warn = (text: string): void => run.messages.log({ level: 'warn', source: 'state', text });
+  return CrashRecord.open(notePath, new StoredFile('crashed-filters.json', warn, folder));
+}
+
 /**
  * Runs the engine in this process with a plain status line, until the queue ends or the user quits.
  */
@@ -47,10 +59,13 @@ export async function hostPlayer(
   run.terminal.setBlocking(false);
   const control = await claimSocket(hosting, run);
   let session: Session | undefined;
+  let crashes: CrashRecord | undefined;
   try {
     // Only a player that holds a socket saves, so that two never overwrite each other's files.
     const folder = control && (await claimPlayerFolder());
+    crashes = folder ? await openCrashRecord(folder, run) : undefined;
     session = await Session.start({ options, folder, recovers });
+    if (crashes) crashes.isStarting = false;
     const { engine, quitting } = session;
     const quitRequested = once(quitting.signal, 'abort');
     const nowPlaying = new NowPlaying(engine, run.terminal, flags.start);
@@ -78,6 +93,7 @@ export async function hostPlayer(
   } finally {
     // Save the state before releasing the socket, so that the next player reads the saved state.
     await session?.close();
+    await crashes?.close();
     await control?.close();
   }
 }

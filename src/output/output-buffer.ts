@@ -5,6 +5,7 @@ import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
 import { BufferSizing, DEEP_SECONDS } from './buffer-sizing.js';
+import { ClipLamp } from './clip-lamp.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
 import { METER_SECONDS } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
@@ -32,6 +33,7 @@ interface OutputBufferContext {
  */
 export class OutputBuffer implements Sink {
   readonly sizing: BufferSizing;
+  readonly clipLamp = new ClipLamp();
   device: Device | undefined;
   /** Why the device is gone, until `reopen` succeeds. */
   failure: Error | undefined;
@@ -187,6 +189,7 @@ export class OutputBuffer implements Sink {
     const rewinds = this.canRewind && heardFrame >= this.volumeFrame;
     if (rewinds) this.rewindDevice(heardFrame);
     this.volume.set(gain);
+    this.clipLamp.restart();
     if (!this.stream) return;
     this.volumeFrame = this.sentFrame + RAMP_SECONDS * this.stream.buffer.format.sampleRate;
     if (!rewinds) return;
@@ -251,6 +254,7 @@ export class OutputBuffer implements Sink {
         const frames = Math.min(device.room, queue.tail - this.sentFrame, buffer.maxFrames);
         const block = queue.peek(buffer, frames, this.sentFrame - queue.head);
         this.volume.apply(block.samples, 0, frames, buffer.format.sampleRate);
+        if (device.isPaced) this.clipLamp.watch(block);
         this.sentFrame += frames;
         device.write(block);
       }

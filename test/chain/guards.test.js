@@ -73,7 +73,7 @@ test('DC that is mixed with other sound is stopped within a quarter of a second'
 test('a new version that runs away gives way to the last good one', async () => {
   const { chain, stages, play, finish, failures } = await liveRig(scale(0.5));
   play(tone(0.001), { to: 5000 });
-  await chain.restart(stages[0], { values: { by: 1000 }, code: codeOf(scale(1000)) });
+  await chain.restart(stages[0], { code: codeOf(perSample(() => (x) => 1000 * x)) });
   play(tone(0.001), { from: 5000 });
   expect(
     maxDifference(
@@ -81,7 +81,7 @@ test('a new version that runs away gives way to the last good one', async () => 
       tone(0.001)[0].map((x) => x / 2),
     ),
   ).toBe(0);
-  expect(failures).toMatchObject([{ wasReverted: true }]);
+  expect(failures).toMatchObject([{ wasReverted: true, cause: expect.stringMatching(/louder/) }]);
 });
 
 test.each([

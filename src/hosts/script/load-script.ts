@@ -4,6 +4,7 @@ import { parse } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { checkedPlugin, type Plugin } from '../../plugin-runtime/declaration.js';
 import {
+  LIVE_LIMITS,
   LoadError,
   type LoadedPlugin,
   type TimeLimits,
@@ -97,7 +98,15 @@ export async function loadScript(
       // track.
       const isFilter = (plugin.kind ?? 'filter') === 'filter';
       const ownLimits = isFilter ? limits : { ...limits, blockMs: limits.setupMs };
-      const scope = new ScriptScope({ ...events, limits: ownLimits, explain, ownsStdout, onClose });
+      const limitsMemory = limits === LIVE_LIMITS && (isFilter || plugin.kind === 'instrument');
+      const scope = new ScriptScope({
+        ...events,
+        limits: ownLimits,
+        limitsMemory,
+        explain,
+        ownsStdout,
+        onClose,
+      });
       instances.add(scope);
       return scope;
     },

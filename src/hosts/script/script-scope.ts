@@ -1,6 +1,6 @@
 import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import type { Scope, ScopeEvents } from '../../plugin-runtime/scope.js';
-import { Timeout, withWatchdog } from '../../plugin-runtime/watchdog.js';
+import { Timeout, withMemoryWatchdog, withWatchdog } from '../../plugin-runtime/watchdog.js';
 import type { LogLine } from '../../system/report.js';
 import { type Owner, owners } from './interception.js';
 
@@ -9,6 +9,8 @@ const MOST_WAIT_SECONDS = 30;
 interface ScriptScopeOptions extends ScopeEvents {
   limits: TimeLimits;
   ownsStdout: boolean;
+  /** Whether a setup call that allocates too much is stopped. */
+  limitsMemory?: boolean;
   explain(error: unknown): string;
   onClose(): void;
 }
@@ -37,7 +39,13 @@ export class ScriptScope implements Scope, Owner {
   }
 
   run<T>(call: () => T): T {
-    return owners.run(this, () => withWatchdog(call, this.limitMs));
+    if (!this.options.limitsMemory || this.waiting.size === 0)
+      return owners.run(this, () => withWatchdog(call, this.limitMs));
+    // The thread that watches the memory is the player's, not the plugin's.
+    const { limitMs } = this;
+    return owners.run(this, () =>
+      withMemoryWatchdog(call, limitMs, (start) => this.outside(start)),
+    );
   }
 
   /**
