@@ -204,8 +204,8 @@ export class ChainEditor implements FilterChain {
     return this.editSound(() => this.history.redo());
   }
 
-  /** Plays one of two sounds, matched in loudness until the next edit or the next `rest`. */
-  compare(request: CompareRequest): Promise<CompareStatus | undefined> {
+  /** Plays one of two sounds, matched in loudness until an edit or `rest`. Resolves to its name. */
+  compare(request: CompareRequest): Promise<string | null> {
     const play = async (): Promise<void> => {
       const { Comparison } = await import('./compare/comparison.js');
       const { chain, entryList: entries, services, context } = this;
@@ -218,7 +218,8 @@ export class ChainEditor implements FilterChain {
         request.presets || (request.id && this.entries.some(({ plugin }) => !isBuiltIn(plugin)));
       const isSlow = startsPlugins && !this.comparison?.isUnderWay(request);
       await (isSlow ? this.withDeepBuffer(play) : play());
-      return this.compareStatus;
+      const status = this.compareStatus;
+      return status?.sides[Number(status.on)] ?? null;
     });
   }
 

@@ -46,6 +46,12 @@ test('filters are added, moved, bypassed, saved, removed and brought back', asyn
   screen.press('K', 'b');
   await screen.shows(/○ peq +bypassed.*\n ● gain/);
   screen.press('c');
+  await screen.shows('Hearing dry');
+  screen.press('c');
+  await screen.shows('Hearing chain');
+  screen.press('z');
+  await screen.shows(/● peq.*\n ● gain/);
+  screen.press('Z', 'B');
   await screen.shows('chain off');
   expect((await screen.ctl('status')).chainEnabled).toBe(false);
 

@@ -3,7 +3,9 @@ import type { FilterStatus } from '../../../chain-editor/status.js';
 import { expandHome } from '../../../system/folders.js';
 import type { Actions, Context } from '../../view.js';
 import { chooseFilter, typeFilter } from './add-filter.js';
+import { compareActions } from './compare-actions.js';
 import type { Cursor } from './cursor.js';
+import { historyActions } from './history-actions.js';
 import type { LiveChain } from './live-chain.js';
 import { openPluginUi } from './plugin-ui.js';
 
@@ -89,12 +91,8 @@ export function filterActions(context: Context, chain: LiveChain, cursor: Cursor
       hint: 'bypass',
       run: onFilter(({ id }) => context.call('chain.bypass', { id })),
     },
-    compare: {
-      keys: ['c'],
-      summary: 'turn the whole chain off or on',
-      hint: 'compare',
-      run: () => context.call('chain.enable'),
-    },
+    ...compareActions(context, cursor),
+    ...historyActions(context, chain),
     reload: {
       keys: ['ctrl-r'],
       summary: 'reload the filter',
