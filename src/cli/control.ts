@@ -49,6 +49,10 @@ async function linesOf(method: Call['method'], result: unknown): Promise<string[
     const options = result as Result<'output.list'>;
     return table(options.map((each) => [each.isCurrent ? '*' : ' ', each.spec, each.description]));
   }
+  if (method === 'details' || method === 'queue.details') {
+    const { detailGroups } = await import('../remote/detail-rows.js');
+    return table(detailGroups(result as Result<'details'>).flat());
+  }
   if (method === 'chain.list') return table((result as FilterStatus[]).map(filterRow));
   if (method === 'library.search') {
     const { trackLine } = await import('./find.js');

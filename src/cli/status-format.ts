@@ -57,6 +57,8 @@ export const FIELDS: Record<string, Field> = {
   channels: ({ track }) => track?.format.channels,
   filters: ({ chain }) => chain.map(({ id }) => id).join(', '),
   output: ({ output }) => output.name,
+  bitexact: ({ bitExact }) => (bitExact ? 'bit-exact' : undefined),
+  alterations: ({ alterations }) => alterations?.join(', '),
   device: ({ device }) => device,
   boundpreset: ({ boundPreset }) => boundPreset,
 };
@@ -86,6 +88,8 @@ export function statusText(status: Status): string {
     `${place}, volume {volume}, shuffle {shuffle}, repeat {repeat}, output {output}`,
     ...(notes.length > 0 ? [notes.join(', ')] : []),
     ...(chain.length > 0 ? [`filters${status.chainEnabled ? '' : ' (off)'}: {filters}`] : []),
+    ...(status.bitExact ? ['{bitexact}'] : []),
+    ...(status.bitExact === false ? ['not bit-exact: {alterations}'] : []),
   ];
   return statusFormatter(lines.join('\n'))(status);
 }

@@ -7,7 +7,7 @@ import type { Engine } from './engine.js';
 /** The player's samples are 32-bit floats, which hold integers of up to this many bits. */
 const EXACT_BITS = 24;
 
-const holdsFloats = ({ isFloat, codec }: Track & { isFloat?: boolean }): boolean =>
+const holdsFloats = ({ isFloat, codec }: Track): boolean =>
   isFloat ?? Boolean(codec?.startsWith('pcm_f'));
 
 function ofSource({ order, settings }: Engine, track: Track): (string | false)[] {
@@ -53,11 +53,11 @@ function ofOutput({ format, inputFormat, encoding }: Device, track: Track): (str
 export function alterationsOf(engine: Engine): string[] | undefined {
   const [track, device] = [engine.track$.value, engine.device$.value];
   if (!track || !device) return undefined;
-  const { volume } = engine.settings.value;
+  const { volume, muted } = engine.settings.value;
   return [
     ...ofSource(engine, track),
     ...ofChain(engine),
-    volume !== 100 && `volume ${volume}%`,
+    muted ? 'muted' : volume !== 100 && `volume ${volume}%`,
     ...ofOutput(device, track),
   ].filter((reason) => reason !== false);
 }

@@ -39,6 +39,8 @@ export interface Track extends TrackDetails {
   readonly codec?: string;
   /** The bit depth of the source, if the decoder reports it. */
   readonly bits?: number;
+  /** True if the decoder reports that those bits are a float's. */
+  readonly isFloat?: boolean;
   /** Whether the track is a broadcast, which has no duration, cannot seek and changes its title. */
   readonly isLive: boolean;
 }

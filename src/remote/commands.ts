@@ -1,5 +1,6 @@
 import { CHAIN_COMMANDS } from './commands/chain.js';
 import type { Argument, ArgumentType, Command, ParamsOf } from './commands/command.js';
+import { DETAILS_COMMANDS } from './commands/details.js';
 import { GENERAL_COMMANDS } from './commands/general.js';
 import { LIBRARY_COMMANDS } from './commands/library.js';
 import { OUTPUT_COMMANDS } from './commands/output.js';
@@ -23,6 +24,7 @@ export const COMMANDS = {
   ...SETTINGS_COMMANDS,
   ...OUTPUT_COMMANDS,
   ...QUEUE_COMMANDS,
+  ...DETAILS_COMMANDS,
   ...LIBRARY_COMMANDS,
   ...CHAIN_COMMANDS,
   ...PRESET_COMMANDS,

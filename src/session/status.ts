@@ -1,3 +1,4 @@
+import { alterationsOf } from '../player/alterations.js';
 import type { Engine } from '../player/engine.js';
 import type { FilterStatus, State, Track } from '../player/index.js';
 import type { Format } from '../plugin/index.js';
@@ -46,6 +47,10 @@ export interface Status {
   device: string | null;
   /** The preset that is bound to the device. */
   boundPreset: string | null;
+  /** Whether the output gets the decoder's samples unchanged. Null without a track or a device. */
+  bitExact: boolean | null;
+  /** The reasons why the output is not bit-exact, such as `volume 80%`. */
+  alterations: string[];
   pid: number;
 }
 
@@ -63,6 +68,7 @@ export function statusOf({ engine, sleep, devicePresets }: Sources): Status {
   const index = order.currentIndex ?? null;
   const item = order.current?.item;
   const { chapters, ...tags } = (track?.id === item?.id && item?.tags) || {};
+  const alterations = alterationsOf(engine);
   return {
     state: engine.state$.value,
     position,
@@ -94,6 +100,8 @@ export function statusOf({ engine, sleep, devicePresets }: Sources): Status {
     },
     device: engine.device$.value?.id || null,
     boundPreset: devicePresets.preset ?? null,
+    bitExact: alterations ? alterations.length === 0 : null,
+    alterations: alterations ?? [],
     pid: process.pid,
   };
 }

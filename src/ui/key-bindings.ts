@@ -21,6 +21,7 @@ interface Controls {
   readonly viewNames: readonly string[];
   stepView(by: number): void;
   help(): void;
+  details(): Promise<void>;
   refresh(): void;
   suspend(): void;
   detach(): void;
@@ -93,6 +94,11 @@ export function globalActions(context: Context, controls: Controls): Actions {
         if (line === 'q' || line === 'quit') controls.quit();
         else if (line) await runCommand(context, line);
       },
+    },
+    details: {
+      keys: ['I'],
+      summary: 'show the details of the selected or current track',
+      run: controls.details,
     },
     'next-view': { keys: ['tab'], summary: 'next view', run: () => controls.stepView(1) },
     'previous-view': {

@@ -14,6 +14,7 @@ import { InputQueue } from './input-queue.js';
 import { globalActions } from './key-bindings.js';
 import { type Binding, Keymap, keyLabel } from './keymap.js';
 import { MessageLog } from './message-log.js';
+import { Details } from './overlays/details.js';
 import { Help } from './overlays/help.js';
 import type { Overlay } from './overlays/overlay.js';
 import { Picker } from './overlays/picker.js';
@@ -68,6 +69,7 @@ export class Screen implements Context {
       stepView: (by) =>
         this.show(viewNames.at((viewNames.indexOf(this.shown) + by) % viewNames.length) ?? ''),
       help: () => this.open((done) => new Help(this.view.title, this.bindings(), () => done())),
+      details: () => this.showDetails(),
       refresh: () => this.display.refresh(),
       suspend: () => this.display.suspend(),
       quit,
@@ -178,6 +180,20 @@ export class Screen implements Context {
       await connection.call('status');
       showsWarnings = true;
     });
+  }
+
+  private async showDetails(): Promise<void> {
+    const details = await (this.view.details ? this.view.details() : this.call('details'));
+    if (details)
+      await this.open(
+        (done) =>
+          new Details(
+            details,
+            () => this.status,
+            () => done(),
+          ),
+      );
+    else this.say('Select a track to see its details');
   }
 
   private open<T>(make: (done: (value?: T) => void) => Overlay): Promise<T | undefined> {

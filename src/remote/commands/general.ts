@@ -1,10 +1,8 @@
 import { midiOfWords } from '../midi-words.js';
 import { command } from './command.js';
-import { DETAILS_COMMANDS } from './details.js';
 
 /** The commands that belong to no larger group. */
 export const GENERAL_COMMANDS = {
-  ...DETAILS_COMMANDS,
   midi: command({
     summary: 'play MIDI now: on 60 100, off 60, cc 7 90, program 5, or bytes',
     args: { message: 'words' },

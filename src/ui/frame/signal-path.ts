@@ -45,6 +45,15 @@ function sink({ output: { name, format, fault }, track, boundPreset }: Status): 
   ];
 }
 
+/** The forms of the bit-exact sign, from the longest. */
+function exactnessSigns({ bitExact, alterations = [] }: Status): Span[] {
+  if (bitExact) return [[' bit-exact ', 'good']];
+  if (alterations.length === 0) return [];
+  const more = alterations.length > 1 ? ` +${alterations.length - 1}` : '';
+  const reasons = [`: ${alterations.join(', ')}`, `: ${alterations[0]}${more}`, ''];
+  return reasons.map((reason) => [` not bit-exact${reason} `, 'muted']);
+}
+
 /**
  * Draws decoder → filters → output on a horizontal line, shortened until it fits. Returns
  * the cells that the output takes.
@@ -63,6 +72,10 @@ export function drawSignalPath(row: Canvas, status: Status): [from: number, to: 
   const end = row.spans(1, 0, [[' '], ...spans, [' ']]);
   const note = ` ${status.underruns} underrun${status.underruns === 1 ? '' : 's'} `;
   const x = row.width - 1 - note.length;
-  if (status.underruns > 0 && x > end) row.text(x, 0, note, 'warn');
+  const showsNote = status.underruns > 0 && x > end;
+  if (showsNote) row.text(x, 0, note, 'warn');
+  const right = showsNote ? x : row.width - 1;
+  const sign = exactnessSigns(status).find(([text]) => right - text.length > end);
+  if (sign) row.spans(right - sign[0].length, 0, [sign]);
   return [end - spansWidth(sink(status).slice(1)) - 1, end];
 }

@@ -141,6 +141,14 @@ export function libraryView(context: Context): View {
 
   return {
     title: 'Library',
+    async details() {
+      await cursor.settled();
+      await cursor.fetchNearby();
+      const { collection, section, row, isOnTracks } = cursor;
+      if (!isOnTracks || row?.kind !== 'track') return undefined;
+      const track = collection.track(section.tracks[row.from]);
+      return track && context.call('details', { inputs: [track] });
+    },
     get actions() {
       // A key that is typed ahead acts on the result of the search before it.
       const afterSearch = (name: string) => async (): Promise<unknown> => {
