@@ -49,12 +49,20 @@ class Matches {
     others: readonly (keyof Fields)[],
   ): number | undefined {
     const own = patterns.map((pattern) => this.marks(column, pattern));
-    let tracks = this.found;
-    for (const [i, pattern] of patterns.entries()) {
-      const rest = patterns.length > 1 ? others.map((other) => this.marks(other, pattern)) : [];
-      tracks = tracks.filter((track) => own[i][track] || rest.some((marks) => marks[track]));
-    }
-    return tracks.find((track) => own.some((marks) => marks[track]));
+    if (!own.some((marks) => marks.includes(1))) return undefined;
+    const [first] = own;
+    if (own.length === 1) return this.found.find((track) => first[track] === 1);
+    const anywhere = patterns.map((pattern, i) => [
+      own[i],
+      ...others.map((other) => this.marks(other, pattern)),
+    ]);
+    const marked = (track: number, all: Uint8Array[]): boolean => {
+      for (const marks of all) if (marks[track]) return true;
+      return false;
+    };
+    return this.found.find(
+      (track) => marked(track, own) && anywhere.every((all) => marked(track, all)),
+    );
   }
 
   private marks(column: keyof Fields, pattern: string): Uint8Array {
@@ -98,7 +106,8 @@ export function meaningOf(
   const parts = typed.filter(({ length }) => length > 0).map((each) => asBytes(each.join(' ?')));
   const tiers = [[wholeName(parts.join(' ?'))], parts.map(wholeWord), parts.map(wordStart)];
   const matches = new Matches(collection, found);
-  for (const patterns of tiers) {
+  // One letter is the start of a word that is being typed, and the slowest thing to look for.
+  for (const patterns of /^[a-z]$/.test(parts.join()) ? tiers.slice(2) : tiers) {
     for (const [kind, column, fields] of CANDIDATES) {
       if (naming.some((term) => term.field && !fields.includes(term.field))) continue;
       const others = kind === 'track' ? [...CREDITS, '$album' as const] : CREDITS;

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import { type BookRules, DEFAULT_BOOK_RULES, setBookRule } from './book-rules.js';
 import { isRecord } from './checks.js';
+import { defaultColumns, setColumns } from './column-names.js';
 import { causeOf } from './errors.js';
 import { configFolder, expandHome } from './folders.js';
 import { readTextFile } from './text-file.js';
@@ -25,6 +26,7 @@ export class Config {
   /** Absolute paths. */
   readonly library = { folders: [] as string[] };
   readonly screen = { cover: 'auto' as CoverProtocol };
+  readonly columns = defaultColumns();
   readonly books: BookRules = { ...DEFAULT_BOOK_RULES };
   /** Each has the form `config.toml:LINE: what is wrong`. */
   readonly problems: string[] = [];
@@ -33,10 +35,13 @@ export class Config {
   constructor(text = '') {
     this.lines = text.split(/\r\n?|\n/);
     for (const [name, table] of Object.entries(this.parseLeniently())) {
-      if (!isRecord(table) || !['keys', 'colors', 'books', 'library', 'screen'].includes(name))
+      if (
+        !isRecord(table) ||
+        !['keys', 'colors', 'columns', 'books', 'library', 'screen'].includes(name)
+      )
         this.addProblem(
           [name],
-          `"${name}" is none of the tables [keys], [colors], [books], [library] and [screen]`,
+          `"${name}" is none of the tables [keys], [colors], [columns], [books], [library] and [screen]`,
         );
       else for (const [key, value] of Object.entries(table)) this.set(name, key, value);
     }
@@ -51,8 +56,11 @@ export class Config {
     const path = [table, key];
     if (table === 'library') this.setLibrary(key, value);
     else if (table === 'screen') this.setScreen(key, value);
-    else if (table === 'books') {
-      const problem = setBookRule(this.books, key, value);
+    else if (table === 'books' || table === 'columns') {
+      const problem =
+        table === 'books'
+          ? setBookRule(this.books, key, value)
+          : setColumns(this.columns, key, value);
       if (problem) this.addProblem(path, problem);
     } else if (table === 'colors')
       this.setText(this.colors, path, typeof value === 'number' ? String(value) : value);

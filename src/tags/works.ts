@@ -82,3 +82,9 @@ export function movementTitle(track: Titled, { prefixLength }: Work): string {
   const roman = 'X'.repeat(Math.min(number, 40) / 10) + ROMAN_ONES[number % 10];
   return `${number < 40 ? roman : number}. ${movement}`;
 }
+
+/** Puts the composer's surname before a work's title, unless the title has it. */
+export function workHeading({ title }: Work, composer = ''): string {
+  const surname = composer.split(',')[0].split(' ').at(-1) ?? '';
+  return title.includes(surname) ? title : `${surname}: ${title}`;
+}

@@ -42,6 +42,8 @@ const COLUMNS: Record<ColumnName, Column> = {
 const PER_ROW: readonly ColumnName[] = ['title', 'track', 'rating', 'plays', 'time'];
 const GAP = 2;
 const LEAST_WIDTH = { title: 24, other: 16 };
+/** The title and one other text give up this many cells before that text is left out. */
+const MOST_SQUEEZED = 14;
 const TITLE_WEIGHT = 1.5;
 
 export function cellsFor(track: Listed, names: readonly ColumnName[]): Cells {
@@ -72,15 +74,11 @@ export function layOut(wanted: readonly ColumnName[], width: number): Layout {
     for (let at = names.length - 1; at >= 0 && names.length > 1 && isTight(); at--)
       if (names[at] !== 'title' && canGo(names[at])) names.splice(at, 1);
   };
-  dropWhile(() => spare() < 0, isText);
-  dropWhile(
-    () => spare() < 0,
-    (name) => name !== 'time',
-  );
-  dropWhile(
-    () => spare() < -LEAST_WIDTH.title / 2,
-    () => true,
-  );
+  dropWhile(() => spare() < 0 && names.filter(isText).length > 2, isText);
+  const isTight = (): boolean => spare() < -MOST_SQUEEZED;
+  dropWhile(isTight, isText);
+  dropWhile(isTight, (name) => name !== 'time');
+  dropWhile(isTight, () => true);
   const weight = (name: ColumnName): number => (name === 'title' ? TITLE_WEIGHT : +isText(name));
   const share = spare() / (names.reduce((sum, name) => sum + weight(name), 0) || 1);
   let end = 0;

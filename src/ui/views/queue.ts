@@ -4,7 +4,7 @@ import type { Actions, Context, View } from '../view.js';
 import { wasJustAnswered } from './queue/confirm.js';
 import { editActions } from './queue/edit-actions.js';
 import { fileActions } from './queue/file-actions.js';
-import { drawEntry, drawHeader, drawWelcome } from './queue/rows.js';
+import { drawWelcome } from './queue/rows.js';
 import { searchActions } from './queue/search.js';
 import { QueueWindow } from './queue/window.js';
 
@@ -136,7 +136,7 @@ export function queueView(context: Context): View {
     hidden: () => subscription?.unsubscribe(),
     async mouse(event) {
       if (event.kind === 'drag' && dragged !== undefined) {
-        const rows = event.y - dragged;
+        const rows = list.indexAt(event.y) - list.indexAt(dragged);
         dragged = event.y;
         return moveBy(rows);
       }
@@ -146,19 +146,22 @@ export function queueView(context: Context): View {
     draw(canvas) {
       const { length } = window;
       if (length === 0) return drawWelcome(canvas, context);
-      const top = canvas.height >= 8 ? 1 : 0;
-      drawHeader(canvas.region(0, 0, canvas.width - 1, top), length);
+      const { rows } = window;
+      const top = canvas.height < 8 ? 0 : rows.summary ? 2 : 1;
+      if (top > 1) canvas.text(1, 0, rows.summary, 'title', { width: canvas.width - 2 });
+      if (top > 0) rows.drawHeader(canvas.region(0, top - 1, canvas.width - 1, 1));
       list.rows = canvas.height - top;
       followCurrentTrack();
       const [first, last] = marked();
       const { index: currentIndex } = context.status;
       const drawRow: Parameters<ScrollList['draw']>[1] = (row, index) => {
-        const entry = window.at(index);
         const isMarked = anchor !== undefined && index >= first && index <= last;
-        if (entry)
-          drawEntry(row, entry, { index, length, isMarked, isCurrent: index === currentIndex });
+        rows.drawEntry(row, index, { isMarked, isCurrent: index === currentIndex });
       };
-      list.draw(canvas.region(0, top), drawRow, { view: canvas });
+      list.draw(canvas.region(0, top), drawRow, {
+        view: canvas,
+        headingAt: (index, isTop) => rows.headingAt(index, isTop),
+      });
       window.setViewport(list.top, list.rows);
     },
   };

@@ -1,7 +1,7 @@
 import type { AlbumSummary } from '../../../library/collection.js';
 import type { TrackRecord } from '../../../library/track.js';
-import { type ColumnName, defaultColumns } from '../../../system/column-names.js';
-import { movementTitle } from '../../../tags/works.js';
+import type { ColumnName } from '../../../system/column-names.js';
+import { movementTitle, workHeading } from '../../../tags/works.js';
 import type { Canvas, Span } from '../../canvas.js';
 import { type Cells, cellsFor, drawCells, layOut, sharedCells } from '../../columns.js';
 import type { Context } from '../../view.js';
@@ -41,8 +41,8 @@ function numberOf(
 }
 
 /** The most played tracks have no headings, so their rows say more. */
-function columnsOf({ mode }: Cursor, _: Context): ColumnName[] {
-  const { library } = defaultColumns();
+function columnsOf({ mode }: Cursor, { config }: Context): ColumnName[] {
+  const { library } = config.columns;
   if (mode.by !== 'plays') return library;
   const kept = library.filter((name) => !['composer', 'genre', 'time'].includes(name));
   return [...new Set<ColumnName>([...kept, 'artist', 'album', 'plays'])];
@@ -105,12 +105,12 @@ export function rowDrawer(cursor: Cursor, context: Context): (row: Canvas, index
     if (row.kind === 'track') drawTrack(line, row, index, ofAlbum);
     else if (row.kind === 'album')
       drawHeading(line, album, creditsOf({ albumartist: owner, ...ofAlbum }, known));
-    else {
+    else if (row.work) {
       const { composer = '', ...others } = sharedUnder(index);
       const above = [...known, owner, ...Object.values(ofAlbum)];
-      const credits = creditsOf({ composer, ...others }, above).join(' · ');
+      const credits = creditsOf(others, above).join(' · ');
       line.spans(3, 0, [
-        [row.work?.title ?? '', 'title'],
+        [workHeading(row.work, above.includes(composer) ? '' : composer), 'title'],
         [credits && `  ${credits}`, 'muted'],
       ]);
     }

@@ -1,57 +1,113 @@
-import { basename } from 'node:path';
 import type { QueueEntry } from '../../../player/index.js';
-import { formatTime } from '../../../system/time.js';
-import type { Canvas } from '../../canvas.js';
+import type { ColumnName } from '../../../system/column-names.js';
+import { movementTitle, type Work, workHeading, worksIn } from '../../../tags/works.js';
+import type { Canvas, Span } from '../../canvas.js';
+import {
+  type Cells,
+  cellsFor,
+  drawCells,
+  type Layout,
+  labelsOf,
+  layOut,
+  sharedCells,
+} from '../../columns.js';
 import type { Style } from '../../theme.js';
 import type { Context } from '../../view.js';
 
-const TIME_WIDTH = 7;
+/** These columns are not shown while no row that has been fetched fills them. */
+const OPTIONAL: readonly ColumnName[] = ['rating', 'plays'];
+const MAIN: readonly ColumnName[] = ['title', 'artist'];
 
-interface Cells {
-  number: string;
-  title: string;
-  artist?: string;
-  album?: string;
-  time: string;
+/** Fetched entries, the first of which has the index `from` in a queue of `length`. */
+export interface QueuePage {
+  from: number;
+  length: number;
+  entries: readonly QueueEntry[];
 }
 
-/** Draws the columns of a row. A narrow row drops the album first, then the artist. */
-function drawCells(row: Canvas, length: number, cells: Cells, main: Style, side: Style): void {
-  const digits = row.width < 24 ? 0 : Math.max(2, String(length).length);
-  const left = digits + 4;
-  const room = row.width - left - (digits ? TIME_WIDTH : 0);
-  const fractions = room >= 60 ? [0.42, 0.28, 0.3] : room >= 36 ? [0.6, 0.4] : [1];
-  row.text(2, 0, cells.number, side, { width: digits, align: 'right' });
-  const texts = [cells.title, cells.artist, cells.album];
-  let x = left;
-  for (const [index, fraction] of fractions.entries()) {
-    // A title with no artist or album, such as a file name, may use the whole width.
-    const width = cells.artist || cells.album ? Math.floor(room * fraction) : room;
-    row.text(x, 0, texts[index] ?? '', index === 2 ? side : main, { width: width - 2 });
-    x += width;
+const textsOf = (cells: Cells): string =>
+  [...new Set(Object.values(cells))].filter(Boolean).join(' · ');
+
+/** Draws a page of the queue. What the whole queue or a work shares is shown once, above its rows. */
+export class QueueRows {
+  readonly page: QueuePage;
+  private readonly cells: Cells[];
+  private readonly shared: Cells;
+  private readonly columns: ColumnName[];
+  /** For each entry that is a movement, its work and the cells that the movements share. */
+  private readonly works: ({ work: Work; shared: Cells } | undefined)[] = [];
+
+  constructor(page: QueuePage, wanted: readonly ColumnName[]) {
+    const { entries, length } = page;
+    this.page = page;
+    this.cells = entries.map((entry) => cellsFor(entry, wanted));
+    const shared = sharedCells(this.cells);
+    this.shared = entries.length === length && length > 1 ? shared : {};
+    this.columns = wanted.filter(
+      (name) => !(name in this.shared || (OPTIONAL.includes(name) && name in shared)),
+    );
+    for (const work of worksIn(entries)) {
+      const movements = entries.slice(work.from, work.to);
+      const shared = sharedCells(
+        movements.map((entry) => cellsFor(entry, ['composer', ...this.columns])),
+      );
+      for (let at = work.from; at < work.to; at++) this.works[at] = { work, shared };
+    }
   }
-  if (digits) row.text(left + room - 1, 0, cells.time, side, { align: 'right', width: TIME_WIDTH });
-}
 
-export function drawHeader(row: Canvas, length: number): void {
-  const cells = { number: '#', title: 'Title', artist: 'Artist', album: 'Album', time: 'Time' };
-  drawCells(row, length, cells, 'muted', 'muted');
-}
+  /** What every track of the queue has in common, such as the artist and the album. */
+  get summary(): string {
+    return textsOf(this.shared);
+  }
 
-export function drawEntry(
-  row: Canvas,
-  entry: QueueEntry,
-  place: { index: number; length: number; isCurrent: boolean; isMarked: boolean },
-): void {
-  const { path, title = basename(path) || path, artist, album, duration, missing, fault } = entry;
-  const problem = missing ? 'missing' : fault && 'failed';
-  const time = problem || (duration === undefined ? '' : formatTime(duration));
-  const special = place.isMarked ? 'marked' : place.isCurrent ? 'playing' : undefined;
-  const cells = { number: String(place.index + 1), title, artist, album, time };
-  drawCells(row, place.length, cells, special ?? (problem ? 'muted' : 'text'), special ?? 'muted');
-  if (place.isMarked) row.cell(0, 0, '▌', 'marked');
-  if (problem) row.cell(1, 0, '×', 'error');
-  else if (place.isCurrent) row.cell(1, 0, '▶', 'playing');
+  drawHeader(row: Canvas): void {
+    const labels = labelsOf(this.columns);
+    const [body, layout] = this.bodyOf(row, '#', 'muted');
+    drawCells(body, layout, labels, () => 'muted');
+  }
+
+  /** A work has a heading above its first movement, or above the first that is in view. */
+  headingAt(index: number, isTop: boolean): ((line: Canvas) => void) | undefined {
+    const at = index - this.page.from;
+    const { work, shared } = this.works[at] ?? {};
+    if (!work || !(isTop || at === work.from)) return undefined;
+    const { composer = '', ...others } = shared ?? {};
+    const heading = workHeading(work, composer === this.shared.composer ? '' : composer);
+    const spans: Span[] = [
+      [heading, 'heading'],
+      [`  ${textsOf(others)}`, 'muted'],
+    ];
+    return (line) => this.bodyOf(line, '', 'muted')[0].spans(0, 0, spans);
+  }
+
+  drawEntry(row: Canvas, index: number, { isCurrent, isMarked }: Record<string, boolean>): void {
+    const at = index - this.page.from;
+    const entry = this.page.entries[at];
+    if (!entry) return;
+    const cells = { ...this.cells[at] };
+    const { work, shared = {} } = this.works[at] ?? {};
+    for (const name of Object.keys(shared)) cells[name as ColumnName] = '';
+    if (work) cells.title = `  ${movementTitle(entry, work) || this.cells[at].title}`;
+    const problem = entry.missing ? 'missing' : entry.fault && 'failed';
+    if (problem) cells.time = problem;
+    const special = isMarked ? 'marked' : isCurrent ? 'playing' : undefined;
+    const [body, layout] = this.bodyOf(row, String(index + 1), special ?? 'muted');
+    drawCells(body, layout, cells, (name) => {
+      if (name === 'rating') return 'marked';
+      return special ?? (MAIN.includes(name) && !problem ? 'text' : 'muted');
+    });
+    if (isMarked) row.cell(0, 0, '▌', 'marked');
+    if (problem) row.cell(1, 0, '×', 'error');
+    else if (isCurrent) row.cell(1, 0, '▶', 'playing');
+  }
+
+  /** Draws a row's number, and returns the rest of the row with its layout. */
+  private bodyOf(row: Canvas, number: string, style: Style): [Canvas, Layout] {
+    const digits = row.width < 24 ? 0 : Math.max(2, String(this.page.length).length);
+    row.text(2, 0, number, style, { width: digits, align: 'right' });
+    const body = row.region(digits + 4, 0, row.width - digits - 5);
+    return [body, layOut(this.columns, body.width)];
+  }
 }
 
 /** Draws the tips shown while the queue is empty. */

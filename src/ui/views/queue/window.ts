@@ -1,13 +1,17 @@
 import type { QueueEntry } from '../../../player/index.js';
 import type { Context } from '../../view.js';
+import { type QueuePage, QueueRows } from './rows.js';
 
 const MOST_LISTED = 1000;
+/** A queue up to this length is fetched whole, which shows what all of its tracks share. */
+const MOST_WHOLE = 200;
 
 /** Caches the visible part of the queue, and a screenful on either side, from the player. */
 export class QueueWindow {
   length: number;
   private readonly context: Context;
-  private cached = { from: 0, entries: [] as QueueEntry[] };
+  private cached: QueuePage = { from: 0, length: 0, entries: [] };
+  private drawer?: QueueRows;
   private viewport = { top: 0, rows: 0 };
   private isStale = true;
   private isFetching = false;
@@ -15,6 +19,12 @@ export class QueueWindow {
   constructor(context: Context) {
     this.context = context;
     this.length = context.status.queueLength;
+  }
+
+  get rows(): QueueRows {
+    if (this.drawer?.page !== this.cached)
+      this.drawer = new QueueRows(this.cached, this.context.config.columns.queue);
+    return this.drawer;
   }
 
   at(index: number): QueueEntry | undefined {
@@ -50,8 +60,10 @@ export class QueueWindow {
     const { top, rows } = this.viewport;
     const margin = Math.min(rows, MOST_LISTED >> 2);
     this.isStale = false;
-    const from = Math.max(0, top - margin);
-    const page = await this.context.call('queue.list', { from, count: rows + 2 * margin });
+    const isShort = this.length <= MOST_WHOLE;
+    const from = isShort ? 0 : Math.max(0, top - margin);
+    const count = isShort ? MOST_WHOLE : rows + 2 * margin;
+    const page = await this.context.call('queue.list', { from, count });
     [this.cached, this.length] = [page, page.length];
   }
 
