@@ -8,6 +8,7 @@ import { filesIn } from './entry-values.js';
 
 /** A file that is read in the middle of a slow save looks broken, so its report waits this long. */
 const GRACE_MS = 100;
+const SLOW_START_MS = 1500;
 
 /** What the reloader asks of the chain editor. */
 interface ReloadTarget {
@@ -26,6 +27,8 @@ interface ReloadState {
   dataFiles: Set<string>;
   /** The files of a refused version, any of which may be the one that gets fixed. */
   refusedFiles: readonly string[];
+  /** The new version whose instance is starting. The next save need not wait for it. */
+  starting?: Version;
   /** The latest reload. Reloads run one at a time, so that the newest save always wins. */
   latestReload: Promise<void>;
 }
@@ -46,6 +49,7 @@ export class Reloader {
     const state = this.stateOf(entry);
     state.watcher = new FileWatcher((paths) => {
       const isCode = paths.some((path) => !state.dataFiles.has(path));
+      if (isCode) state.starting?.loaded.setRetired(true);
       state.latestReload = state.latestReload.then(() => this.onSaved(entry, isCode));
     });
     this.update(entry, readAtMs);
@@ -86,12 +90,18 @@ export class Reloader {
         if (!editor.has(entry)) return;
         const { dataFiles } = state;
         state.dataFiles = new Set();
+        const timer = setTimeout(() => this.reportSlowStart(entry), SLOW_START_MS).unref();
+        state.starting = next;
         try {
           await editor.restart(entry, next ?? entry.version);
         } catch (error) {
           for (const file of dataFiles) state.dataFiles.add(file);
           throw error;
+        } finally {
+          clearTimeout(timer);
+          state.starting = undefined;
         }
+        next?.loaded.setRetired(false);
         state.refusedFiles = [];
       });
     } catch (error) {
@@ -119,6 +129,11 @@ export class Reloader {
       this.states.set(entry, state);
     }
     return state;
+  }
+
+  private reportSlowStart({ id }: ChainEntry): void {
+    const text = 'the new version has not started yet; does its init ever finish?';
+    this.reporter.log({ level: 'warn', source: id, text });
   }
 
   private reportRefusal(entry: ChainEntry, cause: string, error: unknown): void {

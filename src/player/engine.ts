@@ -91,6 +91,8 @@ export class Engine implements Player {
   readonly faults$: FaultStream;
   readonly log$: Subject<LogLine>;
   readonly chain$: BehaviorSubject<FilterStatus[]>;
+  /** The cut in dB that would have stopped the output's recent clipping, or null. */
+  readonly clipDb$: BehaviorSubject<number | null>;
   readonly queue: QueueEditor;
   readonly chain: ChainEditor;
   /** The play order behind `queue`. Edit it only through `queue`. */
@@ -158,7 +160,12 @@ export class Engine implements Player {
     this.track$ = this.nowPlaying.track$;
     this.chain = parts.chainEditor;
     this.chain$ = new BehaviorSubject(this.chain.list());
-    this.chain.onChange = () => this.chain$.next(this.chain.list());
+    const { clipLamp } = parts.outputBuffer;
+    this.clipDb$ = clipLamp.overDb$;
+    this.chain.onChange = () => {
+      clipLamp.restart();
+      this.chain$.next(this.chain.list());
+    };
     this.queue = new QueueEditor(this.order, this.settings, parts.reporter, {
       onEdit: () => this.onEdit(),
       play: (start) => this.play(start),

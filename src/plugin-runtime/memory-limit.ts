@@ -1,6 +1,6 @@
 import { isMainThread, Worker } from 'node:worker_threads';
 
-export const MAX_GROWTH_BYTES = 2 ** 30;
+export const MAX_GROWTH_BYTES = 2 ** 29;
 const [IDLE, RUNNING, EXCEEDED] = [0, 1, 2];
 /** The thread outlives a call by this long, since a plugin's setup is several calls. */
 const LINGER_MS = 1000;

@@ -49,7 +49,7 @@ export function withMemoryWatchdog<T>(
     return withWatchdog(() => limit.run(call), limitMs, true);
   } catch (error) {
     if (limit.finish())
-      throw new Error(`it allocated over ${MAX_GROWTH_BYTES / 2 ** 30} GB in one call`);
+      throw new Error(`it allocated over ${MAX_GROWTH_BYTES / 2 ** 20} MB in one call`);
     // The signal was the user's Ctrl-C, which the player must still get.
     if ((error as NodeJS.ErrnoException)?.code === 'ERR_SCRIPT_EXECUTION_INTERRUPTED')
       process.kill(process.pid, 'SIGINT');

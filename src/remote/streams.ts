@@ -72,7 +72,7 @@ export function streamsOf(session: Session): {
   const measured$ = interval(METER_MS).pipe(map(() => engine.measure() ?? null));
   const shortBuffer$ = new Observable<never>(() => engine.holdBufferShort());
   return {
-    status: changed$.pipe(
+    status: merge(changed$, engine.clipDb$).pipe(
       auditTime(COALESCE_MS),
       map(() => session.status()),
     ),

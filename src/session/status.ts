@@ -24,6 +24,8 @@ export interface Status {
   loop: { start: number; end: number | null } | null;
   /** How often the device has run out of audio. */
   underruns: number;
+  /** The cut in dB that would have stopped the output clipping in the last few seconds, if it did. */
+  clipDb: number | null;
   chain: FilterStatus[];
   chainEnabled: boolean;
   /** The current track's index in the queue, from 0. It is kept while the player is stopped. */
@@ -80,6 +82,7 @@ export function statusOf({ engine, sleep, devicePresets }: Sources): Status {
     sleep: sleep.remainingSeconds ?? null,
     loop: engine.modes.loopStatus,
     underruns: output.underruns,
+    clipDb: engine.clipDb$.value,
     chain: chain.list(),
     chainEnabled: chain.isEnabled,
     index,

@@ -47,14 +47,14 @@ test.skipIf(process.platform === 'win32')(
   'an init that allocates gigabytes is stopped',
   async () => {
     const home = await withSavedFilter();
-    const fill = 'for (let i = 0; i < 24; i++) kept.push(new Uint8Array(2 ** 26).fill(1));';
+    const fill = 'for (let i = 0; i < 12; i++) kept.push(new Uint8Array(2 ** 26).fill(1));';
     home.save({ init: `const kept = []; ${fill} for (;;);` });
     const player = await home.start(...DAEMON);
     const { chain } = await player.statusWhen(
       ({ position, chain }) => position > 0 && chain[0].fault,
     );
     // On a slow machine the time limit comes first.
-    expect(chain[0].fault).toMatch(/allocated over 1 GB|ran for over/);
+    expect(chain[0].fault).toMatch(/allocated over 512 MB|ran for over/);
     await player.quit();
   },
 );

@@ -83,3 +83,18 @@ test('a filter that is slow to start for a new rate is named, and fades in with 
   await hear(0.25);
   expect(largestStep()).toBeLessThan(0.002);
 });
+
+test('a saved init that never finishes is named, and does not hold up the next save', async (t) => {
+  const filter = (init) => `export default { name: 'mine', init: ${init} };`;
+  const good = filter('({ next }) => ({ playSamples: (block) => next.playSamples(block) })');
+  const { player, path, playUntil } = await liveRig(t, { 'mine.mjs': good });
+  const lines = [];
+  player.log$.subscribe(({ source, text }) => lines.push(`${source}: ${text}`));
+  const logged = (pattern) => expect.poll(() => lines.join(), { timeout: 15_000 }).toMatch(pattern);
+  await player.chain.add(path('mine.mjs'));
+  await playUntil(() => true);
+  writeFileSync(path('mine.mjs'), filter('() => new Promise(() => {})'));
+  await logged(/mine: the new version has not started/);
+  writeFileSync(path('mine.mjs'), good);
+  await logged(/mine: reloaded/);
+});

@@ -112,6 +112,7 @@ export async function loadScript(
     },
     setRetired(value) {
       isRetired = value;
+      if (isRetired) for (const instance of instances) instance.abandonSetup();
       closeIfUnused();
     },
   };

@@ -91,6 +91,11 @@ export class ScriptScope implements Scope, Owner {
     });
   }
 
+  /** Rejects the setup calls that have not finished. */
+  abandonSetup(): void {
+    for (const abort of this.waiting) abort(new Error('it was replaced before it had started'));
+  }
+
   outside<T>(call: () => T): T {
     return owners.run(undefined, call);
   }

@@ -59,7 +59,9 @@ function exactnessSigns({ bitExact, alterations = [] }: Status): Span[] {
  * the cells that the output takes.
  */
 export function drawSignalPath(row: Canvas, status: Status): [from: number, to: number] {
-  const room = row.width - 4;
+  const lamp = status.clipDb ? ' CLIP ' : '';
+  const edge = row.width - 1 - lamp.length;
+  const room = edge - 3;
   const path = (isShort: boolean, most: number): Span[] => [
     ...source(status, isShort),
     ...filters(status, most),
@@ -71,11 +73,12 @@ export function drawSignalPath(row: Canvas, status: Status): [from: number, to: 
   row.fill('─', 'border');
   const end = row.spans(1, 0, [[' '], ...spans, [' ']]);
   const note = ` ${status.underruns} underrun${status.underruns === 1 ? '' : 's'} `;
-  const x = row.width - 1 - note.length;
+  const x = edge - note.length;
   const showsNote = status.underruns > 0 && x > end;
   if (showsNote) row.text(x, 0, note, 'warn');
-  const right = showsNote ? x : row.width - 1;
+  const right = showsNote ? x : edge;
   const sign = exactnessSigns(status).find(([text]) => right - text.length > end);
   if (sign) row.spans(right - sign[0].length, 0, [sign]);
+  if (lamp) row.text(Math.max(0, edge), 0, lamp, 'error');
   return [end - spansWidth(sink(status).slice(1)) - 1, end];
 }
