@@ -1,4 +1,5 @@
 import type { CoverProtocol } from '../../system/config.js';
+import { windowPixels } from './window-pixels.js';
 
 export type ImageProtocol = Exclude<CoverProtocol, 'auto' | 'blocks'>;
 
@@ -56,6 +57,7 @@ export class TerminalFeatures {
     else if (reply.endsWith('t')) this[kind === 6 ? 'cell' : 'window'] = sizeOf(second, first);
     else if (reply.endsWith('c')) {
       this.hasSixel = numbers.slice(1).includes(4);
+      if (this.hasSixel && !this.cell) this.window = sizeOf(...windowPixels()) ?? this.window;
       return true;
     } else if (first === 0 && kind === 2) this.largestSixel = sizeOf(second, third);
     else if (first === 0 && second >= 4) this.sixelColors = Math.min(256, second);
