@@ -49,17 +49,21 @@ export function paint(shown: Grid, next: Grid, colors: ColorCount): string {
   for (let y = 0; y < height; y++) {
     let cursor = -1;
     let mustRewriteRow = false;
+    /** A font's block may spill into the next cell, where it stays unless that is rewritten. */
+    let spilledAt = -1;
     for (let x = 0, i = y * width; x < width; x++, i++) {
       const character = characters[i];
       const old = shown.characters[i];
-      if (!mustRewriteRow && character === old && fg[i] === shown.fg[i] && bg[i] === shown.bg[i])
-        continue;
+      const isSame = character === old && fg[i] === shown.fg[i] && bg[i] === shown.bg[i];
+      if (isSame && !mustRewriteRow && x !== spilledAt) continue;
+      if (character !== old && old >= '▁' && old <= '█') spilledAt = x + 1;
+      // A font's full block may leave a seam between rows, which the background hides.
+      const back = character === '█' ? fg[i] & COLOR_MASK : bg[i];
       if (character === '') continue;
       const move = cursor === x ? '' : `\x1b[${y + 1};${x + 1}H`;
-      const sgr =
-        fg[i] === currentFg && bg[i] === currentBg ? '' : sgrSequence(fg[i], bg[i], colors);
+      const sgr = fg[i] === currentFg && back === currentBg ? '' : sgrSequence(fg[i], back, colors);
       currentFg = fg[i];
-      currentBg = bg[i];
+      currentBg = back;
       const isPlain = isNarrow(character);
       mustRewriteRow ||= !isPlain || !isNarrow(old);
       text += move + sgr + (characters[i + 1] === '' ? `  \x1b[${x + 1}G` : '') + character;
