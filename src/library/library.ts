@@ -9,6 +9,7 @@ import { parseQuery } from './query.js';
 import type { Progress, ScanEvent } from './scan/messages.js';
 import { type Scanner, startScanner } from './scan/start.js';
 import { search, type UserNumbers } from './search.js';
+import { LibraryRecords } from './user-data/library-records.js';
 import { FolderWatcher, type WatchOptions } from './watcher.js';
 
 /** A scan follows a change once the folders are quiet, or at the latest after `mostMs`. */
@@ -27,8 +28,10 @@ export class Library {
   collection = new Collection();
   /** Undefined unless a scan is running. */
   progress?: Progress;
-  /** Whoever keeps ratings and play counts sets these, for the queries that name them. */
-  readonly userNumbers: UserNumbers = {};
+  /** The user's ratings and play counts. They are read again at the end of each scan. */
+  readonly records: LibraryRecords;
+  /** Gives those numbers for each track, for the queries that name them. */
+  readonly userNumbers: UserNumbers;
   private readonly events: LibraryEvents;
   /** Applies the scanner's events in order, though unpacking a collection takes a while. */
   private readonly updates = new TaskQueue();
@@ -46,6 +49,8 @@ export class Library {
 
   constructor(configured: readonly string[], events: LibraryEvents) {
     this.folders = new Folders(configured, events.warn);
+    this.records = new LibraryRecords(events.warn);
+    this.userNumbers = this.records.numbers;
     this.events = events;
   }
 
@@ -121,7 +126,10 @@ export class Library {
     const scanner = startScanner((event) => handle(() => this.onScanEvent(event)));
     const { all: folders, isDefault } = this.folders;
     scanner.call('scan', { folders, isDefault, isFull, packed: this.packed }).then(
-      () => handle(() => this.onScanEnd(followsChange)),
+      () => {
+        handle(() => this.records.followMoves(this.collection, folders));
+        handle(() => this.onScanEnd(followsChange));
+      },
       (error) => handle(() => this.onScanEnd(false, causeOf(error))),
     );
     this.scanner = scanner;

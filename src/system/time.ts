@@ -17,3 +17,9 @@ export function formatTime(seconds: number): string {
   const padded = (field: number): string => String(field).padStart(2, '0');
   return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
 }
+
+/** Formats milliseconds since 1970 as the local `yyyy-mm-dd hh:mm`. */
+export function formatDate(timeMs: number): string {
+  const local = new Date(timeMs - 60_000 * new Date(timeMs).getTimezoneOffset());
+  return (local.toJSON() ?? '').slice(0, 16).replace('T', ' ');
+}

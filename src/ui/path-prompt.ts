@@ -30,8 +30,12 @@ export async function completePath(text: string): Promise<string[]> {
 }
 
 /** Asks for a file, folder, playlist or URL. */
-export async function askForInput(context: Context, label: string): Promise<string[] | undefined> {
-  const text = (await context.prompt({ label, complete: completePath }))?.trim();
+export async function askForInput(
+  context: Context,
+  label: string,
+  complete = completePath,
+): Promise<string[] | undefined> {
+  const text = (await context.prompt({ label, complete }))?.trim();
   // A terminal puts quotes around a file that is dropped on it.
   return text ? [text.replace(/^(['"])(.*)\1$/, '$2')] : undefined;
 }

@@ -2,8 +2,7 @@ import type { Collection } from '../collection.js';
 import { isWithin } from '../folders.js';
 import type { Track } from '../track.js';
 import type { AudioFile } from './find-audio.js';
-
-const identityOf = ({ size, mtimeMs }: AudioFile | Track): string => `${size} ${mtimeMs}`;
+import { type FirstSeenTimes, identityOf } from './first-seen.js';
 
 /**
  * Returns a function that gives the time at which a file was first seen. A file keeps its time when
@@ -15,6 +14,7 @@ export function addedTimes(
   roots: string[],
   known: Map<string, Track[]>,
   files: Map<string, AudioFile>,
+  saved: FirstSeenTimes,
 ): (file: AudioFile) => number {
   const nowMs = Date.now();
   const visited = new Set(collection.visits.map(({ path }) => path));
@@ -25,6 +25,7 @@ export function addedTimes(
   return (file) =>
     known.get(file.path)?.[0].addedMs ||
     (vanished.size > 0 && vanished.get(identityOf(file))) ||
+    saved.of(file) ||
     (scannedRoots.some((root) => isWithin(file.path, root))
       ? nowMs
       : Math.min(nowMs, Math.floor(file.mtimeMs)));

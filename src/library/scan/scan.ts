@@ -10,6 +10,7 @@ import { addedTimes } from './added.js';
 import { matchesDigests } from './digest.js';
 import { embeddedCueTracks, tracksOf } from './file-tracks.js';
 import { type AudioFile, AudioFinder } from './find-audio.js';
+import { FirstSeenTimes } from './first-seen.js';
 import type { Progress, ScanEvent, ScanRequest } from './messages.js';
 import { offlineChecker } from './offline.js';
 import { readFiles } from './read-files.js';
@@ -105,7 +106,9 @@ export async function scan(
     Array.from({ length: collection.length }, (_, index) => collection.track(index)),
     ({ path }) => path,
   );
-  const addedMsOf = addedTimes(collection, request.folders, known, files);
+  const firstSeen = new FirstSeenTimes((text) => emit({ kind: 'problem', text }));
+  await firstSeen.load();
+  const addedMsOf = addedTimes(collection, request.folders, known, files, firstSeen);
   const hasChanged = reconcile(known, files, request);
   const isStale = (file: AudioFile): boolean => {
     const track = known.get(file.path)?.[0];
@@ -123,6 +126,7 @@ export async function scan(
     for (const each of known.values()) if (each[0].isAway) tracks.push(...each);
     const result = await packCollection(tracks, isWhole ? visits : []);
     await save(result);
+    if (isWhole) await firstSeen.save(tracks);
     emit({ kind: 'collection', packed: result });
     const nowMs = performance.now();
     dueAtMs =

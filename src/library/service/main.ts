@@ -15,12 +15,13 @@ const opened = readConfig().then((config) => {
     warn: (warning) => emit<LibraryEvent>({ warning }),
   });
   const methods = new LibraryMethods(library);
-  return methods;
+  return { library, methods };
 });
 
 const entry = {
   async call(name: keyof LibraryMethods, args: unknown[]): Promise<unknown> {
-    const methods = await opened;
+    const { library, methods } = await opened;
+    await library.records.refresh();
     return Reflect.apply(methods[name], methods, args);
   },
 };

@@ -1,18 +1,26 @@
 import { resolve } from 'node:path';
 import { checkedEntry } from '../../playlist/checked-entry.js';
-import type { Input, QueueEditor, QueueMode } from '../../queue/queue-editor.js';
+import type { QueueEditor, QueueMode } from '../../queue/queue-editor.js';
 import type { RunOptions } from '../../session/session.js';
 import { inRange } from '../../system/checks.js';
 import { expandHome } from '../../system/folders.js';
-import { isUrl } from '../../tags/entry.js';
+import { type Entry, isUrl } from '../../tags/entry.js';
 import { type ArgumentValues, type Command, command } from './command.js';
 
 const MAX_LISTED = 1000;
 
-const absolute = (path: string, cwd = '.'): string =>
+/** Resolves a path that a client gave. A URL stays as it is. */
+export const absolute = (path: string, cwd = '.'): string =>
   isUrl(path) ? path : resolve(cwd, expandHome(path));
 
-function inputsOf({ inputs, cwd }: { inputs: ArgumentValues['inputs']; cwd?: string }): Input[] {
+/** Checks the inputs that a client gave, and makes their paths absolute. */
+export function inputsOf({
+  inputs,
+  cwd,
+}: {
+  inputs: ArgumentValues['inputs'];
+  cwd?: string;
+}): (string | Entry)[] {
   return inputs.map((input) =>
     typeof input === 'string'
       ? absolute(input, cwd)
