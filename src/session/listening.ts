@@ -27,7 +27,9 @@ export class Listening {
     const run = (task: () => Promise<void>): void =>
       void this.tasks
         .run(task)
-        .catch((error) => engine.log$.next({ level: 'warn', source: 'history', text: causeOf(error) }));
+        .catch((error) =>
+          engine.log$.next({ level: 'warn', source: 'history', text: causeOf(error) }),
+        );
     run(async () => {
       if (!(await mayWantReports())) return;
       const { startTrackReports } = await import('./track-reports.js');

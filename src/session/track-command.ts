@@ -33,7 +33,8 @@ export function trackCommand(
     lastProblem = problem;
   };
   return (track) => {
-    if (running >= MOST_RUNNING) return report(`is skipped while ${running} earlier ones still run`);
+    if (running >= MOST_RUNNING)
+      return report(`is skipped while ${running} earlier ones still run`);
     const fail = (error: unknown): void => report(`cannot start: ${causeOf(error)}`);
     try {
       const env = environmentOf(track);

@@ -37,11 +37,10 @@ export async function startTrackReports(
   const { listenbrainz, hooks, problems } = await readConfig();
   const { url, token } = listenbrainz;
   const command = hooks['track-change'];
-  // A mistake in these tables would otherwise go unseen in a player that has no screen.
-  problems.forEach(warner('config'));
-  const scrobbler = token
-    ? new Scrobbler({ url, token, folder, warn: warner('listenbrainz') })
-    : undefined;
+  // A player that has no screen would otherwise never say why nothing is reported.
+  if (!(token && url) || !command) problems.forEach(warner('config'));
+  const scrobbler =
+    token && url ? new Scrobbler({ url, token, folder, warn: warner('listenbrainz') }) : undefined;
   const runCommand = command ? trackCommand(command, warner('hooks')) : undefined;
   const tasks = new TaskQueue();
 

@@ -9,7 +9,10 @@ export async function askForRating(
   track?: Pick<Entry, 'path' | 'start'>,
 ): Promise<void> {
   // The current track may change while the question is open.
-  const { path, start, rating } = await context.call('rating', { path: track?.path, start: track?.start });
+  const { path, start, rating } = await context.call('rating', {
+    path: track?.path,
+    start: track?.start,
+  });
   const items = [0, 1, 2, 3, 4, 5].map((value) => ({
     label: `${value} ${stars(value) || 'none'}`,
     key: String(value),
@@ -24,10 +27,14 @@ export async function askForRating(
 /** Asks for a playlist's name, and adds `entry` or else the current track to that playlist. */
 export async function askForPlaylist(context: Context, entry?: Entry): Promise<void> {
   const { call, status } = context;
-  const [current] = entry || status.index === null ? [] : (await call('queue.list', { from: status.index, count: 1 })).entries;
+  const [current] =
+    entry || status.index === null
+      ? []
+      : (await call('queue.list', { from: status.index, count: 1 })).entries;
   const { path, start, end, title, artist, album } = current ?? {};
   // A whole file is added bare, so that the playlist follows later changes of its tags.
-  const slice = start === undefined && end === undefined ? {} : { start, end, title, artist, album };
+  const slice =
+    start === undefined && end === undefined ? {} : { start, end, title, artist, album };
   const added = entry ?? (path ? { path, ...slice } : undefined);
   if (!added) throw new Error('there is no current track');
   const complete = async (text: string): Promise<string[]> =>

@@ -38,14 +38,80 @@ function listensIn(script) {
 }
 
 test.each([
-  ['less than half', 0, [['start', 100], ['hear', 49]]],
-  ['half', 1, [['start', 100], ['hear', 50]]],
-  ['four minutes of an hour', 1, [['start', 3600], ['hear', 240]]],
-  ['a seek past the middle', 0, [['start', 100], ['hear', 5], ['seek', 90], ['hear', 10]]],
-  ['a pause, and a seek in it', 0, [['start', 100], ['hear', 5], ['pause', 600], ['seek', 90]]],
-  ['a seek back', 1, [['start', 100], ['hear', 90], ['seek', 0], ['hear', 90]]],
-  ['a repeat', 2, [['start', 100], ['hear', 100], ['start', 100], ['hear', 100]]],
-  ['a late resume', 1, [['start', 900], ['hear', 300], ['start', 900, 300], ['hear', 600]]],
+  [
+    'less than half',
+    0,
+    [
+      ['start', 100],
+      ['hear', 49],
+    ],
+  ],
+  [
+    'half',
+    1,
+    [
+      ['start', 100],
+      ['hear', 50],
+    ],
+  ],
+  [
+    'four minutes of an hour',
+    1,
+    [
+      ['start', 3600],
+      ['hear', 240],
+    ],
+  ],
+  [
+    'a seek past the middle',
+    0,
+    [
+      ['start', 100],
+      ['hear', 5],
+      ['seek', 90],
+      ['hear', 10],
+    ],
+  ],
+  [
+    'a pause, and a seek in it',
+    0,
+    [
+      ['start', 100],
+      ['hear', 5],
+      ['pause', 600],
+      ['seek', 90],
+    ],
+  ],
+  [
+    'a seek back',
+    1,
+    [
+      ['start', 100],
+      ['hear', 90],
+      ['seek', 0],
+      ['hear', 90],
+    ],
+  ],
+  [
+    'a repeat',
+    2,
+    [
+      ['start', 100],
+      ['hear', 100],
+      ['start', 100],
+      ['hear', 100],
+    ],
+  ],
+  [
+    'a late resume',
+    1,
+    [
+      ['start', 900],
+      ['hear', 300],
+      ['start', 900, 300],
+      ['hear', 600],
+    ],
+  ],
 ])('%s gives %i listens', (_, expected, steps) => {
   const script = (player) => {
     for (const [name, ...args] of steps) player[name](...args);

@@ -8,7 +8,10 @@ test('what w saves, O opens; the Playlists view shows, rates, removes and restor
     'a.wav': song({ title: 'Dusk', artist: 'Ada', seconds: 300 }),
     'b.wav': song({ title: 'Night', artist: 'Ada' }),
   });
-  const screen = startScreen(context, ['--output', 'null', 'a.wav', 'b.wav'], { cwd, env: { XDG_DATA_HOME: scratch() } });
+  const screen = startScreen(context, ['--output', 'null', 'a.wav', 'b.wav'], {
+    cwd,
+    env: { XDG_DATA_HOME: scratch() },
+  });
   const answer = async (key, question, text) => {
     screen.press(key);
     await screen.shows(question);

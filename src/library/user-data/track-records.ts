@@ -102,9 +102,9 @@ export class TrackRecords {
     if (typeof path !== 'string') return;
     this.revision++;
     if (typeof movedTo === 'string') {
-this.move(path, movedTo);
-return;
-}
+      this.move(path, movedTo);
+      return;
+    }
     const file = this.files.get(path) ?? { fingerprint: {} };
     this.files.set(path, file);
     const [title, artist, album] = [line.title, line.artist, line.album].map(textOf);

@@ -72,7 +72,9 @@ export class ListenBrainz {
     try {
       const user = encodeURIComponent(String((await this.call('validate-token')).user_name));
       const before = Math.max(...listens.map((listen) => listen.listened_at)) + 1;
-      const reply = await this.call(`user/${user}/listens?max_ts=${before}&count=${LISTENS_IN_REPLY}`);
+      const reply = await this.call(
+        `user/${user}/listens?max_ts=${before}&count=${LISTENS_IN_REPLY}`,
+      );
       const keyOf = (listen?: Listen): string =>
         `${listen?.listened_at} ${listen?.track_metadata?.track_name}`;
       const known = new Set([Object(reply.payload).listens].flat().map(keyOf));
@@ -84,7 +86,11 @@ export class ListenBrainz {
   }
 
   private async call(endpoint: string, body?: object): Promise<Record<string, unknown>> {
-    const { statusCode = 0, headers, reply } = await this.send(endpoint, body).catch((error) => {
+    const {
+      statusCode = 0,
+      headers,
+      reply,
+    } = await this.send(endpoint, body).catch((error) => {
       throw new Error(`the server cannot be reached: ${this.withoutToken(causeOf(error))}`);
     });
     if (statusCode === 429 || headers['x-ratelimit-remaining'] === '0') {

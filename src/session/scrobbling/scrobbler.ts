@@ -119,7 +119,8 @@ export class Scrobbler {
         const isDropped = isInvalid && batch.length === 1;
         await this.settle(isDropped ? batch : []);
         if (!isInvalid) throw error;
-        if (isDropped) this.warn(`"${batch[0].track_metadata.track_name}" is left out: ${error.message}`);
+        if (isDropped)
+          this.warn(`"${batch[0].track_metadata.track_name}" is left out: ${error.message}`);
         // One invalid listen fails its whole batch, so the rest go one at a time.
         count = 1;
       }

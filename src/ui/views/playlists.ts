@@ -18,7 +18,8 @@ export function playlistsView(context: Context): View {
 
   async function enqueue(mode: 'play' | 'add' | 'next'): Promise<void> {
     const name = cursor.playlist?.name;
-    if (cursor.isOnTracks) await call(`queue.${mode}`, { inputs: [(await cursor.selectedRow()).entry] });
+    if (cursor.isOnTracks)
+      await call(`queue.${mode}`, { inputs: [(await cursor.selectedRow()).entry] });
     else if (name === undefined) return focus(true);
     else await call('playlist.load', { name, mode: mode === 'play' ? 'open' : mode });
     if (mode !== 'play') context.say(mode === 'add' ? 'added to the queue' : 'added to play next');
@@ -38,7 +39,12 @@ export function playlistsView(context: Context): View {
       hint: 'play',
       run: () => enqueue('play'),
     },
-    add: { keys: ['a'], summary: 'add to the end of the queue', hint: 'add', run: () => enqueue('add') },
+    add: {
+      keys: ['a'],
+      summary: 'add to the end of the queue',
+      hint: 'add',
+      run: () => enqueue('add'),
+    },
     'add-next': { keys: ['e'], summary: 'add to play next', run: () => enqueue('next') },
     ...editActions(context, cursor),
     'rate-selected': {
@@ -105,7 +111,10 @@ export function playlistsView(context: Context): View {
         const track = cursor.rowAt(index);
         if (track) drawTrack(row, track, !playlist);
       };
-      tracks.draw(pane.region(0, 1), drawRow, { view: canvas, cursor: isOnTracks ? 'selected' : null });
+      tracks.draw(pane.region(0, 1), drawRow, {
+        view: canvas,
+        cursor: isOnTracks ? 'selected' : null,
+      });
       if (!cursor.length) pane.text(1, 2, emptyText(), cursor.problem ? 'error' : 'muted');
       if (cursor.playlists.length === 0)
         canvas.text(1, 2, 'No playlists yet.', 'muted', { width: tracksLeft - 2 });

@@ -16,7 +16,12 @@ const listen = (title) => ({
 
 function start({ url }, folder, token = TOKEN) {
   const warnings = [];
-  const scrobbler = new Scrobbler({ url: `${url}/1/`, token, folder, warn: (text) => warnings.push(text) });
+  const scrobbler = new Scrobbler({
+    url: `${url}/1/`,
+    token,
+    folder,
+    warn: (text) => warnings.push(text),
+  });
   onTestFinished(() => scrobbler.close());
   return Object.assign(scrobbler, { warnings });
 }
@@ -62,23 +67,30 @@ test('it waits as long as the rate limit says', async () => {
   expect(server.requestsMs[1] - server.requestsMs[0]).toBeGreaterThan(2900);
 }, 20_000);
 
-test.skipIf(process.platform === 'win32')('a player scrobbles and runs the command, with tags as text', async () => {
-  const server = await listenServer();
-  const title = '$(touch ran); "it\'s" `touch ran`';
-  const home = listener(
-    `[listenbrainz]\ntoken = "${TOKEN}"\nurl = "${server.url}"\n` +
-      `[hooks]\ntrack-change = 'printf "%s|%s\\n" "$CHAINPLAY_TITLE" "$CHAINPLAY_ALBUM_ARTIST" >> heard'\n`,
-    { 'music/odd.wav': song({ title, artist: 'Ada', albumArtist: 'Bo', track: 2 }) },
-  );
-  const player = await home.daemon();
-  await player.call('open', { inputs: [home.track('odd'), home.track('a')] });
-  await until(() => server.listens.length === 2, 'two listens');
-  const heard = () => readFileSync(join(home.cwd, 'heard'), 'utf8').split('\n').sort();
-  await until(() => existsSync(join(home.cwd, 'heard')) && heard().length === 3, 'two commands');
-  await player.quit();
-  expect(heard()).toEqual(['', `${title}|Bo`, 'Song a|']);
-  expect(existsSync(join(home.cwd, 'ran'))).toBe(false);
-  expect(server.titles()).toEqual([title, 'Song a']);
-  expect(server.playing).toHaveLength(2);
-  expect(server.listens[0].track_metadata.additional_info).toMatchObject({ duration_ms: 1000, tracknumber: 2 });
-}, 30_000);
+test.skipIf(process.platform === 'win32')(
+  'a player scrobbles and runs the command, with tags as text',
+  async () => {
+    const server = await listenServer();
+    const title = '$(touch ran); "it\'s" `touch ran`';
+    const home = listener(
+      `[listenbrainz]\ntoken = "${TOKEN}"\nurl = "${server.url}"\n` +
+        `[hooks]\ntrack-change = 'printf "%s|%s\\n" "$CHAINPLAY_TITLE" "$CHAINPLAY_ALBUM_ARTIST" >> heard'\n`,
+      { 'music/odd.wav': song({ title, artist: 'Ada', albumArtist: 'Bo', track: 2 }) },
+    );
+    const player = await home.daemon();
+    await player.call('open', { inputs: [home.track('odd'), home.track('a')] });
+    await until(() => server.listens.length === 2, 'two listens');
+    const heard = () => readFileSync(join(home.cwd, 'heard'), 'utf8').split('\n').sort();
+    await until(() => existsSync(join(home.cwd, 'heard')) && heard().length === 3, 'two commands');
+    await player.quit();
+    expect(heard()).toEqual(['', `${title}|Bo`, 'Song a|']);
+    expect(existsSync(join(home.cwd, 'ran'))).toBe(false);
+    expect(server.titles()).toEqual([title, 'Song a']);
+    expect(server.playing).toHaveLength(2);
+    expect(server.listens[0].track_metadata.additional_info).toMatchObject({
+      duration_ms: 1000,
+      tracknumber: 2,
+    });
+  },
+  30_000,
+);

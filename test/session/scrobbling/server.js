@@ -23,7 +23,9 @@ export async function listenServer() {
   const server = createServer(async (request, response) => {
     const body = await text(request);
     const answer = (status, json, headers) =>
-      response.writeHead(status, { 'Content-Type': 'application/json', ...headers }).end(JSON.stringify(json));
+      response
+        .writeHead(status, { 'Content-Type': 'application/json', ...headers })
+        .end(JSON.stringify(json));
     state.requestsMs.push(performance.now());
     const { mode } = state;
     const { authorization } = request.headers;
@@ -43,7 +45,9 @@ export async function listenServer() {
     const document = JSON.parse(body);
     const error = problemWith(document);
     if (error) return answer(400, { error: `${error} (${authorization})` });
-    (document.listen_type === 'playing_now' ? state.playing : state.listens).push(...document.payload);
+    (document.listen_type === 'playing_now' ? state.playing : state.listens).push(
+      ...document.payload,
+    );
     if (mode !== 'forgetful') return answer(200, { status: 'ok' });
     state.mode = 'up';
     request.socket.destroy();

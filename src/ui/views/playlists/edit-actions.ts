@@ -15,7 +15,8 @@ export function editActions(context: Context, cursor: PlaylistCursor): Actions {
 
   async function remove(): Promise<void> {
     const name = chosenName();
-    if (cursor.isOnTracks) await call('playlist.remove-rows', { name, rows: [tracks.selected + 1] });
+    if (cursor.isOnTracks)
+      await call('playlist.remove-rows', { name, rows: [tracks.selected + 1] });
     else await call('playlist.remove', { name });
     const what = cursor.isOnTracks ? 'the track' : name;
     context.say(`removed ${what}; ${context.keyFor('restore')} brings it back`);
@@ -41,7 +42,9 @@ export function editActions(context: Context, cursor: PlaylistCursor): Actions {
     const edited = cursor.playlist?.query === undefined ? undefined : cursor.playlist;
     const query = (await context.prompt({ label: 'Search for: ', text: edited?.query }))?.trim();
     if (!query) return;
-    const name = (await context.prompt({ label: 'Save the search as: ', text: edited?.name }))?.trim();
+    const name = (
+      await context.prompt({ label: 'Save the search as: ', text: edited?.name })
+    )?.trim();
     if (!name) return;
     const replaces = name !== edited?.name && cursor.playlists.some((each) => each.name === name);
     if (replaces && !(await confirm(context, `Replace ${name}?`, 'overwrite the playlist'))) return;
@@ -82,7 +85,11 @@ export function editActions(context: Context, cursor: PlaylistCursor): Actions {
       run: saveSearch,
     },
     rename: { keys: ['c', 'f2'], summary: "change the playlist's name", run: rename },
-    'move-down': { keys: ['J', 'shift-down'], summary: 'move the track down', run: () => moveBy(1) },
+    'move-down': {
+      keys: ['J', 'shift-down'],
+      summary: 'move the track down',
+      run: () => moveBy(1),
+    },
     'move-up': { keys: ['K', 'shift-up'], summary: 'move the track up', run: () => moveBy(-1) },
   };
 }

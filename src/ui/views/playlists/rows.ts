@@ -28,5 +28,13 @@ export function drawTrack(row: Canvas, track: Row, isListen: boolean): void {
   column(stars(rating).padEnd(5), WIDTHS.stars, 'marked');
   column(plays ? `${plays}×` : '', WIDTHS.plays, 'muted');
   const by = artist ? `  ${artist}` : '';
-  row.spans(1, 0, [[title, missing ? 'muted' : 'text'], [by, 'muted']], { width: end - 1 });
+  row.spans(
+    1,
+    0,
+    [
+      [title, missing ? 'muted' : 'text'],
+      [by, 'muted'],
+    ],
+    { width: end - 1 },
+  );
 }
