@@ -66,6 +66,8 @@ async function linesOf(method: Call['method'], result: unknown): Promise<string[
     const { length, folders, progress } = result as Result<'library.status'>;
     return [`${length} tracks in ${folders.join(', ')}${progress ? '; scanning' : ''}`];
   }
+  if (/^(playlist\.|rating$|history$)/.test(method))
+    return (await import('./user-data-lines.js')).userDataLines(method, result);
   if (method === 'plugins')
     return table((result as Result<'plugins'>).map(({ name, kind }) => [name, kind]));
   return [result ?? []]

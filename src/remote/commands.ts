@@ -4,8 +4,10 @@ import { DETAILS_COMMANDS } from './commands/details.js';
 import { GENERAL_COMMANDS } from './commands/general.js';
 import { LIBRARY_COMMANDS } from './commands/library.js';
 import { OUTPUT_COMMANDS } from './commands/output.js';
+import { PLAYLIST_COMMANDS } from './commands/playlist.js';
 import { PRESET_COMMANDS } from './commands/preset.js';
 import { QUEUE_COMMANDS } from './commands/queue.js';
+import { RATING_COMMANDS } from './commands/rating.js';
 import { SETTINGS_COMMANDS } from './commands/settings.js';
 import { TIMING_COMMANDS } from './commands/timing.js';
 import { TRANSPORT_COMMANDS } from './commands/transport.js';
@@ -26,6 +28,8 @@ export const COMMANDS = {
   ...QUEUE_COMMANDS,
   ...DETAILS_COMMANDS,
   ...LIBRARY_COMMANDS,
+  ...PLAYLIST_COMMANDS,
+  ...RATING_COMMANDS,
   ...CHAIN_COMMANDS,
   ...PRESET_COMMANDS,
   ...GENERAL_COMMANDS,

@@ -15,6 +15,7 @@ import { isInheritedPath } from '../tags/entry.js';
 import { Bookmarks, readBookRules } from './books/bookmarks.js';
 import { Places } from './books/places.js';
 import { DevicePresets } from './device-presets.js';
+import { Listening } from './listening.js';
 import { Saver, type StateFiles } from './saver.js';
 import {
   changedSettings,
@@ -26,6 +27,7 @@ import {
 import { SleepTimer } from './sleep-timer.js';
 import { parsePosition, parseQueue, parseSettings, STATE_FILE_NAMES } from './state-files.js';
 import { type Status, statusOf } from './status.js';
+import type { UserData } from './user-data.js';
 
 /** The options that command-line flags give for one run. */
 export interface RunOptions extends PlayerOptions {
@@ -58,6 +60,9 @@ export class Session {
   /** The presets that are bound to devices. */
   readonly devicePresets: DevicePresets;
   private readonly places: Places;
+  /** Follows what is heard, for the history and for scrobbling. */
+  readonly listening: Listening;
+  private data: Promise<UserData> | undefined;
   private readonly files: StateFiles;
   private readonly fixed: FixedOptions;
   private readonly saver: Saver | undefined;
@@ -96,7 +101,7 @@ export class Session {
     if (!hasChainFlags) await engine.chain.setEnabled(chain.enabled);
     engine.chain.beginHistory(hasChainFlags || last?.settings.chain ? kept.chain : undefined);
     const saver = folder ? new Saver(engine, files, fixed) : undefined;
-    const session = new Session(engine, files, fixed, saver);
+    const session = new Session(engine, files, fixed, saver, folder);
     const { places, devicePresets } = session;
     const [rules] = await Promise.all([
       readBookRules(),
@@ -107,11 +112,18 @@ export class Session {
     return session;
   }
 
-  private constructor(engine: Engine, files: StateFiles, fixed: FixedOptions, saver?: Saver) {
+  private constructor(
+    engine: Engine,
+    files: StateFiles,
+    fixed: FixedOptions,
+    saver?: Saver,
+    folder?: string,
+  ) {
     this.engine = engine;
     this.files = files;
     this.fixed = fixed;
     this.saver = saver;
+    this.listening = new Listening(engine, folder);
     this.sleep = new SleepTimer(engine);
     this.places = new Places(files.places, Boolean(saver));
     this.devicePresets = new DevicePresets(engine, files.devices, Boolean(saver));
@@ -244,6 +256,12 @@ export class Session {
       ({ LibraryService }) => new LibraryService(warn),
     );
     return this.libraryService;
+  }
+
+  /** Returns the playlists, ratings and history, whose code is loaded on first use. */
+  userData(): Promise<UserData> {
+    this.data ??= import('./user-data.js').then(({ UserData }) => new UserData(this));
+    return this.data;
   }
 
   /** Saves the state, and closes the player, the library and any plugin UIs. */

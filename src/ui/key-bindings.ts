@@ -7,6 +7,7 @@
 //                         and views/library/search.ts
 //   Chain                 views/chain/*-actions.ts
 //   Playing               views/now-playing.ts
+//   Playlists             views/playlists.ts, views/playlists/edit-actions.ts
 //   prompts and dialogs   overlays/
 //
 // Users rebind actions under `[keys]` in the config file, which keymap.ts applies.
@@ -14,6 +15,7 @@
 import { completeCommand, runCommand } from './command-line.js';
 import { pickBoundPreset, pickDevice } from './device-picker.js';
 import { askForInput } from './path-prompt.js';
+import { askForPlaylist, askForRating } from './track-actions.js';
 import type { Action, Actions, Context } from './view.js';
 
 /** The operations of the screen that only global actions use. */
@@ -84,6 +86,12 @@ export function globalActions(context: Context, controls: Controls): Actions {
         const inputs = await askForInput(context, 'Play: ');
         if (inputs) await context.call('queue.play', { inputs });
       },
+    },
+    rate: { keys: ['*'], summary: 'rate the current track', run: () => askForRating(context) },
+    'add-to-playlist': {
+      keys: ['y'],
+      summary: 'add the current track to a playlist',
+      run: () => askForPlaylist(context),
     },
     command: {
       keys: [':'],
