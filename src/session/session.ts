@@ -272,6 +272,7 @@ export class Session {
     this.sleep.cancel();
     // Closing the engine ends its log, in which the last save may have to warn.
     await Promise.all([saved, this.places.save(), this.devicePresets.settled()]);
+    await Promise.all([this.listening.close(), (await this.data)?.playlists.settled()]);
     await this.engine.close();
     await Promise.all([uisClosed, this.libraryService?.then((library) => library.close())]);
   }

@@ -6,6 +6,7 @@ import { isRecord } from './checks.js';
 import { defaultColumns, setColumns } from './column-names.js';
 import { causeOf } from './errors.js';
 import { configFolder, expandHome } from './folders.js';
+import { LISTENBRAINZ_URL, type ReportSettings, setReportSetting } from './report-settings.js';
 import { readTextFile } from './text-file.js';
 
 /** Parsing gives up after this many invalid lines, since the file is probably not TOML. */
@@ -28,6 +29,8 @@ export class Config {
   readonly screen = { cover: 'auto' as CoverProtocol };
   readonly columns = defaultColumns();
   readonly books: BookRules = { ...DEFAULT_BOOK_RULES };
+  readonly listenbrainz: ReportSettings['listenbrainz'] = { url: LISTENBRAINZ_URL };
+  readonly hooks: ReportSettings['hooks'] = {};
   /** Each has the form `config.toml:LINE: what is wrong`. */
   readonly problems: string[] = [];
   private readonly lines: string[];
@@ -37,11 +40,20 @@ export class Config {
     for (const [name, table] of Object.entries(this.parseLeniently())) {
       if (
         !isRecord(table) ||
-        !['keys', 'colors', 'columns', 'books', 'library', 'screen'].includes(name)
+        ![
+          'keys',
+          'colors',
+          'columns',
+          'books',
+          'hooks',
+          'library',
+          'listenbrainz',
+          'screen',
+        ].includes(name)
       )
         this.addProblem(
           [name],
-          `"${name}" is none of the tables [keys], [colors], [columns], [books], [library] and [screen]`,
+          `"${name}" is none of the tables [keys], [colors], [columns], [books], [hooks], [library], [listenbrainz] and [screen]`,
         );
       else for (const [key, value] of Object.entries(table)) this.set(name, key, value);
     }
@@ -55,7 +67,10 @@ export class Config {
   private set(table: string, key: string, value: unknown): void {
     const path = [table, key];
     if (table === 'library') this.setLibrary(key, value);
-    else if (table === 'screen') this.setScreen(key, value);
+    else if (table === 'listenbrainz' || table === 'hooks') {
+      const problem = setReportSetting(this, table, key, value);
+      if (problem) this.addProblem(path, problem);
+    } else if (table === 'screen') this.setScreen(key, value);
     else if (table === 'books' || table === 'columns') {
       const problem =
         table === 'books'
@@ -104,6 +119,8 @@ export class Config {
         const index = this.faultyLine(Math.min(error.line, lines.length) - 1);
         const cause = error.message.split('\n')[0].replace('Invalid TOML document: ', '');
         this.problems.push(`config.toml:${index + 1}: ${cause}`);
+        // Without its own server's address, a token would go to the default one.
+        if (/^\s*url\b/.test(lines[index])) this.listenbrainz.url = '';
         lines[index] = '';
       }
     }

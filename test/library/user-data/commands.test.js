@@ -8,6 +8,7 @@ import {
 } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { until } from '../../support/sound-server.js';
 import { listener } from './listener.js';
 
 const namesIn = async (player, name) =>
@@ -60,7 +61,6 @@ test('playlists can be edited, and every earlier state can be had back', async (
 test('ratings, plays and playlists outlast a crash, a deleted cache and a move', async () => {
   const home = listener();
   let player = await home.daemon();
-  await player.call('subscribe', { streams: ['listens'] });
   await player.call('playlist.add', { name: 'mine', inputs: [home.track('b'), home.track('a')] });
   await player.call('playlist.search', { name: 'best', query: ['rating:4..5'] });
   await player.call('rating', { stars: 4, path: home.track('b') });
@@ -68,7 +68,7 @@ test('ratings, plays and playlists outlast a crash, a deleted cache and a move',
     /0 to 5/,
   );
   await player.call('open', { inputs: [home.track('a')] });
-  await player.statusWhen(() => player.events('listens').length === 1);
+  await until(async () => (await player.call('history')).length === 1, 'a listen');
   player.cli.child.kill('SIGKILL');
   await player.cli.ended;
 
