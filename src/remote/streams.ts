@@ -16,6 +16,7 @@ import type { Meters } from '../output/meters.js';
 import type { Fault, FilterStatus, LogLine, State, Track } from '../player/index.js';
 import type { Session } from '../session/session.js';
 import type { Status } from '../session/status.js';
+import type { RatedTrack } from '../session/user-data.js';
 
 const METER_MS = 50;
 /** A linked value must move smoothly, but loads and meters would be unreadable at that rate. */
@@ -24,8 +25,8 @@ const CHAIN_METER_MS = { linked: 80, plain: 240 };
 const COALESCE_MS = 4;
 
 /**
- * The streams that a client can subscribe to, with the type of their events. All but `seeked` and
- * `chainMeters` start with the current value, or with the recent ones.
+ * The streams that a client can subscribe to, with the type of their events. All but `seeked`,
+ * `chainMeters`, `ratings` and `listens` start with the current value, or with the recent ones.
  */
 export interface Streams {
   /** Sent after every change, except when only the position has advanced. */
@@ -50,6 +51,12 @@ export interface Streams {
   log: LogLine;
   /** Sent when the tracks, the folders or a scan's progress change. It starts the library. */
   library: LibraryStatus;
+  /** A growing number, sent after a command has changed any named playlist. */
+  playlists: number;
+  /** A track, sent when it has been rated. */
+  ratings: RatedTrack;
+  /** A track, sent when it has been heard for long enough to enter the history. */
+  listens: Track;
 }
 
 /** The name of a stream. */
@@ -93,5 +100,10 @@ export function streamsOf(session: Session): {
     faults: engine.faults$.pipe(map(({ kind, subject, message }) => ({ kind, subject, message }))),
     log: engine.log$,
     library: defer(() => session.library()).pipe(switchMap(({ status$ }) => status$)),
+    playlists: defer(() => session.userData()).pipe(
+      switchMap(({ playlists }) => playlists.changes$),
+    ),
+    ratings: defer(() => session.userData()).pipe(switchMap(({ ratings$ }) => ratings$)),
+    listens: session.listening.listens$.pipe(map(({ track }) => track)),
   };
 }
