@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Engine } from '../player/engine.js';
 import type { StoredFile } from '../system/stored-file.js';
 import { TaskQueue } from '../system/task-queue.js';
@@ -7,6 +8,7 @@ import { formatQueue, formatVersioned } from './state-files.js';
 
 const AFTER_CHANGE_MS = 150;
 const WHILE_PLAYING_MS = 1000;
+const WHILE_LOADING_MS = 850;
 const AFTER_FAILURE_MS = 1000;
 /**
  * How often filters are asked for their state, which changes unannounced and may be slow to get.
@@ -69,6 +71,10 @@ export class Saver {
     clearTimeout(this.timer);
     this.dueAtMs = performance.now() + ms;
     this.timer = setTimeout(async () => {
+      // A long list that is being queued would be written again and again, and so take longer.
+      const { queue } = this.engine;
+      if (queue.isLoading)
+        await Promise.race([queue.loaded(), sleep(WHILE_LOADING_MS, 0, { ref: false })]);
       await this.writes.settled();
       this.dueAtMs = Number.POSITIVE_INFINITY;
       if (!this.isClosed) await this.save();

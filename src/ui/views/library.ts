@@ -66,7 +66,6 @@ export function libraryView(context: Context): View {
     browse: {
       keys: ['b'],
       summary: 'browse by composer, genre, year, age or plays',
-      hint: 'browse by',
       run: chooseMode,
     },
     artists: { keys: ['h'], summary: 'go to the left pane', run: () => focus(false) },
@@ -98,7 +97,14 @@ export function libraryView(context: Context): View {
     const spans: Span[] = [[totals.filter(Boolean).join(' · '), 'muted']];
     if (mode.by) spans.unshift([`${mode.label}  `, 'accent']);
     if (cursor.query) spans.unshift([`/${cursor.query}  `, 'marked']);
-    const progress = library?.progress ? progressSpans(library.progress) : [];
+    const browseHint: Span[] =
+      line.width < TWO_PANES_WIDTH
+        ? []
+        : [
+            [context.keyFor('browse'), 'accent'],
+            [' browse by', 'muted'],
+          ];
+    const progress = library?.progress ? progressSpans(library.progress) : browseHint;
     line.spans(1, 0, spans, { width: line.width - spansWidth(progress) - 3 });
     line.spans(0, 0, progress, { width: line.width - 1, align: 'right' });
   }
