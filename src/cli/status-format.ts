@@ -60,6 +60,8 @@ export const FIELDS: Record<string, Field> = {
   bitexact: ({ bitExact }) => (bitExact ? 'bit-exact' : undefined),
   alterations: ({ alterations }) => alterations?.join(', '),
   device: ({ device }) => device,
+  temporary: ({ chainTemporary }) => (chainTemporary ? 'temporary chain' : undefined),
+  compare: ({ compare }) => compare?.sides[Number(compare.on)],
   boundpreset: ({ boundPreset }) => boundPreset,
 };
 
@@ -88,6 +90,8 @@ export function statusText(status: Status): string {
     `${place}, volume {volume}, shuffle {shuffle}, repeat {repeat}, output {output}`,
     ...(notes.length > 0 ? [notes.join(', ')] : []),
     ...(chain.length > 0 ? [`filters${status.chainEnabled ? '' : ' (off)'}: {filters}`] : []),
+    ...(status.chainTemporary ? ['{temporary}: "chain keep" saves it'] : []),
+    ...(status.compare ? ['comparing at equal loudness: hearing {compare}'] : []),
     ...(status.bitExact ? ['{bitexact}'] : []),
     ...(status.bitExact === false ? ['not bit-exact: {alterations}'] : []),
   ];

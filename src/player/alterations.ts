@@ -25,6 +25,7 @@ function ofSource({ order, settings }: Engine, track: Track): (string | false)[]
 }
 
 function ofChain({ chain, chain$ }: Engine): string[] {
+  if (chain.compareStatus) return ['comparison'];
   if (!chain.isEnabled) return [];
   return chain$.value
     .filter(({ bypassed, fault }) => !bypassed && !fault)

@@ -1,3 +1,4 @@
+import type { CompareStatus } from '../chain-editor/compare/comparison.js';
 import { alterationsOf } from '../player/alterations.js';
 import type { Engine } from '../player/engine.js';
 import type { FilterStatus, State, Track } from '../player/index.js';
@@ -28,6 +29,9 @@ export interface Status {
   clipDb: number | null;
   chain: FilterStatus[];
   chainEnabled: boolean;
+  /** True while the chain came from flags, and will not be saved until `chain.keep`. */
+  chainTemporary: boolean;
+  compare: CompareStatus | null;
   /** The current track's index in the queue, from 0. It is kept while the player is stopped. */
   index: number | null;
   /** The current track's row, from 1, and its id. Both are kept while the player is stopped. */
@@ -85,6 +89,8 @@ export function statusOf({ engine, sleep, devicePresets }: Sources): Status {
     clipDb: engine.clipDb$.value,
     chain: chain.list(),
     chainEnabled: chain.isEnabled,
+    chainTemporary: chain.setAside !== undefined,
+    compare: chain.compareStatus ?? null,
     index,
     row: index === null ? null : index + 1,
     id: item?.id ?? null,

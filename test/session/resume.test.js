@@ -99,12 +99,14 @@ test('a chain from flags replaces the saved one only after "chain keep"', async 
   const recovered = await home.start('daemon', '--recover');
   expect(await ids(recovered)).toEqual(['echo', 'gain']);
   await recovered.call('chain.remove', ['echo']);
+  expect((await recovered.call('status')).chainTemporary).toBe(true);
   await recovered.quit();
   const second = await home.start(...DAEMON);
   expect(await ids(second)).toEqual(['eq', 'reverb']);
   await second.quit();
   const third = await home.start(...DAEMON, '-f', 'gain');
   await third.call('chain.keep');
+  expect((await third.call('status')).chainTemporary).toBe(false);
   await third.call('chain.add', ['echo']);
   await third.quit();
   expect(await ids(await home.start(...DAEMON))).toEqual(['gain', 'echo']);

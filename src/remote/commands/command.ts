@@ -60,8 +60,8 @@ export interface Command<A = Readonly<Record<string, Argument>>, R = unknown> {
    * `relative`, a sign before the first word sets it.
    */
   readonly args?: A;
-  /** Marks an edit by the user: once the command succeeds, that queue or chain is the one saved. */
-  readonly edits?: 'queue' | 'chain';
+  /** Marks an edit by the user: once the command succeeds, that queue is the one saved. */
+  readonly edits?: 'queue';
   /** Carries out the command with checked params. What it returns is the reply. */
   run(session: Session, params: ParamsOf<A>): R;
 }

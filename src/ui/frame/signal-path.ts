@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Status } from '../../session/status.js';
 import { type Canvas, type Span, spansWidth } from '../canvas.js';
+import { widthOf } from '../cells.js';
 
 const ARROW: Span = [' → ', 'muted'];
 
@@ -54,13 +55,23 @@ function exactnessSigns({ bitExact, alterations = [] }: Status): Span[] {
   return reasons.map((reason) => [` not bit-exact${reason} `, 'muted']);
 }
 
+/** Says which sound of a comparison is heard, and that the chain will not be saved. */
+function chainMode({ compare, chainTemporary }: Status, width: number): string {
+  const modes = [
+    compare && `hearing ${basename(compare.sides[Number(compare.on)])}`,
+    chainTemporary && (width < 100 ? 'temporary' : 'temporary chain'),
+  ].filter(Boolean);
+  return modes.length > 0 ? ` ${modes.join(', ')} ` : '';
+}
+
 /**
  * Draws decoder → filters → output on a horizontal line, shortened until it fits. Returns
  * the cells that the output takes.
  */
 export function drawSignalPath(row: Canvas, status: Status): [from: number, to: number] {
   const lamp = status.clipDb ? ' CLIP ' : '';
-  const edge = row.width - 1 - lamp.length;
+  const mode = chainMode(status, row.width);
+  const edge = row.width - 1 - lamp.length - widthOf(mode);
   const room = edge - 3;
   const path = (isShort: boolean, most: number): Span[] => [
     ...source(status, isShort),
@@ -79,6 +90,7 @@ export function drawSignalPath(row: Canvas, status: Status): [from: number, to: 
   const right = showsNote ? x : edge;
   const sign = exactnessSigns(status).find(([text]) => right - text.length > end);
   if (sign) row.spans(right - sign[0].length, 0, [sign]);
-  if (lamp) row.text(Math.max(0, edge), 0, lamp, 'error');
+  const lampAt = row.text(Math.max(0, edge), 0, mode, 'warn');
+  if (lamp) row.text(lampAt, 0, lamp, 'error');
   return [end - spansWidth(sink(status).slice(1)) - 1, end];
 }
