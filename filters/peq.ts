@@ -10,7 +10,7 @@ const RINGING_SECONDS = 0.5;
 export default defineFilter({
   name: 'peq',
   description: 'A parametric EQ, set by hand or by an AutoEq, REW or Equalizer APO file',
-  params: { file: { type: 'file', description: 'Such as ParametricEQ.txt or GraphicEQ.txt' } },
+  params: { file: PARAMS.file },
   async init({ format, next, params, host }) {
     const config = await readConfig(String(params.file), format, host);
     const declared = Object.entries(PARAMS).map(([id, param]) => [id, param.default]);

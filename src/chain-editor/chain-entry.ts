@@ -27,6 +27,8 @@ export interface ChainEntry extends Omit<Stage, 'links'> {
   readonly version: Version;
   /** The link that drives each linked parameter, by parameter id. */
   readonly linked: Readonly<Record<string, SavedLink>>;
+  /** The values that the filter read from its files, which stand in for its declared defaults. */
+  readonly fileDefaults: Readonly<FilterSetup['values']>;
   /** Why the latest save of the filter's files was refused. */
   readonly reloadError?: string;
   /** True for an unchanged default instrument, which is not saved, and goes when it is not needed. */
@@ -35,6 +37,9 @@ export interface ChainEntry extends Omit<Stage, 'links'> {
   load(): Promise<Version>;
   /** Makes a version that keeps the place and the settings of a plugin that did not load. */
   placeholder(error: unknown): Promise<Version>;
-  /** With `pinsDefaults` every parameter is written, so that changed defaults do not alter it. */
+  /**
+   * With `pinsDefaults` every parameter is written, so that changed defaults do not alter it,
+   * unless the filter reads its defaults from a file.
+   */
   save(pinsDefaults: boolean): SavedFilter;
 }

@@ -9,7 +9,8 @@ import { causeOf } from '../system/errors.js';
 import { expandHome } from '../system/folders.js';
 import type { Reporter } from '../system/report.js';
 import type { ChainEntry, Version } from './chain-entry.js';
-import { fittedValues, type Values } from './entry-values.js';
+import { filesIn, fittedValues, type Values } from './entry-values.js';
+import { readFileDefaults } from './file-values.js';
 import { filterCode, loadStage, type StagePlugin } from './filter-code.js';
 import type { SavedFilter, SavedLink } from './preset.js';
 
@@ -29,6 +30,7 @@ export class EditableEntry implements ChainEntry {
   linked: Readonly<Record<string, SavedLink>>;
   /** The values that the user set. The others follow the defaults, also when a reload changes those. */
   given: Readonly<Record<string, unknown>>;
+  fileDefaults: Readonly<Values> = {};
   /** True if the player added this entry because it needed an instrument. */
   isImplicit = false;
   reloadError?: string;
@@ -84,7 +86,30 @@ export class EditableEntry implements ChainEntry {
     const copy = new EditableEntry(saved, services);
     const { loaded, loadError } = this.version;
     copy.initialize(this.id, { ...copy.versionOf(loaded), loadError }, saved);
+    copy.fileDefaults = this.fileDefaults;
+    copy.stage = copy.stageWithFileDefaults();
     return copy;
+  }
+
+  /** Fills in the values that the filter reads from its files. Call it before the entry is inserted. */
+  async readFileDefaults(): Promise<void> {
+    this.fileDefaults = await readFileDefaults(this.version, this.setup.values);
+    this.stage = this.stageWithFileDefaults();
+  }
+
+  /** Whether `values` name other files than the entry has now, and the filter reads defaults from them. */
+  needsOtherDefaults(values: Values): boolean {
+    const { filter } = this.version;
+    const filesOf = (all: Values): string => JSON.stringify(filesIn(filter, all));
+    const own = this.setup.values;
+    return filter.readDefaults !== undefined && filesOf(own) !== filesOf({ ...own, ...values });
+  }
+
+  /** Records the user's values. One that equals its file's value follows the file from now on. */
+  setGiven(given: Readonly<Record<string, unknown>>, fileDefaults = this.fileDefaults): void {
+    const edits = Object.entries(given).filter(([id, value]) => value !== fileDefaults[id]);
+    this.given = Object.fromEntries(edits);
+    this.fileDefaults = fileDefaults;
   }
 
   async load(): Promise<Version> {
@@ -111,17 +136,19 @@ export class EditableEntry implements ChainEntry {
   }
 
   /** Fits the values that the user set to the parameters of a version. */
-  valuesFor({ filter, loadError }: Version): Values {
+  valuesFor({ filter, loadError }: Version, fileDefaults: Values = {}, given = this.given): Values {
     const source = this.stage ? this.id : filter.name;
     const warn = (text: string): void =>
       this.services.reporter.log({ level: 'warn', source, text });
-    return loadError ? {} : fittedValues(filter, this.given, this.folder, warn);
+    return loadError ? {} : fittedValues(filter, { ...fileDefaults, ...given }, this.folder, warn);
   }
 
   save(pinsDefaults: boolean): SavedFilter {
     const { id, values, configure, state } = this.setup;
+    // Pinned values would override every later save of the filter's file.
+    const pinsAll = pinsDefaults && !this.version.filter.readDefaults;
     const kept = Object.entries(values).filter(
-      ([key]) => pinsDefaults || Object.hasOwn(this.given, key),
+      ([key]) => pinsAll || Object.hasOwn(this.given, key),
     );
     return {
       plugin: this.plugin,
@@ -143,5 +170,11 @@ export class EditableEntry implements ChainEntry {
     const { readAudio, reporter, onFile } = this.services;
     const watch = (path: string): void => onFile(this, path);
     return { ...filterCode(loaded, { readAudio, reporter, watch }), loaded };
+  }
+
+  private stageWithFileDefaults(): Stage {
+    if (!this.version.filter.readDefaults) return this.stage;
+    const values = this.valuesFor(this.version, this.fileDefaults);
+    return { ...this.stage, setup: { ...this.setup, values } };
   }
 }

@@ -5,6 +5,7 @@ import { UsageError } from '../system/errors.js';
 import type { ChainEntry, Version } from './chain-entry.js';
 import type { EditableEntry } from './editable-entry.js';
 import { filesIn, type Values } from './entry-values.js';
+import { readFileDefaults } from './file-values.js';
 import type { SavedFilter } from './preset.js';
 
 /** Hears of the changes to the list that decide which files are watched. */
@@ -41,11 +42,7 @@ export class EntryList {
   }
 
   withId(id: string): EditableEntry {
-    const { all } = this;
-    const entry = all.find((other) => other.id === id);
-    if (entry) return entry;
-    const ids = all.map((other) => other.id).join(', ') || 'none';
-    throw new UsageError(`the chain has no filter "${id}"; it has ${ids}`);
+    return entryWithId(this.all, id);
   }
 
   /** Returns the chain in its saved form. Each filter's state is the one it last gave. */
@@ -96,8 +93,9 @@ export class EntryList {
   }
 
   async setValues(entry: EditableEntry, values: Values): Promise<void> {
+    if (entry.needsOtherDefaults(values)) return this.changeFiles(entry, values);
     await this.chain.setParams(entry.stage, values);
-    entry.given = { ...entry.given, ...values };
+    entry.setGiven({ ...entry.given, ...values });
     if (filesIn(entry.version.filter, values).length > 0) this.listener.onFilesChanged(entry);
   }
 
@@ -112,7 +110,11 @@ export class EntryList {
   /** Starts a new instance from `code`. Rejects, and keeps the last good version, if that fails. */
   async restart(entry: EditableEntry, code: Version): Promise<void> {
     const { version } = entry;
-    await this.chain.restart(entry.stage, { code, values: entry.valuesFor(code) });
+    const values = entry.valuesFor(code);
+    const defaults = await readFileDefaults(code, values);
+    const filled = code.filter.readDefaults ? entry.valuesFor(code, defaults) : values;
+    await this.chain.restart(entry.stage, { code, values: filled });
+    entry.setGiven(entry.given, defaults);
     if (version !== entry.version) version.loaded.setRetired(true);
     entry.reloadError = undefined;
   }
@@ -124,12 +126,13 @@ export class EntryList {
 
   /** Resolves to false, and changes nothing, if `target` refuses the values. */
   async copySettings(source: EditableEntry, target: EditableEntry): Promise<boolean> {
+    if (target.needsOtherDefaults(source.setup.values)) await source.readFileDefaults();
     try {
       await this.chain.setParams(target.stage, source.setup.values);
     } catch {
       return false;
     }
-    target.given = source.save(false).params ?? {};
+    target.setGiven(source.save(false).params ?? {}, source.fileDefaults);
     target.linked = source.linked;
     target.isImplicit = source.isImplicit;
     this.chain.setBypassed(target.stage, source.isBypassed);
@@ -137,10 +140,33 @@ export class EntryList {
     return true;
   }
 
+  /** Gives a filter other files to read its defaults from. Edits of the files' values are dropped. */
+  private async changeFiles(entry: EditableEntry, values: Values): Promise<void> {
+    const { version, fileDefaults } = entry;
+    const defaults = await readFileDefaults(version, { ...entry.setup.values, ...values });
+    const kept = Object.entries(entry.given).filter(
+      ([id]) => !(id in fileDefaults || id in defaults),
+    );
+    const given = { ...Object.fromEntries(kept), ...values };
+    await this.chain.setParams(entry.stage, entry.valuesFor(version, defaults, given));
+    entry.setGiven(given, defaults);
+    this.listener.onFilesChanged(entry);
+  }
+
   private release(entry: EditableEntry): void {
     this.listener.onRemoved(entry);
     entry.retire();
   }
+}
+
+export function entryWithId<Entry extends ChainEntry>(
+  entries: readonly Entry[],
+  id: string,
+): Entry {
+  const entry = entries.find((other) => other.id === id);
+  if (entry) return entry;
+  const ids = entries.map((other) => other.id).join(', ') || 'none';
+  throw new UsageError(`the chain has no filter "${id}"; it has ${ids}`);
 }
 
 /** Whether `entry` needs only new parameter values to equal `wanted`. */

@@ -31,6 +31,7 @@ export async function entryFromSpec(
   try {
     entry.given = await askedValues(version.filter, settings, folder);
     entry.initialize(freeId(id || version.filter.name, others), version, saved);
+    await entry.readFileDefaults();
     return entry;
   } catch (error) {
     version.loaded.setRetired(true);
@@ -55,6 +56,7 @@ export async function entryFromSaved(
   try {
     version = await entry.load();
     initialize(version);
+    await entry.readFileDefaults();
   } catch (error) {
     version?.loaded.setRetired(true);
     initialize(await entry.placeholder(error));

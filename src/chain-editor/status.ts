@@ -20,7 +20,7 @@ export interface ParamStatus {
   value: ParamValue;
   /** The value formatted for display, with its unit, such as `-6 dB`. */
   text: string;
-  /** The value that the parameter has until it is set. */
+  /** The value that the parameter has until it is set. It may come from the filter's file. */
   default?: ParamValue;
   /** The lowest value that a number parameter takes. */
   min?: number;
@@ -82,6 +82,7 @@ type Described = Pick<FilterStatus, 'params' | 'programs' | 'program'>;
 
 /** Descriptions are cached by their values: they call the plugin's code, and are read very often. */
 const described = new WeakMap<Values, Described>();
+const describedDefaults = new WeakMap<Values, Values>();
 
 function plainText(param: Param, value: ParamValue): string {
   if (typeof value === 'boolean') return value ? 'on' : 'off';
@@ -90,7 +91,7 @@ function plainText(param: Param, value: ParamValue): string {
   return 'unit' in param && param.unit ? `${digits} ${param.unit}` : String(digits);
 }
 
-function describe({ setup: { code, values } }: ChainEntry): Described {
+function describe({ setup: { code, values }, fileDefaults }: ChainEntry): Described {
   const { filter, loaded } = code;
   const scope = loaded.scope({ log() {}, onError() {} });
   let isBroken = false;
@@ -108,7 +109,7 @@ function describe({ setup: { code, values } }: ChainEntry): Described {
     const text = 'display' in param ? ask(() => String(param.display?.(Number(value)))) : undefined;
     return {
       ...{ id, type: typeOf(param), label: String(param.label ?? id), description, value },
-      ...{ text: text ?? plainText(param, value), default: param.default },
+      ...{ text: text ?? plainText(param, value), default: fileDefaults[id] ?? param.default },
       ...{ min, max, step, unit, scale, choices },
       hidden: param.visible !== undefined && ask(() => param.visible?.({ ...values })) === false,
     };
@@ -124,7 +125,10 @@ function describe({ setup: { code, values } }: ChainEntry): Described {
 export function filterStatus(entry: ChainEntry): FilterStatus {
   const { id, code, values, configure } = entry.setup;
   const branch = entry.slot?.isBypassed ? undefined : entry.slot?.branch;
-  if (!described.has(values)) described.set(values, describe(entry));
+  if (describedDefaults.get(values) !== entry.fileDefaults) {
+    described.set(values, describe(entry));
+    describedDefaults.set(values, entry.fileDefaults);
+  }
   return {
     id,
     name: entry.plugin,

@@ -14,10 +14,27 @@ export interface Filter<P extends Params = Params> extends PluginInfo<P> {
   /** A separate program that displays and edits the plugin. */
   readonly ui?: PluginUi;
   /**
+   * Reads values for the other parameters from the files that the file parameters name. They take
+   * the place of the declared defaults, so the user's own values override them. The host calls it
+   * before `init`, and again when such a file is chosen or saved. If it throws, the declared
+   * defaults apply, so `init` should report a bad file.
+   */
+  readDefaults?(context: FileContext<P>): Promise<Partial<ParamValues<P>>>;
+  /** Returns the settings in the filter's own file format, which `chain export` writes. */
+  exportText?(context: FileContext<P>): string | Promise<string>;
+  /**
    * Creates an instance for one format. The host calls it when it builds the chain, last filter
    * first, and again whenever it needs a new instance. Throw to refuse the format.
    */
   init(context: FilterContext<P>): FilterInstance<P> | Promise<FilterInstance<P>>;
+}
+
+/** The argument of a filter's `readDefaults` and `exportText`, which run without an instance. */
+export interface FileContext<P extends Params = Params> {
+  /** The parameter values. */
+  readonly params: ParamValues<P>;
+  /** The log, and the reading of files. */
+  readonly host: Pick<FilterHost, 'log' | 'readText' | 'readAudio'>;
 }
 
 /** A separate program that displays and edits a filter over OSC. See docs/plugins/plugin-uis.md. */

@@ -4,19 +4,28 @@ export interface Point {
   db: number;
 }
 
+/** The gain in the middle of a plot's top row, and the step between its rows. */
+export interface GainScale {
+  topDb: number;
+  stepDb: number;
+}
+
 /** A braille cell is two dots wide and four high; these are their bits, by column and row. */
 const DOT_BITS = [
   [0x01, 0x02, 0x04, 0x40],
   [0x08, 0x10, 0x20, 0x80],
 ];
 const BRAILLE = 0x2800;
-const LABEL_CELLS = 8;
+/** The width of the gain labels, to the left of the curve. */
+export const LABEL_CELLS = 8;
+/** The height of the frequency axis, below the curve. */
+export const AXIS_ROWS = 2;
 /** Gains more than this below the highest point are drawn along the bottom edge. */
 const MOST_SPAN_DB = 60;
 const ROW_STEPS_DB = [1, 1.5, 2, 3, 4, 6, 10, 12, 20, 30, 60];
 
 /** Chooses the top row's gain and the step between rows, so that 0 dB is in the middle of a row. */
-function scaleOf(gains: number[], rows: number): { topDb: number; stepDb: number } {
+export function scaleOf(gains: number[], rows: number): GainScale {
   const highest = gains.reduce((a, b) => Math.max(a, b));
   const lowest = Math.max(
     gains.reduce((a, b) => Math.min(a, b)),
@@ -53,8 +62,13 @@ function frequencyAxis(columnOf: (hz: number) => number, columns: number): strin
  * Draws a frequency response in braille, with a logarithmic frequency axis: `height` lines of
  * `width` cells, axes included. The lines are blank when the space or the points are too few.
  */
-export function plotResponse(points: readonly Point[], width: number, height: number): string[] {
-  const [columns, rows] = [width - LABEL_CELLS, height - 2];
+export function plotResponse(
+  points: readonly Point[],
+  width: number,
+  height: number,
+  scale?: GainScale,
+): string[] {
+  const [columns, rows] = [width - LABEL_CELLS, height - AXIS_ROWS];
   const curve = points
     .filter(({ hz, db }) => hz > 0 && Number.isFinite(hz) && !Number.isNaN(db))
     .map(({ hz, db }) => ({ hz, db: Math.max(-200, Math.min(200, db)) }))
@@ -63,7 +77,7 @@ export function plotResponse(points: readonly Point[], width: number, height: nu
   if (columns < 4 || rows < 1 || logSpan === 0) return Array(height).fill(' '.repeat(width));
 
   const gains = curve.map(({ db }) => db);
-  const { topDb, stepDb } = scaleOf(gains, rows);
+  const { topDb, stepDb } = scale ?? scaleOf(gains, rows);
   const xOf = (hz: number): number => (Math.log(hz / curve[0].hz) / logSpan) * (2 * columns - 1);
   // Just off the middle of a row, so that rounding noise does not make a flat line wobble.
   const yOf = (db: number): number =>

@@ -39,10 +39,12 @@ test('filters are added, moved, bypassed, saved, removed and brought back', asyn
     screen.press('a');
     await screen.shows('Add a filter');
     screen.type(`${name}\r`);
-    await screen.shows(name === 'gain' ? '● gain' : 'peq file:');
+    await screen.shows(`● ${name}`);
   }
+  screen.press('Enter', 'Enter');
+  await screen.shows('file:');
   screen.type('my, eq.txt\r');
-  await screen.shows(/-6 dB┤[\u2800-\u28ff]{20}/);
+  await screen.shows(/(-6 dB┤|-4 dB┤.*\n +│)[\u2800-\u28ff]{20}/);
   screen.press('K', 'b');
   await screen.shows(/○ peq +bypassed.*\n ● gain/);
   screen.press('c');

@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import { inRange } from '../../system/checks.js';
 import { UsageError } from '../../system/errors.js';
+import { expandHome } from '../../system/folders.js';
 import { command } from './command.js';
 
 /** The commands that list and edit the filter chain. */
@@ -79,6 +81,16 @@ export const CHAIN_COMMANDS = {
     run({ engine }, { id, key, value }) {
       if (/^shm_(at|de)tach$/.test(key)) throw new UsageError(`only a UI may send the key ${key}`);
       return engine.chain.configure(id, key, value);
+    },
+  }),
+  'chain.export': command({
+    summary: "write a filter's settings in its own format: peq as Equalizer APO text",
+    args: { id: 'text', path: 'text', force: 'flag?' },
+    async run({ engine }, { id, path, force = false, cwd = '.' }) {
+      const { exportFilter } = await import('../../chain-editor/export-filter.js');
+      const file = resolve(cwd, expandHome(path));
+      await exportFilter(engine.chain.entries, id, file, force);
+      return file;
     },
   }),
   'chain.link': command({

@@ -1,6 +1,7 @@
 import type { FilterStatus } from '../../../chain-editor/status.js';
 import type { Canvas, Span } from '../../canvas.js';
 import { wrap } from '../../cells.js';
+import { drawBand } from './band-row.js';
 import { type Columns, columnsFor, drawControl } from './control-row.js';
 import { helpFor } from './controls.js';
 import type { Cursor } from './cursor.js';
@@ -43,19 +44,29 @@ export function drawControls(canvas: Canvas, view: Canvas, cursor: Cursor): Colu
   const x = canvas.text(1, 0, filter.id, 'heading') + 2;
   canvas.text(x, 0, facts.filter(Boolean).join(' · '), 'muted', { width: width - x - 1 });
 
-  const mostNotes = Math.max(height - 3 - controls.length, Math.floor(height / 2) - 1, 0);
+  // In a short pane, an EQ's bands matter more than its description.
+  const isCrowded = controls.some(({ band }) => band) && !filter.fault && !filter.reloadError;
+  const leastNotes = isCrowded ? 0 : Math.floor(height / 2) - 1;
+  const mostNotes = Math.max(height - 3 - controls.length, leastNotes, 0);
   const notes = notesOf(filter, width - 2).slice(0, mostNotes);
   for (const [y, spans] of notes.entries()) canvas.spans(1, 1 + y, spans);
   const hasRoom = height >= 8;
-  const top = 1 + notes.length + (hasRoom ? 1 : 0);
+  const top = 1 + notes.length + (hasRoom && (notes.length > 0 || !isCrowded) ? 1 : 0);
   const rows = Math.min(controls.length, height - top - (hasRoom ? 1 : 0));
   if (controls.length === 0 && !filter.fault) canvas.text(1, top, 'No parameters', 'muted');
 
-  const columns = columnsFor(controls, width - 2);
+  const columns = columnsFor(
+    controls.filter(({ band }) => !band),
+    width - 2,
+  );
   controlList.draw(
     canvas.region(0, top, width, rows),
-    (row, index) =>
-      drawControl(row, controls[index], columns, !!control && index === controlList.selected),
+    (row, index) => {
+      const isActive = !!control && index === controlList.selected;
+      const { band, id } = controls[index];
+      if (band) drawBand(row, band, isActive ? id : undefined);
+      else drawControl(row, controls[index], columns, isActive);
+    },
     { view, cursor: null },
   );
   const below = canvas.region(1, top + rows, width - 2);

@@ -71,7 +71,7 @@ function inlineOptions(
 const roomOf = ({ sliderCells, valueCells }: Columns): number => sliderCells + valueCells + 1;
 
 /** Returns the control with the value that its link currently gives it. */
-function withLinkedValue(control: Control): Control {
+export function withLinkedValue(control: Control): Control {
   const { link, unit } = control;
   if (link?.value === undefined) return control;
   const { value } = link;

@@ -1,5 +1,6 @@
 import type { FilterStatus, ParamStatus } from '../../../chain-editor/status.js';
 import type { ParamValue } from '../../../plugin/index.js';
+import type { Band } from './bands.js';
 import { nextValue, type StepSize } from './scale.js';
 
 /** An editable row of a filter: a parameter, the program, or a configure key. */
@@ -7,6 +8,8 @@ export interface Control extends ParamStatus {
   source: 'param' | 'program' | 'configure';
   /** The link that drives this parameter. `value` remains the value it has without the link. */
   link?: FilterStatus['links'][string];
+  /** Set on a row that shows a whole band of an EQ. The rest describes its selected field. */
+  band?: Band;
 }
 
 function programControl({ programs, program = '' }: FilterStatus): Control {

@@ -1,11 +1,14 @@
 import type { FilterStatus } from '../../../chain-editor/status.js';
 import { ScrollList } from '../../scroll-list.js';
+import { type Band, type BandField, hasBands, withBandRows } from './bands.js';
 import type { Control } from './controls.js';
 import type { LiveChain } from './live-chain.js';
 
 /** The selected filter and control. Each filter remembers which of its controls was selected. */
 export class Cursor {
   readonly filterList: ScrollList;
+  /** The column of the cursor in the table of an EQ's bands. */
+  field: BandField = 'gain';
   private readonly chain: LiveChain;
   private readonly controlLists = new Map<string, ScrollList>();
   private wantsControls = false;
@@ -20,7 +23,13 @@ export class Cursor {
   }
 
   get controls(): Control[] {
-    return this.filter ? this.chain.controlsOf(this.filter) : [];
+    const { filter } = this;
+    const controls = filter ? this.chain.controlsOf(filter) : [];
+    return filter && hasBands(filter) ? withBandRows(controls, this.field) : controls;
+  }
+
+  get bands(): Band[] {
+    return this.controls.flatMap(({ band }) => band ?? []);
   }
 
   get controlList(): ScrollList {
@@ -46,6 +55,14 @@ export class Cursor {
 
   leave(): void {
     this.wantsControls = false;
+  }
+
+  /** Selects a band of the selected filter, if it has that one. */
+  goToBand(number: number | undefined): void {
+    const index = this.controls.findIndex(({ band }) => band && band.number === number);
+    if (index < 0) return;
+    this.enter();
+    this.controlList.select(index);
   }
 
   goTo(id: string): void {

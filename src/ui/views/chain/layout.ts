@@ -7,6 +7,8 @@ interface Needs {
   filterRows: number;
   controlRows(width: number): number;
   hasCurve: boolean;
+  /** Whether the curve has bands to drag, for which it gets the whole width. */
+  hasBands: boolean;
   /** Whether the controls have the focus. A narrow screen shows only the focused pane. */
   isInControls: boolean;
 }
@@ -32,6 +34,14 @@ export function panesOf(canvas: Canvas, needs: Needs): Panes {
     : { filters: none, rule: none, controls: none, curve: none };
   if (!isSplit) panes[needs.isInControls ? 'controls' : 'filters'] = canvas;
   if (!needs.hasCurve) return panes;
+
+  const half = Math.min(MOST_CURVE_ROWS, height >> 1);
+  if (needs.hasBands && half >= LEAST_CURVE_ROWS) {
+    const wanted = Math.max(needs.filterRows, needs.controlRows(panes.controls.width || width));
+    const top = height - Math.max(half, Math.min(MOST_CURVE_ROWS, height - wanted - 1));
+    const above = panesOf(canvas.region(0, 0, width, top), { ...needs, hasCurve: false });
+    return { ...above, curve: canvas.region(0, top, width - 1) };
+  }
 
   const underControls = height - needs.controlRows(panes.controls.width) - 1;
   const underFilters = panes.filters.height - needs.filterRows - 1;

@@ -15,6 +15,7 @@ export class LiveChain {
   private readonly context: Context;
   private readonly pending = new Map<string, ParamValue>();
   private readonly controls = new WeakMap<FilterStatus, Control[]>();
+  private nextValues: { id: string; values: Record<string, ParamValue>; drag: boolean } | undefined;
   private latest: FilterStatus[] | undefined;
   private readonly editQueue = new TaskQueue();
 
@@ -73,6 +74,23 @@ export class LiveChain {
     } finally {
       this.pending.delete(key);
     }
+  }
+
+  /**
+   * Sets several parameters in one edit. Of the calls that wait for their turn, the last is sent.
+   * With `continuesDrag`, it joins the previous edit's undo step.
+   */
+  setTogether(
+    id: string,
+    values: Record<string, ParamValue>,
+    continuesDrag: boolean,
+  ): Promise<unknown> {
+    this.nextValues = { id, values, drag: this.nextValues?.drag ?? continuesDrag };
+    return this.queueEdit(() => {
+      const { nextValues } = this;
+      this.nextValues = undefined;
+      return nextValues && this.context.call('chain.set', nextValues);
+    });
   }
 
   private send(id: string, { source, id: key }: Control, value: ParamValue): Promise<unknown> {

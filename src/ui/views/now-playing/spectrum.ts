@@ -24,13 +24,24 @@ function styleAt({ theme }: Canvas, fraction: number): Style {
   return { fg: (mixed[0] << 16) | (mixed[1] << 8) | mixed[2] };
 }
 
+/** The height, from 0 to 1, of a level that lies `octaves` above 1 kHz. */
+function heightOf(db: number, octaves: number): number {
+  const tiltedDb = db + TILT_DB_PER_OCTAVE * octaves;
+  return Math.min(1, Math.max(0, (tiltedDb - BOTTOM_DB) / (TOP_DB - BOTTOM_DB)));
+}
+
+/** The spectrum's height at a frequency, from 0 to 1. It is 0 where nothing is measured. */
+export function heightAt(bands: readonly number[], hz: number): number {
+  const db = bands[Math.floor((bands.length * Math.log2(hz / LOW_HZ)) / OCTAVES)];
+  return db === undefined ? 0 : heightOf(db, Math.log2(hz / 1000));
+}
+
 /** The height of each of `count` bars, from 0 to 1. */
 function barsOf(bands: readonly number[], count: number): number[] {
   return Array.from({ length: count }, (_, bar) => {
     const [from, to] = [bar, bar + 1].map((edge) => Math.floor((edge * bands.length) / count));
     const octaves = (OCTAVES * (bar + 0.5)) / count + Math.log2(LOW_HZ / 1000);
-    const db = Math.max(...bands.slice(from, to)) + TILT_DB_PER_OCTAVE * octaves;
-    return Math.min(1, Math.max(0, (db - BOTTOM_DB) / (TOP_DB - BOTTOM_DB)));
+    return heightOf(Math.max(...bands.slice(from, to)), octaves);
   });
 }
 
