@@ -22,6 +22,8 @@ const MAX_OFFSET = 0.1;
 const DC_WINDOW_SECONDS = 0.05;
 const DC_WINDOWS = 4;
 const MAX_WINDOW_MEAN = 0.2;
+/** A pulse wave has DC while its note sounds, and a low square wave is flat for a whole block. */
+const MAX_INSTRUMENT_DC = 0.6;
 /** DC up to this many times the input's came from the music, and the filter only amplified it. */
 const PASSED_DC_GAIN = 16;
 
@@ -43,6 +45,7 @@ const decibels = (gain: number): string => `${Math.round(gainToDb(gain))} dB`;
 /** Finds lasting DC in one channel. */
 class DcWindow {
   private readonly size: number;
+  private readonly maxMean: number;
   private frames = 0;
   private sum = 0;
   private magnitudeSum = 0;
@@ -50,7 +53,8 @@ class DcWindow {
   /** How many windows in a row had DC, negative if the DC was. */
   private streak = 0;
 
-  constructor(sampleRate: number) {
+  constructor({ sampleRate, isInstrument }: RunawayOptions) {
+    this.maxMean = isInstrument ? MAX_INSTRUMENT_DC : MAX_WINDOW_MEAN;
     this.size = Math.round(DC_WINDOW_SECONDS * sampleRate);
   }
 
@@ -79,8 +83,7 @@ class DcWindow {
     const { sum, magnitudeSum, inputSum, size } = this;
     this.frames = this.sum = this.magnitudeSum = this.inputSum = 0;
     const sign = Math.sign(sum);
-    const hasDc =
-      sign * sum > Math.max(MAX_WINDOW_MEAN * size, PASSED_DC_GAIN * Math.abs(inputSum));
+    const hasDc = sign * sum > Math.max(this.maxMean * size, PASSED_DC_GAIN * Math.abs(inputSum));
     this.streak = !hasDc ? 0 : sign * this.streak > 0 ? this.streak + sign : sign;
     const staysOnOneSide = hasDc && sign * sum >= magnitudeSum;
     return staysOnOneSide || Math.abs(this.streak) >= DC_WINDOWS ? sum / size : undefined;
@@ -153,7 +156,7 @@ export class RunawayDetector {
   private findDc(peak: number, output: Channels, source: Channels): string | undefined {
     let offset = peak > MAX_OFFSET ? this.addedOffset(output, source) : undefined;
     for (let c = 0; c < output.length && offset === undefined; c++) {
-      this.dcWindows[c] ??= new DcWindow(this.options.sampleRate);
+      this.dcWindows[c] ??= new DcWindow(this.options);
       offset = this.dcWindows[c].push(output[c], source[c] ?? source[0]);
     }
     if (offset === undefined) return undefined;
@@ -163,11 +166,12 @@ export class RunawayDetector {
   /** Finds a constant that was added to the input, which one block is enough to prove. */
   private addedOffset(output: Channels, source: Channels): number | undefined {
     const isBeforeMusic = this.inputPeak === 0 && !this.options.isInstrument;
+    const maxOffset = this.options.isInstrument ? MAX_INSTRUMENT_DC : MAX_OFFSET;
     for (let c = 0; c < Math.min(output.length, source.length); c++) {
       if (!mayBeOffset(output[c], source[c])) continue;
       const { slope, offset, error, crossesZero } = fitLine(source[c], output[c]);
       const carriesInput = crossesZero && Math.abs(slope) > 0.01;
-      const isExact = Math.abs(offset) > MAX_OFFSET && error < 1e-4 * Math.abs(offset);
+      const isExact = Math.abs(offset) > maxOffset && error < 1e-4 * Math.abs(offset);
       if (isExact && (carriesInput || isBeforeMusic)) return offset;
     }
     return undefined;

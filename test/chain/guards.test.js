@@ -161,3 +161,16 @@ test.each([
   expect(runs(frameNumbers(render(numbered(6000))))).toEqual([[0, 5999]]);
   expect(failures).toMatchObject([{ id: '1', cause: expect.stringMatching(advice) }]);
 });
+
+test.each([
+  ['a low square wave', (frame) => (frame % 1000 < 200 ? 0.4 : -0.4), []],
+  ['DC', () => 0.9, [{ cause: expect.stringMatching(/DC offset of 0.90/) }]],
+])('of an instrument that adds %s to the music, only DC is stopped', async (_, wave, expected) => {
+  const adding = perSample(() => {
+    let frame = 0;
+    return (x) => x + wave(frame++);
+  });
+  const { render, failures } = await liveRig(altered(adding, () => ({ midi() {} })));
+  render(tone(0.1), { sizes: [150] });
+  expect(failures).toMatchObject(expected);
+});
