@@ -1,8 +1,6 @@
-import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { BehaviorSubject, Observable, Subject } from 'rxjs';
 import { inRange, oneOf } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
-import { fold } from '../system/fold.js';
 import type { Reporter } from '../system/report.js';
 import type { Entry } from '../tags/entry.js';
 import { albumsOf, foldersOf } from './albums.js';
@@ -16,8 +14,6 @@ import type { FolderRecords } from './recorded-folders.js';
 import { TagLoader } from './tag-loader.js';
 
 export type { Input };
-
-const SEARCH_BATCH = 500;
 
 /** Where new tracks go: at the end, next, next and playing now, or in place of all and playing. */
 export type QueueMode = 'add' | 'next' | 'play' | 'open';
@@ -145,24 +141,6 @@ export class QueueEditor implements PlayQueue {
   restore(...saved: Parameters<Queue['restore']>): void {
     this.queue.restore(...saved);
     this.edited();
-  }
-
-  /**
-   * Returns the index of the first track that contains every word of `text`. The search starts at
-   * `from` and wraps around.
-   */
-  async find(text: string, from: number, isBackwards: boolean): Promise<number | undefined> {
-    const words = fold(text).split(/\s+/);
-    const { items } = this.queue;
-    const { length } = items;
-    for (let step = 0; step < length; step++) {
-      if (step % SEARCH_BATCH === SEARCH_BATCH - 1) await yieldToEventLoop();
-      const index = (from + (isBackwards ? length - step : step)) % length;
-      const { path, title = '', artist = '', album = '' } = describeItem(items[index]);
-      const folded = fold(`${title} ${artist} ${album} ${path}`);
-      if (words.every((word) => folded.includes(word))) return index;
-    }
-    return undefined;
   }
 
   /** Writes the queue as a playlist, and resolves to `path`. */

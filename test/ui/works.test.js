@@ -23,6 +23,26 @@ test('a work is a heading in the library and the queue, and can be added whole',
   expect(text.match(/Kleiber|Symphony/g)).toEqual(['Kleiber', 'Symphony']);
 });
 
+test('ratings are shown, the queue takes a query, and a search can be saved', async (context) => {
+  const root = scratch(album('a', { artist: 'R.E.M.', year: 1983 }, ['Laughing', 'Catapult']));
+  const config = `library.folders = ["${root}"]`;
+  const screen = startScreen(context, ['--output', 'null'], { config });
+  await screen.shows('Library');
+  screen.type('2');
+  await screen.shows('Catapult');
+  await screen.ctl('rating', '4', `${root}/a/take 1.wav`);
+  await screen.shows(/Catapult +★★★★ /);
+  screen.type('/rem\rawbest\r');
+  await screen.shows('saved the search as best');
+  expect(await screen.ctl('playlist', 'list')).toMatchObject([{ name: 'best', query: 'rem' }]);
+  screen.press('1');
+  await screen.shows(/ 2 +Catapult +★★★★ /);
+  const find = (query) => screen.ctl('queue', 'find', query);
+  await screen.until(async () => (await find('rem year:1980..1989 title:cat')) === 1);
+  expect(await find('rating:4..')).toBe(1);
+  expect(await find('title:rem')).toBe(null);
+});
+
 test('a mistake in the columns is reported, and leaves the defaults', () => {
   const config = new Config('[columns]\nqueue = ["title", "stars"]\nlibrary = ["Title", "Year"]');
   expect(config.problems).toEqual([expect.stringContaining(':2: there is no column "stars"')]);

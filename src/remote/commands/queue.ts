@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { withoutPassword } from '../../net/address.js';
 import { checkedEntry } from '../../playlist/checked-entry.js';
 import type { QueueEditor, QueueMode } from '../../queue/queue-editor.js';
 import type { RunOptions } from '../../session/session.js';
@@ -77,6 +78,19 @@ export const QUEUE_COMMANDS = {
         .map((entry, i) => ({ ...entry, row: from + i + 1 })),
     }),
   }),
+  'queue.numbers': command({
+    summary: 'list the ratings and play counts of the queue, 1000 tracks at most',
+    args: { from: 'integer?', count: 'integer?' },
+    async run(session, { from = 0, count = MAX_LISTED }) {
+      const { records } = await session.userData();
+      await records.refresh();
+      const items = session.engine.order.items.slice(from, from + Math.min(count, MAX_LISTED));
+      return items.map(({ id, entry: { path, start } }) => ({
+        id,
+        ...records.numbersOf({ path: withoutPassword(path), start }),
+      }));
+    },
+  }),
   'queue.add': adding('add', 'add tracks to the end of the queue'),
   'queue.next': adding('next', 'add tracks to play next, in the order asked'),
   'queue.play': adding('play', 'add tracks after the current one, and play them now'),
@@ -126,10 +140,12 @@ export const QUEUE_COMMANDS = {
     run: ({ engine }) => engine.queue.clear(),
   }),
   'queue.find': command({
-    summary: 'show the index of the first track that matches',
+    summary: 'show the index of the first track that matches a query',
     args: { text: 'text', from: 'integer?', backwards: 'flag?' },
-    run: async ({ engine }, { text, from = 0, backwards = false }) =>
-      (await engine.queue.find(text, from, backwards)) ?? null,
+    async run(session, { text, from = 0, backwards = false }) {
+      const { findInQueue } = await import('../../session/queue-search.js');
+      return (await findInQueue(session, text, from, backwards)) ?? null;
+    },
   }),
   'queue.save': command({
     summary: 'write the queue as M3U8, PLS or XSPF',

@@ -9,6 +9,7 @@ import { enqueue, queueActions } from './library/enqueue.js';
 import { editFolders } from './library/folders.js';
 import { drawNotice, formatCount, formatNumber, withTilde } from './library/format.js';
 import { drawName, rowDrawer } from './library/rows.js';
+import { saveSearch } from './library/save-search.js';
 import { searchActions } from './library/search.js';
 import { selectorOf } from './library/selector.js';
 
@@ -63,6 +64,11 @@ export function libraryView(context: Context): View {
       },
       search: (text) => cursor.search(text),
     }),
+    'save-search': {
+      keys: ['w'],
+      summary: 'save the search as a playlist that fills itself',
+      run: () => saveSearch(context, cursor.query),
+    },
     browse: {
       keys: ['b'],
       summary: 'browse by composer, genre, year, age or plays',
@@ -187,11 +193,18 @@ export function libraryView(context: Context): View {
     },
     shown() {
       cursor.collection.expire();
-      subscription ??= context.observe('library').subscribe((status) => {
+      if (subscription) return;
+      subscription = context.observe('library').subscribe((status) => {
         library = status;
         if (!status.progress) cursor.collection.expire();
         context.attempt(() => cursor.follow(status.revision));
       });
+      for (const stream of ['ratings', 'listens'] as const)
+        subscription.add(
+          context
+            .observe(stream)
+            .subscribe(() => context.attempt(() => cursor.collection.expire())),
+        );
     },
     close: () => subscription?.unsubscribe(),
   };

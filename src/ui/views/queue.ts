@@ -132,6 +132,8 @@ export function queueView(context: Context): View {
         if (length === 0) anchor = undefined;
         window.invalidate();
       });
+      for (const stream of ['ratings', 'listens'] as const)
+        subscription.add(context.observe(stream).subscribe(() => window.invalidate()));
     },
     hidden: () => subscription?.unsubscribe(),
     async mouse(event) {

@@ -19,7 +19,8 @@ export function searchActions(context: Context, list: ScrollList): Actions {
   async function asTyped(text: string, from: number): Promise<void> {
     wanted = text;
     pending = async () => {
-      if (!(await goTo(text, from)) && text === wanted) list.reveal(from);
+      // A query that is half typed, such as `year:19x`, is reported only once it is entered.
+      if (!(await goTo(text, from).catch(() => false)) && text === wanted) list.reveal(from);
     };
     if (isSearching) return;
     isSearching = true;

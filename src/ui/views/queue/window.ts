@@ -63,8 +63,16 @@ export class QueueWindow {
     const isShort = this.length <= MOST_WHOLE;
     const from = isShort ? 0 : Math.max(0, top - margin);
     const count = isShort ? MOST_WHOLE : rows + 2 * margin;
-    const page = await this.context.call('queue.list', { from, count });
-    [this.cached, this.length] = [page, page.length];
+    const { call, config } = this.context;
+    const hasNumbers = config.columns.queue.some((name) => name === 'rating' || name === 'plays');
+    const [page, numbers] = await Promise.all([
+      call('queue.list', { from, count }),
+      // The queue is shown even if the ratings cannot be read.
+      hasNumbers && this.length > 0 ? call('queue.numbers', { from, count }).catch(() => []) : [],
+    ]);
+    const byId = new Map(numbers.map((each) => [each.id, each]));
+    const entries = page.entries.map((entry) => ({ ...entry, ...byId.get(entry.id) }));
+    [this.cached, this.length] = [{ ...page, entries }, page.length];
   }
 
   /** Fetches the entries from `from` to `to`, inclusive, bypassing the cache. */
