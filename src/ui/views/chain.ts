@@ -119,7 +119,7 @@ class ChainView implements View {
     const value = pointedAt(control, this.drawn.columns, x - this.drawn.x, kind === 'drag');
     if (value === undefined) return kind === 'double' && this.actions.edit.run();
     this.isSliding = control.type === 'number';
-    return value !== control.value && this.chain.set(filter.id, control, value);
+    return value !== control.value && this.chain.set(filter.id, control, value, kind === 'drag');
   }
 }
 

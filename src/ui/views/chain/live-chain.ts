@@ -58,9 +58,9 @@ export class LiveChain {
 
   /**
    * Sets a control. Of the values set while a request is in flight, as in a drag, only the last is
-   * sent.
+   * sent. With `continuesDrag`, it joins the previous edit's undo step.
    */
-  async set(id: string, control: Control, value: ParamValue): Promise<void> {
+  async set(id: string, control: Control, value: ParamValue, continuesDrag = false): Promise<void> {
     const key = keyOf(id, control);
     const isSending = this.pending.has(key);
     this.pending.set(key, value);
@@ -69,7 +69,7 @@ export class LiveChain {
       let sent: ParamValue | undefined;
       while (sent !== this.pending.get(key)) {
         sent = this.pending.get(key) as ParamValue;
-        await this.send(id, control, sent);
+        await this.send(id, control, sent, continuesDrag);
       }
     } finally {
       this.pending.delete(key);
@@ -93,9 +93,15 @@ export class LiveChain {
     });
   }
 
-  private send(id: string, { source, id: key }: Control, value: ParamValue): Promise<unknown> {
+  private send(
+    id: string,
+    { source, id: key }: Control,
+    value: ParamValue,
+    drag: boolean,
+  ): Promise<unknown> {
     const { context } = this;
-    if (source === 'param') return context.call('chain.set', { id, values: { [key]: value } });
+    if (source === 'param')
+      return context.call('chain.set', { id, values: { [key]: value }, drag });
     return source === 'program'
       ? context.call('chain.program', { id, program: String(value) })
       : context.call('chain.configure', { id, key, value: String(value) });
