@@ -17,7 +17,9 @@ const WORKS = {
 export default async function memory() {
   const folder = mkdtempSync(join(tmpdir(), 'chainplay-bench-'));
   const [node, bin] = CHAINPLAY;
-  const own = ['XDG_STATE_HOME', 'XDG_CONFIG_HOME', 'XDG_RUNTIME_DIR'].map((v) => `${v}=${folder}`);
+  const own = ['XDG_STATE_HOME', 'XDG_DATA_HOME', 'XDG_CONFIG_HOME', 'XDG_RUNTIME_DIR'].map(
+    (v) => `${v}=${folder}`,
+  );
   const apart = ['env', ...own, 'CHAINPLAY_SOCKET=', 'DBUS_SESSION_BUS_ADDRESS=disabled:'];
   const megabytes = (words) => {
     timeCommand([...apart, node, '--import', './peak.mjs', bin, ...words], folder);

@@ -3,6 +3,7 @@ import { argumentsOf, COMMANDS, type Method } from '../remote/commands.js';
 import { detailGroups } from '../remote/detail-rows.js';
 import { type Call, parseWords } from '../remote/words.js';
 import { UsageError } from '../system/errors.js';
+import { formatDate } from '../system/time.js';
 import { completePath } from './path-prompt.js';
 import type { Context } from './view.js';
 
@@ -32,7 +33,7 @@ function linesOf(value: unknown): { label: string; detail?: string; value: null 
   const list = Array.isArray(value) ? value : Object(value).entries;
   const rows: [unknown, unknown][] = Array.isArray(list)
     ? list.map((item) => [
-        item.id ?? item.name ?? item,
+        item.id ?? item.name ?? item.row ?? (item.playedMs ? formatDate(item.playedMs) : item),
         item.title ?? item.path ?? item.description,
       ])
     : Object.entries(Object(value));
@@ -50,6 +51,7 @@ export async function runCommand(context: Context, line: string): Promise<void> 
   const { method, params } = parseCommand(line);
   const result: unknown = await context.call(method, params);
   if (result === null) return;
+  if (method === 'rating') return context.say(`rating: ${Object(result).rating}`);
   if (method === 'details' || method === 'queue.details') {
     const rows = detailGroups(result as FullDetails).flat();
     await context.pick({ title: line, items: linesOf(Object.fromEntries(rows)) });
@@ -72,6 +74,10 @@ export async function completeCommand(context: Context, line: string): Promise<s
 
 async function wordsFor({ call, status }: Context, method: Method, typed: string) {
   const [first] = argumentsOf(method);
+  if (method.startsWith('playlist.')) {
+    const names = (await call('playlist.list')).map(({ name }) => name);
+    return method === 'playlist.add' ? [...names, ...(await completePath(typed))] : names;
+  }
   if (method.startsWith('preset.')) return call('preset.list');
   if (method.startsWith('chain.') && first?.name === 'id') return status.chain.map(({ id }) => id);
   if (method === 'chain.add' && !/^[.~/]/.test(typed))

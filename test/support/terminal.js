@@ -15,6 +15,7 @@ export function openTerminal(home, { columns = 80, rows = 24, cwd = home, ...opt
     XDG_CONFIG_HOME: home,
     XDG_STATE_HOME: join(home, 'state'),
     XDG_CACHE_HOME: join(home, 'cache'),
+    XDG_DATA_HOME: join(home, 'data'),
     XDG_RUNTIME_DIR: home,
     CHAINPLAY_SOCKET: '',
     DBUS_SESSION_BUS_ADDRESS: 'disabled:',

@@ -36,5 +36,4 @@ test('what w saves, O opens; the Playlists view shows, rates, removes and restor
   await screen.shows('No playlists yet.');
   await answer('u', 'Bring back', '\r');
   await screen.shows(/evening {2}2.*\n.*Night.*\n.*Dusk/);
-  if (process.env.LOOK) console.log(screen.text());
 }, 60_000);

@@ -29,7 +29,7 @@ test('keys typed ahead move, mark and remove the right tracks', async (context) 
 test('a playlist is saved, replaced only when asked, and loaded', async (context) => {
   const screen = await playAlbum(context);
   const saved = () => readFileSync(join(screen.cwd, 'my mix.m3u8'), 'utf8').match(/(?<=,).*/g);
-  screen.type('wmy mix\r');
+  screen.type('w./my mix\r');
   await screen.shows('saved ');
   screen.type('jdwmy\t\r');
   await screen.shows('Replace my mix.m3u8?');
