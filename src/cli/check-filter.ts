@@ -1,9 +1,10 @@
 import type { FilterUnderTest } from '../conformance/filter-under-test.js';
 import { withFilterUnderTest } from '../conformance/load-filter.js';
-import { measureResponse, type Response } from '../conformance/response.js';
+import { isAlike, measureResponse, type Response } from '../conformance/response.js';
 import { type NamedResult, runSuite } from '../conformance/suite.js';
 import { plotResponse } from '../system/plot.js';
 import type { Reporter } from '../system/report.js';
+import { withShortLocations } from '../system/source-locations.js';
 import type { Run } from './run.js';
 import { printJson, printLines } from './stdout.js';
 
@@ -37,19 +38,26 @@ function wrapped(text: string): string[] {
 
 function linesOf({ check, status, seen, advice }: NamedResult): string[] {
   const head = `  ${WORDS[status].padEnd(9)}${check}`;
-  return [seen, ...(advice ? [advice] : [])]
+  const shown = process.stdout.isTTY ? withShortLocations(seen) : seen;
+  return [shown, ...(advice ? [advice] : [])]
     .flatMap(wrapped)
     .map((line, i) => (i === 0 ? head : '').padEnd(INDENT) + line);
 }
 
 function plotLines(response: Response | string): string[] {
   if (typeof response === 'string') return ['', `No frequency response: ${response}.`];
-  const { curves, isSteady } = response;
+  const { curves, side, isSteady } = response;
   const plots = curves.flatMap(({ channels, points }) => [
     '',
     `Frequency response${curves.length > 1 ? `, channel ${channels.join(', ')}` : ''}`,
     ...plotResponse(points, columns() - 1, PLOT_ROWS),
   ]);
+  if (side && curves.every(({ points }) => isAlike(points, side))) {
+    plots.push('The side signal (L − R) has the same response.');
+  } else if (side) {
+    plots.push('', 'Frequency response, side signal (L − R)');
+    plots.push(...plotResponse(side, columns() - 1, PLOT_ROWS));
+  }
   if (isSteady) return plots;
   return [
     ...plots,

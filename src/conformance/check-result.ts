@@ -26,11 +26,24 @@ export const fail = (seen: string, advice: string): CheckResult => ({
 export class FilterFailure extends Error {
   /** Whether the filter hung or was so slow that the remaining checks should be skipped. */
   readonly isStuck: boolean;
+  /** What to change, if the check knows more than its usual advice says. */
+  advice?: string;
 
   constructor(message: string, isStuck = false) {
     super(message);
     this.isStuck = isStuck;
   }
+
+  /** Whether the filter produced NaN or an enormous sample, as opposed to throwing. */
+  get isOverflow(): boolean {
+    return /it produced (NaN|-?Infinity|a sample over)/.test(this.message);
+  }
+}
+
+/** Passes over a failure that another check reports. A hang, or any other error, is thrown on. */
+export function ignoreFailure(error: unknown): undefined {
+  if (error instanceof FilterFailure && !error.isStuck) return undefined;
+  throw error;
 }
 
 /** Thrown when `init` rejects a format or setting on purpose, which is allowed. */

@@ -1,5 +1,6 @@
+import { isContinuous } from '../chain/param-ramps.js';
 import { programValues } from '../chain-editor/entry-values.js';
-import type { Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
+import type { FilterInstance, Format, NumberParam, Param, ParamValue } from '../plugin/index.js';
 import { InitRejection } from './check-result.js';
 import type { Conditions, FilterUnderTest, Values } from './filter-under-test.js';
 import { bursts, difference } from './signals.js';
@@ -43,6 +44,11 @@ export function extremesOf(param: Param): ParamValue[] {
   if ('choices' in param) return [...param.choices];
   if ('min' in param) return [param.min, valueAt(param, 1)];
   return typeof param.default === 'boolean' ? [false, true] : [];
+}
+
+/** Whether the player gives a new value to the running instance, instead of starting another. */
+export function changesLive(param: Param, instance: FilterInstance): boolean {
+  return !param.restart && (isContinuous(param) || instance.paramChanged !== undefined);
 }
 
 /** Returns, for each program, the values that differ from the user's. */

@@ -8,8 +8,6 @@ const COMMON: Advice = {
     'That is fine for a generator, or an echo that the end of the music cuts off. Otherwise look for an offset, or a division by a level of 0.',
   'block splits':
     'That is fine for random noise. Otherwise keep state for each channel, and advance it per sample, not per block.',
-  'finite output':
-    'Narrow the range, and keep frequencies below half the sample rate and feedback below 1.',
   latency: 'This format cannot declare a delay, so the player cannot compensate for it.',
   notes: 'Each note must start with its note-on, and die away after its note-off.',
   speed: 'Compute coefficients when a parameter changes, not for each sample.',
@@ -18,19 +16,24 @@ const COMMON: Advice = {
 const LUA: Advice = {
   ...COMMON,
   'block sizes': 'A block has 1 to 512 samples: in lcProcess, loop to numSamples.',
+  parameters: 'Take each new value in lcOnParameterChanged, not only when the script starts.',
   reset: 'VSTForx has no callback for a seek, so a script keeps its state across one.',
 };
 
 const LADSPA: Advice = {
   ...COMMON,
   'block sizes': 'run() must take any sample count from 1 up.',
+  parameters: 'Read each control port in run(), not only in activate().',
   reset: 'activate() should clear every buffer, phase and counter.',
   latency: 'Report the delay in an output control named latency, unless it is the effect itself.',
 };
 
+const PM123_BLOCKS = 'filter_play_samples must take any len, and pass all its audio on.';
+
 const PM123: Advice = {
   ...COMMON,
-  'block sizes': 'filter_play_samples must take any len, and pass all its audio on.',
+  forwarding: PM123_BLOCKS,
+  'block sizes': PM123_BLOCKS,
   reset: 'Keep all state in f, and have filter_init clear it.',
 };
 

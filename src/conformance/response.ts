@@ -16,6 +16,8 @@ const FLOOR_DB = -150;
 export interface Response {
   /** Output channels with the same curve share an entry. Channels are numbered from 1. */
   curves: { channels: number[]; points: Point[] }[];
+  /** The gain of the side signal, L − R, for a filter that has two channels in and out. */
+  side?: Point[];
   /** Whether a louder impulse at another time gave the same curves. */
   isSteady: boolean;
 }
@@ -55,11 +57,23 @@ function curvesOf({ samples, sampleRate, ratio }: ImpulseResponse, height: numbe
 }
 
 /** Compares linear gains, because decibels exaggerate rounding errors at very low levels. */
-function isAlike(a: Point[], b: Point[]): boolean {
+export function isAlike(a: Point[], b: Point[]): boolean {
   return a.every(({ db }, i) => {
     const [one, other] = [10 ** (db / 20), 10 ** (b[i].db / 20)];
     return Math.abs(one - other) <= 0.01 * one + 1e-4;
   });
+}
+
+/** Measures with a click of opposite sign in each channel. A widener acts on nothing else. */
+async function sideOf(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<ImpulseResponse | undefined> {
+  if (conditions.format.channels !== 2) return undefined;
+  const response = await impulseResponse(tested, conditions, 0.1, (c) => (c === 0 ? SOFT : -SOFT));
+  if (response?.samples.length !== 2) return undefined;
+  const [left, right] = response.samples;
+  return { ...response, samples: [left.map((sample, i) => (sample - right[i]) / 2)] };
 }
 
 /** Measures the frequency response. If that is impossible, returns the reason as text. */
@@ -69,7 +83,10 @@ export async function measureResponse(tested: FilterUnderTest): Promise<Response
     const soft = await impulseResponse(tested, conditions, 0.1, () => SOFT);
     const loud = await impulseResponse(tested, conditions, 0.2371, () => LOUD);
     if (!soft || !loud) return 'it changes speed';
-    if (peakOf(soft.samples) <= 3 * soft.floor) return 'a soft click does not come through clearly';
+    const side = await sideOf(tested, conditions);
+    const isClear = ({ samples, floor }: ImpulseResponse): boolean => peakOf(samples) > 3 * floor;
+    if (!isClear(soft) && !(side && isClear(side)))
+      return 'a soft click does not come through clearly';
     const [measured, again] = [curvesOf(soft, SOFT), curvesOf(loud, LOUD)];
     const curves: Response['curves'] = [];
     for (const [c, points] of measured.entries()) {
@@ -77,7 +94,11 @@ export async function measureResponse(tested: FilterUnderTest): Promise<Response
       if (same) same.channels.push(c + 1);
       else curves.push({ channels: [c + 1], points });
     }
-    return { curves, isSteady: measured.every((points, c) => isAlike(points, again[c])) };
+    return {
+      curves,
+      side: side && curvesOf(side, SOFT)[0],
+      isSteady: measured.every((points, c) => isAlike(points, again[c])),
+    };
   } catch (error) {
     if (error instanceof FilterFailure) return 'it failed during the measurement';
     throw error;

@@ -8,9 +8,12 @@ import {
 } from './check-result.js';
 import { checkBlockSizes, checkSplits } from './checks/blocks.js';
 import { checkFinite } from './checks/finite.js';
+import { checkForwarding } from './checks/forwarding.js';
 import { checkLatency } from './checks/latency.js';
 import { checkNotes } from './checks/notes.js';
+import { checkParameters } from './checks/parameters.js';
 import { checkReset } from './checks/reset.js';
+import { checkRunaway } from './checks/runaway.js';
 import { checkSilence } from './checks/silence.js';
 import { checkSpeed } from './checks/speed.js';
 import { activeConditions, defaultConditions } from './conditions.js';
@@ -23,10 +26,10 @@ export interface NamedResult extends CheckResult {
 interface Check {
   name: string;
   run(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult>;
-  /** The advice to give when the filter throws or hangs in this check. */
-  advice?: string;
   /** Whether the check gets the user's own settings, because it varies the parameters itself. */
   variesParams?: boolean;
+  /** Whether a failure leaves nothing for the later checks to measure. */
+  isEssential?: boolean;
   onlyFor?: 'filter' | 'instrument';
 }
 
@@ -34,34 +37,28 @@ const FIX = 'Fix this error, or the player will bypass the filter when it happen
 const FIX_HANG = 'Make sure that each loop ends, and that each call returns at once.';
 
 const CHECKS: readonly Check[] = [
+  { name: 'forwarding', run: checkForwarding, onlyFor: 'filter', isEssential: true },
   { name: 'notes', run: checkNotes, onlyFor: 'instrument' },
-  {
-    name: 'silence',
-    onlyFor: 'filter',
-    run: checkSilence,
-    advice: `${FIX} In silence, look for a division by a level of 0, or a logarithm of 0.`,
-  },
-  {
-    name: 'block sizes',
-    run: checkBlockSizes,
-    advice: `${FIX} A block has any length from 1 to maxFrames: loop to block.frames.`,
-  },
+  { name: 'silence', run: checkSilence, onlyFor: 'filter' },
+  { name: 'block sizes', run: checkBlockSizes },
   { name: 'block splits', run: checkSplits },
   { name: 'reset', run: checkReset },
-  {
-    name: 'finite output',
-    run: checkFinite,
-    advice:
-      'Narrow the range, keep frequencies below half the sample rate and feedback below 1, or refuse the format with a throw in init.',
-    variesParams: true,
-  },
+  { name: 'finite output', run: checkFinite, variesParams: true },
+  { name: 'runaway', run: checkRunaway, variesParams: true },
+  { name: 'parameters', run: checkParameters },
   { name: 'latency', run: checkLatency, onlyFor: 'filter' },
   { name: 'speed', run: checkSpeed },
 ];
 
-function failureOf(error: unknown, advice = FIX): CheckResult {
+const FIX_UNSTABLE =
+  'Keep the gain around each feedback loop below 1, and look for a division by 0, or an index past the end of a buffer.';
+
+function failureOf(error: unknown, advice?: string): CheckResult {
   if (!(error instanceof FilterFailure)) throw error;
-  return fail(error.message, error.isStuck ? FIX_HANG : advice);
+  return fail(
+    error.message,
+    error.isStuck ? FIX_HANG : (error.advice ?? advice ?? (error.isOverflow ? FIX_UNSTABLE : FIX)),
+  );
 }
 
 /** Yields a result for `init`, then one for each check that `leftOut` does not name. */
@@ -98,14 +95,19 @@ export async function* runSuite(
     ? ' (changed, because the given settings leave the sound untouched)'
     : '';
   yield { check: 'init', ...(stuckEarly ?? pass(describe(active) + note)) };
-  for (const { name, run, advice, variesParams } of checks) {
-    const result = isStuck
-      ? skip('it got stuck in an earlier check')
+  let failedEssential: string | undefined;
+  for (const { name, run, variesParams, isEssential } of checks) {
+    const whyNot = isStuck
+      ? 'it got stuck in an earlier check'
+      : failedEssential && `fix ${failedEssential} first`;
+    const result: CheckResult = whyNot
+      ? skip(whyNot)
       : await run(tested, variesParams ? usual : active).catch((error) => {
           isStuck = error.isStuck;
-          return failureOf(error, advice);
+          return failureOf(error);
         });
     if (result.advice && !isStuck) result.advice = tested.advice[name] ?? result.advice;
+    if (isEssential && result.status === 'fail') failedEssential = name;
     yield { check: name, ...result };
   }
 }

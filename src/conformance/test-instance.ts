@@ -24,7 +24,7 @@ export class TestInstance {
   readonly latency: number;
   /** Output frames for each input frame, going by the sample rates. */
   readonly ratio: number;
-  private readonly filter: RunningFilter;
+  readonly filter: RunningFilter;
   private readonly guard: Guard;
   private readonly buffer: BlockBuffer;
   private readonly out: MarkedQueue;

@@ -11,6 +11,8 @@ const CHECKS = [
   'block splits',
   'reset',
   'finite output',
+  'runaway',
+  'parameters',
   'latency',
   'speed',
 ];

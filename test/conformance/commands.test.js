@@ -15,7 +15,7 @@ test('a new filter passes every check, with the response of a one-pole low-pass'
   const { status, stdout } = await plugins(cwd, 'check', 'mine,cutoff=1000', '--json');
   const { passed, checks, response } = JSON.parse(stdout);
   expect({ status, passed }).toEqual({ status: 0, passed: true });
-  expect(checks.map((check) => check.status)).toEqual(Array(8).fill('pass'));
+  expect(checks.map((check) => check.status)).toEqual(Array(11).fill('pass'));
   expect(response).toMatchObject({ isSteady: true, curves: [{ channels: [1, 2] }] });
   const pole = Math.exp((-2 * Math.PI * 1000) / 48_000);
   expect(response.curves[0].points.length).toBeGreaterThan(200);
@@ -69,6 +69,20 @@ test('a failed check exits with 1, says what to change, and still plots each cha
   expect(stdout).toMatch(/FAILED +latency .*\n +Set latency to 64/);
   expect(stdout).toMatch(/channel 1\n.* 0 dB┤[⠁-⣿]+\n.*channel 2\n.*-6 dB┤[⠁-⣿]+\n/s);
   expect(stderr).toBe('sample: a is 0.5\n');
+});
+
+test('the plot shows the side signal, which is all that a widener changes', async () => {
+  const file = filterFile(`return { playSamples(block) {
+    const [left, right = left] = block.samples;
+    for (let i = 0; i < block.frames; i++) {
+      const side = (left[i] - right[i]) / 2;
+      left[i] += side;
+      right[i] -= side;
+    }
+    return next.playSamples(block);
+  } };`);
+  const { stdout } = await plugins(scratch(), 'check', file);
+  expect(stdout).toMatch(/response\n.* 0 dB┤[⠁-⣿]+\n.*side signal.*\+6 dB┤[⠁-⣿]+\n/s);
 });
 
 test('show says what each program sets, and how to pick one', async () => {

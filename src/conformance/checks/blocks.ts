@@ -1,4 +1,11 @@
-import { type CheckResult, fail, pass, warn } from '../check-result.js';
+import {
+  type CheckResult,
+  FilterFailure,
+  fail,
+  ignoreFailure,
+  pass,
+  warn,
+} from '../check-result.js';
 import type { Conditions, FilterUnderTest } from '../filter-under-test.js';
 import { type Audio, bursts, difference } from '../signals.js';
 import { MAX_FRAMES, USUAL_FRAMES } from '../test-instance.js';
@@ -9,10 +16,7 @@ const ODD_FRAMES = ODD_SIZES.reduce((sum, frames) => sum + frames);
 /** Two fresh instances must match more closely than the later comparisons require. */
 const REPEAT_TOLERANCE = 2.5e-5;
 
-export function checkBlockSizes(
-  tested: FilterUnderTest,
-  conditions: Conditions,
-): Promise<CheckResult> {
+function countFrames(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
   return tested.run(conditions, (test) => {
     const frames = 2 * ODD_FRAMES + 1;
     const early = test.play(bursts(test.format, frames), ODD_SIZES)[0].length;
@@ -35,6 +39,24 @@ export function checkBlockSizes(
     }
     return result;
   });
+}
+
+export async function checkBlockSizes(
+  tested: FilterUnderTest,
+  conditions: Conditions,
+): Promise<CheckResult> {
+  try {
+    return await countFrames(tested, conditions);
+  } catch (error) {
+    if (!(error instanceof FilterFailure) || error.isStuck) throw error;
+    const passesUsualBlocks = await tested
+      .run(conditions, (test) => test.play(bursts(test.format, 12 * USUAL_FRAMES)))
+      .catch(ignoreFailure);
+    if (passesUsualBlocks) {
+      error.advice = 'A block has any length from 1 to maxFrames: loop to block.frames.';
+    }
+    throw error;
+  }
 }
 
 /** Returns a test signal and a fresh instance's output, or a warning if two instances disagree. */
