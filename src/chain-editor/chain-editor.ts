@@ -1,9 +1,10 @@
 import { builtInNames } from '../catalog/built-ins.js';
+import { isObjectName } from '../catalog/object-plugins.js';
 import type { Format, Sink } from '../plugin/index.js';
 import { inRange } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { TaskQueue } from '../system/task-queue.js';
-import type { ChainOptions, FilterChain } from './api.js';
+import type { ChainOptions, FilterChain, FilterSpec } from './api.js';
 import type { ChainEntry } from './chain-entry.js';
 import { ComparableChain } from './compare/comparable-chain.js';
 import type { CompareRequest, CompareStatus, Comparison } from './compare/comparison.js';
@@ -12,6 +13,7 @@ import type { EditableEntry, EntryServices } from './editable-entry.js';
 import { EntryList } from './entry-list.js';
 import { askedValues, filesIn, programValues } from './entry-values.js';
 import { Failures } from './failures.js';
+import { checkedLoadable } from './filter-spec.js';
 import { ChainHistory, type Edit, type SavedChain } from './history.js';
 import { addLink, removeLink, wireLinks } from './links.js';
 import { entriesFromOptions, entryFromSpec } from './make-entries.js';
@@ -130,7 +132,8 @@ export class ChainEditor implements FilterChain {
   /** Whether any filter may ask for the tempo. Of the built-ins, only those with controllers do. */
   get mayFollowTempo(): boolean {
     return this.entries.some(
-      ({ version }) => version.loaded.files[0] || version.filter.controllers,
+      ({ version, plugin }) =>
+        version.loaded.files[0] || isObjectName(plugin) || version.filter.controllers,
     );
   }
 
@@ -148,21 +151,22 @@ export class ChainEditor implements FilterChain {
     return this.entryList.withId(id).slot?.branch?.response(frequencies);
   }
 
-  add(text: string, index?: number, folder?: string): Promise<string> {
+  add(spec: FilterSpec, index?: number, folder?: string): Promise<string> {
+    const text = typeof spec === 'string' ? spec : '';
     const task = async (): Promise<string> => {
       const at = index === undefined ? undefined : this.checkedIndex(index);
       const options = { readAtMs: Date.now(), keepsOnFailure: false };
       const others = this.entries.filter(
         (other) => !other.isDisposable || !text.startsWith(other.id),
       );
-      const entry = await entryFromSpec(text, others, this.services, folder);
+      const entry = await entryFromSpec(spec, others, this.services, folder);
       const place = (): number => at ?? (entry.version.isInstrument ? 0 : this.entries.length);
       await withIdInError(entry, this.entryList.insert(entry, place, options));
       return entry.id;
     };
     const [name] = text.split(',');
     const run = isBuiltIn(name) ? task : (): Promise<string> => this.withDeepBuffer(task);
-    return this.undoable({ label: `add ${name}` }, run);
+    return this.undoable({ label: `add ${name || 'a filter object'}` }, run);
   }
 
   /** Replaces the chain with that of `options`. If they name no preset or filter, it builds on `base`. */
@@ -317,7 +321,7 @@ export class ChainEditor implements FilterChain {
   }
 
   savePreset(name: string, folder?: string): Promise<string> {
-    return this.edits.run(() => writePreset(name, this.save(true), folder));
+    return this.edits.run(() => writePreset(name, checkedLoadable(this.save(true)), folder));
   }
 
   save(pinsDefaults: boolean): SavedFilter[] {

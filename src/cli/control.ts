@@ -8,6 +8,7 @@ import type { Stream } from '../remote/streams.js';
 import { type Call, parseWords } from '../remote/words.js';
 import type { Status } from '../session/status.js';
 import { UsageError } from '../system/errors.js';
+import { withShortLocations } from '../system/source-locations.js';
 import { nameFoundTrack, queueLines, wholeQueue } from './queue-lines.js';
 import type { Run } from './run.js';
 import { statusFormatter, statusText } from './status-format.js';
@@ -40,7 +41,8 @@ function filterRow({
     .filter(({ hidden }) => !hidden)
     .map((param) => `${param.id}=${param.text}${linkOf(param.id)}`);
   const state = fault ? 'failed' : bypassed ? 'bypassed' : `${(100 * load).toFixed(1)}%`;
-  return [id, state, fault ?? reloadError ?? values.join(', ')];
+  const problem = fault ?? reloadError;
+  return [id, state, problem ? withShortLocations(problem) : values.join(', ')];
 }
 
 async function linesOf(method: Call['method'], result: unknown): Promise<string[]> {

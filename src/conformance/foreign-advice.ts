@@ -16,7 +16,7 @@ const COMMON: Advice = {
 const LUA: Advice = {
   ...COMMON,
   'block sizes': 'A block has 1 to 512 samples: in lcProcess, loop to numSamples.',
-  parameters: 'Take each new value in lcOnParameterChanged, not only when the script starts.',
+  parameters: 'Read the parameter again in lcProcess, not only in lcInit.',
   reset: 'VSTForx has no callback for a seek, so a script keeps its state across one.',
 };
 

@@ -1,7 +1,7 @@
 import type { Point } from '../system/plot.js';
 import { FilterFailure } from './check-result.js';
 import { defaultConditions } from './conditions.js';
-import type { FilterUnderTest } from './filter-under-test.js';
+import type { Conditions, FilterUnderTest } from './filter-under-test.js';
 import { type ImpulseResponse, impulseResponse } from './impulse.js';
 import { peakOf } from './signals.js';
 

@@ -1,3 +1,4 @@
+import { withShortLocations } from '../system/source-locations.js';
 import type { Level, LogEntry } from './view.js';
 
 const MOST_LINES = 2000;
@@ -24,7 +25,7 @@ export class MessageLog {
 
   show(text: string, level: Level): void {
     this.dismiss();
-    this.message = { text, level };
+    this.message = { text: withShortLocations(text), level };
     this.timer = setTimeout(() => this.dismiss(), SHOWN_MS[level]).unref();
   }
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createPlayer, render } from '../../src/player/index.js';
@@ -72,6 +73,20 @@ test('a plugin file is refused for its apiVersion before anything else about it'
   await expect(player.chain.add(join(cwd, 'new.js'))).rejects.toThrow(
     /new\.js: it needs a newer chainplay: its apiVersion is 99/,
   );
+});
+
+test('a filter object can be added, removed, restored and reloaded, but not saved', async () => {
+  const { chain } = await newPlayer({ filters: [scale] });
+  const id = await chain.add({ filter: { ...scale }, params: { by: 1 } });
+  await chain.remove(id);
+  await chain.reload(await chain.restore());
+  expect(chain.list().map(({ id, fault, params }) => [id, fault, params[0].value])).toEqual([
+    ['scale', undefined, 0.5],
+    ['scale-2', undefined, 1],
+  ]);
+  const path = join(scratch(), 'mine.json');
+  await expect(chain.savePreset(path)).rejects.toThrow(/scale was given as an object/);
+  expect(existsSync(path)).toBe(false);
 });
 
 test.for([
