@@ -31,7 +31,7 @@ const CHUNKS = `const held = [new Float32Array(1000), new Float32Array(1000)];
 const TRANSFER = 'structuredClone(0, { transfer: [block.samples[0].buffer] })';
 
 test.for([
-  ['never forwarding', playing('return block.frames'), /never calls next/, /return next\.play/],
+  ['never forwarding', playing('return block.frames'), /never passes any on/, /return next\.play/],
   ['no return', playing('next.playSamples(block)'), /returned undefined/, /return block\.frames/],
   ['returning the block', playing('return block'), /an object/, /return block\.frames/],
   ["returning a chunk's length", CHUNKS, /returned 1000 for a block of 4096/, /return block\.fr/],

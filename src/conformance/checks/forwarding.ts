@@ -72,7 +72,7 @@ function judge(test: TestInstance): CheckResult {
   if (calls.mistake) return calls.mistake;
   if (forwarded === 0) {
     return fail(
-      'it takes audio but never calls next.playSamples, so nothing is heard',
+      'it takes audio but never passes any on, so nothing is heard',
       'End playSamples with "return next.playSamples(block)". The next sink is in the argument of init.',
     );
   }

@@ -87,7 +87,9 @@ export async function checkRunaway(
   const runaway = await tested.run(usual, (test) => findRunaway(tested, test));
   if (runaway) return fail(runaway.seen, runaway.advice);
   for (const [id, param] of Object.entries(tested.filter.params ?? {})) {
-    for (const value of 'min' in param ? extremesOf(param) : []) {
+    // Whoever sets a level in dB has asked for it, and may be making up for a very soft source.
+    if (!('min' in param) || param.unit?.toLowerCase() === 'db') continue;
+    for (const value of extremesOf(param)) {
       if (value === tested.setup.values[id]) continue;
       const extreme = await tested
         .run({ ...usual, changes: { [id]: value } }, (test) => findRunaway(tested, test))
