@@ -14,6 +14,7 @@ import { drawFilters, INDICATOR_CELLS } from './chain/filter-pane.js';
 import { panesOf } from './chain/layout.js';
 import { linkActions } from './chain/link-actions.js';
 import { LiveChain } from './chain/live-chain.js';
+import { drawPreampOffer, preampActions } from './chain/preamp.js';
 import { ResponseCurve } from './chain/response-curve.js';
 
 class ChainView implements View {
@@ -43,6 +44,7 @@ class ChainView implements View {
       ...bandActions(context, chain, cursor),
       ...linkActions(context, chain, cursor),
       ...filterActions(context, chain, cursor),
+      ...preampActions(context, chain),
       ...cursor.list.actions,
     };
   }
@@ -61,8 +63,9 @@ class ChainView implements View {
     this.hidden();
   }
 
-  draw(canvas: Canvas): void {
+  draw(whole: Canvas): void {
     const { chain, cursor, curve, context } = this;
+    const canvas = drawPreampOffer(whole, context);
     const { filter } = cursor;
     this.drawn = undefined;
     if (!filter) {
