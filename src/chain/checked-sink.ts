@@ -5,6 +5,7 @@ import type { MarkedQueue } from '../dsp/marked-queue.js';
 import { PeakHold } from '../dsp/peak-hold.js';
 import { peakOf } from '../dsp/sample-runs.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
+import type { Emit, LatencyFollower } from './latency-follower.js';
 
 /** +120 dB. A filter that reaches this level is unstable, and would make a later one overflow. */
 export const MAX_SAMPLE = 1e6;
@@ -59,8 +60,12 @@ export class CheckedSink implements Sink {
   limit = Number.POSITIVE_INFINITY;
   /** The marker of the first block forwarded in this call. */
   firstMarker = Number.NaN;
+  /** Set for a filter whose latency may change. */
+  follower: LatencyFollower | undefined;
   private readonly format: Format;
-  private readonly latency: number;
+  private latency: number;
+  /** Frames before this count are discarded. */
+  private firstKept: number;
   private readonly out: MarkedQueue;
   private readonly converter: FormatConverter;
   private forwardedBeforeCall = 0;
@@ -70,6 +75,7 @@ export class CheckedSink implements Sink {
   constructor(format: Format, latency: number, out: MarkedQueue, outFormat: Format) {
     this.format = format;
     this.latency = latency;
+    this.firstKept = latency;
     this.out = out;
     this.converter = new FormatConverter(format, outFormat);
   }
@@ -94,14 +100,16 @@ export class CheckedSink implements Sink {
     if (!this.isOpen) throw new Error('it called next outside playSamples and drain');
     try {
       this.check(block);
+      this.followLatency();
     } catch (error) {
       this.blockError = error;
       throw error;
     }
     if (this.forwarded === this.forwardedBeforeCall) this.firstMarker = block.marker;
-    const from = Math.max(0, this.latency - this.forwarded);
+    const from = Math.max(0, this.firstKept - this.forwarded);
     const to = Math.min(block.frames, this.limit - this.forwarded);
-    if (to > from) this.converter.process(block.samples, to - from, this.out.audio, from);
+    if (to > from && this.follower) this.follower.pass(block.samples, to - from, from, this.emit);
+    else if (to > from) this.emit(block.samples, to - from, from);
     this.forwarded += block.frames;
     this.lastFrames = block.frames;
     this.calls++;
@@ -115,7 +123,21 @@ export class CheckedSink implements Sink {
   reset(): void {
     this.forwarded = 0;
     this.limit = Number.POSITIVE_INFINITY;
+    this.firstKept = this.latency;
     this.converter.reset();
+    this.follower?.reset();
+  }
+
+  private readonly emit: Emit = (samples, frames, offset) =>
+    this.converter.process(samples, frames, this.out.audio, offset);
+
+  /** Once `limit` is set the input has ended, and the latency that it was worked out from stays. */
+  private followLatency(): void {
+    if (Number.isFinite(this.limit)) return;
+    const latency = this.follower?.follow(this.forwarded, this.emit);
+    if (latency === undefined) return;
+    this.latency = latency;
+    this.firstKept = this.forwarded + latency;
   }
 
   private check(block: Block): void {

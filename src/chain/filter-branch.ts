@@ -4,6 +4,7 @@ import type { Block, Format, Meter, Param, ParamValue, Sink } from '../plugin/in
 import { type Branch, DryBranch } from './branch.js';
 import { CheckedSink } from './checked-sink.js';
 import type { EventScheduler } from './event-scheduler.js';
+import { LatencyFollower } from './latency-follower.js';
 import { LatencyTracker } from './latency-tracker.js';
 import { RunawayGuard } from './runaway-guard.js';
 import { ConfigureError, configure, RunningFilter } from './running-filter.js';
@@ -90,6 +91,8 @@ export class FilterBranch implements Branch {
     this.sink = new CheckedSink(filter.outputFormat, filter.latency, this.out, outFormat);
     const { sink, format, out } = this;
     this.latencyTracker = new LatencyTracker({ filter, sink, format, out, outFormat });
+    if ('latency' in filter.instance && !this.latencyTracker.changesSpeed)
+      sink.follower = new LatencyFollower(filter, this.latencyTracker.pendingInput, format);
   }
 
   get ownFormat(): Format {

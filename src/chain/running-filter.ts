@@ -26,7 +26,8 @@ export class RunningFilter {
   readonly scheduler: EventScheduler;
   readonly instance: FilterInstance;
   readonly outputFormat: Format;
-  readonly latency: number;
+  /** The latency that is being removed, which `LatencyFollower` keeps up to date. */
+  latency: number;
   private readonly changesRate: boolean;
   /** The frames forwarded since the last reset, less those taken. */
   private surplusFrames = 0;
@@ -72,17 +73,17 @@ export class RunningFilter {
     this.scheduler = scheduler;
     scheduler.listener = instance;
     this.outputFormat = checkedFormat(instance.outputFormat ?? format);
-    this.latency = checkedFrames(
-      'latency',
-      instance.latency,
-      this.outputFormat,
-      MAX_LATENCY_SECONDS,
-    );
+    this.latency = this.reportedLatency();
     this.changesRate = this.outputFormat.sampleRate !== format.sampleRate;
     params.onChange = (id) => instance.paramChanged?.(id);
     // A power of two fits the grid on which controllers are read.
     const step = Math.min(MAX_STEP_FRAMES, Number(instance.rampStepFrames));
     if (step >= 1) params.stepFrames = 2 ** Math.round(Math.log2(step));
+  }
+
+  /** Reads the instance's `latency`. Call it from inside the scope. */
+  reportedLatency(): number {
+    return checkedFrames('latency', this.instance.latency, this.outputFormat, MAX_LATENCY_SECONDS);
   }
 
   tail(): number {
