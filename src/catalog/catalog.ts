@@ -15,7 +15,7 @@ import { builtInNames, loadBuiltIn } from './built-ins.js';
 import { ObjectPlugins } from './object-plugins.js';
 import { type FolderEntry, PLUGIN_FILE, scanPluginFolders } from './plugin-folders.js';
 
-const isNative = (name: string): boolean => /^(ladspa|dssi):/i.test(name);
+const isNative = (name: string): boolean => /^(ladspa|dssi|lv2):/i.test(name);
 const nativeCatalog = (): Promise<typeof import('../hosts/native/native-catalog.js')> =>
   import('../hosts/native/native-catalog.js');
 
@@ -56,9 +56,9 @@ export class Catalog {
     return { listings, broken: entries.filter((entry) => entry.error) };
   }
 
-  /** Lists the LADSPA and DSSI plugins, which `list` leaves out because scanning them is slow. */
-  async listNative(): Promise<NativeList> {
-    return (await nativeCatalog()).listNative(this.limits);
+  /** Lists the LADSPA, DSSI and LV2 plugins, which `list` leaves out because scanning is slow. */
+  async listNative({ withParams = false } = {}): Promise<NativeList> {
+    return (await nativeCatalog()).listNative(this.limits, withParams);
   }
 
   /** Lists every plugin with its description, including built-ins and native plugins. */
@@ -106,7 +106,10 @@ export class Catalog {
     if (named) return this.loadListing(named);
     const names = fitting.map((listing) => listing.name).join(', ');
     const notes = broken.map((entry) => `\n  did not load: ${entry.error}`).join('');
-    const hint = kind === 'filter' ? `; a LADSPA plugin would be ladspa:${name}` : '';
+    const hint =
+      kind === 'filter'
+        ? `; a LADSPA plugin would be ladspa:${name}, and an LV2 one lv2:${name}`
+        : '';
     throw new UsageError(
       `there is no ${kind ?? 'plugin'} "${name}"; give a file's path, or one of ${names}${hint}${notes}`,
     );

@@ -16,6 +16,8 @@ export interface ParamStatus {
   label: string;
   /** The plugin's explanation of what the parameter does. */
   description?: string;
+  /** The heading that the plugin puts the parameter under, if any. */
+  group?: string;
   /** The parameter's own value. While a link drives it, `FilterStatus.links` has the value heard. */
   value: ParamValue;
   /** The value formatted for display, with its unit, such as `-6 dB`. */
@@ -111,6 +113,7 @@ function describe({ setup: { code, values }, fileDefaults }: ChainEntry): Descri
       ...{ id, type: typeOf(param), label: String(param.label ?? id), description, value },
       ...{ text: text ?? plainText(param, value), default: fileDefaults[id] ?? param.default },
       ...{ min, max, step, unit, scale, choices },
+      ...(param.group && { group: String(param.group) }),
       hidden: param.visible !== undefined && ask(() => param.visible?.({ ...values })) === false,
     };
   });

@@ -23,7 +23,7 @@ async function specs(word: string, kinds: Kind[] | undefined, run: Run): Promise
   const catalog = await openCatalog(run);
   const [name, ...pairs] = word.split(',');
   if (pairs.length === 0) {
-    const listings = /^(ladspa|dssi):/.test(word)
+    const listings = /^(ladspa|dssi|lv2):/.test(word)
       ? (await catalog.listNative()).plugins.map(({ listing }) => listing)
       : (await catalog.list()).listings;
     const names = listings.flatMap(({ name, kind }) =>

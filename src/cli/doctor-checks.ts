@@ -74,12 +74,14 @@ export async function checkPlugins(catalog: Catalog): Promise<Finding[]> {
   };
   const advice = 'Fix the file, or move it out of the folder.';
   const native = await catalog.listNative();
+  const lv2Count = native.plugins.filter(({ listing }) => listing.name.startsWith('lv2:')).length;
   return [
     ...(await Promise.all(pluginFolders().map(check))),
     ...broken.map(
       ({ error, file }): Finding => ({ status: 'problem', text: error ?? file, advice }),
     ),
-    { status: 'ok', text: `LADSPA and DSSI plugins: ${native.plugins.length}` },
+    { status: 'ok', text: `LADSPA and DSSI plugins: ${native.plugins.length - lv2Count}` },
+    { status: 'ok', text: `LV2 plugins: ${lv2Count}` },
     ...native.problems.map((text): Finding => ({ status: 'note', text, advice })),
   ];
 }

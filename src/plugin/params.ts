@@ -4,6 +4,8 @@ interface Described {
   readonly label?: string;
   /** One line of help that says what the parameter does. */
   readonly description?: string;
+  /** The heading to show the parameter under, for a plugin that has many. */
+  readonly group?: string;
   /**
    * True when a change needs a new instance, which the host prepares in the background and
    * crossfades in. A file parameter always does.

@@ -12,6 +12,8 @@ for (const kind of ['CONFIG_HOME', 'CACHE_HOME', 'STATE_HOME', 'DATA_HOME', 'RUN
 process.env.TEST_SCRATCH = home;
 process.env.PULSE_SERVER = `unix:${join(home, 'no-server')}`;
 process.env.ALSA_CONFIG_PATH = '/dev/null';
+// Listing the installed LV2 plugins takes seconds with an empty cache.
+process.env.LV2_PATH = join(home, 'no-lv2');
 delete process.env.CHAINPLAY_PLUGIN_PATH;
 delete process.env.CHAINPLAY_SOCKET;
 delete process.env.DBUS_SESSION_BUS_ADDRESS;

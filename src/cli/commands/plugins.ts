@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import type { Listing } from '../../plugin-runtime/declaration.js';
 import { causeOf } from '../../system/errors.js';
 import { examples, specAndExamples } from '../help.js';
 import { openCatalog } from '../open-catalog.js';
-import type { PluginDetails } from '../plugin-details.js';
 import type { Run } from '../run.js';
 import { printJson, printLines, table } from '../stdout.js';
 
@@ -16,7 +16,7 @@ async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
   const { listings, broken } = await catalog.list();
   const warn = (text = ''): void => run.messages.log({ level: 'warn', source: 'chainplay', text });
   for (const { error } of broken) warn(error);
-  const plugins: PluginDetails[] = [];
+  const plugins: Listing[] = [];
   for (const listing of listings) {
     try {
       const loaded = await catalog.loadListing(listing);
@@ -26,9 +26,11 @@ async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
       warn(causeOf(error));
     }
   }
-  const native = await catalog.listNative();
+  const native = await catalog.listNative({ withParams: json });
   for (const problem of native.problems) warn(problem);
-  plugins.push(...native.plugins.map(({ listing, plugin }) => detailsOf(listing, plugin)));
+  for (const { listing, plugin } of native.plugins) {
+    plugins.push(plugin ? detailsOf(listing, plugin) : listing);
+  }
   if (json) return printJson(plugins);
   const rows = plugins.map(({ name, kind, description, file }) => [
     name,

@@ -12,6 +12,7 @@ const FORMATS: Record<string, () => Promise<{ default: NativeFormat }>> = {
   ladspa: () => import('../ladspa/format.js'),
   dssi: () => import('../dssi/format.js'),
 };
+const lv2Catalog = (): Promise<typeof import('../lv2/catalog.js')> => import('../lv2/catalog.js');
 const MOST_SUGGESTIONS = 12;
 
 interface Candidate {
@@ -21,7 +22,8 @@ interface Candidate {
 
 /** Every installed native plugin, by the shortest name that a SPEC can give it. */
 export interface NativeList {
-  plugins: { listing: Listing; plugin: Plugin }[];
+  /** An LV2 plugin's declaration is left out unless its parameters were asked for. */
+  plugins: { listing: Listing; plugin?: Plugin }[];
   /** For each library that cannot be used, its path and the cause. */
   problems: string[];
 }
@@ -56,7 +58,7 @@ function nameOf(format: NativeFormat, all: Candidate[], candidate: Candidate): s
   return `${format.prefix}:${name.replaceAll(',', '\\,')}`;
 }
 
-export async function listNative(limits: TimeLimits): Promise<NativeList> {
+export async function listNative(limits: TimeLimits, withParams: boolean): Promise<NativeList> {
   const list: NativeList = { plugins: [], problems: [] };
   if (process.platform === 'win32') return list;
   for (const [prefix, importFormat] of Object.entries(FORMATS)) {
@@ -74,6 +76,13 @@ export async function listNative(limits: TimeLimits): Promise<NativeList> {
     } catch (error) {
       list.problems.push(`${prefix}: ${causeOf(error)}`);
     }
+  }
+  try {
+    const { plugins, problems } = await (await lv2Catalog()).listLv2(limits, withParams);
+    list.plugins.push(...plugins);
+    list.problems.push(...problems);
+  } catch (error) {
+    list.problems.push(`lv2: ${causeOf(error)}`);
   }
   return { ...list, problems: [...new Set(list.problems)] };
 }
@@ -136,11 +145,14 @@ async function findAnywhere(format: NativeFormat, label: string): Promise<Candid
   }
 }
 
-/** Loads `PREFIX:[LIBRARY:]LABEL`. */
+/** Loads `PREFIX:[LIBRARY:]LABEL`, `lv2:URI` or `lv2:NAME`. */
 export async function loadNative(name: string, limits: TimeLimits): Promise<NativePlugin> {
   if (process.platform === 'win32')
     throw new Error(`${name}: native plugins do not run on Windows`);
   const [prefix, first, ...rest] = name.split(':');
+  if (prefix.toLowerCase() === 'lv2') {
+    return (await lv2Catalog()).loadLv2([first, ...rest].join(':'), limits);
+  }
   const { default: format } = await FORMATS[prefix.toLowerCase()]();
   const { library, described } =
     rest.length > 0 || first.includes('/')

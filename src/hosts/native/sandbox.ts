@@ -107,7 +107,8 @@ export class Sandbox<D extends Driver> {
     return this.reply();
   }
 
-  private async callAsyncWithin<T>(limitMs: number, request: Request): Promise<T> {
+  /** Like `callAsync`, with a time limit of its own. */
+  async callAsyncWithin<T>(limitMs: number, request: Request): Promise<T> {
     this.mapping.put(request);
     this.send(CALL.message);
     for (let waitedMs = 0; this.receive(ASYNC_SLICE_MS) === NO_REPLY; ) {
