@@ -1,6 +1,7 @@
 import { defineFilter } from 'chainplay/plugin';
 import { Biquads, STEP_FRAMES } from './peq/biquads.js';
-import { readConfig } from './peq/config.js';
+import { readConfig, readOutline } from './peq/config.js';
+import { apoText } from './peq/export.js';
 import { PARAMS, valuesIn } from './peq/params.js';
 import { stageFor } from './peq/stages.js';
 
@@ -10,12 +11,16 @@ const RINGING_SECONDS = 0.5;
 export default defineFilter({
   name: 'peq',
   description: 'A parametric EQ, set by hand or by an AutoEq, REW or Equalizer APO file',
-  params: { file: PARAMS.file },
+  params: PARAMS,
+  async readDefaults({ params, host }) {
+    return params.file ? valuesIn(await readOutline(String(params.file), host)) : {};
+  },
+  async exportText({ params, host }) {
+    return apoText(await readOutline(String(params.file), host), params);
+  },
   async init({ format, next, params, host }) {
     const config = await readConfig(String(params.file), format, host);
-    const declared = Object.entries(PARAMS).map(([id, param]) => [id, param.default]);
-    const values = { ...Object.fromEntries(declared), ...valuesIn(config.outline) };
-    const biquads = new Biquads(config, values, format.sampleRate);
+    const biquads = new Biquads(config, params, format.sampleRate);
     const { process, ...rest } = await stageFor(biquads, config.effects, format.sampleRate);
     return {
       ...rest,
