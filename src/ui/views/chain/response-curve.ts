@@ -103,10 +103,8 @@ export class ResponseCurve {
       for (const { 0: dots, index } of line.matchAll(/[\u2800-\u28ff]+/g))
         canvas.text(index, row, dots, isHeard ? 'playing' : 'muted');
     }
-    // The selected band comes last, so that no other band covers it.
-    const isSelected = (band: Band): number => Number(band.number === selected);
-    const ordered = (bands ?? []).toSorted((a, b) => isSelected(a) - isSelected(b));
-    this.handles = ordered.map((band) => this.handleOf(band, points));
+    this.handles = [];
+    for (const band of bands ?? []) this.handles.push(this.handleOf(band, points));
     for (const { number, ...at } of this.handles)
       view.text(at.x, at.y, String(number), number === selected ? 'selected' : 'heading');
   }
@@ -145,11 +143,15 @@ export class ResponseCurve {
     const { db } = points.find((point) => point.hz >= hz) ?? points[points.length - 1];
     const column = Math.floor(Math.log(hz / LOW_HZ) / Math.log(this.cellSize.columnRatio));
     const row = Math.round((scale.topDb - db) / scale.stepDb);
-    return {
-      number,
-      x: area.x + Math.max(0, Math.min(area.width - String(number).length, column)),
-      y: area.y + Math.max(0, Math.min(area.height - 1, row)),
-    };
+    const end = (at: { number: number; x: number }): number => at.x + String(at.number).length;
+    const x = area.x + Math.max(0, Math.min(area.width - String(number).length, column));
+    const ys = [0, -1, 1, -2, 2].map(
+      (by) => area.y + Math.max(0, Math.min(area.height - 1, row + by)),
+    );
+    // Numbers that touch would read as one, so the later band's moves to a free row.
+    const isFree = (y: number): boolean =>
+      !this.handles.some((at) => at.y === y && at.x <= end({ number, x }) && x <= end(at));
+    return { number, x, y: ys.find(isFree) ?? ys[0] };
   }
 
   private async ask(id: string): Promise<void> {
