@@ -1,5 +1,6 @@
 import { Catalog } from '../catalog/catalog.js';
 import { askedValues } from '../chain-editor/entry-values.js';
+import { readFileDefaults } from '../chain-editor/file-values.js';
 import { filterCode, loadStage } from '../chain-editor/filter-code.js';
 import { Decoders } from '../input/decoders.js';
 import { readAudio } from '../input/read-audio.js';
@@ -7,6 +8,7 @@ import { OFFLINE_LIMITS, type TimeLimits } from '../plugin-runtime/loaded-plugin
 import { withDefaults } from '../plugin-runtime/param-values.js';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
+import { withFewerParams } from './fewer-params.js';
 import { FilterUnderTest } from './filter-under-test.js';
 import { adviceFor } from './foreign-advice.js';
 import { withTestPhrase } from './test-phrase.js';
@@ -35,9 +37,13 @@ export async function withFilterUnderTest<T>(
       reporter: selective,
       watch() {},
     });
-    const values = withDefaults(name, params, await askedValues(code.filter, spec.settings));
+    const asked = await askedValues(code.filter, spec.settings);
+    const fileDefaults = await readFileDefaults(code, withDefaults(name, params, asked));
+    const values = withDefaults(name, params, { ...fileDefaults, ...asked });
     const isInstrument = loaded.plugin.kind === 'instrument';
-    const filter = isInstrument ? withTestPhrase(code.filter) : code.filter;
+    const filter = isInstrument
+      ? withTestPhrase(code.filter)
+      : withFewerParams(code.filter, values);
     const setup = {
       id: spec.id ?? name,
       code: { ...code, filter },
