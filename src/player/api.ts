@@ -110,7 +110,7 @@ export interface Player {
   /** The filters that the audio passes through, and the methods that edit them. */
   readonly chain: FilterChain;
   /** Appends inputs to the queue, as `queue.add` does. `play` can be called before it resolves. */
-  add(inputs: readonly string[]): Promise<void>;
+  add(inputs: string | readonly string[]): Promise<void>;
   /** Plays the track `id`, or else the current or first track. With no options, it ends a pause. */
   play(options?: { id?: number; startSeconds?: number }): void;
   /** Pauses playback and keeps the device open. Does nothing while stopped. */

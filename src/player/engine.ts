@@ -232,7 +232,7 @@ export class Engine implements Player {
     return this.parts.runBlocking(work);
   }
 
-  add(inputs: readonly string[]): Promise<void> {
+  add(inputs: string | readonly string[]): Promise<void> {
     return this.queue.add(inputs);
   }
 

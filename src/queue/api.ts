@@ -20,9 +20,9 @@ export interface PlayQueue {
    */
   list(from?: number, count?: number): QueueEntry[];
   /** Appends inputs to the queue. The first tracks can play before the promise resolves. */
-  add(inputs: readonly string[]): Promise<void>;
+  add(inputs: string | readonly string[]): Promise<void>;
   /** Inserts inputs so that they play after the current track and any that were so inserted. */
-  addNext(inputs: readonly string[]): Promise<void>;
+  addNext(inputs: string | readonly string[]): Promise<void>;
   /** Removes the tracks with these ids. If the current track is among them, the next one plays. */
   remove(ids: readonly number[]): void;
   /** Moves the tracks with these ids, keeping their order, so that the first is at `index`. */

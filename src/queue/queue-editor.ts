@@ -109,12 +109,12 @@ export class QueueEditor implements PlayQueue {
     return items.map(describeItem);
   }
 
-  add(inputs: readonly Input[]): Promise<void> {
-    return this.load('add', inputs);
+  add(inputs: string | readonly Input[]): Promise<void> {
+    return this.load('add', typeof inputs === 'string' ? [inputs] : inputs);
   }
 
-  addNext(inputs: readonly Input[]): Promise<void> {
-    return this.load('next', inputs);
+  addNext(inputs: string | readonly Input[]): Promise<void> {
+    return this.load('next', typeof inputs === 'string' ? [inputs] : inputs);
   }
 
   /** Empties the queue and adds inputs, playable or not. This does not stop the player. */

@@ -1,5 +1,7 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { resultsOf } from '../support/conformance.js';
@@ -54,6 +56,26 @@ test('the first-filter guide leads from nothing to an echo', async () => {
 
   writeFileSync(file, echo.replace('reset()', 'unused()'));
   expect((await resultsOf(file)).reset.status).toBe('fail');
+});
+
+test("the library page's unit test passes for the guide's echo, and fails for another", () => {
+  const [unitTest] = blocksOf('plugins/api.md', 'js');
+  const [echo] = blocksOf('plugins/first-filter.md', 'ts');
+  const cwd = scratch({ 'test.js': unitTest, 'node_modules/.keep': '' });
+  symlinkSync(
+    resolve(import.meta.dirname, '../..'),
+    join(cwd, 'node_modules/chainplay'),
+    'junction',
+  );
+  const runWith = (filter) => {
+    writeFileSync(join(cwd, 'mine.ts'), filter);
+    // Node 20 cannot import TypeScript, so this does what a test runner would.
+    const options = { bundle: true, packages: 'external', format: 'esm', outfile: 'test.mjs' };
+    buildSync({ ...options, absWorkingDir: cwd, entryPoints: ['test.js'] });
+    execFileSync(process.execPath, ['test.mjs'], { cwd, stdio: 'pipe' });
+  };
+  runWith(echo);
+  expect(() => runWith(echo.replace('0.25', '0.3'))).toThrow('AssertionError');
 });
 
 test("the reference's filter type-checks, passes the check and takes the SPEC shown", async () => {

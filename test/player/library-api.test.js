@@ -75,6 +75,14 @@ test('a plugin file is refused for its apiVersion before anything else about it'
   );
 });
 
+test('add takes one path', async () => {
+  const path = join(scratch({ 'a.wav': wav(sound(500)) }), 'a.wav');
+  const player = await newPlayer();
+  await player.add(path);
+  await player.queue.addNext(path);
+  expect(player.queue.list().map((entry) => entry.path)).toEqual([path, path]);
+});
+
 test('a filter object can be added, removed, restored and reloaded, but not saved', async () => {
   const { chain } = await newPlayer({ filters: [scale] });
   const id = await chain.add({ filter: { ...scale }, params: { by: 1 } });

@@ -1,4 +1,5 @@
 import type { FilterStatus } from '../../../chain-editor/status.js';
+import { withShortLocations } from '../../../system/source-locations.js';
 import type { Canvas, Span } from '../../canvas.js';
 import { wrap } from '../../cells.js';
 import { drawBand } from './band-row.js';
@@ -14,8 +15,8 @@ function notesOf(filter: FilterStatus, width: number): Span[][] {
   const lines = (text: string | undefined, style: Span[1]): Span[][] =>
     text ? wrap(text.slice(0, MOST_PROBLEM_CHARACTERS), width).map((line) => [[line, style]]) : [];
   const problems = [
-    ...lines(fault && `Bypassed: ${fault}`, 'error'),
-    ...lines(reloadError && `Edit refused: ${reloadError}`, 'warn'),
+    ...lines(fault && `Bypassed: ${withShortLocations(fault)}`, 'error'),
+    ...lines(reloadError && `Edit refused: ${withShortLocations(reloadError)}`, 'warn'),
   ];
   return [
     ...(problems.length > 0 ? problems : lines(description, 'muted').slice(0, 2)),
