@@ -23,6 +23,7 @@ export interface ListeningFlags extends ChainFlags {
   ui: boolean;
   /** Only `play` and `daemon` declare it. */
   find?: string;
+  mpd?: string;
   output?: string;
   volume?: number;
   start?: number;
@@ -105,6 +106,7 @@ export function addListeningFlags(command: Command): Command {
       numberFrom(10, 10_000),
     )
     .option('--midi-in <PATH>', 'play live MIDI from a raw device or a FIFO')
+    .option('--mpd <ADDRESS>', 'serve MPD clients on [HOST:]PORT, or on the socket at a PATH')
     .option('--shuffle', 'play in random order')
     .addOption(
       new Option('--repeat <MODE>', 'repeat one track or the whole queue').choices([

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { CrashRecord } from '../chain-editor/crash-record.js';
 import { dispatcherFor } from '../remote/handlers.js';
+import { offerMpd } from '../remote/mpd.js';
 import { offerMpris } from '../remote/mpris.js';
 import { claimPlayerFolder } from '../remote/player-folder.js';
 import { ControlSocket } from '../remote/server.js';
@@ -83,6 +84,7 @@ export async function hostPlayer(
         ? []
         : [(await import('../session/library-inputs.js')).foundInput(session, flags.find)];
     const queued = resumes ? undefined : session.open([...found, ...inputs], flags.start);
+    await offerMpd(session, flags.mpd, Boolean(control));
     control?.serve(session, dispatcherFor(session));
     void offerMpris(session);
     if (isDaemon) session.reportFailures();

@@ -6,6 +6,7 @@ import { isRecord } from './checks.js';
 import { defaultColumns, setColumns } from './column-names.js';
 import { causeOf } from './errors.js';
 import { configFolder, expandHome } from './folders.js';
+import { type MpdSettings, setMpdSetting } from './mpd-settings.js';
 import { LISTENBRAINZ_URL, type ReportSettings, setReportSetting } from './report-settings.js';
 import { readTextFile } from './text-file.js';
 
@@ -27,6 +28,7 @@ export class Config {
   /** Absolute paths. */
   readonly library = { folders: [] as string[] };
   readonly screen = { cover: 'auto' as CoverProtocol };
+  readonly mpd: MpdSettings = {};
   readonly columns = defaultColumns();
   readonly books: BookRules = { ...DEFAULT_BOOK_RULES };
   readonly listenbrainz: ReportSettings['listenbrainz'] = { url: LISTENBRAINZ_URL };
@@ -48,12 +50,13 @@ export class Config {
           'hooks',
           'library',
           'listenbrainz',
+          'mpd',
           'screen',
         ].includes(name)
       )
         this.addProblem(
           [name],
-          `"${name}" is none of the tables [keys], [colors], [columns], [books], [hooks], [library], [listenbrainz] and [screen]`,
+          `"${name}" is none of the tables [keys], [colors], [columns], [books], [hooks], [library], [listenbrainz], [mpd] and [screen]`,
         );
       else for (const [key, value] of Object.entries(table)) this.set(name, key, value);
     }
@@ -71,6 +74,7 @@ export class Config {
       const problem = setReportSetting(this, table, key, value);
       if (problem) this.addProblem(path, problem);
     } else if (table === 'screen') this.setScreen(key, value);
+    else if (table === 'mpd') this.setMpd(key, value);
     else if (table === 'books' || table === 'columns') {
       const problem =
         table === 'books'
@@ -101,6 +105,11 @@ export class Config {
     else this.addProblem(['library', key], 'folders takes a list of paths in quotes');
   }
 
+  private setMpd(key: string, value: unknown): void {
+    const problem = setMpdSetting(this.mpd, key, value);
+    if (problem) this.addProblem(['mpd', key], problem);
+  }
+
   private setScreen(key: string, value: unknown): void {
     const cover = COVER_PROTOCOLS.find((each) => each === String(value).toLowerCase());
     if (key !== 'cover') this.addProblem(['screen', key], `[screen] has cover, not "${key}"`);
@@ -121,6 +130,7 @@ export class Config {
         this.problems.push(`config.toml:${index + 1}: ${cause}`);
         // Without its own server's address, a token would go to the default one.
         if (/^\s*url\b/.test(lines[index])) this.listenbrainz.url = '';
+        if (/^\s*password\b/i.test(lines[index])) this.mpd.hasMistake = true;
         lines[index] = '';
       }
     }

@@ -20,6 +20,14 @@ type Call = <Name extends keyof LibraryMethods>(
   ...args: Parameters<LibraryMethods[Name]>
 ) => Promise<Awaited<ReturnType<LibraryMethods[Name]>>>;
 
+/** The engine's end of a module that runs in the library's process. */
+export interface ExtensionLink {
+  started: Promise<void>;
+  send(message: unknown): void;
+  /** Resolves when the process has ended: to true if it died, and to false if it was closed. */
+  lost: Promise<boolean>;
+}
+
 /**
  * The engine's end of the library. The collection lives in a process of its own, which starts at
  * the first call, and again after it has died.
@@ -31,6 +39,7 @@ export class LibraryService {
   private isInUse = false;
   private idleTimer?: NodeJS.Timeout;
   private isClosed = false;
+  private onMessage?: (message: never) => void;
 
   constructor(warn: (text: string) => void) {
     this.warn = warn;
@@ -54,6 +63,19 @@ export class LibraryService {
     this.isInUse = true;
     return this.send(name, ...args);
   };
+
+  /** Runs a module in the library's process (`Extension` in main.ts), which stays from then on. */
+  extend(module: URL, options: unknown, onMessage: (message: never) => void): ExtensionLink {
+    if (this.isClosed) throw new Error('the library is closed');
+    this.isInUse = true;
+    this.onMessage = onMessage;
+    const server = this.process && this.isRunning ? this.process : this.start();
+    return {
+      started: server.call('extend', module.href, options),
+      send: (message) => server.notify('tell', message),
+      lost: server.ended.then(() => !this.isClosed),
+    };
+  }
 
   /** Lists the library's folders, without starting its process. */
   async folders(): Promise<string[]> {
@@ -105,8 +127,11 @@ export class LibraryService {
 
   private start(): RpcClient<LibraryProcess, LibraryEvent> {
     this.process = RpcClient.inProcess(new URL('./main.js', import.meta.url), {
-      onEvent: (event) =>
-        'status' in event ? this.changes$.next(event.status) : this.warn(event.warning),
+      onEvent: (event) => {
+        if ('status' in event) this.changes$.next(event.status);
+        else if ('warning' in event) this.warn(event.warning);
+        else this.onMessage?.(event.message as never);
+      },
     });
     void this.process.ended.then((reason) => {
       if (this.isInUse && !this.isClosed)

@@ -4,13 +4,33 @@ import { emit, serve } from '../../system/rpc-server.js';
 import { Library } from '../library.js';
 import { LibraryMethods, type LibraryStatus, statusOf } from './methods.js';
 
-export type LibraryEvent = { status: LibraryStatus } | { warning: string };
+export type LibraryEvent = { status: LibraryStatus } | { warning: string } | { message: unknown };
+
+/** What an extension gets: a module, such as the MPD server, that runs beside the collection. */
+export interface ExtensionHost {
+  library: Library;
+  methods: LibraryMethods;
+  /** Calls `listener` whenever the collection, the folders or a scan's progress has changed. */
+  onChange(listener: () => void): void;
+  /** Sends a message to the engine's end of the extension. */
+  send(message: unknown): void;
+}
+
+/** An extension's default export. It resolves to the receiver of the engine's messages. */
+export type Extension<Options = never, Message = never> = (
+  host: ExtensionHost,
+  options: Options,
+) => Promise<(message: Message) => void>;
+
+const listeners: (() => void)[] = [];
+let receiver: ReturnType<Extension> | undefined;
 
 const opened = readConfig().then((config) => {
   const library: Library = new Library(config.library.folders, {
     changed() {
       methods.noteChange();
       emit<LibraryEvent>({ status: statusOf(library) });
+      for (const listener of listeners) listener();
     },
     warn: (warning) => emit<LibraryEvent>({ warning }),
   });
@@ -23,6 +43,20 @@ const entry = {
     const { library, methods } = await opened;
     await library.records.refresh();
     return Reflect.apply(methods[name], methods, args);
+  },
+  async extend(url: string, options: unknown): Promise<void> {
+    receiver = Promise.all([import(url), opened]).then(([module, parts]) => {
+      const host: ExtensionHost = {
+        ...parts,
+        onChange: (listener) => void listeners.push(listener),
+        send: (message) => emit<LibraryEvent>({ message }),
+      };
+      return (module.default as Extension)(host, options as never);
+    });
+    await receiver;
+  },
+  async tell(message: unknown): Promise<void> {
+    (await receiver)?.(message as never);
   },
 };
 export type LibraryProcess = typeof entry;

@@ -1,0 +1,31 @@
+import type { Session } from '../session/session.js';
+import { readConfig } from '../system/config.js';
+import { causeOf, UsageError } from '../system/errors.js';
+import { MPD_ADDRESS_FORMS, parseMpdAddress } from '../system/mpd-settings.js';
+
+/**
+ * Starts the MPD server if `--mpd` or config.toml asks for it. A server that the flag asked for
+ * rejects when it cannot start, and one from config.toml only warns.
+ */
+export async function offerMpd(
+  session: Session,
+  flag: string | undefined,
+  isFirstPlayer: boolean,
+): Promise<void> {
+  if (flag === undefined && !isFirstPlayer) return;
+  const address = flag === undefined ? undefined : parseMpdAddress(flag, '.');
+  if (flag !== undefined && !address) throw new UsageError(`--mpd takes ${MPD_ADDRESS_FORMS}`);
+  const { mpd, problems } = await readConfig();
+  const addresses = address ? [address] : (mpd.listen ?? []);
+  if (addresses.length === 0) return;
+  const start = async (): Promise<void> => {
+    if (mpd.hasMistake)
+      throw new Error(`the MPD server stays off until this is mended: ${problems.join('; ')}`);
+    const { startMpd } = await import('./mpd/engine/bridge.js');
+    await startMpd(session, { addresses, password: mpd.password });
+  };
+  if (address) return start();
+  start().catch((error) =>
+    session.engine.log$.next({ level: 'warn', source: 'mpd', text: causeOf(error) }),
+  );
+}
