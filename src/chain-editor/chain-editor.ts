@@ -25,8 +25,12 @@ import { type FilterStatus, filterStatus } from './status.js';
 /** How long a live stream waits for its filters to start, before it plays without the slow ones. */
 const START_TIMEOUT_MS = 1500;
 
+/** These built-ins start a process or other plugins. */
+const HOSTING_FILTERS = ['ffmpeg', 'send'];
+
 /** A built-in filter loads and starts so quickly that the output buffer need not grow for it. */
-const isBuiltIn = (plugin: string): boolean => builtInNames('filter').includes(plugin);
+const isBuiltIn = (plugin: string): boolean =>
+  builtInNames('filter').includes(plugin) && !HOSTING_FILTERS.includes(plugin);
 
 interface ChainEditorContext extends Omit<EntryServices, 'onFile'> {
   outputBuffer: Sink & { withDeepBuffer<T>(work: () => Promise<T>): Promise<T> };

@@ -12,7 +12,7 @@ import type { ChainEntry, Version } from './chain-entry.js';
 import { filesIn, fittedValues, type Values } from './entry-values.js';
 import { readFileDefaults } from './file-values.js';
 import { filterCode, loadStage, type StagePlugin } from './filter-code.js';
-import type { SavedFilter, SavedLink } from './preset.js';
+import { portableName, type SavedFilter, type SavedLink, sentPreset } from './preset.js';
 
 export interface EntryServices {
   catalog: Catalog;
@@ -77,6 +77,8 @@ export class EditableEntry implements ChainEntry {
 
   initialize(id: string, code: Version, saved: SavedFilter): void {
     const { configure, state, bypassed = false } = saved;
+    const sent = sentPreset({ plugin: this.plugin, params: this.given });
+    if (sent) this.given = { ...this.given, preset: portableName(sent, this.folder) };
     const setup = { id, code, values: this.valuesFor(code), configure: { ...configure }, state };
     this.stage = { setup, isBypassed: bypassed };
   }
@@ -167,9 +169,9 @@ export class EditableEntry implements ChainEntry {
   }
 
   versionOf(loaded: LoadedPlugin<StagePlugin>): Version {
-    const { readAudio, reporter, onFile } = this.services;
-    const watch = (path: string): void => onFile(this, path);
-    return { ...filterCode(loaded, { readAudio, reporter, watch }), loaded };
+    const { services, folder } = this;
+    const watch = (path: string): void => services.onFile(this, path);
+    return { ...filterCode(loaded, { ...services, folder, watch }), loaded };
   }
 
   private stageWithFileDefaults(): Stage {

@@ -19,7 +19,13 @@ export function loadStage(catalog: Catalog, name: string): Promise<LoadedPlugin<
   return CrashRecord.current?.load(name, load, isBuiltIn) ?? load();
 }
 
-interface FilterServices {
+export interface FilterServices {
+  catalog?: Catalog;
+  isRealTime?: boolean;
+  /** The folder at which the relative path of a preset starts. */
+  folder?: string;
+  /** How many inner chains the filter is inside. */
+  depth?: number;
   reporter: Reporter;
   readAudio: FilterHost['readAudio'];
   /** Called with each file that the filter depends on. */
@@ -49,6 +55,12 @@ export function filterCode(
       host: {
         ...host,
         watch,
+        isLive: services.isRealTime ?? false,
+        openPreset: (name, format, maxFrames, next) =>
+          scope.outside(async () => {
+            const { openInnerChain } = await import('./inner-chain.js');
+            return openInnerChain(services, name, { format, maxFrames, next });
+          }),
         readText: (path) => read(path, () => readText(path)),
         readAudio: (path, maxFrames) =>
           read(path, () => services.readAudio(resolve(path), maxFrames)),

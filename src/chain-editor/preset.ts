@@ -1,12 +1,13 @@
 import type { Stats } from 'node:fs';
 import { readdir } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { isRecord } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { configFolder, expandHome } from '../system/folders.js';
 import { writeUserFile } from '../system/user-file.js';
 
 const VERSION = 1;
+const MAX_SENDS = 64;
 
 /** A link that makes a controller drive a parameter. */
 export interface SavedLink {
@@ -40,7 +41,7 @@ export interface Preset {
 const presetFolder = (): string => join(configFolder(), 'presets');
 
 /** Finds a preset's file. A name that has a slash, or ends in `.json`, is itself a path. */
-function pathOf(name: string, folder = '.'): string {
+export function presetPath(name: string, folder = '.'): string {
   if (/[\\/]|\.json$/i.test(name)) return resolve(folder, expandHome(name));
   if (!name.trim()) throw new UsageError('a preset needs a name');
   return join(presetFolder(), `${name}.json`);
@@ -48,7 +49,7 @@ function pathOf(name: string, folder = '.'): string {
 
 /** Returns a name that finds the same preset from any folder. */
 export function portableName(name: string, folder?: string): string {
-  const path = pathOf(name, folder);
+  const path = presetPath(name, folder);
   return path === join(presetFolder(), `${name}.json`) ? name : path;
 }
 
@@ -90,8 +91,41 @@ export async function presetNames(): Promise<string[]> {
     .sort();
 }
 
+/** The preset that a filter runs, if it is a `send`. */
+export function sentPreset({ plugin, params }: SavedFilter): string | undefined {
+  const name = plugin === 'send' ? params?.preset : undefined;
+  return typeof name === 'string' && name.trim() ? name : undefined;
+}
+
+/** Throws if the sends among the `filters` of the preset at `path` lead in a circle, or are too many. */
+async function checkSends(path: string, filters: SavedFilter[]): Promise<void> {
+  let count = 0;
+  const visit = async (trail: string[], filters: SavedFilter[]): Promise<void> => {
+    for (const name of filters.flatMap((filter) => sentPreset(filter) ?? [])) {
+      const sent = presetPath(name, dirname(trail[trail.length - 1]));
+      if (trail.includes(sent)) {
+        const names = [...trail.slice(trail.indexOf(sent)), sent].map((at) =>
+          basename(at, '.json'),
+        );
+        throw new UsageError(`the preset ${names[0]} sends to itself (${names.join(' → ')})`);
+      }
+      if (++count > MAX_SENDS) throw new UsageError(`${path}: it leads to over ${MAX_SENDS} sends`);
+      // A preset that cannot be read is reported by the send that needs it.
+      const inner = await readPresetFile(sent).catch(() => undefined);
+      await visit([...trail, sent], inner?.filters ?? []);
+    }
+  };
+  await visit([path], filters);
+}
+
 export async function readPreset(name: string, folder?: string): Promise<Preset> {
-  const path = pathOf(name, folder);
+  const path = presetPath(name, folder);
+  const preset = await readPresetFile(path);
+  await checkSends(path, preset.filters);
+  return preset;
+}
+
+async function readPresetFile(path: string): Promise<Preset> {
   try {
     const { readTextFile } = await import('../system/text-file.js');
     const data: unknown = JSON.parse(await readTextFile(path));
@@ -131,7 +165,8 @@ export async function writePreset(
   filters: SavedFilter[],
   folder?: string,
 ): Promise<string> {
-  const path = pathOf(name, folder);
+  const path = presetPath(name, folder);
+  await checkSends(path, filters);
   const text = `${JSON.stringify({ version: VERSION, filters }, undefined, 2)}\n`;
   await writeUserFile(path, text, { force: true, reasonToKeep: (old) => reasonToKeep(path, old) });
   return path;

@@ -6,6 +6,10 @@ import type { Branch } from './branch.js';
 export const WARM_UP_SECONDS = 0.01;
 const FADE_SECONDS = 0.02;
 const MAX_LEVEL_RATIO = 30;
+/** Once the old branch has waited this long for the new one, it plays on at `CATCH_UP_SHARE`. */
+const MAX_WAIT_SECONDS = 0.1;
+/** The share of the input that is played while a new branch that holds seconds back fills up. */
+const CATCH_UP_SHARE = 1 / 3;
 
 const smooth = (share: number): number => 0.5 - 0.5 * Math.cos(Math.PI * Math.min(1, share));
 
@@ -68,6 +72,19 @@ export class BranchFade {
     this.fedFrames += block.frames;
     this.to.push(copy);
     this.from.push(block);
+    this.postponeIfLate(block);
+  }
+
+  /** Starts the fade later, since the output would run dry while it waited for seconds of input. */
+  private postponeIfLate({ frames, format }: Block): void {
+    const { sampleRate } = this.output.format;
+    const isLate =
+      this.to.out.length <= this.dropFrames &&
+      this.from.out.length - this.leadFrames > MAX_WAIT_SECONDS * sampleRate;
+    if (!isLate || this.isPaired || this.isAudible) return;
+    const extraFrames = Math.floor((CATCH_UP_SHARE * frames * sampleRate) / format.sampleRate);
+    this.leadFrames += extraFrames;
+    this.dropFrames += extraFrames;
   }
 
   /** Returns the next block of the mix, or undefined until both branches have delivered it. */

@@ -14,6 +14,8 @@ const LOAD_SMOOTHING_SECONDS = 1;
 const MAX_RINGING_SECONDS = 30;
 /** The step is fixed, so that a tail has the same length in playback and in a render. */
 const RINGING_STEP_FRAMES = 1024;
+/** This ends the stream of a filter whose `drain` never stops asking to be called again. */
+export const MAX_DRAIN_CALLS = 200_000;
 const NEVER_FORWARDS =
   'it takes audio but never calls next.playSamples; end playSamples with "return next.playSamples(block)"';
 const TRANSFERRED =
@@ -45,6 +47,7 @@ export class FilterBranch implements Branch {
   /** The frames of silence still to be fed to the filter. Undefined until draining begins. */
   private silenceFrames: number | undefined;
   private extendedFrames = 0;
+  private drainCalls = 0;
   private isDrained = false;
   private isClosed = false;
 
@@ -162,7 +165,8 @@ export class FilterBranch implements Branch {
 
   drain(frames: number): boolean {
     if (this.silenceFrames === undefined) this.attempt(() => this.planDrain());
-    if (this.silenceFrames === 0 && !this.isDrained) this.call(() => this.extendTail());
+    if (this.silenceFrames === 0 && !this.isDrained && this.drainCalls === 0)
+      this.call(() => this.extendTail());
     if (this.bypass) return this.bypass.drain();
     if (this.isDrained) return false;
     if (this.silenceFrames) {
@@ -175,7 +179,11 @@ export class FilterBranch implements Branch {
       });
       return true;
     }
-    this.collect(() => this.filter.scope.run(() => this.filter.instance.drain?.()));
+    let hasMore = false;
+    this.collect(() => {
+      hasMore = this.filter.scope.run(() => this.filter.instance.drain?.()) === true;
+    });
+    if (hasMore && ++this.drainCalls < MAX_DRAIN_CALLS) return true;
     const hasKeptAll = this.sink.calls === 0 && this.latencyTracker.pendingInput.length > 0;
     if (hasKeptAll && !this.filter.instance.changesSpeed) this.fail(new Error(NEVER_FORWARDS));
     if (this.fault !== undefined) return true;
@@ -191,6 +199,7 @@ export class FilterBranch implements Branch {
     this.bypass?.reset();
     this.silenceFrames = undefined;
     this.extendedFrames = 0;
+    this.drainCalls = 0;
     this.isDrained = false;
     this.filter.scheduler.reset();
     this.call(() => this.filter.reset());

@@ -5,6 +5,8 @@ import type { RunningFilter } from './running-filter.js';
 
 /** Input is kept this long beyond the latency, for a filter that holds audio back. */
 const MAX_HELD_SECONDS = 10;
+/** The same for a filter that is known to keep its speed, and so to owe all that it has taken. */
+const MAX_OWED_SECONDS = 60;
 /** A listener waits in silence for a filter's first output, so playback allows less. */
 const MAX_LIVE_WAIT_SECONDS = 1.5;
 /** Output this far ahead of the input, or behind it, shows an undeclared change of speed. */
@@ -24,6 +26,8 @@ export class LatencyTracker {
   /** Whether the filter changes speed, so that only its markers show where its output came from. */
   changesSpeed: boolean;
   isLive = false;
+  /** Whether the filter has declared that it does not change speed. */
+  private readonly keepsSpeed: boolean;
   private readonly filter: RunningFilter;
   private readonly sink: CheckedSink;
   private readonly format: Format;
@@ -41,6 +45,7 @@ export class LatencyTracker {
     this.outFormat = outFormat;
     this.pendingInput = new MarkedQueue(format);
     this.changesSpeed = Boolean(filter.instance.changesSpeed);
+    this.keepsSpeed = filter.instance.changesSpeed === false;
   }
 
   get latencySeconds(): number {
@@ -71,6 +76,7 @@ export class LatencyTracker {
   }
 
   checkSpeed(): void {
+    if (this.keepsSpeed) return;
     const lagSeconds =
       this.pendingInput.tail / this.format.sampleRate -
       this.sink.forwarded / this.filter.outputFormat.sampleRate;
@@ -128,6 +134,7 @@ export class LatencyTracker {
   }
 
   private get maxHeldFrames(): number {
-    return (this.latencySeconds + MAX_HELD_SECONDS) * this.format.sampleRate;
+    const seconds = this.keepsSpeed ? MAX_OWED_SECONDS : MAX_HELD_SECONDS;
+    return (this.latencySeconds + seconds) * this.format.sampleRate;
   }
 }

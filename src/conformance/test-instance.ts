@@ -1,4 +1,5 @@
 import { CheckedSink } from '../chain/checked-sink.js';
+import { MAX_DRAIN_CALLS } from '../chain/filter-branch.js';
 import type { RunningFilter } from '../chain/running-filter.js';
 import { BlockBuffer } from '../dsp/block-buffer.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
@@ -73,9 +74,16 @@ export class TestInstance {
   /** Ends the track as the player does, but without playing the tail. */
   end(): Audio {
     this.feed(silence(this.format, Math.ceil(this.latency / this.ratio)), [USUAL_FRAMES]);
-    this.step('in drain()', () =>
-      this.sink.collect(() => this.filter.scope.run(() => this.instance.drain?.())),
-    );
+    let hasMore = true;
+    const drain = (): void => {
+      hasMore = this.filter.scope.run(() => this.instance.drain?.()) === true;
+    };
+    this.step('in drain()', () => {
+      for (let calls = 0; hasMore; calls++) {
+        if (calls === MAX_DRAIN_CALLS) throw new Error('it never stops returning true');
+        this.sink.collect(drain);
+      }
+    });
     return this.take();
   }
 

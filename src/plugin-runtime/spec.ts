@@ -12,7 +12,28 @@ const CONFIGURE = 'configure.';
 /** A comma, unless it is escaped or inside an ALSA name, such as `hw:1,0` or `hw:CARD=USB,DEV=0`. */
 const SEPARATOR = /(?<!\\),(?!(?<=^alsa,(?:.*,)?device=\w+:.*)(?:\d+(?:,|$)|[A-Z][A-Z\d]*=))/;
 
+/** An ffmpeg graph has commas of its own, so it runs to the end of the SPEC, or to a last `id=`. */
+const GRAPH = /^(ffmpeg(?:,id=[^,]*)?),\s*graph=(.*?)(,\s*id=[^,]*)?$/s;
+
+/** Between filters, `\,` is a SPEC's way to write a comma. In an expression it is ffmpeg's own. */
+function unescapedGraph(graph: string): string {
+  let depth = 0;
+  return graph.replace(/[()]|\\,/g, (token) => {
+    if (token === '\\,') return depth > 0 ? token : ',';
+    depth += token === '(' ? 1 : -1;
+    return token;
+  });
+}
+
 export function parseSpec(text: string): Spec {
+  const [, before, graph, after = ''] = GRAPH.exec(text) ?? [];
+  if (graph === undefined) return parsePairs(text);
+  const spec = parsePairs(before + after);
+  spec.settings.graph = unescapedGraph(graph);
+  return spec;
+}
+
+function parsePairs(text: string): Spec {
   const [name, ...pairs] = text.split(SEPARATOR).map((part) => part.replaceAll('\\,', ','));
   if (!name) throw new UsageError(`"${text}" names no plugin; write NAME[,key=value...]`);
   const spec: Spec = { name, settings: Object.create(null), configure: Object.create(null) };

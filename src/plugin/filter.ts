@@ -77,6 +77,13 @@ export interface FilterContext<P extends Params = Params> {
 
 /** The services that the player offers a filter or an instrument. */
 export interface FilterHost extends Host, Conductor {
+  /** True in playback, and false in a render, where nobody waits for each block. */
+  readonly isLive: boolean;
+  /**
+   * Starts the filters of a preset, which take blocks in `format` and forward them to `next` in the
+   * same format, with their latency removed. Saving the preset reloads the filter.
+   */
+  openPreset(name: string, format: Format, maxFrames: number, next: Sink): Promise<InnerChain>;
   /** Decodes a whole audio file. Rejects when the file is longer than `maxFrames`. */
   readAudio(path: string, maxFrames: number): Promise<{ format: Format; samples: Float32Array[] }>;
   /** Reads a text file in whatever encoding it was saved, with `\n` line ends. */
@@ -93,13 +100,26 @@ export interface FilterHost extends Host, Conductor {
   setParam(id: string, value: ParamValue): void;
 }
 
+/** A preset's filters, running inside another filter. A call throws if one of them fails. */
+export interface InnerChain extends Sink {
+  /** After the last block, forwards some of what is held, tails included. Returns false when done. */
+  drain(): boolean;
+  /** Clears the signal state of every filter. */
+  reset(): void;
+  /** Stops the filters. Call it from `uninit`. */
+  close(): void;
+}
+
 /**
  * A running filter, as `init` returns it. Its `playSamples` may forward to `next` any number of
  * times, in blocks of any size. The host calls every method synchronously, one at a time, on the
  * thread that feeds the sound card, so none may block.
  */
 export interface FilterInstance<P extends Params = Params> extends Sink, Listener {
-  /** Frames by which the output lags the input. The host drops them, so a render stays aligned. */
+  /**
+   * Frames by which the output lags the input. The host drops them, so a render stays aligned.
+   * It may change: the host reads it as each block is forwarded, so update it before that.
+   */
   readonly latency?: number;
   /**
    * Frames for which the filter still sounds after its input ends. The host reads this at the end
@@ -124,15 +144,19 @@ export interface FilterInstance<P extends Params = Params> extends Sink, Listene
   readonly outputFormat?: Format;
   /**
    * True for a filter that stretches time. It must set the `marker` of each block that it forwards
-   * to that block's source time.
+   * to that block's source time. If it is left out, output that is two seconds ahead or behind
+   * counts as a change of speed, so a filter that holds that much back sets it to false.
    */
   readonly changesSpeed?: boolean;
   /**
    * Clears signal state, such as delay lines. The host calls it between blocks, as after a seek.
    */
   reset?(): void;
-  /** Forwards any audio that the filter still holds. The host calls it when the input has ended. */
-  drain?(): void;
+  /**
+   * Forwards any audio that the filter still holds. The host calls it when the input has ended, and
+   * again for as long as it returns `true`, so that seconds of audio can leave a part at a time.
+   */
+  drain?(): unknown;
   /** Releases the instance. The host calls it once for each `init` that succeeded. */
   uninit?(): void;
   /**
