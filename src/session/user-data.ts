@@ -27,7 +27,9 @@ export type PlaylistRow = Omit<QueueEntry, 'id'> & TrackNumbers & { row: number;
 export class UserData {
   /** Holds the numbers of every track, as of its last `refresh`. */
   readonly records = new TrackRecords();
-  readonly playlists = new PlaylistStore(this.records);
+  readonly playlists = new PlaylistStore(this.records, async () =>
+    (await this.session.library()).folders(),
+  );
   /** Emits a track when it has been rated. */
   readonly ratings$ = new Subject<RatedTrack>();
   private readonly session: Session;

@@ -11,7 +11,7 @@ export class LibraryRecords {
     rating: (collection) => this.columnOf('rating', collection),
     plays: (collection) => this.columnOf('plays', collection),
   };
-  private readonly records = new TrackRecords();
+  readonly records = new TrackRecords();
   private readonly warn: (text: string) => void;
   private readonly cached = new Map<string, { revision: string; values: Uint32Array }>();
   private lastProblem = '';
@@ -29,7 +29,7 @@ export class LibraryRecords {
   async followMoves(collection: Collection, roots: readonly string[]): Promise<void> {
     try {
       await this.records.refresh();
-      await followMoves(this.records, collection, roots, await listedPaths());
+      await followMoves(this.records, collection, roots, await listedPaths(roots));
     } catch (error) {
       this.report(error);
     }

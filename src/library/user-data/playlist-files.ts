@@ -89,12 +89,15 @@ export async function* playlistText({ entries, query }: PlaylistContent): AsyncI
   yield query === undefined ? text : `${text}${SEARCH_DIRECTIVE}${query.replace(/\s/g, ' ')}\n`;
 }
 
-/** Returns the paths that the playlists' lines name, without looking at those files. */
-export async function listedPaths(): Promise<Set<string>> {
-  const folder = playlistFolder();
+/**
+ * Returns the paths that the playlists' lines may name, without looking at those files. A relative
+ * line starts at the playlists' folder, or at one of `roots`.
+ */
+export async function listedPaths(roots: readonly string[]): Promise<Set<string>> {
+  const folders = [playlistFolder(), ...roots];
   const paths = new Set<string>();
   for (const file of (await playlistFiles()).values())
     for (const line of await linesOf(file).catch(() => []))
-      if (isLocation(line)) paths.add(resolve(folder, line));
+      if (isLocation(line)) for (const folder of folders) paths.add(resolve(folder, line));
   return paths;
 }

@@ -42,12 +42,16 @@ export class PlaylistStore {
   /** Emits a growing number on subscription, and after each change made through this store. */
   readonly changes$ = new BehaviorSubject(0);
   private readonly records: TrackRecords;
+  private readonly libraryFolders: () => Promise<string[]>;
   private readonly tasks = new TaskQueue();
   /** The playlist whose tracks were moved last. A run of moves keeps one earlier version. */
   private reordered: string | undefined;
+  /** The playlist whose next change keeps no earlier version. */
+  private continued: string | undefined;
 
-  constructor(records: TrackRecords) {
+  constructor(records: TrackRecords, libraryFolders: () => Promise<string[]>) {
     this.records = records;
+    this.libraryFolders = libraryFolders;
   }
 
   /** Lists the playlists in the order of their names. */
@@ -146,6 +150,13 @@ export class PlaylistStore {
     });
   }
 
+  /** Makes the next change, if it is to this playlist, one step of `restore` with the last. */
+  continueChange(name: string): void {
+    void this.tasks.run(async () => {
+      this.continued = name;
+    });
+  }
+
   /** Resolves when every change that was asked for has been written. */
   settled(): Promise<void> {
     return this.tasks.settled();
@@ -153,7 +164,11 @@ export class PlaylistStore {
 
   private change(name: string, task: (checkedName: string) => Promise<void>): Promise<void> {
     return this.tasks.run(async () => {
-      await task(checkedName(name));
+      try {
+        await task(checkedName(name));
+      } finally {
+        this.continued = undefined;
+      }
       this.changes$.next(this.changes$.value + 1);
     });
   }
@@ -176,8 +191,12 @@ export class PlaylistStore {
     if (missing.length === 0) return content;
     // Playlists must open even if the journal does not.
     await this.records.refresh().catch(() => {});
+    const { findInLibrary } = await import('./relative-entries.js');
+    await findInLibrary(missing, playlistFolder(), await this.libraryFolders(), (path) =>
+      this.records.movedPath(path),
+    );
     let hasMoved = false;
-    for (const entry of missing) {
+    for (const entry of missing.filter((each) => each.missing)) {
       const path = this.records.movedPath(entry.path);
       if (path === entry.path || (await isGone(path))) continue;
       Object.assign(entry, { path, missing: undefined });
@@ -199,7 +218,8 @@ export class PlaylistStore {
     const path = (await playlistFiles()).get(name) ?? join(playlistFolder(), `${name}.m3u8`);
     this.reordered = undefined;
     try {
-      if (keepsVersion && !(await isGone(path))) await keepVersion(name, path);
+      if (keepsVersion && this.continued !== name && !(await isGone(path)))
+        await keepVersion(name, path);
       await writeAtomically(path, text, 0o600);
     } catch (cause) {
       throw new Error(`cannot write ${path}: ${causeOf(cause)}`, { cause });
