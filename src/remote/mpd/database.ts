@@ -1,11 +1,14 @@
 import { basename, sep } from 'node:path';
-import type { Collection } from '../../library/collection.js';
+import type { Collection, Visit } from '../../library/collection.js';
 import { isWithin } from '../../library/folders.js';
 import { realpath } from '../../system/file-system.js';
 import type { Entry } from '../../tags/entry.js';
 import { Ack } from './ack.js';
+import { DirectoryTree } from './directory-tree.js';
+import { type SongTable, tableOfLibrary } from './query/song-table.js';
 import { type Lines, oneLine } from './reply.js';
 import { songLines } from './song.js';
+import { trackLines } from './track-lines.js';
 
 /** A folder of the library, and the URI of that folder. */
 export interface Root {
@@ -33,6 +36,9 @@ function rootsOf(folders: readonly string[]): Root[] {
 const asUri = (path: string): string =>
   oneLine(sep === '/' ? path : path.replaceAll(sep, '/')).replace(/\p{Surrogate}/gu, '\ufffd');
 
+const cueTrackUri = (image: string, number: number): string =>
+  `${image}/track${String(number).padStart(4, '0')}`;
+
 /**
  * One revision of the library, as MPD's tree of URIs. A client's URI is only ever looked up here,
  * and never joined to a path, so it cannot name a file that the library does not hold.
@@ -42,7 +48,9 @@ export class Database {
   readonly roots: readonly Root[];
   private knownUris?: (string | undefined)[];
   private byUri?: Map<string, number>;
-  private sorted?: Int32Array;
+  private knownTree?: DirectoryTree;
+  private knownTable?: SongTable;
+  private visits?: Map<string, Visit>;
 
   constructor(collection: Collection, folders: readonly string[]) {
     this.collection = collection;
@@ -50,31 +58,57 @@ export class Database {
   }
 
   /**
-   * The URI of each track. A track of a cue sheet is `FILE/track0001`. It is undefined for a track
+   * The URI of each track. A track of a CD image is `SHEET/track0001`. It is undefined for a track
    * outside the library's folders, which clients must not be shown.
    */
   get uris(): readonly (string | undefined)[] {
     if (this.knownUris) return this.knownUris;
     const { collection } = this;
-    const [paths, sheets] = [collection.column('path'), collection.column('fromSheet')];
+    const paths = collection.column('path');
+    const [starts, ends] = [collection.column('start'), collection.column('end')];
     const counts = new Map<string, number>();
     this.knownUris = Array.from({ length: collection.length }, (_, index) => {
       const uri = this.uriOfPath(paths.at(index) ?? '');
-      if (uri === undefined || !sheets.indexes[index]) return uri;
+      if (uri === undefined || !(starts.at(index) || ends.at(index))) return uri;
       const number = (counts.get(uri) ?? 0) + 1;
       counts.set(uri, number);
-      return `${uri}/track${String(number).padStart(4, '0')}`;
+      return cueTrackUri(this.imageUri(uri), number);
     });
     return this.knownUris;
   }
 
-  /** The tracks that have a URI, in the order of their URIs. */
+  get tree(): DirectoryTree {
+    this.knownTree ??= new DirectoryTree(this.collection, this.uris);
+    return this.knownTree;
+  }
+
+  /** The tracks that have a URI, in the order of `listall`. */
   get all(): Int32Array {
-    const uris = this.uris as string[];
-    this.sorted ??= Int32Array.from(
-      [...this.index.values()].sort((a, b) => (uris[a] < uris[b] ? -1 : 1)),
-    );
-    return this.sorted;
+    return this.tree.all;
+  }
+
+  /** The tracks as filters see them. */
+  get table(): SongTable {
+    this.knownTable ??= tableOfLibrary(this.collection, this.uris);
+    return this.knownTable;
+  }
+
+  /** Returns the folder or the cue sheet that the scan found at this URI. */
+  visitAt(uri: string): Visit | undefined {
+    if (!this.visits) {
+      this.visits = new Map();
+      for (const visit of this.collection.visits) {
+        const found = this.uriOfPath(visit.path);
+        if (found !== undefined) this.visits.set(found, visit);
+      }
+    }
+    return this.visits.get(uri);
+  }
+
+  /** Returns the path of a folder, which need not hold a song. */
+  folderAt(uri: string): string | undefined {
+    const visit = this.visitAt(uri);
+    return visit?.inode === undefined ? undefined : visit.path;
   }
 
   /** Returns the URI of a file or folder, or undefined if its path is not in the library's folders. */
@@ -96,8 +130,9 @@ export class Database {
     if (uri === undefined) return undefined;
     const whole = this.trackAt(uri);
     if (whole !== undefined) return whole;
+    const image = this.imageUri(uri);
     for (let number = 1; start !== undefined; number++) {
-      const track = this.trackAt(`${uri}/track${String(number).padStart(4, '0')}`);
+      const track = this.trackAt(cueTrackUri(image, number));
       if (track === undefined) break;
       if (Math.abs((this.collection.column('start').at(track) ?? 0) - start) < 0.001) return track;
     }
@@ -106,12 +141,16 @@ export class Database {
 
   /** Returns the track with this URI, or all tracks in that directory and below it. */
   tracksUnder(uri: string): Int32Array {
-    const directory = uri.replace(/\/+$/, '');
-    if (directory === '') return this.all;
-    const track = this.trackAt(directory);
-    if (track !== undefined) return Int32Array.of(track);
-    // The character after the slash is the digit zero.
-    return this.all.subarray(this.rankOf(`${directory}/`), this.rankOf(`${directory}0`));
+    const name = uri.replace(/(?<!\/)\/+$/, '');
+    const directory = this.tree.directoryAt(name);
+    if (directory) return this.all.subarray(directory.from, directory.to);
+    const track = this.trackAt(name);
+    return track === undefined ? new Int32Array() : Int32Array.of(track);
+  }
+
+  /** Returns a faster `songLines`, for a reply of many tracks. */
+  describer(tags: ReadonlySet<string>): (track: number) => Lines {
+    return trackLines(this.collection, this.table, tags);
   }
 
   songLines(track: number, tags: ReadonlySet<string>): Lines {
@@ -139,15 +178,9 @@ export class Database {
     return index;
   }
 
-  /** Counts the tracks whose URIs come before `uri`. */
-  private rankOf(uri: string): number {
-    const { all, uris } = this;
-    let [low, high] = [0, all.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((uris[all[middle]] as string) < uri) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+  /** An image is a directory of its tracks. It takes the name of its sheet, if the two are named alike. */
+  private imageUri(file: string): string {
+    const sheets = [file.replace(/\.[^./]*$/, ''), file].map((stem) => `${stem}.cue`);
+    return sheets.find((uri) => this.visitAt(uri) && !this.folderAt(uri)) ?? file;
   }
 }

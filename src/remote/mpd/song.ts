@@ -52,25 +52,35 @@ export type Song = Partial<Track> & { name?: string };
 
 export const isoTime = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19)}Z`;
 
-function valuesOf(song: Song, tag: TagName): (string | number | undefined)[] {
+function fieldValues(song: Song, tag: TagName): (string | number | undefined)[] {
   if (tag === 'Title' && song.isUntitled) return [];
   if (tag === 'Artist') return song.artists ?? [song.artist];
   if (tag === 'Genre') return song.genres ?? [song.genre];
   return [song[TAG_FIELDS[tag] ?? 'name']].flat();
 }
 
+export const valuesOf = (song: Song, tag: TagName): string[] =>
+  fieldValues(song, tag).flatMap((value) => (value === undefined ? [] : String(value)));
+
+export const formatText = (format: Song['format']): string | undefined =>
+  format?.channels ? `${format.sampleRate}:${format.bits ?? 'f'}:${format.channels}` : undefined;
+
+export const rangeLine = (start = 0, end?: number): Lines =>
+  line('Range', start || end ? `${start.toFixed(3)}-${end?.toFixed(3) ?? ''}` : undefined);
+
+export const durationLines = (seconds?: number): Lines =>
+  (seconds === undefined
+    ? ''
+    : `Time: ${Math.round(seconds)}\nduration: ${seconds.toFixed(3)}\n`) as Lines;
+
 /** Describes a song as `lsinfo` does, with those of its tags that the client has asked for. */
 export function songLines(uri: string, song: Song, tags: ReadonlySet<string>): Lines {
   const { start, end, mtimeMs, format, duration } = song;
-  const lines = [line('file', uri)];
-  if (start || end)
-    lines.push(line('Range', `${(start ?? 0).toFixed(3)}-${end?.toFixed(3) ?? ''}`));
+  const lines = [line('file', uri), rangeLine(start, end)];
   if (mtimeMs) lines.push(line('Last-Modified', isoTime(mtimeMs)));
-  if (format?.channels)
-    lines.push(line('Format', `${format.sampleRate}:${format.bits ?? 'f'}:${format.channels}`));
+  lines.push(line('Format', formatText(format)));
   for (const tag of TAG_NAMES)
-    if (tags.has(tag)) for (const value of valuesOf(song, tag)) lines.push(line(tag, value));
-  if (duration !== undefined)
-    lines.push(line('Time', Math.round(duration)), line('duration', duration.toFixed(3)));
+    if (tags.has(tag)) for (const value of fieldValues(song, tag)) lines.push(line(tag, value));
+  lines.push(durationLines(duration));
   return joinLines(lines);
 }
