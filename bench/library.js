@@ -11,6 +11,7 @@ import { createInterface } from 'node:readline';
 import { until } from '../test/support/sound-server.js';
 import { TRACKS, writeCollection } from './support/collection.js';
 import { CHAINPLAY } from './support/material.js';
+import { configureMpd, updateDatabase, withMpdServer } from './support/mpd-server.js';
 
 const RESCANS = 3;
 const WORDS = ['kalo', 'sunbe', 'torgra', 'stra', 'e', 'zzz', 'phiel'];
@@ -54,35 +55,13 @@ function assert(condition, message) {
 }
 
 function measureMpd(home, music) {
-  const [config, path] = [join(home, 'mpd.conf'), join(home, 'mpd.socket')];
-  const settings = {
-    music_directory: join(home, 'mpd-music'),
-    db_file: join(home, 'mpd.db'),
-    bind_to_address: path,
-    max_playlist_length: TRACKS,
-    zeroconf_enabled: 'no',
-    log_file: join(home, 'mpd.log'),
-  };
-  const lines = Object.entries(settings).map(([key, value]) => `${key} "${value}"\n`);
-  writeFileSync(config, `${lines.join('')}audio_output {\ntype "null"\nname "null"\n}\n`);
   // MPD scans as it starts, so it starts on an empty folder, and the music is linked in after.
-  mkdirSync(settings.music_directory);
-  return withServer(['mpd', '--no-daemon', config], process.env, path, async (write, read) => {
-    async function ask(command) {
-      write(command);
-      let answer = '';
-      for (let line = await read(); line !== 'OK'; line = await read()) {
-        assert(!line.startsWith('ACK'), `mpd: ${line}`);
-        answer += `${line}\n`;
-      }
-      return answer;
-    }
-    async function update() {
-      await ask('update');
-      while ((await ask('status')).includes('updating_db')) await ask('idle update');
-    }
+  const folder = join(home, 'mpd-music');
+  mkdirSync(folder);
+  return withMpdServer(configureMpd(home, folder), async (ask) => {
+    const update = () => updateDatabase(ask);
     await update();
-    symlinkSync(music, join(settings.music_directory, 'music'));
+    symlinkSync(music, join(folder, 'music'));
     const scan = await timed(update);
     assert((await ask('stats')).includes(`songs: ${TRACKS}\n`), 'mpd missed some files');
     const rescan = await median(RESCANS, update);
