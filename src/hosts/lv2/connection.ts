@@ -62,6 +62,7 @@ export class Connection {
   ): Promise<Connection> {
     const { host, params } = context;
     host.watch(type.descriptor.library);
+    await checkFile(type.descriptor.library);
     // A plugin that cannot read its file only falls silent, so the host looks first.
     for (const { id, param } of type.controls) {
       if (param.type === 'file' && params[id]) await checkFile(String(params[id]));

@@ -33,7 +33,7 @@ export function uniqueNames(separator: string, ...reserved: string[]): (name: st
 function numberParam(value: Value): NumberParam {
   const { traits, points, unit } = value;
   const isRelative = traits.includes('sampleRate');
-  let usual = value.default ?? value.min ?? value.max ?? 0;
+  let usual = value.default ?? clamp(0, { min: value.min ?? 0, max: value.max ?? 0 });
   if (isRelative && usual <= (value.max ?? 1)) usual *= REFERENCE_RATE;
   const ends = [value.min ?? Math.min(0, usual), value.max ?? Math.max(1, usual)];
   const scaled = isRelative ? ends.flatMap((end) => RATES.map((rate) => end * rate)) : ends;
