@@ -28,6 +28,11 @@ const LADSPA: Advice = {
   latency: 'Report the delay in an output control named latency, unless it is the effect itself.',
 };
 
+const LV2: Advice = {
+  ...LADSPA,
+  latency: 'Report the delay in a port designated lv2:latency, unless it is the effect itself.',
+};
+
 const PM123_BLOCKS = 'filter_play_samples must take any len, and pass all its audio on.';
 
 const PM123: Advice = {
@@ -40,7 +45,7 @@ const PM123: Advice = {
 /** Returns the advice for a plugin's format, which is empty for a chainplay filter. */
 export function adviceFor(loaded: LoadedPlugin): Advice {
   const [file = ''] = loaded.files;
-  if ('library' in loaded) return LADSPA;
+  if ('library' in loaded) return 'uri' in loaded ? LV2 : LADSPA;
   if (/\.lua$/i.test(file)) return LUA;
   return /\.(so|dylib)$/i.test(file) || 'isPm123' in loaded.plugin ? PM123 : {};
 }

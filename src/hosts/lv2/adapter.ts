@@ -17,7 +17,7 @@ export const plainName = (name: string): string =>
   name.replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '');
 
 /** Wraps a description as a plugin, without running any of the plugin's code. */
-export function adapt(descriptor: Descriptor, limits: TimeLimits): NativePlugin {
+export function adapt(descriptor: Descriptor, limits: TimeLimits): NativePlugin & { uri: string } {
   const { uri, name, library, isInstrument } = descriptor;
   const controls = controlsOf(descriptor, PRESET_STATE);
   const unique = uniqueNames(' ', NO_PRESET);
@@ -60,5 +60,13 @@ export function adapt(descriptor: Descriptor, limits: TimeLimits): NativePlugin 
       } satisfies Instrument)
     : ({ ...common, init: (context) => Effect.start(open, context) } satisfies Filter);
   // The sandbox enforces the time limits, so no watchdog is needed.
-  return { plugin, library, label: uri, files: [], scope: () => directScope, setRetired() {} };
+  return {
+    plugin,
+    library,
+    uri,
+    label: plugin.name,
+    files: [],
+    scope: () => directScope,
+    setRetired() {},
+  };
 }

@@ -50,7 +50,7 @@ export class AtomPort {
   }
 
   /** Adds a `patch:Set` message at the first frame. */
-  addPatch({ uri, type }: Property, value: number | string): void {
+  addPatch(uri: string, type: Property['type'], value: number | string): void {
     const body = bodyOf(type, value);
     const object = Buffer.concat([
       words(0, urid(`${NS.patch}Set`)),

@@ -13,6 +13,8 @@ import type { Lv2Driver } from './driver.js';
 
 /** Opening and settling do not hold up the music, and some plugins load large files in them. */
 const OPEN_MS = 30_000;
+/** lilv prints this whenever it saves state that names a file. */
+const LILV_PATH_WARNING = /warning: Writing absolute path/;
 const MOST_METERS = 32;
 /** Sustain off, all notes off, all sound off and reset all controllers, on every channel. */
 const SILENCING = [64, 123, 120, 121].flatMap((controller) =>
@@ -71,7 +73,9 @@ export class Connection {
       new URL('./driver.js', import.meta.url),
       type.limits,
     );
-    sandbox.onPrint = (line) => host.log.info('%s', line);
+    sandbox.onPrint = (line) => {
+      if (!LILV_PATH_WARNING.test(line)) host.log.info('%s', line);
+    };
     try {
       const connection = new Connection(type, sandbox, context);
       await connection.start(preset);

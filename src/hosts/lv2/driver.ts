@@ -16,7 +16,6 @@ import { World } from './world.js';
 const IDLE_RUNS = 4;
 /** Some plugins schedule work in every run. */
 const MOST_SETTLING_RUNS = 64;
-const SETTLING_FRAMES = 256;
 
 export interface Lv2Driver extends Driver {
   locate(bundles: string[]): Located[];
@@ -39,13 +38,22 @@ export interface Lv2Driver extends Driver {
 export default function drive(memory: SharedMemory): Lv2Driver {
   const header = new Uint32Array(memory.buffer, 0, HEADER.length);
   let instances: Instance[] = [];
-  let settlingFrames = SETTLING_FRAMES;
+  let maxFrames = 0;
   const run = (frames: number): void => {
     for (const instance of instances) instance.run(frames);
     header[HEADER.hasWork] = Number(instances.some(({ worker }) => worker.hasRequests));
   };
-  const work = (): void => {
-    for (const instance of instances) instance.work();
+  const work = (): boolean => instances.map((instance) => instance.work()).every(Boolean);
+  /** Returns false if any of the work failed. */
+  const runUntilIdle = (): boolean => {
+    const wanted = instances[0].worker.isUsed ? IDLE_RUNS : 1;
+    let isWell = true;
+    for (let runs = 0, idle = 0; idle < wanted && runs < MOST_SETTLING_RUNS; runs++) {
+      isWell = work() && isWell;
+      run(maxFrames);
+      idle = header[HEADER.hasWork] ? 0 : idle + 1;
+    }
+    return isWell;
   };
   return {
     locate(bundles) {
@@ -58,7 +66,7 @@ export default function drive(memory: SharedMemory): Lv2Driver {
     open(request) {
       const world = new World(request.descriptor.bundles);
       const features = hostFeatures(request.sampleRate, request.maxFrames);
-      settlingFrames = Math.min(SETTLING_FRAMES, request.maxFrames);
+      maxFrames = request.maxFrames;
       instances = request.offsets.map((offsets) => {
         const shared = offsets.map((offset) => memory.address + BigInt(offset));
         return new Instance(world, request, features, shared);
@@ -67,11 +75,13 @@ export default function drive(memory: SharedMemory): Lv2Driver {
     },
     settle(patches) {
       for (const instance of instances) instance.send(patches, []);
-      const wanted = instances[0].worker.isUsed ? IDLE_RUNS : 1;
-      for (let runs = 0, idle = 0; idle < wanted && runs < MOST_SETTLING_RUNS; runs++) {
-        work();
-        run(settlingFrames);
-        idle = header[HEADER.hasWork] ? 0 : idle + 1;
+      const files = patches.filter(([, value]) => typeof value === 'string');
+      if (runUntilIdle() || files.length === 0) return;
+      // x42's convolver in Debian 12 refuses every file in a message, and takes it as state.
+      for (const instance of instances) instance.restoreFiles(files);
+      runUntilIdle();
+      if (!instances[0].saveState()?.includes('<file:')) {
+        throw new Error(`it could not load ${files.map(([, path]) => path).join(' or ')}`);
       }
     },
     process: () => run(header[HEADER.frames]),

@@ -1,7 +1,7 @@
 import koffi from 'koffi';
 import { libc, type Pointer } from '../native/libc.js';
 import { cArray, callback, cString, libcFunction, pointers } from './c-memory.js';
-import { NS } from './uris.js';
+import { lastPartOf, NS } from './uris.js';
 
 /** The size of an atom port's buffer, unless the port asks for more. */
 export const SEQUENCE_BYTES = 1 << 21;
@@ -26,6 +26,17 @@ const uris: Pointer[] = [];
 export function urid(uri: string): number {
   if (!urids.has(uri)) urids.set(uri, uris.push(cString(uri)));
   return urids.get(uri) as number;
+}
+
+/**
+ * Returns the URI by which the plugin's code knows a property. LSP 1.2.5's data files give one URI,
+ * and its code maps another that ends alike.
+ */
+export function mappedUri(property: string, plugin: string): string {
+  if (urids.has(property)) return property;
+  const isAlike = (uri: string): boolean =>
+    uri.startsWith(`${plugin}/`) && lastPartOf(uri) === lastPartOf(property);
+  return [...urids.keys()].find(isAlike) ?? property;
 }
 
 export const uridMap = pointers(

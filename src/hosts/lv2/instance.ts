@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import koffi from 'koffi';
 import { functionAt } from '../ladspa/abi.js';
 import { libc, type Pointer } from '../native/libc.js';
@@ -5,7 +6,7 @@ import { openLibrary } from '../native/open-library.js';
 import { AtomPort } from './atom-port.js';
 import { allocate, bytesAt } from './c-memory.js';
 import type { OpenRequest, Patch, TimedMidi } from './descriptor.js';
-import { type Features, featureArray, uridMap, uridUnmap } from './features.js';
+import { type Features, featureArray, mappedUri, uridMap, uridUnmap } from './features.js';
 import { lilv } from './lilv.js';
 import { NS } from './uris.js';
 import { Worker } from './worker.js';
@@ -135,8 +136,11 @@ export class Instance {
       inputs.find(({ port }) => port.carriesPatches) ??
       inputs.find(({ port }) => port.designation === 'control') ??
       inputs.at(0);
-    const { properties } = this.request.descriptor;
-    for (const [index, value] of patches) control?.addPatch(properties[index], value);
+    const { properties, uri: plugin } = this.request.descriptor;
+    for (const [index, value] of patches) {
+      const { uri, type } = properties[index];
+      control?.addPatch(mappedUri(uri, plugin), type, value);
+    }
     const notes = inputs.find(({ port }) => port.carriesMidi);
     for (const event of midi) notes?.addMidi(event);
   }
@@ -148,8 +152,8 @@ export class Instance {
     for (const input of this.inputs) input.clear();
   }
 
-  work(): void {
-    this.worker.work(this.handle);
+  work(): boolean {
+    return this.worker.work(this.handle);
   }
 
   sentMidi(): TimedMidi[] {
@@ -183,6 +187,16 @@ export class Instance {
 
   restoreState(turtle: string): void {
     this.restore(lilv.state_new_from_string(this.world.pointer, uridMap, turtle));
+  }
+
+  /** Gives the plugin files as its state, for one that failed to take them from a message. */
+  restoreFiles(files: Patch[]): void {
+    const { properties, uri } = this.request.descriptor;
+    const pairs = files.map(
+      ([index, path]) => `<${properties[index].uri}> <${pathToFileURL(String(path)).href}>`,
+    );
+    this.restoreState(`<${STATE_URI}> a <${NS.presets}Preset> ; <${NS.lv2}appliesTo> <${uri}> ;
+      <${NS.state}state> [ ${pairs.join(' ; ')} ] .`);
   }
 
   private restore(state: Pointer | null): void {

@@ -50,10 +50,12 @@ export class Worker {
     return this.requests.length > 0;
   }
 
-  work(handle: Pointer): void {
-    for (const data of this.requests.splice(0)) {
-      this.calls.work?.(handle, this.respond, null, data.length, data);
-    }
+  /** Returns false if any of the work failed. */
+  work(handle: Pointer): boolean {
+    return this.requests
+      .splice(0)
+      .map((data) => this.calls.work?.(handle, this.respond, null, data.length, data) ?? SUCCESS)
+      .every((status) => status === SUCCESS);
   }
 
   /** Delivers the responses. Call it after each run. */

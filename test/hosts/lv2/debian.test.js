@@ -26,7 +26,7 @@ test.for([
 });
 
 test.for([
-  ['lsp-plugins-lv2', 'http://lsp-plug.in/plugins/lv2/impulse_responses_mono', 'dry=0,ifn'],
+  ['lsp-plugins-lv2', 'http://lsp-plug.in/plugins/lv2/impulse_responses_mono', 'dry=0,cs=Left,ifn'],
   ['x42-plugins', 'http://gareus.org/oss/lv2/zeroconvolv#CfgMono', 'buffered=off,ir'],
 ])('%s: %s convolves with a file', async ([debianPackage, uri, keys], context) => {
   await need(context, debianPackage, uri);

@@ -110,10 +110,9 @@ test('an instrument gets each event on its frame', async () => {
 
 test("a MIDI filter's events replace those that it is given", async () => {
   const filters = ['-f', 'lv2:octave', '-f', 'lv2:synth'];
-  const { left } = await renderMidi('synth,gain=-60', NOTES, 10_000, ...filters);
-  expect([99, 100, 5000, 5001, 9000].map((i) => Math.round(128 * left[i]) + 0)).toEqual([
-    0, 72, 72, 76, 0,
-  ]);
+  const { left } = await renderMidi('lv2:synth', NOTES, 10_000, ...filters);
+  // The first synth plays the notes as they are, and the second an octave higher.
+  expect(steps(left, 128).flat()).toEqual([100, 60 + 72, 5001, 64 + 76, 9000, 0]);
 });
 
 test('plugins check passes a sound plugin', async () => {
