@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { FormatConverter, FrameQueue } from 'chainplay/dsp';
 import type { FilterHost } from 'chainplay/plugin';
+import { encodingOf, type Layout, readHeaderless } from './headerless.js';
 
 const MAX_TAPS = 2 ** 22;
 /** This limit lets the longest allowed file be resampled from 44.1 to 192 kHz. */
@@ -13,7 +14,7 @@ const SCALED_PIECE_FRAMES = 16_384;
 const SLICE_MS = 2;
 
 /** A file's impulse responses, at the stream's sample rate. */
-interface Impulse {
+export interface Impulse {
   readonly responses: Float32Array[];
   /** The number of taps before time 0. */
   readonly leadFrames: number;
@@ -74,24 +75,49 @@ async function resample(responses: Float32Array[], from: number, to: number): Pr
   return { responses: out.channels.map((taps) => taps.subarray(first, out.end)), leadFrames };
 }
 
+/** What the user says of a file with no header. */
+export interface ImpulseOptions extends Partial<Layout> {
+  /** The file's sample rate. The default is the music's. */
+  readonly fileRate?: number;
+}
+
+function naming(file: string): (cause: NodeJS.ErrnoException) => never {
+  return (cause) => {
+    const message = cause.code === 'ENOENT' ? 'no such file' : cause.message;
+    throw new Error(message.startsWith(file) ? message : `${file}: ${message}`, { cause });
+  };
+}
+
+/** Converts `responses` from one sample rate to another, keeping their gain and timing. */
+export async function convertImpulse(
+  responses: Float32Array[],
+  from: number,
+  to: number,
+): Promise<Impulse> {
+  const taps = responses[0].length;
+  if (taps === 0) throw new Error('it holds no samples');
+  if ((taps * to) / from > MAX_RESAMPLED_TAPS) {
+    throw new Error(`at ${to} Hz it would be longer than ${MAX_RESAMPLED_TAPS} taps`);
+  }
+  // Gain is a sum over taps, so twice as many taps must each be half as large.
+  await scale(responses, from / to);
+  return from === to ? { responses, leadFrames: 0 } : resample(responses, from, to);
+}
+
 /** Reads an impulse response file for music at `sampleRate`, keeping its gain and its timing. */
 export async function readImpulse(
   host: FilterHost,
   file: string,
   sampleRate: number,
+  { encoding = encodingOf(file), fileRate, ...layout }: ImpulseOptions = {},
 ): Promise<Impulse> {
-  const { format, samples } = await host.readAudio(file, MAX_TAPS);
-  try {
-    const taps = samples[0].length;
-    if (taps === 0) throw new Error('it holds no samples');
-    if ((taps * sampleRate) / format.sampleRate > MAX_RESAMPLED_TAPS) {
-      throw new Error(`at ${sampleRate} Hz it would be longer than ${MAX_RESAMPLED_TAPS} taps`);
-    }
-    // Gain is a sum over taps, so twice as many taps must each be half as large.
-    await scale(samples, format.sampleRate / sampleRate);
-    if (format.sampleRate === sampleRate) return { responses: samples, leadFrames: 0 };
-    return await resample(samples, format.sampleRate, sampleRate);
-  } catch (cause) {
-    throw new Error(`${file}: ${(cause as Error).message}`, { cause });
+  if (encoding) {
+    return readHeaderless(host, file, { ...layout, encoding }, MAX_TAPS)
+      .then((responses) => convertImpulse(responses, fileRate || sampleRate, sampleRate))
+      .catch(naming(file));
   }
+  const { format, samples } = await host.readAudio(file, MAX_TAPS);
+  if (fileRate || (layout.channels ?? 1) > 1)
+    host.log.warn(`${file}: its header gives its rate and channels, so those settings are ignored`);
+  return convertImpulse(samples, format.sampleRate, sampleRate).catch(naming(file));
 }

@@ -10,14 +10,17 @@ export const STEP_FRAMES = 32;
 /** A place in a channel's cascade: a fixed section, or the index of a band. */
 type Place = Biquad | number;
 
-/** Runs the gains and biquads of a file, as the parameters have edited them. */
+/** Runs the gains and biquads of one segment of a file, as the parameters have edited them. */
 export class Biquads {
   private readonly config: Config;
+  private readonly segment: number;
+  /** The preamp parameter and the new bands act on the last segment. */
+  private readonly isLast: boolean;
   private readonly params: Values;
   private readonly sampleRate: number;
   private readonly cascade: BiquadCascade;
   private readonly places: Place[][];
-  /** Each channel's gain that is not part of the preamp parameter. */
+  /** Each channel's gain as the file has it. */
   private readonly fixedDb: number[];
   /** The sections of the file's bands. Their lines can be more exact than their parameters. */
   private readonly fileSections = new Map<number, Biquad>();
@@ -25,8 +28,10 @@ export class Biquads {
   private designed: Biquad[][] | undefined;
   private playing: Biquad[][] = [];
 
-  constructor(config: Config, params: Values, sampleRate: number) {
-    const { effects, outline } = config;
+  constructor(config: Config, segment: number, params: Values, sampleRate: number) {
+    const { effects } = config.segments[segment];
+    this.segment = segment;
+    this.isLast = segment === config.segments.length - 1;
     this.config = config;
     this.params = params;
     this.sampleRate = sampleRate;
@@ -34,8 +39,8 @@ export class Biquads {
     this.places = effects.map((all) =>
       ofKind(all, 'biquad').map(({ band, section }) => band ?? section),
     );
-    this.fixedDb = effects.map(
-      (all) => ofKind(all, 'gain').reduce((total, { db }) => total + db, 0) - outline.preampDb,
+    this.fixedDb = effects.map((all) =>
+      ofKind(all, 'gain').reduce((total, { db }) => total + db, 0),
     );
     for (const { band, section } of ofKind(effects.flat(), 'biquad')) {
       if (band !== undefined) this.fileSections.set(band, section);
@@ -65,9 +70,10 @@ export class Biquads {
   }
 
   /** Each channel's sections. The preamp scales the first one, which saves an extra section. */
-  private get sections(): Biquad[][] {
+  get sections(): Biquad[][] {
     this.designed ??= this.places.map((places, channel) => {
-      const gain = dbToGain(this.fixedDb[channel] + Number(this.params.preamp));
+      const editDb = this.isLast ? Number(this.params.preamp) - this.config.outline.preampDb : 0;
+      const gain = dbToGain(this.fixedDb[channel] + editDb);
       const [first = NO_SECTION, ...rest] = places.map((place) =>
         typeof place === 'number' ? (this.bandSections.get(place) ?? NO_SECTION) : place,
       );
@@ -84,6 +90,7 @@ export class Biquads {
   private designBand(index: number): void {
     const band = bandIn(this.params, index);
     const original = this.config.outline.bands.at(index);
+    if (original ? original.segment !== this.segment : !this.isLast) return;
     const isUnedited = original && isSameBand(original.band, band);
     const section = isUnedited ? this.fileSections.get(index) : sectionOf(band, this.sampleRate);
     this.bandSections.set(index, section ?? NO_SECTION);

@@ -1,5 +1,3 @@
-import { CommandError } from './effect.js';
-
 /** Speaker names in WAV order, by channel count. A mono channel also counts as the left one. */
 const LAYOUTS = [
   'l|c',
@@ -23,9 +21,4 @@ export function selectChannels(words: string[], channels: number): number[] {
   });
 }
 
-export function checkChannelNames(words: string[]): void {
-  if (words.length === 0) throw new CommandError('no channel is named');
-  const unknown = words.find((word) => !NAMES.test(word));
-  if (unknown)
-    throw new CommandError(`the channel "${unknown.slice(0, 20).toUpperCase()}" is unknown`);
-}
+export const isSpeaker = (name: string): boolean => NAMES.test(name);

@@ -20,6 +20,7 @@ function bandText({ type, hz, gain, q }: Band): string {
  * same number when the text is read again.
  */
 export function apoText(outline: Outline, values: Values): string {
+  if (outline.obstacle) throw new Error(`Equalizer APO text cannot hold ${outline.obstacle}`);
   const bands = Array.from({ length: MAX_BANDS }, (_, index) => bandIn(values, index));
   const filterLine = (index: number): string => {
     const original = outline.bands.at(index);

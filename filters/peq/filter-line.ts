@@ -47,10 +47,17 @@ function slopedShelf(words: string[], shelf: BiquadDesign & { gainDb: number }):
   if (!(slope > 0 && q < Number.POSITIVE_INFINITY)) {
     throw new CommandError(`a shelf of ${shelf.gainDb} dB cannot have a slope of ${words[1]} dB`);
   }
-  if (!hasSlope || words[0].endsWith('c')) return { ...shelf, q };
-  const cornerToCentre = 10 ** (Math.abs(shelf.gainDb) / (80 * slope));
-  const hz = shelf.type === 'lowShelf' ? shelf.hz * cornerToCentre : shelf.hz / cornerToCentre;
-  return { ...shelf, q, hz };
+  return hasSlope ? centred(words, { ...shelf, q }) : { ...shelf, q };
+}
+
+/** Moves the corner frequency of `LS` and `HS` to the shelf's centre. REW's "LS Q" gives a centre. */
+function centred(words: string[], shelf: Required<BiquadDesign>): BiquadDesign {
+  const { type, hz, q, gainDb } = shelf;
+  if (!/^[lh]s$/.test(words[0]) || (words[1] === 'q' && words[2] === 'fc')) return shelf;
+  const a = 10 ** (gainDb / 40);
+  const inverseSlope = (1 / q ** 2 - 2) / (a + 1 / a) + 1;
+  const ratio = 10 ** ((Math.abs(gainDb) * inverseSlope) / 80);
+  return { ...shelf, hz: type === 'lowShelf' ? hz * ratio : hz / ratio };
 }
 
 function readDesign(words: string[], sampleRate: number): BiquadDesign {
@@ -62,7 +69,7 @@ function readDesign(words: string[], sampleRate: number): BiquadDesign {
   const q = statedQ(words, hz, sampleRate);
   const isShelf = type === 'lowShelf' || type === 'highShelf';
   const gainDb = isShelf || type === 'peak' ? readDb(after(words, 'gain')) : 0;
-  if (q !== undefined) return { type, hz, q, gainDb };
+  if (q !== undefined) return centred(words, { type, hz, q, gainDb });
   if (isShelf) return slopedShelf(words, { type, hz, gainDb });
   if (type === 'peak' || type === 'allPass') throw new CommandError('Q is missing');
   return { type, hz, q: type === 'notch' ? DEFAULT_NOTCH_Q : Math.SQRT1_2 };

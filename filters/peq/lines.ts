@@ -1,10 +1,12 @@
 import { stripVTControlCharacters } from 'node:util';
+import type { ImpulseSource } from './convolution.js';
 
 /** A line that gives a command. */
 export interface Command {
   /** The command's name as written, without a filter's number. */
   readonly name: string;
   readonly parameters: string;
+  readonly impulse?: ImpulseSource;
 }
 
 const COMMAND = /^([a-z]+)(?: ?\d+)? ?: ?(.*)$/i;

@@ -5,6 +5,8 @@ interface FileBand {
   readonly band: Band;
   /** The channels that the line applies to, in the format for which the file was read. */
   readonly channels: readonly number[];
+  /** The index of the segment that holds the line, likewise. */
+  readonly segment: number;
   /** What follows `Filter:`. */
   readonly text: string;
 }
@@ -14,6 +16,8 @@ export class Outline {
   /** Counts the commands that need no line of text: preamps, bands and written-out includes. */
   taken = 0;
   preampDb = 0;
+  /** What the EQ has that Equalizer APO text cannot say. */
+  obstacle: string | undefined;
   readonly bands: FileBand[] = [];
   /** The file's lines without the preamp, with its includes written out. A number is a band's index. */
   readonly lines: (string | number)[] = [];

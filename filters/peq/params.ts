@@ -46,6 +46,12 @@ function bandParams(index: number): Params {
 export const PARAMS: Params = Object.assign(
   {
     file: { type: 'file', default: '', description: 'Such as ParametricEQ.txt or GraphicEQ.txt' },
+    device: {
+      type: 'text',
+      default: '',
+      description: "Which of the file's Device sections to play",
+      visible: ({ file }: Values) => /\.txt$/i.test(String(file)),
+    },
     preamp: { ...RANGES.gain, default: 0, unit: 'dB' },
   },
   ...Array.from({ length: MAX_BANDS }, (_, index) => bandParams(index)),

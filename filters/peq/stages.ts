@@ -6,7 +6,7 @@ import { IirFilter, polynomialDb } from './iir-filter.js';
 import { minimumPhase } from './minimum-phase.js';
 
 /** One step in processing a block, such as the biquads, the delays or the convolution. */
-interface Stage {
+export interface Stage {
   readonly latency?: number;
   readonly tail?: number;
   process(samples: readonly Float32Array[], frames: number): void;
@@ -98,7 +98,7 @@ async function convolverStages(channels: ChannelEffects, sampleRate: number): Pr
   return stages;
 }
 
-function inSeries(stages: Stage[]): Required<Stage> {
+export function inSeries(stages: Stage[]): Required<Stage> {
   return {
     latency: sum(stages.map(({ latency = 0 }) => latency)),
     tail: sum(stages.map(({ tail = 0 }) => tail)),

@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import type { Catalog } from '../catalog/catalog.js';
+import { parseFilterText } from '../catalog/file-filters.js';
 import { isObjectName } from '../catalog/object-plugins.js';
-import { parseSpec, type Spec } from '../plugin-runtime/spec.js';
+import type { Spec } from '../plugin-runtime/spec.js';
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 import type { FilterSpec } from './api.js';
@@ -10,8 +11,12 @@ import type { SavedFilter } from './preset.js';
 type ParsedSpec = Omit<Spec, 'settings'> & { settings: Record<string, unknown> };
 
 /** Parses a SPEC, or registers a filter object in the catalog and returns a SPEC that names it. */
-export function parseFilterSpec(given: FilterSpec, catalog: Catalog): ParsedSpec {
-  if (typeof given === 'string') return parseSpec(given);
+export async function parseFilterSpec(
+  given: FilterSpec,
+  catalog: Catalog,
+  folder?: string,
+): Promise<ParsedSpec> {
+  if (typeof given === 'string') return parseFilterText(given, folder);
   const { filter, params = {} } =
     isRecord(given) && 'filter' in given ? given : { filter: given, params: {} };
   if (!isRecord(filter) || typeof filter.init !== 'function') {

@@ -22,7 +22,7 @@ export async function entryFromSpec(
   services: EntryServices,
   folder?: string,
 ): Promise<EditableEntry> {
-  const { name, id, settings, configure } = parseFilterSpec(spec, services.catalog);
+  const { name, id, settings, configure } = await parseFilterSpec(spec, services.catalog, folder);
   if (id && others.some((entry) => entry.id === id))
     throw new UsageError(`two filters have the id "${id}"`);
   const saved = { plugin: name, configure };

@@ -1,4 +1,5 @@
 import { Catalog } from '../catalog/catalog.js';
+import { parseFilterText } from '../catalog/file-filters.js';
 import { askedValues } from '../chain-editor/entry-values.js';
 import { readFileDefaults } from '../chain-editor/file-values.js';
 import { filterCode, loadStage } from '../chain-editor/filter-code.js';
@@ -6,7 +7,6 @@ import { Decoders } from '../input/decoders.js';
 import { readAudio } from '../input/read-audio.js';
 import { OFFLINE_LIMITS, type TimeLimits } from '../plugin-runtime/loaded-plugin.js';
 import { withDefaults } from '../plugin-runtime/param-values.js';
-import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Reporter } from '../system/report.js';
 import { withFewerParams } from './fewer-params.js';
 import { FilterUnderTest } from './filter-under-test.js';
@@ -20,7 +20,7 @@ export async function withFilterUnderTest<T>(
   use: (tested: FilterUnderTest) => Promise<T>,
   limits: TimeLimits = OFFLINE_LIMITS,
 ): Promise<T> {
-  const spec = parseSpec(text);
+  const spec = await parseFilterText(text);
   const catalog = new Catalog(limits, reporter);
   const loaded = await loadStage(catalog, spec.name);
   try {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { type Catalog, isPath } from '../catalog/catalog.js';
+import { isFilterFile } from '../catalog/file-filters.js';
 import { loadStage } from '../chain-editor/filter-code.js';
 import { expandHome } from '../system/folders.js';
 import { isUrl } from '../tags/entry.js';
@@ -29,6 +30,7 @@ export class PluginInfo {
 
   /** Lists a plugin's required parameters. `name` may be a path, relative to `folder`. */
   async requiredParams(name: string, folder = '.'): Promise<RequiredParam[]> {
+    if (isFilterFile(name)) return [];
     const { catalog, runBlocking } = this.context;
     const located = isPath(name) && !isUrl(name) ? resolve(folder, expandHome(name)) : name;
     const loaded = await runBlocking(() => loadStage(catalog, located));

@@ -182,9 +182,9 @@ describe('commands', () => {
 
 describe('what cannot be honoured', () => {
   test.for([
-    ['Copy: L=R', /Copy is ignored/],
+    ['Copy: L=VX', /"VX" is unknown/],
+    ['Copy: L=0.5', /DC/],
     ['> Filter 1: ON PK Fc 100 Hz Gain 3 dB Q 1', /The line is ignored/],
-    ['Device: Speakers', /any device/],
     ['Filter: ON XY Fc 100 Hz', /"XY" is unknown/],
     ['Filter: ON PK Fc 100 Hz Gain 3 dB', /Q is missing/],
     ['Filter: ON PK Fc ten Hz Gain 3 dB Q 1', /"ten", not a number/],
@@ -204,7 +204,7 @@ describe('what cannot be honoured', () => {
     expect(firstTaps(running)).toEqual([0.1, 0.1]);
   });
 
-  test.for(['\n', '<!DOCTYPE html>\n<html>', 'Copy: L=R'])('%j is an error', async (text) => {
+  test.for(['\n', '<!DOCTYPE html>\n<html>', 'Eval: x=1'])('%j is an error', async (text) => {
     await expect(start(text)).rejects.toThrow(/eq\.txt: it holds no usable/);
   });
 
@@ -237,13 +237,13 @@ describe('what cannot be honoured', () => {
 
 test('a render keeps its length and prints the warnings', async () => {
   const input = noise(5000);
-  const cwd = scratch({ 'in.wav': wav([input, input]), 'eq.txt': 'GraphicEQ: 100 -20\nCopy: L=R' });
+  const cwd = scratch({ 'in.wav': wav([input, input]), 'eq.txt': 'GraphicEQ: 100 -20\nEval: x=1' });
   const { status, bytes, stderr } = await runCli(
     'render in.wav -f peq,file=eq.txt -o -'.split(' '),
     { cwd },
   );
   expect(status).toBe(0);
-  expect(stderr).toContain('eq.txt:2: Copy is ignored');
+  expect(stderr).toContain('eq.txt:2: Eval is ignored');
   expect(
     maxDifference(
       deinterleave(bytes)[0],

@@ -9,20 +9,34 @@ async function readAudio(path) {
   return { format, samples: deinterleave(bytes.subarray(44), format.channels) };
 }
 
-/** An instance of a filter that works in place, with its `params` and its `warnings`. */
+/** An instance of a filter that answers each block at once, with its `params` and its `warnings`. */
 export async function startEqualizer(filter, values, { sampleRate = 48_000, channels = 2 } = {}) {
   const defaults = Object.entries(filter.params).map(([id, param]) => [id, param.default]);
   const params = { ...Object.fromEntries(defaults), ...values };
   const format = { sampleRate, channels };
   const warnings = [];
-  const host = { log: { warn: (text) => warnings.push(text) }, readText: readTextFile, readAudio };
+  const host = {
+    log: { warn: (text) => warnings.push(text) },
+    readText: readTextFile,
+    readAudio,
+    watch() {},
+  };
   Object.assign(params, await filter.readDefaults?.({ params, host }), values);
-  const next = { playSamples: (block) => block.frames };
+  let output;
+  const next = {
+    playSamples(block) {
+      output = block.samples;
+      return block.frames;
+    },
+  };
   const instance = await filter.init({ format, maxFrames: 2 ** 17, next, params, host });
+  /** Plays one signal on every channel, or an array with a signal for each. */
   const play = (input) => {
-    const samples = Array.from({ length: channels }, () => input.slice());
-    instance.playSamples({ format, samples, frames: input.length, marker: 0 });
-    return samples;
+    const samples = Array.from({ length: channels }, (_, c) =>
+      (Array.isArray(input) ? input[c] : input).slice(),
+    );
+    instance.playSamples({ format, samples, frames: samples[0].length, marker: 0 });
+    return output.map((channel) => channel.slice());
   };
   /** Each channel's impulse response, without the latency. */
   const impulses = () => {

@@ -47,7 +47,7 @@ export async function chooseFilter(context: Context): Promise<Choice> {
   return picked ? { ...picked, spec: await askForSpec(context, picked.name) } : {};
 }
 
-/** Asks for a SPEC, which may be the path of a plugin outside the plugin folders. */
+/** Asks for a SPEC, which may be the path of a plugin, or of an EQ or impulse file. */
 export async function typeFilter(context: Context): Promise<Choice> {
   const text = (await context.prompt({ label: 'Add filter: ', complete: completePath }))?.trim();
   if (!text) return {};
