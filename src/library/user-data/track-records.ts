@@ -38,7 +38,7 @@ interface FileRecord {
 }
 
 /** Playlists round a slice's start, so starts are compared in CD frames. */
-const sliceKey = (start = 0): number => Math.round(75 * start);
+export const sliceKey = (start = 0): number => Math.round(75 * start);
 
 const textOf = (value: unknown): string | undefined =>
   typeof value === 'string' ? value : undefined;

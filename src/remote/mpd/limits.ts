@@ -13,4 +13,7 @@ export const LIMITS = {
   queueLength: 1_000_000,
   channels: 16,
   messages: 64,
+  stickersEach: 100,
+  /** Of the name and the value together. */
+  stickerCharacters: 4096,
 } as const;
