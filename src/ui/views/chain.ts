@@ -11,6 +11,7 @@ import { Cursor } from './chain/cursor.js';
 import { CurveMouse } from './chain/curve-mouse.js';
 import { filterActions } from './chain/filter-actions.js';
 import { drawFilters, INDICATOR_CELLS } from './chain/filter-pane.js';
+import { findActions } from './chain/find-actions.js';
 import { panesOf } from './chain/layout.js';
 import { linkActions } from './chain/link-actions.js';
 import { LiveChain } from './chain/live-chain.js';
@@ -42,6 +43,7 @@ class ChainView implements View {
     return {
       ...controlActions(context, chain, cursor),
       ...bandActions(context, chain, cursor),
+      ...findActions(context, cursor),
       ...linkActions(context, chain, cursor),
       ...filterActions(context, chain, cursor),
       ...preampActions(context, chain),
@@ -80,7 +82,7 @@ class ChainView implements View {
     const isEnabled = context.status.chainEnabled;
     const panes = panesOf(canvas, {
       filterRows: 1 + filters.length,
-      controlRows: (width) => rowsWanted(filter, cursor.controls.length, width),
+      controlRows: (width) => rowsWanted(filter, cursor.controls, width),
       hasCurve: curve.update(filter.id, chain.revision),
       hasBands: hasBands(filter),
       isInControls: cursor.control !== undefined,

@@ -4,7 +4,7 @@ import type { Canvas, Span } from '../../canvas.js';
 import { wrap } from '../../cells.js';
 import { drawBand } from './band-row.js';
 import { type Columns, columnsFor, drawControl } from './control-row.js';
-import { helpFor } from './controls.js';
+import { type Control, helpFor, startsGroup } from './controls.js';
 import type { Cursor } from './cursor.js';
 
 const MOST_PROBLEM_CHARACTERS = 1000;
@@ -27,9 +27,19 @@ function notesOf(filter: FilterStatus, width: number): Span[][] {
   ];
 }
 
+/** The lines that the controls take, with the headings of their groups. */
+function linesOf(controls: readonly Control[]): number {
+  const headings = controls.filter(({ group }, index) => group && startsGroup(controls, index));
+  return controls.length + headings.length;
+}
+
 /** The height that a filter's pane needs to show everything without scrolling. */
-export function rowsWanted(filter: FilterStatus, controls: number, width: number): number {
-  return 1 + notesOf(filter, width - 2).length + 1 + Math.max(1, controls) + 1;
+export function rowsWanted(
+  filter: FilterStatus,
+  controls: readonly Control[],
+  width: number,
+): number {
+  return 1 + notesOf(filter, width - 2).length + 1 + Math.max(1, linesOf(controls)) + 1;
 }
 
 /** Draws the selected filter's pane, and returns the column layout of its rows. */
@@ -48,12 +58,12 @@ export function drawControls(canvas: Canvas, view: Canvas, cursor: Cursor): Colu
   // In a short pane, an EQ's bands matter more than its description.
   const isCrowded = controls.some(({ band }) => band) && !filter.fault && !filter.reloadError;
   const leastNotes = isCrowded ? 0 : Math.floor(height / 2) - 1;
-  const mostNotes = Math.max(height - 3 - controls.length, leastNotes, 0);
+  const mostNotes = Math.max(height - 3 - linesOf(controls), leastNotes, 0);
   const notes = notesOf(filter, width - 2).slice(0, mostNotes);
   for (const [y, spans] of notes.entries()) canvas.spans(1, 1 + y, spans);
   const hasRoom = height >= 8;
   const top = 1 + notes.length + (hasRoom && (notes.length > 0 || !isCrowded) ? 1 : 0);
-  const rows = Math.min(controls.length, height - top - (hasRoom ? 1 : 0));
+  const rows = Math.min(linesOf(controls), height - top - (hasRoom ? 1 : 0));
   if (controls.length === 0 && !filter.fault) canvas.text(1, top, 'No parameters', 'muted');
 
   const columns = columnsFor(
@@ -68,7 +78,15 @@ export function drawControls(canvas: Canvas, view: Canvas, cursor: Cursor): Colu
       if (band) drawBand(row, band, isActive ? id : undefined);
       else drawControl(row, controls[index], columns, isActive);
     },
-    { view, cursor: null },
+    {
+      view,
+      cursor: null,
+      headingAt(index, isTop) {
+        const { group } = controls[index];
+        if (!group || !(isTop || startsGroup(controls, index))) return undefined;
+        return (line) => line.text(1, 0, group, 'heading');
+      },
+    },
   );
   const below = canvas.region(1, top + rows, width - 2);
   const help = control ? helpFor(control) : '';

@@ -20,9 +20,23 @@ function programControl({ programs, program = '' }: FilterStatus): Control {
   };
 }
 
+/** Puts the parameters that have no group first, and then each group where it first appears. */
+function inGroups(params: readonly ParamStatus[]): ParamStatus[] {
+  const groups = new Map<string | undefined, ParamStatus[]>([[undefined, []]]);
+  for (const param of params) {
+    if (!groups.has(param.group)) groups.set(param.group, []);
+    groups.get(param.group)?.push(param);
+  }
+  return [...groups.values()].flat();
+}
+
+export function startsGroup(controls: readonly Control[], index: number): boolean {
+  return controls[index].group !== controls[index - 1]?.group;
+}
+
 /** Lists a filter's controls in display order. */
 export function controlsOf(filter: FilterStatus): Control[] {
-  const params = filter.params.filter(({ hidden }) => !hidden);
+  const params = inGroups(filter.params.filter(({ hidden }) => !hidden));
   return [
     ...(filter.programs.length > 0 ? [programControl(filter)] : []),
     ...params.map(
