@@ -32,6 +32,14 @@ const DEFAULTS = new Map([
   ...[...NRPN, ...RPN].map((number) => [number, 127] as const),
 ]);
 
+const undoMessages = new WeakSet<MidiData>();
+
+/**
+ * Whether the player sent this message to undo a song's setting. An instrument whose defaults are
+ * not General MIDI's returns to its own.
+ */
+export const isUndoMessage = (data: MidiData): boolean => undoMessages.has(data);
+
 /** The state that a stream of MIDI messages leads to: channel settings and held notes. */
 export class MidiState {
   /** The messages that make each setting, in the order in which they were last made. */
@@ -78,7 +86,9 @@ export class MidiState {
     const isFaded = ([data]: MidiData[]): boolean =>
       kindOf(data) === CONTROL && LEVELS.includes(data[1]) && data[2] < FADED;
     const silencing = made.filter(isFaded).map(([[status]]) => [status, SOUND_OFF, 0]);
-    return [...silencing, ...made.flatMap(undone)];
+    const messages = [...silencing, ...made.flatMap(undone)].map((data) => [...data]);
+    for (const data of messages) undoMessages.add(data);
+    return messages;
   }
 
   clear(): void {

@@ -1,4 +1,5 @@
-import type { FilterContext, MidiEvent } from '../../plugin/index.js';
+import { isUndoMessage } from '../../chain/midi/state.js';
+import type { FilterContext, MidiData, MidiEvent } from '../../plugin/index.js';
 import { CONTROL, kindOf, PROGRAM, SYSEX } from '../../plugin/midi-status.js';
 import type { Connection } from '../ladspa/connection.js';
 import { Controllers } from './controllers.js';
@@ -33,6 +34,8 @@ export class BlockRunner {
   private done = 0;
   private frame = 0;
   private hasReceivedMidi = false;
+  /** Whether MIDI has changed the program or a control from the user's choice. */
+  private hasMidiChanges = false;
 
   constructor(parts: Parts, context: Pick<FilterContext, 'params' | 'maxFrames'>) {
     this.parts = parts;
@@ -41,6 +44,7 @@ export class BlockRunner {
       event: (data) => parts.events.add(this.frame - this.done, data),
       port: (port, fraction) => {
         this.runTo(this.frame);
+        this.hasMidiChanges = true;
         parts.connection.movePort(port, fraction);
       },
     });
@@ -63,7 +67,8 @@ export class BlockRunner {
     programState.applyPending();
     for (const { frame, data } of this.waiting) {
       this.frame = Math.max(this.done, Math.min(frame, frames - 1));
-      if (kindOf(data) === CONTROL) this.controllers.take(data);
+      if (isUndoMessage(data)) this.undo(data);
+      else if (kindOf(data) === CONTROL) this.controllers.take(data);
       else if (kindOf(data) === PROGRAM) this.changeProgram(data[1]);
       else events.add(this.frame - this.done, data);
     }
@@ -81,15 +86,28 @@ export class BlockRunner {
       connection.run(Math.min(RESET_FRAMES, this.context.maxFrames), events.count);
       events.clear();
     }
-    this.hasReceivedMidi = false;
+    this.hasReceivedMidi = this.hasMidiChanges = false;
     connection.sandbox.callSetup('reset');
     programState.undoMidiChanges();
+  }
+
+  /** Between songs, the user's program and controls take the place of General MIDI's defaults. */
+  private undo(data: MidiData): void {
+    const { programState, events } = this.parts;
+    if (kindOf(data) === CONTROL) this.controllers.undo(data);
+    else if (kindOf(data) !== PROGRAM) events.add(this.frame - this.done, data);
+    if (!this.hasMidiChanges) return;
+    this.hasMidiChanges = false;
+    this.runTo(this.frame);
+    programState.undoMidiChanges();
+    programState.applyPending();
   }
 
   private changeProgram(number: number): void {
     const { programState } = this.parts;
     if (!this.context.params.program_changes) return;
     this.runTo(this.frame);
+    this.hasMidiChanges = true;
     programState.applyMidiProgram(this.controllers.bank(programState.program?.bank ?? 0), number);
   }
 

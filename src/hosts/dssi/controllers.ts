@@ -55,6 +55,13 @@ export class Controllers {
     else this.to.event(data);
   }
 
+  /** Takes a message that undoes a song's setting. It neither selects a bank nor moves a port. */
+  undo(data: MidiData): void {
+    const [, number] = data;
+    if (number === BANK_MSB || number === BANK_LSB) this.values.delete(number);
+    else if (!this.mappings.cc[number]) this.take(data);
+  }
+
   /** Sends the events that release every note and reset every controller. */
   reset(): void {
     const moved = [...DEFAULT_VALUES].filter(([number]) => this.values.has(number));

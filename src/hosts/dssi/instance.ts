@@ -7,6 +7,8 @@ import type {
   Meter,
 } from '../../plugin/index.js';
 import { Connection, type PluginType, RAMP_STEP_FRAMES } from '../ladspa/connection.js';
+import { TailFinder } from '../tail/tail-finder.js';
+import { ALIGNMENT_LATENCY, AlignedRuns, STEP_FRAMES } from './aligned-runs.js';
 import { BlockRunner } from './block-runner.js';
 import type { DssiDriver } from './driver.js';
 import { EventList } from './event-list.js';
@@ -42,12 +44,9 @@ async function start(pluginType: DssiPluginType, context: InstrumentContext): Pr
     return [{ id: 'program', label: 'Playing', value: 128 * bank + program, text: name }];
   };
   const methods: Started['methods'] = {
-    latency: connection.latency,
     rampStepFrames: RAMP_STEP_FRAMES,
     uninit: () => connection.close(),
-    midi: (event) => runner.midi(event),
     paramChanged: (id) => programState.paramChanged(id),
-    reset: () => runner.reset(),
     meters: () => [...programMeter(), ...ports.meters()],
     saveState: () => programState.saveState(),
     restoreState: (state) => programState.restoreState(state),
@@ -70,13 +69,27 @@ export async function startEffect(
   const { connection, runner, methods } = await start(pluginType, context);
   const { outputFormat } = connection;
   const buffer = new BlockBuffer(outputFormat, context.maxFrames);
+  const tailFinder = new TailFinder(outputFormat, context.next);
   return {
     ...methods,
     outputFormat,
+    get latency(): number {
+      return connection.latency;
+    },
+    get isRinging(): boolean {
+      return connection.ports.isEffect && tailFinder.needsSilence();
+    },
+    midi: (event) => runner.midi(event),
+    drain: () => tailFinder.drain(),
+    reset() {
+      tailFinder.reset();
+      runner.reset();
+    },
     playSamples(block) {
+      tailFinder.noteInput(block.frames);
       const output = connection.ports.hasOutput ? buffer.lend(block.frames, block.marker) : block;
       runner.run(block.samples, output.samples, block.frames);
-      return context.next.playSamples(output);
+      return tailFinder.playSamples(output);
     },
   };
 }
@@ -85,9 +98,14 @@ export async function startInstrument(
   pluginType: DssiPluginType,
   context: InstrumentContext,
 ): Promise<InstrumentInstance> {
-  const { runner, methods } = await start(pluginType, context);
+  const maxFrames = context.maxFrames + STEP_FRAMES;
+  const { connection, runner, methods } = await start(pluginType, { ...context, maxFrames });
+  const runs = new AlignedRuns(runner, maxFrames);
   return {
     ...methods,
-    render: ({ samples, frames }) => runner.run(samples, samples, frames),
+    latency: connection.latency + ALIGNMENT_LATENCY,
+    midi: (event) => runs.midi(event),
+    render: (block) => runs.render(block),
+    reset: () => runs.reset(),
   };
 }

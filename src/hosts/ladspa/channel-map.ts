@@ -19,7 +19,10 @@ export function channelMapOf(descriptor: Descriptor, channels: number): ChannelM
   const named = ins.filter((port) => !SIDE_CHAIN.test(descriptor.ports[port].name));
   const mains = named.length > 0 ? named : ins;
   const width = mains.length;
-  const repeats = width > 0 && width === outs.length && width <= channels;
+  // A plugin with one input and several outputs would make the music mono, so it too runs once for
+  // each channel. Each instance supplies the output for its own side.
+  const widens = width === 1 && outs.length > 1 && channels > 1;
+  const repeats = widens || (width > 0 && width === outs.length && width <= channels);
   const instances = repeats ? Math.ceil(channels / width) : 1;
   const inputs = upTo(instances).flatMap((instance) => {
     const own = repeats
@@ -34,7 +37,7 @@ export function channelMapOf(descriptor: Descriptor, channels: number): ChannelM
   if (repeats) {
     const outputs = upTo(channels).map((c) => ({
       instance: Math.floor(c / width),
-      port: outs[c % width],
+      port: outs[c % outs.length],
     }));
     return { instances, inputs, outputs };
   }

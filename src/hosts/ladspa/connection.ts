@@ -31,11 +31,12 @@ export class Connection<D extends PortDriver = PortDriver> {
   readonly sandbox: Sandbox<D>;
   readonly ports: PortMemory;
   readonly outputFormat: Format;
-  /** The latency in frames, read from the plugin's `latency` port at the start. */
+  /** The latency in frames, as the plugin's `latency` port gave it after the latest run. */
   latency = 0;
   private readonly pluginType: PluginType<D>;
   private readonly sampleRate: number;
   private readonly ranges: Range[];
+  private readonly latencyPort: number | undefined;
 
   static async open<D extends PortDriver>(
     pluginType: PluginType<D>,
@@ -76,6 +77,7 @@ export class Connection<D extends PortDriver = PortDriver> {
     this.sampleRate = sampleRate;
     this.ranges = descriptor.ports.map((port) => rangeAt(port, sampleRate));
     this.ports = new PortMemory(sandbox.memory.buffer, descriptor, channelMap, maxFrames);
+    this.latencyPort = this.ports.latencyPort;
     this.outputFormat = { sampleRate, channels: channelMap.outputs.length || channels };
   }
 
@@ -107,6 +109,7 @@ export class Connection<D extends PortDriver = PortDriver> {
   run(frames: number, events = 0): void {
     this.ports.setRunHeader(frames, events);
     this.sandbox.process();
+    this.readLatency();
   }
 
   close(): void {
@@ -123,19 +126,24 @@ export class Connection<D extends PortDriver = PortDriver> {
     return this.sandbox as Sandbox<PortDriver>;
   }
 
+  private readLatency(): void {
+    const { latencyPort } = this;
+    if (latencyPort !== undefined) this.latency = Math.max(0, this.ports.get(latencyPort) || 0);
+  }
+
   private async start(probeFrames: number): Promise<void> {
     const { library, descriptor } = this.pluginType;
-    const { offsets, latencyPort } = this.ports;
+    const { offsets } = this.ports;
     await this.common.callAsync('open', {
       library,
       descriptor,
       sampleRate: this.sampleRate,
       offsets,
     });
-    if (latencyPort === undefined) return;
+    if (this.latencyPort === undefined) return;
     // An output port holds nothing until the plugin has run.
     await this.common.callAsync('probe', probeFrames);
-    this.latency = Math.max(0, this.ports.get(latencyPort) || 0);
+    this.readLatency();
     await this.common.callAsync('reset');
   }
 }

@@ -1,5 +1,6 @@
 import { BlockBuffer } from '../../dsp/block-buffer.js';
 import type { Block, FilterContext, FilterInstance, Format, Meter } from '../../plugin/index.js';
+import { TailFinder } from '../tail/tail-finder.js';
 import { Connection, type PluginType, RAMP_STEP_FRAMES } from './connection.js';
 import type { Control } from './controls.js';
 
@@ -18,11 +19,11 @@ const UNBUFFERED_SECONDS = 2;
 export class Effect implements FilterInstance {
   readonly rampStepFrames = RAMP_STEP_FRAMES;
   readonly outputFormat: Format;
-  readonly latency: number;
   private readonly connection: Connection;
   private readonly controls: Map<string, Control>;
   private readonly context: FilterContext;
   private readonly output: BlockBuffer;
+  private readonly tailFinder: TailFinder;
   private readonly changed = new Set<Control>();
   private heldFrames = 0;
   private heldMarker = 0;
@@ -39,16 +40,25 @@ export class Effect implements FilterInstance {
     this.controls = new Map(controls.map((control) => [control.id, control]));
     this.context = context;
     this.outputFormat = connection.outputFormat;
-    this.latency = connection.latency;
+    this.tailFinder = new TailFinder(connection.outputFormat, context.next);
     this.output = new BlockBuffer(connection.outputFormat, context.maxFrames);
+  }
+
+  get latency(): number {
+    return this.connection.latency;
+  }
+
+  get isRinging(): boolean {
+    return this.connection.ports.isEffect && this.tailFinder.needsSilence();
   }
 
   playSamples(block: Block): number {
     const { ports } = this.connection;
     const { maxFrames, format, next } = this.context;
     const { frames } = block;
+    this.tailFinder.noteInput(frames);
     if (this.changed.size > 0) {
-      this.drain();
+      this.runHeld();
       this.applyChanges();
     }
     for (let offset = 0; offset < frames; ) {
@@ -57,15 +67,20 @@ export class Effect implements FilterInstance {
       ports.writeInput(block.samples, offset, count, this.heldFrames);
       this.heldFrames += count;
       offset += count;
-      if (this.heldFrames === maxFrames) this.drain();
+      if (this.heldFrames === maxFrames) this.runHeld();
     }
-    if (this.unbufferedFrames > 0) this.drain();
+    if (this.unbufferedFrames > 0) this.runHeld();
     this.unbufferedFrames = Math.max(0, this.unbufferedFrames - frames);
     if (!ports.hasOutput) next.playSamples(block);
     return frames;
   }
 
   drain(): void {
+    this.runHeld();
+    this.tailFinder.drain();
+  }
+
+  private runHeld(): void {
     const { connection, heldFrames: frames } = this;
     if (frames === 0) return;
     this.heldFrames = 0;
@@ -73,7 +88,7 @@ export class Effect implements FilterInstance {
     if (!connection.ports.hasOutput) return;
     const block = this.output.lend(frames, this.heldMarker);
     connection.ports.readOutput(block.samples, 0, frames);
-    this.context.next.playSamples(block);
+    this.tailFinder.playSamples(block);
   }
 
   paramChanged(id: string): void {
@@ -93,6 +108,7 @@ export class Effect implements FilterInstance {
 
   reset(): void {
     this.heldFrames = this.unbufferedFrames = 0;
+    this.tailFinder.reset();
     this.applyChanges();
     this.connection.sandbox.callSetup('reset');
   }

@@ -93,11 +93,16 @@ export class PortMemory {
     this.header[HEADER.events] = events;
   }
 
+  /** Whether audio passes through the plugin, which may then sound on after its input ends. */
+  get isEffect(): boolean {
+    return this.inputs.length > 0 && this.hasOutput;
+  }
+
   get hasOutput(): boolean {
     return this.outputs.length > 0;
   }
 
-  /** InstanceGroup `frames` of `samples`, from `offset`, into the input ports at the frame `at`. */
+  /** Copies `frames` of `samples`, from `offset`, into the input ports at the frame `at`. */
   writeInput(samples: readonly Float32Array[], offset: number, frames: number, at = 0): void {
     for (let i = 0; i < this.inputs.length; i++) {
       const { channels } = this.channelMap.inputs[i];
@@ -114,7 +119,7 @@ export class PortMemory {
     }
   }
 
-  /** InstanceGroup `frames` from the output ports into `samples` at `offset`. */
+  /** Copies `frames` from the output ports into `samples` at `offset`. */
   readOutput(samples: readonly Float32Array[], offset: number, frames: number): void {
     const { outputs } = this;
     for (let c = 0; c < outputs.length; c++) samples[c].set(part(outputs[c], 0, frames), offset);

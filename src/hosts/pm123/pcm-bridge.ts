@@ -8,6 +8,7 @@ import type { Block, Format, Sink } from '../../plugin/index.js';
 export const BUFFER_BYTES = 16_384;
 const FORMAT_INFO_BYTES = 20;
 const PCM = 1;
+const ROUNDING_SECONDS = 0.001;
 
 /** PM123's FORMAT_INFO. */
 export interface FormatInfo {
@@ -23,6 +24,10 @@ type Play = (format: FormatInfo, bytes: Buffer, posmarker: number) => unknown;
 
 /** Converts blocks to the 16-bit PCM that a PM123 filter takes, and its output back to blocks. */
 export class PcmBridge {
+  /** Whether the filter has done anything but pass on each buffer as it was given. */
+  private altersAudio = false;
+  /** By how much the filter's output is shorter than its input. */
+  private owedSeconds = 0;
   private readonly format: Format;
   private readonly next: Sink;
   private readonly encoder: PcmEncoder;
@@ -32,6 +37,7 @@ export class PcmBridge {
   private written: { format: Format; converter: FormatConverter; audio: FrameQueue };
   /** The start of a frame that the filter has written only in part. */
   private rest = Buffer.alloc(0);
+  private given: Uint8Array = this.rest;
   private bytesWritten = 0;
   private marker = 0;
 
@@ -43,20 +49,29 @@ export class PcmBridge {
     this.written = this.conversionFrom(format);
   }
 
+  get mayHoldAudio(): boolean {
+    // After a change of rate, the converter's own ringing would pass for a delayed sound.
+    const keepsRate = this.written.format.sampleRate === this.format.sampleRate;
+    return keepsRate ? this.altersAudio : this.owedSeconds > ROUNDING_SECONDS;
+  }
+
   /** Calls the filter repeatedly until it has consumed all of `block`. */
   feed({ samples, frames, marker }: Block, play: Play): void {
     const { sampleRate: samplerate, channels } = this.format;
     const { frameBytes } = this.encoder;
     const bytes = this.encoder.encode(samples, frames);
+    this.owedSeconds += frames / samplerate;
     const mostBytes = BUFFER_BYTES - (BUFFER_BYTES % frameBytes);
     for (let at = 0; at < bytes.length; ) {
       const length = Math.min(mostBytes, bytes.length - at);
       // Pass a copy: it is aligned for any typed array, and the filter cannot damage the rest.
-      this.buffer.set(bytes.subarray(at, at + length));
+      this.given = bytes.subarray(at, at + length);
+      this.buffer.set(this.given);
       const info = { size: FORMAT_INFO_BYTES, samplerate, channels, bits: 16, format: PCM };
       const posmarker = Math.round(1000 * (marker + at / frameBytes / samplerate));
       this.bytesWritten = 0;
       at += this.bytesTaken(play(info, this.buffer.subarray(0, length), posmarker), length);
+      this.altersAudio ||= this.bytesWritten !== length;
     }
   }
 
@@ -69,9 +84,11 @@ export class PcmBridge {
       this.written = this.conversionFrom({ sampleRate, channels });
     }
     this.bytesWritten += bytes.length;
+    this.altersAudio ||= Buffer.compare(bytes, this.given) !== 0;
     const all = this.rest.length > 0 ? Buffer.concat([this.rest, bytes]) : bytes;
     const frames = Math.floor(all.length / 2 / channels);
     const { audio, converter } = this.written;
+    this.owedSeconds -= frames / sampleRate;
     audio.reserve(frames);
     for (const [c, channel] of audio.channels.entries()) {
       for (let i = 0, at = 2 * c; i < frames; i++, at += 2 * channels) {
@@ -93,6 +110,7 @@ export class PcmBridge {
 
   reset(): void {
     this.written.converter.reset();
+    this.owedSeconds = 0;
     this.rest = Buffer.alloc(0);
   }
 

@@ -1,4 +1,5 @@
 import type { Block, FilterContext, FilterInstance } from '../../plugin/index.js';
+import { TailFinder } from '../tail/tail-finder.js';
 import { type FormatInfo, PcmBridge } from './pcm-bridge.js';
 
 /** `output_play_samples`, without its handle argument. */
@@ -19,17 +20,27 @@ export function checkInitCode(code: unknown): void {
 }
 
 export function pm123Instance({ format, next }: FilterContext, handle: Handle): FilterInstance {
-  const bridge = new PcmBridge(format, next);
+  const tailFinder = new TailFinder(format, next);
+  const bridge = new PcmBridge(format, tailFinder);
   const write: Write = (info, bytes, posmarker) => bridge.write(info, bytes, posmarker);
   return {
+    /** PM123 has no call for the end, so only silence can push out what the filter holds. */
+    get isRinging(): boolean {
+      return bridge.mayHoldAudio && tailFinder.needsSilence();
+    },
     playSamples(block: Block): number {
+      tailFinder.noteInput(block.frames);
       bridge.feed(block, (info, bytes, posmarker) => handle.play(info, bytes, posmarker, write));
       return block.frames;
     },
-    drain: () => bridge.drain(),
+    drain(): void {
+      bridge.drain();
+      tailFinder.drain();
+    },
     /** PM123 has no call for a seek, so only reinitialising the filter clears its state. */
     reset(): void {
       bridge.reset();
+      tailFinder.reset();
       handle.restart();
     },
     uninit: () => handle.uninit(),

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { BIN } from '../../support/cli.js';
+import { BIN, runCli } from '../../support/cli.js';
 import { skipUnless } from '../../support/needs.js';
 import { scratch } from '../../support/scratch.js';
 import { rms, sine, wav } from '../../support/signals.js';
@@ -64,4 +64,10 @@ test.for([
     expect(Math.abs(cents), 'cents off').toBeLessThan(mostCents);
     expect(share, 'strength of the fundamental').toBeGreaterThan(0.02);
   }
+});
+
+test('LTS, which works in steps of 16 frames, passes plugins check', async (context) => {
+  skipUnless(context, names.includes('dssi:LTS'), 'needs dssi-example-plugins');
+  const { status, stdout } = await runCli(['plugins', 'check', 'dssi:LTS']);
+  expect(status, stdout).toBe(0);
 });

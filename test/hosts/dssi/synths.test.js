@@ -181,3 +181,12 @@ test('a player shows what a program sets, and a preset replays the keys and the 
     [900, 0],
   ]);
 });
+
+test("the next song starts with the user's program and controls", async () => {
+  const first = [cc(0, 0, 0), cc(0, 32, 0), program(0, 5), cc(0, 74, 127), ...NOTE];
+  const { run } = household({ 'a.mid': midiFile(first, 1000), 'b.mid': midiFile(NOTE, 1000) });
+  const flags = ['--instrument', 'dssi:single,program=Far', '--rate', `${RATE}`, '-o', '-'];
+  const [left, right] = deinterleave((await run('render', 'a.mid', 'b.mid', ...flags)).bytes);
+  expect([left[500], right[500]]).toEqual([0.5, 1]);
+  expect([left[1500], right[1500]]).toEqual([0.25, Math.fround(0.01)]);
+});

@@ -27,6 +27,24 @@ static void late(Instance *self, unsigned long frames) {
   *self->port[3] = lag;
 }
 
+/* Its lag grows from 10 to 50 frames on the way. */
+static void shifting(Instance *self, unsigned long frames) {
+  unsigned long lag = self->frames < 8000 ? 10 : 50;
+  EACH_FRAME {
+    self->line[self->frames % 64] = self->port[0][i];
+    self->port[1][i] = self->line[(self->frames++ + 64 - lag) % 64];
+  }
+  *self->port[2] = lag;
+}
+
+/* Repeats its input every 64 frames, at half the level each time. */
+static void echo(Instance *self, unsigned long frames) {
+  EACH_FRAME {
+    float *cell = &self->line[self->frames++ % 64];
+    self->port[1][i] = *cell = self->port[0][i] + *cell / 2;
+  }
+}
+
 /* Counts frames in its output, which shows whether its state has survived. */
 static void count(Instance *self, unsigned long frames) {
   EACH_FRAME self->port[1][i] = self->frames++ / 1048576.0;
@@ -78,6 +96,8 @@ static const Descriptor plugins[] = {
             {BOUNDED | MAXIMUM, 0.1, 2}, {HUNDRED}, {BELOW, 3}, {0}, {BOUNDED | ZERO, -1, 1})),
     PLUGIN("late", late, (AUDIO_IN, AUDIO_OUT, CONTROL_IN, CONTROL_OUT),
            ("In", "Out", "Lag", "latency"), ([2] = {BOUNDED | INTEGER | MAXIMUM, 1, 64})),
+    PLUGIN("shifting", shifting, (AUDIO_IN, AUDIO_OUT, CONTROL_OUT), ("In", "Out", "latency"), ({0})),
+    PLUGIN("echo", echo, (AUDIO_IN, AUDIO_OUT), ("In", "Out"), ({0})),
     PLUGIN("count", count, (AUDIO_IN, AUDIO_OUT), ("In", "Out"), ({0})),
     PLUGIN("swap", swap, (AUDIO_IN, AUDIO_IN, AUDIO_OUT, AUDIO_OUT), ("L", "R", "L", "R"), ({0})),
     PLUGIN("spread", spread, (AUDIO_IN, AUDIO_OUT, AUDIO_OUT), ("In", "L", "R"), ({0})),

@@ -23,7 +23,6 @@ function expectSamples({ samples, status, stderr }, expected) {
 
 describe('channels', () => {
   const steady = new Float32Array(FRAMES).fill(0.125);
-  const mean = mix(a, b, 0.5, 0.5);
   test.each([
     [
       'a mono plugin runs once a channel',
@@ -32,7 +31,8 @@ describe('channels', () => {
       [a, b, c].map((x) => scaled(x, 2)),
     ],
     ['a stereo plugin runs once a pair', 'swap', [a, b, c, a], [b, a, a, c]],
-    ['a single input gets the mean', 'spread', [a, b], [mean, scaled(mean, -1)]],
+    ['a single input keeps the sides apart', 'spread', [a, b], [a, scaled(b, -1)]],
+    ['a single input widens a mono stream', 'spread', [a], [a, scaled(a, -1)]],
     [
       'a single output goes to each channel',
       'difference',
@@ -43,12 +43,28 @@ describe('channels', () => {
     ['a generator replaces the stream', 'source', [a, b], [steady, steady]],
     ['a meter leaves it untouched', 'watch', [a, b], [a, b]],
   ])('%s', async (_, spec, input, expected) => {
-    expectSamples(await render(input, [`ladspa:${spec}`]), expected);
+    expectSamples(await render(input, [`ladspa:${spec}`], { channels: expected.length }), expected);
   });
 });
 
 test('the delay that a latency port reports is compensated', async () => {
   expectSamples(await render([a, b], ['ladspa:late,lag=37']), [a, b]);
+});
+
+test('a latency that changes is compensated before and after the change', async () => {
+  const { samples } = await render([a], ['ladspa:shifting']);
+  expect(samples[0].length).toBe(FRAMES);
+  expect(maxDifference(samples[0], a)).toBeLessThan(1e-6);
+});
+
+test('an echo rings on after the input, down to -90 dB', async () => {
+  const { samples } = await render([Float32Array.of(1)], ['ladspa:echo']);
+  const echoes = Array.from({ length: 14 * 64 + 1 }, (_, i) => (i % 64 ? 0 : 2 ** (-i / 64)));
+  expect([...samples[0]]).toEqual(echoes);
+});
+
+test('a sound that never dies away does not lengthen the music', async () => {
+  expect((await render([a], ['ladspa:count'])).samples[0].length).toBe(FRAMES);
 });
 
 describe('controls', () => {

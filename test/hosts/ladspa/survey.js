@@ -1,7 +1,7 @@
 // Renders noise through each installed LADSPA plugin at its defaults, and compares the result with
 // that of the SDK's applyplugin or, where they differ, of plain-host.c: node test/hosts/ladspa/survey.js [NAME...]
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -94,10 +94,15 @@ export async function survey(plugin) {
   const folder = mkdtempSync(join(tmpdir(), 'chainplay-survey-'));
   const render = async (samples) => {
     writeFileSync(join(folder, 'in.wav'), wav(samples, RATE));
-    const args = [BIN, 'render', 'in.wav', '-f', plugin.name, '-o', '-'];
+    const args = [BIN, 'render', 'in.wav', '-f', plugin.name, '--bits', '32f', '-o', 'out.wav'];
     const result = await run(process.execPath, args, folder);
-    const channels = Math.round(result.stdout.length / 4 / samples[0].length) || 1;
-    return { ...result, samples: deinterleave(result.stdout, channels) };
+    if (!existsSync(join(folder, 'out.wav'))) return { ...result, samples: [[]] };
+    const bytes = readFileSync(join(folder, 'out.wav'));
+    rmSync(join(folder, 'out.wav'));
+    const channels = bytes.readUInt16LE(bytes.indexOf('fmt ') + 10);
+    const all = deinterleave(bytes.subarray(bytes.indexOf('data') + 8), channels);
+    // The other hosts stop with the input, so the tail is left out.
+    return { ...result, samples: all.map((channel) => channel.subarray(0, FRAMES)) };
   };
   try {
     const { status, stderr, samples } = await render([1, 2].map((c) => noise(FRAMES, c, 0.25)));

@@ -132,6 +132,25 @@ test.for([
   });
 });
 
+test('audio that it holds at the end comes out, with the silence in it and no more', async () => {
+  const audio = STEREO.map((channel) => channel.slice().fill(0, 8800));
+  const chunked = filter(`const taken = len;
+    f.held = Buffer.concat([f.held ?? Buffer.alloc(0), buf]);
+    len = f.held.length - (f.held.length % 28000);
+    [buf, f.held] = [f.held.subarray(0, len), f.held.subarray(len)];
+    if (len > 0) ${FORWARD};
+    return taken`);
+  expect(await run(chunked, audio)).toMatchObject({ samples: audio, faults: [] });
+});
+
+test('audio in its delay line comes out at the end', async () => {
+  const delaying = filter(`const all = Buffer.concat([f.line ?? Buffer.alloc(400), buf]);
+    [buf, f.line] = [all.subarray(0, len), all.subarray(len)];
+    return ${FORWARD}`);
+  const { samples } = await run(delaying);
+  expect(samples.map((channel) => channel.slice(100))).toEqual(STEREO);
+});
+
 test('a module that lacks a function is refused', async () => {
   await expect(run('export const filter_init = () => 0')).rejects.toThrow(
     'exports no filter_play_samples',
