@@ -46,6 +46,10 @@ function plug:fft(a, b)
   return native("fft", expect(a, "table", "fft's input"), expect(b, "table", "fft's input"))
 end
 
+function plug:getFrequency(samples)
+  return native("getFrequency", expect(samples, "table", "getFrequency's input"))
+end
+
 for _, name in ipairs {
   "getSamplePos", "getPpqPos", "getBarStartPos", "getTempo",
   "getTimeSigNumerator", "getTimeSigDenominator", "transportIsPlaying",

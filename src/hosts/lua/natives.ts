@@ -3,6 +3,7 @@ import type { LogLine } from '../../system/report.js';
 import { fft } from './fft.js';
 import type { Disk } from './files.js';
 import { messagesIn } from './midi-bytes.js';
+import { pitchOf } from './pitch.js';
 import type { Stack } from './stack.js';
 import type { Timers } from './timers.js';
 import { Fatal, type Natives } from './vm.js';
@@ -74,6 +75,11 @@ export function nativesFor(host: ScriptHost, ports: Ports, timers: Timers): Nati
       return void stack.readNumbers(3, channel);
     },
     fft: transform,
+    getFrequency(stack) {
+      const samples = new Float64Array(stack.length(2));
+      stack.readNumbers(2, samples);
+      return [pitchOf(samples, host.sampleRate)];
+    },
     transport: (stack) => [TRANSPORT[textAt(stack, 2)](host.transport(), host.sampleRate)],
     sendMidi(stack) {
       const frame = Math.max(0, numberAt(stack, 3));

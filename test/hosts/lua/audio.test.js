@@ -127,3 +127,20 @@ test('a script that transforms its blocks gets whole ones, and stays aligned', a
   for (const c of [0, 1])
     expect(maxDifference(samples[c], scaled(STEREO, 0.5)[c])).toBeLessThan(1e-7);
 });
+
+test('getFrequency gives the fundamental in hertz, and 0 for silence', async () => {
+  const lines = await printed(`function tone(hz, second)
+      local samples = {}
+      for i = 1, 1024 do
+        local phase = 2 * math.pi * hz * i / 44100
+        samples[i] = math.sin(phase) + second * math.sin(2 * phase)
+      end
+      return plug:getFrequency(samples)
+    end
+    print(tone(440, 0)); print(tone(220, 2)); print(tone(5000, 0)); print(tone(0, 0))
+    print(plug:getFrequency({}))`);
+  const expected = [440, 220, 5000, 0, 0];
+  expect(lines.length).toBe(expected.length);
+  for (const [i, hz] of expected.entries())
+    expect(Math.abs(Number(lines[i]) - hz)).toBeLessThanOrEqual(0.005 * hz);
+});
