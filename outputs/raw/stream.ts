@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { getSystemErrorMap } from 'node:util';
 import type { OutputHost, OutputInstance } from 'chainplay/plugin';
 import { type Destination, isStdout, openSink } from './destination.js';
@@ -8,6 +9,11 @@ interface Settings extends Destination {
   rate: number;
   channels: number;
 }
+
+/** Snapcast's server and its encoder each keep an unfinished chunk, which this silence pushes out. */
+const PADDING_SECONDS = 0.1;
+const PADDING_TRIES = 50;
+const PADDING_RETRY_MS = 10;
 
 /** Makes an error that keeps its `code`, by which the player recognises a permanent failure. */
 function failureAt(path: string, cause: NodeJS.ErrnoException): Error {
@@ -71,6 +77,19 @@ export function openStream(
     return closing;
   }
 
+  async function padAndClose(): Promise<void> {
+    const frames = Math.ceil(PADDING_SECONDS * rate);
+    const samples = new Array<Float32Array>(channels).fill(new Float32Array(frames));
+    buffer.reserve(buffer.frames + frames);
+    buffer.push({ format: { sampleRate: rate, channels }, samples, frames, marker: 0 });
+    for (let tries = 0; tries < PADDING_TRIES && !closing; tries++) {
+      attempt(write);
+      if (buffer.frames === 0) break;
+      await sleep(PADDING_RETRY_MS);
+    }
+    return close();
+  }
+
   const write = (): void => buffer.writeTo(sink);
   resize(bufferSeconds);
   return {
@@ -99,7 +118,7 @@ export function openStream(
       buffer.clear();
       idle();
     },
-    drain: close,
+    drain: settings.fifo && isClocked ? padAndClose : close,
     uninit: close,
   };
 }

@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -78,6 +79,19 @@ async function freePort() {
   await once(server.close(), 'close');
   return port;
 }
+
+test('with fifo=on, silence follows the last frame, to push it through a server', async (context) => {
+  needs(context, 'mkfifo');
+  const song = wav(numbered(5000));
+  const { run, cwd } = household({ 'a.wav': song });
+  const path = join(cwd, 'fifo');
+  execFileSync('mkfifo', [path]);
+  const [bytes] = await Promise.all([
+    readFile(path),
+    run('--no-ui', '--output', `raw,path=${path},fifo=on`, 'a.wav'),
+  ]);
+  expect(bytes.equals(Buffer.concat([song.subarray(44), Buffer.alloc(4 * 4410)]))).toBe(true);
+});
 
 test('a Snapcast client plays the samples that were sent', async (context) => {
   needs(context, 'snapserver', 'snapclient');
