@@ -12,6 +12,7 @@ import {
 import type { ScopeEvents } from '../../plugin-runtime/scope.js';
 import { causeOf } from '../../system/errors.js';
 import { pm123FromModule } from '../pm123/from-module.js';
+import type { RunScript } from '../worklet/worklet-filter.js';
 import { type Compiled, compile } from './compile.js';
 import { explainer } from './explain.js';
 import { type External, importExternal } from './externals.js';
@@ -33,15 +34,24 @@ async function evaluate(
   scriptName: string,
   scope: ScriptScope,
 ): Promise<unknown> {
-  const link: Link = { modules: {} };
-  for (const name of compiled.externals) link.modules[name] = await importExternal(name);
-  const given = { ...globals, __chainplay: link, require: createRequire(compiled.files[0]) };
-  const start = compileFunction(compiled.code, Object.keys(given), { filename: scriptName });
-  await scope.prepare(() => {
-    start(...Object.values(given));
-    return link.done;
-  });
-  return pm123FromModule(link.exported ?? {}) ?? link.exported?.default;
+  const modules: Link['modules'] = {};
+  for (const name of compiled.externals) modules[name] = await importExternal(name);
+  const run: RunScript = (extra, epilogue) => {
+    const link: Link = { modules };
+    const require = createRequire(compiled.files[0]);
+    const given = { ...globals, ...extra, __chainplay: link, require };
+    const options = { filename: scriptName };
+    compileFunction(compiled.code + epilogue, Object.keys(given), options)(...Object.values(given));
+    return globals.Promise.resolve(link.done).then(() => link.exported);
+  };
+  const mayBeWorklet = compiled.code.includes('registerProcessor');
+  const worklets = mayBeWorklet ? await import('../worklet/worklet-filter.js') : undefined;
+  const declared = worklets?.declaringScope();
+  const exported = (await scope.prepare(() =>
+    run(declared?.globals ?? {}, ''),
+  )) as Link['exported'];
+  if (declared?.processors.size) return worklets?.workletFilter(declared, run);
+  return pm123FromModule(exported ?? {}) ?? exported?.default;
 }
 
 /** Loads a `.ts`, `.js` or `.mjs` plugin. Nothing is cached, so an edit always takes effect. */
