@@ -11,6 +11,12 @@ const TICKS_PER_BEAT = 96;
 const MAX_WAITING = 100_000;
 const MAX_CONTROLLERS = 1024;
 
+/** What the adapter for instruments needs of its host, beyond the public contract. */
+export interface ScoreHost {
+  /** Applies the MIDI track's gain and crossfade to sound that starts at `frame` of this block. */
+  applyScoreLevel(samples: readonly Float32Array[], frame: number): void;
+}
+
 /**
  * Delivers MIDI, ticks and parameter changes to one filter at the right frame, and collects the
  * MIDI that it sends.
@@ -63,7 +69,7 @@ export class EventScheduler {
   }
 
   /** The methods of the filter's `host` that deal with time, MIDI and controllers. */
-  hostMethods(): Conductor & { setParam(id: string, value: ParamValue): void } {
+  hostMethods(): Conductor & ScoreHost & { setParam(id: string, value: ParamValue): void } {
     return {
       transport: () => this.sequencer.tempos.transportAt(this.marker, this.slackSeconds),
       sendMidi: (data, frame) => {
@@ -75,6 +81,8 @@ export class EventScheduler {
       setController: (name, value, frame) => this.setController(String(name), value, frame),
       retireController: (name) => void this.controllers.delete(String(name)),
       setParam: (id, value) => this.setParam(id, value),
+      applyScoreLevel: (samples, frame) =>
+        this.sequencer.level.apply(samples, this.marker + frame / this.sampleRate, this.sampleRate),
     };
   }
 

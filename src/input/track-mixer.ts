@@ -15,8 +15,8 @@ export interface TrackMixerContext {
   mixing: Mixing;
   /** Whether a track in `format` is converted and joined on. If not, the stream ends before it. */
   accepts(format: Format): boolean;
-  /** Called when a track begins, with the marker of its first frame. */
-  onBegin(reader: TrackReader, marker: number): void;
+  /** Called when a track begins, with the marker of its first frame and its fade's length. */
+  onBegin(reader: TrackReader, marker: number, fadeSeconds: number): void;
   onDone(reader: TrackReader): void;
 }
 
@@ -89,15 +89,15 @@ export class TrackMixer {
     this.context.onDone(this.run.reader);
   }
 
-  private begin(framesAhead: number): TrackReader {
+  private begin(framesAhead: number, fadeFrames = 0): TrackReader {
     const reader = this.context.lookahead.take();
     this.joinedMarker = this.marker + framesAhead / this.format.sampleRate;
-    this.context.onBegin(reader, this.joinedMarker);
+    this.context.onBegin(reader, this.joinedMarker, fadeFrames / this.format.sampleRate);
     return reader;
   }
 
-  private beginRun(): GaplessRun {
-    return new GaplessRun(this.begin(0), this.format, this.context.mixing);
+  private beginRun(fadeFrames = 0): GaplessRun {
+    return new GaplessRun(this.begin(0, fadeFrames), this.format, this.context.mixing);
   }
 
   private join(): 'wait' | 'end' | undefined {
@@ -127,8 +127,7 @@ export class TrackMixer {
     const { run, context, format } = this;
     const { reader, bufferedFrames } = run;
     const seconds = context.mixing.crossfadeSeconds;
-    // One instrument plays all MIDI tracks, so there are never two of them to fade between.
-    const isNeverFaded = reader.track.isLive || reader.track.score || reader.isLooping;
+    const isNeverFaded = reader.track.isLive || reader.isLooping;
     if (seconds === 0 || this.isFinished || isNeverFaded) return Number.POSITIVE_INFINITY;
     const fullFrames = Math.round(seconds * format.sampleRate);
     if (bufferedFrames > fullFrames) return bufferedFrames - fullFrames;
@@ -137,7 +136,6 @@ export class TrackMixer {
     if (next === 'wait') return undecided;
     if (
       next === 'end' ||
-      next.track.score ||
       !context.accepts(next.format) ||
       isContinuedBy(reader.entry, next.entry)
     ) {
@@ -151,7 +149,7 @@ export class TrackMixer {
     if (frames === 0) return Number.POSITIVE_INFINITY;
     if (bufferedFrames === frames) {
       this.fade = { from: run, crossfade: new TrackCrossfade(frames) };
-      this.run = this.beginRun();
+      this.run = this.beginRun(frames);
     }
     return bufferedFrames - frames;
   }

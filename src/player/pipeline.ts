@@ -3,6 +3,7 @@ import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
 import type { Decoders } from '../input/decoders.js';
 import { Lookahead, type Origin, type PlayPlan } from '../input/lookahead.js';
 import type { Mixing } from '../input/mixing.js';
+import { gainOf } from '../input/mixing.js';
 import { openEntry } from '../input/open-entry.js';
 import { TrackMixer, type TrackMixerContext } from '../input/track-mixer.js';
 import type { TrackReader } from '../input/track-reader.js';
@@ -258,8 +259,9 @@ export class Pipeline {
       mixing,
       accepts: (other) =>
         !isRealTime || mixing.crossfadeSeconds > 0 || sameFormat(this.formatFor(other), format),
-      onBegin(reader, marker) {
-        chainEditor.chain.sequencer.begin(reader.sequenceAt(marker));
+      onBegin(reader, marker, fadeSeconds) {
+        const gain = gainOf(reader.cursor.item, mixing);
+        chainEditor.chain.sequencer.begin({ ...reader.sequenceAt(marker), gain, fadeSeconds });
         timeline.add({ reader, marker });
       },
       onDone: (reader) => this.closeLater(reader.close()),

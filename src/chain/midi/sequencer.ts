@@ -2,6 +2,7 @@ import type { MidiData, Score } from '../../plugin/index.js';
 import { CONTROL, kindOf } from '../../plugin/midi-status.js';
 import { Controller } from '../links/controller.js';
 import type { TimedMidi } from './message.js';
+import { ScoreLevel } from './score-level.js';
 import { condensed, MidiState } from './state.js';
 import { steadyTempo, TempoMap } from './tempo-map.js';
 
@@ -20,11 +21,15 @@ export interface SequencerTrack {
   toSeconds: number;
   score?: Score;
   bpm?: number;
+  /** The linear gain of the score, and the length of the crossfade into this track. */
+  gain?: number;
+  fadeSeconds?: number;
 }
 
 /** Supplies the MIDI that enters a chain, and the musical time that its filters share. */
 export class Sequencer {
   tempos = new TempoMap();
+  level = new ScoreLevel();
   /** The marker of the audio that last left the chain. Nothing in the chain is earlier. */
   outMarker = Number.NEGATIVE_INFINITY;
   /** The marker at which the input ended. Markers do not advance during the tails after it. */
@@ -48,6 +53,7 @@ export class Sequencer {
   restart(): void {
     for (const follower of this.followers) follower.restart();
     this.tempos.clear();
+    this.level.clear();
     this.written.clear();
     this.tracks = [];
     this.index = undefined;
@@ -58,16 +64,20 @@ export class Sequencer {
   }
 
   begin(track: SequencerTrack): void {
-    const { marker, seconds, score, bpm } = track;
+    const { marker, seconds, score, bpm, gain = 1, fadeSeconds = 0 } = track;
     this.tempos.forgetBefore(this.outMarker);
     this.tempos.begin(marker, seconds, score?.tempos.length ? score.tempos : [steadyTempo(bpm)]);
+    this.level.forgetBefore(this.outMarker);
+    const late = this.level.begin(marker, score && gain, fadeSeconds);
     if (!score && !this.tracks.at(-1)?.score) return;
-    for (const { tracks } of [this, ...this.followers]) tracks.push(track);
+    const due = { ...track, marker: marker + late, seconds: seconds + late };
+    for (const { tracks } of [this, ...this.followers]) tracks.push(due);
   }
 
   /** Supplies what `leader` does, from `marker` on, until the returned function is called. */
   follow(leader: Sequencer, marker: number): () => void {
     this.tempos = leader.tempos;
+    this.level = leader.level;
     this.waiting = [...leader.live.restoring(), ...leader.waiting];
     this.tracks = leader.tracks.map((track) =>
       track.marker < marker

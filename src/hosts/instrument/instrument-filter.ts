@@ -1,3 +1,4 @@
+import type { ScoreHost } from '../../chain/event-scheduler.js';
 import { FrameQueue } from '../../dsp/frame-queue.js';
 import type {
   Block,
@@ -48,6 +49,7 @@ function mixInto(block: Block, sound: Block): number {
 function stage(instance: InstrumentInstance, context: FilterContext): FilterInstance {
   const { format, maxFrames, next } = context;
   const { sampleRate } = format;
+  const host = context.host as Partial<ScoreHost>;
   const voices = 'trigger' in instance ? new VoiceHost(instance, sampleRate) : undefined;
   const source = voices ?? (instance as Exclude<InstrumentInstance, { trigger: unknown }>);
   const stereo = { sampleRate, channels: 2 };
@@ -83,6 +85,7 @@ function stage(instance: InstrumentInstance, context: FilterContext): FilterInst
         for (const side of samples) side.fill(0);
         const sound = { format: stereo, samples, frames, marker };
         source.render(sound);
+        host.applyScoreLevel?.(samples, -(latency ?? 0));
         quietFrames = mixInto(block, sound) > QUIET_LEVEL ? 0 : quietFrames + frames;
       }
       return next.playSamples(block);
