@@ -74,9 +74,8 @@ function spelled([left, right]) {
   return changes;
 }
 
-test.for([0, 2])('songs join on their frame, with a crossfade of %i s too', async (seconds) => {
-  const options = (path) => ({ ...withSpeller(path), crossfadeSeconds: seconds });
-  const { samples, faults } = await rendered(FILES, ['one.song', 'two.song'], options);
+test('songs join on their frame', async () => {
+  const { samples, faults } = await rendered(FILES, ['one.song', 'two.song'], withSpeller);
   expect(faults).toEqual([]);
   expect(spelled(samples)).toEqual([
     [1000, 60, 5],

@@ -151,7 +151,8 @@ test("a seek leaves no note, and goes back to the user's program and controls", 
 
 test('a player shows what a program sets, and a preset replays the keys and the program', async () => {
   const home = household({
-    'long.mid': midiFile([on(0)], 60 * RATE),
+    // A held note of this synth is a DC offset, for which the player would bypass it.
+    'long.mid': midiFile(NOTE, 60 * RATE),
     'note.mid': midiFile(NOTE, 1000),
   });
   const player = await home.start('long.mid', '--no-ui', '--output', 'null', '-f', 'dssi:single');
