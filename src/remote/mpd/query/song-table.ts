@@ -88,8 +88,9 @@ export function tableOfSongs(songs: readonly { uri: string; song: Song }[]): Son
 
 function libraryColumn(collection: Collection, tag: TagName): SongColumn | undefined {
   const field = TAG_FIELDS[tag];
-  if (!field) return undefined;
-  const column = collection.column(field);
+  const column = field && collection.column(field);
+  // A field that no track has is a column with no indexes.
+  if (!column?.indexes.length) return undefined;
   const values = column.values.map((value) =>
     Array.isArray(value) ? value : value === undefined ? [] : [String(value)],
   );
