@@ -10,11 +10,14 @@ declare const isSafe: unique symbol;
 /** Whole lines of a reply. Only `line` makes them, so no tag or name can add a line of its own. */
 export type Lines = string & { readonly [isSafe]: true };
 
-export const oneLine = (text: string): string => text.replace(LINE_BREAKERS, ' ');
+const HAS_LINE_BREAKER = new RegExp(LINE_BREAKERS.source);
+
+export const oneLine = (text: string): string =>
+  HAS_LINE_BREAKER.test(text) ? text.replace(LINE_BREAKERS, ' ') : text;
 
 /** Formats `key: value`. An undefined value gives no line. */
 export const line = (key: string, value: string | number | undefined): Lines =>
-  (value === undefined ? '' : `${oneLine(`${key}: ${value}`)}\n`) as Lines;
+  (value === undefined ? '' : `${oneLine(key)}: ${oneLine(String(value))}\n`) as Lines;
 
 export const joinLines = (lines: readonly Lines[]): Lines => lines.join('') as Lines;
 

@@ -31,7 +31,10 @@ async function listSongs(
   };
   async function write(directory: Directory): Promise<void> {
     if (isRecursive && directory.uri) name(directory);
-    await reply.each(directory.tracks, (track) => reply.write(linesOf(track)));
+    for (const track of directory.tracks) {
+      reply.write(linesOf(track));
+      if (reply.isFull) await reply.drain();
+    }
     if (!isRecursive) return reply.each(directory.children, name);
     for (const child of directory.children) await write(child);
   }

@@ -1,4 +1,5 @@
 // Chooses the library's songs for `find` and its relatives: filter, then sort, then window.
+import { TimeSlicer } from '../../../system/time-slicer.js';
 import { Ack } from '../ack.js';
 import { rangeOf } from '../arguments.js';
 import type { Database } from '../database.js';
@@ -21,18 +22,15 @@ export async function tracksPassing(database: Database, filter: Filter): Promise
   return database.all.filter((track) => marks[track] === 1);
 }
 
-/** Returns a function that gives the number by which a song sorts. */
-function sortKey(songs: SongTable, name: string): (song: number) => number {
+/** Returns a function that gives the number or the text by which a song sorts. */
+function sortKey(songs: SongTable, name: string): (song: number) => number | string {
   if (name.toLowerCase() === 'last-modified')
     return (song) => Math.floor((songs.modifiedMs(song) ?? 0) / 1000);
   const tag = tagNamed(name);
   if (!tag) throw new Ack('argument', 'Unknown sort tag');
   const { values, indexes } = withFallback(songs, tag);
-  const texts = values.map(([first = '']) => first);
-  if (tag === 'Track' || tag === 'Disc') return (song) => Number(texts[indexes[song]]);
-  const rankOf = new Map([...new Set(texts)].sort().map((text, rank) => [text, rank]));
-  const ranks = texts.map((text) => rankOf.get(text) ?? 0);
-  return (song) => ranks[indexes[song]];
+  const textOf = (song: number): string => values[indexes[song]][0] ?? '';
+  return tag === 'Track' || tag === 'Disc' ? (song) => Number(textOf(song)) : textOf;
 }
 
 /** `args` is `FILTER [sort [-]TAG] [window START:END]`. */
@@ -45,7 +43,11 @@ export async function selectTracks(
   const sort = takeOption(args, 'sort');
   const keyOf = sort === undefined ? undefined : sortKey(database.table, sort.replace(/^-/, ''));
   const tracks = await tracksPassing(database, parseFilter(args, ignoresCase));
+  if (!keyOf) return tracks.subarray(start, end);
   const sign = sort?.startsWith('-') ? -1 : 1;
-  if (keyOf) tracks.set(Array.from(tracks).sort((a, b) => sign * (keyOf(a) - keyOf(b))));
-  return tracks.subarray(start, end);
+  const sorted = await new TimeSlicer(new AbortController().signal).sorted(
+    Array.from(tracks, (track) => ({ track, key: keyOf(track) })),
+    (a, b) => (a.key === b.key ? 0 : a.key < b.key ? -sign : sign),
+  );
+  return Int32Array.from(sorted.slice(start, end), ({ track }) => track);
 }
