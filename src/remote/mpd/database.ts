@@ -108,7 +108,9 @@ export class Database {
   /** Returns the path of a folder, which need not hold a song. */
   folderAt(uri: string): string | undefined {
     const visit = this.visitAt(uri);
-    return visit?.inode === undefined ? undefined : visit.path;
+    if (visit?.inode !== undefined) return visit.path;
+    // There are no visits while a scan is only partly done.
+    return this.roots.find((root) => root.uri === uri)?.path;
   }
 
   /** Returns the URI of a file or folder, or undefined if its path is not in the library's folders. */
