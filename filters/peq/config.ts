@@ -150,6 +150,7 @@ class ConfigReader implements Config {
         }
       } catch (error) {
         if (!(error instanceof CommandError)) throw error;
+        if (script.isCrossover) throw new Error(`${file}${place}: ${error.message}`);
         this.warnings.add(`${file}${place}: ${command.name} is ignored: ${error.message}`);
       }
       if (this.outline.taken === taken) lines.push(await movable(command, line, file));

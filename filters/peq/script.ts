@@ -14,6 +14,8 @@ export interface Script {
   readonly lines: readonly Line[];
   /** The names of the output's channels, if they are not the input's. */
   readonly outputs?: readonly string[];
+  /** True if it has more outputs than inputs. A tweeter may then depend on any of its filters. */
+  readonly isCrossover?: boolean;
 }
 
 /** Reads a file's text in the format that its content shows. */

@@ -5,6 +5,9 @@ import type { Line } from './script.js';
 
 const MAX_LINES = 10_000;
 
+/** Thrown for a kind of effect that peq does not have. */
+export class Unsupported extends CommandError {}
+
 /** An object in a YAML or JSON file. */
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -33,6 +36,8 @@ export function filterAt(code: string, hz: number, isOn = true): string {
 /** Collects the Equalizer APO commands that say the same as a file of another format. */
 export class Translation {
   readonly lines: Line[] = [];
+  /** The first part that was ignored for a fault, and not because peq lacks its kind. */
+  fault: string | undefined;
   private name = '';
 
   /** Translates the part of the file called `name`. If `work` refuses it, a warning says why. */
@@ -43,6 +48,7 @@ export class Translation {
       work();
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
+      if (!(error instanceof Unsupported)) this.fault ??= `${this.name}: ${error.message}`;
       this.warn(`is ignored: ${error.message}`);
     }
     this.name = outer;

@@ -99,12 +99,14 @@ export class EditableEntry implements ChainEntry {
     this.stage = this.stageWithFileDefaults();
   }
 
-  /** Whether `values` name other files than the entry has now, and the filter reads defaults from them. */
+  /** Whether `values` change a file or a text, such as a section's name, of a filter that reads defaults. */
   needsOtherDefaults(values: Values): boolean {
     const { filter } = this.version;
-    const filesOf = (all: Values): string => JSON.stringify(filesIn(filter, all));
+    const texts = Object.keys(values).filter((id) => filter.params?.[id]?.type === 'text');
+    const sourceOf = (all: Values): string =>
+      JSON.stringify([filesIn(filter, all), texts.map((id) => all[id])]);
     const own = this.setup.values;
-    return filter.readDefaults !== undefined && filesOf(own) !== filesOf({ ...own, ...values });
+    return filter.readDefaults !== undefined && sourceOf(own) !== sourceOf({ ...own, ...values });
   }
 
   /** Records the user's values. One that equals its file's value follows the file from now on. */

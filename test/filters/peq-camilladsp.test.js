@@ -103,6 +103,15 @@ test.for([
   expect(instance.response(1000)).toBeCloseTo(-6.02, 1);
 });
 
+test.for([
+  ['Conv', 'type: Wav, filename: gone.wav', /filter one: .*gone\.wav/],
+  ['Biquad', 'type: Highpass, freq: 2000', /filter one: q is missing/],
+])('a crossover with a broken %s is refused whole', async ([type, parameters, cause]) => {
+  const mixers = 'mixers: {split: {channels: {in: 2, out: 4}, mapping: []}}';
+  const text = `${mixers}\n${oneFilter(type, parameters)}\n  - {type: Mixer, name: split}`;
+  await expect(start(text)).rejects.toThrow(cause);
+});
+
 test('whatever is not played is named', async () => {
   const { warnings } = await start(`
 filters:

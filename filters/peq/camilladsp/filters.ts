@@ -9,6 +9,7 @@ import {
   listOf,
   numberIn,
   type Translation,
+  Unsupported,
 } from '../translation.js';
 import { biquadCommand, comboBiquads, iirCommand } from './biquads.js';
 
@@ -144,6 +145,6 @@ export function addFilter(filter: Fields, context: Context): void {
       ),
   };
   const type = String(filter.type);
-  if (!Object.hasOwn(translators, type)) throw new CommandError(`peq has no ${type} filter`);
+  if (!Object.hasOwn(translators, type)) throw new Unsupported(`peq has no ${type} filter`);
   translators[type]();
 }

@@ -1,7 +1,15 @@
 import { parse } from 'yaml';
 import { CommandError } from '../effect.js';
 import type { Script } from '../script.js';
-import { type Fields, fieldsOf, isSet, listOf, numberIn, Translation } from '../translation.js';
+import {
+  type Fields,
+  fieldsOf,
+  isSet,
+  listOf,
+  numberIn,
+  Translation,
+  Unsupported,
+} from '../translation.js';
 import { addFilter, type Context, factorOf } from './filters.js';
 
 const MAX_CHANNELS = 32;
@@ -52,12 +60,18 @@ class PipelineReader {
       out.part(`${step.type} ${step.name ?? step.names ?? ''}`.trim(), () => {
         if (step.type === 'Filter') this.addFilters(step);
         else if (step.type === 'Mixer') this.addMixer(this.named('mixers', step.name));
-        else throw new CommandError('peq plays only filters and mixers');
+        else throw new Unsupported('peq plays only filters and mixers');
       });
     }
     out.add('Channel: all');
     if (this.width === inputs) return { lines: out.lines };
-    return { lines: out.lines, outputs: upTo(this.width).map((at) => this.nameOf(at, this.width)) };
+    const isCrossover = this.width > inputs;
+    if (isCrossover && out.fault) throw new Error(out.fault);
+    return {
+      lines: out.lines,
+      isCrossover,
+      outputs: upTo(this.width).map((at) => this.nameOf(at, this.width)),
+    };
   }
 
   private named(section: string, name: unknown): Fields {
