@@ -53,7 +53,7 @@ export async function hostPlayer(
 ): Promise<void> {
   const { isDaemon, recovers } = hosting;
   const resumes = inputs.length === 0 && flags.find === undefined;
-  const stays = isDaemon || (resumes && flags.midiIn !== undefined);
+  const stays = isDaemon || flags.mpd !== undefined || (resumes && flags.midiIn !== undefined);
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
   const options = runOptions(flags);
@@ -79,12 +79,12 @@ export async function hostPlayer(
         'there is nothing to resume; name something to play, or run chainplay demo',
       );
     }
+    await offerMpd(session, flags.mpd, folder);
     const found =
       flags.find === undefined
         ? []
         : [(await import('../session/library-inputs.js')).foundInput(session, flags.find)];
     const queued = resumes ? undefined : session.open([...found, ...inputs], flags.start);
-    await offerMpd(session, flags.mpd, Boolean(control));
     control?.serve(session, dispatcherFor(session));
     void offerMpris(session);
     if (isDaemon) session.reportFailures();

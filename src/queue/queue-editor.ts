@@ -186,6 +186,18 @@ export class QueueEditor implements PlayQueue {
     for (const item of items) item.isUpNext = true;
   }
 
+  /** Puts `items` in place of as many items from index `from` on. */
+  rearrange(from: number, items: readonly Item[]): void {
+    this.history.record('move', new Set(), () => this.queue.splice(from, items.length, items));
+  }
+
+  /** Gives tracks a priority, which decides what plays first in a shuffle. 0 is none. */
+  prioritize(ids: readonly number[], priority: number): void {
+    for (const item of this.itemsOf(ids)) item.priority = priority || undefined;
+    this.queue.applyPriorities();
+    this.edited();
+  }
+
   /** Sorts the queue by tags. Tracks that are added while it reads them stay at the end. */
   async sort(fields: readonly string[], isReversed: boolean): Promise<void> {
     const { queue } = this;
@@ -241,6 +253,7 @@ export class QueueEditor implements PlayQueue {
     queue.setShuffled(shuffle, shuffleAlbums);
     if (queue.revision === revision && repeat === queue.repeat) return;
     queue.repeat = repeat;
+    queue.applyPriorities();
     this.edited();
   }
 

@@ -17,6 +17,8 @@ export interface Item {
   wasSkipped?: boolean;
   /** Whether the user asked for this item to play next, and it has not played since. */
   isUpNext?: boolean;
+  /** In a shuffle, items with a higher priority play first. It ends when the item plays. */
+  priority?: number;
 }
 
 /** Some items, and their ascending indexes in a shuffled order. */
@@ -238,11 +240,30 @@ export class Queue {
     }
   }
 
+  /** In a shuffle, brings the items that have a priority forward, even those that have played. */
+  applyPriorities(): void {
+    if (!this.isShuffled) return;
+    const round = this.current?.round ?? 0;
+    const order = this.orderOf(round);
+    const isUrgent = (item: Item): boolean =>
+      Boolean(item.priority) && item !== this.current?.item && item !== this.begun?.item;
+    const urgent = order.filter(isUrgent).sort((a, b) => (b.priority ?? 0) - (a.priority ?? 0));
+    if (urgent.length === 0) return;
+    this.revision++;
+    const fixed = this.fixedCount(round);
+    const others = (items: Item[]): Item[] => items.filter((item) => !isUrgent(item));
+    this.orders.set(
+      round,
+      others(order.slice(0, fixed)).concat(urgent, others(order.slice(fixed))),
+    );
+  }
+
   /** Sets the current item, and forgets the shuffled orders from before the previous round. */
   setCurrent(cursor: Cursor | undefined): void {
     this.current = cursor;
     if (!cursor) this.begun = undefined;
     else if (cursor.item.isUpNext) cursor.item.isUpNext = false;
+    if (cursor?.item.priority) cursor.item.priority = undefined;
     for (const round of this.orders.keys()) {
       if (!cursor || round < cursor.round - 1) this.orders.delete(round);
     }

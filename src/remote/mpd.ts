@@ -3,29 +3,37 @@ import { readConfig } from '../system/config.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { MPD_ADDRESS_FORMS, parseMpdAddress } from '../system/mpd-settings.js';
 
+const LOOPBACK = /^(localhost|127\.[\d.]+|::1)$/i;
+
 /**
  * Starts the MPD server if `--mpd` or config.toml asks for it. A server that the flag asked for
- * rejects when it cannot start, and one from config.toml only warns.
+ * rejects when it cannot start, and one from config.toml only warns. A second player,
+ * which has no `folder` to save in, leaves the addresses in config.toml to the first.
  */
 export async function offerMpd(
   session: Session,
   flag: string | undefined,
-  isFirstPlayer: boolean,
+  folder: string | undefined,
 ): Promise<void> {
-  if (flag === undefined && !isFirstPlayer) return;
+  if (flag === undefined && !folder) return;
   const address = flag === undefined ? undefined : parseMpdAddress(flag, '.');
   if (flag !== undefined && !address) throw new UsageError(`--mpd takes ${MPD_ADDRESS_FORMS}`);
   const { mpd, problems } = await readConfig();
   const addresses = address ? [address] : (mpd.listen ?? []);
   if (addresses.length === 0) return;
+  const warn = (text: string): void =>
+    session.engine.log$.next({ level: 'warn', source: 'mpd', text });
   const start = async (): Promise<void> => {
     if (mpd.hasMistake)
       throw new Error(`the MPD server stays off until this is mended: ${problems.join('; ')}`);
     const { startMpd } = await import('./mpd/engine/bridge.js');
-    await startMpd(session, { addresses, password: mpd.password });
+    await startMpd(session, { addresses, password: mpd.password }, folder);
+    const open = addresses.find((each) => 'host' in each && !LOOPBACK.test(each.host));
+    if (open && mpd.password === undefined)
+      warn(
+        'anyone on the network can control the player; set a password under [mpd] in config.toml',
+      );
   };
   if (address) return start();
-  start().catch((error) =>
-    session.engine.log$.next({ level: 'warn', source: 'mpd', text: causeOf(error) }),
-  );
+  start().catch((error) => warn(causeOf(error)));
 }

@@ -16,7 +16,7 @@ export const MPD_ADDRESS_FORMS = 'PORT, HOST:PORT, or a PATH with a slash in it'
 
 /** Reads `[HOST:]PORT` or a path, which starts at `folder`. A bare port is on loopback. */
 export function parseMpdAddress(text: string, folder: string): MpdAddress | undefined {
-  if (/[\\/]/.test(text)) return { path: resolve(folder, expandHome(text)) };
+  if (/[\\/]|\.sock(et)?$/.test(text)) return { path: resolve(folder, expandHome(text)) };
   const [, bracketed, named, digits] = /^(?:\[(.+)\]:|([^:\s]+):)?(\d+)$/.exec(text.trim()) ?? [];
   const port = Number(digits);
   return port >= 1 && port <= 65_535

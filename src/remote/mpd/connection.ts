@@ -25,6 +25,16 @@ function codeOf(error: unknown): number {
   return error instanceof UsageError ? ACK_CODES.argument : ACK_CODES.system;
 }
 
+/** Yields the arguments of the lines from `from` on, while they are sound requests for `name`. */
+function* argumentsOf(name: string, lines: string[], from: number): Iterable<string[]> {
+  try {
+    for (let index = from; lines[index]?.startsWith(`${name} `); index++)
+      yield parseRequest(lines[index]).args;
+  } catch {
+    // The malformed line gets its ACK when its turn comes.
+  }
+}
+
 /** One client: reads its lines, runs them in order, and keeps its events until it asks for them. */
 export class Connection implements Client {
   readonly isLocal: boolean;
@@ -121,13 +131,32 @@ export class Connection implements Client {
 
   private async runAll({ lines, confirmsEach }: CommandList): Promise<void> {
     const { reply } = this.context;
-    for (const [index, line] of lines.entries()) {
-      if (!(await this.run(line, index))) return;
-      if (this.awaited) return this.endIdleIfChanged();
+    let index = 0;
+    const confirm = (): void => {
+      index++;
       if (confirmsEach) reply.status('list_OK');
+    };
+    while (index < lines.length) {
+      if (lines.length > 1) await this.runTogether(lines, index, confirm);
+      if (index === lines.length) break;
+      if (!(await this.run(lines[index], index))) return;
+      if (this.awaited) return this.endIdleIfChanged();
+      confirm();
       await this.shareTime();
     }
     reply.status('OK');
+  }
+
+  /** Offers a run of like commands to their `runTogether`. What fails there is left to `run`. */
+  private async runTogether(lines: string[], from: number, confirm: () => void): Promise<void> {
+    const [name] = lines[from].split(' ', 1);
+    const command = this.context.server.commands.get(name);
+    if (!this.isAuthorized || !command?.runTogether) return;
+    try {
+      await command.runTogether(this.context, argumentsOf(name, lines, from), confirm);
+    } catch (error) {
+      if (error instanceof ClientGone) throw error;
+    }
   }
 
   /** Runs one command, and returns whether it succeeded. */

@@ -52,6 +52,11 @@ export interface MpdCommand {
   /** The command works before the password has been given. */
   isOpen?: true;
   run(context: Context, args: string[]): unknown;
+  /**
+   * In a command list, does the first few of several requests for this command at once, and calls
+   * `confirm` after the reply to each. The others then go to `run`.
+   */
+  runTogether?(context: Context, requests: Iterable<string[]>, confirm: () => void): Promise<void>;
 }
 
 export type MpdCommands = Record<string, MpdCommand>;

@@ -22,6 +22,9 @@ export default async function serveMpd(
   }
   return (message) => {
     if ('changed' in message) for (const subsystem of message.changed) server.notify(subsystem);
-    else server.player.receive(message);
+    else if ('fault' in message) {
+      server.fault = message.fault;
+      server.notify('player');
+    } else server.player.receive(message);
   };
 }

@@ -17,4 +17,5 @@ export interface ToEngine {
 export type ToServer =
   | { id: number; result: unknown }
   | { id: number; error: string; isUsageError: boolean }
+  | { fault: string }
   | { changed: Subsystem[] };

@@ -8,6 +8,7 @@ import type { Client, Subsystem } from './context.js';
 import { Database } from './database.js';
 import { LIMITS } from './limits.js';
 import { PlayerLink } from './player-link.js';
+import { QueueView } from './queue-view.js';
 
 /** What all clients share. It lives in the library's process, so no request can delay the sound. */
 export class MpdServer {
@@ -16,6 +17,9 @@ export class MpdServer {
   readonly library: Library;
   readonly libraryMethods: LibraryMethods;
   readonly player: PlayerLink;
+  readonly queue: QueueView;
+  /** Why a song or the output last failed. It stays until a client plays, or clears it. */
+  fault: string | undefined;
   readonly clients = new Set<Client>();
   /** The number of the scan that is running, or of the last one. */
   updateId = 0;
@@ -30,6 +34,7 @@ export class MpdServer {
     this.library = host.library;
     this.libraryMethods = host.methods;
     this.player = new PlayerLink(host.send);
+    this.queue = new QueueView(this.player, () => this.notify('playlist'));
     host.onChange(() => this.onLibraryChange());
   }
 
@@ -52,7 +57,10 @@ export class MpdServer {
     if (this.clients.size >= LIMITS.clients) return void socket.destroy();
     const connection = new Connection(socket, this, isLocal);
     this.clients.add(connection);
-    socket.on('close', () => this.clients.delete(connection));
+    socket.on('close', () => {
+      this.clients.delete(connection);
+      if (connection.channels.size > 0) this.notify('subscription');
+    });
     void connection.serve();
   }
 
