@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Block, Format, OutputContext, OutputHost, OutputInstance } from 'chainplay/plugin';
 import { Clock } from './clock.js';
-import { Connection, isAnswered } from './connection.js';
+import { Connection } from './connection.js';
 import { acceptedFormat, bufferAttributes, channelMap, sampleSpec } from './layout.js';
 import { decodeBuffer, decodeTiming, type Pointer, pa } from './library.js';
 import { findSink } from './sinks.js';
 import { MAX_QUANTUM_SECONDS, TailPadding } from './tail-padding.js';
+import { LOST, STREAM_READY, TimingPoller } from './timing-poller.js';
 
 type Context = Pick<OutputContext, 'format' | 'bufferSeconds' | 'host'>;
 
-const STREAM_READY = 2;
 /** This flag makes the device's buffer as short as one request, so a pause takes effect quickly. */
 const EARLY_REQUESTS = 0x4000;
 /** This flag ends the stream when its device goes, where the server would move it to another. */
@@ -24,18 +24,8 @@ const MAX_PERIOD_SECONDS = 0.0125;
 const MAX_TARGET_SECONDS = 0.5;
 /** The server queues at most 4 MiB. */
 const MAX_QUEUE_BYTES = 3_900_000;
-/** What the socket holds. libpulse keeps any more, and sends it only when it is polled. */
-const SOCKET_BYTES = 180_000;
 /** One write fits in one of libpulse's memory blocks. */
 const WRITE_BYTES = 60_000;
-/**
- * How often the server is asked for its clock: just after a change, while playing, when idle, and
- * when the host is not expected for long.
- */
-const POLL_MS = { settling: 3, playing: 120, idle: 250, deep: 600 };
-const SETTLING_POLLS = 20;
-const SERVER_TIMEOUT_MS = 5000;
-const LOST = 'lost the sound server';
 
 /** One playback stream on a connection of its own. Frames are counted from the latest flush. */
 export class PulseStream implements OutputInstance {
@@ -45,6 +35,7 @@ export class PulseStream implements OutputInstance {
   readonly #connection: Connection;
   readonly #host: OutputHost;
   readonly #stream: Pointer;
+  readonly #poller: TimingPoller;
   readonly #frameBytes: number;
   readonly #periodFrames: number;
   /** Small blocks are gathered here. Sent alone, the first would start the stream and underrun. */
@@ -66,13 +57,6 @@ export class PulseStream implements OutputInstance {
   #device = '';
   #paused = false;
   #closed = false;
-  #timer?: NodeJS.Timeout;
-  #quickPolls = 0;
-  #polledAtMs = 0;
-  #bytesSincePoll = 0;
-  #answersDue = 0;
-  #timingRequest: Pointer | null = null;
-  #unansweredMs = 0;
   #underflowIndex = -1;
 
   private constructor(connection: Connection, { format, bufferSeconds, host }: Context) {
@@ -89,6 +73,12 @@ export class PulseStream implements OutputInstance {
     this.#clock = new Clock(sampleRate);
     const [spec, map] = [sampleSpec(this.format), channelMap(this.format)];
     this.#stream = pa.streamNew(connection.context, 'Music', spec, map);
+    this.#poller = new TimingPoller(connection, this.#stream, host, {
+      isDeep: () => this.#deepFrames > 0,
+      lossError: () => this.#lose(),
+      readTiming: () => this.#readTiming(),
+      afterPoll: (isSettling) => this.#followDevice(isSettling),
+    });
   }
 
   static async open(context: Context, device: string): Promise<PulseStream> {
@@ -103,10 +93,7 @@ export class PulseStream implements OutputInstance {
   }
 
   room(): number {
-    // Wake-ups are expensive, so while playing the server is polled when the host polls us.
-    const sinceMs = performance.now() - this.#polledAtMs;
-    if (sinceMs >= POLL_MS.playing) this.#poll(Math.min(sinceMs, POLL_MS.idle));
-    else this.#connection.iterate();
+    this.#poller.pollIfDue();
     if (this.#closed) throw new Error(LOST);
     const bytes = pa.streamWritable(this.#stream);
     if (bytes < 0) throw this.#lose();
@@ -201,8 +188,7 @@ export class PulseStream implements OutputInstance {
     if (this.#closed) return;
     this.#closed = true;
     this.#staged = 0;
-    clearTimeout(this.#timer);
-    this.#forgetTimingRequest();
+    this.#poller.stop();
     if (this.#stream) pa.streamUnref(this.#stream);
     this.#connection.close();
   }
@@ -221,7 +207,7 @@ export class PulseStream implements OutputInstance {
     await connection.until(() => pa.streamState(stream) >= STREAM_READY, problem);
     if (pa.streamState(stream) !== STREAM_READY) throw connection.error(problem);
     this.device = pa.streamDevice(stream) || sink?.name;
-    this.#pollIn(POLL_MS.idle);
+    this.#poller.start();
   }
 
   /** The frames written that the server has not yet passed to the device. */
@@ -288,11 +274,7 @@ export class PulseStream implements OutputInstance {
     this.#staged = 0;
     this.#connection.iterate();
     if (hasUnderrun) this.#resynchronize();
-    this.#bytesSincePoll += bytes;
-    if (this.#bytesSincePoll < SOCKET_BYTES) return;
-    // Only the answer to the next request shows that all of this has arrived.
-    this.#answersDue = 2;
-    this.#pollIn(POLL_MS.settling);
+    this.#poller.noteWritten(bytes);
   };
 
   readonly #pad = (silence: Float32Array): boolean => {
@@ -315,57 +297,14 @@ export class PulseStream implements OutputInstance {
   /** Discards the timing when the stream starts or stops, and asks the server for it again. */
   #resynchronize(): void {
     this.#clock.hold(this.#written);
-    this.#forgetTimingRequest();
-    this.#requestTiming();
-    this.#quickPolls = SETTLING_POLLS;
-    this.#pollIn(POLL_MS.settling);
+    this.#poller.restart();
   }
 
-  #requestTiming(): void {
-    this.#timingRequest = pa.streamUpdateTiming(this.#stream, null, null);
-    this.#connection.iterate();
-  }
-
-  #forgetTimingRequest(): void {
-    if (this.#timingRequest) pa.operationUnref(this.#timingRequest);
-    this.#timingRequest = null;
-  }
-
-  #pollIn(ms: number): void {
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#poll(ms), ms).unref();
-  }
-
-  #poll(waitedMs: number): void {
-    this.#polledAtMs = performance.now();
-    this.#bytesSincePoll = 0;
-    this.#connection.iterate();
-    if (pa.streamState(this.#stream) !== STREAM_READY) {
-      this.#host.fail(this.#lose());
-      return;
-    }
-    let hasUnderrun = false;
-    if (this.#timingRequest && !isAnswered(this.#timingRequest)) {
-      this.#unansweredMs += waitedMs;
-    } else {
-      this.#unansweredMs = 0;
-      this.#answersDue--;
-      if (this.#timingRequest) hasUnderrun = this.#readTiming();
-      this.#forgetTimingRequest();
-      this.#requestTiming();
-    }
-    if (this.#unansweredMs > SERVER_TIMEOUT_MS) {
-      this.#host.fail(new Error(`${LOST} (it stopped answering)`));
-      return;
-    }
-    const settling = this.#quickPolls-- > 0;
-    const restMs = this.#deepFrames > 0 ? POLL_MS.deep : POLL_MS.idle;
-    this.#pollIn(settling || this.#answersDue > 0 ? POLL_MS.settling : restMs);
-    if (hasUnderrun) this.#host.underrun();
+  #followDevice(isSettling: boolean): void {
     if (this.#closed) return;
     const before = this.device;
     this.device = pa.streamDevice(this.#stream) || before;
-    if (settling || this.device !== before) this.#host.wake();
+    if (isSettling || this.device !== before) this.#host.wake();
   }
 
   /** Sets the clock from the server's answer. Returns true if there was a new underrun. */
