@@ -43,7 +43,7 @@ export class DeviceRecovery {
       waitMs = Math.min(MAX_WAIT_MS, 2 * waitMs)
     ) {
       await sleep(waitMs, undefined, { signal });
-      await outputBuffer.reopen().catch(() => {});
+      await outputBuffer.connection.reopen().catch(() => {});
     }
     if (this.failedAttempts === 0)
       reporter.log({ level: 'info', source: outputBuffer.name, text: 'the device is back' });

@@ -4,20 +4,17 @@ import { GainRamp, RAMP_SECONDS } from '../dsp/gain-ramp.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
-import { BufferSizing, DEEP_SECONDS } from './buffer-sizing.js';
+import { runWithFilledBuffer } from './blocking-work.js';
+import { BufferSizing } from './buffer-sizing.js';
 import { ClipLamp } from './clip-lamp.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
+import { DeviceConnection } from './device-connection.js';
 import { METER_SECONDS } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
 import { Splice } from './splice.js';
 
-/** The longest wait for the deep buffer to fill before blocking work starts. */
-const MAX_FILL_WAIT_MS = 40;
-/** The buffer stays deep this long after blocking work, since a plugin's first blocks are slow. */
-const DEEP_HOLD_MS = 100;
 const WARM_UP_MS = 1500;
 const SPLICE_SECONDS = 0.01;
-const PROBE_FORMAT: Format = { sampleRate: 44_100, channels: 2 };
 
 interface OutputBufferContext {
   output: OutputChoice;
@@ -33,14 +30,11 @@ interface OutputBufferContext {
  */
 export class OutputBuffer implements Sink {
   readonly sizing: BufferSizing;
+  readonly connection: DeviceConnection;
   readonly clipLamp = new ClipLamp();
-  device: Device | undefined;
-  /** Why the device is gone, until `reopen` succeeds. */
-  failure: Error | undefined;
   /** How many frames have been heard, on any device. */
   heardTotal = 0;
   private readonly context: OutputBufferContext;
-  private output: OutputChoice;
   private readonly volume = new GainRamp();
   private splice: Splice | undefined;
   private stream: { queue: MarkedQueue; buffer: BlockBuffer } | undefined;
@@ -54,16 +48,36 @@ export class OutputBuffer implements Sink {
 
   constructor(context: OutputBufferContext) {
     this.context = context;
-    this.output = context.output;
     this.sizing = new BufferSizing({
       bufferSeconds: context.bufferSeconds,
-      resize: (seconds) => this.attempt((device) => device.resize(seconds)),
+      resize: (seconds) => this.connection.attempt((device) => device.resize(seconds)),
       trace: (text) => context.reporter.log({ level: 'trace', source: this.name, text }),
+    });
+    this.connection = new DeviceConnection({
+      ...context,
+      sizing: this.sizing,
+      format: () => this.format,
+      beforeSwitch: () => this.advance(),
+      onAttached: () => this.resumeOnNewDevice(),
+      beforeLoss: () => this.noteDeviceLost(),
     });
   }
 
   get name(): string {
-    return this.device?.name ?? this.output.name;
+    return this.connection.name;
+  }
+
+  get device(): Device | undefined {
+    return this.connection.device;
+  }
+
+  /** Why the device is gone, until it has been opened again. */
+  get failure(): Error | undefined {
+    return this.connection.failure;
+  }
+
+  set failure(error: Error | undefined) {
+    this.connection.failure = error;
   }
 
   /** The format of the current stream. */
@@ -105,7 +119,7 @@ export class OutputBuffer implements Sink {
 
   /** Drops the frames that have been heard, except for the few that the meters need. */
   advance(): void {
-    const delay = this.attempt((device) => device.delay());
+    const delay = this.connection.attempt((device) => device.delay());
     if (!this.stream || delay === undefined) return;
     const { queue, buffer } = this.stream;
     const frames = Math.max(0, this.sentFrame - delay - this.heardFrame);
@@ -116,7 +130,7 @@ export class OutputBuffer implements Sink {
   }
 
   /** Starts a stream. The previous stream must have been heard or flushed. */
-  async open(format: Format): Promise<void> {
+  open(format: Format): Promise<void> {
     const isSame = sameFormat(format, this.format);
     this.stream = {
       queue: new MarkedQueue(format),
@@ -127,51 +141,7 @@ export class OutputBuffer implements Sink {
     this.volumeFrame = 0;
     this.splice = undefined;
     this.volume.settle();
-    if (this.device && (isSame || this.device.keepsFormat)) this.device.convertFrom(format);
-    else if (!this.failure) {
-      const { device } = this;
-      this.device = undefined;
-      await device?.close();
-      await this.reopen();
-    }
-  }
-
-  async reopen(): Promise<void> {
-    if (this.device) return;
-    const device = await this.openDevice(this.output, this.format as Format);
-    // `switchTo` may have brought another device meanwhile.
-    if (this.device) await device.close();
-    else this.attach(device);
-  }
-
-  /**
-   * Continues on `output` from the frame being heard. If it does not open, this rejects and the
-   * present output plays on. While stopped, `output` is not opened.
-   */
-  async switchTo(output: OutputChoice): Promise<void> {
-    const device = this.format && (await this.openDevice(output, this.format));
-    this.output = output;
-    if (!device || !this.format) return device?.close();
-    this.advance();
-    const old = this.device;
-    device.convertFrom(this.format);
-    this.attach(device);
-    this.context.wake();
-    try {
-      // A file has been counted as heard up to its last frame, and must be finished.
-      if (old && !old.isPaced) await old.drain();
-    } finally {
-      await old?.close();
-    }
-  }
-
-  /** Opens an output and closes it again, to learn whether it works and on which device. */
-  async probe(output = this.output): Promise<{ name: string; id: string }> {
-    if (output.writesFile) return { name: output.name, id: '' };
-    const device = await this.openDevice(output, PROBE_FORMAT);
-    const { name, id } = device;
-    await device.close();
-    return { name, id };
+    return this.connection.follow(format, isSame);
   }
 
   playSamples(block: Block): number {
@@ -239,7 +209,7 @@ export class OutputBuffer implements Sink {
   poll(): number {
     if (this.isPaused) return 0;
     // The poll comes first, since the clock of a device that has been lost runs on.
-    this.attempt((device) => device.poll());
+    this.connection.attempt((device) => device.poll());
     this.advance();
     return this.send();
   }
@@ -249,7 +219,7 @@ export class OutputBuffer implements Sink {
     const { stream } = this;
     if (!stream || this.isPaused) return 0;
     const { queue, buffer } = stream;
-    this.attempt((device) => {
+    this.connection.attempt((device) => {
       while (device.room > 0 && this.sentFrame < queue.tail) {
         const frames = Math.min(device.room, queue.tail - this.sentFrame, buffer.maxFrames);
         const block = queue.peek(buffer, frames, this.sentFrame - queue.head);
@@ -266,18 +236,11 @@ export class OutputBuffer implements Sink {
   async withDeepBuffer<T>(work: () => Promise<T>): Promise<T> {
     const { device, format } = this;
     if (!device?.isPaced || !format || this.isPaused) return work();
-    const restoreSize = this.sizing.deepen();
-    try {
-      const wanted = 0.8 * DEEP_SECONDS * format.sampleRate;
-      const untilMs = performance.now() + MAX_FILL_WAIT_MS;
-      while (this.sentFrame - this.heardFrame < wanted && performance.now() < untilMs) {
-        this.context.wake();
-        await sleep(1);
-      }
-      return await work();
-    } finally {
-      setTimeout(restoreSize, DEEP_HOLD_MS).unref();
-    }
+    const queuedSeconds = (): number => (this.sentFrame - this.heardFrame) / format.sampleRate;
+    return runWithFilledBuffer(
+      { sizing: this.sizing, queuedSeconds, wake: this.context.wake },
+      work,
+    );
   }
 
   /** Keeps the buffer deep while plugins start: their code is slow until V8 has optimised it. */
@@ -296,15 +259,15 @@ export class OutputBuffer implements Sink {
     this.sizing.noteInterrupted();
     this.poll();
     if (this.sentFrame < (this.stream?.queue.tail ?? 0)) return false;
-    this.attempt((device) => device.finishStream());
-    return this.attempt((device) => device.isSilent) ?? !this.failure;
+    this.connection.attempt((device) => device.finishStream());
+    return this.connection.attempt((device) => device.isSilent) ?? !this.failure;
   }
 
   setPaused(isPaused: boolean): void {
     if (isPaused === this.isPaused) return;
     this.isPaused = isPaused;
     this.sizing.noteInterrupted();
-    this.attempt((device) => device.setPaused(isPaused));
+    this.connection.attempt((device) => device.setPaused(isPaused));
   }
 
   flush(): void {
@@ -314,46 +277,24 @@ export class OutputBuffer implements Sink {
     this.volumeFrame = 0;
     this.splice = undefined;
     this.sizing.noteInterrupted();
-    this.attempt((device) => device.flush());
+    this.connection.attempt((device) => device.flush());
   }
 
   /** Closes the device. With `drains`, the output finishes first, and its failure rejects. */
-  async close(drains: boolean): Promise<void> {
-    const { device } = this;
-    this.device = undefined;
+  close(drains: boolean): Promise<void> {
     this.stream = undefined;
-    this.failure = undefined;
-    try {
-      if (drains) await device?.drain();
-    } finally {
-      await device?.close();
-    }
+    return this.connection.close(drains);
   }
 
-  private async openDevice(output: OutputChoice, format: Format): Promise<Device> {
-    const { reporter, wake } = this.context;
-    let device: Device | undefined;
-    device = await output.open({
-      format,
-      bufferSeconds: this.sizing.baseSeconds,
-      reporter,
-      wake,
-      underrun: () => this.sizing.noteUnderrun(),
-      fail: (error) => device === this.device && this.lose(error as Error),
-    });
-    return device;
-  }
-
-  private attach(device: Device): void {
-    this.device = device;
-    this.failure = undefined;
+  private resumeOnNewDevice(): void {
     this.sentFrame = this.heardFrame;
     this.sizing.noteOpened();
-    if (this.isPaused) this.attempt(() => device.setPaused(true));
+    if (this.isPaused) this.connection.attempt((device) => device.setPaused(true));
   }
 
   private rewindDevice(toFrame: number): void {
-    this.sentFrame -= this.attempt((device) => device.rewind(this.sentFrame - toFrame)) ?? 0;
+    this.sentFrame -=
+      this.connection.attempt((device) => device.rewind(this.sentFrame - toFrame)) ?? 0;
   }
 
   private frameHeardNow(): number {
@@ -366,24 +307,10 @@ export class OutputBuffer implements Sink {
     }
   }
 
-  /** Calls the device, if there is one. A throw counts as the loss of the device. */
-  private attempt<T>(call: (device: Device) => T): T | undefined {
-    try {
-      return this.device && call(this.device);
-    } catch (error) {
-      this.lose(error as Error);
-      return undefined;
-    }
-  }
-
-  private lose(error: Error): void {
+  private noteDeviceLost(): void {
     // A dead device may claim to have nothing queued. That must not count as all being heard.
     const lastFrame = this.frameHeardNow();
     // An idle device is polled seldom, so it may have been gone since the last poll.
     if (lastFrame < this.sentFrame && !this.sizing.isIdle) this.heardFrame = lastFrame;
-    void this.device?.close();
-    this.device = undefined;
-    this.failure = error;
-    this.context.wake();
   }
 }

@@ -53,8 +53,8 @@ export class OutputSelector {
       // The new device may be unable to give back the audio that a deep buffer holds.
       const endHold = deepBuffer.holdShort();
       try {
-        if (!outputBuffer.format) await outputBuffer.probe(output);
-        await runBlocking(() => outputBuffer.switchTo(output));
+        if (!outputBuffer.format) await outputBuffer.connection.probe(output);
+        await runBlocking(() => outputBuffer.connection.switchTo(output));
       } catch (error) {
         throw new Error(`${output.name}: ${causeOf(error)}`, { cause: error });
       } finally {
@@ -66,7 +66,7 @@ export class OutputSelector {
   /** The device that is playing or, while stopped, the one that would play. */
   async current(): Promise<DeviceName> {
     const { outputBuffer } = this.parts;
-    const { name, id } = outputBuffer.device ?? (await outputBuffer.probe());
+    const { name, id } = outputBuffer.device ?? (await outputBuffer.connection.probe());
     return { name, id };
   }
 
