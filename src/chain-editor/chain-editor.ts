@@ -1,5 +1,3 @@
-import { builtInNames } from '../catalog/built-ins.js';
-import { isObjectName } from '../catalog/object-plugins.js';
 import type { Format, Sink } from '../plugin/index.js';
 import { inRange } from '../system/checks.js';
 import { causeOf, UsageError } from '../system/errors.js';
@@ -10,27 +8,21 @@ import { ComparableChain } from './compare/comparable-chain.js';
 import type { CompareRequest, CompareStatus, Comparison } from './compare/comparison.js';
 import { DefaultInstrument } from './default-instrument.js';
 import type { EditableEntry, EntryServices } from './editable-entry.js';
-import { EntryList } from './entry-list.js';
-import { askedValues, filesIn, programValues } from './entry-values.js';
-import { Failures } from './failures.js';
+import type { EntryList } from './entry-list.js';
+import { filesOf, isBuiltIn, mayFollowTempo } from './entry-traits.js';
+import { askedValues, programValues } from './entry-values.js';
 import { checkedLoadable } from './filter-spec.js';
 import { ChainHistory, type Edit, type SavedChain } from './history.js';
 import { addLink, removeLink, wireLinks } from './links.js';
 import { entriesFromOptions, entryFromSpec } from './make-entries.js';
 import { type Preset, type SavedFilter, writePreset } from './preset.js';
-import { Reloader } from './reloader.js';
+import type { Reloader } from './reloader.js';
 import { Removals } from './removals.js';
 import { type FilterStatus, filterStatus } from './status.js';
+import { supervisedEntries } from './supervision.js';
 
 /** How long a live stream waits for its filters to start, before it plays without the slow ones. */
 const START_TIMEOUT_MS = 1500;
-
-/** These built-ins start a process or other plugins. */
-const HOSTING_FILTERS = ['ffmpeg', 'send'];
-
-/** A built-in filter loads and starts so quickly that the output buffer need not grow for it. */
-const isBuiltIn = (plugin: string): boolean =>
-  builtInNames('filter').includes(plugin) && !HOSTING_FILTERS.includes(plugin);
 
 interface ChainEditorContext extends Omit<EntryServices, 'onFile'> {
   outputBuffer: Sink & { withDeepBuffer<T>(work: () => Promise<T>): Promise<T> };
@@ -62,31 +54,15 @@ export class ChainEditor implements FilterChain {
     this.context = context;
     this.chain = new ComparableChain(outputBuffer, isRealTime ? 4096 : 16_384, isRealTime);
     this.services = { ...context, onFile: (entry, path) => this.reloader.addDataFile(entry, path) };
-    const entries = new EntryList(this.chain, {
-      onAdded: (entry, readAtMs) => {
-        if (entry.version.loadError) failures.report(entry, entry.version.loadError, undefined);
-        if (isRealTime) this.reloader.watch(entry, readAtMs);
-      },
-      onFilesChanged: (entry) => this.reloader.update(entry),
-      onRemoved: (entry) => this.reloader.unwatch(entry),
+    const { entries, reloader } = supervisedEntries(this.chain, {
+      reporter,
+      isRealTime,
+      edit: (task) => this.edit(task),
+      onRestart: () => this.comparison?.end(),
+      onFailure: () => this.onChange(),
     });
     this.entryList = entries;
-    this.reloader = new Reloader(
-      {
-        has: (entry) => this.entries.includes(entry),
-        edit: (task) => this.edit(task),
-        restart: async (entry, code) => {
-          await entries.restart(entries.editable(entry), code);
-          failures.forget(entry);
-          this.comparison?.end();
-        },
-        setReloadError: (entry, cause) => {
-          entries.editable(entry).reloadError = cause;
-        },
-      },
-      reporter,
-    );
-    const failures = new Failures(this.reloader, reporter, isRealTime);
+    this.reloader = reloader;
     this.removals = new Removals(entries, this.services);
     const { chain, removals, services } = this;
     const withDeepBuffer = this.withDeepBuffer.bind(this);
@@ -97,14 +73,6 @@ export class ChainEditor implements FilterChain {
       withDeepBuffer,
       onIdle: () => void this.edit(async () => {}),
     });
-    this.chain.onFailure = (failure) => {
-      failures.handle(entries.ofStage(failure.stage), failure);
-      this.onChange();
-    };
-    this.chain.onLateStart = ({ setup }) => {
-      const text = 'this filter is slow to start; the music plays without it until it is ready';
-      reporter.log({ level: 'warn', source: setup.id, text });
-    };
   }
 
   get isEnabled(): boolean {
@@ -127,18 +95,11 @@ export class ChainEditor implements FilterChain {
 
   /** The plugins' files, and the files that their parameters name. */
   get files(): string[] {
-    return this.entries.flatMap(({ version, setup }) => [
-      ...version.loaded.files,
-      ...filesIn(version.filter, setup.values),
-    ]);
+    return this.entries.flatMap(filesOf);
   }
 
-  /** Whether any filter may ask for the tempo. Of the built-ins, only those with controllers do. */
   get mayFollowTempo(): boolean {
-    return this.entries.some(
-      ({ version, plugin }) =>
-        version.loaded.files[0] || isObjectName(plugin) || version.filter.controllers,
-    );
+    return this.entries.some(mayFollowTempo);
   }
 
   /** Whether the next `open` will start plugins whose first blocks may be slow. */
