@@ -1,20 +1,10 @@
 import { expect, test } from 'vitest';
 import { resultsOf } from '../support/conformance.js';
+import { CHECKS } from './checks.js';
 import { bySample, filterFile } from './filters.js';
 
-const LATER = [
-  'silence',
-  'block sizes',
-  'block splits',
-  'reset',
-  'finite output',
-  'runaway',
-  'parameters',
-  'latency',
-  'speed',
-];
 const resultOf = async (check, body, extra) => {
-  const leftOut = LATER.filter((other) => other !== check);
+  const leftOut = CHECKS.filter((other) => other !== check);
   return (await resultsOf(filterFile(body, extra), { leftOut }))[check];
 };
 const playing = (code) => `return { playSamples(block) { ${code} } };`;

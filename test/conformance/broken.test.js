@@ -3,19 +3,9 @@ import { FilterUnderTest } from '../../src/conformance/filter-under-test.js';
 import { runSuite } from '../../src/conformance/suite.js';
 import { directScope } from '../../src/plugin-runtime/scope.js';
 import { resultsOf } from '../support/conformance.js';
+import { CHECKS } from './checks.js';
 import { bySample, chunked, filterFile, halving } from './filters.js';
 
-const CHECKS = [
-  'silence',
-  'block sizes',
-  'block splits',
-  'reset',
-  'finite output',
-  'runaway',
-  'parameters',
-  'latency',
-  'speed',
-];
 const only = (check) => ({ leftOut: CHECKS.filter((other) => other !== check) });
 const before = (code) =>
   `return { playSamples(block) { ${code}; return next.playSamples(block); } };`;

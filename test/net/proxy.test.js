@@ -1,5 +1,3 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect } from 'node:net';
@@ -10,6 +8,7 @@ import { runCli } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
 import { deinterleave, frameNumbers, numbered, runs, wav } from '../support/signals.js';
+import { makeCertificate } from './certificate.js';
 import { listen, open, read, sendFile, serve } from './rig.js';
 
 const FILE = wav(numbered(9000));
@@ -38,10 +37,7 @@ test('http_proxy gets the whole address and its password, unless no_proxy names 
 test('HTTPS_PROXY opens a tunnel, through which the certificate is still checked', async (context) => {
   needs(context, 'openssl');
   const folder = scratch();
-  const words = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2
-    -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert`;
-  execFileSync('openssl', words.split(/\s+/), { cwd: folder, stdio: 'ignore' });
-  const [key, cert] = ['key', 'cert'].map((name) => readFileSync(join(folder, name)));
+  const { key, cert } = makeCertificate(folder);
   const [logins, tunnels] = [[], []];
   const answer = (request, response) => {
     logins.push(request.headers['proxy-authorization']);

@@ -1,5 +1,3 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -8,6 +6,7 @@ import { runCli } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { scratch } from '../support/scratch.js';
 import { deinterleave, frameNumbers, numbered, runs, wav } from '../support/signals.js';
+import { makeCertificate } from './certificate.js';
 import { listen, open, read, sendFile, serve, serveRaw, until } from './rig.js';
 
 const FILE = wav(numbered(20_000));
@@ -81,10 +80,7 @@ test.for([
 test('HTTPS plays with a trusted certificate, and with no other', async (context) => {
   needs(context, 'openssl');
   const folder = scratch();
-  const words = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2
-    -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert`;
-  execFileSync('openssl', words.split(/\s+/), { cwd: folder, stdio: 'ignore' });
-  const [key, cert] = ['key', 'cert'].map((name) => readFileSync(join(folder, name)));
+  const { key, cert } = makeCertificate(folder);
   const answer = (request, response) => sendFile(request, response, FILE);
   const { url } = await listen(createServer({ key, cert }, answer), 'https');
   await expect(open(url)).rejects.toThrow(/certificate is not trusted \(self.signed/);
