@@ -1,19 +1,18 @@
 import type { Format, Sink } from '../plugin/index.js';
 import { inRange } from '../system/checks.js';
-import { causeOf, UsageError } from '../system/errors.js';
-import { TaskQueue } from '../system/task-queue.js';
 import type { ChainOptions, FilterChain, FilterSpec } from './api.js';
 import type { ChainEntry } from './chain-entry.js';
 import { ComparableChain } from './compare/comparable-chain.js';
 import type { CompareRequest, CompareStatus, Comparison } from './compare/comparison.js';
 import { DefaultInstrument } from './default-instrument.js';
-import type { EditableEntry, EntryServices } from './editable-entry.js';
+import { EditQueue, withIdInError } from './edit-queue.js';
+import type { EntryServices } from './editable-entry.js';
 import type { EntryList } from './entry-list.js';
 import { filesOf, isBuiltIn, mayFollowTempo } from './entry-traits.js';
 import { askedValues, programValues } from './entry-values.js';
 import { checkedLoadable } from './filter-spec.js';
-import { ChainHistory, type Edit, type SavedChain } from './history.js';
-import { addLink, removeLink, wireLinks } from './links.js';
+import { ChainHistory, type SavedChain } from './history.js';
+import { addLink, removeLink } from './links.js';
 import { entriesFromOptions, entryFromSpec } from './make-entries.js';
 import { type Preset, type SavedFilter, writePreset } from './preset.js';
 import type { Reloader } from './reloader.js';
@@ -47,7 +46,7 @@ export class ChainEditor implements FilterChain {
   private readonly defaultInstrument: DefaultInstrument;
   private readonly history: ChainHistory;
   private comparison: Comparison | undefined;
-  private readonly edits = new TaskQueue();
+  private readonly edits: EditQueue;
 
   constructor(context: ChainEditorContext) {
     const { outputBuffer, isRealTime, reporter } = context;
@@ -57,7 +56,7 @@ export class ChainEditor implements FilterChain {
     const { entries, reloader } = supervisedEntries(this.chain, {
       reporter,
       isRealTime,
-      edit: (task) => this.edit(task),
+      edit: (task) => this.edits.edit(task),
       onRestart: () => this.comparison?.end(),
       onFailure: () => this.onChange(),
     });
@@ -67,11 +66,20 @@ export class ChainEditor implements FilterChain {
     const { chain, removals, services } = this;
     const withDeepBuffer = this.withDeepBuffer.bind(this);
     this.history = new ChainHistory({ chain, entries, removals, services, withDeepBuffer });
+    this.edits = new EditQueue({
+      chain,
+      entries,
+      history: this.history,
+      holdShort: () => context.holdShort(),
+      updateInstrument: () => this.defaultInstrument.update(),
+      endComparison: () => this.comparison?.end(),
+      onChange: () => this.onChange(),
+    });
     this.defaultInstrument = new DefaultInstrument({
       entries,
       services: this.services,
       withDeepBuffer,
-      onIdle: () => void this.edit(async () => {}),
+      onIdle: () => void this.edits.edit(async () => {}),
     });
   }
 
@@ -131,27 +139,32 @@ export class ChainEditor implements FilterChain {
     };
     const [name] = text.split(',');
     const run = isBuiltIn(name) ? task : (): Promise<string> => this.withDeepBuffer(task);
-    return this.undoable({ label: `add ${name || 'a filter object'}` }, run);
+    return this.edits.undoable({ label: `add ${name || 'a filter object'}` }, run);
   }
 
   /** Replaces the chain with that of `options`. If they name no preset or filter, it builds on `base`. */
   replace(options: ChainOptions, folder?: string, base?: Preset): Promise<void> {
     const label = options.preset ? `load the preset ${options.preset}` : 'replace the chain';
-    return this.undoable({ label, changesState: true }, () => this.build(options, folder, base));
+    return this.edits.undoable({ label, changesState: true }, () =>
+      this.build(options, folder, base),
+    );
   }
 
   /** Like `replace` on the present chain, but that one is set aside until `keep` or an undo. */
   replaceTemporarily(options: ChainOptions, folder?: string): Promise<void> {
-    return this.undoable({ label: 'take the chain from flags', changesState: true }, async () => {
-      const present = { enabled: this.isEnabled, filters: this.save(false) };
-      const own = this.history.setAside ?? present;
-      // The chain may be saved at any moment of the edit, so the user's own is set aside first.
-      this.history.setAside = own;
-      await this.build(options, folder, present).catch((error) => {
-        if (own === present) this.history.setAside = undefined;
-        throw error;
-      });
-    });
+    return this.edits.undoable(
+      { label: 'take the chain from flags', changesState: true },
+      async () => {
+        const present = { enabled: this.isEnabled, filters: this.save(false) };
+        const own = this.history.setAside ?? present;
+        // The chain may be saved at any moment of the edit, so the user's own is set aside first.
+        this.history.setAside = own;
+        await this.build(options, folder, present).catch((error) => {
+          if (own === present) this.history.setAside = undefined;
+          throw error;
+        });
+      },
+    );
   }
 
   /** Makes the present chain the oldest that undo reaches. With `setAside`, it is temporary. */
@@ -161,16 +174,16 @@ export class ChainEditor implements FilterChain {
 
   /** Makes a temporary chain the user's own. */
   keep(): Promise<void> {
-    return this.edits.run(async () => this.history.keep()).finally(() => this.onChange());
+    return this.edits.inTurn(async () => this.history.keep()).finally(() => this.onChange());
   }
 
   /** Resolves to a few words on the edit that was undone. */
   undo(): Promise<string> {
-    return this.editSound(() => this.history.undo());
+    return this.edits.editSound(() => this.history.undo());
   }
 
   redo(): Promise<string> {
-    return this.editSound(() => this.history.redo());
+    return this.edits.editSound(() => this.history.redo());
   }
 
   /** Plays one of two sounds, matched in loudness until an edit or `rest`. Resolves to its name. */
@@ -182,7 +195,7 @@ export class ChainEditor implements FilterChain {
       this.comparison ??= new Comparison({ ...context, chain, entries, services, onChange });
       await this.comparison.play(request);
     };
-    return this.edit(async () => {
+    return this.edits.edit(async () => {
       const startsPlugins =
         request.presets || (request.id && this.entries.some(({ plugin }) => !isBuiltIn(plugin)));
       const isSlow = startsPlugins && !this.comparison?.isUnderWay(request);
@@ -193,25 +206,29 @@ export class ChainEditor implements FilterChain {
   }
 
   endComparison(): Promise<void> {
-    return this.editSound(async () => {});
+    return this.edits.editSound(async () => {});
   }
 
   remove(id: string): Promise<void> {
-    return this.editEntry(id, { label: `remove ${id}` }, (entry) => this.removals.remove(entry));
+    return this.edits.editEntry(id, { label: `remove ${id}` }, (entry) =>
+      this.removals.remove(entry),
+    );
   }
 
   restore(): Promise<string> {
-    return this.undoable({ label: 'restore a filter' }, () =>
+    return this.edits.undoable({ label: 'restore a filter' }, () =>
       this.withDeepBuffer(() => this.removals.restore()),
     );
   }
 
   link(text: string): Promise<void> {
-    return this.undoable({ label: `link ${text}` }, async () => addLink(text, this.entryList.all));
+    return this.edits.undoable({ label: `link ${text}` }, async () =>
+      addLink(text, this.entryList.all),
+    );
   }
 
   unlink(target: string): Promise<void> {
-    return this.undoable({ label: `unlink ${target}` }, async () =>
+    return this.edits.undoable({ label: `unlink ${target}` }, async () =>
       removeLink(target, this.entryList.all),
     );
   }
@@ -229,21 +246,21 @@ export class ChainEditor implements FilterChain {
   }
 
   move(id: string, index: number): Promise<void> {
-    return this.editEntry(id, { label: `move ${id}` }, ({ stage }) =>
+    return this.edits.editEntry(id, { label: `move ${id}` }, ({ stage }) =>
       this.chain.move(stage, this.checkedIndex(index)),
     );
   }
 
   /** Toggles the bypass if no value is given. */
   setBypassed(id: string, isBypassed?: boolean): Promise<void> {
-    return this.editEntry(id, { label: `switch the bypass of ${id}` }, async ({ stage }) =>
+    return this.edits.editEntry(id, { label: `switch the bypass of ${id}` }, async ({ stage }) =>
       this.chain.setBypassed(stage, isBypassed ?? !stage.isBypassed),
     );
   }
 
   /** Toggles the chain if no value is given. */
   setEnabled(isEnabled?: boolean): Promise<void> {
-    return this.undoable({ label: 'switch the whole chain' }, async () =>
+    return this.edits.undoable({ label: 'switch the whole chain' }, async () =>
       this.chain.setEnabled(isEnabled ?? !this.isEnabled),
     );
   }
@@ -259,13 +276,13 @@ export class ChainEditor implements FilterChain {
     const params = this.entries.find((entry) => entry.id === id)?.version.filter.params ?? {};
     const keys = names.filter((name) => params[name] && 'min' in params[name]);
     const edit = { label: `set ${id} ${names.join(', ')}`, controls: { id, keys, isDrag } };
-    return this.editEntry(id, edit, async (entry) =>
+    return this.edits.editEntry(id, edit, async (entry) =>
       this.entryList.setValues(entry, await askedValues(entry.version.filter, values, folder)),
     );
   }
 
   setProgram(id: string, program: string): Promise<void> {
-    return this.editEntry(id, { label: `choose ${program} for ${id}` }, (entry) =>
+    return this.edits.editEntry(id, { label: `choose ${program} for ${id}` }, (entry) =>
       this.entryList.setValues(entry, programValues(entry.version.filter, program)),
     );
   }
@@ -273,7 +290,7 @@ export class ChainEditor implements FilterChain {
   configure(id: string, key: string, value: string): Promise<void> {
     const controls = { id, keys: [`configure ${key}`] };
     const edit = { label: `configure ${id} ${key}`, controls, changesState: true };
-    return this.editEntry(id, edit, (entry) => this.entryList.configure(entry, key, value));
+    return this.edits.editEntry(id, edit, (entry) => this.entryList.configure(entry, key, value));
   }
 
   async reload(id: string): Promise<void> {
@@ -286,7 +303,7 @@ export class ChainEditor implements FilterChain {
   }
 
   savePreset(name: string, folder?: string): Promise<string> {
-    return this.edits.run(() => writePreset(name, checkedLoadable(this.save(true)), folder));
+    return this.edits.inTurn(() => writePreset(name, checkedLoadable(this.save(true)), folder));
   }
 
   save(pinsDefaults: boolean): SavedFilter[] {
@@ -310,7 +327,7 @@ export class ChainEditor implements FilterChain {
   }
 
   close(): Promise<void> {
-    return this.edits.run(() => this.entryList.close());
+    return this.edits.inTurn(() => this.entryList.close());
   }
 
   private checkedIndex(index: number): number {
@@ -329,52 +346,4 @@ export class ChainEditor implements FilterChain {
       await this.entryList.replaceWith(wanted, readAtMs);
     });
   }
-
-  private undoable<T>(edit: Edit, task: () => Promise<T>): Promise<T> {
-    return this.editSound(() => this.history.record(edit, task));
-  }
-
-  /** Runs an edit that, unless it is refused, ends any comparison. */
-  private editSound<T>(task: () => Promise<T>): Promise<T> {
-    return this.edit(async () => {
-      const result = await task();
-      this.comparison?.end();
-      return result;
-    });
-  }
-
-  private editEntry(
-    id: string,
-    edit: Edit,
-    task: (entry: EditableEntry) => Promise<void>,
-  ): Promise<void> {
-    return this.undoable(edit, () => {
-      const entry = this.entryList.withId(id);
-      return withIdInError(entry, task(entry));
-    });
-  }
-
-  private edit<T>(task: () => Promise<T>): Promise<T> {
-    const run = async (): Promise<T> => {
-      const endHold = this.context.holdShort();
-      try {
-        const result = await task();
-        await this.defaultInstrument.update();
-        return result;
-      } finally {
-        endHold();
-        wireLinks(this.chain, this.entryList.all);
-      }
-    };
-    return this.edits.run(run).finally(() => this.onChange());
-  }
-}
-
-/** If the filter makes `work` fail, puts the filter's id before the reason. */
-async function withIdInError(entry: ChainEntry, work: Promise<void>): Promise<void> {
-  await work.catch((error) => {
-    throw error instanceof UsageError
-      ? error
-      : new Error(`${entry.id}: ${causeOf(error)}`, { cause: error });
-  });
 }

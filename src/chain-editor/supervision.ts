@@ -30,7 +30,7 @@ export function supervisedEntries(
   });
   const reloader: Reloader = new Reloader(
     {
-      has: (entry) => entries.all.includes(entry),
+      has: (entry) => entries.all.some((other) => other === entry),
       edit: context.edit,
       restart: async (entry, code) => {
         await entries.restart(entries.editable(entry), code);
