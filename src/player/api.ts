@@ -1,12 +1,13 @@
 import type { Observable } from 'rxjs';
-import type { ChainOptions, FilterChain } from '../chain-editor/api.js';
+import type { FilterChain } from '../chain-editor/api.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import type { Mixing } from '../input/mixing.js';
 import type { Format } from '../plugin/index.js';
 import type { PlayQueue } from '../queue/api.js';
-import type { Repeat } from '../queue/queue.js';
 import type { Fault, LogLine } from '../system/report.js';
 import type { TrackDetails } from '../tags/entry-tags.js';
+
+export type { PlayerOptions, SoundOptions } from '../settings/options.js';
 
 /**
  * The state of playback. A player that has lost its device is `paused` until the device returns.
@@ -43,48 +44,6 @@ export interface Track extends TrackDetails {
   readonly isFloat?: boolean;
   /** Whether the track is a broadcast, which has no duration, cannot seek and changes its title. */
   readonly isLive: boolean;
-}
-
-/** The options that playing and rendering have in common. */
-export interface SoundOptions extends Partial<Mixing>, ChainOptions {
-  /** Decoder plugins, written as for `--decoder`, to try before the built-in ones. */
-  decoders?: readonly string[];
-}
-
-/** The options of `render`. */
-export type RenderOptions = SoundOptions;
-
-/** Sound in memory. */
-export interface Audio {
-  /** The sample rate and the number of channels. */
-  readonly format: Format;
-  /** An array for each channel, all of one length. Full scale is ±1. */
-  readonly samples: Float32Array[];
-}
-
-/**
- * What `render` takes: paths, as `Player.add` does, or samples. Samples without a format are at the
- * `sampleRate` of the options, or else at 48 kHz. One `Float32Array` alone is mono.
- */
-export type RenderInput =
-  string | readonly string[] | Float32Array | readonly Float32Array[] | Audio;
-
-/** The options of `createPlayer`. */
-export interface PlayerOptions extends SoundOptions {
-  /** The output plugin and its settings, written as for `--output`. The default is `auto`. */
-  output?: string;
-  /** The initial volume, from 0 to 100. The default is 100. */
-  volume?: number;
-  /**
-   * Milliseconds of audio to queue for the device. The default is 75, or more on a busy machine.
-   */
-  bufferMs?: number;
-  /** The path of a raw MIDI device or a FIFO to listen to. */
-  midiIn?: string;
-  /** Whether to play the queue in a random order. The default is false. */
-  shuffle?: boolean;
-  /** What to repeat: `off` (the default), `one` track, or `all` of the queue. */
-  repeat?: Repeat;
 }
 
 /** A music player. Commands take effect at once; a value out of range throws. */

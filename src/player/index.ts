@@ -1,16 +1,24 @@
-import type { Audio, Player, PlayerOptions, RenderInput, RenderOptions } from './api.js';
+import type { Audio, RenderInput, RenderOptions } from '../render/api.js';
+import {
+  checkedOptions,
+  PLAYER_OPTIONS,
+  type PlayerOptions,
+  SOUND_OPTIONS,
+} from '../settings/options.js';
+import type { Player } from './api.js';
 import { Engine } from './engine.js';
-import { checkedOptions, PLAYER_OPTIONS, SOUND_OPTIONS } from './options.js';
 
 export type { FilterChain } from '../chain-editor/api.js';
 export type { FilterStatus, ParamStatus } from '../chain-editor/status.js';
 export type { Mixing } from '../input/mixing.js';
 export type { PlayQueue } from '../queue/api.js';
 export type { QueueEntry } from '../queue/item-tags.js';
+export type { Audio, RenderOptions } from '../render/api.js';
+export type { PlayerOptions } from '../settings/options.js';
 export type { Fault, LogLine } from '../system/report.js';
 export type { TrackDetails } from '../tags/entry-tags.js';
 export type { Chapter } from '../tags/tags.js';
-export type { Audio, Player, PlayerOptions, RenderOptions, State, Track } from './api.js';
+export type { Player, State, Track } from './api.js';
 
 /** Creates a stopped player. Rejects when an option names something unknown or is out of range. */
 export async function createPlayer(options: PlayerOptions = {}): Promise<Player> {
@@ -26,5 +34,5 @@ export async function createPlayer(options: PlayerOptions = {}): Promise<Player>
  */
 export async function render(input: RenderInput, options: RenderOptions = {}): Promise<Audio> {
   const checked = checkedOptions('render', options, SOUND_OPTIONS);
-  return (await import('./render-samples.js')).renderSamples(input, checked);
+  return (await import('../render/render-samples.js')).renderSamples(input, checked);
 }

@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { type Catalog, isPath } from '../catalog/catalog.js';
 import { isFilterFile } from '../catalog/file-filters.js';
 import { loadStage } from '../chain-editor/filter-code.js';
+import type { SignalPath } from '../pipeline/signal-path.js';
 import { expandHome } from '../system/folders.js';
 import { isUrl } from '../tags/entry.js';
-import type { SignalPath } from './signal-path.js';
 
 /** A parameter that has no default, so that a user must give it to add the plugin. */
 export interface RequiredParam {

@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { checkedFilters, readPreset, type SavedFilter } from '../chain-editor/preset.js';
+import type { DeviceName } from '../output/output-selector.js';
 import type { Engine } from '../player/engine.js';
-import type { DeviceName } from '../player/output-selector.js';
 import { isRecord } from '../system/checks.js';
 import { causeOf } from '../system/errors.js';
 import { parseVersioned, STATE_VERSION, type StoredFile } from '../system/stored-file.js';

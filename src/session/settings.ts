@@ -2,7 +2,7 @@ import type { SavedChain } from '../chain-editor/history.js';
 import { checkedFilters } from '../chain-editor/preset.js';
 import type { Engine } from '../player/engine.js';
 import type { PlayerOptions } from '../player/index.js';
-import { checkedSettings, INITIAL_SETTINGS, type Settings } from '../player/settings.js';
+import { checkedSettings, INITIAL_SETTINGS, type Settings } from '../settings/settings.js';
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 

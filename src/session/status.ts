@@ -1,11 +1,11 @@
 import type { CompareStatus } from '../chain-editor/compare/comparison.js';
-import { alterationsOf } from '../player/alterations.js';
 import type { Engine } from '../player/engine.js';
 import type { FilterStatus, State, Track } from '../player/index.js';
 import type { Format } from '../plugin/index.js';
 import type { Repeat } from '../queue/queue.js';
 import type { ReplayGainMode } from '../tags/replay-gain.js';
 import type { Tags } from '../tags/tags.js';
+import { alterationsOf } from './alterations.js';
 import type { DevicePresets } from './device-presets.js';
 import type { SleepTimer } from './sleep-timer.js';
 

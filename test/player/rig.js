@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createPlayer } from 'chainplay';
-import { render } from '../../src/player/render.js';
+import { render } from '../../src/render/render.js';
 import { scratch } from '../support/scratch.js';
 import { deinterleave, frameNumbers, numbered, runs, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';

@@ -44,7 +44,7 @@ async function renderInputs(inputs: string[], flags: RenderFlags, run: Run): Pro
   if (flags.out === '-' && process.stdout.isTTY) {
     throw new UsageError('-o - writes raw audio; send it to a pipe or a file, not the terminal');
   }
-  const { render } = await import('../../player/render.js');
+  const { render } = await import('../../render/render.js');
   await render({
     ...chainOptions(flags),
     inputs: withStdinPath(inputs),

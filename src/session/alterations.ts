@@ -1,8 +1,8 @@
 import { gainOf } from '../input/mixing.js';
 import type { Device } from '../output/device.js';
+import type { Track } from '../player/api.js';
+import type { Engine } from '../player/engine.js';
 import type { Format } from '../plugin/index.js';
-import type { Track } from './api.js';
-import type { Engine } from './engine.js';
 
 /** The player's samples are 32-bit floats, which hold integers of up to this many bits. */
 const EXACT_BITS = 24;

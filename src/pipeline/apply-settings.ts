@@ -1,6 +1,6 @@
 import { combineLatest, distinctUntilChanged, map, type Observable } from 'rxjs';
 import type { QueueEditor } from '../queue/queue-editor.js';
-import type { SettingsStore } from './settings.js';
+import type { SettingsStore } from '../settings/settings.js';
 import type { SignalPath } from './signal-path.js';
 
 /** Keeps the signal path and the play order in step with the settings. `fade$` scales the volume. */

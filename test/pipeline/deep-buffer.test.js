@@ -1,8 +1,8 @@
 import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
+import { counting, rendered, rig } from '../player/rig.js';
 import { frameNumbers, noise, runs, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';
-import { counting, rendered, rig } from './rig.js';
 
 const RATE = 44_100;
 /** The newest frames that the card cannot give back. */

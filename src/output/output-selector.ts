@@ -1,9 +1,21 @@
-import { soundOutputs } from '../output/output-choice.js';
-import type { OutputDevices } from '../output/output-devices.js';
+import type { Catalog } from '../catalog/catalog.js';
 import { formatSpec, type Spec } from '../plugin-runtime/spec.js';
 import { causeOf } from '../system/errors.js';
+import type { Reporter } from '../system/report.js';
 import { TaskQueue } from '../system/task-queue.js';
-import type { SignalPath } from './signal-path.js';
+import type { OutputBuffer } from './output-buffer.js';
+import { type OutputChoice, soundOutputs } from './output-choice.js';
+import type { OutputDevices } from './output-devices.js';
+
+interface OutputSelectorContext {
+  catalog: Catalog;
+  outputBuffer: OutputBuffer;
+  deepBuffer: { holdShort(): () => void };
+  reporter: Reporter;
+  loadOutput(spec: Spec): Promise<OutputChoice>;
+  /** Runs work that blocks the thread without a gap in the music. */
+  runBlocking<T>(work: () => Promise<T>): Promise<T>;
+}
 
 /** An output plugin and one of its devices. `id` is '' if the output does not name its device. */
 export interface DeviceName {
@@ -38,16 +50,16 @@ function devicesOf({
 
 /** Lists the sound devices, and moves a running player from one to another. */
 export class OutputSelector {
-  private readonly parts: SignalPath;
+  private readonly context: OutputSelectorContext;
   private readonly switches = new TaskQueue();
 
-  constructor(parts: SignalPath) {
-    this.parts = parts;
+  constructor(context: OutputSelectorContext) {
+    this.context = context;
   }
 
   /** Changes the output and keeps the position. If it cannot be opened, nothing changes. */
   set(spec: Spec): Promise<void> {
-    const { outputBuffer, deepBuffer, loadOutput, runBlocking } = this.parts;
+    const { outputBuffer, deepBuffer, loadOutput, runBlocking } = this.context;
     return this.switches.run(async () => {
       const output = await runBlocking(() => loadOutput(spec));
       // The new device may be unable to give back the audio that a deep buffer holds.
@@ -65,16 +77,16 @@ export class OutputSelector {
 
   /** The device that is playing or, while stopped, the one that would play. */
   async current(): Promise<DeviceName> {
-    const { outputBuffer } = this.parts;
+    const { outputBuffer } = this.context;
     const { name, id } = outputBuffer.device ?? (await outputBuffer.connection.probe());
     return { name, id };
   }
 
   /** Lists each working output's default, then its devices. `chosen` is what the player was given. */
   async list(chosen: Spec): Promise<OutputOption[]> {
-    const { catalog, reporter, outputBuffer, runBlocking } = this.parts;
+    const { catalog, reporter, outputBuffer, runBlocking } = this.context;
     const outputs = await runBlocking(async () => {
-      const { listOutputDevices } = await import('../output/output-devices.js');
+      const { listOutputDevices } = await import('./output-devices.js');
       return listOutputDevices(catalog, reporter);
     });
     const current = specOf(

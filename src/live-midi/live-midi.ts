@@ -1,9 +1,9 @@
 import { checkedMessage } from '../chain/midi/message.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
+import type { SignalPath } from '../pipeline/signal-path.js';
 import { kindOf, NOTE_ON } from '../plugin/midi-status.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import { TaskQueue } from '../system/task-queue.js';
-import type { Pipeline } from './pipeline.js';
-import type { SignalPath } from './signal-path.js';
 
 /** While the player is stopped, the device is released this long after the last message. */
 const IDLE_MS = 30_000;

@@ -1,7 +1,33 @@
+import type { ChainOptions } from '../chain-editor/api.js';
+import type { Mixing } from '../input/mixing.js';
+import type { Repeat } from '../queue/queue.js';
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
 import { closestWord } from '../system/spelling.js';
-import type { PlayerOptions, SoundOptions } from './api.js';
+
+/** The options that playing and rendering have in common. */
+export interface SoundOptions extends Partial<Mixing>, ChainOptions {
+  /** Decoder plugins, written as for `--decoder`, to try before the built-in ones. */
+  decoders?: readonly string[];
+}
+
+/** The options of `createPlayer`. */
+export interface PlayerOptions extends SoundOptions {
+  /** The output plugin and its settings, written as for `--output`. The default is `auto`. */
+  output?: string;
+  /** The initial volume, from 0 to 100. The default is 100. */
+  volume?: number;
+  /**
+   * Milliseconds of audio to queue for the device. The default is 75, or more on a busy machine.
+   */
+  bufferMs?: number;
+  /** The path of a raw MIDI device or a FIFO to listen to. */
+  midiIn?: string;
+  /** Whether to play the queue in a random order. The default is false. */
+  shuffle?: boolean;
+  /** What to repeat: `off` (the default), `one` track, or `all` of the queue. */
+  repeat?: Repeat;
+}
 
 // These are records so that the compiler notices an option that is missing here.
 export const SOUND_OPTIONS: Record<keyof SoundOptions, true> = {

@@ -11,8 +11,8 @@ import { OutputBuffer } from '../output/output-buffer.js';
 import { chooseOutput, type OutputChoice } from '../output/output-choice.js';
 import { LIVE_LIMITS, OFFLINE_LIMITS } from '../plugin-runtime/loaded-plugin.js';
 import type { Spec } from '../plugin-runtime/spec.js';
+import type { SoundOptions } from '../settings/options.js';
 import type { Reporter } from '../system/report.js';
-import type { SoundOptions } from './api.js';
 import { DeepBuffer } from './deep-buffer.js';
 import { Waker } from './waker.js';
 

@@ -2,15 +2,15 @@ import { fileFormat } from '../../outputs/file/formats.js';
 import type { OpenTrack } from '../input/open-track.js';
 import { withoutPassword } from '../net/address.js';
 import type { OutputChoice } from '../output/output-choice.js';
+import { Pipeline } from '../pipeline/pipeline.js';
+import { createSignalPath } from '../pipeline/signal-path.js';
+import { Timeline } from '../pipeline/timeline.js';
 import { expandInputs } from '../playlist/inputs.js';
 import type { Spec } from '../plugin-runtime/spec.js';
 import { Queue } from '../queue/queue.js';
+import type { SoundOptions } from '../settings/options.js';
 import { causeOf, UsageError } from '../system/errors.js';
 import type { Reporter } from '../system/report.js';
-import type { SoundOptions } from './api.js';
-import { Pipeline } from './pipeline.js';
-import { createSignalPath } from './signal-path.js';
-import { Timeline } from './timeline.js';
 
 interface RenderProgress {
   path: string;

@@ -1,16 +1,19 @@
 import { firstValueFrom, Subject } from 'rxjs';
-import type { PlayPlan } from '../input/lookahead.js';
-import { LOOP_FADE_SECONDS, type Loop } from '../input/loop.js';
-import type { TrackReader } from '../input/track-reader.js';
 import type { Item } from '../queue/queue.js';
 import { UsageError } from '../system/errors.js';
 import { formatTime } from '../system/time.js';
-import type { Timeline } from './timeline.js';
+import type { PlayPlan } from './lookahead.js';
+import { LOOP_FADE_SECONDS, type Loop } from './loop.js';
+import type { TrackReader } from './track-reader.js';
 
 const SHORTEST_LOOP_SECONDS = 0.1;
 
 interface Transport {
-  timeline: Timeline;
+  timeline: {
+    readonly heard: { reader: TrackReader } | undefined;
+    /** Whether a track after the one being heard has entered the chain. */
+    readonly isNextTrackQueued: boolean;
+  };
   /** Whether a start or a seek is still waiting for its decoder. */
   isOpening(): boolean;
   position(): number;

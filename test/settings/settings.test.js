@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { SettingsStore } from '../../src/player/settings.js';
-import { rig } from './rig.js';
+import { SettingsStore } from '../../src/settings/settings.js';
+import { rig } from '../player/rig.js';
 
 test('an override takes effect but is not chosen, until the user sets that setting', () => {
   const store = new SettingsStore();

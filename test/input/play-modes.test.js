@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { counting, rig } from '../player/rig.js';
 import { sine, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';
-import { counting, rig } from './rig.js';
 
 const RATE = 44100;
 const TWO = { 'a.wav': counting(RATE), 'b.wav': counting(RATE, 100_000) };
