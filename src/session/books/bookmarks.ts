@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Start } from '../../input/lookahead.js';
-import type { Engine, Heard } from '../../player/engine.js';
+import type { Engine } from '../../player/engine.js';
+import type { Heard } from '../../player/transport.js';
 import { loadTags } from '../../queue/item-tags.js';
 import type { Cursor, Item } from '../../queue/queue.js';
 import { type BookRules, DEFAULT_BOOK_RULES } from '../../system/book-rules.js';
