@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { SoundOptions } from '../player/api.js';
 import type { RunOptions } from '../session/session.js';
+import type { SoundOptions } from '../settings/options.js';
 import { parseTime } from '../system/time.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../tags/replay-gain.js';
 

@@ -7,8 +7,6 @@ import type { PlayQueue } from '../queue/api.js';
 import type { Fault, LogLine } from '../system/report.js';
 import type { TrackDetails } from '../tags/entry-tags.js';
 
-export type { PlayerOptions, SoundOptions } from '../settings/options.js';
-
 /**
  * The state of playback. A player that has lost its device is `paused` until the device returns.
  */

@@ -1,5 +1,6 @@
 import { BehaviorSubject, filter, firstValueFrom, ReplaySubject, type Subject } from 'rxjs';
 import type { ChainEditor } from '../chain-editor/chain-editor.js';
+import { PluginInfo } from '../chain-editor/plugin-info.js';
 import type { FilterStatus } from '../chain-editor/status.js';
 import { checkPlayable } from '../input/check-playable.js';
 import { changedMixing, type Mixing } from '../input/mixing.js';
@@ -18,7 +19,6 @@ import { inRange } from '../system/checks.js';
 import type { LogLine, Reporter } from '../system/report.js';
 import type { Player, State, Track } from './api.js';
 import { FaultStream } from './fault-stream.js';
-import { PluginInfo } from './plugin-info.js';
 import { type PlayRequest, Transport } from './transport.js';
 
 const REPLAYED_REPORTS = 200;

@@ -1,10 +1,9 @@
 import { resolve } from 'node:path';
 import { type Catalog, isPath } from '../catalog/catalog.js';
 import { isFilterFile } from '../catalog/file-filters.js';
-import { loadStage } from '../chain-editor/filter-code.js';
-import type { SignalPath } from '../pipeline/signal-path.js';
 import { expandHome } from '../system/folders.js';
 import { isUrl } from '../tags/entry.js';
+import { loadStage } from './filter-code.js';
 
 /** A parameter that has no default, so that a user must give it to add the plugin. */
 export interface RequiredParam {
@@ -14,11 +13,16 @@ export interface RequiredParam {
   description?: string;
 }
 
+interface PluginInfoContext {
+  catalog: Catalog;
+  runBlocking<T>(work: () => Promise<T>): Promise<T>;
+}
+
 /** Answers questions about plugins that are not in the chain, without a gap in the music. */
 export class PluginInfo {
-  private readonly context: Pick<SignalPath, 'catalog' | 'runBlocking'>;
+  private readonly context: PluginInfoContext;
 
-  constructor(context: PluginInfo['context']) {
+  constructor(context: PluginInfoContext) {
     this.context = context;
   }
 

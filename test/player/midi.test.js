@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { counting, rendered, rig } from '../player/rig.js';
 import { household } from '../support/daemon.js';
 import { maxDifference, rms, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';
+import { counting, rendered, rig } from './rig.js';
 
 const RATE = 44100;
 
