@@ -94,16 +94,19 @@ export default async function mpd() {
   const music = process.env.CHAINPLAY_BENCH_MUSIC ?? join(home, 'music');
   try {
     if (!existsSync(music)) writeCollection(music);
+    // Both servers skip a hidden folder, and their scans are kept there for the next run.
+    const cache = join(music, '.scans');
+    mkdirSync(cache, { recursive: true });
     writeMusic(home, MUSIC_SECONDS);
     return await withCard(home, (card) => {
-      const env = { ...card.env, CHAINPLAY_SOCKET: join(home, 'socket') };
+      const env = { ...card.env, XDG_CACHE_HOME: cache, CHAINPLAY_SOCKET: join(home, 'socket') };
       const settings = join(env.HOME, '.config/chainplay');
       mkdirSync(settings, { recursive: true });
       writeFileSync(join(settings, 'config.toml'), `library.folders = ["${music}"]`);
       const path = join(home, 'own.socket');
       const command = [...CHAINPLAY, '--no-ui', '--mpd', path, join(home, 'music.flac')];
       return withMpdServer({ command, path, env }, (own) =>
-        withMpdServer(configureMpd(home, music), (peer) => race(home, env, own, peer)),
+        withMpdServer(configureMpd(home, music, cache), (peer) => race(home, env, own, peer)),
       );
     });
   } finally {

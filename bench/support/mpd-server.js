@@ -11,11 +11,11 @@ import { TRACKS } from './collection.js';
 const TAIL_BYTES = 400;
 
 /** Returns the command that runs MPD on `music` with no sound, and the path of its socket. */
-export function configureMpd(home, music) {
+export function configureMpd(home, music, cache = home) {
   const [config, path] = [join(home, 'mpd.conf'), join(home, 'mpd.socket')];
   const settings = {
     music_directory: music,
-    db_file: join(home, 'mpd.db'),
+    db_file: join(cache, 'mpd.db'),
     bind_to_address: path,
     max_playlist_length: TRACKS + 1,
     max_output_buffer_size: TRACKS,
