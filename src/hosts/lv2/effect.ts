@@ -7,6 +7,7 @@ import type {
   Meter,
   MidiEvent,
 } from '../../plugin/index.js';
+import { TailFinder } from '../tail/tail-finder.js';
 import type { Connection } from './connection.js';
 
 /** Frames between updates of a ramping parameter. Each update is a round trip to the sandbox. */
@@ -23,6 +24,7 @@ export class Effect implements FilterInstance {
   private readonly connection: Connection;
   private readonly context: FilterContext;
   private readonly output: BlockBuffer;
+  private readonly tailFinder: TailFinder;
   private readonly changed = new Set<string>();
   private heldFrames = 0;
   private heldMarker = 0;
@@ -42,6 +44,11 @@ export class Effect implements FilterInstance {
     this.context = context;
     this.outputFormat = connection.outputFormat;
     this.output = new BlockBuffer(connection.outputFormat, context.maxFrames);
+    this.tailFinder = new TailFinder(connection.outputFormat, context.next);
+  }
+
+  get isRinging(): boolean {
+    return this.connection.ports.isEffect && this.tailFinder.needsSilence();
   }
 
   get latency(): number {
@@ -52,8 +59,9 @@ export class Effect implements FilterInstance {
   playSamples(block: Block): number {
     const { ports, sendsMidi } = this.connection;
     const { maxFrames, format, next } = this.context;
+    this.tailFinder.noteInput(block.frames);
     if (this.changed.size > 0) {
-      this.drain();
+      if (this.heldFrames > 0) this.run(0);
       this.applyChanges();
     }
     const isPrompt = sendsMidi || this.unbufferedFrames > 0;
@@ -72,6 +80,7 @@ export class Effect implements FilterInstance {
 
   drain(): void {
     if (this.heldFrames > 0) this.run(0);
+    this.tailFinder.drain();
   }
 
   paramChanged(id: string): void {
@@ -101,6 +110,7 @@ export class Effect implements FilterInstance {
 
   reset(): void {
     this.heldFrames = this.unbufferedFrames = 0;
+    this.tailFinder.reset();
     this.applyChanges();
     this.connection.reset();
   }
@@ -120,7 +130,7 @@ export class Effect implements FilterInstance {
     if (!connection.ports.hasOutput) return;
     const block = this.output.lend(frames, this.heldMarker);
     connection.ports.readOutput(block.samples, 0, frames);
-    context.next.playSamples(block);
+    this.tailFinder.playSamples(block);
   }
 
   private suspendBuffering(): void {
