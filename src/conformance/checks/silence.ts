@@ -40,7 +40,8 @@ export function checkSilence(
     }
     const { tail } = test;
     const ringing = peakOf(after, latency + tail + GRACE_SECONDS * outputFormat.sampleRate);
-    if (ringing > AUDIBLE && !test.instance.changesSpeed) {
+    const findsOwnEnd = 'isRinging' in test.instance;
+    if (ringing > AUDIBLE && !test.instance.changesSpeed && !findsOwnEnd) {
       return warn(
         `${GRACE_SECONDS} s past its tail of ${tail} frames it still sounds, at ${levelOf(ringing)}`,
         'Set tail to the frames it takes to die away, or the end of the music is cut off.',
