@@ -10,6 +10,7 @@ import { SEARCH_COMMANDS } from './commands/search.js';
 import { SONG_FILE_COMMANDS } from './commands/song-files.js';
 import { STATUS_COMMANDS } from './commands/status.js';
 import { STICKER_COMMANDS } from './commands/stickers.js';
+import { STORED_PLAYLIST_COMMANDS } from './commands/stored-playlists.js';
 import type { MpdCommand } from './context.js';
 
 /** Every command of the protocol that works, by its name. Each group is a file in commands/. */
@@ -27,5 +28,6 @@ export const MPD_COMMANDS: ReadonlyMap<string, MpdCommand> = new Map(
     ...SEARCH_COMMANDS,
     ...SONG_FILE_COMMANDS,
     ...STICKER_COMMANDS,
+    ...STORED_PLAYLIST_COMMANDS,
   }),
 );

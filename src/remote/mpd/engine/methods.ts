@@ -7,6 +7,7 @@ import type { PlayerMethod } from '../../commands.js';
 import { type Dispatch, dispatcherFor } from '../../handlers.js';
 import type { PlaybackOptions } from './options.js';
 import { type Output, Outputs } from './outputs.js';
+import { editPlaylist, type PlaylistEdit } from './playlist-edits.js';
 import { itemsWithIds, type QueuedSong, type Snapshot, snapshotOf } from './snapshot.js';
 
 /** What the server may ask of the engine. These run on the audio thread, so each must be short. */
@@ -129,6 +130,10 @@ export class EngineMethods {
     const { queue } = this.engine;
     for (const { entry } of queue.itemsOf([id])) Object.assign(entry, tags);
     queue.notifyChange();
+  }
+
+  editPlaylist(name: string, edit: PlaylistEdit, continues: boolean): Promise<void> {
+    return editPlaylist(this.session, name, edit, continues);
   }
 
   private playedMs(): number {
