@@ -1,5 +1,5 @@
 import type { Filter, Instrument, InstrumentContext, Params } from '../../plugin/index.js';
-import type { TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
+import { LIVE_LIMITS, type TimeLimits } from '../../plugin-runtime/loaded-plugin.js';
 import { directScope } from '../../plugin-runtime/scope.js';
 import type { NativePlugin } from '../native/format.js';
 import type { Connection } from './connection.js';
@@ -46,6 +46,7 @@ export function adapt(descriptor: Descriptor, limits: TimeLimits): NativePlugin 
     const { Connection } = await import('./connection.js');
     return Connection.open({ descriptor, controls, limits }, context, preset?.uri);
   };
+  const isLive = limits.blockMs <= LIVE_LIMITS.blockMs;
   const common = {
     name: plainName(name).replace(/[^\w-]/g, '_') || 'lv2',
     description: `${name} (${uri})`,
@@ -58,7 +59,7 @@ export function adapt(descriptor: Descriptor, limits: TimeLimits): NativePlugin 
         kind: 'instrument',
         init: async (context) => instrumentOn(await open(context)),
       } satisfies Instrument)
-    : ({ ...common, init: (context) => Effect.start(open, context) } satisfies Filter);
+    : ({ ...common, init: (context) => Effect.start(open, context, isLive) } satisfies Filter);
   // The sandbox enforces the time limits, so no watchdog is needed.
   return {
     plugin,

@@ -14,6 +14,8 @@ import type { Connection } from './connection.js';
 export const RAMP_STEP_FRAMES = 64;
 /** The length of a run: 2048 frames at 44.1 or 48 kHz. Shorter runs cost more in round trips. */
 const RUN_SECONDS = 0.046;
+/** The length of a run when nobody is listening. Some plugins take nothing longer. */
+const RENDER_RUN_FRAMES = 8192;
 /** After a control change or MIDI event, blocks are processed without buffering for this long. */
 const UNBUFFERED_SECONDS = 2;
 
@@ -33,8 +35,10 @@ export class Effect implements FilterInstance {
   static async start(
     open: (context: FilterContext) => Promise<Connection>,
     context: FilterContext,
+    isLive: boolean,
   ): Promise<Effect> {
-    const runFrames = 2 ** Math.round(Math.log2(RUN_SECONDS * context.format.sampleRate));
+    const liveFrames = 2 ** Math.round(Math.log2(RUN_SECONDS * context.format.sampleRate));
+    const runFrames = isLive ? liveFrames : RENDER_RUN_FRAMES;
     const own = { ...context, maxFrames: Math.min(runFrames, context.maxFrames) };
     return new Effect(await open(own), own);
   }

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
+import { nextValue } from '../../../src/ui/views/chain/scale.js';
 import { runCli } from '../../support/cli.js';
 import { scratch } from '../../support/scratch.js';
 import { withBundle } from './fixtures.js';
@@ -79,4 +80,10 @@ test('the cache is used until a bundle changes, such as a preset that another ho
   expect(await programs()).toEqual({ Cached: { frames: 5 } });
   writeFileSync(join(folder, 'mine.lv2/p.ttl'), preset('Renamed'));
   expect(await programs()).toEqual({ Renamed: { frames: 5 } });
+});
+
+test("a key moves a gain that runs from 0 to 1000, as LSP's do, by about a decibel", () => {
+  const step = (value, direction) =>
+    nextValue({ min: 0, max: 1000, unit: 'G' }, value, direction, 'normal');
+  expect([step(1, 1), step(1, -1), step(0, 1), step(0.001, -1)]).toEqual([1.12, 0.9, 0.001, 0]);
 });

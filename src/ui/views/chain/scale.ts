@@ -1,7 +1,7 @@
 import type { ParamStatus } from '../../../chain-editor/status.js';
 
 /** The parts of a number parameter's declaration that a slider uses. */
-type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale'>;
+type Range = Pick<ParamStatus, 'min' | 'max' | 'step' | 'scale' | 'unit'>;
 
 export type StepSize = 'fine' | 'normal' | 'coarse';
 
@@ -12,6 +12,8 @@ const LINEAR_STEP_FACTORS = { fine: 0.2, normal: 1, coarse: 5 };
 const DECADE = [
   1, 1.12, 1.25, 1.4, 1.6, 1.8, 2, 2.24, 2.5, 2.8, 3.15, 3.55, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9,
 ];
+/** The unit of a gain factor in LSP's LV2 plugins, and the quietest step above its 0: -60 dB. */
+const [GAIN_UNIT, LEAST_GAIN] = ['G', 0.001];
 const EPSILON = 1e-9;
 
 const tidy = (value: number): number => Number(value.toPrecision(12)) + 0;
@@ -63,6 +65,13 @@ export function nextValue(
 ): number {
   const { min = 0, max = 1, step = 0, scale } = range;
   if (min === max) return min;
+  // A gain can run from 0 to 1000, where one linear step up from 1 would be deafening.
+  if (range.unit === GAIN_UNIT && min === 0) {
+    if (direction < 0 ? value <= LEAST_GAIN : value < LEAST_GAIN) {
+      return direction < 0 ? 0 : allowed(range, LEAST_GAIN);
+    }
+    return allowed(range, nextPreferred(value, direction, stepSize));
+  }
   if (step && stepSize === 'fine') return allowed(range, value + direction * step);
   // A range of less than a decade has too few preferred numbers, so it steps linearly.
   const isWide = scale === 'log' && max >= 10 * min;
