@@ -2,6 +2,8 @@ import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { RunOptions } from '../session/session.js';
 import type { SoundOptions } from '../settings/options.js';
+import { UsageError } from '../system/errors.js';
+import { MPD_ADDRESS_FORMS, type MpdAddress, parseMpdAddress } from '../system/mpd-settings.js';
 import { parseTime } from '../system/time.js';
 import { REPLAY_GAIN_MODES, type ReplayGainMode } from '../tags/replay-gain.js';
 
@@ -48,6 +50,12 @@ function time(text: string): number {
   const seconds = parseTime(text);
   if (seconds !== undefined) return seconds;
   throw new InvalidArgumentError('It takes [[h:]m:]s[.frac], such as 90, 1:30 or 1:02:03.5.');
+}
+
+function mpdAddress(text: string): MpdAddress {
+  const address = parseMpdAddress(text, '.');
+  if (!address) throw new UsageError(`--mpd takes ${MPD_ADDRESS_FORMS}`);
+  return address;
 }
 
 /** Adds the flags of every command that sends audio through the chain. */
@@ -127,6 +135,7 @@ export function runOptions(flags: ListeningFlags): RunOptions {
     volume,
     bufferMs,
     midiIn,
+    mpd: flags.mpd === undefined ? undefined : mpdAddress(flags.mpd),
     shuffle,
     repeat,
     startSeconds,

@@ -79,7 +79,7 @@ export async function hostPlayer(
         'there is nothing to resume; name something to play, or run chainplay demo',
       );
     }
-    await offerMpd(session, flags.mpd, folder);
+    await offerMpd(session, folder);
     const found =
       flags.find === undefined
         ? []

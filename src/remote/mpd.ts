@@ -1,7 +1,6 @@
 import type { Session } from '../session/session.js';
 import { readConfig } from '../system/config.js';
-import { causeOf, UsageError } from '../system/errors.js';
-import { MPD_ADDRESS_FORMS, parseMpdAddress } from '../system/mpd-settings.js';
+import { causeOf } from '../system/errors.js';
 
 const LOOPBACK = /^(localhost|127\.[\d.]+|::1)$/i;
 
@@ -10,14 +9,9 @@ const LOOPBACK = /^(localhost|127\.[\d.]+|::1)$/i;
  * rejects when it cannot start, and one from config.toml only warns. A second player,
  * which has no `folder` to save in, leaves the addresses in config.toml to the first.
  */
-export async function offerMpd(
-  session: Session,
-  flag: string | undefined,
-  folder: string | undefined,
-): Promise<void> {
-  if (flag === undefined && !folder) return;
-  const address = flag === undefined ? undefined : parseMpdAddress(flag, '.');
-  if (flag !== undefined && !address) throw new UsageError(`--mpd takes ${MPD_ADDRESS_FORMS}`);
+export async function offerMpd(session: Session, folder: string | undefined): Promise<void> {
+  const address = session.fixed.mpd;
+  if (!address && !folder) return;
   const { mpd, problems } = await readConfig();
   const addresses = address ? [address] : (mpd.listen ?? []);
   if (addresses.length === 0) return;

@@ -31,7 +31,7 @@ import { type Status, statusOf } from './status.js';
 import type { UserData } from './user-data.js';
 
 /** The options that command-line flags give for one run. */
-export interface RunOptions extends PlayerOptions {
+export interface RunOptions extends PlayerOptions, Pick<FixedOptions, 'mpd'> {
   startSeconds?: number;
 }
 
@@ -65,7 +65,8 @@ export class Session {
   readonly listening: Listening;
   private data: Promise<UserData> | undefined;
   private readonly files: StateFiles;
-  private readonly fixed: FixedOptions;
+  /** The flags of this run that cannot change, with those of a run that it recovers. */
+  readonly fixed: FixedOptions;
   private readonly saver: Saver | undefined;
   private libraryService: Promise<LibraryService> | undefined;
   private uis: Promise<PluginUis> | undefined;
@@ -185,7 +186,7 @@ export class Session {
       options[key] !== undefined && JSON.stringify(options[key]) !== JSON.stringify(fixed[key]);
     if (FIXED_OPTIONS.some(clashes)) {
       throw new UsageError(
-        'a player is running, and its output, buffer, decoders, rate and MIDI input cannot change; quit it first',
+        'a player is running, and its output, buffer, decoders, rate, MIDI input and MPD address cannot change; quit it first',
       );
     }
     checkedSeconds(options.startSeconds ?? 0);

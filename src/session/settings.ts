@@ -5,6 +5,7 @@ import type { PlayerOptions } from '../player/index.js';
 import { checkedSettings, INITIAL_SETTINGS, type Settings } from '../settings/settings.js';
 import { isRecord } from '../system/checks.js';
 import { UsageError } from '../system/errors.js';
+import type { MpdAddress } from '../system/mpd-settings.js';
 
 /** What a player keeps from one run to the next, besides its queue and position. */
 export interface StoredSettings extends Settings {
@@ -12,9 +13,19 @@ export interface StoredSettings extends Settings {
 }
 
 /** The options that cannot change while a player runs. */
-export const FIXED_OPTIONS = ['output', 'bufferMs', 'decoders', 'sampleRate', 'midiIn'] as const;
+export const FIXED_OPTIONS = [
+  'output',
+  'bufferMs',
+  'decoders',
+  'sampleRate',
+  'midiIn',
+  'mpd',
+] as const;
 /** The values of the options that cannot change while a player runs. */
-export type FixedOptions = Pick<PlayerOptions, (typeof FIXED_OPTIONS)[number]>;
+export type FixedOptions = Pick<
+  PlayerOptions & { mpd?: MpdAddress },
+  (typeof FIXED_OPTIONS)[number]
+>;
 
 /** What a player starts with when nothing has been saved. */
 export const DEFAULT_SETTINGS: StoredSettings = {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { mpdClient, mpdDaemon } from '../../support/mpd.js';
+import { household } from '../../support/daemon.js';
+import { freePort, mpdClient, mpdDaemon } from '../../support/mpd.js';
 import { sine, wav } from '../../support/signals.js';
 import { until } from '../../support/sound-server.js';
 
@@ -73,6 +74,19 @@ test('single and consume outlast the player', async () => {
     consume: '1',
     single: '1',
   });
+});
+
+test('a player that is recovered after a crash serves the address of its flag again', async () => {
+  const { start } = household(FILES);
+  const port = await freePort();
+  const first = await start('daemon', '--output', 'null', '--mpd', String(port));
+  await first.call('volume', { percent: 30 });
+  await expect(
+    first.call('open', { inputs: [], options: { mpd: { path: '/x' } } }),
+  ).rejects.toThrow('MPD address cannot change');
+  await first.quit();
+  await (await start('daemon', '--recover')).call('status');
+  expect(await (await mpdClient(port)).fields('getvol')).toEqual({ volume: '30' });
 });
 
 test('idle reports the subsystem of a change that another remote control made', async () => {
