@@ -1,7 +1,15 @@
 import { dbToGain } from 'chainplay/dsp';
 import { CommandError } from './effect.js';
 import type { Script } from './script.js';
-import { type Fields, fieldsOf, filterAt, isSet, numberIn, Translation } from './translation.js';
+import {
+  type Fields,
+  fieldsOf,
+  filterAt,
+  isSet,
+  numberIn,
+  respelling,
+  Translation,
+} from './translation.js';
 
 const CODES: Record<string, string | undefined> = {
   Bell: 'PK',
@@ -16,6 +24,7 @@ const CODES: Record<string, string | undefined> = {
 };
 const COOKBOOK_MODE = 'APO (DR)';
 const RLC_MODE = 'RLC (BT)';
+const NAMES = [...Object.keys(CODES), 'Off', 'IIR', COOKBOOK_MODE, RLC_MODE];
 const DEFAULT_Q = 4.36;
 
 /** The cookbook Q of one section of an RLC filter, whose own quality starts at 0. */
@@ -72,7 +81,7 @@ function addSide(
 }
 
 function addEqualizer(out: Translation, name: string, equalizer: Fields): void {
-  const number = (key: string): number => numberIn(equalizer, key, 0);
+  const number = (key: string): number => (key in equalizer ? numberIn(equalizer, key) : 0);
   const [leftPitch, rightPitch, balance] = ['pitch-left', 'pitch-right', 'balance'].map(number);
   out.add(`Preamp: ${number('input-gain') + number('output-gain')} dB`);
   if ((equalizer.mode ?? 'IIR') !== 'IIR')
@@ -90,7 +99,7 @@ function addEqualizer(out: Translation, name: string, equalizer: Fields): void {
 
 /** Translates the equalizers of an EasyEffects or PulseEffects preset, and names its other effects. */
 export function readEasyEffects(text: string): Script {
-  const preset = fieldsOf(JSON.parse(text));
+  const preset = fieldsOf(JSON.parse(text, respelling(NAMES)));
   const effects = fieldsOf(preset.output ?? preset.input);
   const order = Array.isArray(effects.plugins_order)
     ? effects.plugins_order.map(String)

@@ -27,6 +27,16 @@ export function numberIn(fields: Fields, key: string, fallback?: number): number
 
 export const isSet = (value: unknown): boolean => String(value).toLowerCase() === 'true';
 
+/** Returns a reviver that gives a `type` or `mode` the letter case and spacing that it has in `names`. */
+export function respelling(names: string[]): (key: unknown, value: unknown) => unknown {
+  const folded = (text: string): string => text.toLowerCase().replace(/\s/g, '');
+  const byFolded = new Map(names.map((name) => [folded(name), name]));
+  return (key, value) => {
+    const isName = (key === 'type' || key === 'mode') && typeof value === 'string';
+    return (isName && byFolded.get(folded(value))) || value;
+  };
+}
+
 /** Writes the start of a `Filter` command. A frequency with three decimals would be read as thousands. */
 export function filterAt(code: string, hz: number, isOn = true): string {
   const fc = String(Number(hz.toPrecision(10))).replace(/\.\d{3}$/, '$&0');

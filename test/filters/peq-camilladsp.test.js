@@ -41,6 +41,7 @@ test.for([
     'type: GraphicEqualizer, freq_min: 100, freq_max: 1600, gains: [0, 5]',
     { 800: 5 },
   ],
+  ['biquad', 'type: LowShelf, freq: 500, gain: 6, q: 0.7', { 500: 3 }],
   ['DiffEq', 'a: [1, -0.5], b: [0.25]', { 0: -6.02 }],
   ['Gain', 'gain: 0.5, scale: linear', { 100: -6.02 }],
   ['Conv', 'type: Values, values: [0.25, 0.25]', { 0: -6.02, 12000: -9.03 }],

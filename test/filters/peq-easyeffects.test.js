@@ -16,7 +16,7 @@ function start(effects) {
 }
 
 test('an equalizer fills the parameters, and the other effects are named', async () => {
-  const left = side({}, { type: 'Lo-shelf', frequency: 105, mute: true }, { frequency: 9000 });
+  const left = side({}, { type: 'lo-shelf ', frequency: 105, mute: true }, { frequency: 9000 });
   const { params, warnings } = await start({
     'equalizer#0': {
       'input-gain': -4,

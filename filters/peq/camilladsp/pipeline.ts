@@ -7,12 +7,17 @@ import {
   isSet,
   listOf,
   numberIn,
+  respelling,
   Translation,
   Unsupported,
 } from '../translation.js';
 import { addFilter, type Context, factorOf } from './filters.js';
 
 const MAX_CHANNELS = 32;
+const TYPES = `Filter Mixer Gain Delay DiffEq Conv Wav Raw File Values Dummy Biquad Free Peaking
+  Lowshelf Highshelf Lowpass Highpass Bandpass Notch Allpass LowshelfFO HighshelfFO LowpassFO
+  HighpassFO AllpassFO GeneralNotch LinkwitzTransform BiquadCombo Tilt FivePointPeq GraphicEqualizer
+  ButterworthLowpass ButterworthHighpass LinkwitzRileyLowpass LinkwitzRileyHighpass`.split(/\s+/);
 
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
@@ -125,7 +130,9 @@ class PipelineReader {
 
 function parseYaml(text: string): Fields {
   try {
-    return fieldsOf(parse(text, { merge: true, uniqueKeys: false, logLevel: 'error' }));
+    return fieldsOf(
+      parse(text, respelling(TYPES), { merge: true, uniqueKeys: false, logLevel: 'error' }),
+    );
   } catch (cause) {
     // The lines after the first one draw the place.
     throw new Error((cause as Error).message.replace(/:?\n[\s\S]*/, ''), { cause });

@@ -11,6 +11,13 @@ interface Choice {
   isInstrument?: boolean;
 }
 
+/** The picker's entry that asks for a path. No plugin has an empty name. */
+const FILE_ITEM = {
+  label: 'file…',
+  detail: 'An AutoEq, Equalizer APO, CamillaDSP, EasyEffects or impulse file',
+  value: { name: '', isInstrument: false },
+};
+
 const escaped = (text: string): string => text.replaceAll(',', '\\,');
 
 /** Asks for each required parameter of a plugin. Returns its SPEC, or undefined on cancel. */
@@ -27,13 +34,14 @@ async function askForSpec(context: Context, name: string): Promise<string | unde
 }
 
 async function listedFilters(context: Context) {
-  return (await context.call('plugins'))
+  const plugins = (await context.call('plugins'))
     .filter(({ kind }) => kind === 'filter' || kind === 'instrument')
     .map(({ name, kind, description = '' }) => {
       const isInstrument = kind === 'instrument';
       const detail = isInstrument ? `Instrument · ${description}` : description;
       return { label: name, detail, value: { name, isInstrument } };
     });
+  return [...plugins, FILE_ITEM];
 }
 
 /** Lets the user choose among all the filters and instruments that the player can load. */
@@ -44,6 +52,7 @@ export async function chooseFilter(context: Context): Promise<Choice> {
   const title = 'Add a filter or an instrument';
   const choice = context.pick(items ? { title, items } : { title, items: [], awaited: listing });
   const [picked] = await Promise.all([choice, listing]);
+  if (picked?.name === '') return typeFilter(context);
   return picked ? { ...picked, spec: await askForSpec(context, picked.name) } : {};
 }
 
