@@ -14,6 +14,9 @@ const PAGE_SONGS = 1000;
 const TAG_READING_MS = 1000;
 const MOST_REMEMBERED_TAGS = 20_000;
 
+/** The entry of a song that the library's record describes in full. */
+const PLAIN: Entry = { path: '' };
+
 const outsideTags = new Map<string, Tags>();
 
 /** A song of the queue, with its place, and its index in the library if it is there. */
@@ -22,28 +25,39 @@ export interface PlacedSong extends QueuedSong {
   track?: number;
 }
 
-/** Fetches the songs at ascending positions from the engine, a page at a time. */
+/** Yields the songs at ascending positions, a page at a time. */
 export async function* songsAt(
   { server }: Context,
   { ids }: QueueState,
   positions: Int32Array,
   database: Database,
 ): AsyncIterable<PlacedSong[]> {
-  const fetch = (from: number): Promise<QueuedSong[]> => {
-    const page = positions.subarray(from, from + PAGE_SONGS);
-    return server.player.call(
-      'songs',
-      page.map((position) => ids[position]),
-      page,
+  const { known } = server.queue;
+  const [starts, ends] = [database.collection.column('start'), database.collection.column('end')];
+  const fetch = async (page: Int32Array): Promise<Map<number, QueuedSong>> => {
+    if (page.length === 0) return new Map();
+    const wanted = page.map((position) => ids[position]);
+    return new Map(
+      (await server.player.call('songs', wanted, page)).map((song) => [song.id, song]),
     );
   };
   for (let from = 0; from < positions.length; from += PAGE_SONGS) {
-    const songs = new Map((await fetch(from)).map((song) => [song.id, song]));
+    const page = positions.subarray(from, from + PAGE_SONGS);
+    const tracks = Array.from(page, (position) => known.get(database, ids[position]));
+    const songs = await fetch(page.filter((_, i) => tracks[i] === undefined));
     const placed: PlacedSong[] = [];
-    for (const position of positions.subarray(from, from + PAGE_SONGS)) {
-      const song = songs.get(ids[position]);
-      if (song) placed.push({ ...song, position, track: database.trackOf(song.entry) });
-    }
+    page.forEach((position, i) => {
+      const id = ids[position];
+      if (tracks[i] !== undefined) placed.push({ id, position, track: tracks[i], entry: PLAIN });
+      const song = songs.get(id);
+      if (!song) return;
+      const { entry, priority } = song;
+      const track = database.trackOf(entry);
+      placed.push({ id, position, track, entry, priority });
+      if (track === undefined || priority) return;
+      if (entry.start === starts.at(track) && entry.end === ends.at(track))
+        known.set(database, id, track);
+    });
     yield placed;
   }
 }

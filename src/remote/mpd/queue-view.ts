@@ -1,6 +1,7 @@
 import { Ack } from './ack.js';
 import { integerOf, type Range, rangeOf, unsignedOf } from './arguments.js';
 import type { Snapshot } from './engine/snapshot.js';
+import { KnownTracks } from './known-tracks.js';
 import type { PlayerLink } from './player-link.js';
 
 /** The player and its queue at one moment, with readers of the arguments that point into the queue. */
@@ -60,6 +61,7 @@ export class QueueState {
 
 /** The server's copy of the queue's ids. It numbers the versions that `plchanges` compares. */
 export class QueueView {
+  readonly known = new KnownTracks();
   private readonly player: PlayerLink;
   private readonly onTouch: () => void;
   private ids: Int32Array = new Int32Array();
@@ -91,6 +93,7 @@ export class QueueView {
   /** Marks songs as changed although they have kept their places. */
   touch(ids: Iterable<number>): void {
     const touched = new Set(ids);
+    for (const id of touched) this.known.forget(id);
     this.version++;
     this.ids.forEach((id, position) => {
       if (touched.has(id)) this.versions[position] = this.version;

@@ -48,6 +48,22 @@ const addingTogether =
     });
   };
 
+/** `mpc crop` and `mpc del` send one command for each song, and that is done as one edit too. */
+const deletingTogether =
+  (byId: boolean): MpdCommand['runTogether'] =>
+  async ({ server, reply }, requests, confirm) => {
+    const { ids } = await server.queue.read();
+    const [left, leftIds] = [byId ? [] : Array.from(ids), new Set(byId ? ids : [])];
+    const gone: number[] = [];
+    for (const args of requests) {
+      const number = args.length === 1 && /^\d+$/.test(args[0]) ? Number(args[0]) : -1;
+      if (byId ? !leftIds.delete(number) : !(number in left)) break;
+      gone.push(byId ? number : left.splice(number, 1)[0]);
+    }
+    if (gone.length > 0) await server.player.call('remove', Int32Array.from(gone));
+    await reply.each(gone, confirm);
+  };
+
 async function remove({ server }: Context, { ids }: QueueState, range: Range): Promise<void> {
   if (range.start >= ids.length) throw new Ack('argument', 'Bad song index');
   await server.player.call('remove', ids.slice(range.start, range.end));
@@ -143,12 +159,16 @@ export const QUEUE_EDIT_COMMANDS: MpdCommands = {
     runTogether: addingTogether(true),
   },
   clear: { run: ({ server }) => server.player.run('queue.clear') },
-  delete: editing([1, 1], (context, queue, [range]) =>
-    remove(context, queue, queue.rangeAt(range)),
-  ),
-  deleteid: editing([1, 1], (context, queue, [id]) =>
-    remove(context, queue, only(queue.positionOfId(id))),
-  ),
+  delete: {
+    ...editing([1, 1], (context, queue, [range]) => remove(context, queue, queue.rangeAt(range))),
+    runTogether: deletingTogether(false),
+  },
+  deleteid: {
+    ...editing([1, 1], (context, queue, [id]) =>
+      remove(context, queue, only(queue.positionOfId(id))),
+    ),
+    runTogether: deletingTogether(true),
+  },
   move: editing([2, 2], (context, queue, [range, to]) =>
     move(context, queue, queue.rangeAt(range), to),
   ),

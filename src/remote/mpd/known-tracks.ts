@@ -1,0 +1,30 @@
+import type { Database } from './database.js';
+
+/**
+ * Remembers which of the queue's ids are plain tracks of the library, with no range or priority of
+ * their own. Those can be listed without asking the engine.
+ */
+export class KnownTracks {
+  private database: Database | undefined;
+  /** For each id, one more than its track's index, or 0. */
+  private tracks = new Int32Array();
+
+  get(database: Database, id: number): number | undefined {
+    return database === this.database && this.tracks[id] ? this.tracks[id] - 1 : undefined;
+  }
+
+  set(database: Database, id: number, track: number): void {
+    if (database !== this.database) this.tracks = new Int32Array();
+    this.database = database;
+    if (id >= this.tracks.length) {
+      const longer = new Int32Array(2 * id + 1);
+      longer.set(this.tracks);
+      this.tracks = longer;
+    }
+    this.tracks[id] = track + 1;
+  }
+
+  forget(id: number): void {
+    this.tracks[id] = 0;
+  }
+}
