@@ -14,8 +14,12 @@ const tone = Float32Array.from(
 const gainPreset = (db) =>
   JSON.stringify({ version: 1, filters: [{ plugin: 'gain', params: { db } }] });
 
-/** Inverts the sound as well, so that a recording shows whether it is heard. */
-const flip = (factor, latency = 0) => `export default { name: 'flip', init({ next }) {
+/**
+ * Inverts the sound as well, so that a recording shows whether it is heard. It starts slowly, so
+ * that the buffer that covers a plugin's start always has time to fill.
+ */
+const flip = (factor, latency = 0) => `export default { name: 'flip', async init({ next }) {
+  await new Promise((resolve) => setTimeout(resolve, 50));
   const lines = [[], []].map(() => new Array(${latency}).fill(0));
   return { latency: ${latency}, playSamples(block) {
     block.samples.forEach((channel, c) => {
@@ -40,9 +44,9 @@ async function toneRig(t, files, filters) {
     ...made,
     chain: made.player.chain,
     left,
-    /** Plays on, and returns the gain against the file at the same frame, with its sign. */
+    /** Plays past what is queued, and returns the gain against the file there, with its sign. */
     async gain() {
-      await card.play(RATE / 2);
+      await card.play(card.queued.length + RATE / 2);
       const heard = left();
       let [product, energy] = [0, 0];
       for (let i = heard.length - 1000; i < heard.length; i++) {
