@@ -43,7 +43,7 @@ test('edits by position, range and id give the orders that the protocol describe
     ['delete 4', 2],
     ['deleteid 99', 50],
     ['move 0 4', 2],
-    ['playlistinfo 4', 2],
+    ['playlistinfo 5', 2],
     ['add nothing', 50],
     ['addid x', 50],
   ])

@@ -160,7 +160,9 @@ export const QUEUE_EDIT_COMMANDS: MpdCommands = {
   },
   clear: { run: ({ server }) => server.player.run('queue.clear') },
   delete: {
-    ...editing([1, 1], (context, queue, [range]) => remove(context, queue, queue.rangeAt(range))),
+    ...editing([1, 1], (context, queue, [range]) =>
+      range === `${queue.ids.length}:` ? undefined : remove(context, queue, queue.rangeAt(range)),
+    ),
     runTogether: deletingTogether(false),
   },
   deleteid: {

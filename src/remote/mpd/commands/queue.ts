@@ -1,4 +1,3 @@
-import { Ack } from '../ack.js';
 import { rangeOf, unsignedOf } from '../arguments.js';
 import type { MpdCommand, MpdCommands } from '../context.js';
 import { matchFilter } from '../query/match-filter.js';
@@ -53,10 +52,7 @@ export const QUEUE_COMMANDS: MpdCommands = {
     args: [0, 1],
     async run(context, [text = '0:']) {
       const queue = await context.server.queue.read();
-      const range = queue.rangeAt(text);
-      if (!/[:-]/.test(text) && range.start === range.end)
-        throw new Ack('argument', 'Bad song index');
-      await writeSongs(context, queue, positionsIn(range));
+      await writeSongs(context, queue, positionsIn(queue.rangeAt(text)));
     },
   },
   playlistid: {

@@ -71,6 +71,39 @@ const listing = (hasDetails: boolean): MpdCommand => ({
   },
 });
 
+/** Writes the playlist once for a run of commands that each append one song to it. */
+const addTogether: MpdCommand['runTogether'] = async (context, requests, confirm) => {
+  const { database } = context.server;
+  const tracks: number[] = [];
+  let name: string | undefined;
+  for (const args of requests) {
+    name ??= args[0];
+    const track = args.length === 2 && args[0] === name ? database.trackAt(args[1]) : undefined;
+    if (track === undefined) break;
+    tracks.push(track);
+  }
+  if (name === undefined || tracks.length === 0) return;
+  await add(context, name, { database, tracks: Int32Array.from(tracks) });
+  await context.reply.each(tracks, confirm);
+};
+
+/** Writes the playlist once for a run of commands that each delete one song from it. */
+const deleteTogether: MpdCommand['runTogether'] = async (context, requests, confirm) => {
+  const rows: number[] = [];
+  let left: number[] | undefined;
+  let name: string | undefined;
+  for (const args of requests) {
+    name ??= args[0];
+    if (args.length !== 2 || args[0] !== name || !/^\d+$/.test(args[1])) break;
+    left ??= (await storedEntries(context.server, name)).map((_, i) => i + 1);
+    if (Number(args[1]) >= left.length) break;
+    rows.push(...left.splice(Number(args[1]), 1));
+  }
+  if (name === undefined || rows.length === 0) return;
+  await edit(context, name, { kind: 'removeRows', rows });
+  await context.reply.each(rows, confirm);
+};
+
 async function refuseIfStored(name: string): Promise<void> {
   if (await isStored(name)) throw new Ack('exist', 'Playlist already exists');
 }
@@ -105,6 +138,7 @@ export const STORED_PLAYLIST_COMMANDS: MpdCommands = {
   },
   playlistadd: {
     args: [2, 3],
+    runTogether: addTogether,
     async run(context, [name, uri, position]) {
       const songs = await songsOfUri(context, uri);
       if (countOf(songs) === 0) throw new Ack('noExist', 'No such directory');
@@ -122,6 +156,7 @@ export const STORED_PLAYLIST_COMMANDS: MpdCommands = {
   },
   playlistdelete: {
     args: [2, 2],
+    runTogether: deleteTogether,
     async run(context, [name, range]) {
       const { start, end } = rangeOf(range);
       const { length } = await storedEntries(context.server, name);

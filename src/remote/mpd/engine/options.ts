@@ -18,14 +18,14 @@ export class PlaybackOptions {
   private asked: Single = '0';
   /** The track that is playing or paused. */
   private playing: Cursor | undefined;
-  private serial: number | undefined;
+  private heard: { id: number; serial: number } | undefined;
   private isJumping = false;
 
   constructor(engine: Engine, file: StoredFile | undefined) {
     this.engine = engine;
     this.file = file;
     merge(engine.state$, engine.track$, engine.progress$).subscribe(() => this.followTrack());
-    engine.track$.subscribe((track) => this.onTrack(track?.serial));
+    engine.track$.subscribe((track) => this.onTrack(track ?? undefined));
     engine.modes.changes$.subscribe(() => this.onModeChange());
   }
 
@@ -92,10 +92,11 @@ export class PlaybackOptions {
     queueMicrotask(() => order.has(left.item) && queue.remove([left.item.id]));
   }
 
-  private onTrack(serial: number | undefined): void {
-    const isNext = serial !== undefined && this.serial !== undefined && serial !== this.serial;
-    this.serial = serial;
-    if (isNext && this.repeats && this.single === 'oneshot')
+  /** With repeat, `single oneshot` ends when a track has repeated, and not when the user leaves it. */
+  private onTrack(track: PlaybackOptions['heard']): void {
+    const isRepeat = track?.id === this.heard?.id && track?.serial !== this.heard?.serial;
+    this.heard = track;
+    if (isRepeat && this.repeats && this.single === 'oneshot')
       queueMicrotask(() => void this.set({ single: '0' }));
   }
 
