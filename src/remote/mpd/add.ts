@@ -63,6 +63,8 @@ export async function addToQueue(
     const firstId = await server.player.call('append', batch, from > 0);
     if (firstId === undefined) throw new Ack('system', 'The queue was cleared meanwhile');
     for (let i = from; i < to; i++) ids[i] = firstId + i - from;
+    if (Array.isArray(songs)) continue;
+    for (let i = from; i < to; i++) server.queue.known.set(songs.database, ids[i], songs.tracks[i]);
   }
   if (index !== undefined && index < queue.ids.length) await server.player.call('move', ids, index);
   return ids;
