@@ -49,6 +49,7 @@ test("a UI's changes are heard, saved and told to the other UIs, but not to itse
   await player.call('chain.set', { id: 'knobs', values: { shape: 'soft' } });
   await one.gets('control', 3, 0);
   expect(one.got).toEqual([['control', 3, 0]]);
+  await player.call('chain.keep');
   await player.quit();
   const { settings } = JSON.parse(readFileSync(player.home.stateFile('settings.json')));
   expect(settings.chain.filters).toMatchObject([

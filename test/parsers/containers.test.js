@@ -7,7 +7,9 @@ import { identify } from '../../decoders/ffmpeg/ogg/codecs.js';
 import { titleIn } from '../../decoders/ffmpeg/ogg/comments.js';
 import { findExtents } from '../../decoders/ffmpeg/ogg/extents.js';
 import { endOfAudio, leadingTagBytes } from '../../decoders/ffmpeg/tags.js';
+import { countSeconds, findStream, quickSeconds } from '../../decoders/mpeg/stream.js';
 import pcm from '../../decoders/pcm.js';
+import { runReading } from '../../decoders/source/reading.js';
 import { findFrames, frameAt } from '../../src/net/frames.js';
 import { readEmbeddedCue } from '../../src/playlist/formats/flac-cue.js';
 import { decode, memorySource } from '../decoders/decode.js';
@@ -48,7 +50,6 @@ test.for([
 
 test.for([
   ['m4a', ['moov', 'trak', 'elst', 'mdhd', 'stsd', 'stts', 'meta']],
-  ['mp3', ['Xing']],
   ['flac', []],
   ['wma', []],
 ])('the damaged headers of %s are refused, or give a length or none', ([extension, marks]) =>
@@ -61,6 +62,20 @@ test.for([
     return (headers?.seconds ?? headers?.fileBytes) > 0;
   }),
 );
+
+test('the damaged headers of mp3 are refused, or give a length or none', () =>
+  withDamage(song.bytes('mp3'), ['Xing'], async (source, damaged) => {
+    const read = (reading) =>
+      runReading(reading, async (at, length) => damaged.subarray(at, at + length));
+    const stream = await read(findStream(await leadingTagBytes(new Bytes(source)), true));
+    if (!stream) return false;
+    const lengths = [
+      await read(quickSeconds(stream, damaged.length)),
+      await read(countSeconds(stream, damaged.length)),
+    ];
+    expect(lengths).toSatisfy((all) => all.every(isLength));
+    return lengths[1] > 0;
+  }));
 
 test('whatever the tags around it say, the audio lies inside the file', () => {
   const whole = Buffer.concat([id3v2(40), song.bytes('mp3'), apeTag(100), id3v1()]);
@@ -114,12 +129,16 @@ test('the tracks of a damaged cue sheet in a FLAC file are in order', async () =
   sheet[399] = 3;
   for (const track of [0, 1, 2]) {
     sheet.writeUInt32BE(2400 * track, 404 + 48 * track);
+    sheet[408 + 48 * track] = track + 1;
     sheet[435 + 48 * track] = 1;
   }
   const whole = Buffer.concat([song.bytes('flac').subarray(0, 42), sheet]);
   const slicesOf = async (bytes) =>
     (await readEmbeddedCue(memorySource(bytes, { seekable: true }))).slices ?? [];
-  expect(await slicesOf(whole)).toEqual([{ start: 0, end: 0.05 }, { start: 0.05 }]);
+  expect(await slicesOf(whole)).toEqual([
+    { track: 1, start: 0, end: 0.05 },
+    { track: 2, start: 0.05 },
+  ]);
   await withDamage(whole, [Buffer.from([3, 0, 0, 0, 0, 0, 0, 0, 0])], async (_, bytes) => {
     const slices = await slicesOf(bytes);
     for (const { start, end = Infinity } of slices)
