@@ -1,7 +1,9 @@
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { parseSpec } from '../plugin-runtime/spec.js';
 import type { Client } from '../remote/client.js';
+import { causeOf } from '../system/errors.js';
 import { fileUrlOf, hasRawBytes } from '../system/file-names.js';
 import { existsSync } from '../system/file-system.js';
 import { expandHome } from '../system/folders.js';
@@ -11,6 +13,8 @@ import type { Run } from './run.js';
 
 /** How long a player may take to answer at the start, or to quit. */
 const ANSWER_MS = 5000;
+/** How long the screen waits for a running player to answer `--find`. */
+const SEARCH_MS = 3000;
 
 interface ScreenRequest {
   inputs: string[];
@@ -62,7 +66,7 @@ async function answered<T>(answer: Promise<T>): Promise<T> {
 
 /**
  * Hands this call's inputs and flags to a running player, so that a bad one ends the call before
- * the UI opens. The matches of `--find` are queued later, since they may have to wait for a scan.
+ * the UI opens. With `--find` it hands over only the flags, and `queueMatches` does the rest.
  */
 async function attach(
   client: Client,
@@ -79,9 +83,16 @@ async function attach(
   return client;
 }
 
+/** Replaces a running player's queue with the matches of `--find`. Rejects when there are none. */
+async function queueMatches(client: Client, { inputs, flags }: ScreenRequest): Promise<void> {
+  await client.call('library.queue', { mode: 'open', query: flags.find });
+  await client.call('open', { inputs: [], options: { startSeconds: flags.start } });
+  if (inputs.length > 0) await client.call('queue.add', { inputs, cwd: process.cwd() });
+}
+
 /** Runs the full-screen UI on a running player or a new one, until the user quits or detaches. */
 export async function playOnScreen(request: ScreenRequest, run: Run): Promise<void> {
-  const { inputs, flags, isDemo } = request;
+  const { flags, isDemo } = request;
   const signal = run.catchInterruption();
   const [{ Client }, { launch }] = await Promise.all([
     import('../remote/client.js'),
@@ -95,6 +106,9 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
     import('../ui/screen.js'),
     import('../system/config.js').then(({ readConfig }) => readConfig()),
   ]);
+  const finding = running && flags.find !== undefined ? queueMatches(client, request) : undefined;
+  // A search that waits for a long scan goes on behind the screen, which shows the progress.
+  if (finding) await Promise.race([finding, sleep(SEARCH_MS, 0, { signal }).catch(() => {})]);
   const connection = new PlayerConnection(client, await client.call('status'));
   let leave: (endsPlayer: boolean) => void = () => {};
   const left = new Promise<boolean>((resolve) => {
@@ -109,13 +123,11 @@ export async function playOnScreen(request: ScreenRequest, run: Run): Promise<vo
     detach: () =>
       isDemo ? screen.say('the demo cannot keep playing without the screen') : leave(false),
   });
-  if (running && flags.find !== undefined)
-    void screen.attempt(async () => {
-      const options = { startSeconds: flags.start };
-      await connection.call('library.queue', { mode: 'open', query: flags.find });
-      await connection.call('open', { inputs: [], options });
-      await connection.call('queue.add', { inputs });
-    });
+  finding?.catch((error) => {
+    run.messages.status = 1;
+    screen.say(causeOf(error), 'error');
+    screen.redraw();
+  });
   if (isDemo) {
     screen.show('chain');
     process.prependListener('exit', () => connection.kill());

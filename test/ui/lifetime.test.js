@@ -113,3 +113,19 @@ test('the demo has a player of its own, and saves nothing', async (context) => {
   await screen.shows('exit=0');
   expect(existsSync(screen.env.XDG_STATE_HOME)).toBe(false);
 });
+
+test('--find with no match exits with 1, and leaves a running player as it was', async (context) => {
+  const config = `[library]\nfolders = ["${albumFolder()}"]`;
+  const screen = await playAlbum(context, { config });
+  screen.press('Q');
+  await screen.shows('exit=0');
+  await screen.ctl('library', 'scan');
+  screen.run(['--find', 'zzz']);
+  await screen.shows('matches "zzz"');
+  // On a slow machine the screen opens before the answer comes.
+  if (screen.text().includes('q quit')) screen.press('Q');
+  await screen.shows('exit=1');
+  expect(await screen.ctl('status')).toMatchObject({ state: 'playing', queueLength: 4 });
+  screen.run(['--find', 'a']);
+  await screen.shows(/ 1\/1\n/);
+});
