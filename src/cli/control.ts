@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { distinctUntilChanged, map, share, startWith, switchMap } from 'rxjs';
 import type { FilterStatus } from '../player/index.js';
 import { Client } from '../remote/client.js';
-import type { Params } from '../remote/commands.js';
+import { argumentsOf, type Params } from '../remote/commands.js';
 import type { Result } from '../remote/handlers.js';
 import type { Stream } from '../remote/streams.js';
 import { type Call, parseWords } from '../remote/words.js';
@@ -25,6 +25,8 @@ export interface ControlFlags {
 const ANSWER_MS = 5000;
 /** How often `--wait` looks for a player. */
 const RETRY_MS = 300;
+/** How many inputs go in one message, which the socket limits to 1 MiB. */
+const INPUTS_PER_MESSAGE = 2000;
 
 function filterRow({
   id,
@@ -102,6 +104,19 @@ async function untilEnd(client: Client): Promise<void> {
   if (reason === 'lost') throw new Error('the connection to the player was lost');
 }
 
+/** Sends a command, in parts if it adds a long list to the queue. */
+async function send(client: Client, { method, params }: Call): Promise<unknown> {
+  const cwd = process.cwd();
+  if (!argumentsOf(method).some(({ name }) => name === 'continues'))
+    return client.call(method, { ...params, cwd });
+  const all = params.inputs as string[];
+  for (let from = 0; from < all.length; from += INPUTS_PER_MESSAGE) {
+    const inputs = all.slice(from, from + INPUTS_PER_MESSAGE);
+    await client.call(method, { ...params, inputs, cwd, ...(from > 0 && { continues: true }) });
+  }
+  return null;
+}
+
 async function execute(
   client: Client,
   { method, params }: Call,
@@ -127,9 +142,7 @@ async function execute(
     return flags.json ? printJson(url) : printLines(url ? [url] : []);
   }
   const isWholeQueue = method === 'queue.list' && params.from === undefined;
-  const result = await (isWholeQueue
-    ? wholeQueue(client)
-    : client.call(method, { ...params, cwd: process.cwd() }));
+  const result = await (isWholeQueue ? wholeQueue(client) : send(client, { method, params }));
   if (flags.json) printJson(result);
   else if (method === 'status') process.stdout.write(`${text(result as Status)}\n`);
   else printLines(await linesOf(method, result));
@@ -167,6 +180,10 @@ export async function control(words: string[], flags: ControlFlags, run: Run): P
   const call = parseWords(words);
   if (call.method !== 'status' && (flags.format !== undefined || flags.follow)) {
     throw new UsageError('--format and --follow work only with status');
+  }
+  if (call.params.inputs) {
+    const { withPipedPaths } = await import('./piped-paths.js');
+    call.params.inputs = await withPipedPaths(call.params.inputs as string[]);
   }
   const text = flags.format === undefined ? statusText : statusFormatter(flags.format);
   if (flags.wait && (flags.follow || call.method === 'subscribe'))

@@ -70,7 +70,7 @@ function toValue(type: ArgumentType, words: string[]): unknown {
 
 function methodOf(words: readonly string[]): [Method, string[]] {
   const [first = '', second = 'list'] = words;
-  const dotted = `${first}.${second}`;
+  const dotted = `${first}.${second === 'prev' ? 'previous' : second}`;
   if (isMethod(dotted)) return [dotted, words.slice(2)];
   const named = ALIASES.get(first) ?? first;
   if (isMethod(named)) return [named, words.slice(1)];

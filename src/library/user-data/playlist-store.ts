@@ -20,6 +20,9 @@ import { keepVersion, type PlaylistVersion, readBytes, versionsOf } from './play
 import { isGone, stampOf, type TrackLine } from './track-journal.js';
 import type { TrackRecords } from './track-records.js';
 
+/** How many playlists the error for an unknown name lists. */
+const MOST_NAMES_SHOWN = 20;
+
 const STAMPS_AT_ONCE = 200;
 
 /** A named playlist, as `playlist.list` gives it. */
@@ -174,9 +177,14 @@ export class PlaylistStore {
   }
 
   private async pathOf(name: string): Promise<string> {
-    const path = (await playlistFiles()).get(name);
-    if (!path) throw new Error(`there is no playlist "${name}"`);
-    return path;
+    const files = await playlistFiles();
+    const path = files.get(name);
+    if (path) return path;
+    const names = [...files.keys()].sort();
+    const listed = names.slice(0, MOST_NAMES_SHOWN).join(', ');
+    const more = names.length > MOST_NAMES_SHOWN ? ' and more' : '';
+    const others = listed ? `; the playlists are: ${listed}${more}` : '';
+    throw new Error(`there is no playlist "${name}"${others}`);
   }
 
   private async entriesOf(name: string): Promise<Entry[]> {
