@@ -1,10 +1,9 @@
-import type { FullDetails } from '../queue/track-details.js';
 import { argumentsOf, COMMANDS, type Method } from '../remote/commands.js';
-import { detailGroups } from '../remote/detail-rows.js';
 import { type Call, parseWords } from '../remote/words.js';
 import { UsageError } from '../system/errors.js';
-import { formatDate } from '../system/time.js';
+import { pickDevice } from './device-picker.js';
 import { completePath } from './path-prompt.js';
+import { resultRows } from './result-rows.js';
 import type { Context } from './view.js';
 
 const WORD = /(?:"[^"]*"|'[^']*'|\\.|\S)+/g;
@@ -29,35 +28,17 @@ export function parseCommand(line: string): Call {
   return call;
 }
 
-function linesOf(value: unknown): { label: string; detail?: string; value: null }[] {
-  const list = Array.isArray(value) ? value : Object(value).entries;
-  const rows: [unknown, unknown][] = Array.isArray(list)
-    ? list.map((item) => [
-        item.id ?? item.name ?? item.row ?? (item.playedMs ? formatDate(item.playedMs) : item),
-        item.title ?? item.path ?? item.description,
-      ])
-    : Object.entries(Object(value));
-  const textOf = (part: unknown): string =>
-    typeof part === 'object' ? JSON.stringify(part) : String(part ?? '');
-  return rows.map(([label, detail]) => ({
-    label: textOf(label),
-    detail: textOf(detail),
-    value: null,
-  }));
-}
-
 /** Runs a command, and shows its result if it has one. */
 export async function runCommand(context: Context, line: string): Promise<void> {
   const { method, params } = parseCommand(line);
+  if (method === 'output.list') return pickDevice(context);
   const result: unknown = await context.call(method, params);
   if (result === null) return;
   if (method === 'rating') return context.say(`rating: ${Object(result).rating}`);
-  if (method === 'details' || method === 'queue.details') {
-    const rows = detailGroups(result as FullDetails).flat();
-    await context.pick({ title: line, items: linesOf(Object.fromEntries(rows)) });
-  } else if (typeof result === 'object')
-    await context.pick({ title: line, items: linesOf(result) });
-  else context.say(`${method.replace('.', ' ')}: ${result}`);
+  if (typeof result === 'object') {
+    const items = resultRows(method, result).map((row) => ({ ...row, value: null }));
+    await context.pick({ title: line, items });
+  } else context.say(`${method.replace('.', ' ')}: ${result}`);
 }
 
 /** Returns the completions of `line`: command names, or a command's paths, filters or presets. */

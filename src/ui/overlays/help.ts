@@ -1,60 +1,82 @@
 import { COMMANDS, type Method } from '../../remote/commands.js';
 import { usageOf } from '../../remote/words.js';
 import type { Canvas } from '../canvas.js';
+import { wrap } from '../cells.js';
 import { type Binding, keyLabel } from '../keymap.js';
 import type { Mouse } from '../view.js';
 import { dialog, isCancel, type Overlay, scrollStep } from './overlay.js';
 
 const LEAST_COLUMN_WIDTH = 78;
 const MOST_COLUMN_WIDTH = 96;
+const KEYS_WIDTH = 18;
+const USAGE_WIDTH = 28;
+const LEAST_TEXT_WIDTH = 10;
 
 type Line = (row: Canvas) => void;
 
 const heading = (text: string): Line[] => [() => {}, (row) => row.text(0, 0, text, 'heading')];
 
-function keyLine({ name, keys, action }: Binding): Line {
-  return (row) => {
-    const nameWidth = row.width > 60 ? name.length + 2 : 0;
-    row.text(0, 0, keys.map(keyLabel).join(' '), 'accent', { width: 17 });
-    row.text(18, 0, action.summary, 'text', { width: row.width - 18 - nameWidth });
-    row.text(row.width - nameWidth + 1, 0, name, 'muted', { align: 'right' });
-  };
+function keyLines({ name, keys, action }: Binding, width: number): Line[] {
+  const nameWidth = width > 60 ? name.length + 2 : 0;
+  const summary = wrap(action.summary, Math.max(LEAST_TEXT_WIDTH, width - KEYS_WIDTH - nameWidth));
+  return summary.map((text, i) => (row) => {
+    row.text(KEYS_WIDTH, 0, text);
+    if (i > 0) return;
+    // An action has no key if this view or the user has given its key to another action.
+    const label = keys.map(keyLabel).join(' ') || 'no key here';
+    row.text(0, 0, label, keys.length > 0 ? 'accent' : 'muted', { width: KEYS_WIDTH - 1 });
+    row.text(width - nameWidth + 1, 0, name, 'muted', { align: 'right' });
+  });
 }
 
-function commandLine(method: Method): Line {
-  return (row) => {
-    const end = row.text(0, 0, usageOf(method), 'accent');
-    row.text(Math.max(28, end + 2), 0, COMMANDS[method].summary);
-  };
+function commandLines(method: Method, width: number): Line[] {
+  const usage = usageOf(method);
+  const summary = wrap(COMMANDS[method].summary, Math.max(LEAST_TEXT_WIDTH, width - USAGE_WIDTH));
+  const texts = usage.length + 2 > USAGE_WIDTH ? ['', ...summary] : summary;
+  return texts.map((text, i) => (row) => {
+    if (i === 0) row.text(0, 0, usage, 'accent');
+    row.text(USAGE_WIDTH, 0, text);
+  });
+}
+
+function helpLines(viewTitle: string, bindings: readonly Binding[], width: number): Line[] {
+  const linesOf = (areGlobal: boolean): Line[] =>
+    bindings.flatMap((each) => (each.isGlobal === areGlobal ? keyLines(each, width) : []));
+  const own = linesOf(false);
+  const methods = (Object.keys(COMMANDS) as Method[]).filter((name) => !/subscribe$/.test(name));
+  return [
+    ...(own.length > 0 ? [...heading(`In ${viewTitle}`), ...own] : []),
+    ...heading('Everywhere'),
+    ...linesOf(true),
+    ...heading('Commands, after : or chainplay ctl'),
+    ...methods.flatMap((method) => commandLines(method, width)),
+  ].slice(1);
 }
 
 /** The help dialog: the current key bindings with their action names, and then the commands. */
 export class Help implements Overlay {
-  private readonly lines: Line[];
+  private readonly viewTitle: string;
+  private readonly bindings: readonly Binding[];
   private readonly done: () => void;
+  private wrapped = { width: 0, lines: [] as Line[] };
   private top = 0;
   private rows = 1;
 
   constructor(viewTitle: string, bindings: readonly Binding[], done: () => void) {
     this.done = done;
-    const own = bindings.filter(({ isGlobal }) => !isGlobal).map(keyLine);
-    const methods = (Object.keys(COMMANDS) as Method[]).filter((name) => !/subscribe$/.test(name));
-    this.lines = [
-      ...(own.length > 0 ? [...heading(`In ${viewTitle}`), ...own] : []),
-      ...heading('Everywhere'),
-      ...bindings.filter(({ isGlobal }) => isGlobal).map(keyLine),
-      ...heading('Commands, after : or chainplay ctl'),
-      ...methods.map(commandLine),
-    ].slice(1);
+    this.viewTitle = viewTitle;
+    this.bindings = bindings;
   }
 
   draw(screen: Canvas): void {
-    const { lines } = this;
     const columns = screen.width >= 2 * LEAST_COLUMN_WIDTH + 2 ? 2 : 1;
+    const width = Math.min(MOST_COLUMN_WIDTH, Math.floor((screen.width - 2) / columns));
+    if (width !== this.wrapped.width)
+      this.wrapped = { width, lines: helpLines(this.viewTitle, this.bindings, width - 2) };
+    const { lines } = this.wrapped;
     const height = Math.min(Math.ceil(lines.length / columns) + 2, Math.max(8, screen.height - 4));
     screen.region(0, 2, screen.width, screen.height - 6).fill();
     const box = dialog(screen, 'help', columns * MOST_COLUMN_WIDTH + 2, height);
-    const width = Math.floor(box.width / columns);
     this.rows = Math.max(1, box.height);
     const last = Math.max(0, lines.length - columns * this.rows);
     this.top = Math.max(0, Math.min(this.top, last));
