@@ -1,5 +1,4 @@
 import type { Chain } from '../chain/chain.js';
-import { UsageError } from '../system/errors.js';
 import type { EntryServices } from './editable-entry.js';
 import type { EntryList } from './entry-list.js';
 import { entriesFromOptions } from './make-entries.js';
@@ -122,7 +121,7 @@ export class ChainHistory {
 
   private async travel(from: Step[], to: Step[], verb: string): Promise<string> {
     const step = from.at(-1);
-    if (!step) throw new UsageError(`the chain has no edit to ${verb}`);
+    if (!step) throw new Error(`the chain has no edit to ${verb}`);
     const { edit, snapshot } = step;
     const { chain, removals } = this.parts;
     const now = this.snapshot();

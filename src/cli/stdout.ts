@@ -17,14 +17,19 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${jsonLine(value, 2)}\n`);
 }
 
-/** Formats `rows` as indented lines, with their columns aligned. */
-export async function table(rows: string[][]): Promise<string[]> {
+/**
+ * Formats `rows` as indented lines, with their columns aligned. A cell wider than `mostWidth` pushes
+ * the rest of its own line aside, and does not widen its column.
+ */
+export async function table(rows: string[][], mostWidth = Infinity): Promise<string[]> {
   const { default: stringWidth } = await import('string-width');
   const cells = rows.map((row) => row.map(printable));
   const widths = cells[0]?.map((_, i) =>
-    cells.reduce((most, row) => Math.max(most, stringWidth(row[i])), 0),
+    cells
+      .map((row) => stringWidth(row[i]))
+      .reduce((most, width) => (width > mostWidth ? most : Math.max(most, width)), 0),
   );
   const padded = (cell: string, i: number): string =>
-    cell + ' '.repeat(widths[i] - stringWidth(cell));
+    cell + ' '.repeat(Math.max(0, widths[i] - stringWidth(cell)));
   return cells.map((row) => `  ${row.map(padded).join('  ')}`);
 }

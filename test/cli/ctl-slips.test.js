@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { table } from '../../src/cli/stdout.js';
 import { parseWords } from '../../src/remote/words.js';
 import { startCli } from '../support/cli.js';
 import { household } from '../support/daemon.js';
@@ -46,4 +47,23 @@ test('a mistyped playlist is answered with the names of the playlists', async ()
 
 test('prev is short for previous after chapter too', () => {
   expect(parseWords(['chapter', 'prev']).method).toBe('chapter.previous');
+});
+
+test('an undo with nothing to undo is a failure, not a wrong call', async () => {
+  const { home } = await idlePlayer();
+  for (const what of ['queue', 'chain'])
+    expect((await home.run('ctl', what, 'undo')).status).toBe(1);
+});
+
+test('one very long name does not widen a table', async () => {
+  const rows = [
+    ['eq', 'filter'],
+    ['gain', 'filter'],
+    ['lv2:a-long-name', 'filter'],
+  ];
+  expect(await table(rows, 8)).toEqual([
+    '  eq    filter',
+    '  gain  filter',
+    '  lv2:a-long-name  filter',
+  ]);
 });

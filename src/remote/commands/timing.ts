@@ -37,7 +37,7 @@ export const TIMING_COMMANDS = {
     },
   }),
   loop: command({
-    summary: 'repeat from START to END, or off; alone, mark the start, the end, then off',
+    summary: 'repeat from START to TIME, or off; alone, mark the start, the end, then off',
     args: { start: 'word?', end: 'time?' },
     async run({ engine: { modes } }, { start, end }): Promise<void> {
       const usage = 'loop 1:05 1:20, or loop off';
