@@ -1,4 +1,5 @@
 import type { BlockBuffer } from '../dsp/block-buffer.js';
+import type { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block } from '../plugin/index.js';
 import type { Branch } from './branch.js';
 
@@ -20,6 +21,8 @@ const smooth = (share: number): number => 0.5 - 0.5 * Math.cos(Math.PI * Math.mi
 export class BranchFade {
   readonly from: Branch;
   readonly to: Branch;
+  /** Whether the fade has been put off, because the new branch is still filling up. */
+  isPostponed = false;
   private readonly input: BlockBuffer;
   private readonly output: BlockBuffer;
   private readonly warmUpFrames: number;
@@ -62,6 +65,18 @@ export class BranchFade {
     return this.fadedFrames >= this.fadeFrames;
   }
 
+  /**
+   * Gives the new branch the input that the old one still holds, so that the fade does not wait for
+   * the output of all that input. Call it before the first `push`.
+   */
+  startFrom(held: MarkedQueue): void {
+    const { input } = this;
+    for (let offset = 0; offset < held.length; offset += input.maxFrames)
+      this.to.push(held.peek(input, Math.min(input.maxFrames, held.length - offset), offset));
+    this.fedFrames = held.length;
+    this.leadFrames = this.from.out.length + this.dropFrames;
+  }
+
   push(block: Block): void {
     const copy = this.input.copyOf(block);
     const warming = Math.min(block.frames, this.warmUpFrames - this.fedFrames);
@@ -83,17 +98,18 @@ export class BranchFade {
       this.from.out.length - this.leadFrames > MAX_WAIT_SECONDS * sampleRate;
     if (!isLate || this.isPaired || this.isAudible) return;
     const extraFrames = Math.floor((CATCH_UP_SHARE * frames * sampleRate) / format.sampleRate);
+    this.isPostponed = true;
     this.leadFrames += extraFrames;
     this.dropFrames += extraFrames;
   }
 
   /** Returns the next block of the mix, or undefined until both branches have delivered it. */
-  take(): Block | undefined {
+  take(maxFrames: number): Block | undefined {
     const [from, to] = [this.from.out, this.to.out];
     const dropped = Math.min(this.dropFrames, to.length);
     to.drop(dropped);
     this.dropFrames -= dropped;
-    const ready = Math.min(from.length, this.output.maxFrames);
+    const ready = Math.min(from.length, this.output.maxFrames, maxFrames);
     if (this.leadFrames > 0) {
       const frames = Math.min(ready, this.leadFrames);
       this.leadFrames -= frames;

@@ -43,7 +43,7 @@ export class Chain implements Sink {
    */
   constructor(sink: Sink, maxFrames: number, { isLive = false } = {}) {
     this.overload = isLive ? new OverloadGuard() : undefined;
-    this.sink = sink;
+    this.sink = this.overload?.watch(sink) ?? sink;
     this.maxFrames = maxFrames;
   }
 

@@ -125,6 +125,12 @@ export class FilterBranch implements Branch {
     return this.bypass ? this.bypass.pendingFrames : this.latencyTracker.pendingInput.length;
   }
 
+  /** The input whose output is still to come, unless a change of speed hides which that is. */
+  get heldInput(): MarkedQueue | undefined {
+    const { changesSpeed, pendingInput } = this.latencyTracker;
+    return changesSpeed || this.bypass ? undefined : pendingInput;
+  }
+
   /** The highest sample that the filter has put out in the last second or two. */
   get peak(): number {
     return this.isClosed ? 0 : this.sink.level.peak;

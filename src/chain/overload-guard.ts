@@ -1,3 +1,4 @@
+import type { Sink } from '../plugin/index.js';
 import type { FilterBranch } from './filter-branch.js';
 import type { Stage } from './stage.js';
 
@@ -9,9 +10,22 @@ const MAX_LAG_PER_BLOCK_SECONDS = 0.2;
 /** Bypasses the heaviest filter when the filters together cannot keep up with the music. */
 export class OverloadGuard {
   private lagSeconds = 0;
+  private outputSeconds = 0;
 
-  /** Call after the chain has played a block that lasts `seconds`. */
-  check(stages: readonly Stage[], seconds: number): void {
+  /** Wraps the chain's sink, since a chain that puts out more than it takes has more time too. */
+  watch(sink: Sink): Sink {
+    return {
+      playSamples: (block) => {
+        this.outputSeconds += block.frames / block.format.sampleRate;
+        return sink.playSamples(block);
+      },
+    };
+  }
+
+  /** Call after the chain has played a block that lasts `inputSeconds`. */
+  check(stages: readonly Stage[], inputSeconds: number): void {
+    const seconds = Math.max(inputSeconds, this.outputSeconds);
+    this.outputSeconds = 0;
     let busySeconds = 0;
     let heaviest: FilterBranch | undefined;
     for (const { slot } of stages) {

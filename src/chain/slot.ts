@@ -8,6 +8,14 @@ import type { Links } from './links/linked-param.js';
 import { MidiRoute } from './midi/route.js';
 import type { Sequencer } from './midi/sequencer.js';
 
+/** A filter that holds more than this is bypassed at once, without playing out what it holds. */
+const LONG_HOLD_SECONDS = 0.25;
+/**
+ * A backlog leaves at this many times the pace of the input. In one burst it would keep the later
+ * filters busy for longer than the device can wait, and put their edits off too.
+ */
+const BACKLOG_PACE = 3;
+
 /** The stream that a slot is inserted into. */
 interface Stream {
   maxFrames: number;
@@ -39,6 +47,8 @@ export class Slot implements Sink {
   private readonly output: BlockBuffer;
   private playing: Branch;
   private fade: BranchFade | undefined;
+  /** Whether an edit has left seconds of audio queued in the slot. */
+  private hasBacklog = false;
   private isFlowing: boolean;
 
   constructor(format: Format, outFormat: Format, stream: Stream) {
@@ -65,12 +75,12 @@ export class Slot implements Sink {
 
   /** Whether it holds no filter and no audio, so that leaving it out changes nothing. */
   get isVacant(): boolean {
-    return !this.filter && !this.fade && this.playing === this.dry;
+    return !this.filter && !this.fade && !this.hasBacklog && this.playing === this.dry;
   }
 
   /** The past frames that decide what it does next. It is infinite during an edit. */
   get memory(): number {
-    const isSteady = !this.fade && this.playing === this.wanted;
+    const isSteady = !this.fade && !this.hasBacklog && this.playing === this.wanted;
     if (!isSteady || this.format.sampleRate !== this.outFormat.sampleRate) return Infinity;
     return this.playing instanceof FilterBranch ? this.playing.memory : 0;
   }
@@ -100,6 +110,7 @@ export class Slot implements Sink {
     const { frames } = block;
     if (!this.isFlowing) this.jump();
     this.isFlowing = true;
+    this.dropUnwantedFade();
     if (!this.fade && this.playing !== this.wanted) this.beginFade(block.marker);
     for (let offset = 0; offset < frames; ) {
       const count = Math.min(frames - offset, this.activeScheduler?.maxFrames ?? frames);
@@ -107,7 +118,7 @@ export class Slot implements Sink {
       this.deliverMidi(subBlock.marker, subBlock.marker + (count - 0.5) / this.format.sampleRate);
       (this.fade ?? this.playing).push(subBlock);
       this.midi.close();
-      this.forward();
+      this.forward(count);
       offset += count;
     }
     return frames;
@@ -116,6 +127,7 @@ export class Slot implements Sink {
   /** Outputs about `frames` of what is held. Returns false when done. */
   drain(frames: number): boolean {
     if (!this.isFlowing) return false;
+    if (this.hasBacklog && this.forward(frames)) return true;
     const { fade } = this;
     const { endMarker } = this.sequencer;
     const count = Math.min(frames, this.activeScheduler?.maxFrames ?? frames);
@@ -123,12 +135,12 @@ export class Slot implements Sink {
     const hasMore = this.playing.drain(count);
     const fadeHasMore = fade?.to.drain(count) ?? false;
     this.midi.close();
-    this.forward();
+    if (this.forward(frames)) return true;
     if (this.fade !== fade || hasMore || fadeHasMore) return true;
     // The stream ended before the fade did, so the old branch plays to the end.
     this.fade = undefined;
     if (fade) this.release(fade.to);
-    this.forward();
+    this.forward(Number.POSITIVE_INFINITY);
     this.midi.finish(endMarker);
     this.isFlowing = false;
     return false;
@@ -166,6 +178,7 @@ export class Slot implements Sink {
     const left = [this.playing, this.fade?.to];
     this.fade = undefined;
     this.fadeMarker = undefined;
+    this.hasBacklog = false;
     this.playing = this.wanted;
     this.restart(this.playing);
     for (const branch of left) if (branch) this.release(branch);
@@ -183,6 +196,20 @@ export class Slot implements Sink {
     }
     this.restart(wanted);
     this.fade = new BranchFade(this.playing, wanted, this.input, this.output, delaySeconds);
+    const held = this.playing instanceof FilterBranch ? this.playing.heldInput : undefined;
+    if (!held || wanted !== this.dry || delaySeconds !== undefined) return;
+    if (held.length <= LONG_HOLD_SECONDS * this.format.sampleRate) return;
+    this.fade.startFrom(held);
+    this.hasBacklog = true;
+  }
+
+  /** Gives up a filter that is bypassed, removed or replaced while it is still filling up. */
+  private dropUnwantedFade(): void {
+    const { fade } = this;
+    if (!fade?.isPostponed || fade.isAudible || fade.to === this.wanted) return;
+    this.fade = undefined;
+    this.hasBacklog = true;
+    this.release(fade.to);
   }
 
   /** Resets a used branch. A new one is not reset, which could undo its restored state. */
@@ -190,11 +217,15 @@ export class Slot implements Sink {
     if (branch.out.tail > 0 || branch.pendingFrames > 0) branch.reset();
   }
 
-  private forward(): void {
+  /** Passes on what is ready. Returns true if it kept some of a backlog for later. */
+  private forward(inputFrames: number): boolean {
+    const pace = (BACKLOG_PACE * this.outFormat.sampleRate) / this.format.sampleRate;
+    let allowed = this.hasBacklog ? Math.ceil(pace * inputFrames) : Number.POSITIVE_INFINITY;
     while (this.fade) {
       const { fade } = this;
-      const block = fade.take();
-      if (!block) return;
+      const block = fade.take(allowed);
+      if (!block) return allowed === 0;
+      allowed -= block.frames;
       this.next.playSamples(block);
       if (fade.isDone) {
         this.fade = undefined;
@@ -203,9 +234,13 @@ export class Slot implements Sink {
       }
     }
     const { out } = this.playing;
-    while (out.length > 0) {
-      this.next.playSamples(out.shift(this.output, Math.min(out.length, this.output.maxFrames)));
+    while (out.length > 0 && allowed > 0) {
+      const frames = Math.min(out.length, this.output.maxFrames, allowed);
+      allowed -= frames;
+      this.next.playSamples(out.shift(this.output, frames));
     }
+    this.hasBacklog = out.length > 0;
+    return this.hasBacklog;
   }
 
   private release(branch: Branch): void {
