@@ -1,7 +1,18 @@
 const MOST_GROWTH = { megabytes: 8, descriptors: 2 };
+const STEPS = 6;
 
 /** Garbage and open tracks come and go, but a leak lifts the floor. */
 const floorOf = (values) => values.toSorted((a, b) => a - b)[values.length >> 2];
+
+/** How far the floor climbs, apart from its largest step. A heap that is enlarged once is no leak. */
+function climbOf(values) {
+  const size = values.length / STEPS;
+  const floors = Array.from({ length: STEPS }, (_, i) =>
+    floorOf(values.slice(i * size, (i + 1) * size)),
+  );
+  const steps = floors.slice(1).map((floor, i) => floor - floors[i]);
+  return floors.at(-1) - floors[0] - Math.max(...steps);
+}
 
 /** The memory and file descriptors of each kind of process, over a run. */
 export class Growth {
@@ -31,7 +42,8 @@ export class Growth {
         const middle = floorOf(values(looks.slice(third, 2 * third)));
         const last = floorOf(values(looks.slice(2 * third)));
         const peak = Math.max(...values(looks));
-        return { role, what, middle, last, peak, grows: last - middle > most };
+        const grows = last - middle > most && climbOf(values(looks.slice(third))) > most;
+        return { role, what, middle, last, peak, grows };
       }),
     );
   }

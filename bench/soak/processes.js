@@ -1,8 +1,9 @@
 // What Linux tells of the processes that a run has started.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 
 const PAGE_BYTES = 4096;
 const ROLES = [
+  ['ffmpeg filter', /ffmpeg\0.*-flush_packets/s],
   ['decoder', /ffmpeg\0/],
   ['compiler', /esbuild/],
   ['sandbox', /native\/child/],
@@ -30,6 +31,17 @@ function withDetails(found, rootRole) {
   } catch {
     return [];
   }
+}
+
+/** What each descriptor of a process leads to, without the numbers of pipes and sockets. */
+export function openFiles(pid) {
+  return readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
+    try {
+      return readlinkSync(`/proc/${pid}/fd/${fd}`).replace(/:\[\d+\]$/, '');
+    } catch {
+      return [];
+    }
+  });
 }
 
 /** A process and all that comes from it, remembered so that orphans are still known. */

@@ -11,19 +11,29 @@ import { SAMPLE_RATE } from '../support/material.js';
 import { judge, numbersAsked } from './command.js';
 import { Daemon } from './daemon.js';
 import { Dice } from './dice.js';
+import { errandsOf } from './errands.js';
 import { Gaps } from './gaps.js';
 import { Growth } from './growth.js';
-import { LADSPA, writeMaterial } from './material.js';
+import { FFMPEG, LADSPA, LV2, SEND, writeMaterial } from './material.js';
+import { MpdClient } from './mpd-client.js';
 import { Family } from './processes.js';
 
-const FILTERS = ['eq,63hz=3,1000hz=-2,8000hz=2', 'convolver,file=room.wav', './level.lua', LADSPA];
+const FILTERS = [
+  ...['eq,63hz=3,1000hz=-2,8000hz=2', 'convolver,file=room.wav', './level.lua', LADSPA],
+  ...['peq,file=bands.txt', './worklet.js', LV2, FFMPEG, SEND],
+];
 const LIBRARY_TRACKS = 20_000;
 const LOOK_MS = 500;
 const LOOKS_A_VIEW = 20;
+const LOOKS_AN_ERRAND = 2;
+/** The first scan fills the library, and the later ones replace it. */
+const WARM_UP_SCANS = 2;
 const LEAST_SCANNING = 0.8;
 
 const { minutes, seed } = numbersAsked({ minutes: 30, seed: 1 });
 const dice = new Dice(seed);
+
+const inTurn = (list, turn) => list[turn % list.length];
 
 function writeLibrary(root) {
   for (let i = 0; i < LIBRARY_TRACKS; i++) {
@@ -35,23 +45,25 @@ function writeLibrary(root) {
 }
 
 /** Plays to the end of the time, and resolves to what was seen. */
-async function watch({ card, daemon, screen, signal }) {
+async function watch({ card, daemon, mpd, screen, signal }) {
   const tabs = await screen.shows(/\d Playing/);
   const tabOf = (name) => new RegExp(`(\\d) ${name}`).exec(tabs)[1];
-  const views = ['Playing', 'Playing', 'Chain', 'Queue', 'Library'].map(tabOf);
+  const views = ['Playing', 'Playing', 'Chain', 'Queue', 'Library', 'Playlists'].map(tabOf);
+  const errands = errandsOf(daemon, mpd, dice);
   const families = [daemon.family, new Family(screen.pid(), 'screen')];
   const seen = { gaps: new Gaps(), growth: new Growth(), scans: 0, looks: 0, scanningLooks: 0 };
   const inputs = Array.from({ length: 8 }, (_, i) => (i % 2 ? 'music.mp3' : 'music.flac'));
   await daemon.call('open', { inputs });
   await card.find(card.frames, (frame) => !card.isSilent(frame), 'the first sound', 1000);
   card.onAudio = (chunk) => seen.gaps.hear(chunk);
-  for (const endMs = performance.now() + minutes * 60_000; performance.now() < endMs; ) {
+
+  /** Takes one look at the processes, and gives the player its next piece of work. */
+  async function step() {
     signal.throwIfAborted();
     const processes = families.flatMap((family) => family.members());
     const has = (wanted) => processes.some(({ role }) => role === wanted);
     if (!has('engine')) throw new Error(`the player died\n${daemon.printed}`);
     if (!has('screen')) throw new Error(`the screen ended\n${screen.text()}`);
-    seen.growth.note(processes);
     if (has('scanner')) seen.scanningLooks++;
     else {
       screen.press(tabOf('Library'));
@@ -59,9 +71,18 @@ async function watch({ card, daemon, screen, signal }) {
       screen.press('U', dice.pick(views));
       seen.scans++;
     }
-    if (++seen.looks % LOOKS_A_VIEW === 0) screen.press(dice.pick(views));
+    if (++seen.looks % LOOKS_A_VIEW === 0) screen.press(inTurn(views, seen.looks / LOOKS_A_VIEW));
+    if (seen.looks % LOOKS_AN_ERRAND === 0) await inTurn(errands, seen.looks / LOOKS_AN_ERRAND)();
     await sleep(LOOK_MS);
+    return processes;
   }
+
+  const startMs = performance.now();
+  const isWarm = () => seen.scans > WARM_UP_SCANS && seen.looks > LOOKS_A_VIEW * views.length;
+  while (!isWarm()) await step();
+  console.log(`Warmed up in ${((performance.now() - startMs) / 1000).toFixed(0)} s.`);
+  for (const endMs = performance.now() + minutes * 60_000; performance.now() < endMs; )
+    seen.growth.note(await step());
   card.onAudio = () => {};
   return { ...seen, status: await daemon.call('status') };
 }
@@ -100,14 +121,16 @@ await judge((folder, signal) => {
   return withCard(folder, async (card) => {
     writeLibrary(join(card.env.HOME, 'Music'));
     const env = { ...card.env, CHAINPLAY_SOCKET: join(folder, 'socket') };
-    const flags = ['--output', 'pulse', '--repeat', 'all'];
+    const mpdPath = join(folder, 'mpd.sock');
+    const mpd = new MpdClient(mpdPath);
+    const flags = ['--output', 'pulse', '--repeat', 'all', '--mpd', mpdPath];
     const filters = FILTERS.flatMap((spec) => ['-f', spec]);
     const daemon = await Daemon.start([...flags, ...filters], { cwd: folder, env });
     const screen = openTerminal(folder, { columns: 120, rows: 40, env });
     const busy = spawn('sh', ['-c', 'while :; do :; done'], { stdio: 'ignore' });
     try {
       screen.run([]);
-      const problems = report(await watch({ card, daemon, screen, signal }));
+      const problems = report(await watch({ card, daemon, mpd, screen, signal }));
       await daemon.quit();
       return problems;
     } finally {

@@ -5,12 +5,14 @@ import { withCard } from '../support/card.js';
 import { judge, numbersAsked } from './command.js';
 import { Daemon } from './daemon.js';
 import { Dice } from './dice.js';
-import { LADSPA } from './material.js';
+import { FFMPEG, LADSPA, LV2, SEND } from './material.js';
+import { MpdClient } from './mpd-client.js';
+import { openFiles } from './processes.js';
 import * as checks from './storm/checks.js';
 import { METHODS } from './storm/commands.js';
 import { enterNamespace, makeDisk } from './storm/disk.js';
 import { saveGood } from './storm/edits.js';
-import { serveFiles, writeFiles } from './storm/files.js';
+import { serveFiles, writeFiles, writeLibrary } from './storm/files.js';
 import { Weather } from './storm/weather.js';
 
 const ROUND_COMMANDS = 1000;
@@ -26,6 +28,7 @@ async function blow(weather, { dice, signal }, total) {
     signal.throwIfAborted();
     await weather.gust(Math.min(total - counts.commands, dice.pick([1, 1, 1, 3, 10])));
     while (counts.saves < Math.floor((reloads * counts.commands) / commands)) await weather.save();
+    if (counts.commands < total && dice.oneIn(4)) await weather.mpdGust();
     if (dice.oneIn(8)) weather.killHelpers();
   }
 }
@@ -44,6 +47,7 @@ async function round(weather, rig, size) {
   await blowTo(1);
   await checks.checkMended(rig, start + size);
   disk.free?.();
+  await checks.checkMpdAgrees(rig);
   await checks.checkSaved(rig);
   await checks.checkPlays(rig);
   const engine = await checks.checkRests(rig);
@@ -76,6 +80,16 @@ async function loadHosts(rig) {
   saveGood(folder, './level.lua', 0);
   for (const spec of ['./hot.js', './level.lua', LADSPA, 'convolver,file=room.wav', 'synth'])
     await daemon.call('chain.add', { spec });
+  for (const spec of ['./worklet.js', LV2, FFMPEG, SEND]) await daemon.call('chain.add', { spec });
+  for (const method of ['library.scan', 'playlist.list', 'output.list']) await daemon.call(method);
+}
+
+/** Takes one of `list` away for each of `others` that equals it. */
+function without(list, others) {
+  return others.reduce(
+    (rest, each) => (rest.includes(each) ? rest.toSpliced(rest.indexOf(each), 1) : rest),
+    list,
+  );
 }
 
 async function storm(weather, rig, restart) {
@@ -83,6 +97,8 @@ async function storm(weather, rig, restart) {
   await rig.daemon.call('subscribe', { streams: ['log', 'faults'] });
   await loadHosts(rig);
   const firstMegabytes = await checks.emptyMegabytes(rig);
+  const { pid } = await rig.daemon.call('status');
+  const firstFiles = openFiles(pid);
   const rests = [];
   while (counts.commands < commands) {
     rests.push(await round(weather, rig, Math.min(ROUND_COMMANDS, commands - counts.commands)));
@@ -95,17 +111,23 @@ async function storm(weather, rig, restart) {
   console.log(
     `Empty and at rest: ${firstMegabytes.toFixed(0)} MB before, ${lastMegabytes.toFixed(0)} MB after.`,
   );
+  const lastFiles = openFiles(pid);
+  console.log(`Descriptors: ${firstFiles.length} before, ${lastFiles.length} after.`);
+  const gained = without(lastFiles, firstFiles);
+  if (gained.length > 0) console.log(`Gained: ${gained.join(', ')}.`);
   await finish(rig, restart);
   if (rests.at(-1).descriptors > rests[0].descriptors + MOST_LEAKED_DESCRIPTORS)
     problems.add("the engine's descriptors grow");
   const grownMegabytes = lastMegabytes - firstMegabytes;
   if (grownMegabytes > MOST_LEAKED_MEGABYTES)
     problems.add(`the resting engine has grown by ${grownMegabytes.toFixed(0)} MB`);
+  const kills = Object.entries(killed).map(([role, count]) => `${role} ${count}`);
   const untaken = METHODS.filter((method) => !weather.taken.has(method));
   console.log(
     `Commands: ${counts.commands}, ${counts.refused} refused; never taken: ${untaken.join(', ') || 'none'}.`,
+    `\nMPD requests: ${counts.mpd}.`,
     `\nSaves: ${counts.saves}, which made ${counts.reloaded} reloads and ${counts.refusedSaves} refusals.`,
-    `\nKilled: ${killed.decoder} decoders, ${killed.sandbox} sandboxes. Changes of track: ${counts.tracks}.`,
+    `\nKilled: ${kills.join(', ')}. Changes of track: ${counts.tracks}.`,
     `\nThe sound server vanished ${rests.length + 1} times.`,
     rig.disk.fill
       ? `The disk was full ${rests.length} times.`
@@ -124,11 +146,15 @@ await judge(async (folder, signal) => {
   const disk = makeDisk(join(folder, 'disk'));
   const trial = async (card, server) => {
     const env = { ...card.env, CHAINPLAY_SOCKET: join(folder, 'socket') };
-    for (const kind of ['STATE', 'CONFIG', 'CACHE'])
+    for (const kind of ['STATE', 'CONFIG', 'CACHE', 'DATA'])
       env[`XDG_${kind}_HOME`] = join(folder, 'disk', kind.toLowerCase());
     const start = (...flags) => Daemon.start(flags, { cwd: folder, env });
-    const daemon = await start('--output', 'pulse', '--midi-in', midiPath);
+    const songs = writeLibrary(join(env.HOME, 'Music'));
+    inputs.push(join(env.HOME, 'Music'));
+    const mpdPath = join(folder, 'mpd.sock');
+    const daemon = await start('--output', 'pulse', '--midi-in', midiPath, '--mpd', mpdPath);
     const rig = { folder, env, dice, inputs, midiPath, disk, card, server, daemon, signal };
+    Object.assign(rig, { songs, mpd: new MpdClient(mpdPath) });
     const weather = new Weather(rig);
     await storm(weather, rig, () => start('--recover')).catch((error) => {
       const steps = weather.latestSteps.join('\n  ');

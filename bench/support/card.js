@@ -34,6 +34,7 @@ class Card {
       HOME: home,
       XDG_RUNTIME_DIR: home,
       PULSE_SERVER: `unix:${join(home, 'pulse.sock')}`,
+      PULSE_CONFIG: join(home, 'daemon.conf'),
       ALSA_CONFIG_PATH: join(home, 'asound.conf'),
     };
   }
@@ -93,6 +94,8 @@ export async function withCard(folder, use) {
   const card = new Card(home);
   const { env } = card;
   writeFileSync(env.ALSA_CONFIG_PATH, 'pcm.!default { type pulse }\nctl.!default { type pulse }\n');
+  // Without this, a 48 kHz stream that connects before the recorder moves the card to 48 kHz for good.
+  writeFileSync(env.PULSE_CONFIG, `alternate-sample-rate = ${SAMPLE_RATE}\n`);
   const children = [];
   async function start(program, ...args) {
     const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'ignore'] });

@@ -18,6 +18,7 @@ test('the soak tells a leak from warming up and from garbage', () => {
   for (let i = 0; i < 300; i++) {
     growth.note([
       { role: 'sound', megabytes: Math.min(i, 100) + (i % 40), descriptors: 20 + (i % 5) },
+      { role: 'enlarged once', megabytes: i < 190 ? 80 : 110, descriptors: i < 190 ? 20 : 25 },
       { role: 'leaky', megabytes: i / 10, descriptors: i >> 4 },
     ]);
   }

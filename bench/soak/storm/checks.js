@@ -8,7 +8,10 @@ import { SAMPLE_RATE } from '../../support/material.js';
 import { Daemon } from '../daemon.js';
 import { EDITED, saveGood } from './edits.js';
 
-const SETTINGS = 'volume shuffle repeat crossfade replayGain preamp chainEnabled'.split(' ');
+const SETTINGS = [
+  ...'volume muted shuffle shuffleAlbums repeat'.split(' '),
+  ...'crossfade replayGain preamp chainEnabled'.split(' '),
+];
 /** The player promises that a kill loses about a second. */
 const SAVE_MS = 2000;
 /** The player releases its memory two seconds after the last change. */
@@ -59,8 +62,8 @@ export function difference(before, after) {
 export async function checkMended({ daemon, folder }, version) {
   for (const spec of Object.keys(EDITED)) saveGood(folder, spec, version);
   const isStale = ({ name, description, fault, reloadError }) =>
-    /hot\.js$|level\.lua$/.test(name) &&
-    (fault || reloadError || (name.endsWith('.js') && description !== `version ${version}`));
+    /hot\.js$|worklet\.js$|level\.lua$/.test(name) &&
+    (fault || reloadError || (name.endsWith('hot.js') && description !== `version ${version}`));
   let stale;
   await until(async () => {
     stale = (await daemon.call('chain.list')).find(isStale);
@@ -97,15 +100,40 @@ export function heard(card) {
 }
 
 export async function checkPlays({ daemon, card }) {
+  await daemon.call('preset.bind', { name: 'off' });
+  await daemon.call('output.set', { spec: 'pulse' });
+  await daemon.call('sleep', { time: 'off' });
+  await daemon.call('stop-after', { on: false });
+  await daemon.call('chain.uncompare');
   await daemon.call('chain.enable', { on: false });
   await daemon.call('volume', { percent: 100 });
   await daemon.call('replaygain', { mode: 'off' });
   await daemon.call('crossfade', { seconds: 0 });
   await daemon.call('queue.play', { inputs: ['numbered.wav'] });
   await heard(card).catch(async (error) => {
-    const { state, position, track, output } = await daemon.call('status');
-    const facts = JSON.stringify({ state, position, path: track?.path, output });
+    const { state, position, track, output, alterations, underruns } = await daemon.call('status');
+    const facts = JSON.stringify({
+      state,
+      position,
+      path: track?.path,
+      output,
+      alterations,
+      underruns,
+    });
     throw new Error(`${error.message}: ${facts}\n${daemon.printed}`);
+  });
+}
+
+/** An MPD client sees the queue that the socket shows. */
+export async function checkMpdAgrees({ daemon, mpd }) {
+  let ours;
+  let theirs;
+  await until(async () => {
+    ours = (await daemon.call('status')).queueLength;
+    theirs = (await mpd.ask('playlistinfo')).lines.filter((line) => line.startsWith('Id: ')).length;
+    return ours === theirs;
+  }).catch((error) => {
+    throw new Error(`the queue has ${ours} tracks, and MPD's has ${theirs}: ${error.message}`);
   });
 }
 

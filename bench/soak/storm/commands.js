@@ -1,6 +1,7 @@
 // Random calls of every method. No text here names a place outside the storm's own folder.
 import { argumentsOf, COMMANDS } from '../../../dist/src/remote/commands.js';
-import { LADSPA } from '../material.js';
+import { FFMPEG, LADSPA, LV2, SEND } from '../material.js';
+import { libraryMakers } from './library-commands.js';
 
 const MOST_FILTERS = 8;
 const MOST_TRACKS = 400;
@@ -9,10 +10,17 @@ const SPECS = [
   ...['peq,file=bands.txt', 'convolver,file=room.wav', './hot.js', './level.lua', 'synth'],
   ...[LADSPA, 'ladspa:amp:amp_stereo', 'gain,id=a.b', 'lfo,id=midi', 'lfo,sync=1/4,id=__proto__'],
   ...['peq', 'convolver,file=text.flac', './gone.js', 'gain,db=loud', 'null', 'ladspa:gone'],
-  'dssi:hexter',
+  ...['dssi:hexter', LV2, LV2, 'lv2:gone', './worklet.js', './bands.txt', './room.wav'],
+  ...[FFMPEG, 'ffmpeg,graph=atempo=1.5', 'ffmpeg,graph=loudnorm', 'ffmpeg,graph=nonsense'],
+  ...[SEND, 'send,preset=one', 'send,preset=./preset.json', 'peq,type1=peak,hz1=100,gain1=3'],
 ];
 const PRESETS = ['one', 'two', 'three', './preset.json', 'text.flac/x', 'gone'];
-const STREAMS = 'status state position seeked track chain queue meters'.split(' ');
+/** The environment leads each of these to the storm's own sound server. */
+const OUTPUTS = 'pulse pulse pulse,device=card pulse,device=gone alsa null nonsense'.split(' ');
+const STREAMS = [
+  ...'status state position seeked track chain chainMeters queue meters'.split(' '),
+  ...'library playlists ratings listens'.split(' '),
+];
 const WORDS = ['', ' ', 'nonsense', '__proto__', 'constructor', 'é\u202e\x1b[2J', 'x'.repeat(5000)];
 const NUMBERS = [-1, 0, 0.5, 1e-9, 101, 2 ** 31, 1e300, -1e300];
 const JUNK = [...WORDS, ...NUMBERS, 'a\0b', null, true, [], [null], [[1]], {}, { path: 7 }];
@@ -21,6 +29,7 @@ const BAD_LINES = ['{', '[]', 'null', '[1,[]]', '{"jsonrpc":"2.0"}', '\0\ufffd',
 const WEIGHTS = {
   ...{ play: 6, resume: 3, seek: 4, next: 3, midi: 6, 'queue.add': 4, 'queue.play': 3 },
   ...{ 'chain.add': 6, 'chain.set': 6, 'chain.link': 5, 'chain.move': 2, 'chain.bypass': 2 },
+  ...{ 'chain.undo': 3, 'chain.compare': 2, 'queue.undo': 3, 'queue.redo': 2, loop: 2 },
   quit: 0,
 };
 
@@ -29,6 +38,7 @@ function makersFor(dice, inputs, { status, entries }) {
   const maybe = (value) => (dice.oneIn(2) ? value : undefined);
   const filter = () => dice.pick(status.chain) ?? { id: 'none', params: [], programs: [] };
   const id = () => ({ id: filter().id });
+  const peq = () => (status.chain.find(({ name }) => name === 'peq') ?? filter()).id;
   const trackId = () => dice.pick(entries)?.id ?? 0;
   const seconds = () => dice.pick([0, 0.01, 1, 11.9, 12, 1000]) * dice.pick([1, dice.fraction()]);
   const entry = () => ({
@@ -53,6 +63,25 @@ function makersFor(dice, inputs, { status, entries }) {
   const linked = status.chain.flatMap((of) => Object.keys(of.links).map((to) => `${of.id}.${to}`));
   const [key, byte] = [() => 60 + dice.below(4), () => dice.below(128)];
   return {
+    ...libraryMakers(dice, some),
+    mute: () => ({ on: dice.oneIn(3) }),
+    shuffle: () => ({ on: maybe(dice.oneIn(2)), album: maybe(true) }),
+    sleep: () => ({ time: maybe(dice.pick([0.05, 1, 5, '30m', 'off'])) }),
+    loop(start = seconds() % 12) {
+      const end = start + dice.pick([0.001, 0.2, 2, 1000]);
+      return dice.pick([{}, { start: 'off' }, { start }, { start, end }, { start, end }]);
+    },
+    'output.set': () => ({ spec: dice.pick(OUTPUTS) }),
+    details: () => maybe({ inputs: [dice.pick(inputs)] }),
+    'queue.details': () => ({ id: trackId() }),
+    'queue.sort': () => ({
+      fields: dice.several(2, () => dice.pick(['artist', 'album', 'year', 'title', 'path'])),
+      reverse: dice.oneIn(2),
+    }),
+    'chain.compare': () => ({ on: maybe(dice.oneIn(2)), ...maybe(id()) }),
+    'chain.export': () => ({ id: peq(), path: 'disk/bands.txt', force: !dice.oneIn(4) }),
+    'preset.compare': () => ({ name: dice.pick(PRESETS), other: maybe(dice.pick(PRESETS)) }),
+    'preset.bind': () => ({ name: dice.oneIn(2) ? 'off' : dice.pick(PRESETS) }),
     play: () => ({ id: maybe(trackId()), seconds: maybe(seconds()) }),
     seek: () => ({ seconds: seconds() * dice.pick([1, 1, -1]), relative: dice.oneIn(2) }),
     volume: () => ({ percent: dice.below(101), relative: dice.oneIn(4) }),

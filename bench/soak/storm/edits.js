@@ -1,7 +1,7 @@
 // Saves of the files that running filters are made from, as an editor and its user make them.
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { luaFilter, room } from '../material.js';
+import { luaFilter, room, worklet } from '../material.js';
 
 const script = ({ version = 0, top = '', init = '', play = '', more = '' } = {}) => `${top}
 export default {
@@ -55,6 +55,11 @@ export const EDITED = {
     file: 'level.lua',
     good: (_, version) => luaFilter(`local version = ${version}`),
     broken: (dice) => luaFilter(dice.pick(['end end', 'error("on purpose")', 'while 1 do end'])),
+  },
+  './worklet.js': {
+    file: 'worklet.js',
+    good: (_, version) => worklet(`// version ${version}`),
+    broken: (dice) => worklet(dice.pick(['}}', THROW, 'for (;;);', 'input[0][0] = NaN;'])),
   },
   'peq,file=bands.txt': {
     file: 'bands.txt',

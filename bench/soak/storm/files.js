@@ -1,9 +1,11 @@
 // What the storm plays and loads: good files, odd ones and broken ones.
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { END, midiFile, track } from '../../../test/decoders/midi-writer.js';
+import { album } from '../../../test/library/music.js';
 import { noise, numbered, wav } from '../../../test/support/signals.js';
 import { SAMPLE_RATE } from '../../support/material.js';
 import { render, writeMaterial } from '../material.js';
@@ -20,12 +22,35 @@ function tune(dice) {
   return midiFile([track([0, 0xc0, dice.below(128)], ...notes.flat(), [0, ...END])]);
 }
 
+/** Writes book.mka, which has three chapters. */
+function writeBook(folder) {
+  const chapter = (i) => `[CHAPTER]\nTIMEBASE=1/1\nSTART=${4 * i}\nEND=${4 * i + 4}\ntitle=${i}\n`;
+  const words = '-v error -i music.flac -f ffmetadata -i - -map_chapters 1 -c copy book.mka';
+  const input = `;FFMETADATA1\n${[0, 1, 2].map(chapter).join('')}`;
+  execFileSync('ffmpeg', words.split(' '), { cwd: folder, input });
+}
+
+/** Writes a few tagged albums into `root`, and returns their paths from there. */
+export function writeLibrary(root) {
+  const albums = ['Björk', 'R.E.M.', 'Nina Simone'].map((artist, i) => {
+    const tags = { artist, album: `Album ${i}`, genre: 'Pop', year: 1970 + 10 * i, seconds: 3 };
+    return album(`Album ${i}`, tags, ['One', 'Two', 'Three\nOK', 'Four']);
+  });
+  const files = albums.flatMap(Object.entries);
+  for (const [name, content] of files) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), content);
+  }
+  return files.map(([name]) => name);
+}
+
 /** Writes them into `folder`, and returns the names that can be queued. */
 export function writeFiles(folder, dice) {
   const at = (name) => join(folder, name);
   writeMaterial(folder, { seconds: 12, taps: 4096, seed: 1 });
   render(folder, 'music.flac', '--rate', '48000', '-o', 'music.ogg');
   render(folder, 'room.wav', '-o', 'short.m4a');
+  writeBook(folder);
   mkdirSync(at('album'));
   mkdirSync(at('empty folder'));
   const cut = (name) => readFileSync(at(name)).subarray(0, 30_000);
@@ -51,7 +76,15 @@ export function writeFiles(folder, dice) {
   };
   for (const [name, content] of Object.entries(files)) writeFileSync(at(name), content);
   const others = ['music.flac', 'music.mp3', 'music.mp3', 'music.ogg', 'music.ogg', 'short.m4a'];
-  return [...Object.keys(files), ...others, 'album', 'empty folder', 'gone.flac'];
+  return [
+    ...Object.keys(files),
+    ...others,
+    'book.mka',
+    'book.mka',
+    'album',
+    'empty folder',
+    'gone.flac',
+  ];
 }
 
 /** Serves music well and badly on a free local port. Resolves to its addresses. */

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { difference, look } from './checks.js';
 import { randomCommand } from './commands.js';
 import { EDITED, saveAtRandom, saveGood } from './edits.js';
+import { randomMpdRequest } from './mpd-commands.js';
 
 const WRONG_PARAMS = -32_602;
 /** What JavaScript says of a programming mistake, as against what the player says of bad input. */
@@ -13,8 +14,8 @@ const KEPT_STEPS = 12;
 
 /** Does random things to a player, and keeps count. */
 export class Weather {
-  counts = { commands: 0, refused: 0, saves: 0, reloaded: 0, refusedSaves: 0, tracks: 0 };
-  killed = { decoder: 0, sandbox: 0 };
+  counts = { commands: 0, refused: 0, saves: 0, reloaded: 0, refusedSaves: 0, tracks: 0, mpd: 0 };
+  killed = { decoder: 0, sandbox: 0, 'ffmpeg filter': 0, library: 0 };
   /** The methods that have succeeded. */
   taken = new Set();
   problems = new Set();
@@ -51,6 +52,21 @@ export class Weather {
     if (change) this.problems.add(`${this.latestSteps.at(-1)} was refused, but ${change}`);
   }
 
+  /** Sends a request as an MPD client, while the socket's client sends one too. */
+  async mpdGust() {
+    const { daemon, dice, inputs, mpd, songs } = this.#rig;
+    const known = this.#known ?? (await look(daemon));
+    const request = randomMpdRequest(dice, songs, known.entries);
+    const step = this.#noteStep(`MPD ${request.replaceAll('\n', '; ')}`);
+    this.counts.mpd++;
+    const [{ ack }] = await Promise.all([
+      mpd.ask(request),
+      this.#send(randomCommand(dice, inputs, known)),
+    ]);
+    if (ack) this.#noteSlip(step, ack);
+    this.forget();
+  }
+
   /** Saves a file of a filter that is in the chain, and mostly waits to hear what came of it. */
   async save() {
     const { daemon, dice, folder } = this.#rig;
@@ -70,8 +86,10 @@ export class Weather {
   }
 
   killHelpers() {
-    const { daemon, dice } = this.#rig;
-    const wanted = dice.pick(Object.keys(this.killed));
+    const { daemon, dice, mpd } = this.#rig;
+    const wanted = dice.oneIn(20) ? 'library' : dice.pick(['decoder', 'sandbox', 'ffmpeg filter']);
+    // The MPD server runs in the library's process, and must come back with it.
+    if (wanted === 'library') mpd.close();
     this.#noteStep(`kill each ${wanted}`);
     this.killed[wanted] += daemon.family.kill(({ role }) => role === wanted);
   }
