@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 
 const PAGE_BYTES = 4096;
 const ROLES = [
-  ['ffmpeg filter', /ffmpeg\0.*-flush_packets/s],
+  ['ffmpeg filter', /ffmpeg\0.*\0pipe:0\0-af\0/s],
   ['decoder', /ffmpeg\0/],
   ['compiler', /esbuild/],
   ['sandbox', /native\/child/],

@@ -16,7 +16,7 @@ import { serveFiles, writeFiles, writeLibrary } from './storm/files.js';
 import { Weather } from './storm/weather.js';
 
 const ROUND_COMMANDS = 1000;
-const MOST_LEAKED_DESCRIPTORS = 8;
+const MOST_LEAKED_DESCRIPTORS = 2;
 const MOST_LEAKED_MEGABYTES = 30;
 
 const { seed, commands, reloads } = numbersAsked({ seed: 1, commands: 10_000, reloads: 500 });
@@ -99,10 +99,21 @@ async function storm(weather, rig, restart) {
   const firstMegabytes = await checks.emptyMegabytes(rig);
   const { pid } = await rig.daemon.call('status');
   const firstFiles = openFiles(pid);
+  console.log('TMP', process.uptime(), process.cpuUsage());
   const rests = [];
   while (counts.commands < commands) {
     rests.push(await round(weather, rig, Math.min(ROUND_COMMANDS, commands - counts.commands)));
     const { megabytes, descriptors } = rests.at(-1);
+    console.log(
+      'TMP',
+      process.uptime(),
+      without(openFiles(pid), firstFiles).join(),
+      process.cpuUsage(),
+      (await import('node:fs'))
+        .readFileSync(`/proc/${pid}/stat`, 'latin1')
+        .split(' ')
+        .slice(13, 17),
+    );
     console.log(
       `${counts.commands} commands; just stopped, ${megabytes.toFixed(0)} MB, ${descriptors} descriptors`,
     );
@@ -114,10 +125,9 @@ async function storm(weather, rig, restart) {
   const lastFiles = openFiles(pid);
   console.log(`Descriptors: ${firstFiles.length} before, ${lastFiles.length} after.`);
   const gained = without(lastFiles, firstFiles);
-  if (gained.length > 0) console.log(`Gained: ${gained.join(', ')}.`);
   await finish(rig, restart);
-  if (rests.at(-1).descriptors > rests[0].descriptors + MOST_LEAKED_DESCRIPTORS)
-    problems.add("the engine's descriptors grow");
+  if (lastFiles.length > firstFiles.length + MOST_LEAKED_DESCRIPTORS)
+    problems.add(`the resting engine has gained descriptors: ${gained.join(', ')}`);
   const grownMegabytes = lastMegabytes - firstMegabytes;
   if (grownMegabytes > MOST_LEAKED_MEGABYTES)
     problems.add(`the resting engine has grown by ${grownMegabytes.toFixed(0)} MB`);

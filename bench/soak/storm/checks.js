@@ -74,15 +74,23 @@ export async function checkMended({ daemon, folder }, version) {
   });
 }
 
+/** Moves the sound to an output, and takes any preset off it. */
+async function unbind(daemon, spec) {
+  await daemon.call('output.set', { spec });
+  await daemon.call('preset.bind', { name: 'off' });
+}
+
 /** Starts a second player from a copy of the saved state, as if the first had been killed now. */
 export async function checkSaved({ daemon, folder, env }) {
+  // The second player would load a preset that is bound to its output.
+  await unbind(daemon, 'null');
   const before = await look(daemon);
   await daemon.call('pause');
   await sleep(SAVE_MS);
   const copy = join(folder, 'state copy');
   rmSync(copy, { recursive: true, force: true });
   cpSync(env.XDG_STATE_HOME, copy, { recursive: true });
-  const twin = await Daemon.start(['--recover', '--output', 'null'], {
+  const twin = await Daemon.start(['--recover', '--output', 'null', '--mpd', './twin.sock'], {
     cwd: folder,
     env: { ...env, XDG_STATE_HOME: copy, CHAINPLAY_SOCKET: join(folder, 'twin') },
   });
@@ -100,8 +108,7 @@ export function heard(card) {
 }
 
 export async function checkPlays({ daemon, card }) {
-  await daemon.call('preset.bind', { name: 'off' });
-  await daemon.call('output.set', { spec: 'pulse' });
+  await unbind(daemon, 'pulse');
   await daemon.call('sleep', { time: 'off' });
   await daemon.call('stop-after', { on: false });
   await daemon.call('chain.uncompare');

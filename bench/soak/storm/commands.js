@@ -30,7 +30,13 @@ const WEIGHTS = {
   ...{ play: 6, resume: 3, seek: 4, next: 3, midi: 6, 'queue.add': 4, 'queue.play': 3 },
   ...{ 'chain.add': 6, 'chain.set': 6, 'chain.link': 5, 'chain.move': 2, 'chain.bypass': 2 },
   ...{ 'chain.undo': 3, 'chain.compare': 2, 'queue.undo': 3, 'queue.redo': 2, loop: 2 },
+  ...{ 'preset.save': 3, 'playlist.save': 3, 'output.set': 2 },
   quit: 0,
+};
+/** Calls that mostly work only just after another. */
+const SEQUELS = {
+  ...{ 'chain.undo': 'chain.redo', 'queue.undo': 'queue.redo', 'chain.compare': 'chain.compare' },
+  ...{ 'preset.save': 'preset.load', 'playlist.save': 'playlist.load' },
 };
 
 /** For each method, a maker of params that are likely to be taken. */
@@ -141,9 +147,12 @@ export const METHODS = Object.keys(COMMANDS).filter((method) => WEIGHTS[method] 
 const URN = METHODS.flatMap((method) => Array(WEIGHTS[method] ?? 1).fill(method));
 
 /** `{ method, params }`, or a `line` that is no request. `known` is a recent status and queue. */
-export function randomCommand(dice, inputs, known) {
+export function randomCommand(dice, inputs, known, lastMethod) {
   if (dice.oneIn(100)) return { line: dice.pick(BAD_LINES) };
-  let method = dice.pick(URN);
+  const sequel = known.status.track?.path.endsWith('book.mka')
+    ? dice.pick(['chapter.next', 'chapter.previous'])
+    : SEQUELS[lastMethod];
+  let method = sequel && dice.oneIn(2) ? sequel : dice.pick(URN);
   const { chain, queueLength } = known.status;
   if (method === 'chain.add' && chain.length >= MOST_FILTERS) method = 'chain.remove';
   if (method === 'queue.add' && queueLength > MOST_TRACKS) method = 'queue.clear';

@@ -10,6 +10,7 @@ const WRONG_PARAMS = -32_602;
 const SLIP =
   /Cannot (read|set|destructure|convert)|is not (a function|iterable|defined)|call stack|Invalid (typed )?array length|argument must be|out of bounds/;
 const RELOAD_WAIT_MS = 1000;
+const PRESET_WAIT_MS = 3000;
 const KEPT_STEPS = 12;
 
 /** Does random things to a player, and keeps count. */
@@ -23,6 +24,9 @@ export class Weather {
   #rig;
   #midiPort;
   #known;
+  #lastMethod;
+  #device;
+  #deviceChangedMs = 0;
 
   constructor(rig) {
     this.#rig = rig;
@@ -38,7 +42,9 @@ export class Weather {
   async gust(most) {
     const { daemon, dice, inputs } = this.#rig;
     const before = this.#known ?? (await look(daemon));
-    const commands = dice.several(most, () => randomCommand(dice, inputs, before));
+    const commands = dice.several(most, () =>
+      randomCommand(dice, inputs, before, this.#lastMethod),
+    );
     const errors = await Promise.all(commands.map((command) => this.#send(command)));
     if (dice.oneIn(10))
       writeSync(this.#midiPort, Buffer.from(dice.several(12, () => dice.below(256))));
@@ -48,7 +54,8 @@ export class Weather {
     const wereWrong = errors.every((error) => error?.code === WRONG_PARAMS);
     // A filter whose file was broken shows its values again whenever its reload is done.
     const awaitsFile = before.status.chain.some(({ fault, params }) => fault && !params[0]);
-    const change = wereWrong && !awaitsFile && difference(before, this.#known);
+    const mayLoadPreset = this.#hasJustMoved(this.#known.status) && this.taken.has('preset.bind');
+    const change = wereWrong && !awaitsFile && !mayLoadPreset && difference(before, this.#known);
     if (change) this.problems.add(`${this.latestSteps.at(-1)} was refused, but ${change}`);
   }
 
@@ -108,8 +115,18 @@ export class Weather {
     if (error) {
       this.counts.refused++;
       this.#noteSlip(step, error.message);
-    } else this.taken.add(method);
+    } else {
+      this.taken.add(method);
+      this.#lastMethod = method;
+    }
     return error;
+  }
+
+  /** Whether the device changed so recently that its bound preset may still be loading. */
+  #hasJustMoved({ output, device }) {
+    const key = `${output.name}:${device}`;
+    if (key !== this.#device) [this.#device, this.#deviceChangedMs] = [key, performance.now()];
+    return performance.now() - this.#deviceChangedMs < PRESET_WAIT_MS;
   }
 
   #noteStep(text) {
