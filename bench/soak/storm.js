@@ -99,21 +99,10 @@ async function storm(weather, rig, restart) {
   const firstMegabytes = await checks.emptyMegabytes(rig);
   const { pid } = await rig.daemon.call('status');
   const firstFiles = openFiles(pid);
-  console.log('TMP', process.uptime(), process.cpuUsage());
   const rests = [];
   while (counts.commands < commands) {
     rests.push(await round(weather, rig, Math.min(ROUND_COMMANDS, commands - counts.commands)));
     const { megabytes, descriptors } = rests.at(-1);
-    console.log(
-      'TMP',
-      process.uptime(),
-      without(openFiles(pid), firstFiles).join(),
-      process.cpuUsage(),
-      (await import('node:fs'))
-        .readFileSync(`/proc/${pid}/stat`, 'latin1')
-        .split(' ')
-        .slice(13, 17),
-    );
     console.log(
       `${counts.commands} commands; just stopped, ${megabytes.toFixed(0)} MB, ${descriptors} descriptors`,
     );
