@@ -79,7 +79,7 @@ export async function hostPlayer(
         'there is nothing to resume; name something to play, or run chainplay demo',
       );
     }
-    await offerMpd(session, folder);
+    await offerMpd(session, folder, flags.mpd !== undefined);
     const found =
       flags.find === undefined
         ? []

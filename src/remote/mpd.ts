@@ -5,11 +5,15 @@ import { causeOf } from '../system/errors.js';
 const LOOPBACK = /^(localhost|127\.[\d.]+|::1)$/i;
 
 /**
- * Starts the MPD server if `--mpd` or config.toml asks for it. A server that the flag asked for
- * rejects when it cannot start, and one from config.toml only warns. A second player,
- * which has no `folder` to save in, leaves the addresses in config.toml to the first.
+ * Starts the MPD server if `--mpd` or config.toml asks for it. A server that `isRequired` rejects
+ * when it cannot start. Any other only warns, so that a recovered player keeps the music going.
+ * A second player, which has no `folder` to save in, leaves config.toml's addresses to the first.
  */
-export async function offerMpd(session: Session, folder: string | undefined): Promise<void> {
+export async function offerMpd(
+  session: Session,
+  folder: string | undefined,
+  isRequired: boolean,
+): Promise<void> {
   const address = session.fixed.mpd;
   if (!address && !folder) return;
   const { mpd, problems } = await readConfig();
@@ -28,6 +32,7 @@ export async function offerMpd(session: Session, folder: string | undefined): Pr
         'anyone on the network can control the player; set a password under [mpd] in config.toml',
       );
   };
-  if (address) return start();
-  start().catch((error) => warn(causeOf(error)));
+  if (isRequired) return start();
+  const started = start().catch((error) => warn(causeOf(error)));
+  if (address) await started;
 }

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
 import { household } from '../../support/daemon.js';
 import { freePort, mpdClient, mpdDaemon } from '../../support/mpd.js';
 import { sine, wav } from '../../support/signals.js';
@@ -87,6 +89,18 @@ test('a player that is recovered after a crash serves the address of its flag ag
   await first.quit();
   await (await start('daemon', '--recover')).call('status');
   expect(await (await mpdClient(port)).fields('getvol')).toEqual({ volume: '30' });
+});
+
+test('a player is recovered even if another program has taken its MPD address', async () => {
+  const { start } = household(FILES);
+  const port = await freePort();
+  const first = await start('daemon', '--output', 'null', '--mpd', String(port));
+  await first.call('volume', { percent: 30 });
+  await first.quit();
+  const other = createServer().listen(port, '127.0.0.1');
+  onTestFinished(() => void other.close());
+  await once(other, 'listening');
+  expect(await (await start('daemon', '--recover')).call('status')).toMatchObject({ volume: 30 });
 });
 
 test('idle reports the subsystem of a change that another remote control made', async () => {
