@@ -31,6 +31,12 @@ export class PortMemory {
   private readonly inputs: Float32Array[];
   private readonly outputs: Float32Array[];
 
+  /** The bytes that `instances` take, each with `ports` ports of which `audioPorts` carry audio. */
+  static bytesFor(instances: number, ports: number, audioPorts: number, maxFrames: number): number {
+    const perInstance = aligned(ports) + audioPorts * aligned(maxFrames);
+    return FLOAT_BYTES * (aligned(HEADER.length) + instances * perInstance);
+  }
+
   constructor(
     buffer: ArrayBuffer,
     descriptor: Descriptor,

@@ -37,6 +37,12 @@ async function checkFile(path: string): Promise<void> {
   }
 }
 
+/** An upper bound of the shared memory that the ports take, with an instance for each channel. */
+function mostPortBytes({ ports }: Descriptor, { format, maxFrames }: InstrumentContext): number {
+  const audioPorts = ports.filter(({ type }) => type === 'audio').length;
+  return PortMemory.bytesFor(format.channels, ports.length, audioPorts, maxFrames);
+}
+
 /** The engine's end of a running plugin: its sandbox, its ports and the events on their way to it. */
 export class Connection {
   readonly ports: PortMemory;
@@ -72,6 +78,7 @@ export class Connection {
     const sandbox = await Sandbox.start<Lv2Driver>(
       new URL('./driver.js', import.meta.url),
       type.limits,
+      mostPortBytes(type.descriptor, context),
     );
     sandbox.onPrint = (line) => {
       if (!LILV_PATH_WARNING.test(line)) host.log.info('%s', line);

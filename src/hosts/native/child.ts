@@ -1,5 +1,4 @@
 // The sandbox process: node child.js DRIVER_URL ENGINE_PID. It never returns to the event loop.
-import { Worker } from 'node:worker_threads';
 import koffi from 'koffi';
 import { causeOf } from '../../system/errors.js';
 import { CALL, CHILD_FD, type MakeDriver, type Reply, type Request } from './driver.js';
@@ -12,11 +11,12 @@ const { Mapping } = await import('./mapping.js');
 const [driverUrl, enginePid] = process.argv.slice(2);
 
 /** Ends this process when the engine dies. A hung plugin would never notice the socket closing. */
-function dieWithEngine(): void {
+async function dieWithEngine(): Promise<void> {
   const [PR_SET_PDEATHSIG, SIGKILL] = [1, 9];
   if (isLinux) {
     libc.prctl(PR_SET_PDEATHSIG, SIGKILL);
   } else {
+    const { Worker } = await import('node:worker_threads');
     const check = `process.ppid === ${Number(enginePid)} || process.kill(process.pid, 'SIGKILL')`;
     new Worker(`setInterval(() => ${check}, 200)`, { eval: true });
   }
@@ -30,7 +30,7 @@ function forbidCoreDumps(): void {
   if (isLinux) libc.prctl(PR_SET_DUMPABLE, 0);
 }
 
-dieWithEngine();
+await dieWithEngine();
 forbidCoreDumps();
 closeOnExec(CHILD_FD.control);
 const mapping = new Mapping(CHILD_FD.memory);

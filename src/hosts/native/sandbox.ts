@@ -32,11 +32,18 @@ export class Sandbox<D extends Driver> {
   private readonly child: ChildProcess;
   private end: Error | undefined;
 
-  /** `driver` is a module whose default export is a `MakeDriver<D>`. */
-  static async start<D extends Driver>(driver: URL, limits: TimeLimits): Promise<Sandbox<D>> {
+  /**
+   * `driver` is a module whose default export is a `MakeDriver<D>`. `usedBytes` shortens
+   * `memory.buffer` for a caller that knows how much of it it needs, which spares garbage collections.
+   */
+  static async start<D extends Driver>(
+    driver: URL,
+    limits: TimeLimits,
+    usedBytes?: number,
+  ): Promise<Sandbox<D>> {
     const prints: string[] = [];
     try {
-      const sandbox = new Sandbox<D>(driver, limits);
+      const sandbox = new Sandbox<D>(driver, limits, usedBytes);
       sandbox.onPrint = (line) => prints.push(line);
       // Every object has `toString`, so a reply shows that the driver has loaded.
       await sandbox.callAsyncWithin(START_MS, { method: 'toString', args: [] });
@@ -48,17 +55,19 @@ export class Sandbox<D extends Driver> {
     }
   }
 
-  private constructor(driver: URL, limits: TimeLimits) {
+  private constructor(driver: URL, limits: TimeLimits, usedBytes?: number) {
     const script = fileURLToPath(new URL('./child.js', import.meta.url));
     const memoryFd = createMemoryFile();
     this.channel = new SandboxChannel();
     const { control, prints } = this.channel.childFds;
     this.limits = limits;
-    this.mapping = new Mapping(memoryFd);
+    this.mapping = new Mapping(memoryFd, usedBytes);
     this.memory = this.mapping.memory;
     this.child = spawn(process.execPath, [script, driver.href, String(process.pid)], {
       // A separate session keeps the terminal's Ctrl-C and Ctrl-Z from reaching the sandbox.
       detached: true,
+      // Given this variable, Node parses certificates as it starts, which doubles its start-up time.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', prints, prints, control, memoryFd],
     });
     this.child.on('error', (error) => this.stop(error)).unref();

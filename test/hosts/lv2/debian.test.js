@@ -38,6 +38,23 @@ test.for([
   expect(maxDifference(samples[0].subarray(lag, 8192), input.subarray(0, -lag))).toBeLessThan(1e-4);
 });
 
+test("calf-plugins' reverb rings out as if silence followed the music", async (context) => {
+  const uri = 'http://calf.sourceforge.net/plugins/Reverb';
+  await need(context, 'calf-plugins', uri);
+  const burst = noise(10_000, 1, 0.25);
+  const padded = new Float32Array(6 * 44_100);
+  padded.set(burst);
+  const heard = async (input) =>
+    (await render([input, input], [`lv2:${uri},decay_time=0.5`])).samples[0];
+  const [rung, whole] = await Promise.all([heard(burst), heard(padded)]);
+  expect(peak(rung.subarray(burst.length))).toBeGreaterThan(0.01);
+  expect(maxDifference(rung, whole.subarray(0, rung.length))).toBeLessThan(1e-6);
+  // Only what is below -90 dB is left out, and a tail that has died adds nothing.
+  expect(rung.length).toBeLessThan(padded.length);
+  expect(peak(whole.subarray(rung.length))).toBeLessThanOrEqual(10 ** (-90 / 20));
+  expect(whole.length).toBe(padded.length);
+});
+
 test("mda-lv2's ePiano plays a note", async (context) => {
   await need(context, 'mda-lv2', 'http://drobilla.net/plugins/mda/EPiano');
   const notes = [
