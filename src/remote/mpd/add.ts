@@ -31,7 +31,7 @@ export async function songsOfUri({ server, client }: Context, uri: string): Prom
   const { database } = server;
   if (/^https?:\/\//i.test(uri)) return [{ path: uri }];
   const path = /^file:\/\//i.test(uri) ? unescapePath(uri.slice('file://'.length)) : uri;
-  if (isUrl(path)) throw new Ack('noExist', 'Unsupported URI scheme');
+  if (isUrl(path)) throw new Ack('argument', 'Unsupported URI scheme');
   if (path === '/' || !isAbsolute(path)) return { database, tracks: database.tracksUnder(path) };
   const inside = database.uriOfPath(resolve(path));
   const tracks = inside === undefined ? new Int32Array() : database.tracksUnder(inside);

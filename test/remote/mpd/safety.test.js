@@ -35,7 +35,7 @@ test('only a client of the Unix socket can queue a file outside the library', as
   const uris = [outside, `file://${outside}`, '../music-2/b.wav', `${music}/../music-2`, 'out.m3u'];
   for (const uri of [...uris, `${music}/out.m3u`, `concat://${outside}`, 'a.wav/../../music-2'])
     for (const command of ['add', 'addid'])
-      expect((await mpd.send(`${command} ${quote(uri)}`)).end).toMatch(/^ACK \[(4|50)@/);
+      expect((await mpd.send(`${command} ${quote(uri)}`)).end).toMatch(/^ACK \[(2|4|50)@/);
   expect((await mpd.send('config')).end).toContain('ACK [4@0]');
 
   const web = createServer((_, response) =>
