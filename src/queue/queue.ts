@@ -278,6 +278,8 @@ export class Queue {
    * Returns a cursor for jumping to `item`. While shuffled, the unplayed items stay ahead of it.
    */
   choose(item: Item): Cursor {
+    // The track that is left must not keep its turn while the chosen one is being opened.
+    this.begun = undefined;
     const { current } = this;
     const round = current?.round ?? 0;
     const order = this.orderOf(round);
