@@ -27,8 +27,7 @@ async function entriesAt(path: string): Promise<Entry[]> {
  * Returns the songs that a client's URI names: a track or a directory of the library, or an http
  * URL. Only a client on a Unix socket may name any other file. There are none if it names nothing.
  */
-export async function songsOfUri({ server, client }: Context, uri: string): Promise<Songs> {
-  const { database } = server;
+export async function songsOfUri({ database, client }: Context, uri: string): Promise<Songs> {
   if (/^https?:\/\//i.test(uri)) return [{ path: uri }];
   const path = /^file:\/\//i.test(uri) ? unescapePath(uri.slice('file://'.length)) : uri;
   if (isUrl(path)) throw new Ack('argument', 'Unsupported URI scheme');

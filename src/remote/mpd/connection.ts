@@ -3,6 +3,7 @@ import { causeOf, UsageError } from '../../system/errors.js';
 import { LineSplitter } from '../lines.js';
 import { ACK_CODES, Ack } from './ack.js';
 import { type Client, type Context, SUBSYSTEMS, type Subsystem } from './context.js';
+import type { Database } from './database.js';
 import { LIMITS } from './limits.js';
 import { ClientGone, Reply } from './reply.js';
 import { parseRequest } from './request.js';
@@ -55,7 +56,14 @@ export class Connection implements Client {
     this.socket = socket;
     this.isLocal = isLocal;
     this.isAuthorized = server.password === undefined;
-    this.context = { server, client: this, reply: new Reply(socket) };
+    this.context = {
+      server,
+      client: this,
+      reply: new Reply(socket),
+      get database(): Database {
+        return isLocal ? server.wholeDatabase : server.confinedDatabase;
+      },
+    };
   }
 
   /** Resolves when the client has gone, or has been dropped. */

@@ -1,3 +1,4 @@
+import type { Database } from './database.js';
 import type { Reply } from './reply.js';
 import type { MpdServer } from './server.js';
 
@@ -43,6 +44,8 @@ export interface Context {
   readonly server: MpdServer;
   readonly client: Client;
   readonly reply: Reply;
+  /** The library as this client sees it now. Keep it for a whole command, since a scan replaces it. */
+  readonly database: Database;
 }
 
 /** One command of the protocol. It fails by throwing an Ack. */

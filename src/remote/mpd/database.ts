@@ -45,14 +45,23 @@ const cueTrackUri = (image: string, number: number): string =>
  */
 export class Database {
   readonly collection: Collection;
+  readonly folders: readonly string[];
   readonly roots: readonly Root[];
+  private readonly hiddenPaths?: ReadonlySet<string>;
   private knownUris?: (string | undefined)[];
   private byUri?: Map<string, number>;
   private knownTree?: DirectoryTree;
   private knownTable?: SongTable;
   private visits?: Map<string, Visit>;
 
-  constructor(collection: Collection, folders: readonly string[]) {
+  /** The tracks of the files in `hiddenPaths` get no URI. */
+  constructor(
+    collection: Collection,
+    folders: readonly string[],
+    hiddenPaths?: ReadonlySet<string>,
+  ) {
+    this.folders = folders;
+    this.hiddenPaths = hiddenPaths;
     this.collection = collection;
     this.roots = rootsOf(folders);
   }
@@ -68,7 +77,8 @@ export class Database {
     const [starts, ends] = [collection.column('start'), collection.column('end')];
     const counts = new Map<string, number>();
     this.knownUris = Array.from({ length: collection.length }, (_, index) => {
-      const uri = this.uriOfPath(paths.at(index) ?? '');
+      const path = paths.at(index) ?? '';
+      const uri = this.hiddenPaths?.has(path) ? undefined : this.uriOfPath(path);
       if (uri === undefined || !(starts.at(index) || ends.at(index))) return uri;
       const number = (counts.get(uri) ?? 0) + 1;
       counts.set(uri, number);
@@ -129,7 +139,7 @@ export class Database {
   /** Returns the index of the track that a queue's or a playlist's entry plays. */
   trackOf({ path, start }: Pick<Entry, 'path' | 'start'>): number | undefined {
     const uri = this.uriOfPath(path);
-    if (uri === undefined) return undefined;
+    if (uri === undefined || this.hiddenPaths?.has(path)) return undefined;
     const whole = this.trackAt(uri);
     if (whole !== undefined) return whole;
     const image = this.imageUri(uri);
@@ -139,6 +149,12 @@ export class Database {
       if (Math.abs((this.collection.column('start').at(track) ?? 0) - start) < 0.001) return track;
     }
     return undefined;
+  }
+
+  /** Whether an entry plays a track's own file. Two files can share a URI, so `trackOf` cannot say. */
+  holds(entry: Pick<Entry, 'path' | 'start'>): boolean {
+    const track = this.trackOf(entry);
+    return track !== undefined && this.collection.column('path').at(track) === entry.path;
   }
 
   /** Returns the track with this URI, or all tracks in that directory and below it. */
@@ -165,7 +181,7 @@ export class Database {
       realpath(each).catch(() => undefined);
     const real = await resolved(path);
     if (real === undefined) throw new Ack('noExist', 'No such file');
-    const roots = await Promise.all(this.roots.map((root) => resolved(root.path)));
+    const roots = await Promise.all(this.folders.map(resolved));
     if (roots.some((root) => root !== undefined && isWithin(real, root))) return real;
     throw new Ack('permission', 'Access denied');
   }

@@ -96,8 +96,7 @@ export async function writeSongs(
   queue: QueueState,
   positions: Int32Array,
 ): Promise<void> {
-  const { server, client, reply } = context;
-  const { database } = server;
+  const { database, client, reply } = context;
   const { tagTypes } = client;
   const describe =
     positions.length > PAGE_SONGS

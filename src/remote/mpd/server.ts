@@ -3,6 +3,7 @@ import type { Library } from '../../library/library.js';
 import type { ExtensionHost } from '../../library/service/main.js';
 import type { LibraryMethods } from '../../library/service/methods.js';
 import { MPD_COMMANDS } from './commands.js';
+import { pathsLinkedOut } from './confinement.js';
 import { Connection } from './connection.js';
 import type { Client, Subsystem } from './context.js';
 import { Database } from './database.js';
@@ -28,6 +29,7 @@ export class MpdServer {
   private isScanning = false;
   private revision = '';
   private cached?: { key: string; database: Database };
+  private confined?: { whole: Database; database: Database };
 
   constructor(host: ExtensionHost, password: string | undefined) {
     this.password = password;
@@ -38,13 +40,25 @@ export class MpdServer {
     host.onChange(() => this.onLibraryChange());
   }
 
-  /** The library as it is now. Keep it for the length of a command, since a scan replaces it. */
-  get database(): Database {
+  /** The library as a client on a Unix socket sees it. */
+  get wholeDatabase(): Database {
     const { collection, folders } = this.library;
     const key = [collection.revision, ...folders.all].join('\0');
     if (this.cached?.key !== key)
       this.cached = { key, database: new Database(collection, folders.all) };
     return this.cached.database;
+  }
+
+  /** The library as a client on a port sees it, without the files that links lead out to. */
+  get confinedDatabase(): Database {
+    const whole = this.wholeDatabase;
+    if (this.confined?.whole !== whole) {
+      const { collection, folders } = whole;
+      const hidden = pathsLinkedOut(collection.column('path').values, folders);
+      const database = hidden.size === 0 ? whole : new Database(collection, folders, hidden);
+      this.confined = { whole, database };
+    }
+    return this.confined.database;
   }
 
   /** Tells every client's `idle` of a change. */
@@ -74,6 +88,8 @@ export class MpdServer {
     if (this.isScanning === (progress !== undefined)) return;
     this.isScanning = !this.isScanning;
     if (this.isScanning) this.updateId++;
+    // A link can take a folder's place and leave the library's revision as it was.
+    else this.confined = undefined;
     this.notify('update');
   }
 }

@@ -30,8 +30,7 @@ export async function storedName(name: string): Promise<string> {
 
 /** Whether the client may have an entry in the queue. */
 export const mayPlay = ({ client }: Context, database: Database, entry: Entry): boolean =>
-  !entry.missing &&
-  (client.isLocal || isHttpUrl(entry.path) || database.trackOf(entry) !== undefined);
+  !entry.missing && (client.isLocal || isHttpUrl(entry.path) || database.holds(entry));
 
 export async function storedEntries(server: MpdServer, name: string): Promise<Entry[]> {
   const { entries, query } = await storeOf(server).read(await storedName(name));
@@ -56,8 +55,7 @@ async function listInLibrary(database: Database, uri: string): Promise<string | 
 
 /** Reads a stored playlist, or else a playlist or cue sheet among the music. */
 export async function entriesNamed(context: Context, name: string): Promise<Entry[]> {
-  const { server } = context;
-  const { database } = server;
+  const { server, database } = context;
   const path = await listInLibrary(database, name);
   if (path === undefined) return storedEntries(server, name);
   const { entries } = await readPlaylistFile(path);

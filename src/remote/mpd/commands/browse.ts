@@ -18,7 +18,7 @@ function modifiedLine(database: Database, { uri, tracks }: Directory): Lines {
 }
 
 async function listSongs(
-  { server: { database }, client, reply }: Context,
+  { database, client, reply }: Context,
   uri: string,
   { isRecursive, hasDetails }: { isRecursive: boolean; hasDetails: boolean },
 ): Promise<void> {
@@ -46,7 +46,7 @@ async function listSongs(
 }
 
 /** Lists what a folder holds on the disk, without hidden files and links that leave the library. */
-async function listFiles({ server: { database }, reply }: Context, args: string[]): Promise<void> {
+async function listFiles({ database, reply }: Context, args: string[]): Promise<void> {
   const uri = uriIn(args);
   const folder = database.folderAt(uri);
   let paths = database.roots.map(({ path }) => path);

@@ -33,7 +33,7 @@ const only = (position: number): Range => ({ start: position, end: position + 1 
 const addingTogether =
   (writesIds: boolean): MpdCommand['runTogether'] =>
   async (context, requests, confirm) => {
-    const { database } = context.server;
+    const { database } = context;
     const tracks: number[] = [];
     for (const args of requests) {
       const track = args.length === 1 ? database.trackAt(args[0]) : undefined;
@@ -149,10 +149,7 @@ export const QUEUE_EDIT_COMMANDS: MpdCommands = {
     async run(context, [uri, position]) {
       const songs = await songsOfUri(context, uri);
       const isRelative = !isUrl(uri) && !isAbsolute(uri);
-      if (
-        countOf(songs) !== 1 ||
-        (isRelative && context.server.database.trackAt(uri) === undefined)
-      )
+      if (countOf(songs) !== 1 || (isRelative && context.database.trackAt(uri) === undefined))
         throw new Ack('noExist', 'No such song');
       context.reply.field('Id', (await addToQueue(context, songs, position))[0]);
     },

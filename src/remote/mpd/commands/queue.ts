@@ -23,7 +23,7 @@ const searching = (ignoresCase: boolean): MpdCommand => ({
   async run(context, args) {
     const filter = parseFilter(args, ignoresCase);
     const queue = await context.server.queue.read();
-    const { database } = context.server;
+    const { database } = context;
     const inLibrary = await matchFilter(filter, database.table);
     const all = positionsIn(queue.rangeAt('0:'));
     const marks = new Uint8Array(all.length);
@@ -68,7 +68,7 @@ export const QUEUE_COMMANDS: MpdCommands = {
     async run(context) {
       const { server, reply } = context;
       const queue = await server.queue.read();
-      const { database } = server;
+      const { database } = context;
       for await (const songs of songsAt(context, queue, positionsIn(queue.rangeAt('0:')), database))
         await reply.each(songs, (song) =>
           reply.field(`${song.position}:file`, uriOf(song, database)),

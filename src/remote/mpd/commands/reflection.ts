@@ -5,9 +5,9 @@ import type { MpdCommands } from '../context.js';
 /** The commands that describe the server. It has one partition. */
 export const REFLECTION_COMMANDS: MpdCommands = {
   config: {
-    run({ server, client, reply }) {
+    run({ database, client, reply }) {
       if (!client.isLocal) throw new Ack('permission', 'Command only permitted to local clients');
-      const { roots } = server.database;
+      const { roots } = database;
       if (roots.length === 1) reply.field('music_directory', roots[0].path);
     },
   },
@@ -24,8 +24,8 @@ export const REFLECTION_COMMANDS: MpdCommands = {
     },
   },
   listmounts: {
-    run({ server, client, reply }) {
-      for (const { uri, path } of server.database.roots)
+    run({ database, client, reply }) {
+      for (const { uri, path } of database.roots)
         reply.fields({ mount: uri, storage: client.isLocal ? path : undefined });
     },
   },

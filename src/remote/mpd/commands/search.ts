@@ -18,7 +18,7 @@ const filtered = async (database: Database, args: string[]): Promise<Int32Array>
 
 const finding = (ignoresCase: boolean): MpdCommand => ({
   args: [1, Infinity],
-  async run({ server: { database }, client, reply }, args) {
+  async run({ database, client, reply }, args) {
     const tracks = await selectTracks(database, args, ignoresCase);
     const linesOf = database.describer(client.tagTypes);
     await reply.each(tracks, (track) => reply.write(linesOf(track)));
@@ -28,17 +28,14 @@ const finding = (ignoresCase: boolean): MpdCommand => ({
 const adding = (ignoresCase: boolean): MpdCommand => ({
   args: [1, Infinity],
   async run(context, args) {
-    const { database } = context.server;
+    const { database } = context;
     const position = takeOption(args, 'position');
     const tracks = await selectTracks(database, args, ignoresCase);
     await addToQueue(context, { database, tracks }, position);
   },
 });
 
-async function list(
-  { server: { database }, reply }: Context,
-  [name, ...args]: string[],
-): Promise<void> {
+async function list({ database, reply }: Context, [name, ...args]: string[]): Promise<void> {
   if (/^file(name)?$/i.test(name)) {
     const tracks = await filtered(database, args);
     return reply.each(tracks, (track) => reply.field('file', database.uris[track]));
@@ -65,7 +62,7 @@ async function list(
   await write(0, await filtered(database, args));
 }
 
-async function count({ server: { database }, reply }: Context, args: string[]): Promise<void> {
+async function count({ database, reply }: Context, args: string[]): Promise<void> {
   const group = takeOption(args, 'group');
   const tag = group === undefined ? undefined : tagOf(group);
   const tracks = await filtered(database, args);

@@ -38,7 +38,7 @@ function checkOffset(offset: number, size: number): void {
 }
 
 async function albumArt(
-  { server: { database }, client, reply }: Context,
+  { database, client, reply }: Context,
   [uri, text]: string[],
 ): Promise<void> {
   const offset = unsignedOf(text);
@@ -82,19 +82,19 @@ async function embeddedPicture(path: string): Promise<Picture | undefined> {
 }
 
 async function readPicture(
-  { server, client, reply }: Context,
+  { database, client, reply }: Context,
   [uri, text]: string[],
 ): Promise<void> {
   const offset = unsignedOf(text);
-  const picture = await embeddedPicture(await songFile(server.database, uri));
+  const picture = await embeddedPicture(await songFile(database, uri));
   if (!picture) return;
   checkOffset(offset, picture.data.length);
   reply.fields({ size: picture.data.length, type: picture.type });
   reply.binary(picture.data.subarray(offset, offset + client.binaryLimit));
 }
 
-async function readComments({ server, reply }: Context, [uri]: string[]): Promise<void> {
-  const path = await songFile(server.database, uri);
+async function readComments({ database, reply }: Context, [uri]: string[]): Promise<void> {
+  const path = await songFile(database, uri);
   const { rawTagsOfSource } = await import('../../../tags/source-tags.js');
   const source = await openFileSource(path);
   const { raw, decode } = await rawTagsOfSource(source, true).finally(() => source.close());

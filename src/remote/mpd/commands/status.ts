@@ -7,9 +7,8 @@ const STATES = { playing: 'play', paused: 'pause', stopped: 'stop' } as const;
 
 /** Writes the times and the format of the song that is playing or paused. */
 async function writeProgress(context: Context, queue: QueueState): Promise<void> {
-  const { server, reply } = context;
+  const { database, reply } = context;
   const { elapsed, track, current } = queue.player;
-  const { database } = server;
   // A song that has only just been asked for is not open yet, but the library knows it.
   const positions = current ? Int32Array.of(current.position) : new Int32Array();
   let known: ReturnType<Collection['track']> | undefined;

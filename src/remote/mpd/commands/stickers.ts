@@ -61,8 +61,7 @@ class StickerRequest {
   }
 
   async find(uri: string, name: string, operator?: string, given = ''): Promise<void> {
-    const { server, reply } = this.context;
-    const { database } = server;
+    const { database, reply } = this.context;
     const passes = operator === undefined ? () => true : OPERATORS.get(operator);
     if (!passes) throw new Ack('argument', 'bad operator');
     await reply.each(database.tracksUnder(uri), (track) => {
@@ -108,7 +107,7 @@ export const STICKER_COMMANDS: MpdCommands = {
       await store.refresh();
       const request = new StickerRequest(context, store);
       const song = (): TrackAddress => {
-        const { database } = server;
+        const { database } = context;
         const track = database.trackAt(uri);
         if (track === undefined) throw new Ack('noExist', 'No such song');
         return addressOf(database, track);

@@ -56,9 +56,9 @@ function uriOf({ client }: Context, database: Database, { path }: Entry): string
 const listing = (hasDetails: boolean): MpdCommand => ({
   args: [1, 1],
   async run(context, [name]) {
-    const { server, client, reply } = context;
+    const { client, reply } = context;
     const entries = await entriesNamed(context, name);
-    const { database } = server;
+    const { database } = context;
     const linesOf = database.describer(client.tagTypes);
     await reply.each(entries, (entry) => {
       const track = database.trackOf(entry);
@@ -73,7 +73,7 @@ const listing = (hasDetails: boolean): MpdCommand => ({
 
 /** Writes the playlist once for a run of commands that each append one song to it. */
 const addTogether: MpdCommand['runTogether'] = async (context, requests, confirm) => {
-  const { database } = context.server;
+  const { database } = context;
   const tracks: number[] = [];
   let name: string | undefined;
   for (const args of requests) {
@@ -124,7 +124,7 @@ export const STORED_PLAYLIST_COMMANDS: MpdCommands = {
     async run(context, [name, range = '0:', position]) {
       const { start, end } = rangeOf(range);
       const entries = (await entriesNamed(context, name)).slice(start, end);
-      const { database } = context.server;
+      const { database } = context;
       const allowed = entries.filter((entry) => mayPlay(context, database, entry));
       await addToQueue(context, allowed, position);
     },
@@ -148,7 +148,7 @@ export const STORED_PLAYLIST_COMMANDS: MpdCommands = {
   searchaddpl: {
     args: [2, Infinity],
     async run(context, [name, ...args]) {
-      const { database } = context.server;
+      const { database } = context;
       const position = takeOption(args, 'position');
       const tracks = await selectTracks(database, args, true);
       await add(context, name, { database, tracks }, position);
