@@ -1,4 +1,4 @@
-const MOST_GROWTH = { megabytes: 8, descriptors: 2 };
+const MAX_GROWTH = { megabytes: 8, descriptors: 2 };
 const STEPS = 6;
 
 /** Garbage and open tracks come and go, but a leak lifts the floor. */
@@ -37,7 +37,7 @@ export class Growth {
     const third = Math.floor(looks.length / 3);
     const roles = new Set(looks.flatMap((look) => [...look.keys()]));
     return [...roles].flatMap((role) =>
-      Object.entries(MOST_GROWTH).map(([what, most]) => {
+      Object.entries(MAX_GROWTH).map(([what, most]) => {
         const values = (part) => part.flatMap((look) => look.get(role)?.[what] ?? []);
         const middle = floorOf(values(looks.slice(third, 2 * third)));
         const last = floorOf(values(looks.slice(2 * third)));

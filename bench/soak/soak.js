@@ -28,7 +28,7 @@ const LOOKS_A_VIEW = 20;
 const LOOKS_AN_ERRAND = 2;
 /** The first scan fills the library, and the later ones replace it. */
 const WARM_UP_SCANS = 2;
-const LEAST_SCANNING = 0.8;
+const MIN_SCANNING = 0.8;
 
 const { minutes, seed } = numbersAsked({ minutes: 30, seed: 1 });
 const dice = new Dice(seed);
@@ -109,7 +109,7 @@ function report({ gaps, growth, status, scans, looks, scanningLooks }) {
     gaps.found.length > 0 && 'the recording has gaps',
     gaps.frames < 0.99 * minutes * 60 * SAMPLE_RATE && 'the recording is short',
     status.state !== 'playing' && `the player is ${status.state}`,
-    scanning < LEAST_SCANNING && 'the library was not being scanned throughout',
+    scanning < MIN_SCANNING && 'the library was not being scanned throughout',
     ...status.chain.map(({ id, fault }) => fault && `${id} failed: ${fault}`),
     ...rows.map(({ role, what, grows }) => grows && `the ${role}'s ${what} grow`),
   ].filter(Boolean);

@@ -16,8 +16,8 @@ import { serveFiles, writeFiles, writeLibrary } from './storm/files.js';
 import { Weather } from './storm/weather.js';
 
 const ROUND_COMMANDS = 1000;
-const MOST_LEAKED_DESCRIPTORS = 2;
-const MOST_LEAKED_MEGABYTES = 30;
+const MAX_LEAKED_DESCRIPTORS = 2;
+const MAX_LEAKED_MEGABYTES = 30;
 
 const { seed, commands, reloads } = numbersAsked({ seed: 1, commands: 10_000, reloads: 500 });
 
@@ -115,10 +115,10 @@ async function storm(weather, rig, restart) {
   console.log(`Descriptors: ${firstFiles.length} before, ${lastFiles.length} after.`);
   const gained = without(lastFiles, firstFiles);
   await finish(rig, restart);
-  if (lastFiles.length > firstFiles.length + MOST_LEAKED_DESCRIPTORS)
+  if (lastFiles.length > firstFiles.length + MAX_LEAKED_DESCRIPTORS)
     problems.add(`the resting engine has gained descriptors: ${gained.join(', ')}`);
   const grownMegabytes = lastMegabytes - firstMegabytes;
-  if (grownMegabytes > MOST_LEAKED_MEGABYTES)
+  if (grownMegabytes > MAX_LEAKED_MEGABYTES)
     problems.add(`the resting engine has grown by ${grownMegabytes.toFixed(0)} MB`);
   const kills = Object.entries(killed).map(([role, count]) => `${role} ${count}`);
   const untaken = METHODS.filter((method) => !weather.taken.has(method));

@@ -8,7 +8,7 @@ import { until } from '../../test/support/sound-server.js';
 import { SAMPLE_RATE } from './material.js';
 
 const FRAMES_PER_MS = SAMPLE_RATE / 1000;
-const MOST_SECONDS = 300;
+const MAX_SECONDS = 300;
 /** The card's clock is read from this many of the latest deliveries. */
 const CLOCK_READINGS = 101;
 
@@ -23,7 +23,7 @@ class Card {
   env;
   /** Given all that is played, as 16-bit stereo, also once the recording is full. */
   onAudio = () => {};
-  #bytes = Buffer.alloc(4 * MOST_SECONDS * SAMPLE_RATE);
+  #bytes = Buffer.alloc(4 * MAX_SECONDS * SAMPLE_RATE);
   #length = 0;
   /** By each delivery, the time at which frame 0 was played. */
   #originsMs = [];

@@ -5,7 +5,7 @@ import { entriesFromOptions } from './make-entries.js';
 import type { SavedFilter } from './preset.js';
 import type { Removal, Removals } from './removals.js';
 
-const MOST_STEPS = 200;
+const MAX_STEPS = 200;
 /** Changes of one control that follow each other within this time are one step. */
 const DRAG_GAP_MS = 1000;
 
@@ -65,7 +65,7 @@ export class ChainHistory {
     const result = await task();
     if (before) {
       if (fingerprint === this.fingerprint()) return result;
-      this.undoable = [...this.undoable.slice(1 - MOST_STEPS), { edit, snapshot: before }];
+      this.undoable = [...this.undoable.slice(1 - MAX_STEPS), { edit, snapshot: before }];
       this.redoable = [];
     }
     this.editedAtMs = performance.now();

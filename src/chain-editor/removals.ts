@@ -5,7 +5,7 @@ import { dropLinksFrom, restoreLinksFrom } from './links.js';
 import { entryFromSaved } from './make-entries.js';
 import type { SavedFilter } from './preset.js';
 
-const MOST_REMOVALS = 20;
+const MAX_REMOVALS = 20;
 
 export interface Removal {
   saved: SavedFilter;
@@ -30,7 +30,7 @@ export class Removals {
     entry.slot?.branch?.saveState();
     const links = dropLinksFrom(entry, all);
     const removal = { saved: entry.save(false), index: all.indexOf(entry), links };
-    this.all = [...this.all.slice(1 - MOST_REMOVALS), removal];
+    this.all = [...this.all.slice(1 - MAX_REMOVALS), removal];
     return this.entries.remove(entry);
   }
 

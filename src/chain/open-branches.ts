@@ -4,7 +4,7 @@ import { FilterBranch } from './filter-branch.js';
 import type { FilterSetup } from './setup.js';
 
 /** Even past the deadline each filter gets this long, so that one slow filter holds back no other. */
-const LEAST_WAIT_MS = 100;
+const MIN_WAIT_MS = 100;
 
 /** A running instance, the reason why there is none, or a start that missed the deadline. */
 export type OpenedBranch = FilterBranch | Error | { late: Promise<FilterBranch | Error> };
@@ -15,7 +15,7 @@ function byDeadline(
 ): Promise<OpenedBranch> {
   if (!Number.isFinite(deadlineMs)) return opening;
   return new Promise((resolve) => {
-    const waitMs = Math.max(LEAST_WAIT_MS, deadlineMs - performance.now());
+    const waitMs = Math.max(MIN_WAIT_MS, deadlineMs - performance.now());
     const timer = setTimeout(() => resolve({ late: opening }), waitMs);
     void opening.then((branch) => {
       clearTimeout(timer);

@@ -11,10 +11,10 @@ import { printJson, printLines } from './stdout.js';
 const WORDS = { pass: 'ok', warn: 'warning', skip: 'n/a', fail: 'FAILED' };
 const INDENT = 26;
 const PLOT_ROWS = 15;
-const MOST_COLUMNS = 100;
-const MOST_LOG_LINES = 20;
+const MAX_COLUMNS = 100;
+const MAX_LOG_LINES = 20;
 
-const columns = (): number => Math.min(process.stdout.columns || 80, MOST_COLUMNS);
+const columns = (): number => Math.min(process.stdout.columns || 80, MAX_COLUMNS);
 
 /** Drops repeated log lines, because the suite starts the filter dozens of times. */
 function withoutRepeats(reporter: Reporter): Reporter {
@@ -22,7 +22,7 @@ function withoutRepeats(reporter: Reporter): Reporter {
   return {
     fault: (fault) => reporter.fault(fault),
     log(line) {
-      if (printed.has(line.text) || printed.size >= MOST_LOG_LINES) return;
+      if (printed.has(line.text) || printed.size >= MAX_LOG_LINES) return;
       printed.add(line.text);
       reporter.log(line);
     },

@@ -9,10 +9,10 @@ import type { Terminal } from './terminal.js';
 /** A track's line is printed once, so it waits this long for tags that are still being read. */
 const TAG_WAIT_MS = 300;
 const ROUNDING_SECONDS = 1e-4;
-const MOST_TAG_CHARACTERS = 200;
+const MAX_TAG_CHARACTERS = 200;
 
 function describe({ path, title, artist, album, duration, format, codec, bits }: Track): string {
-  const cut = (tag = ''): string => tag.slice(0, MOST_TAG_CHARACTERS);
+  const cut = (tag = ''): string => tag.slice(0, MAX_TAG_CHARACTERS);
   const name = title ? [cut(artist), cut(title)].filter(Boolean).join(' - ') : basename(path);
   const details = [
     duration && formatTime(duration),

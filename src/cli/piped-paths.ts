@@ -1,6 +1,6 @@
 import { UsageError } from '../system/errors.js';
 import { nameOfBytes } from '../system/file-names.js';
-import { MOST_TEXT_BYTES } from '../system/text-file.js';
+import { MAX_TEXT_BYTES } from '../system/text-file.js';
 import { isInheritedPath } from '../tags/entry.js';
 
 const PIPE_ADVICE = 'to play audio from a pipe, run chainplay -, or give the running player a FIFO';
@@ -12,7 +12,7 @@ async function pathsOnStdin(): Promise<string[]> {
   let length = 0;
   for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
     length += chunk.length;
-    if (chunk.includes(0) || length > MOST_TEXT_BYTES)
+    if (chunk.includes(0) || length > MAX_TEXT_BYTES)
       throw new UsageError(
         `standard input is not a list of paths, one on each line; ${PIPE_ADVICE}`,
       );

@@ -3,7 +3,7 @@ import type { Listing, Plugin } from '../plugin-runtime/declaration.js';
 import { allowedValues, type ParamType, typeOf } from '../plugin-runtime/param-values.js';
 import { table } from './stdout.js';
 
-const MOST_SETTINGS_SHOWN = 5;
+const MAX_SETTINGS_SHOWN = 5;
 
 /** A plugin's details, in the shape that `--json` prints. */
 export interface PluginDetails extends Listing {
@@ -40,8 +40,8 @@ async function programLines({ name, params, programValues }: PluginDetails): Pro
     const settings = params
       .filter(({ id, default: usual }) => (values[id] ?? usual) !== usual)
       .map(({ id }) => `${id}=${shown(values[id])}`);
-    const more = settings.length - MOST_SETTINGS_SHOWN;
-    const text = settings.slice(0, MOST_SETTINGS_SHOWN).join(',') || 'the defaults';
+    const more = settings.length - MAX_SETTINGS_SHOWN;
+    const text = settings.slice(0, MAX_SETTINGS_SHOWN).join(',') || 'the defaults';
     return [program, more > 0 ? `${text} and ${more} more (see --json)` : text];
   });
   if (rows.length === 0) return [];

@@ -4,7 +4,7 @@ import { printable } from '../system/printable.js';
 
 const ERASE_LINE = '\r\x1b[K';
 /** While the terminal takes nothing, lines are dropped once this many bytes are waiting. */
-const MOST_WAITING_BYTES = 256 * 1024;
+const MAX_WAITING_BYTES = 256 * 1024;
 
 /** Applies `printable` to each line, and indents later lines so none looks like a new message. */
 export function printableLines(text: string): string {
@@ -47,7 +47,7 @@ export class Terminal {
   /** `text` must be printable already. */
   print(text: string): void {
     if (this.#isClosed) return;
-    if (this.#waitingBytes > MOST_WAITING_BYTES) this.#droppedLines++;
+    if (this.#waitingBytes > MAX_WAITING_BYTES) this.#droppedLines++;
     else this.#write(`${this.#shownStatus ? ERASE_LINE : ''}${text}\n`);
   }
 

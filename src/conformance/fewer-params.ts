@@ -2,7 +2,7 @@ import type { Values } from '../chain-editor/entry-values.js';
 import type { Filter } from '../plugin/index.js';
 
 const MANY_PARAMS = 64;
-const MOST_HIDDEN = 4;
+const MAX_HIDDEN = 4;
 
 /**
  * Leaves most hidden parameters out of the checks of a filter that has very many. They are spare
@@ -12,6 +12,6 @@ export function withFewerParams(filter: Filter, values: Values): Filter {
   const params = Object.entries(filter.params ?? {});
   if (params.length <= MANY_PARAMS || filter.programs) return filter;
   const hidden = params.filter(([, param]) => param.visible?.(values) === false);
-  const kept = params.filter((entry) => hidden.indexOf(entry) < MOST_HIDDEN);
+  const kept = params.filter((entry) => hidden.indexOf(entry) < MAX_HIDDEN);
   return { ...filter, params: Object.fromEntries(kept), init: (context) => filter.init(context) };
 }

@@ -9,7 +9,7 @@ import type { Advice } from './foreign-advice.js';
 import { type Guard, MAX_FRAMES, TestInstance } from './test-instance.js';
 
 /** The limit on an instance's whole life, which catches many slow calls that never time out. */
-const MOST_INSTANCE_MS = 60_000;
+const MAX_INSTANCE_MS = 60_000;
 
 export type Values = Record<string, ParamValue>;
 
@@ -57,7 +57,7 @@ export class FilterUnderTest {
     this.isVaried = conditions.changes !== undefined;
     const uncaught: unknown[] = [];
     const scope = this.setup.code.createScope(this.setup.id, (error) => uncaught.push(error));
-    const deadline = performance.now() + MOST_INSTANCE_MS;
+    const deadline = performance.now() + MAX_INSTANCE_MS;
     const failure = (error: unknown, doing: string): FilterFailure =>
       new FilterFailure(
         `${scope.explain(error)} (${doing}; ${describe(conditions)})`,

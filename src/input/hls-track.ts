@@ -15,7 +15,7 @@ import type { StreamContext } from './stream-track.js';
 
 const CHUNK_FRAMES = 8192;
 /** The stream is given up when this many decoders in a row fail without giving any audio. */
-const MOST_FAILED_DECODERS = 3;
+const MAX_FAILED_DECODERS = 3;
 
 /** Segments of one encoding, with their decoder. */
 interface Part {
@@ -132,7 +132,7 @@ export class HlsTrack implements OpenTrack {
       if (this.#hasEnded || !this.#part) return this.#end();
       const { source, track, conversion } = this.#part;
       const frames = await track.read(conversion?.chunk ?? into).catch((error) => {
-        if (++this.#failedDecoders >= MOST_FAILED_DECODERS) throw error;
+        if (++this.#failedDecoders >= MAX_FAILED_DECODERS) throw error;
         this.#damage ??= error;
         return 0;
       });
@@ -160,7 +160,7 @@ export class HlsTrack implements OpenTrack {
       try {
         this.#part = await this.#startPart(next, origin);
       } catch (error) {
-        if (++this.#failedDecoders >= MOST_FAILED_DECODERS) throw error;
+        if (++this.#failedDecoders >= MAX_FAILED_DECODERS) throw error;
         this.#damage ??= error;
         continue;
       }

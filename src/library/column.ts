@@ -1,7 +1,7 @@
 import { lineStarts } from './line-search.js';
 
 /** Reaching a later value than this costs about as much as parsing them all. */
-const MOST_PEEKED = 2000;
+const MAX_PEEKED = 2000;
 
 /** A column as the cache file holds it. */
 export interface ColumnBytes {
@@ -82,7 +82,7 @@ export class Column<T = unknown> {
   peek(track: number): T | undefined {
     const { offsets, bytes } = this;
     const index = this.indexes[track];
-    if (!index || this.parsed || index > MOST_PEEKED) return this.at(track);
+    if (!index || this.parsed || index > MAX_PEEKED) return this.at(track);
     while (offsets.length < index + 2) {
       const end = bytes.values.indexOf(10, offsets.at(-1));
       if (end < 0) return this.at(track);

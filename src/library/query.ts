@@ -2,7 +2,7 @@
 import { UsageError } from '../system/errors.js';
 import { fold } from '../system/fold.js';
 
-const MOST_CHARACTERS = 2000;
+const MAX_CHARACTERS = 2000;
 export const TEXT_FIELDS = [
   'artist',
   'albumartist',
@@ -64,8 +64,8 @@ function termOf(name: string, sign: string, text: string): Term | undefined {
 
 /** Throws a UsageError when a field has a value that it cannot take. */
 export function parseQuery(query: string): Term[] {
-  if (query.length > MOST_CHARACTERS)
-    throw new UsageError(`a query may have ${MOST_CHARACTERS} characters`);
+  if (query.length > MAX_CHARACTERS)
+    throw new UsageError(`a query may have ${MAX_CHARACTERS} characters`);
   const terms: Term[] = [];
   for (let at = 0; at < query.length; at = TOKEN.lastIndex + 1) {
     TOKEN.lastIndex = at;

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 
-const MOST_COOKIES = 200;
-const MOST_COOKIE_BYTES = 4096;
+const MAX_COOKIES = 200;
+const MAX_COOKIE_BYTES = 4096;
 /** Domains such as `com` and `co.uk`, under which unrelated sites live. */
 const PUBLIC_DOMAIN = /^([^.]*|(ac|co|com|gov|net|org)\.\w\w)$/;
 
@@ -18,7 +18,7 @@ const isSubdomain = (host: string, domain: string): boolean =>
   !isIP(host) && host.endsWith(`.${domain}`);
 
 function parseCookie(header: string, { hostname, pathname }: URL): Cookie | undefined {
-  if (header.length > MOST_COOKIE_BYTES || /[^\t\x20-\x7e\x80-\xff]/.test(header)) return undefined;
+  if (header.length > MAX_COOKIE_BYTES || /[^\t\x20-\x7e\x80-\xff]/.test(header)) return undefined;
   const [pair, ...rest] = header.split(';').map((part) => part.trim());
   if (pair.indexOf('=') < 1) return undefined;
   const attribute = (name: string): string | undefined =>
@@ -65,7 +65,7 @@ export class CookieJar {
       cookies.delete(key);
       cookies.set(key, cookie);
       const [oldest] = cookies.keys();
-      if (cookies.size > MOST_COOKIES) cookies.delete(oldest);
+      if (cookies.size > MAX_COOKIES) cookies.delete(oldest);
     }
   }
 

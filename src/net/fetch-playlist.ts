@@ -4,7 +4,7 @@ import { get } from './request.js';
 import { sniff } from './sniff.js';
 import { inSeconds, type StallTimeout, type Timeouts } from './stall-timeout.js';
 
-const MOST_BYTES = 64 * 2 ** 20;
+const MAX_BYTES = 64 * 2 ** 20;
 
 export interface FetchedPlaylist {
   /** The URL after redirects, which is the base for relative entries. It may contain a password. */
@@ -31,7 +31,7 @@ async function readBody(reply: Reply, stallTimeout: StallTimeout): Promise<Fetch
   );
   const chunks: Buffer[] = [];
   try {
-    for (let length = 0; Math.max(length, reply.size ?? 0) <= MOST_BYTES; ) {
+    for (let length = 0; Math.max(length, reply.size ?? 0) <= MAX_BYTES; ) {
       const chunk = await reply.next();
       if (!chunk) {
         const contentType = reply.headers['content-type'];

@@ -4,7 +4,7 @@ import { get } from './request.js';
 import { StallTimeout, type Timeouts } from './stall-timeout.js';
 
 export const ASK_FOR_TITLES = { 'Icy-MetaData': '1' };
-const MOST_KEPT = 8;
+const MAX_KEPT = 8;
 
 /** The first request for an address, which serves whatever the address turns out to hold. */
 export interface FirstRequest {
@@ -26,7 +26,7 @@ export function newRequest(url: string, timeouts?: Partial<Timeouts>): FirstRequ
  * A station may count its listeners, or accept an address only once.
  */
 export function keepReply(url: string, reply: Reply, stallTimeout: StallTimeout): void {
-  if (kept.has(url) || kept.size >= MOST_KEPT) {
+  if (kept.has(url) || kept.size >= MAX_KEPT) {
     stallTimeout.end();
     return;
   }

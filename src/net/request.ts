@@ -13,7 +13,7 @@ import { proxyFor, proxyHeaders } from './proxy.js';
 import { Reply } from './reply.js';
 import { inSeconds, type StallTimeout } from './stall-timeout.js';
 
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 const cookies = new CookieJar();
@@ -103,7 +103,7 @@ export async function get(
   answerMs = stallTimeout.timeouts.answerMs,
 ): Promise<Reply> {
   let url = address;
-  for (let count = 0; count <= MOST_REDIRECTS; count++) {
+  for (let count = 0; count <= MAX_REDIRECTS; count++) {
     const { message, socket } = await sendRequest(url, headers, stallTimeout, answerMs);
     const { statusCode = 0 } = message;
     const { location, 'content-encoding': encoding = '' } = message.headers;
@@ -118,5 +118,5 @@ export async function get(
     }
     url = redirected(url, location);
   }
-  throw new PermanentError(`the server redirects more than ${MOST_REDIRECTS} times`);
+  throw new PermanentError(`the server redirects more than ${MAX_REDIRECTS} times`);
 }

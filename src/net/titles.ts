@@ -1,7 +1,7 @@
 import { printable } from '../system/printable.js';
 
 /** Far more titles than can lie between the audio being heard and the audio arriving. */
-const MOST_TITLES = 256;
+const MAX_TITLES = 256;
 
 /** A station's latest titles, each with the time in the audio at which it starts. */
 export class Titles {
@@ -12,7 +12,7 @@ export class Titles {
   add(title: string, seconds: number): void {
     const changes = this.#changes;
     if (title === changes.at(-1)?.title) return;
-    if (changes.push({ seconds, title }) > MOST_TITLES) changes.shift();
+    if (changes.push({ seconds, title }) > MAX_TITLES) changes.shift();
   }
 
   /** Moves titles announced for after `seconds`, where the audio ended, back to that time. */

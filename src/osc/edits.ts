@@ -5,7 +5,7 @@ import { CONTROL, kindOf, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX } from '../plugin/mi
 import { nativeOf, type Ports } from './ports.js';
 
 const BANK_SELECTS = [0, 32];
-const MOST_KEYS = 1024;
+const MAX_KEYS = 1024;
 
 /** The part of a session that plugin UIs need. */
 export interface Session {
@@ -40,8 +40,8 @@ export class Edits {
     const { session, entry } = this;
     if (key.startsWith('DSSI:')) throw new Error(`the key ${key} is the host's own`);
     const keys = Object.keys(entry.setup.configure);
-    if (keys.length >= MOST_KEYS && !keys.includes(key))
-      throw new Error(`it has set over ${MOST_KEYS} keys`);
+    if (keys.length >= MAX_KEYS && !keys.includes(key))
+      throw new Error(`it has set over ${MAX_KEYS} keys`);
     const { library, label } = nativeOf(entry);
     const isSibling = (other: ChainEntry): boolean =>
       library

@@ -3,7 +3,7 @@ import type { Endpoint } from './endpoint.js';
 import { Peer } from './peer.js';
 import type { UiProcess } from './ui-process.js';
 
-const MOST_PEERS = 16;
+const MAX_PEERS = 16;
 
 /**
  * An OSC base path and the UIs that use it. A UI that the player starts has a path to itself. UIs
@@ -46,7 +46,7 @@ export class OscServer {
     const known = this.peers.find((peer) => urlOf(peer.address) === urlOf(address));
     known?.invalidate();
     if (known) return;
-    if (this.peers.length >= MOST_PEERS) this.sendQuit(this.peers[0]);
+    if (this.peers.length >= MAX_PEERS) this.sendQuit(this.peers[0]);
     this.peers.push(new Peer(address, from));
     this.onConnected();
   }

@@ -1,7 +1,7 @@
 import type { Address, Message } from '../plugin-ui/protocol.js';
 
 /** More messages at once could overflow the socket of a UI that is busy drawing. */
-const MOST_AT_ONCE = 50;
+const MAX_AT_ONCE = 50;
 
 /** One value that a UI shows. Its message is sent again whenever `revision` changes. */
 export interface SnapshotItem {
@@ -48,8 +48,8 @@ export class Peer {
     const stale = [...snapshot].filter(([key, { revision }]) => known.get(key) !== revision);
     // Values that were never sent go first, or many moving controls could delay them for ever.
     const due = stale
-      .sort(([a], [b]) => (stale.length > MOST_AT_ONCE ? +known.has(a) - +known.has(b) : 0))
-      .slice(0, MOST_AT_ONCE);
+      .sort(([a], [b]) => (stale.length > MAX_AT_ONCE ? +known.has(a) - +known.has(b) : 0))
+      .slice(0, MAX_AT_ONCE);
     for (const [key, { revision }] of due) known.set(key, revision);
     const messages = due.map(([, { message }]) => message);
     if (this.visibility && known.size === snapshot.size) {

@@ -10,7 +10,7 @@ import { Ports, paramValueOf } from './ports.js';
 import type { Received } from './receive-buffer.js';
 import type { SharedSegments } from './shared-segments.js';
 
-const MOST_TERMINAL_UIS = 16;
+const MAX_TERMINAL_UIS = 16;
 const WARNING_WINDOW_MS = 5000;
 
 /** A change that a UI requested. Unless it was applied exactly, the UI is sent the actual value. */
@@ -44,7 +44,7 @@ export class PluginUiConnection {
 
   openServer(kind: OscServer['kind']): OscServer {
     const terminals = [...this.servers].filter((server) => server.kind === 'terminal');
-    if (terminals.length >= MOST_TERMINAL_UIS) void this.closeServer(terminals[0]);
+    if (terminals.length >= MAX_TERMINAL_UIS) void this.closeServer(terminals[0]);
     const server = new OscServer(kind, this.endpoint);
     this.servers.add(server);
     return server;

@@ -4,7 +4,7 @@ import { Segment, STATE } from '../plugin-ui/segment.js';
 import { causeOf } from '../system/errors.js';
 import { nativeOf } from './ports.js';
 
-const MOST_SEGMENTS = 16;
+const MAX_SEGMENTS = 16;
 
 interface Attachment {
   segment: Segment;
@@ -26,7 +26,7 @@ export class SharedSegments {
   /** Attaches a UI's segment to the filter, or throws an error that says why it cannot. */
   attach(ticket: string): void {
     if (this.attachments.has(ticket)) throw new Error('it has been attached before');
-    if (this.attachments.size >= MOST_SEGMENTS) throw new Error(`it has ${MOST_SEGMENTS} already`);
+    if (this.attachments.size >= MAX_SEGMENTS) throw new Error(`it has ${MAX_SEGMENTS} already`);
     const attachment = { segment: Segment.open(ticket), version: this.entry.version };
     attachment.segment.markForRemoval();
     this.attachments.set(ticket, attachment);

@@ -1,7 +1,7 @@
 import { map, Observable, ReplaySubject } from 'rxjs';
 import type { Fault } from '../system/report.js';
 
-const MOST_CAUSES = 4;
+const MAX_CAUSES = 4;
 
 const isPrimitive = (value: unknown): boolean => Object(value) !== value;
 
@@ -9,7 +9,7 @@ const isPrimitive = (value: unknown): boolean => Object(value) !== value;
  * Copies an error's text, codes and causes. The error itself refers to every object on its call
  * stack, which may include a whole Lua machine or a plugin's buffers.
  */
-function copyOf(error: unknown, causesLeft = MOST_CAUSES): unknown {
+function copyOf(error: unknown, causesLeft = MAX_CAUSES): unknown {
   if (isPrimitive(error)) return error;
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;

@@ -1,10 +1,10 @@
 import type { TimeSlicer } from '../system/time-slicer.js';
 import { formatByName } from './kinds.js';
-import { checkCount, LimitError, MOST_DEPTH } from './limits.js';
+import { checkCount, LimitError, MAX_DEPTH } from './limits.js';
 import type { List, PlaylistCache } from './playlist-cache.js';
 
 /** Reading more nested lists than this in advance would delay the first sound. */
-const MOST_LISTS_AHEAD = 200;
+const MAX_LISTS_AHEAD = 200;
 
 /**
  * Throws if nested lists multiply past the entry limit, without expanding them. The count may be
@@ -20,7 +20,7 @@ export async function refuseIfTooLarge(
 
   async function countEntries(list: List, depth: number): Promise<number> {
     const known = counts.get(list.realPath);
-    if (known !== undefined || depth > MOST_DEPTH) return known ?? 0;
+    if (known !== undefined || depth > MAX_DEPTH) return known ?? 0;
     counts.set(list.realPath, 0);
     let total = 0;
     const nested = new Map<string, number>();
@@ -31,9 +31,9 @@ export async function refuseIfTooLarge(
         total++;
         continue;
       }
-      if (!nested.has(item.location) && opened++ < MOST_LISTS_AHEAD * MOST_DEPTH) {
+      if (!nested.has(item.location) && opened++ < MAX_LISTS_AHEAD * MAX_DEPTH) {
         const target = await playlists.locate(list, item);
-        const isWanted = target?.kind === 'file' && counts.size < MOST_LISTS_AHEAD;
+        const isWanted = target?.kind === 'file' && counts.size < MAX_LISTS_AHEAD;
         const inner = isWanted
           ? await playlists.open(target.path).catch(rethrowLimitError)
           : undefined;

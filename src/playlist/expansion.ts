@@ -8,12 +8,12 @@ import { type EntryCollector, EntryTree } from './entry-tree.js';
 import { type WalkContext, walkFolder } from './folder.js';
 import { type Details, type FolderOptions, type Item, quoted } from './formats/item.js';
 import { formatByName, formatByUrl } from './kinds.js';
-import { checkCount, LimitError, MOST_DEPTH, MOST_FETCHES, MOST_REPEATS } from './limits.js';
+import { checkCount, LimitError, MAX_DEPTH, MAX_FETCHES, MAX_REPEATS } from './limits.js';
 import { isFileUrl, isHttpUrl, pathOfFileUrl, type Target } from './locate.js';
 import { contentsOf, mayHoldSheet } from './named-file.js';
 import { FetchError, type Fetched, type List } from './playlist-cache.js';
 
-export const MOST_EARLY_ENTRIES = 100;
+export const MAX_EARLY_ENTRIES = 100;
 const WHOLE_FOLDER: FolderOptions = { isRecursive: true };
 
 function entryOf(path: string, details: Details | undefined, isMissing = false): Entry {
@@ -73,7 +73,7 @@ export class Expansion {
         if (!target || target.kind === 'folder') return;
         if (formatByName(target.path) || formatByUrl(target.path)) return;
         this.add(collector, entryOf(target.path, item.details, target.kind === 'missing'));
-        if (++skip === MOST_EARLY_ENTRIES) return;
+        if (++skip === MAX_EARLY_ENTRIES) return;
       }
     });
     await this.addList(list, collector, { skip });
@@ -119,7 +119,7 @@ export class Expansion {
   }
 
   private countVisit(path: string): void {
-    if (this.seen.has(path) && ++this.repeats > MOST_REPEATS) {
+    if (this.seen.has(path) && ++this.repeats > MAX_REPEATS) {
       throw new LimitError('its nested lists repeat more than the limit of 100,000 times');
     }
     this.seen.add(path);
@@ -135,7 +135,7 @@ export class Expansion {
     if (this.ancestors.includes(list.realPath)) {
       return onProblem(list.path, 'the list includes itself; skipped there');
     }
-    if (this.ancestors.length === MOST_DEPTH) {
+    if (this.ancestors.length === MAX_DEPTH) {
       return onProblem(list.path, `lists are nested deeper than the limit of 32; skipped`);
     }
     if (this.ancestors.length === 0) await refuseIfTooLarge(list, playlists, slicer);
@@ -190,7 +190,7 @@ export class Expansion {
       } else if (mayNest && kind === 'file' && formatByName(path)) {
         await this.addList(await this.context.playlists.open(path), collector);
       } else if (mayNest && kind === 'url' && formatByUrl(path)) {
-        if (list.isRemote && ++this.fetches > MOST_FETCHES) {
+        if (list.isRemote && ++this.fetches > MAX_FETCHES) {
           throw new LimitError('it leads to more than the limit of 1,000 lists on the network');
         }
         await this.addUrl(path, item.details, collector);

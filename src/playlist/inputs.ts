@@ -3,13 +3,13 @@ import { causeOf } from '../system/errors.js';
 import { TimeSlicer } from '../system/time-slicer.js';
 import type { Entry } from '../tags/entry.js';
 import type { EntryCollector } from './entry-tree.js';
-import { Expansion, MOST_EARLY_ENTRIES } from './expansion.js';
+import { Expansion, MAX_EARLY_ENTRIES } from './expansion.js';
 import { type Fetched, PlaylistCache } from './playlist-cache.js';
 
-const MOST_BATCH_ENTRIES = 2000;
+const MAX_BATCH_ENTRIES = 2000;
 /** Expansion slows down briefly after the first entries, so that the first track opens quickly. */
-const HEAD_START = { afterEntries: MOST_EARLY_ENTRIES, ms: 300 };
-const MOST_PROBLEMS_EACH = 20;
+const HEAD_START = { afterEntries: MAX_EARLY_ENTRIES, ms: 300 };
+const MAX_PROBLEMS_EACH = 20;
 
 export interface ExpandOptions {
   /** Called for each input or entry that was skipped, with the reason. */
@@ -30,9 +30,9 @@ function limitProblems({ onProblem }: ExpandOptions): ExpandOptions['onProblem']
   const reported = new Map<string, Set<string>>();
   return (subject, message) => {
     const messages = reported.get(subject) ?? new Set();
-    if (messages.has(message) || messages.size > MOST_PROBLEMS_EACH) return;
+    if (messages.has(message) || messages.size > MAX_PROBLEMS_EACH) return;
     reported.set(subject, messages.add(message));
-    onProblem(subject, messages.size > MOST_PROBLEMS_EACH ? 'it has more problems' : message);
+    onProblem(subject, messages.size > MAX_PROBLEMS_EACH ? 'it has more problems' : message);
   };
 }
 
@@ -68,7 +68,7 @@ async function* batchesOf(jobs: Job[], options: ExpandOptions): AsyncIterable<En
   const add = (entry: Entry): void => {
     if (++count === HEAD_START.afterEntries) slicer.throttle(HEAD_START.ms);
     const last = batches.at(-1);
-    if (last && last.length < MOST_BATCH_ENTRIES) last.push(entry);
+    if (last && last.length < MAX_BATCH_ENTRIES) last.push(entry);
     else {
       batches.push([entry]);
       wake();

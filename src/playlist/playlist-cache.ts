@@ -5,7 +5,7 @@ import {
   decodeAs,
   encodingsOf,
   foreignLines,
-  MOST_TEXT_BYTES,
+  MAX_TEXT_BYTES,
   readTextBytes,
   textPieces,
 } from '../system/text-file.js';
@@ -26,7 +26,7 @@ import {
   headText,
   type ListFormat,
 } from './kinds.js';
-import { MOST_ENTRIES } from './limits.js';
+import { MAX_ENTRIES } from './limits.js';
 import { locate, locateRemote, type Origin, type Target } from './locate.js';
 import { fitRawTrack } from './sheet-files.js';
 
@@ -115,7 +115,7 @@ export class PlaylistCache {
   }
 
   async readFetched({ url, bytes, contentType = '' }: Fetched): Promise<List> {
-    if (bytes.length > MOST_TEXT_BYTES) throw new Error('it is larger than 64 MB');
+    if (bytes.length > MAX_TEXT_BYTES) throw new Error('it is larger than 64 MB');
     const byType = /scpls/i.test(contentType) ? 'pls' : undefined;
     const format = this.formatOf(bytes, formatByUrl(url) ?? byType);
     const items = await this.parse(url, bytes, format, encodingsOf(bytes)[0]);
@@ -149,7 +149,7 @@ export class PlaylistCache {
         slicer: this.slicer,
         warn() {},
       }).catch(() => []);
-      const mayBeRefused = (read.length * bytes.length) / PARTIAL_BYTES > MOST_ENTRIES * 0.9;
+      const mayBeRefused = (read.length * bytes.length) / PARTIAL_BYTES > MAX_ENTRIES * 0.9;
       // The last item may have been cut short.
       if (!mayBeRefused)
         await onFirstItems({ ...origin, items: read.slice(0, -1), isRemote: false });

@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { UsageError } from '../system/errors.js';
 import { realpath } from '../system/file-system.js';
-import { MOST_TEXT_BYTES } from '../system/text-file.js';
+import { MAX_TEXT_BYTES } from '../system/text-file.js';
 import { TimeSlicer } from '../system/time-slicer.js';
 import { checkUserFile, writeUserFile } from '../system/user-file.js';
 import { type Entry, isUrl } from '../tags/entry.js';
@@ -10,7 +10,7 @@ import { writeM3u } from './formats/m3u.js';
 import { writePls } from './formats/pls.js';
 import { writeXspf } from './formats/xspf.js';
 import { formatByName } from './kinds.js';
-import { MOST_ENTRIES } from './limits.js';
+import { MAX_ENTRIES } from './limits.js';
 
 type Writer = (placed: Placed[]) => Iterable<string>;
 
@@ -66,7 +66,7 @@ export async function writePlaylist(
     text = '';
   });
   const bytes = Buffer.concat([...parts, Buffer.from(text)]);
-  if (bytes.length > MOST_TEXT_BYTES || entries.length > MOST_ENTRIES) {
+  if (bytes.length > MAX_TEXT_BYTES || entries.length > MAX_ENTRIES) {
     throw new Error(
       `${path}: it would exceed 64 MB or 1,000,000 entries, and could not be read back`,
     );

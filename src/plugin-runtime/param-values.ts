@@ -7,7 +7,7 @@ import { expandHome } from '../system/folders.js';
 export type ParamType = NonNullable<Param['type']>;
 
 const NUMBER = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i;
-const MOST_LISTED = 34;
+const MAX_LISTED = 34;
 const TOGGLES = new Map([
   ...['on', 'true', 'yes', '1'].map((word) => [word, true] as const),
   ...['off', 'false', 'no', '0'].map((word) => [word, false] as const),
@@ -75,7 +75,7 @@ export function checkedValues(
   for (const [id, text] of Object.entries(given)) {
     if (!Object.hasOwn(params, id)) {
       const known = Object.entries(params).map(([id, param]) => `${id} (${allowedValues(param)})`);
-      const unlisted = known.splice(MOST_LISTED).length;
+      const unlisted = known.splice(MAX_LISTED).length;
       if (unlisted > 0) known.push(`and ${unlisted} more, which "plugins show" lists`);
       throw new UsageError(
         `${name} has no parameter "${id}"; it has ${known.join(', ') || 'none'}`,

@@ -6,8 +6,8 @@ import type { LoadedPlugin } from './loaded-plugin.js';
 import type { Scope } from './scope.js';
 
 /** Without a limit, a print in `playSamples` would flood the log. */
-const MOST_LINES_A_SECOND = 50;
-const MOST_CHARACTERS = 4000;
+const MAX_LINES_A_SECOND = 50;
+const MAX_CHARACTERS = 4000;
 
 type Log = (level: LogLine['level'], text: string) => void;
 
@@ -16,10 +16,10 @@ export function rateLimitedLog(source: string, reporter: Reporter): Log {
   let [since, count] = [0, 0];
   return (level, text) => {
     if (Date.now() - since > 1000) [since, count] = [Date.now(), 0];
-    if (++count <= MOST_LINES_A_SECOND) {
-      reporter.log({ level, source, text: text.slice(0, MOST_CHARACTERS) });
-    } else if (count === MOST_LINES_A_SECOND + 1) {
-      const note = `lines past ${MOST_LINES_A_SECOND} a second are left out`;
+    if (++count <= MAX_LINES_A_SECOND) {
+      reporter.log({ level, source, text: text.slice(0, MAX_CHARACTERS) });
+    } else if (count === MAX_LINES_A_SECOND + 1) {
+      const note = `lines past ${MAX_LINES_A_SECOND} a second are left out`;
       reporter.log({ level: 'warn', source, text: note });
     }
   };

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import koffi from 'koffi';
 import { checked, isLinux, libc, type Pointer } from '../hosts/native/libc.js';
 
-const MOST_BYTES = 256 << 20;
+const MAX_BYTES = 256 << 20;
 /** The values of a segment's last byte. The state never returns to `offered`. */
 export const STATE = { offered: 0, attached: 1, detached: 2 };
 
@@ -42,8 +42,8 @@ export class Segment {
   private readonly trailer: Buffer;
 
   static create(bytes: number): Segment {
-    if (!Number.isInteger(bytes) || bytes < 1 || bytes > MOST_BYTES)
-      throw new RangeError(`shared memory takes 1 to ${MOST_BYTES} bytes, not ${bytes}`);
+    if (!Number.isInteger(bytes) || bytes < 1 || bytes > MAX_BYTES)
+      throw new RangeError(`shared memory takes 1 to ${MAX_BYTES} bytes, not ${bytes}`);
     const id = checked(shmget(IPC_PRIVATE, bytes + TRAILER_BYTES, IPC_CREAT | 0o600));
     const segment = new Segment(id, bytes);
     // Only Linux allows attaching a segment that is marked for removal.
@@ -58,7 +58,7 @@ export class Segment {
     const id = Number.parseInt(hex, 16);
     const bytes = ((id < 2 ** 31 && statusOf(id)?.bytes) || 0) - TRAILER_BYTES;
     if (bytes < 1) throw new Error('there is no such segment');
-    if (bytes > MOST_BYTES) throw new Error(`it has over ${MOST_BYTES >> 20} MiB`);
+    if (bytes > MAX_BYTES) throw new Error(`it has over ${MAX_BYTES >> 20} MiB`);
     const segment = new Segment(id, bytes);
     const isSame = segment.nonce === nonce;
     if (isSame && segment.state === STATE.offered) return segment;

@@ -1,8 +1,8 @@
 import type { Item, Queue, Turns } from './queue.js';
 
-const MOST_STEPS = 1000;
+const MAX_STEPS = 1000;
 /** The oldest steps are forgotten beyond this estimate. It holds two lists of 100,000 tracks. */
-const MOST_BYTES = 100e6;
+const MAX_BYTES = 100e6;
 /** The cost of a track that only the history keeps alive, and of a reference to any track. */
 const BYTES = { track: 450, reference: 8 };
 
@@ -142,7 +142,7 @@ export class QueueHistory {
     const { undo, redo } = this.steps;
     let bytes = [...undo, ...redo].reduce((sum, step) => sum + step.bytes, 0);
     for (const steps of [undo, redo]) {
-      while (steps.length > 1 && (bytes > MOST_BYTES || steps.length > MOST_STEPS))
+      while (steps.length > 1 && (bytes > MAX_BYTES || steps.length > MAX_STEPS))
         bytes -= steps.shift()?.bytes ?? 0;
     }
   }

@@ -8,7 +8,7 @@ import { expandWithRecords, type FolderRecords } from './recorded-folders.js';
 /** How long a shuffled start waits for more of the list, so that any track can come first. */
 const SHUFFLE_WAIT_MS = 500;
 /** More paths than this are expanded together, which reads each of their folders only once. */
-const MOST_SEPARATE_PATHS = 20;
+const MAX_SEPARATE_PATHS = 20;
 
 /** A path or URL to be expanded, or one entry or batches of entries that are queued as they are. */
 export type Input = string | Entry | AsyncIterable<Entry[]>;
@@ -39,7 +39,7 @@ async function* entriesOf(
   for (let from = 0, to = 0; from < inputs.length; from = to) {
     while (to < inputs.length && typeof inputs[to] === typeof inputs[from]) to++;
     const run = inputs.slice(from, to);
-    if (typeof run[0] === 'string' && recordsOf && run.length <= MOST_SEPARATE_PATHS)
+    if (typeof run[0] === 'string' && recordsOf && run.length <= MAX_SEPARATE_PATHS)
       for (const path of run as string[]) yield* expandWithRecords(path, options, recordsOf);
     else if (typeof run[0] === 'string') yield* expandInputs(run as string[], options);
     else if (!run.some(isBatches)) yield run as Entry[];

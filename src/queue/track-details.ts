@@ -8,7 +8,7 @@ import type { Tags } from '../tags/tags.js';
 import { describeItem } from './item-tags.js';
 import type { Item } from './queue.js';
 
-const MOST_CHARACTERS = 1000;
+const MAX_CHARACTERS = 1000;
 
 /** Everything that is known of a track. What its playlist or cue sheet says overrides its tags. */
 export interface FullDetails extends Omit<Tags, keyof TrackDetails>, TrackDetails {
@@ -40,7 +40,7 @@ async function fileDetails(path: string): Promise<Partial<FullDetails>> {
   if (formatByName(path)) throw new Error('it is a playlist');
   const { common, format } = (await readMetadata(path, { skipCovers: true })) ?? {};
   const joined = (texts: (string | undefined)[] = []): string | undefined =>
-    texts.filter(Boolean).join(', ').slice(0, MOST_CHARACTERS) || undefined;
+    texts.filter(Boolean).join(', ').slice(0, MAX_CHARACTERS) || undefined;
   return {
     size: file.size,
     mtimeMs: file.mtimeMs,

@@ -15,7 +15,7 @@ import { renderTo } from './render.js';
 
 const DEFAULT_RATE = 48_000;
 /** 1 GiB of samples. A broadcast never ends, and must not use up the memory. */
-const MOST_SAMPLES = 2 ** 28;
+const MAX_SAMPLES = 2 ** 28;
 
 function checkedAudio(input: unknown, defaultRate = DEFAULT_RATE): Audio {
   const { samples, format } = isRecord(input) && 'samples' in input ? input : { samples: input };
@@ -61,7 +61,7 @@ function memoryOutput(onDrain: (audio: Audio) => void): OutputChoice {
       return {
         keepsFormat: true,
         playSamples({ samples, frames }) {
-          if ((kept.length + frames) * format.channels > MOST_SAMPLES) {
+          if ((kept.length + frames) * format.channels > MAX_SAMPLES) {
             throw new Error('the result is over 1 GiB; write it to a file with chainplay render');
           }
           kept.push(samples, frames);

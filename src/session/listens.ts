@@ -5,7 +5,7 @@ import type { Track } from '../player/index.js';
 /** A track counts as heard after half its length or this long, which is ListenBrainz's rule. */
 const ENOUGH_SECONDS = 240;
 /** A position that advances faster than this many times the clock has jumped. */
-const MOST_SPEED = 4;
+const MAX_SPEED = 4;
 const SLACK_SECONDS = 0.25;
 /** A track may be this far in when it is first reported, though it was heard from its start. */
 const FIRST_REPORT_SECONDS = 2;
@@ -43,7 +43,7 @@ export function listensOf(
 
     const onProgress = (seconds: number): void => {
       const step = seconds - last.seconds;
-      if (step > 0 && step <= MOST_SPEED * elapsedSeconds() + SLACK_SECONDS) credit(step);
+      if (step > 0 && step <= MAX_SPEED * elapsedSeconds() + SLACK_SECONDS) credit(step);
       note(seconds);
     };
     const onTrack = (track?: Track): void => {

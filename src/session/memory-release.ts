@@ -3,7 +3,7 @@ import type { Engine } from '../player/engine.js';
 
 const QUIET_MS = 2000;
 /** Less growth than this is not worth the work. */
-const LEAST_GROWTH_BYTES = 12e6;
+const MIN_GROWTH_BYTES = 12e6;
 
 /**
  * Gives memory back to the system when the player has grown and is then left alone. Neither V8 nor
@@ -19,7 +19,7 @@ export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unkn
 
   async function release(): Promise<void> {
     const kind = isSilent() ? 'silent' : 'sounding';
-    if (rss() - bytes[kind] < LEAST_GROWTH_BYTES) return;
+    if (rss() - bytes[kind] < MIN_GROWTH_BYTES) return;
     const { collectGarbage, trimMalloc } = await import('../system/release-memory.js');
     const collects = isSilent();
     if (collects) await collectGarbage();

@@ -3,8 +3,8 @@ import type { Track } from '../player/index.js';
 import { causeOf } from '../system/errors.js';
 
 /** A command that never ends must not fill the machine with its copies. */
-const MOST_RUNNING = 8;
-const MOST_VALUE_CHARACTERS = 8192;
+const MAX_RUNNING = 8;
+const MAX_VALUE_CHARACTERS = 8192;
 const FIELDS = [
   ...['path', 'title', 'artist', 'album', 'albumArtist', 'composer', 'genre'],
   ...['year', 'disc', 'track', 'start', 'duration', 'id'],
@@ -16,7 +16,7 @@ function environmentOf(track: Track): NodeJS.ProcessEnv {
     `CHAINPLAY_${field.replace(/[A-Z]/g, '_$&').toUpperCase()}`,
     String(track[field as keyof Track] ?? '')
       .replaceAll('\0', '')
-      .slice(0, MOST_VALUE_CHARACTERS),
+      .slice(0, MAX_VALUE_CHARACTERS),
   ]);
   return { ...process.env, ...Object.fromEntries(variables) };
 }
@@ -33,8 +33,7 @@ export function trackCommand(
     lastProblem = problem;
   };
   return (track) => {
-    if (running >= MOST_RUNNING)
-      return report(`is skipped while ${running} earlier ones still run`);
+    if (running >= MAX_RUNNING) return report(`is skipped while ${running} earlier ones still run`);
     const fail = (error: unknown): void => report(`cannot start: ${causeOf(error)}`);
     try {
       const env = environmentOf(track);

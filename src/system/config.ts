@@ -11,8 +11,8 @@ import { LISTENBRAINZ_URL, type ReportSettings, setReportSetting } from './repor
 import { readTextFile } from './text-file.js';
 
 /** Parsing gives up after this many invalid lines, since the file is probably not TOML. */
-const MOST_BAD_LINES = 20;
-const MOST_CHARACTERS = 1 << 20;
+const MAX_BAD_LINES = 20;
+const MAX_CHARACTERS = 1 << 20;
 
 const COVER_PROTOCOLS = ['auto', 'kitty', 'sixel', 'iterm2', 'blocks'] as const;
 /** How the screen draws a cover. With `auto`, it asks the terminal. */
@@ -120,7 +120,7 @@ export class Config {
   /** Blanks each line that the parser refuses, so that the others still count. */
   private parseLeniently(): Record<string, unknown> {
     const { lines } = this;
-    while (this.problems.length < MOST_BAD_LINES) {
+    while (this.problems.length < MAX_BAD_LINES) {
       try {
         return parse(lines.join('\n'));
       } catch (error) {
@@ -173,7 +173,7 @@ export async function readConfig(): Promise<Config> {
   const path = join(configFolder(), 'config.toml');
   try {
     const text = (await stat(path)).size === 0 ? '' : await readTextFile(path);
-    if (text.length > MOST_CHARACTERS) throw new Error('it is larger than 1 MiB');
+    if (text.length > MAX_CHARACTERS) throw new Error('it is larger than 1 MiB');
     return new Config(text);
   } catch (error) {
     const config = new Config();

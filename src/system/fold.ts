@@ -14,7 +14,7 @@ const PLAIN: Record<string, string> = {
   '’': "'",
 };
 
-const MOST_REMEMBERED = 20_000;
+const MAX_REMEMBERED = 20_000;
 /** Normalising is slow, and a collection has few distinct characters. */
 const folded = new Map<string, string>();
 
@@ -26,7 +26,7 @@ function foldCharacter(character: string): string {
       .toLowerCase()
       .replace(/[\u0300-\u036f]/g, '')
       .replace(/[ßæœøłđðþħıς’]/g, (letter) => PLAIN[letter]);
-    if (folded.size < MOST_REMEMBERED) folded.set(character, plain);
+    if (folded.size < MAX_REMEMBERED) folded.set(character, plain);
   }
   return plain;
 }

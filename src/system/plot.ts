@@ -21,7 +21,7 @@ export const LABEL_CELLS = 8;
 /** The height of the frequency axis, below the curve. */
 export const AXIS_ROWS = 2;
 /** Gains more than this below the highest point are drawn along the bottom edge. */
-const MOST_SPAN_DB = 60;
+const MAX_SPAN_DB = 60;
 const ROW_STEPS_DB = [1, 1.5, 2, 3, 4, 6, 10, 12, 20, 30, 60];
 
 /** Chooses the top row's gain and the step between rows, so that 0 dB is in the middle of a row. */
@@ -29,11 +29,11 @@ export function scaleOf(gains: number[], rows: number): GainScale {
   const highest = gains.reduce((a, b) => Math.max(a, b));
   const lowest = Math.max(
     gains.reduce((a, b) => Math.min(a, b)),
-    highest - MOST_SPAN_DB,
+    highest - MAX_SPAN_DB,
   );
   const rowsFor = (step: number): number =>
     Math.round(highest / step) - Math.round(lowest / step) + 1;
-  const stepDb = ROW_STEPS_DB.find((step) => rowsFor(step) <= rows) ?? MOST_SPAN_DB;
+  const stepDb = ROW_STEPS_DB.find((step) => rowsFor(step) <= rows) ?? MAX_SPAN_DB;
   const spareRows = Math.max(0, rows - rowsFor(stepDb));
   return { stepDb, topDb: (Math.round(highest / stepDb) + Math.floor(spareRows / 2)) * stepDb };
 }

@@ -2,12 +2,12 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { openFileSource } from './file-source.js';
 
-export const MOST_TEXT_BYTES = 64 * 1024 * 1024;
+export const MAX_TEXT_BYTES = 64 * 1024 * 1024;
 const PIECE_BYTES = 32 * 1024;
 /** The encoding detector gets a small sample, because it runs on the audio thread. */
 const SAMPLE_BYTES = 1024;
 /** The detector's confidence, of 100, below which its first choice is no better than a guess. */
-const LEAST_CONFIDENCE = 30;
+const MIN_CONFIDENCE = 30;
 const CODE_PAGES = [
   ...[1252, 1251, 1250, 1253, 1254, 1255, 1256, 1257, 874].map((page) => `windows-${page}`),
   ...['shift_jis', 'gb18030', 'big5', 'euc-kr', 'euc-jp', 'koi8-r', 'ibm866', 'iso-8859-2'],
@@ -72,7 +72,7 @@ function detectCodePages(lines: Buffer[]): string[] {
   const words = isWestern ? text : text.replace(/(?<![\x80-\xff])[ -~]{4,}/g, ' ');
   const ranked = analyse(Buffer.from(words, 'latin1'))
     .filter(({ name }) => !/^(UTF|ASCII|ISO-2022)/i.test(name))
-    .filter(({ confidence }) => !isWestern || confidence >= LEAST_CONFIDENCE)
+    .filter(({ confidence }) => !isWestern || confidence >= MIN_CONFIDENCE)
     .flatMap(({ name }) => supported(name));
   const fits = (page: string): boolean =>
     lines.every((line) => !/[\ufffd\x80-\x9f]/.test(decodeAs(line, page)));
@@ -135,7 +135,7 @@ export async function readTextBytes(path: string): Promise<Uint8Array> {
   const source = await openFileSource(path);
   try {
     const size = source.size ?? 0;
-    if (size > MOST_TEXT_BYTES) throw new Error('it is larger than 64 MB');
+    if (size > MAX_TEXT_BYTES) throw new Error('it is larger than 64 MB');
     const bytes = new Uint8Array(size);
     return bytes.subarray(0, await source.read(bytes, 0));
   } finally {

@@ -5,7 +5,7 @@ import { readMp4 } from '../../decoders/ffmpeg/mp4.js';
 import { findExtents } from '../../decoders/ffmpeg/ogg/extents.js';
 import type { Source } from '../plugin/index.js';
 import { readRareFormat } from './rare-formats.js';
-import { MOST_VALUE_BYTES, type RawTag, type RawTags } from './raw-tags.js';
+import { MAX_VALUE_BYTES, type RawTag, type RawTags } from './raw-tags.js';
 
 /** Converts music-metadata's raw tags, leaving out the kinds that `raw` has already. */
 function blocksOf({ native }: IAudioMetadata, raw: RawTags): RawTag[][] {
@@ -16,7 +16,7 @@ function blocksOf({ native }: IAudioMetadata, raw: RawTags): RawTag[][] {
       const block: RawTag[] = [];
       for (const { id, value } of tags) {
         if (value === undefined || typeof value === 'object') continue;
-        const text = String(value).slice(0, MOST_VALUE_BYTES);
+        const text = String(value).slice(0, MAX_VALUE_BYTES);
         const last = block.at(-1);
         // music-metadata splits ID3v2.3 text at each slash.
         if (kind === 'ID3v2.3' && last?.id === id) last.value += `/${text}`;

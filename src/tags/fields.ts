@@ -43,7 +43,7 @@ const FIELDS = new Map(
     names.split(/\s+/).map((name) => [name, field as Field]),
   ),
 );
-const MOST_REMEMBERED = 2000;
+const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, Field | null>();
 
 function lookUp(id: string): Field | null {
@@ -60,7 +60,7 @@ export function fieldOf(id: string): Field | null {
   let field = remembered.get(id);
   if (field === undefined) {
     field = lookUp(id);
-    if (remembered.size < MOST_REMEMBERED && id.length < 100) remembered.set(id, field);
+    if (remembered.size < MAX_REMEMBERED && id.length < 100) remembered.set(id, field);
   }
   return field;
 }

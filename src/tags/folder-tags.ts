@@ -8,7 +8,7 @@ import type { RawTags } from './raw-tags.js';
 import type { Tags } from './tags.js';
 
 /** Fewer files than this are probably only the changed ones, so the others are consulted too. */
-const LEAST_JUDGED = 3;
+const MIN_JUDGED = 3;
 
 function begin(path: string): RawTags {
   try {
@@ -38,7 +38,7 @@ export async function readFolderTags(paths: readonly string[]): Promise<Tags[]> 
   const firstLegacy = texts.findIndex((ofFile) => ofFile.length > 0);
   if (firstLegacy < 0) return raws.map((raw) => interpret(raw, decodeUtf8));
   const pages =
-    paths.length < LEAST_JUDGED
+    paths.length < MIN_JUDGED
       ? await codePagesAround(paths[firstLegacy])
       : new FolderCodePages(texts.flat());
   return raws.map((raw, index) =>

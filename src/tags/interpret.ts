@@ -1,14 +1,14 @@
 // Gives raw tags their meaning. Every format and every way of reading goes through here.
 import { type Field, fieldOf } from './fields.js';
 import { genresOf } from './genres.js';
-import { MOST_CHAPTERS, type RawTag, type RawTags } from './raw-tags.js';
+import { MAX_CHAPTERS, type RawTag, type RawTags } from './raw-tags.js';
 import { R128_OFFSET_DB, type ReplayGain, replayGainOf } from './replay-gain.js';
 import type { Chapter, Tags } from './tags.js';
 
 /** Longer text is cut, since it is kept for every track and sent with every status. */
-const MOST_CHARACTERS = 1000;
-const MOST_CHAPTER_CHARACTERS = 200;
-const MOST_VALUES = 64;
+const MAX_CHARACTERS = 1000;
+const MAX_CHAPTER_CHARACTERS = 200;
+const MAX_VALUES = 64;
 /** A slash with no spaces is part of a name, as in AC/DC. */
 const SEPARATOR = /\s*;\s*| \/ | ?\\\\ ?/;
 /** Matches `7`, `07/12`, `B2`, `A-1` and `B`, as well as `2-07`, which starts with the disc. */
@@ -20,7 +20,7 @@ export type DecodeLegacy = (value: string) => string;
 type Found = Map<Field, RawTag[]>;
 
 function textOf({ value, isLegacy }: RawTag, decode: DecodeLegacy): string {
-  const text = (isLegacy ? decode(value) : value).slice(0, MOST_CHARACTERS);
+  const text = (isLegacy ? decode(value) : value).slice(0, MAX_CHARACTERS);
   return /^ | $| {2}|[^\S ]|\0/.test(text) ? text.replace(/[\s\0]+/g, ' ').trim() : text;
 }
 
@@ -51,7 +51,7 @@ const yearIn = (text: string | undefined): number | undefined =>
   text === undefined ? undefined : positive(Number(/(?<!\d)[12]\d{3}/.exec(text)?.[0]));
 
 const distinct = (values: string[]): string[] =>
-  values.length > 1 ? [...new Set(values.filter(Boolean))].slice(0, MOST_VALUES) : values;
+  values.length > 1 ? [...new Set(values.filter(Boolean))].slice(0, MAX_VALUES) : values;
 
 const split = (values: string[]): string[] =>
   values.some((value) => SEPARATOR.test(value))
@@ -59,7 +59,7 @@ const split = (values: string[]): string[] =>
     : values;
 
 const joined = (values: string[]): string | undefined =>
-  values.length > 1 ? values.join(', ').slice(0, MOST_CHARACTERS) : values[0];
+  values.length > 1 ? values.join(', ').slice(0, MAX_CHARACTERS) : values[0];
 
 /** `listed` is the ARTISTS tag, which names the artists of a credit such as "A feat. B". */
 function artistsOf(credits: string[], listed: string[]): string[] {
@@ -106,11 +106,10 @@ function chaptersOf(raw: RawTags, found: Found, decode: DecodeLegacy): Chapter[]
     .filter(({ start }) => start >= 0 && start < end)
     .sort((a, b) => a.start - b.start)
     .filter(({ start }, index, all) => start !== all[index - 1]?.start)
-    .slice(0, MOST_CHAPTERS)
+    .slice(0, MAX_CHAPTERS)
     .map(({ title, start }, index) => ({
       title:
-        (title && textOf(title, decode).slice(0, MOST_CHAPTER_CHARACTERS)) ||
-        `Chapter ${index + 1}`,
+        (title && textOf(title, decode).slice(0, MAX_CHAPTER_CHARACTERS)) || `Chapter ${index + 1}`,
       start,
     }));
   return chapters.length > 0 ? chapters : undefined;

@@ -5,10 +5,10 @@ import { fieldOf } from './fields.js';
 import type { DecodeLegacy } from './interpret.js';
 import type { RawTags } from './raw-tags.js';
 
-const MOST_TEXTS = { ofFile: 12, ofFolder: 200 };
-const MOST_JUDGED_BYTES = 120;
+const MAX_TEXTS = { ofFile: 12, ofFolder: 200 };
+const MAX_JUDGED_BYTES = 120;
 /** One text counts at most this much against a page, since a folder may mix languages. */
-const MOST_OBJECTION = 20;
+const MAX_OBJECTION = 20;
 /** What it costs a file to be Western in another folder, and to differ from it in any other way. */
 const DISSENT = { western: 1, other: 2 };
 const NOT_ASCII = /[\x80-\xff]/;
@@ -31,7 +31,7 @@ export function legacyTextsOf({ blocks, chapters }: RawTags): string[] {
   for (const { title } of chapters ?? [])
     if (title?.isLegacy && NOT_ASCII.test(title.value)) texts.push(title.value);
   if (texts.every(isUtf8)) return [];
-  return [...new Set(texts)].slice(0, MOST_TEXTS.ofFile);
+  return [...new Set(texts)].slice(0, MAX_TEXTS.ofFile);
 }
 
 function cheapest(costOf: (page: CodePage, index: number) => number): CodePage {
@@ -53,7 +53,7 @@ export class FolderCodePages {
   readonly #usual: CodePage;
 
   constructor(texts: readonly string[]) {
-    const sample = [...new Set(texts)].slice(0, MOST_TEXTS.ofFolder);
+    const sample = [...new Set(texts)].slice(0, MAX_TEXTS.ofFolder);
     this.#usual = cheapest((page, index) => page.prior + this.#against(index, sample));
   }
 
@@ -77,10 +77,10 @@ export class FolderCodePages {
     for (const text of texts) {
       let objections = this.#objections.get(text);
       if (!objections) {
-        const sample = text.slice(0, MOST_JUDGED_BYTES);
+        const sample = text.slice(0, MAX_JUDGED_BYTES);
         const costs = CODE_PAGES.map((page) => (isUtf8(text) ? 0 : costIn(page, sample)));
         const least = Math.min(...costs);
-        objections = costs.map((cost) => Math.min(cost - least, MOST_OBJECTION));
+        objections = costs.map((cost) => Math.min(cost - least, MAX_OBJECTION));
         this.#objections.set(text, objections);
       }
       sum += objections[index];

@@ -13,8 +13,8 @@ export interface LyricLine {
   words?: WordStamp[];
 }
 
-export const MOST_LINES = 10_000;
-const MOST_LINE_CHARACTERS = 1000;
+export const MAX_LINES = 10_000;
+const MAX_LINE_CHARACTERS = 1000;
 const STAMP = String.raw`\s*(\d{1,4}):(\d{1,2})(?:([.,:])(\d{1,6}))?(?:[.,](\d{1,3}))?\s*`;
 const LEADING_STAMP = new RegExp(String.raw`^\s*\[${STAMP}\]`);
 /** Some editors put word stamps in square brackets. */
@@ -68,13 +68,13 @@ function timedLines(source: string, earlySeconds: number): LyricLine[] {
 export function parseLrc(text: string): LyricLine[] {
   const sources = text
     .normalize()
-    .split(/\r\n?|\n/, MOST_LINES)
-    .map((line) => line.slice(0, MOST_LINE_CHARACTERS).replace(/[^\S\u3000]+/g, ' '));
+    .split(/\r\n?|\n/, MAX_LINES)
+    .map((line) => line.slice(0, MAX_LINE_CHARACTERS).replace(/[^\S\u3000]+/g, ' '));
   const [, sign, digits = '0'] = OFFSET.exec(sources.join('\n')) ?? [];
   const earlySeconds = (Number(digits) / 1000) * (sign && sign !== '+' ? -1 : 1);
   const timed = sources.flatMap((source) => timedLines(source, earlySeconds));
   if (timed.length > 0)
-    return timed.sort((a, b) => Number(a.seconds) - Number(b.seconds)).slice(0, MOST_LINES);
+    return timed.sort((a, b) => Number(a.seconds) - Number(b.seconds)).slice(0, MAX_LINES);
   const plain = sources.filter((line) => !HEADER.test(line)).map((line) => line.trim());
   return plain
     .slice(Math.max(0, plain.findIndex(Boolean)), plain.findLastIndex(Boolean) + 1)

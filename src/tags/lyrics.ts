@@ -1,5 +1,5 @@
 import type { IAudioMetadata, ILyricsTag } from 'music-metadata';
-import { type LyricLine, MOST_LINES, parseLrc } from './lrc.js';
+import { type LyricLine, MAX_LINES, parseLrc } from './lrc.js';
 
 const LYRICS_TAG = /^(USLT|ULT|©lyr|WM\/Lyrics|(TXXX:)?(USLT|(UN)?(SYNCED ?)?LYRICS(-\w+)?))$/i;
 const SYLT_MPEG_FRAMES = 1;
@@ -15,7 +15,7 @@ function fromSylt({ syncText, timeStampFormat }: ILyricsTag, sampleRate = 44_100
   const hasSyllables = syncText.some(({ text }) => /[\r\n]/.test(text));
   const lines: Required<LyricLine>[] = [];
   let hasEnded = true;
-  for (const { text, timestamp = 0 } of syncText.slice(0, MOST_LINES)) {
+  for (const { text, timestamp = 0 } of syncText.slice(0, MAX_LINES)) {
     const seconds = timestamp * unitSeconds;
     if (hasEnded || /^[\r\n]/.test(text)) lines.push({ text: '', seconds, words: [] });
     const line = lines[lines.length - 1];

@@ -3,7 +3,7 @@ import { readSong } from '../../decoders/midi/song.js';
 import type { Source } from '../plugin/index.js';
 import { decodeText } from '../system/text-file.js';
 
-const MOST_TEXT_BYTES = 4096;
+const MAX_TEXT_BYTES = 4096;
 /** Default track names from sequencers. The file name makes a better title than these. */
 const PLACEHOLDER =
   /^(untitled|unnamed|(tempo|control|conductor|master|midi)?[ _]?(track|trk)|tempo|conductor|seq(uence)?|soft karaoke)?[ _-]*\d{0,2}$/i;
@@ -12,7 +12,7 @@ function textOf(bytes: Buffer | undefined): string | undefined {
   if (!bytes) return undefined;
   // Some programs end the text with zeros, which would make it look like UTF-16.
   const end = bytes.findLastIndex((byte) => byte > 0) + 1;
-  return decodeText(bytes.subarray(0, Math.min(end, MOST_TEXT_BYTES))).trim();
+  return decodeText(bytes.subarray(0, Math.min(end, MAX_TEXT_BYTES))).trim();
 }
 
 /** A MIDI file's title and length, in the form that music-metadata gives for other files. */

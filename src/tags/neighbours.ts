@@ -5,7 +5,7 @@ import { readAnyFormat } from './formats/any-format.js';
 import { readSource } from './formats/reading.js';
 import { FolderCodePages, legacyTextsOf } from './legacy-text.js';
 
-const MOST_FILES = 30;
+const MAX_FILES = 30;
 /** Files of one folder are read in a row, so its verdict is kept for a moment. */
 const KEPT_MS = 5000;
 
@@ -21,7 +21,7 @@ async function judge(folder: string, extension: string): Promise<FolderCodePages
   const names = (await readdir(folder).catch(() => []))
     .filter((name) => extname(name).toLowerCase() === extension)
     .sort()
-    .slice(0, MOST_FILES);
+    .slice(0, MAX_FILES);
   const texts: string[] = [];
   for (const name of names) texts.push(...(await textsIn(join(folder, name)).catch(() => [])));
   return new FolderCodePages(texts);

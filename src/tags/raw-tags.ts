@@ -26,6 +26,6 @@ export interface RawTags {
 }
 
 /** Limits that only a damaged file reaches. What lies past them is left out. */
-export const MOST_TAGS = 20_000;
-export const MOST_CHAPTERS = 5000;
-export const MOST_VALUE_BYTES = 16 * 1024;
+export const MAX_TAGS = 20_000;
+export const MAX_CHAPTERS = 5000;
+export const MAX_VALUE_BYTES = 16 * 1024;

@@ -22,7 +22,7 @@ export type ReplayGainMode = (typeof REPLAY_GAIN_MODES)[number];
 /** R128 tags aim at -23 LUFS, and ReplayGain at -18. */
 export const R128_OFFSET_DB = 5;
 /** A larger gain comes from a damaged tag, and applying it could hurt the listener's ears. */
-const MOST_GAIN_DB = 64;
+const MAX_GAIN_DB = 64;
 
 /**
  * Picks the gain tags out of a file's native tags. Each container has its own prefix, as in
@@ -60,7 +60,7 @@ export function replayGainFactor(tags: ReplayGain, mode: ReplayGainMode, preampD
   const album = { db: tags.albumDb, peak: tags.albumPeak || tags.trackPeak };
   const choices = { off: [], track: [track, album], album: [album, track] }[mode];
   const { db, peak } =
-    choices.find(({ db }) => db !== undefined && Math.abs(db) <= MOST_GAIN_DB) ?? {};
+    choices.find(({ db }) => db !== undefined && Math.abs(db) <= MAX_GAIN_DB) ?? {};
   if (db === undefined) return 1;
   return Math.min(
     10 ** ((db + preampDb) / 20),

@@ -5,9 +5,9 @@ import { printable } from '../system/printable.js';
 const NARROW =
   /^[ -~\u00a0-\u00ac\u00ae-\u02ff\u2010-\u2027\u2190-\u21ff\u2500-\u25fc\u2800-\u28ff]*$/;
 /** Longer text is cut: no screen is this wide, and a tag may hold megabytes. */
-const MOST_CHARACTERS = 2000;
-const MOST_CLUSTER_UNITS = 32;
-const MOST_CACHED = 2000;
+const MAX_CHARACTERS = 2000;
+const MAX_CLUSTER_UNITS = 32;
+const MAX_CACHED = 2000;
 
 let segmenter: Intl.Segmenter | undefined;
 const cache = new Map<string, readonly string[]>();
@@ -25,16 +25,16 @@ export function graphemesOf(text: string): string[] {
  * by an empty string.
  */
 export function cellsOf(whole: string): ArrayLike<string> {
-  const text = whole.slice(0, MOST_CHARACTERS);
+  const text = whole.slice(0, MAX_CHARACTERS);
   if (isNarrow(text)) return text;
   const known = cache.get(text);
   if (known) return known;
   const cells = graphemesOf(printable(text).normalize()).flatMap((grapheme) => {
-    const cluster = grapheme.slice(0, MOST_CLUSTER_UNITS);
+    const cluster = grapheme.slice(0, MAX_CLUSTER_UNITS);
     const width = stringWidth(cluster);
     return width === 0 ? [] : [cluster, ...Array<string>(width - 1).fill('')];
   });
-  if (cache.size >= MOST_CACHED) cache.clear();
+  if (cache.size >= MAX_CACHED) cache.clear();
   cache.set(text, cells);
   return cells;
 }

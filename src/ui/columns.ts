@@ -41,9 +41,9 @@ const COLUMNS: Record<ColumnName, Column> = {
 /** These stay in their rows even where all rows agree. */
 const PER_ROW: readonly ColumnName[] = ['title', 'track', 'rating', 'plays', 'time'];
 const GAP = 2;
-const LEAST_WIDTH = { title: 24, other: 16 };
+const MIN_WIDTH = { title: 24, other: 16 };
 /** The title and one other text give up this many cells before that text is left out. */
-const MOST_SQUEEZED = 14;
+const MAX_SQUEEZED = 14;
 const TITLE_WEIGHT = 1.5;
 
 export function cellsFor(track: Listed, names: readonly ColumnName[]): Cells {
@@ -67,7 +67,7 @@ export type Layout = { name: ColumnName; x: number; width: number }[];
 export function layOut(wanted: readonly ColumnName[], width: number): Layout {
   const names = [...wanted];
   const least = (name: ColumnName): number =>
-    (COLUMNS[name].width ?? LEAST_WIDTH[name === 'title' ? 'title' : 'other']) + GAP;
+    (COLUMNS[name].width ?? MIN_WIDTH[name === 'title' ? 'title' : 'other']) + GAP;
   const spare = (): number => names.reduce((room, name) => room - least(name), width + GAP);
   const isText = (name: ColumnName): boolean => !COLUMNS[name].width;
   const dropWhile = (isTight: () => boolean, canGo: (name: ColumnName) => boolean): void => {
@@ -75,7 +75,7 @@ export function layOut(wanted: readonly ColumnName[], width: number): Layout {
       if (names[at] !== 'title' && canGo(names[at])) names.splice(at, 1);
   };
   dropWhile(() => spare() < 0 && names.filter(isText).length > 2, isText);
-  const isTight = (): boolean => spare() < -MOST_SQUEEZED;
+  const isTight = (): boolean => spare() < -MAX_SQUEEZED;
   dropWhile(isTight, isText);
   dropWhile(isTight, (name) => name !== 'time');
   dropWhile(isTight, () => true);

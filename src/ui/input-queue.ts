@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Input } from './input.js';
 
-const MOST_WAIT_MS = 250;
+const MAX_WAIT_MS = 250;
 
 /**
  * Delivers input events in order. Each waits briefly for the previous one's handler to finish, so
@@ -36,7 +36,7 @@ export class InputQueue {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.release = resolve;
-        timer = setTimeout(resolve, MOST_WAIT_MS);
+        timer = setTimeout(resolve, MAX_WAIT_MS);
         void this.handle(waiting[0]).then(resolve);
       });
       clearTimeout(timer);

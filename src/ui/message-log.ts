@@ -1,7 +1,7 @@
 import { withShortLocations } from '../system/source-locations.js';
 import type { Level, LogEntry } from './view.js';
 
-const MOST_LINES = 2000;
+const MAX_LINES = 2000;
 const SHOWN_MS = { info: 3000, warn: 8000, error: 8000 };
 
 /** The entries of the log view, and the message shown briefly on the bottom line. */
@@ -18,7 +18,7 @@ export class MessageLog {
   }
 
   record(source: string, text: string, level: Level): void {
-    if (this.lines.push({ time: new Date(), source, text, level }) > MOST_LINES) this.lines.shift();
+    if (this.lines.push({ time: new Date(), source, text, level }) > MAX_LINES) this.lines.shift();
     if (level !== 'info') this.unseen++;
     this.onChange();
   }

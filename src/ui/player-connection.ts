@@ -8,10 +8,10 @@ import type { Status } from '../session/status.js';
 import { causeOf } from '../system/errors.js';
 import type { Level } from './view.js';
 
-const MOST_RESTARTS = 3;
+const MAX_RESTARTS = 3;
 const RESTART_WINDOW_MS = 60_000;
 /** The player sends its position ten times a second. A longer gap means that playback has stalled. */
-const MOST_EXTRAPOLATED_SECONDS = 0.2;
+const MAX_EXTRAPOLATED_SECONDS = 0.2;
 
 /** The screen's connection to the player. If the player dies, it starts another and reconnects. */
 export class PlayerConnection {
@@ -43,10 +43,7 @@ export class PlayerConnection {
   get status(): Status {
     const { latest } = this;
     if (latest.state !== 'playing' || !latest.track) return latest;
-    const passed = Math.min(
-      MOST_EXTRAPOLATED_SECONDS,
-      (performance.now() - this.latestAtMs) / 1000,
-    );
+    const passed = Math.min(MAX_EXTRAPOLATED_SECONDS, (performance.now() - this.latestAtMs) / 1000);
     return { ...latest, position: latest.position + passed };
   }
 
@@ -70,7 +67,7 @@ export class PlayerConnection {
     while ((await this.client.ended) === 'lost' && !this.isLeaving) {
       const nowMs = performance.now();
       deaths = [...deaths.filter((atMs) => nowMs - atMs < RESTART_WINDOW_MS), nowMs];
-      if (deaths.length > MOST_RESTARTS) {
+      if (deaths.length > MAX_RESTARTS) {
         throw new Error(
           `the player died ${deaths.length} times in a minute; chainplay daemon --verbose may show why`,
         );

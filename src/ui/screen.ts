@@ -24,7 +24,7 @@ import { colorCount, themeOf } from './theme.js';
 import type { Context, Level, LogEntry, Mouse, PickRequest, PromptRequest, View } from './view.js';
 import { VIEWS } from './views.js';
 
-const LEAST_FRAME_MS = 16;
+const MIN_FRAME_MS = 16;
 
 interface ScreenOptions {
   /** True if the player was already running, so its earlier warnings are not shown as messages. */
@@ -100,7 +100,7 @@ export class Screen implements Context {
   readonly redraw = (): void => {
     if (this.isFrameDue) return;
     this.isFrameDue = true;
-    const waitMs = this.drawnAtMs + LEAST_FRAME_MS - performance.now();
+    const waitMs = this.drawnAtMs + MIN_FRAME_MS - performance.now();
     if (waitMs > 0) setTimeout(this.draw, waitMs);
     else setImmediate(this.draw);
   };

@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { scratch } from '../support/scratch.js';
 import { typeErrors } from './typecheck.js';
 
-const typesOf = (door) =>
-  fileURLToPath(new URL(`../../dist/src/${door}/index.d.ts`, import.meta.url));
+const typesOf = (entry) =>
+  fileURLToPath(new URL(`../../dist/src/${entry}/index.d.ts`, import.meta.url));
 
 test("the package's types compile in a project that has no types for Node", () => {
   const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', types: [] };

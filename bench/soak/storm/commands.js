@@ -3,8 +3,8 @@ import { argumentsOf, COMMANDS } from '../../../dist/src/remote/commands.js';
 import { FFMPEG, LADSPA, LV2, SEND } from '../material.js';
 import { libraryMakers } from './library-commands.js';
 
-const MOST_FILTERS = 8;
-const MOST_TRACKS = 400;
+const MAX_FILTERS = 8;
+const MAX_TRACKS = 400;
 const SPECS = [
   ...'gain eq echo reverb limiter compressor crossfeed stereo tempo lfo lfo envelope'.split(' '),
   ...['peq,file=bands.txt', 'convolver,file=room.wav', './hot.js', './level.lua', 'synth'],
@@ -154,8 +154,8 @@ export function randomCommand(dice, inputs, known, lastMethod) {
     : SEQUELS[lastMethod];
   let method = sequel && dice.oneIn(2) ? sequel : dice.pick(URN);
   const { chain, queueLength } = known.status;
-  if (method === 'chain.add' && chain.length >= MOST_FILTERS) method = 'chain.remove';
-  if (method === 'queue.add' && queueLength > MOST_TRACKS) method = 'queue.clear';
+  if (method === 'chain.add' && chain.length >= MAX_FILTERS) method = 'chain.remove';
+  if (method === 'queue.add' && queueLength > MAX_TRACKS) method = 'queue.clear';
   const params = makersFor(dice, inputs, known)[method]?.() ?? {};
   if (!dice.oneIn(6)) return { method, params };
   if (dice.oneIn(10)) return { method: dice.pick([method, ...WORDS]), params: dice.pick(JUNK) };

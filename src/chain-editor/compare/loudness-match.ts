@@ -8,7 +8,7 @@ const AVERAGING_SECONDS = 4;
 /** The absolute gate of BS.1770. Silence says nothing about the difference. */
 const GATE_LUFS = -70;
 /** A side that is silent must not silence the other too. This is -60 dB. */
-const LEAST_GAIN = 0.001;
+const MIN_GAIN = 0.001;
 
 /** Finds the gains that make some sides as loud as the quietest of them. */
 export class LoudnessMatch {
@@ -38,6 +38,6 @@ export class LoudnessMatch {
   /** It is exactly 1 for the quietest side. */
   gainOf({ energy }: Side): number {
     const least = Math.min(...this.sides.map((side) => side.energy));
-    return energy > least ? Math.max(LEAST_GAIN, Math.sqrt(least / energy)) : 1;
+    return energy > least ? Math.max(MIN_GAIN, Math.sqrt(least / energy)) : 1;
   }
 }

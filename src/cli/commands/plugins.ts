@@ -7,7 +7,7 @@ import type { Run } from '../run.js';
 import { printJson, printLines, table } from '../stdout.js';
 
 /** Some installed plugins have names of 60 characters, which would leave no room for descriptions. */
-const MOST_NAME_WIDTH = 24;
+const MAX_NAME_WIDTH = 24;
 
 interface PluginsFlags {
   json?: boolean;
@@ -41,7 +41,7 @@ async function listPlugins({ json }: PluginsFlags, run: Run): Promise<void> {
     [description, file && `(${file})`].filter(Boolean).join(' '),
   ]);
   printLines([
-    ...(await table(rows, MOST_NAME_WIDTH)),
+    ...(await table(rows, MAX_NAME_WIDTH)),
     '',
     "Run chainplay plugins show NAME to see a plugin's parameters.",
   ]);

@@ -6,7 +6,7 @@ import { FIRST_NOTE_SECONDS, PHRASE_SECONDS } from '../test-phrase.js';
 /** -100 dBFS. */
 const SILENT = 1e-5;
 /** The longest that the player waits for an instrument to finish. */
-const MOST_RINGING_SECONDS = 30;
+const MAX_RINGING_SECONDS = 30;
 
 /** Checks that an instrument is silent before its first note and stops after its last. */
 export function checkNotes(tested: FilterUnderTest, conditions: Conditions): Promise<CheckResult> {
@@ -37,7 +37,7 @@ export function checkNotes(tested: FilterUnderTest, conditions: Conditions): Pro
     }
     for (let seconds = 1; test.instance.isRinging; seconds++) {
       test.play(second);
-      if (seconds < MOST_RINGING_SECONDS) continue;
+      if (seconds < MAX_RINGING_SECONDS) continue;
       return fail(
         `it still rings ${seconds} seconds after its last note`,
         'A voice ends by returning fewer frames than it was asked for; isRinging must turn false.',

@@ -12,7 +12,7 @@ const PASSAGES = [
   { gain: 0.5, seconds: 0.5 },
 ];
 /** Sound that grows after its input has ended is followed for at most this long. */
-const MOST_GROWING_SECONDS = 120;
+const MAX_GROWING_SECONDS = 120;
 
 const ADVICE = {
   gain: 'Look for a gain that is too high, such as decibels used as a factor: convert them with 10 ** (db / 20).',
@@ -69,7 +69,7 @@ function findRunaway(tested: FilterUnderTest, test: TestInstance): Runaway | und
     }
   }
   const rest = silence(format, test.memoryFrames);
-  const rounds = (MOST_GROWING_SECONDS * format.sampleRate) / rest[0].length;
+  const rounds = (MAX_GROWING_SECONDS * format.sampleRate) / rest[0].length;
   for (let round = 0, before = 1e-3; round < rounds; round++) {
     const peak = play(rest);
     if (typeof peak === 'string') return found(peak, 'after its input ended', ADVICE.feedback);

@@ -4,7 +4,7 @@ import { bursts } from '../signals.js';
 import { USUAL_FRAMES } from '../test-instance.js';
 
 const ROUND_FRAMES = 8 * USUAL_FRAMES;
-const LEAST_ROUNDS = 2;
+const MIN_ROUNDS = 2;
 const MEASURING_MS = 300;
 
 /** Measures the fastest round: the first includes compilation, and any may be preempted. */
@@ -13,7 +13,7 @@ export function checkSpeed(tested: FilterUnderTest, conditions: Conditions): Pro
     const input = bursts(test.format, ROUND_FRAMES);
     const end = performance.now() + MEASURING_MS;
     let bestMs = Number.POSITIVE_INFINITY;
-    for (let round = 0; round < LEAST_ROUNDS || performance.now() < end; round++) {
+    for (let round = 0; round < MIN_ROUNDS || performance.now() < end; round++) {
       const began = performance.now();
       test.play(input);
       bestMs = Math.min(bestMs, performance.now() - began);

@@ -3,7 +3,7 @@ import { descriptorsIn, functionAt, readDescriptor } from '../ladspa/abi.js';
 import type { Pointer } from '../native/libc.js';
 import type { DssiDescriptor, Program } from './descriptor.js';
 
-const MOST_PROGRAMS = 65_536;
+const MAX_PROGRAMS = 65_536;
 const POINTER = 'void *';
 
 const descriptorType = koffi.struct({
@@ -65,7 +65,7 @@ export function describe(extension: Extension): DssiDescriptor {
 
 export function readPrograms({ getProgram }: Extension, handle: Pointer): Program[] {
   const programs: Program[] = [];
-  while (programs.length < MOST_PROGRAMS) {
+  while (programs.length < MAX_PROGRAMS) {
     const address = getProgram?.(handle, programs.length);
     if (!address) break;
     const { bank, program, name } = koffi.decode(address, programType);

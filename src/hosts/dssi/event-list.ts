@@ -11,7 +11,7 @@ import {
   SYSEX,
 } from '../../plugin/midi-status.js';
 
-const MOST_EVENTS = 65_536;
+const MAX_EVENTS = 65_536;
 const SYSEX_ROOM = 2 * MAX_SYSEX_BYTES;
 /** The size and field offsets of ALSA's `snd_seq_event_t`. */
 const EVENT_BYTES = 28;
@@ -38,7 +38,7 @@ export class EventList {
 
   /** `address` is where the byte offset `place` lies in the sandbox's address space. */
   constructor(buffer: ArrayBuffer, place: number, address: bigint) {
-    this.bytes = Buffer.from(buffer, place, MOST_EVENTS * EVENT_BYTES + SYSEX_ROOM);
+    this.bytes = Buffer.from(buffer, place, MAX_EVENTS * EVENT_BYTES + SYSEX_ROOM);
     this.address = address;
   }
 
@@ -66,7 +66,7 @@ export class EventList {
   add(frame: number, data: MidiData): void {
     const kind = kindOf(data);
     if (!TYPES[kind] || data[0] > SYSEX) return;
-    if (this.count === MOST_EVENTS) throw new Error(`a block has over ${MOST_EVENTS} MIDI events`);
+    if (this.count === MAX_EVENTS) throw new Error(`a block has over ${MAX_EVENTS} MIDI events`);
     const { bytes } = this;
     const at = EVENT_BYTES * this.count++;
     bytes.fill(0, at, at + EVENT_BYTES);
@@ -88,7 +88,7 @@ export class EventList {
   }
 
   private addSysex(at: number, data: MidiData): void {
-    const place = MOST_EVENTS * EVENT_BYTES + this.sysexBytes;
+    const place = MAX_EVENTS * EVENT_BYTES + this.sysexBytes;
     this.sysexBytes += data.length;
     if (this.sysexBytes > SYSEX_ROOM) throw new Error('a block has over 2 MiB of sysex');
     this.bytes.set(data, place);

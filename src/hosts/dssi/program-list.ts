@@ -1,7 +1,7 @@
 import type { ParamValue } from '../../plugin/index.js';
 import type { Program, ProgramNumber } from './descriptor.js';
 
-const MOST_NAMES_SHOWN = 8;
+const MAX_NAMES_SHOWN = 8;
 
 type Values = Record<string, ParamValue>;
 
@@ -57,7 +57,7 @@ export class ProgramList {
     if (found) return found;
     const alike = programs.filter(({ name }) => plain(name).includes(plain(text)));
     const offered = alike.length > 0 ? alike : programs;
-    const names = offered.slice(0, MOST_NAMES_SHOWN).map((one) => `${one.name} (${numberOf(one)})`);
+    const names = offered.slice(0, MAX_NAMES_SHOWN).map((one) => `${one.name} (${numberOf(one)})`);
     const more = offered.length > names.length ? ` and ${offered.length - names.length} more` : '';
     throw new Error(`it has no program "${text}"; it has ${names.join(', ') || 'none'}${more}`);
   }

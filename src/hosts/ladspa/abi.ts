@@ -3,8 +3,8 @@ import type { Pointer } from '../native/libc.js';
 import { openLibrary } from '../native/open-library.js';
 import type { Descriptor, Port } from './descriptor.js';
 
-const MOST_PLUGINS = 4096;
-const MOST_PORTS = 4096;
+const MAX_PLUGINS = 4096;
+const MAX_PORTS = 4096;
 const [INPUT, AUDIO] = [1, 8];
 const [BOUNDED_BELOW, BOUNDED_ABOVE] = [1, 2];
 
@@ -52,7 +52,7 @@ export function descriptorsIn(path: string, symbol: string): Pointer[] {
   const found = new Set<Pointer>();
   // Some libraries ignore the index, and never say that the list has ended.
   for (let next = descriptorAt(0); next && !found.has(next); next = descriptorAt(found.size)) {
-    if (found.add(next).size > MOST_PLUGINS) throw new Error(`it has over ${MOST_PLUGINS} plugins`);
+    if (found.add(next).size > MAX_PLUGINS) throw new Error(`it has over ${MAX_PLUGINS} plugins`);
   }
   return [...found];
 }
@@ -63,7 +63,7 @@ export function readDescriptor(address: Pointer): Descriptor {
     descriptorType,
   );
   if (!label) throw new Error('one of its plugins has no label');
-  if (portCount > MOST_PORTS) throw new Error(`${label} has over ${MOST_PORTS} ports`);
+  if (portCount > MAX_PORTS) throw new Error(`${label} has over ${MAX_PORTS} ports`);
   if (portCount > 0 && !portKinds) throw new Error(`${label} does not describe its ports`);
   const ports = Array.from({ length: portCount }, (_, i): Port => {
     const item = (

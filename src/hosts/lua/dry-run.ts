@@ -5,7 +5,7 @@ import { ParamDisplay } from './parameters.js';
 import { type Declaration, LuaScript } from './script.js';
 import type { SourceFiles } from './source-files.js';
 
-const MOST_LINES = 50;
+const MAX_LINES = 50;
 const STOPPED: Transport = {
   seconds: 0,
   beats: 0,
@@ -36,7 +36,7 @@ export class DryRun {
       isWritable: false,
       sampleRate: 44_100,
       read: (path) => files.read(path),
-      log: (level, text) => void (lines.length < MOST_LINES && lines.push({ level, text })),
+      log: (level, text) => void (lines.length < MAX_LINES && lines.push({ level, text })),
       transport: () => STOPPED,
       sendMidi() {},
       setParam: (id, value) => void paramDisplay.values.set(id, value),

@@ -2,7 +2,7 @@ import { closeSync, constants, openSync, readFileSync, statSync, writeFileSync }
 import { dirname, join, resolve } from 'node:path';
 import { causeOf } from '../../system/errors.js';
 import type { LogLine } from '../../system/report.js';
-import { decodeText, MOST_TEXT_BYTES } from '../../system/text-file.js';
+import { decodeText, MAX_TEXT_BYTES } from '../../system/text-file.js';
 
 interface Stream {
   fd: number;
@@ -34,7 +34,7 @@ export interface Disk {
 
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 const ACCESS_MODE = 3;
-const MOST_LINE_BYTES = 4000;
+const MAX_LINE_BYTES = 4000;
 
 export const isLuaFile = (path: string): boolean => /\.lua$/i.test(path);
 
@@ -44,7 +44,7 @@ export const isLuaFile = (path: string): boolean => /\.lua$/i.test(path);
 export function readForLua(path: string): Uint8Array {
   const stats = statSync(path);
   if (!stats.isFile()) throw new Error('it is not a file');
-  if (stats.size > MOST_TEXT_BYTES) throw new Error('it is larger than 64 MB');
+  if (stats.size > MAX_TEXT_BYTES) throw new Error('it is larger than 64 MB');
   const bytes = readFileSync(path);
   if (!isLuaFile(path)) return bytes;
   // Code copied from a web page, as VSTForx's own examples are, is indented with no-break spaces.
@@ -81,7 +81,7 @@ function bridgeStreams(files: MemoryFiles, disk: Disk): void {
     if (fd !== STDOUT && fd !== STDERR) return write(stream, heap, start, length, ...rest);
     const text = unfinished[fd] + Buffer.from(heap.buffer, start, length).toString('latin1');
     const lines = text.split('\n');
-    unfinished[fd] = lines.pop()?.slice(0, MOST_LINE_BYTES) ?? '';
+    unfinished[fd] = lines.pop()?.slice(0, MAX_LINE_BYTES) ?? '';
     for (const line of lines) {
       disk.log(fd === STDOUT ? 'info' : 'warn', Buffer.from(line, 'latin1').toString());
     }

@@ -9,7 +9,7 @@ import { LuaVm } from './vm.js';
 
 /** The block size passed to `lcSetAudioConfig`, and the longest block passed to `lcProcess`. */
 export const BLOCK_FRAMES = 512;
-const MOST_CHANNELS = 64;
+const MAX_CHANNELS = 64;
 const TYPE = 'frx_lua_plugin';
 
 /** What a script has declared by the end of `lcInit`. */
@@ -27,8 +27,8 @@ export type UserData = Record<string, (string | number[])[]>;
 
 function channelCount(config: Declaration['config'], key: string): number {
   const count = Number(config.get(key) ?? 0);
-  if (Number.isInteger(count) && count >= 0 && count <= MOST_CHANNELS) return count;
-  throw new Error(`gpConfig.${key} is ${config.get(key)}, not 0 to ${MOST_CHANNELS}`);
+  if (Number.isInteger(count) && count >= 0 && count <= MAX_CHANNELS) return count;
+  throw new Error(`gpConfig.${key} is ${config.get(key)}, not 0 to ${MAX_CHANNELS}`);
 }
 
 function pairsOf<T>(list: LuaValue, convert: (value: LuaValue) => T): Map<string, T> {

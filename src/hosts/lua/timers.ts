@@ -1,4 +1,4 @@
-const LEAST_MS = 1;
+const MIN_MS = 1;
 
 interface Timer {
   dueFrame: number;
@@ -21,7 +21,7 @@ export class Timers {
    * Starts a timer. It repeats forever if `repeats` is negative, and always fires at least once.
    */
   start(id: number, milliseconds: number, repeats: number): void {
-    const intervalFrames = (Math.max(LEAST_MS, milliseconds || 0) * this.sampleRate) / 1000;
+    const intervalFrames = (Math.max(MIN_MS, milliseconds || 0) * this.sampleRate) / 1000;
     const callsLeft = repeats < 0 ? Number.POSITIVE_INFINITY : repeats;
     this.running.set(id, { dueFrame: this.frame + intervalFrames, intervalFrames, callsLeft });
   }

@@ -4,7 +4,7 @@ import { bridgeFiles, type Disk } from './files.js';
 import { createRuntime, type LuaApi, type Runtime } from './runtime.js';
 import { type LuaValue, type Numbers, Stack } from './stack.js';
 
-const MOST_MEGABYTES = 256;
+const MAX_MEGABYTES = 256;
 const OUT_OF_MEMORY = 4;
 const ALL_RESULTS = -1;
 /** The size of `lua_Debug`, with room to spare, and the offsets of two of its fields. */
@@ -51,7 +51,7 @@ export class LuaVm {
   static async create(natives: Natives, disk: Disk): Promise<LuaVm> {
     let vm: LuaVm | undefined;
     const runtime = await createRuntime((bytes) => {
-      if (bytes <= MOST_MEGABYTES * 2 ** 20) return true;
+      if (bytes <= MAX_MEGABYTES * 2 ** 20) return true;
       if (vm) vm.refusedAt = vm.place();
       return false;
     });
@@ -139,7 +139,7 @@ export class LuaVm {
     if (status === 0) return;
     const message = String(this.stack.read(this.api.lua_gettop(this.state)));
     if (status !== OUT_OF_MEMORY) throw new Error(message);
-    throw new Error(`${this.refusedAt}it needs more than ${MOST_MEGABYTES} MB of memory`);
+    throw new Error(`${this.refusedAt}it needs more than ${MAX_MEGABYTES} MB of memory`);
   }
 
   private answer(natives: Natives, thread: number): number {

@@ -8,7 +8,7 @@ import { lv2Folders } from './bundles.js';
 import { type Entry, Scan } from './scan.js';
 import { lastPartOf } from './uris.js';
 
-const MOST_SUGGESTIONS = 12;
+const MAX_SUGGESTIONS = 12;
 
 const wordsOf = (text: string): string[] => fold(text).match(/[\p{L}\p{N}]+/gu) ?? [];
 /** Names match whatever their case, spacing and punctuation. */
@@ -61,7 +61,7 @@ function notFound(entries: Entry[], name: string): Error {
   const alike = entries.filter(({ uri, summary }) =>
     words.every((word) => keyOf(`${uri} ${summary?.name ?? ''}`).includes(word)),
   );
-  const names = alike.slice(0, MOST_SUGGESTIONS).map(specNames(entries)).join(', ');
+  const names = alike.slice(0, MAX_SUGGESTIONS).map(specNames(entries)).join(', ');
   let hint = names ? `try ${names}` : 'chainplay plugins lists those installed';
   if (entries.length === 0) hint = `none is installed in ${lv2Folders().join(', ')}`;
   return new UsageError(`there is no LV2 plugin "${name}"; ${hint}`);

@@ -15,7 +15,7 @@ import type { Lv2Driver } from './driver.js';
 const OPEN_MS = 30_000;
 /** lilv prints this whenever it saves state that names a file. */
 const LILV_PATH_WARNING = /warning: Writing absolute path/;
-const MOST_METERS = 32;
+const MAX_METERS = 32;
 /** Sustain off, all notes off, all sound off and reset all controllers, on every channel. */
 const SILENCING = [64, 123, 120, 121].flatMap((controller) =>
   Array.from({ length: 16 }, (_, channel): TimedMidi => [0, [CONTROL + channel, controller, 0]]),
@@ -173,7 +173,7 @@ export class Connection {
       if (type !== 'control' || isInput || traits.includes('notOnGUI')) continue;
       const value = this.ports.get(index);
       const text = unit && `${Number(value.toPrecision(4))} ${unit}`;
-      if (meters.push({ id: symbol, label: name, value, text }) === MOST_METERS) break;
+      if (meters.push({ id: symbol, label: name, value, text }) === MAX_METERS) break;
     }
     return meters;
   }

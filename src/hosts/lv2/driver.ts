@@ -15,7 +15,7 @@ import { World } from './world.js';
 /** A plugin has finished loading once this many runs in a row have scheduled no work. */
 const IDLE_RUNS = 4;
 /** Some plugins schedule work in every run. */
-const MOST_SETTLING_RUNS = 64;
+const MAX_SETTLING_RUNS = 64;
 
 export interface Lv2Driver extends Driver {
   locate(bundles: string[]): Located[];
@@ -48,7 +48,7 @@ export default function drive(memory: SharedMemory): Lv2Driver {
   const runUntilIdle = (): boolean => {
     const wanted = instances[0].worker.isUsed ? IDLE_RUNS : 1;
     let isWell = true;
-    for (let runs = 0, idle = 0; idle < wanted && runs < MOST_SETTLING_RUNS; runs++) {
+    for (let runs = 0, idle = 0; idle < wanted && runs < MAX_SETTLING_RUNS; runs++) {
       isWell = work() && isWell;
       run(maxFrames);
       idle = header[HEADER.hasWork] ? 0 : idle + 1;

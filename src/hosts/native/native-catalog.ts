@@ -13,7 +13,7 @@ const FORMATS: Record<string, () => Promise<{ default: NativeFormat }>> = {
   dssi: () => import('../dssi/format.js'),
 };
 const lv2Catalog = (): Promise<typeof import('../lv2/catalog.js')> => import('../lv2/catalog.js');
-const MOST_SUGGESTIONS = 12;
+const MAX_SUGGESTIONS = 12;
 
 interface Candidate {
   library: string;
@@ -108,7 +108,7 @@ function notFound(format: NativeFormat, scanned: Scanned[], label: string): Erro
     `${stemOf(library)} ${described.label} ${described.name}`
       .toLowerCase()
       .includes(label.toLowerCase());
-  const alike = all.filter(isAlike).slice(0, MOST_SUGGESTIONS);
+  const alike = all.filter(isAlike).slice(0, MAX_SUGGESTIONS);
   const names = alike.map((one) => nameOf(format, all, one)).join(', ');
   const hint = names ? `try ${names}` : 'chainplay plugins lists those installed';
   const notes = problemsIn(scanned).map((problem) => `\n  did not load: ${problem}`);

@@ -8,7 +8,7 @@ import { isLinux, libc } from './libc.js';
 /**
  * How long to wait for an exit status. A dying process closes its descriptors before it has one.
  */
-const MOST_WAIT_MS = 100;
+const MAX_WAIT_MS = 100;
 const MS_A_TICK = 10;
 const CRASHES: Record<string, string> = {
   SIGSEGV: 'a segmentation fault',
@@ -24,7 +24,7 @@ function peekExitStatus(pid: number): number | string | undefined {
   const [P_PID, CLD_EXITED, WNOHANG, WEXITED] = [1, 1, 1, 4];
   const WNOWAIT = isLinux ? 0x1000000 : 0x20;
   const info = new Int32Array(32);
-  for (let ms = 0; ms < MOST_WAIT_MS; ms++) {
+  for (let ms = 0; ms < MAX_WAIT_MS; ms++) {
     if (libc.waitid(P_PID, pid, info, WEXITED | WNOHANG | WNOWAIT) !== 0) break;
     const [signal, , code] = info;
     const status = info[isLinux && koffi.sizeof('void *') === 8 ? 6 : 5];

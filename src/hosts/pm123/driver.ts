@@ -39,7 +39,7 @@ const FilterParams = koffi.struct({
   info_display: Display,
 });
 const memcpy = koffi.load(null).func('void *memcpy(void *, void *, size_t)');
-const MOST_TEXT_BYTES = 4000;
+const MAX_TEXT_BYTES = 4000;
 
 function find(library: string, name: keyof typeof SIGNATURES): Call | undefined {
   const opened = openLibrary(library);
@@ -83,7 +83,7 @@ export default function drive({ buffer, address }: SharedMemory): Pm123Driver {
   };
   const display = (kind: number): unknown =>
     koffi.register((text: string | null) => {
-      const bytes = Buffer.from(text ?? '').subarray(0, MOST_TEXT_BYTES);
+      const bytes = Buffer.from(text ?? '').subarray(0, MAX_TEXT_BYTES);
       const offset = record(kind, bytes.length);
       if (offset !== undefined) bytes.copy(Buffer.from(buffer, offset));
     }, Display);

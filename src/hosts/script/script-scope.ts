@@ -4,7 +4,7 @@ import { Timeout, withMemoryWatchdog, withWatchdog } from '../../plugin-runtime/
 import type { LogLine } from '../../system/report.js';
 import { type Owner, owners } from './interception.js';
 
-const MOST_WAIT_SECONDS = 30;
+const MAX_WAIT_SECONDS = 30;
 
 interface ScriptScopeOptions extends ScopeEvents {
   limits: TimeLimits;
@@ -77,8 +77,8 @@ export class ScriptScope implements Scope, Owner {
         finish();
         reject(error);
       };
-      const giveUp = (): void => abort(new Error(`it gave no answer in ${MOST_WAIT_SECONDS} s`));
-      const timer = setTimeout(giveUp, MOST_WAIT_SECONDS * 1000);
+      const giveUp = (): void => abort(new Error(`it gave no answer in ${MAX_WAIT_SECONDS} s`));
+      const timer = setTimeout(giveUp, MAX_WAIT_SECONDS * 1000);
       this.waiting.add(abort);
       try {
         Promise.resolve(this.run(call)).then((value) => {

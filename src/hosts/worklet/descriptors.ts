@@ -1,6 +1,6 @@
 import type { NumberParam } from '../../plugin/index.js';
 
-const MOST_FLOAT = 3.4028234663852886e38;
+const MAX_FLOAT = 3.4028234663852886e38;
 /** How far a parameter reaches on a side that has no bound. */
 const UNBOUNDED = 100_000;
 const UNBOUNDED_LEVEL = 100;
@@ -24,7 +24,7 @@ function checkedDescriptor(given: Partial<Descriptor> | undefined): Descriptor {
     throw new TypeError(`the ${key} of the parameter "${name}" is not a finite float`);
   };
   const defaultValue = float('defaultValue', 0);
-  const [minValue, maxValue] = [float('minValue', -MOST_FLOAT), float('maxValue', MOST_FLOAT)];
+  const [minValue, maxValue] = [float('minValue', -MAX_FLOAT), float('maxValue', MAX_FLOAT)];
   if (automationRate !== 'a-rate' && automationRate !== 'k-rate') {
     throw new TypeError(`the automationRate of the parameter "${name}" is not a-rate or k-rate`);
   }
@@ -47,7 +47,7 @@ export function checkedDescriptors(given: Iterable<Partial<Descriptor>> = []): D
 export function paramOf({ name, defaultValue, minValue, maxValue }: Descriptor): NumberParam {
   const usual = LEVEL.test(name) ? UNBOUNDED_LEVEL : UNBOUNDED;
   const reach = Math.max(usual, 10 * Math.abs(defaultValue));
-  const isBound = (value: number): boolean => Math.abs(value) < MOST_FLOAT / 2;
+  const isBound = (value: number): boolean => Math.abs(value) < MAX_FLOAT / 2;
   return {
     min: isBound(minValue) ? minValue : -reach,
     max: isBound(maxValue) ? maxValue : reach,

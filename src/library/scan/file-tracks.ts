@@ -7,10 +7,10 @@ import type { AudioFile, CueTrack } from './find-audio.js';
 
 /** Matches `07 Title`, `7. Title` and `7 - Title`, but not `99 Luftballons`. */
 const NUMBERED = /^(?:(\d{1,3})\s*[-._)]+(?!\d)|(0\d{1,2})\s)[\s_.-]*(\S.*)/;
-const MOST_CHARACTERS = 1000;
+const MAX_CHARACTERS = 1000;
 
 const cleanTag = (text = ''): string | undefined =>
-  text.slice(0, MOST_CHARACTERS).replace(/\s+/g, ' ').trim() || undefined;
+  text.slice(0, MAX_CHARACTERS).replace(/\s+/g, ' ').trim() || undefined;
 
 export async function embeddedCueTracks(
   path: string,

@@ -5,7 +5,7 @@ import type { AudioFile } from './find-audio.js';
 import { TagReader } from './tag-reader.js';
 
 /** More readers would only make a spinning disk seek. */
-const MOST_THREADS = 4;
+const MAX_THREADS = 4;
 const BATCH_FILES = 200;
 
 interface ReadEvents {
@@ -66,5 +66,5 @@ export async function readFiles(
     }
   }
 
-  await Promise.all(Array.from({ length: Math.min(MOST_THREADS, availableParallelism()) }, work));
+  await Promise.all(Array.from({ length: Math.min(MAX_THREADS, availableParallelism()) }, work));
 }

@@ -16,7 +16,7 @@ import { offlineChecker } from './offline.js';
 import { readFiles } from './read-files.js';
 
 const PROGRESS_MS = 200;
-const MOST_PROBLEMS = 20;
+const MAX_PROBLEMS = 20;
 /** Partial results are saved and shown at an interval that grows with the time a save takes. */
 const PUBLISH_INTERVAL = { leastMs: 1500, perSavingMs: 15 };
 
@@ -25,8 +25,8 @@ type Emit = (event: ScanEvent) => void;
 export function walkContext(emit: Emit): WalkContext {
   let problems = 0;
   const onProblem = (subject: string, message: string): void => {
-    if (++problems <= MOST_PROBLEMS) emit({ kind: 'problem', text: `${subject}: ${message}` });
-    if (problems === MOST_PROBLEMS + 1)
+    if (++problems <= MAX_PROBLEMS) emit({ kind: 'problem', text: `${subject}: ${message}` });
+    if (problems === MAX_PROBLEMS + 1)
       emit({ kind: 'problem', text: 'the scan found more problems, which are not shown' });
   };
   const slicer = new TimeSlicer(new AbortController().signal);

@@ -13,7 +13,7 @@ import { decodeTrackSet, encodeTrackSet } from '../track-set.js';
 const KEEP_REVISION_MS = 30_000;
 /** The first screen of a new revision is sent before the columns are prepared for searching. */
 const WARM_UP_AFTER_MS = 300;
-const MOST_OLD_REVISIONS = 3;
+const MAX_OLD_REVISIONS = 3;
 
 export interface LibraryStatus {
   /** Changes whenever the tracks do. */
@@ -77,7 +77,7 @@ export class LibraryMethods {
     if (latest === this.library.collection) return;
     this.latest = this.library.collection;
     old.set(latest.revision, latest);
-    if (old.size > MOST_OLD_REVISIONS) old.delete([...old.keys()][0]);
+    if (old.size > MAX_OLD_REVISIONS) old.delete([...old.keys()][0]);
     // Columns are parsed on first use, which would otherwise slow the first search.
     if (this.started) setTimeout(() => this.warmUp(), WARM_UP_AFTER_MS).unref();
     const { revision } = latest;

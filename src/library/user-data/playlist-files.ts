@@ -8,7 +8,7 @@ import { readTextFile } from '../../system/text-file.js';
 import type { Entry } from '../../tags/entry.js';
 
 const EXTENSION = /\.m3u8?$/i;
-const MOST_NAME_BYTES = 200;
+const MAX_NAME_BYTES = 200;
 const SEARCH_DIRECTIVE = '#CHAINPLAY-SEARCH:';
 const WRITE_CHARACTERS = 65_536;
 
@@ -27,8 +27,8 @@ export function checkedName(given: string): string {
     throw new UsageError(
       `"${given}" cannot name a playlist: a name is not empty, has no slash, and starts with no dot`,
     );
-  if (Buffer.byteLength(name) > MOST_NAME_BYTES)
-    throw new UsageError(`a playlist's name may have ${MOST_NAME_BYTES} bytes`);
+  if (Buffer.byteLength(name) > MAX_NAME_BYTES)
+    throw new UsageError(`a playlist's name may have ${MAX_NAME_BYTES} bytes`);
   return name;
 }
 

@@ -21,7 +21,7 @@ import { isGone, stampOf, type TrackLine } from './track-journal.js';
 import type { TrackRecords } from './track-records.js';
 
 /** How many playlists the error for an unknown name lists. */
-const MOST_NAMES_SHOWN = 20;
+const MAX_NAMES_SHOWN = 20;
 
 const STAMPS_AT_ONCE = 200;
 
@@ -181,8 +181,8 @@ export class PlaylistStore {
     const path = files.get(name);
     if (path) return path;
     const names = [...files.keys()].sort();
-    const listed = names.slice(0, MOST_NAMES_SHOWN).join(', ');
-    const more = names.length > MOST_NAMES_SHOWN ? ' and more' : '';
+    const listed = names.slice(0, MAX_NAMES_SHOWN).join(', ');
+    const more = names.length > MAX_NAMES_SHOWN ? ' and more' : '';
     const others = listed ? `; the playlists are: ${listed}${more}` : '';
     throw new Error(`there is no playlist "${name}"${others}`);
   }

@@ -5,7 +5,7 @@ import { open, rm } from '../../system/file-system.js';
 import { dataFolder } from '../../system/folders.js';
 import { namesIn } from './playlist-files.js';
 
-const MOST_VERSIONS = 50;
+const MAX_VERSIONS = 50;
 
 /** An earlier state of a playlist. */
 export interface PlaylistVersion {
@@ -49,5 +49,5 @@ export async function keepVersion(name: string, path: string): Promise<void> {
     await readBytes(path),
     0o600,
   );
-  for (const old of earlier.slice(MOST_VERSIONS - 1)) await rm(old.path, { force: true });
+  for (const old of earlier.slice(MAX_VERSIONS - 1)) await rm(old.path, { force: true });
 }

@@ -9,7 +9,7 @@ import {
 } from './track-journal.js';
 
 /** The journal keeps every listen; only this many of the latest are held in memory. */
-export const MOST_LISTENS = 1000;
+export const MAX_LISTENS = 1000;
 
 /** What the user has made of one track. */
 export interface TrackNumbers {
@@ -77,7 +77,7 @@ export class TrackRecords {
 
   /** Returns the latest listens, newest first. */
   history(): Listen[] {
-    return this.listens.slice(-MOST_LISTENS).reverse();
+    return this.listens.slice(-MAX_LISTENS).reverse();
   }
 
   /** Returns where the file that had `path` was last found. */
@@ -118,8 +118,8 @@ export class TrackRecords {
     if (typeof playedMs === 'number') {
       numbers.plays++;
       numbers.playedMs = playedMs;
-      if (this.listens.push({ path, start, end, ...tags, playedMs }) >= 2 * MOST_LISTENS)
-        this.listens.splice(0, MOST_LISTENS);
+      if (this.listens.push({ path, start, end, ...tags, playedMs }) >= 2 * MAX_LISTENS)
+        this.listens.splice(0, MAX_LISTENS);
     }
     file.tracks ??= new Map();
     file.tracks.set(sliceKey(start), numbers);

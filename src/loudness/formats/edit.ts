@@ -4,7 +4,7 @@
 // comments that is not UTF-8.
 
 /** More than this in one tag or header is taken for damage. */
-const MOST_READ_BYTES = 256 * 2 ** 20;
+const MAX_READ_BYTES = 256 * 2 ** 20;
 
 export interface Edit {
   start: number;
@@ -28,7 +28,7 @@ export function readPart(
   part: string,
 ): Promise<Buffer> {
   const fits = start >= 0 && length >= 0 && start + length <= file.size;
-  if (!fits || length > MOST_READ_BYTES) throw damaged(part);
+  if (!fits || length > MAX_READ_BYTES) throw damaged(part);
   return file.read(start, length);
 }
 

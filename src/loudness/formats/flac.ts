@@ -4,13 +4,13 @@ import { type Edit, readPart, type TaggedFile } from './edit.js';
 import { withComments } from './vorbis-comments.js';
 
 const LAST_BLOCK = 0x80;
-const MOST_BLOCK_BYTES = 2 ** 24 - 1;
+const MAX_BLOCK_BYTES = 2 ** 24 - 1;
 /** An empty vendor, and no comments. */
 const NO_COMMENTS = Buffer.alloc(8);
 
 function commentBlock(old: Buffer, fields: GainFields, isLast: boolean): Buffer {
   const body = withComments(old, 0, fields);
-  if (body.length > MOST_BLOCK_BYTES) throw new Error('its comments have no room for more');
+  if (body.length > MAX_BLOCK_BYTES) throw new Error('its comments have no room for more');
   const block = FlacBlock.fromData(FlacBlockType.XiphComment, ByteVector.fromByteArray(body));
   return Buffer.from(block.render(isLast).toByteArray());
 }

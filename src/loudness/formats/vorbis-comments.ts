@@ -1,7 +1,7 @@
 import type { GainFields } from '../gain-fields.js';
 import { damaged, uint32 } from './edit.js';
 
-const MOST_NAME_BYTES = 64;
+const MAX_NAME_BYTES = 64;
 
 /** Returns `bytes` with `fields` in the comments that start at `start`. What follows them stays. */
 export function withComments(bytes: Buffer, start: number, fields: GainFields): Buffer {
@@ -17,7 +17,7 @@ export function withComments(bytes: Buffer, start: number, fields: GainFields): 
   const comments: Buffer[] = [];
   for (let left = take(4).readUInt32LE(); left > 0; left--) {
     const comment = takeString();
-    const [name] = comment.toString('latin1', 0, MOST_NAME_BYTES).split('=');
+    const [name] = comment.toString('latin1', 0, MAX_NAME_BYTES).split('=');
     if (!fields.replaces(name)) comments.push(comment);
   }
   for (const field of fields.added) comments.push(Buffer.from(field.join('=')));

@@ -4,7 +4,7 @@ import { get } from '../request.js';
 import type { StallTimeout } from '../stall-timeout.js';
 import type { Resource } from './playlist.js';
 
-const MOST_BYTES = 256 * 2 ** 20;
+const MAX_BYTES = 256 * 2 ** 20;
 const KEY_BYTES = 16;
 
 async function download(
@@ -33,7 +33,7 @@ async function download(
         at += chunk.length;
         position += part.length;
         total += part.length;
-        if (total > MOST_BYTES) throw new PermanentError('a segment is larger than 256 MB');
+        if (total > MAX_BYTES) throw new PermanentError('a segment is larger than 256 MB');
       }
     } finally {
       reply.close();

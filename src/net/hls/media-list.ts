@@ -8,8 +8,8 @@ import type { StallTimeout } from '../stall-timeout.js';
 import { type MediaPlaylist, parseMediaPlaylist, resolveAddress } from './playlist.js';
 import { rankVariants } from './variants.js';
 
-const MOST_VARIANTS_TRIED = 8;
-const MOST_DEPTH = 2;
+const MAX_VARIANTS_TRIED = 8;
+const MAX_DEPTH = 2;
 const SHORTEST_RELOAD_MS = 100;
 
 interface Loaded {
@@ -27,11 +27,11 @@ async function load(
 ): Promise<Loaded> {
   const text = decodeText(Buffer.from((await readPlaylist(reply, stallTimeout)).bytes));
   if (!/^\s*#EXT/i.test(text)) throw new PermanentError('the server sent no HLS playlist');
-  const variants = rankVariants(text).slice(0, MOST_VARIANTS_TRIED);
+  const variants = rankVariants(text).slice(0, MAX_VARIANTS_TRIED);
   if (variants.length === 0) {
     return { url, playlist: parseMediaPlaylist(text, reply.url), receivedMs: reply.receivedMs };
   }
-  if (depth === MOST_DEPTH) throw new PermanentError('its HLS playlists lead only to each other');
+  if (depth === MAX_DEPTH) throw new PermanentError('its HLS playlists lead only to each other');
   let firstError: unknown;
   for (const variant of variants) {
     try {

@@ -1,8 +1,8 @@
 import { keepingLogin, parseAddress } from '../address.js';
 import { PermanentError } from '../faults.js';
 
-const MOST_SEGMENTS = 200_000;
-const MOST_SEGMENT_SECONDS = 86_400;
+const MAX_SEGMENTS = 200_000;
+const MAX_SEGMENT_SECONDS = 86_400;
 const IV_BYTES = 16;
 const ATTRIBUTE = /(?:^|,)\s*([A-Z\d-]+)=(?:"([^"]*)"|([^,]*))/gi;
 
@@ -117,7 +117,7 @@ export function parseMediaPlaylist(text: string, base: URL): MediaPlaylist {
       const { seconds = targetSeconds, isDiscontinuous = false, isGap = false, range } = next;
       const [url, key] = [resolveAddress(value, base), keyFor?.(sequence)];
       segments.push({ url, range, key, map, sequence, seconds, isDiscontinuous, isGap });
-      if (segments.length > MOST_SEGMENTS) {
+      if (segments.length > MAX_SEGMENTS) {
         throw new PermanentError('its HLS playlist has more than 200,000 segments');
       }
       sequence++;
@@ -129,5 +129,5 @@ export function parseMediaPlaylist(text: string, base: URL): MediaPlaylist {
 
 function secondsIn(text: string): number | undefined {
   const seconds = Number.parseFloat(text);
-  return seconds >= 0 && seconds <= MOST_SEGMENT_SECONDS ? seconds : undefined;
+  return seconds >= 0 && seconds <= MAX_SEGMENT_SECONDS ? seconds : undefined;
 }

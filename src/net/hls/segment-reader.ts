@@ -12,8 +12,8 @@ const LIVE_DELAY_TARGETS = 3;
 const PRE_ROLL_SECONDS = 0.5;
 const ATTEMPTS = 3;
 /** A stream that has not played yet is given up after this many lost segments in a row. */
-const MOST_LOST_AT_START = 3;
-const MOST_LOST_ON_DEMAND = 10;
+const MAX_LOST_AT_START = 3;
+const MAX_LOST_ON_DEMAND = 10;
 
 export interface LoadedSegment extends SegmentAudio {
   readonly seconds: number;
@@ -96,8 +96,8 @@ export class SegmentReader {
         const isTemporary = !(error instanceof PermanentError);
         // If the playlist cannot be had either, the network is down and the segment is not lost.
         if (this.#hasStarted && (isTemporary || this.isLive) && (await this.#reload())) continue;
-        const most = this.isLive ? Infinity : MOST_LOST_ON_DEMAND;
-        if (++lost >= (this.#hasStarted ? most : MOST_LOST_AT_START)) throw error;
+        const most = this.isLive ? Infinity : MAX_LOST_ON_DEMAND;
+        if (++lost >= (this.#hasStarted ? most : MAX_LOST_AT_START)) throw error;
         this.#giveUpIfDue(error);
         this.firstLoss ??= error;
         if (lost === 1) warn(`${causeOf(error)}; skipping a segment`);

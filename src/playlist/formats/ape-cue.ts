@@ -1,8 +1,8 @@
 import type { Reading } from '../../tags/formats/reading.js';
 
 const [FOOTER_BYTES, ID3V1_BYTES] = [32, 128];
-const MOST_ITEMS = 4096;
-const MOST_KEY_BYTES = 256;
+const MAX_ITEMS = 4096;
+const MAX_KEY_BYTES = 256;
 
 /** Finds the `Cuesheet` item of the APE tag that ends a file, whole and in its own encoding. */
 export function* readApeCue(size: number): Reading<Uint8Array | undefined> {
@@ -14,8 +14,8 @@ export function* readApeCue(size: number): Reading<Uint8Array | undefined> {
   if (footer === undefined) return undefined;
   const end = tailStart + footer;
   let at = end + FOOTER_BYTES - tail.readUInt32LE(footer + 12);
-  for (let count = 0; count < MOST_ITEMS && at >= 0 && at + 10 < end; count++) {
-    const head = yield [at, Math.min(end - at, 8 + MOST_KEY_BYTES)];
+  for (let count = 0; count < MAX_ITEMS && at >= 0 && at + 10 < end; count++) {
+    const head = yield [at, Math.min(end - at, 8 + MAX_KEY_BYTES)];
     const keyEnd = head.indexOf(0, 8);
     if (keyEnd < 0) break;
     const length = head.readUInt32LE(0);

@@ -1,6 +1,6 @@
 import type { RawFormat } from '../../tags/entry.js';
 import { parseGainNumber, type ReplayGain } from '../../tags/replay-gain.js';
-import { checkCount, MOST_GAP_SECONDS } from '../limits.js';
+import { checkCount, MAX_GAP_SECONDS } from '../limits.js';
 import { type Details, eachLine, type Item, type ListText, quoted } from './item.js';
 
 const CD_FRAMES_PER_SECOND = 75;
@@ -166,7 +166,7 @@ export async function readCue(text: ListText): Promise<Item[]> {
     else if (track && (command === 'PREGAP' || command === 'POSTGAP')) {
       const seconds = (parseTime(rest) ?? Number.NaN) / CD_FRAMES_PER_SECOND;
       const key = command === 'PREGAP' ? 'gapBefore' : 'gapAfter';
-      if (seconds <= MOST_GAP_SECONDS) track[key] = seconds || undefined;
+      if (seconds <= MAX_GAP_SECONDS) track[key] = seconds || undefined;
       else
         text.warn(
           `line ${number}: ${quoted(rest)} is not MM:SS:FF within an hour; no gap is added`,

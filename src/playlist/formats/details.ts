@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { escapePath, hasRawBytes } from '../../system/file-names.js';
 import { type Entry, isUrl, RAW_FORMATS } from '../../tags/entry.js';
-import { MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
+import { MAX_GAIN_DB, MAX_GAP_SECONDS } from '../limits.js';
 import type { Details, Placed } from './item.js';
 
 const TEXTS = ['title', 'artist', 'album', 'albumArtist', 'genre', 'composer'] as const;
@@ -12,9 +12,9 @@ const RANGES = {
   start: [0, Number.MAX_VALUE],
   end: [0, Number.MAX_VALUE],
   duration: [0, Number.MAX_VALUE],
-  gainDb: [-MOST_GAIN_DB, MOST_GAIN_DB],
-  gapBefore: [0, MOST_GAP_SECONDS],
-  gapAfter: [0, MOST_GAP_SECONDS],
+  gainDb: [-MAX_GAIN_DB, MAX_GAIN_DB],
+  gapBefore: [0, MAX_GAP_SECONDS],
+  gapAfter: [0, MAX_GAP_SECONDS],
 } as const;
 const NUMBERS = Object.keys(RANGES) as (keyof typeof RANGES)[];
 const OTHERS = ['replayGain', 'rawFormat', 'hasEmphasis'] as const;

@@ -2,8 +2,8 @@ import type { Source } from '../../plugin/index.js';
 import type { Details } from './item.js';
 
 const [STREAMINFO, VORBIS_COMMENT, CUESHEET] = [0, 4, 5];
-const MOST_BLOCKS = 256;
-const MOST_COMMENTS = 4096;
+const MAX_BLOCKS = 256;
+const MAX_COMMENTS = 4096;
 const FIRST_TRACK_OFFSET = 396;
 const [TRACK_BYTES, INDEX_BYTES] = [36, 12];
 
@@ -23,7 +23,7 @@ async function bytesAt(source: Source, position: number, length: number): Promis
 
 function cueTag(block: Buffer): Uint8Array | undefined {
   let at = block.readUInt32LE(0) + 8;
-  for (let i = 0; i < MOST_COMMENTS && at + 4 < block.length; i++) {
+  for (let i = 0; i < MAX_COMMENTS && at + 4 < block.length; i++) {
     const comment = block.subarray(at + 4, at + 4 + block.readUInt32LE(at));
     if (/^CUESHEET=./is.test(comment.toString('latin1', 0, 10))) return comment.subarray(9);
     at += 4 + comment.length;
@@ -63,7 +63,7 @@ export async function readEmbeddedCue(source: Source): Promise<EmbeddedCue> {
   at += 4;
   let sampleRate = 0;
   try {
-    for (let i = 0, isLast = false; !isLast && i < MOST_BLOCKS; i++) {
+    for (let i = 0, isLast = false; !isLast && i < MAX_BLOCKS; i++) {
       const header = await bytesAt(source, at, 4);
       const [type, length] = [header[0] & 0x7f, header.readUIntBE(1, 3)];
       const body = (): Promise<Buffer> => bytesAt(source, at + 4, length);

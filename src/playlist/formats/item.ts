@@ -1,6 +1,6 @@
 import type { TimeSlicer } from '../../system/time-slicer.js';
 import type { Entry } from '../../tags/entry.js';
-import { MOST_LINE_CHARACTERS } from '../limits.js';
+import { MAX_LINE_CHARACTERS } from '../limits.js';
 
 export type Details = Omit<Entry, 'path' | 'missing'>;
 
@@ -57,7 +57,7 @@ export async function eachLine(
   let rest = '';
   const take = (raw: string): void => {
     number++;
-    if (raw.length > MOST_LINE_CHARACTERS) {
+    if (raw.length > MAX_LINE_CHARACTERS) {
       if (raw[0] !== '#') warn(`line ${number} is longer than 32,768 characters; skipped`);
       return;
     }
@@ -67,7 +67,7 @@ export async function eachLine(
   };
   await slicer.each(pieces, (piece) => {
     const lines = (rest + piece).split('\n');
-    rest = (lines.pop() ?? '').slice(0, MOST_LINE_CHARACTERS + 1);
+    rest = (lines.pop() ?? '').slice(0, MAX_LINE_CHARACTERS + 1);
     for (const line of lines) take(line);
   });
   take(rest);

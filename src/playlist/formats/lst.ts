@@ -1,10 +1,10 @@
 import { parseGainNumber } from '../../tags/replay-gain.js';
-import { checkCount, MOST_GAIN_DB, MOST_GAP_SECONDS } from '../limits.js';
+import { checkCount, MAX_GAIN_DB, MAX_GAP_SECONDS } from '../limits.js';
 import { type Details, type Edits, eachLine, type Item, type ListText, quoted } from './item.js';
 
 function parseGaps(value: string): Edits | undefined {
   const [gapBefore, gapAfter] = value.split(',').map((part) => Number(part));
-  if (!(gapBefore <= MOST_GAP_SECONDS && (gapAfter ?? 0) <= MOST_GAP_SECONDS)) return undefined;
+  if (!(gapBefore <= MAX_GAP_SECONDS && (gapAfter ?? 0) <= MAX_GAP_SECONDS)) return undefined;
   // A negative gap stands for the default, which is none.
   return { ...(gapBefore > 0 && { gapBefore }), ...(gapAfter > 0 && { gapAfter }) };
 }
@@ -12,7 +12,7 @@ function parseGaps(value: string): Edits | undefined {
 function parseGain(value: string): Edits | undefined {
   const gainDb = parseGainNumber(value);
   if (gainDb === -1000) return {};
-  return gainDb !== undefined && Math.abs(gainDb) <= MOST_GAIN_DB ? { gainDb } : undefined;
+  return gainDb !== undefined && Math.abs(gainDb) <= MAX_GAIN_DB ? { gainDb } : undefined;
 }
 
 const DIRECTIVES = new Map<string, (value: string) => Edits | undefined>([

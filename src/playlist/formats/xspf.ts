@@ -14,7 +14,7 @@ import type { Details, Item, ListText, Placed } from './item.js';
 
 const EXTRAS = 'urn:chainplay:entry';
 const VLC = 'http://www.videolan.org/vlc/playlist';
-const MOST_ELEMENT_DEPTH = 256;
+const MAX_ELEMENT_DEPTH = 256;
 
 class XmlError extends Error {}
 
@@ -50,7 +50,7 @@ export async function readXspf({ pieces, slicer, warn }: ListText): Promise<Item
   parser.on('opentag', ({ name, attributes }) => {
     names.push(name.slice(name.indexOf(':') + 1).toLowerCase());
     if (names[0] !== 'playlist') throw new Error('it is not an XSPF playlist');
-    if (names.length > MOST_ELEMENT_DEPTH) throw new Error('its XML is nested too deeply');
+    if (names.length > MAX_ELEMENT_DEPTH) throw new Error('its XML is nested too deeply');
     const [outer, base] = [bases[bases.length - 1], attributes['xml:base']];
     bases.push(base ? joined(outer, base) : outer);
     text = '';

@@ -7,8 +7,8 @@ import { expandHome } from '../../system/folders.js';
 import { command } from './command.js';
 
 /** Every answer passes through the audio thread, so each is kept short. */
-const MOST_TRACKS = 1000;
-const MOST_NAMES = 2000;
+const MAX_TRACKS = 1000;
+const MAX_NAMES = 2000;
 const QUEUE_MODES = ['add', 'next', 'play', 'open'] as const;
 const PAGE = { from: 'integer?', count: 'integer?', revision: 'text?' } as const;
 
@@ -29,13 +29,13 @@ export const LIBRARY_COMMANDS = {
     summary: 'list the tracks that match, 1000 at most',
     args: { query: 'text', ...PAGE },
     run: async (session, params) =>
-      (await session.library()).call('search', params.query, pageOf(params, MOST_TRACKS)),
+      (await session.library()).call('search', params.query, pageOf(params, MAX_TRACKS)),
   }),
   'library.values': command({
     summary: 'list each artist, albumartist, album, genre, composer or year',
     args: { field: 'text', query: 'text?', ...PAGE },
     run: async (session, { field, query = '', ...page }) =>
-      (await session.library()).call('values', field, query, pageOf(page, MOST_NAMES)),
+      (await session.library()).call('values', field, query, pageOf(page, MAX_NAMES)),
   }),
   'library.queue': command({
     summary: 'queue the tracks that match; MODE is add, next, play or open',
@@ -85,13 +85,13 @@ export const LIBRARY_COMMANDS = {
     summary: 'list the artists and albums, 2000 of each at most',
     args: PAGE,
     run: async (session, params) =>
-      (await session.library()).call('contents', pageOf(params, MOST_NAMES)),
+      (await session.library()).call('contents', pageOf(params, MAX_NAMES)),
   }),
   'library.groups': command({
     summary: 'group the tracks by composer, genre, year, added, plays or rating',
     args: { by: 'text', ...PAGE },
     run: async (session, { by, ...page }) =>
-      (await session.library()).call('groups', await groupingOf(by), pageOf(page, MOST_NAMES)),
+      (await session.library()).call('groups', await groupingOf(by), pageOf(page, MAX_NAMES)),
   }),
   'library.match': command({
     summary: 'give the indexes of the tracks that match, as a set of bits',
@@ -103,6 +103,6 @@ export const LIBRARY_COMMANDS = {
     summary: 'list the tracks at these indexes, 1000 at most',
     args: { revision: 'text', indexes: 'numbers' },
     run: async (session, { revision, indexes }) =>
-      (await session.library()).call('tracks', revision, indexes.slice(0, MOST_TRACKS)),
+      (await session.library()).call('tracks', revision, indexes.slice(0, MAX_TRACKS)),
   }),
 };

@@ -6,7 +6,7 @@ import { UsageError } from '../../system/errors.js';
 import { command } from './command.js';
 import { inputsOf } from './queue.js';
 
-const MOST_ROWS = 1000;
+const MAX_ROWS = 1000;
 const QUEUE_MODES = ['open', 'add', 'next', 'play'] as const;
 
 const storeOf = async (session: Session): Promise<PlaylistStore> =>
@@ -21,10 +21,10 @@ export const PLAYLIST_COMMANDS = {
   'playlist.show': command({
     summary: 'list the tracks of a playlist, 1000 at most',
     args: { name: 'text', from: 'integer?', count: 'integer?' },
-    async run(session, { name, from = 0, count = MOST_ROWS }) {
+    async run(session, { name, from = 0, count = MAX_ROWS }) {
       const data = await session.userData();
       const all = await data.entriesOf(name);
-      const entries = await data.rowsOf(all, from, Math.min(count, MOST_ROWS));
+      const entries = await data.rowsOf(all, from, Math.min(count, MAX_ROWS));
       return { length: all.length, from, entries };
     },
   }),

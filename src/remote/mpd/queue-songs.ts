@@ -12,7 +12,7 @@ import { type Song, songLines } from './song.js';
 const PAGE_SONGS = 1000;
 /** One reply spends at most this long on reading the tags of files outside the library. */
 const TAG_READING_MS = 1000;
-const MOST_REMEMBERED_TAGS = 20_000;
+const MAX_REMEMBERED_TAGS = 20_000;
 
 /** The entry of a song that the library's record describes in full. */
 const PLAIN: Entry = { path: '' };
@@ -69,7 +69,7 @@ export const uriOf = ({ entry, track }: PlacedSong, database: Database): string 
 async function readOutsideTags({ path, missing }: Entry): Promise<void> {
   if (missing || isUrl(path) || outsideTags.has(path)) return;
   const { readTags } = await import('../../tags/read-tags.js');
-  if (outsideTags.size >= MOST_REMEMBERED_TAGS) outsideTags.clear();
+  if (outsideTags.size >= MAX_REMEMBERED_TAGS) outsideTags.clear();
   outsideTags.set(path, await readTags(path, { isQuick: true }));
 }
 

@@ -6,13 +6,13 @@ import type { ArtThread } from './art-thread.js';
 
 /** A track that is skipped within this time is not searched for a picture. */
 const SETTLE_MS = 150;
-const MOST_MS = 15_000;
+const MAX_MS = 15_000;
 
 /** Reads the tags in a thread, since a large picture would hold up the sound. */
 function embeddedArt(track: string, onError: (error: unknown) => void): Observable<string> {
   return new Observable((subscriber) => {
     const thread = RpcClient.inThread<ArtThread>(new URL('./art-thread.js', import.meta.url), {
-      timeoutMs: MOST_MS,
+      timeoutMs: MAX_MS,
       resourceLimits: { maxOldGenerationSizeMb: 512 },
     });
     thread

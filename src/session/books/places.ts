@@ -4,7 +4,7 @@ import { TaskQueue } from '../../system/task-queue.js';
 import type { Entry } from '../../tags/entry.js';
 
 /** Beyond this many places, the one that was left longest ago is forgotten. */
-const MOST_PLACES = 2000;
+const MAX_PLACES = 2000;
 
 /** Where the listener left one track. */
 export interface Place {
@@ -72,7 +72,7 @@ export class Places {
         if (book === place.book && isFinished) byKey.delete(other);
     }
     if (place.book || !place.isFinished) byKey.set(key, place);
-    if (byKey.size > MOST_PLACES) byKey.delete(byKey.keys().next().value as string);
+    if (byKey.size > MAX_PLACES) byKey.delete(byKey.keys().next().value as string);
     this.isChanged = true;
     const atMs = performance.now() + withinMs;
     if (this.due && this.due.atMs <= atMs) return;

@@ -7,7 +7,7 @@ import { proxyFor, proxyHeaders } from '../../net/proxy.js';
 import { causeOf } from '../../system/errors.js';
 
 const ANSWER_MS = 20_000;
-const MOST_ERROR_CHARACTERS = 200;
+const MAX_ERROR_CHARACTERS = 200;
 /** The most listens that every version of the server gives in one reply. */
 const LISTENS_IN_REPLY = 100;
 
@@ -103,7 +103,7 @@ export class ListenBrainz {
       throw new RefusalError(statusCode, 'it sent a web page');
     if (isSuccess) return reply;
     const reason = this.withoutToken(String(reply.error ?? ''));
-    throw new RefusalError(statusCode, reason.slice(0, MOST_ERROR_CHARACTERS));
+    throw new RefusalError(statusCode, reason.slice(0, MAX_ERROR_CHARACTERS));
   }
 
   private async send(

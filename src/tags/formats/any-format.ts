@@ -10,7 +10,7 @@ import type { FileFacts, Reading } from './reading.js';
 import { readTrailingTags } from './trailing-tags.js';
 
 const MAGIC_BYTES = 64;
-const MOST_LEADING_TAGS = 16;
+const MAX_LEADING_TAGS = 16;
 /** Monkey's Audio, WavPack, Musepack, TAK and OptimFROG, whose own tag is the APE tag. */
 const APE_FAMILY = /^(MAC |wvpk|MPCK|MP\+|tBaK|OFR )/;
 
@@ -58,7 +58,7 @@ export function* readAnyFormat(file: FileFacts, isQuick: boolean): Reading<RawTa
   let start = 0;
   let head = yield [0, MAGIC_BYTES];
   let magic = head.toString('latin1', 0, 12);
-  for (let count = 0; magic.startsWith('ID3') && count < MOST_LEADING_TAGS; count++) {
+  for (let count = 0; magic.startsWith('ID3') && count < MAX_LEADING_TAGS; count++) {
     start = yield* readId3v2(start, raw);
     head = yield [start, MAGIC_BYTES];
     magic = head.toString('latin1', 0, 12);

@@ -1,11 +1,11 @@
 // WAV, RF64 and AIFF files, which are all a row of named chunks.
-import { MOST_TAGS, type RawTag, type RawTags } from '../raw-tags.js';
+import { MAX_TAGS, type RawTag, type RawTags } from '../raw-tags.js';
 import { readId3v2 } from './id3v2.js';
 import type { FileFacts, Reading } from './reading.js';
 import { legacyTag, untilZero } from './text.js';
 
-const MOST_CHUNKS = 1024;
-const MOST_TEXT_BYTES = 2 ** 20;
+const MAX_CHUNKS = 1024;
+const MAX_TEXT_BYTES = 2 ** 20;
 /** The size of a chunk that was written to a pipe, or whose true size is in RF64's `ds64`. */
 const UNKNOWN_SIZE = 0xffffffff;
 
@@ -25,7 +25,7 @@ function* chunkAfter(end: number, isOdd: boolean, isAiff: boolean): Reading<Chun
 }
 
 function addInfo(list: Buffer, block: RawTag[]): void {
-  for (let at = 4; at + 8 <= list.length && block.length < MOST_TAGS; ) {
+  for (let at = 4; at + 8 <= list.length && block.length < MAX_TAGS; ) {
     const end = at + 8 + list.readUInt32LE(at + 4);
     block.push(untilZero(legacyTag(list.toString('latin1', at, at + 4), list, at + 8, end)));
     at = end + (list[end] === 0 ? 1 : 0);
@@ -38,7 +38,7 @@ export function* readWave(start: number, file: FileFacts, raw: RawTags): Reading
   let [sampleRate, bytesPerSecond, isPcm, factFrames, longSize] = [0, 0, true, 0, 0];
   let dataBytes = 0;
   let chunk = yield* chunkAfter(start + 12, false, false);
-  for (let count = 0; chunk && count < MOST_CHUNKS; count++) {
+  for (let count = 0; chunk && count < MAX_CHUNKS; count++) {
     const { id, start: at } = chunk;
     let { size } = chunk;
     if (id === 'fmt ' || id === 'fact' || id === 'ds64') {
@@ -57,7 +57,7 @@ export function* readWave(start: number, file: FileFacts, raw: RawTags): Reading
       dataBytes = Math.min(size, rest);
       if (file.size === undefined || size >= rest) break;
     } else if (id === 'LIST') {
-      const list = yield [at, Math.min(size, MOST_TEXT_BYTES)];
+      const list = yield [at, Math.min(size, MAX_TEXT_BYTES)];
       if (list.toString('latin1', 0, 4) === 'INFO') addInfo(list, info);
     } else if (id.toUpperCase() === 'ID3 ') yield* readId3v2(at, raw);
     chunk = yield* chunkAfter(at + size, size % 2 === 1, false);
@@ -78,13 +78,13 @@ function addAiffCommon(common: Buffer, raw: RawTags): void {
 export function* readAiff(start: number, file: FileFacts, raw: RawTags): Reading<void> {
   const texts: RawTag[] = [];
   let chunk = yield* chunkAfter(start + 12, false, true);
-  for (let count = 0; chunk && count < MOST_CHUNKS; count++) {
+  for (let count = 0; chunk && count < MAX_CHUNKS; count++) {
     const { id, start: at, size }: Chunk = chunk;
     if (id === 'SSND' && file.size === undefined) break;
     if (id === 'COMM') addAiffCommon(Buffer.concat([yield [at, 22]], 22), raw);
     else if (id.toUpperCase() === 'ID3 ') yield* readId3v2(at, raw);
     else if (id === 'NAME' || id === 'AUTH') {
-      const text = yield [at, Math.min(size, MOST_TEXT_BYTES)];
+      const text = yield [at, Math.min(size, MAX_TEXT_BYTES)];
       texts.push(untilZero(legacyTag(id === 'NAME' ? 'TITLE' : 'ARTIST', text)));
     }
     chunk = yield* chunkAfter(at + size, size % 2 === 1, true);

@@ -7,7 +7,7 @@ const STREAMINFO = 0;
 const VORBIS_COMMENT = 4;
 const CUESHEET = 5;
 const LAST_BLOCK = 0x80;
-const MOST_BLOCKS = 1024;
+const MAX_BLOCKS = 1024;
 
 /** Reads the format from the start of a STREAMINFO block. */
 export const flacFormat = (info: Buffer): AudioFormat => ({
@@ -24,7 +24,7 @@ function addStreamInfo(info: Buffer, raw: RawTags): void {
 
 /** Reads the metadata blocks of the FLAC stream at `start`, passing over its pictures. */
 export function* readFlac(start: number, raw: RawTags): Reading<void> {
-  for (let at = start + 4, count = 0; count < MOST_BLOCKS; count++) {
+  for (let at = start + 4, count = 0; count < MAX_BLOCKS; count++) {
     const header = yield [at, 4];
     if (header.length < 4) return;
     const [type, size] = [header[0] & ~LAST_BLOCK, header.readUIntBE(1, 3)];

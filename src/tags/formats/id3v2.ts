@@ -1,5 +1,5 @@
 import { inflateSync } from 'node:zlib';
-import { MOST_CHAPTERS, MOST_TAGS, type RawTag, type RawTags } from '../raw-tags.js';
+import { MAX_CHAPTERS, MAX_TAGS, type RawTag, type RawTags } from '../raw-tags.js';
 import type { Reading } from './reading.js';
 import { addValues, legacyTag, utf8Tag, utf16Tag } from './text.js';
 
@@ -8,7 +8,7 @@ const UNSYNCHRONISED = 0x80;
 const EXTENDED_HEADER = 0x40;
 const FOOTER = 0x10;
 /** Only this much of a frame is read. A chapter's frame may end in a large picture. */
-const MOST_FRAME_BYTES = 64 * 1024;
+const MAX_FRAME_BYTES = 64 * 1024;
 const WANTED = /^(T|CHAP|RVA2|XRVA|UFI|MVNM|MVIN|XSO|XDOR)/;
 const FRAME_ID = /^[A-Z\d]{3}[A-Z\d \0]?$/;
 const MASTER_VOLUME = 1;
@@ -60,7 +60,7 @@ function addVolumeAdjustment(body: Buffer, raw: RawTags): void {
 function addChapter(body: Buffer, { version, raw }: Tag): void {
   const times = body.indexOf(0) + 1;
   raw.chapters ??= [];
-  if (times + 16 > body.length || raw.chapters.length >= MOST_CHAPTERS) return;
+  if (times + 16 > body.length || raw.chapters.length >= MAX_CHAPTERS) return;
   const inner: Tag = { version, isUnsynchronised: false, block: [], raw: { blocks: [] } };
   readFramesIn(body.subarray(times + 16), inner, /^TIT2/);
   const title = inner.block.find(({ value }) => value);
@@ -90,7 +90,7 @@ function unpack(stored: Buffer, flags: number, tag: Tag): Buffer | undefined {
   if (flags & encrypted) return undefined;
   const data = body.subarray((flags & grouped ? 1 : 0) + (flags & sized ? 4 : 0));
   try {
-    return flags & compressed ? inflateSync(data, { maxOutputLength: MOST_FRAME_BYTES }) : data;
+    return flags & compressed ? inflateSync(data, { maxOutputLength: MAX_FRAME_BYTES }) : data;
   } catch {
     return undefined;
   }
@@ -108,7 +108,7 @@ function* v4FrameBytes(header: Buffer, body: number, end: number): Reading<numbe
 function* readFrames(start: number, end: number, tag: Tag, wanted: RegExp): Reading<void> {
   const { version } = tag;
   const headerBytes = version === 2 ? 6 : 10;
-  for (let at = start, count = 0; at + headerBytes <= end && count < MOST_TAGS; count++) {
+  for (let at = start, count = 0; at + headerBytes <= end && count < MAX_TAGS; count++) {
     const header = yield [at, headerBytes];
     if (header.length < headerBytes || header[0] === 0) return;
     const id = header.toString('latin1', 0, version === 2 ? 3 : 4);
@@ -116,8 +116,8 @@ function* readFrames(start: number, end: number, tag: Tag, wanted: RegExp): Read
     at += headerBytes;
     let size = version === 2 ? header.readUIntBE(3, 3) : header.readUInt32BE(4);
     if (version === 4 && size > 127) size = yield* v4FrameBytes(header, at, end);
-    if (wanted.test(id) && tag.block.length < MOST_TAGS) {
-      const stored = yield [at, Math.min(size, end - at, MOST_FRAME_BYTES)];
+    if (wanted.test(id) && tag.block.length < MAX_TAGS) {
+      const stored = yield [at, Math.min(size, end - at, MAX_FRAME_BYTES)];
       const body = unpack(stored, version === 2 ? 0 : header[9], tag);
       if (body?.length) addFrame(id, body, tag);
     }

@@ -1,4 +1,4 @@
-import { MOST_CHAPTERS, MOST_TAGS, type RawTag, type RawTags } from '../raw-tags.js';
+import { MAX_CHAPTERS, MAX_TAGS, type RawTag, type RawTags } from '../raw-tags.js';
 import type { FileFacts, Reading } from './reading.js';
 import { untilZero, utf8Tag } from './text.js';
 
@@ -16,8 +16,8 @@ const ID = {
   ...{ ChapterFlagHidden: 0x98, ChapterFlagEnabled: 0x4598 },
 };
 const WANTED = [ID.SeekHead, ID.Info, ID.Tracks, ID.Tags, ID.Chapters];
-const MOST_SECTIONS = 64;
-const MOST_CHAPTER_DEPTH = 4;
+const MAX_SECTIONS = 64;
+const MAX_CHAPTER_DEPTH = 4;
 const ALBUM_LEVEL = 50;
 /** What names mean in a tag whose target is the album, when another tag describes the track. */
 const OF_ALBUM: Record<string, string> = {
@@ -45,7 +45,7 @@ function children(parent: Buffer | undefined, id: number): Buffer[] {
   const found: Buffer[] = [];
   if (!parent) return found;
   for (let child = headerAt(parent, 0); child; child = headerAt(parent, child.end)) {
-    if (child.id === id && found.push(parent.subarray(child.start, child.end)) >= MOST_TAGS) break;
+    if (child.id === id && found.push(parent.subarray(child.start, child.end)) >= MAX_TAGS) break;
   }
   return found;
 }
@@ -82,11 +82,11 @@ function parseTags(sections: Buffer[]): RawTag[] {
 /** A chapter that holds others, such as a part of a book, gives way to them. */
 function chaptersIn(parent: Buffer | undefined, depth = 0): NonNullable<RawTags['chapters']> {
   return children(parent, ID.ChapterAtom)
-    .slice(0, MOST_CHAPTERS)
+    .slice(0, MAX_CHAPTERS)
     .filter((atom) => !numberIn(atom, ID.ChapterFlagHidden))
     .filter((atom) => numberIn(atom, ID.ChapterFlagEnabled) !== 0)
     .flatMap((atom) => [
-      ...(depth < MOST_CHAPTER_DEPTH ? chaptersIn(atom, depth + 1) : []),
+      ...(depth < MAX_CHAPTER_DEPTH ? chaptersIn(atom, depth + 1) : []),
       {
         start: (numberIn(atom, ID.ChapterTimeStart) ?? 0) / 1e9,
         title: textIn(child(atom, ID.ChapterDisplay), ID.ChapString, 'TITLE'),
@@ -108,7 +108,7 @@ function* readSections(segment: number, file: FileFacts): Reading<Map<number, Bu
   const positions = new Set([segment]);
   let count = 0;
   for (const position of positions) {
-    if (++count > MOST_SECTIONS) break;
+    if (++count > MAX_SECTIONS) break;
     const header = headerAt(yield [position, 12], 0);
     if (!header || header.id === ID.Cluster) continue;
     if (Number.isSafeInteger(header.end)) positions.add(position + header.end);

@@ -1,10 +1,10 @@
-import { MOST_CHAPTERS, type RawTag, type RawTags } from '../raw-tags.js';
+import { MAX_CHAPTERS, type RawTag, type RawTags } from '../raw-tags.js';
 import type { FileFacts, Reading } from './reading.js';
 import { untilZero, utf8Tag, utf16Tag } from './text.js';
 
-const MOST_BOXES = 1024;
-const MOST_TABLE_BYTES = 2 ** 20;
-const MOST_TITLE_BYTES = 1024;
+const MAX_BOXES = 1024;
+const MAX_TABLE_BYTES = 2 ** 20;
+const MAX_TITLE_BYTES = 1024;
 const NERO_TICKS_PER_SECOND = 1e7;
 
 type Chapters = NonNullable<RawTags['chapters']>;
@@ -15,10 +15,10 @@ interface Box {
   end: number;
 }
 
-function* children(parent: Box | undefined, type: string, most = MOST_BOXES): Reading<Box[]> {
+function* children(parent: Box | undefined, type: string, most = MAX_BOXES): Reading<Box[]> {
   const found: Box[] = [];
   if (!parent) return found;
-  for (let at = parent.start, count = 0; at + 8 <= parent.end && count < MOST_BOXES; count++) {
+  for (let at = parent.start, count = 0; at + 8 <= parent.end && count < MAX_BOXES; count++) {
     const header = Buffer.concat([yield [at, 16]], 16);
     const isLong = header.readUInt32BE(0) === 1;
     const size = isLong ? header.readUIntBE(10, 6) : header.readUInt32BE(0);
@@ -38,7 +38,7 @@ function* find(parent: Box | undefined, path: string): Reading<Box | undefined> 
 
 function* bodyOf(parent: Box | undefined, path: string): Reading<Buffer> {
   const box = yield* find(parent, path);
-  return box ? yield [box.start, Math.min(box.end - box.start, MOST_TABLE_BYTES)] : Buffer.alloc(0);
+  return box ? yield [box.start, Math.min(box.end - box.start, MAX_TABLE_BYTES)] : Buffer.alloc(0);
 }
 
 /** Reads a box's body as 32-bit numbers. The first holds its version, unless it is a bare list. */
@@ -61,7 +61,7 @@ function* samplePositions(table: Box | undefined): Reading<number[]> {
   let run = 0;
   for (let [index, position] of chunks.entries()) {
     if (runs[run + 3] === index + 1) run += 3;
-    for (let left = runs[run + 1]; left > 0 && positions.length < MOST_CHAPTERS; left--) {
+    for (let left = runs[run + 1]; left > 0 && positions.length < MAX_CHAPTERS; left--) {
       positions.push(position);
       position += fixedSize || sizes[positions.length - 1] || 0;
     }
@@ -85,7 +85,7 @@ function* readTextTrack(track: Box): Reading<Chapters> {
   const chapters: Chapters = [];
   for (let at = 0, ticks = 0; at + 1 < lengths.length; at += 2) {
     for (let left = lengths[at]; left > 0 && chapters.length < positions.length; left--) {
-      const title = titleOf(yield [positions[chapters.length], MOST_TITLE_BYTES]);
+      const title = titleOf(yield [positions[chapters.length], MAX_TITLE_BYTES]);
       chapters.push({ start: ticks / ticksPerSecond, title });
       ticks += lengths[at + 1];
     }

@@ -5,12 +5,12 @@ import { parseVorbisComments } from './vorbis-comments.js';
 
 const HEADER_BYTES = 27;
 const FIRST_PAGE = 2;
-const MOST_HEADER_PAGES = 4096;
-const MOST_COMMENT_BYTES = 16 * 2 ** 20;
+const MAX_HEADER_PAGES = 4096;
+const MAX_COMMENT_BYTES = 16 * 2 ** 20;
 /** The last page is usually within the first of these, and always within the second. */
 const TAIL_BYTES = [16 * 1024, 128 * 1024];
 /** Encoders put about a second on a page. A first page that ends later starts after zero. */
-const MOST_PAGE_SECONDS = 1.1;
+const MAX_PAGE_SECONDS = 1.1;
 
 interface Stream {
   serial: number;
@@ -61,7 +61,7 @@ export function* readOgg(start: number, file: FileFacts, raw: RawTags): Reading<
   let stream: Stream | undefined;
   const parts: Buffer[] = [];
   let [commentBytes, hasComments, firstGranule] = [0, false, 0];
-  for (let at = start, count = 0; count < MOST_HEADER_PAGES && firstGranule <= 0; count++) {
+  for (let at = start, count = 0; count < MAX_HEADER_PAGES && firstGranule <= 0; count++) {
     const header = yield [at, HEADER_BYTES + 255];
     if (header.length < HEADER_BYTES || header.toString('latin1', 0, 4) !== 'OggS') break;
     const lacing = header.subarray(HEADER_BYTES, HEADER_BYTES + header[26]);
@@ -75,7 +75,7 @@ export function* readOgg(start: number, file: FileFacts, raw: RawTags): Reading<
       else {
         hasComments = lacing.some((bytes) => bytes < 255);
         commentBytes += at - body;
-        if (commentBytes <= MOST_COMMENT_BYTES) parts.push(yield [body, at - body]);
+        if (commentBytes <= MAX_COMMENT_BYTES) parts.push(yield [body, at - body]);
       }
     }
   }
@@ -84,6 +84,6 @@ export function* readOgg(start: number, file: FileFacts, raw: RawTags): Reading<
   if (file.size === undefined) return;
   const last = yield* lastGranule(file.size, stream.serial);
   if (last !== undefined) raw.duration = (last - stream.preSkip) / stream.sampleRate;
-  if (last === undefined || firstGranule > MOST_PAGE_SECONDS * stream.sampleRate)
+  if (last === undefined || firstGranule > MAX_PAGE_SECONDS * stream.sampleRate)
     raw.unfinished = 'ogg';
 }

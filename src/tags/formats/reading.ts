@@ -14,7 +14,7 @@ export interface FileFacts {
 }
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
-const MOST_READ_BYTES = 16 * 2 ** 20;
+const MAX_READ_BYTES = 16 * 2 ** 20;
 const BLOCKING_READ_BYTES = 4096;
 /** Each read of a source costs a turn of the event loop or a request, so it takes more at once. */
 const SOURCE_READ_BYTES = 64 * 1024;
@@ -33,7 +33,7 @@ export function readBlocking<T>(path: string, reader: (file: FileFacts) => Readi
     let step = reading.next();
     while (!step.done) {
       const position = step.value[0];
-      const length = Math.max(0, Math.min(step.value[1], MOST_READ_BYTES));
+      const length = Math.max(0, Math.min(step.value[1], MAX_READ_BYTES));
       if (position < start || position + length > start + filled) {
         const size = Math.max(length, BLOCKING_READ_BYTES);
         used += size;
@@ -76,7 +76,7 @@ export async function readSource<T>(
   let step = reading.next();
   while (!step.done) {
     const position = step.value[0];
-    const length = Math.max(0, Math.min(step.value[1], MOST_READ_BYTES));
+    const length = Math.max(0, Math.min(step.value[1], MAX_READ_BYTES));
     if (position < start || position + length > start + window.length) {
       const bytes = Buffer.allocUnsafe(Math.max(length, SOURCE_READ_BYTES));
       let filled = position < start ? 0 : window.subarray(position - start).copy(bytes);

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { MOST_VALUE_BYTES, type RawTag } from '../raw-tags.js';
+import { MAX_VALUE_BYTES, type RawTag } from '../raw-tags.js';
 
 /** Reads text that should be UTF-8. Old programs wrote their own code page there too. */
 export function utf8Tag(id: string, bytes: Buffer, start = 0, end = bytes.length): RawTag {
-  const cut = Math.min(end, start + MOST_VALUE_BYTES);
+  const cut = Math.min(end, start + MAX_VALUE_BYTES);
   const value = bytes.toString('utf8', start, cut);
   const isLegacy = value.includes('\ufffd') && !isUtf8(bytes.subarray(start, end));
   return isLegacy ? legacyTag(id, bytes, start, cut) : { id, value };
@@ -11,13 +11,13 @@ export function utf8Tag(id: string, bytes: Buffer, start = 0, end = bytes.length
 
 /** Reads text whose code page the format does not record, or that programs did not keep to. */
 export function legacyTag(id: string, bytes: Buffer, start = 0, end = bytes.length): RawTag {
-  const value = bytes.toString('latin1', start, Math.min(end, start + MOST_VALUE_BYTES));
+  const value = bytes.toString('latin1', start, Math.min(end, start + MAX_VALUE_BYTES));
   return { id, value, isLegacy: true };
 }
 
 /** Reads UTF-16 text. Each value after a zero may have a byte-order mark of its own. */
 export function utf16Tag(id: string, bytes: Buffer, isBigEndian: boolean): RawTag {
-  const even = bytes.subarray(0, Math.min(bytes.length & ~1, MOST_VALUE_BYTES));
+  const even = bytes.subarray(0, Math.min(bytes.length & ~1, MAX_VALUE_BYTES));
   let isSwapped = isBigEndian;
   const values = even
     .toString('utf16le')

@@ -1,4 +1,4 @@
-import { MOST_TAGS, MOST_VALUE_BYTES, type RawTag } from '../raw-tags.js';
+import { MAX_TAGS, MAX_VALUE_BYTES, type RawTag } from '../raw-tags.js';
 import type { Reading } from './reading.js';
 import { addValues, legacyTag, untilZero, utf8Tag } from './text.js';
 
@@ -6,7 +6,7 @@ const ID3V1_BYTES = 128;
 const APE_FOOTER_BYTES = 32;
 const APE_HAS_HEADER = 0x80;
 const APE_NOT_TEXT = 6;
-const MOST_APE_KEY_BYTES = 256;
+const MAX_APE_KEY_BYTES = 256;
 const NO_GENRE = 255;
 
 export interface TrailingTags {
@@ -34,14 +34,14 @@ function parseId3v1(bytes: Buffer): RawTag[] {
 
 function* readApeItems(start: number, end: number): Reading<RawTag[]> {
   const block: RawTag[] = [];
-  for (let at = start, count = 0; at + 10 < end && count + block.length < MOST_TAGS; count++) {
-    const head = yield [at, Math.min(end - at, 8 + MOST_APE_KEY_BYTES)];
+  for (let at = start, count = 0; at + 10 < end && count + block.length < MAX_TAGS; count++) {
+    const head = yield [at, Math.min(end - at, 8 + MAX_APE_KEY_BYTES)];
     const keyEnd = head.indexOf(0, 8);
     if (keyEnd < 0) break;
     const size = head.readUInt32LE(0);
     at += keyEnd + 1;
     if (!(head[4] & APE_NOT_TEXT)) {
-      const value = yield [at, Math.min(size, end - at, MOST_VALUE_BYTES)];
+      const value = yield [at, Math.min(size, end - at, MAX_VALUE_BYTES)];
       addValues(block, utf8Tag(head.toString('latin1', 8, keyEnd), value));
     }
     at += size;

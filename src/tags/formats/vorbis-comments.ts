@@ -1,4 +1,4 @@
-import { MOST_TAGS, type RawTag } from '../raw-tags.js';
+import { MAX_TAGS, type RawTag } from '../raw-tags.js';
 import { utf8Tag } from './text.js';
 
 const EQUALS = 0x3d;
@@ -9,7 +9,7 @@ export function parseVorbisComments(bytes: Buffer, start: number): RawTag[] {
   if (start + 4 > bytes.length) return block;
   // The vendor's name comes first, and then the count.
   let at = start + 4 + bytes.readUInt32LE(start) + 4;
-  let left = at > bytes.length ? 0 : Math.min(bytes.readUInt32LE(at - 4), MOST_TAGS);
+  let left = at > bytes.length ? 0 : Math.min(bytes.readUInt32LE(at - 4), MAX_TAGS);
   for (; left > 0 && at + 4 <= bytes.length; left--) {
     const from = at + 4;
     at = from + bytes.readUInt32LE(at);

@@ -9,7 +9,7 @@ import { drawSignalPath } from './signal-path.js';
 import { drawProgress, drawTrack } from './transport.js';
 
 /** The terminal height that each row of the frame needs in order to be shown. */
-const LEAST_HEIGHTS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
+const MIN_HEIGHTS = { track: 1, progress: 2, bottom: 3, path: 5, tabs: 7, rule: 12 };
 
 interface FrameState {
   context: Context;
@@ -88,8 +88,8 @@ export function drawFrame(screen: Canvas, frame: FrameState): { body: Canvas; bo
   const { context, targets, messages } = frame;
   const { status } = context;
   let [top, end] = [0, screen.height];
-  const take = (name: keyof typeof LEAST_HEIGHTS, fromTop = false): Canvas =>
-    screen.height < LEAST_HEIGHTS[name]
+  const take = (name: keyof typeof MIN_HEIGHTS, fromTop = false): Canvas =>
+    screen.height < MIN_HEIGHTS[name]
       ? screen.region(0, 0, 0, 0)
       : screen.region(0, fromTop ? top++ : --end, screen.width, 1);
   const inset = (row: Canvas): Canvas => (row.width < 12 ? row : row.region(1, 0, row.width - 2));

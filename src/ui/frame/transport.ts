@@ -8,7 +8,7 @@ import { type MouseTargets, onClick } from './mouse-targets.js';
 
 const SIGNS = { playing: '▶', paused: '‖', stopped: '■' };
 const VOLUME_BAR_WIDTH = 10;
-const LEAST_BAR_WIDTH = 16;
+const MIN_BAR_WIDTH = 16;
 /** With less room than this, the marks of chapters would hide the bar, and are left out. */
 const CELLS_PER_CHAPTER = 1.5;
 
@@ -94,7 +94,7 @@ function drawModes(row: Canvas, status: Status, { call }: Context, targets: Mous
   ];
   let x = row.width;
   for (const [isShown, isOn, text, run] of modes) {
-    if (!(isShown || isOn) || x - text.length - 2 < LEAST_BAR_WIDTH) continue;
+    if (!(isShown || isOn) || x - text.length - 2 < MIN_BAR_WIDTH) continue;
     x -= text.length + 2;
     targets.add(row, x, row.text(x, 0, text, isOn ? 'accent' : 'muted'), onClick(run));
   }

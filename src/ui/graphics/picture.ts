@@ -4,10 +4,10 @@ import { findFfmpeg } from '../../system/ffmpeg.js';
 
 /** The longer side of a decoded picture, which is more than blocks can show. */
 const SIDE_PIXELS = 320;
-const MOST_PIXELS = 64_000_000;
-const MOST_BYTES = 64 << 20;
+const MAX_PIXELS = 64_000_000;
+const MAX_BYTES = 64 << 20;
 const DAMAGED = 'it is damaged, or has more than 64 megapixels';
-const MOST_MS = 10_000;
+const MAX_MS = 10_000;
 const LOWEST_PRIORITY = 19;
 /** The demuxer is always specified, so that ffmpeg never mistakes a picture for a playlist. */
 const DEMUXERS: [RegExp, string][] = [
@@ -56,10 +56,10 @@ export async function convertPicture(
   const demuxer = DEMUXERS.find(([magic]) => magic.test(head))?.[1];
   if (!demuxer) throw new Error('it is not a JPEG, PNG, WebP, GIF or BMP picture');
   const args = [
-    ...['-v', 'error', '-threads', '1', '-max_pixels', `${MOST_PIXELS}`, '-f', demuxer],
+    ...['-v', 'error', '-threads', '1', '-max_pixels', `${MAX_PIXELS}`, '-f', demuxer],
     ...['-i', 'pipe:0', '-frames:v', '1', ...output, '-f', 'image2pipe', 'pipe:1'],
   ];
-  const limits = { signal, timeout: MOST_MS, maxBuffer: MOST_BYTES };
+  const limits = { signal, timeout: MAX_MS, maxBuffer: MAX_BYTES };
   const options = { ...limits, killSignal: 'SIGKILL', encoding: 'buffer' } as const;
   return new Promise((resolve, reject) => {
     const child = execFile(findFfmpeg().path, args, options, (_error, converted) => {

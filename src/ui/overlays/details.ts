@@ -8,7 +8,7 @@ import { dialog, isCancel, type Overlay, scrollStep } from './overlay.js';
 
 const LABEL_CELLS = 14;
 const WIDTHS = { least: 64, most: 110 };
-const LEAST_SPARE_CELLS = 40;
+const MIN_SPARE_CELLS = 40;
 /** The border and a margin, on both sides. */
 const EDGE_CELLS = 4;
 
@@ -39,7 +39,7 @@ export class Details implements Overlay {
       ),
     );
     // Narrow strips of the view beside the dialog would be only clutter.
-    if (screen.width - width < LEAST_SPARE_CELLS)
+    if (screen.width - width < MIN_SPARE_CELLS)
       screen.region(0, 2, screen.width, screen.height - 6).fill();
     const height = Math.min(lines.length + 2, Math.max(8, screen.height - 6));
     const box = dialog(screen, 'details', width, height);

@@ -6,11 +6,11 @@ import { type Binding, keyLabel } from '../keymap.js';
 import type { Mouse } from '../view.js';
 import { dialog, isCancel, type Overlay, scrollStep } from './overlay.js';
 
-const LEAST_COLUMN_WIDTH = 78;
-const MOST_COLUMN_WIDTH = 96;
+const MIN_COLUMN_WIDTH = 78;
+const MAX_COLUMN_WIDTH = 96;
 const KEYS_WIDTH = 18;
 const USAGE_WIDTH = 28;
-const LEAST_TEXT_WIDTH = 10;
+const MIN_TEXT_WIDTH = 10;
 
 type Line = (row: Canvas) => void;
 
@@ -18,7 +18,7 @@ const heading = (text: string): Line[] => [() => {}, (row) => row.text(0, 0, tex
 
 function keyLines({ name, keys, action }: Binding, width: number): Line[] {
   const nameWidth = width > 60 ? name.length + 2 : 0;
-  const summary = wrap(action.summary, Math.max(LEAST_TEXT_WIDTH, width - KEYS_WIDTH - nameWidth));
+  const summary = wrap(action.summary, Math.max(MIN_TEXT_WIDTH, width - KEYS_WIDTH - nameWidth));
   return summary.map((text, i) => (row) => {
     row.text(KEYS_WIDTH, 0, text);
     if (i > 0) return;
@@ -31,7 +31,7 @@ function keyLines({ name, keys, action }: Binding, width: number): Line[] {
 
 function commandLines(method: Method, width: number): Line[] {
   const usage = usageOf(method);
-  const summary = wrap(COMMANDS[method].summary, Math.max(LEAST_TEXT_WIDTH, width - USAGE_WIDTH));
+  const summary = wrap(COMMANDS[method].summary, Math.max(MIN_TEXT_WIDTH, width - USAGE_WIDTH));
   const texts = usage.length + 2 > USAGE_WIDTH ? ['', ...summary] : summary;
   return texts.map((text, i) => (row) => {
     if (i === 0) row.text(0, 0, usage, 'accent');
@@ -69,14 +69,14 @@ export class Help implements Overlay {
   }
 
   draw(screen: Canvas): void {
-    const columns = screen.width >= 2 * LEAST_COLUMN_WIDTH + 2 ? 2 : 1;
-    const width = Math.min(MOST_COLUMN_WIDTH, Math.floor((screen.width - 2) / columns));
+    const columns = screen.width >= 2 * MIN_COLUMN_WIDTH + 2 ? 2 : 1;
+    const width = Math.min(MAX_COLUMN_WIDTH, Math.floor((screen.width - 2) / columns));
     if (width !== this.wrapped.width)
       this.wrapped = { width, lines: helpLines(this.viewTitle, this.bindings, width - 2) };
     const { lines } = this.wrapped;
     const height = Math.min(Math.ceil(lines.length / columns) + 2, Math.max(8, screen.height - 4));
     screen.region(0, 2, screen.width, screen.height - 6).fill();
-    const box = dialog(screen, 'help', columns * MOST_COLUMN_WIDTH + 2, height);
+    const box = dialog(screen, 'help', columns * MAX_COLUMN_WIDTH + 2, height);
     this.rows = Math.max(1, box.height);
     const last = Math.max(0, lines.length - columns * this.rows);
     this.top = Math.max(0, Math.min(this.top, last));

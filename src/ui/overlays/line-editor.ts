@@ -3,7 +3,7 @@ import type { Canvas } from '../canvas.js';
 import { graphemesOf, widthOf } from '../cells.js';
 
 /** The longest possible path. */
-const MOST_CHARACTERS = 4096;
+const MAX_CHARACTERS = 4096;
 
 /** Edits one line of text with readline's keys. */
 export class LineEditor {
@@ -19,7 +19,7 @@ export class LineEditor {
   }
 
   insert(text: string): void {
-    const room = Math.max(0, MOST_CHARACTERS - this.text.length);
+    const room = Math.max(0, MAX_CHARACTERS - this.text.length);
     this.before += printable(text.replace(/[\r\n]+$/, '').slice(0, room));
   }
 

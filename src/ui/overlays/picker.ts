@@ -6,8 +6,8 @@ import type { Mouse, PickRequest } from '../view.js';
 import { LineEditor } from './line-editor.js';
 import { dialog, isCancel, type Overlay } from './overlay.js';
 
-const MOST_WIDTH = 100;
-const MOST_ROWS = 24;
+const MAX_WIDTH = 100;
+const MAX_ROWS = 24;
 const MOVES: Record<string, string> = {
   up: 'up',
   'ctrl-p': 'up',
@@ -58,8 +58,8 @@ export class Picker<T> implements Overlay {
   draw(screen: Canvas): void {
     const { widths, request, matches } = this;
     const wanted = Math.max(36, widthOf(request.title) + 6, widths.label + widths.detail + 7);
-    const rows = Math.max(1, Math.min(request.items.length, MOST_ROWS, screen.height - 10));
-    const box = dialog(screen, request.title, Math.min(wanted, MOST_WIDTH, screen.width), rows + 4);
+    const rows = Math.max(1, Math.min(request.items.length, MAX_ROWS, screen.height - 10));
+    const box = dialog(screen, request.title, Math.min(wanted, MAX_WIDTH, screen.width), rows + 4);
     box.text(1, 0, '›', 'accent');
     this.editor.draw(box.region(3, 0, box.width - 4, 1));
     const keys = request.items.flatMap(({ key }) => key ?? []);

@@ -4,7 +4,7 @@ import type { PromptRequest } from '../view.js';
 import { LineEditor } from './line-editor.js';
 import { isCancel, type Overlay } from './overlay.js';
 
-const MOST_CHOICES_SHOWN = 10;
+const MAX_CHOICES_SHOWN = 10;
 const histories = new Map<string, string[]>();
 
 function commonPrefix(texts: readonly string[]): string {
@@ -39,7 +39,7 @@ export class Prompt implements Overlay {
     const x = bottom.text(1, 0, this.request.label, 'heading', room);
     this.editor.draw(bottom.region(x, 0));
     const { choices, choice } = this;
-    const count = Math.min(choices.length, MOST_CHOICES_SHOWN, bottom.top - 2);
+    const count = Math.min(choices.length, MAX_CHOICES_SHOWN, bottom.top - 2);
     if (count <= 0) return;
     const stem = commonPrefix(choices).search(/(\\ |[^ /])*$/);
     const first = Math.max(0, choice - count + 1);

@@ -4,7 +4,7 @@ import { ScrollList } from '../scroll-list.js';
 import type { Context, LogEntry, View } from '../view.js';
 
 const TEXT_COLUMN = 11;
-const MOST_ROWS_PER_ENTRY = 40;
+const MAX_ROWS_PER_ENTRY = 40;
 
 interface Row {
   line: LogEntry;
@@ -26,7 +26,7 @@ export function logView(context: Context): View {
     const made =
       wrapped.rows.get(line) ??
       wrap(whole.trimEnd(), wrapped.width)
-        .slice(0, MOST_ROWS_PER_ENTRY)
+        .slice(0, MAX_ROWS_PER_ENTRY)
         .map((text, index) => ({ line, text, isFirst: index === 0 }));
     wrapped.rows.set(line, made);
     return made;

@@ -9,7 +9,7 @@ import { searchActions } from './queue/search.js';
 import { QueueWindow } from './queue/window.js';
 
 /** The most ids sent in one message, which keeps it well under the socket's limit. */
-const MOST_IDS = 100_000;
+const MAX_IDS = 100_000;
 
 export function queueView(context: Context): View {
   const { call } = context;
@@ -39,8 +39,8 @@ export function queueView(context: Context): View {
 
   async function remove(): Promise<void> {
     const [[first], ids] = [marked(), await markedIds()];
-    for (let at = 0; at < ids.length; at += MOST_IDS)
-      await call('queue.remove', { ids: ids.slice(at, at + MOST_IDS) });
+    for (let at = 0; at < ids.length; at += MAX_IDS)
+      await call('queue.remove', { ids: ids.slice(at, at + MAX_IDS) });
     anchor = undefined;
     await window.refresh();
     list.select(first);
@@ -58,7 +58,7 @@ export function queueView(context: Context): View {
   }
 
   async function moveNext(): Promise<void> {
-    await call('queue.promote', { ids: (await markedIds()).slice(0, MOST_IDS) });
+    await call('queue.promote', { ids: (await markedIds()).slice(0, MAX_IDS) });
     anchor = undefined;
     await window.refresh();
   }

@@ -3,8 +3,8 @@
 #include "plugin.h"
 #include <dlfcn.h>
 
-enum { BLOCK = 2048, MOST_PORTS = 64 };
-static float ins[4 * MOST_PORTS][BLOCK], own_outs[MOST_PORTS][BLOCK], controls[1024];
+enum { BLOCK = 2048, MAX_PORTS = 64 };
+static float ins[4 * MAX_PORTS][BLOCK], own_outs[MAX_PORTS][BLOCK], controls[1024];
 
 int main(int count, char **words) {
   const Descriptor *(*descriptor_at)(unsigned long) = dlsym(dlopen(words[2], RTLD_NOW), "ladspa_descriptor");

@@ -12,7 +12,7 @@ const PLAIN_HOST = fileURLToPath(new URL('plain-host.c', import.meta.url));
 const RATE = 44_100;
 const FRAMES = 32_768;
 /** applyplugin scales by 32767.5 and cuts off the fraction. */
-const MOST_STEPS = 1.6;
+const MAX_STEPS = 1.6;
 
 const run = (program, args, cwd) =>
   new Promise((resolve) => {
@@ -67,7 +67,7 @@ async function compare(plugin, folder, render) {
   const isClose = (ours, theirs, lags = 1) =>
     ours.length >= theirs.length &&
     Array.from({ length: lags }).some(
-      (_, lag) => stepsApart(ours, theirs, lag, MOST_STEPS) <= MOST_STEPS,
+      (_, lag) => stepsApart(ours, theirs, lag, MAX_STEPS) <= MAX_STEPS,
     );
   const theirs = await apply(input);
   const ours = (await render(isKeyed ? input.slice(1) : input)).samples;

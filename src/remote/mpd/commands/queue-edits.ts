@@ -8,7 +8,7 @@ import { positionsIn } from '../queue-songs.js';
 import type { QueueState } from '../queue-view.js';
 import { tagNamed } from '../song.js';
 
-const MOST_PRIORITY = 255;
+const MAX_PRIORITY = 255;
 /** The tags that a queued stream can be given. */
 const STREAM_TAGS = {
   Title: 'title',
@@ -184,14 +184,14 @@ export const QUEUE_EDIT_COMMANDS: MpdCommands = {
     shuffle(context, queue, queue.rangeAt(range)),
   ),
   prio: editing([2, Infinity], (context, queue, [text, ...ranges]) => {
-    const priority = unsignedOf(text, MOST_PRIORITY);
+    const priority = unsignedOf(text, MAX_PRIORITY);
     const ids = new Set<number>();
     for (const { start, end } of ranges.map((range) => queue.rangeAt(range)))
       for (const id of queue.ids.subarray(start, end)) ids.add(id);
     return prioritize(context, [...ids], priority);
   }),
   prioid: editing([2, Infinity], (context, queue, [text, ...idTexts]) => {
-    const priority = unsignedOf(text, MOST_PRIORITY);
+    const priority = unsignedOf(text, MAX_PRIORITY);
     const ids = idTexts.map((id) => queue.ids[queue.positionOfId(id)]);
     return prioritize(context, ids, priority);
   }),

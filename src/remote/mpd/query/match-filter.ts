@@ -5,9 +5,9 @@ import { TAG_NAMES } from '../song.js';
 import type { Filter, TextFilter } from './parse-filter.js';
 import { type SongColumn, type SongTable, withFallback } from './song-table.js';
 
-const MOST_PATTERN_CHARACTERS = 1000;
-const MOST_PATTERN_INSTRUCTIONS = 2000;
-const MOST_SECONDS = 10;
+const MAX_PATTERN_CHARACTERS = 1000;
+const MAX_PATTERN_INSTRUCTIONS = 2000;
+const MAX_SECONDS = 10;
 /** The clock is read once in this many tests of plain text. */
 const TESTS_PER_CHECK = 4096;
 
@@ -26,8 +26,8 @@ async function patternTest({ value, ignoresCase }: TextFilter): Promise<TextTest
   const { RE2JS } = await import('re2js');
   try {
     const flags = RE2JS.DOTALL | (ignoresCase ? RE2JS.CASE_INSENSITIVE : 0);
-    const pattern = value.length <= MOST_PATTERN_CHARACTERS && RE2JS.compile(value, flags);
-    if (pattern && pattern.programSize() <= MOST_PATTERN_INSTRUCTIONS)
+    const pattern = value.length <= MAX_PATTERN_CHARACTERS && RE2JS.compile(value, flags);
+    if (pattern && pattern.programSize() <= MAX_PATTERN_INSTRUCTIONS)
       return (text) => pattern.test(text);
   } catch (error) {
     const { error: cause, message } = error as Error & { error?: string };
@@ -45,7 +45,7 @@ function plainTest({ test, value, ignoresCase }: TextFilter): TextTest {
 class Matcher {
   private readonly songs: SongTable;
   private readonly slicer = new TimeSlicer(new AbortController().signal);
-  private readonly deadlineMs = performance.now() + 1000 * MOST_SECONDS;
+  private readonly deadlineMs = performance.now() + 1000 * MAX_SECONDS;
 
   constructor(songs: SongTable) {
     this.songs = songs;
@@ -90,7 +90,7 @@ class Matcher {
 
   private async rest(): Promise<void> {
     if (performance.now() > this.deadlineMs)
-      throw new Ack('argument', `The filter took more than ${MOST_SECONDS} seconds`);
+      throw new Ack('argument', `The filter took more than ${MAX_SECONDS} seconds`);
     await this.slicer.rest();
   }
 

@@ -3,8 +3,8 @@
 import { Ack } from '../ack.js';
 import { tagNamed } from '../song.js';
 
-const MOST_DEPTH = 32;
-const MOST_TERMS = 256;
+const MAX_DEPTH = 32;
+const MAX_TERMS = 256;
 
 export interface TextFilter {
   kind: 'text';
@@ -108,7 +108,7 @@ class FilterParser {
   }
 
   private countTerm(): void {
-    if (++this.terms > MOST_TERMS) throw refusal(`A filter has at most ${MOST_TERMS} terms`);
+    if (++this.terms > MAX_TERMS) throw refusal(`A filter has at most ${MAX_TERMS} terms`);
   }
 
   /** Consumes what a sticky pattern matches, and the spaces after it. */
@@ -146,7 +146,7 @@ class FilterParser {
   }
 
   private group(depth: number): Filter {
-    if (depth > MOST_DEPTH) throw refusal(`A filter is nested at most ${MOST_DEPTH} deep`);
+    if (depth > MAX_DEPTH) throw refusal(`A filter is nested at most ${MAX_DEPTH} deep`);
     this.expect(/\(/y, "'('");
     if (this.text[this.at] === '(') {
       const filters = [this.group(depth + 1)];

@@ -3,7 +3,7 @@ import { completePath } from '../../path-prompt.js';
 import type { Context } from '../../view.js';
 
 /** How long to wait for the plugin list. It must be shorter than the wait in input-queue.ts. */
-const MOST_WAIT_MS = 150;
+const MAX_WAIT_MS = 150;
 
 /** The plugin that the user chose. `spec` is undefined if the user cancelled. */
 interface Choice {
@@ -48,7 +48,7 @@ async function listedFilters(context: Context) {
 export async function chooseFilter(context: Context): Promise<Choice> {
   const listing = listedFilters(context);
   // A first scan can take seconds, and letters typed meanwhile must not act as the view's keys.
-  const items = await Promise.race([listing, delay(MOST_WAIT_MS, undefined)]);
+  const items = await Promise.race([listing, delay(MAX_WAIT_MS, undefined)]);
   const title = 'Add a filter or an instrument';
   const choice = context.pick(items ? { title, items } : { title, items: [], awaited: listing });
   const [picked] = await Promise.all([choice, listing]);

@@ -4,10 +4,10 @@ import { withLinkedValue } from './control-row.js';
 import type { Control } from './controls.js';
 
 const NUMBER_CELLS = 3;
-const MOST_FIELD_CELLS = 12;
+const MAX_FIELD_CELLS = 12;
 
 const fieldCells = (width: number): number =>
-  Math.max(1, Math.min(MOST_FIELD_CELLS, Math.floor((width - NUMBER_CELLS) / BAND_FIELDS.length)));
+  Math.max(1, Math.min(MAX_FIELD_CELLS, Math.floor((width - NUMBER_CELLS) / BAND_FIELDS.length)));
 
 function textOf(field: BandField, control: Control): string {
   const { value, text } = withLinkedValue(control);

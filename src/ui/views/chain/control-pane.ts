@@ -7,13 +7,13 @@ import { type Columns, columnsFor, drawControl } from './control-row.js';
 import { type Control, helpFor, startsGroup } from './controls.js';
 import type { Cursor } from './cursor.js';
 
-const MOST_PROBLEM_CHARACTERS = 1000;
+const MAX_PROBLEM_CHARACTERS = 1000;
 
 /** The lines above a filter's controls: its errors or else its description, then its meters. */
 function notesOf(filter: FilterStatus, width: number): Span[][] {
   const { fault, reloadError, description = '', meters = [] } = filter;
   const lines = (text: string | undefined, style: Span[1]): Span[][] =>
-    text ? wrap(text.slice(0, MOST_PROBLEM_CHARACTERS), width).map((line) => [[line, style]]) : [];
+    text ? wrap(text.slice(0, MAX_PROBLEM_CHARACTERS), width).map((line) => [[line, style]]) : [];
   const problems = [
     ...lines(fault && `Bypassed: ${withShortLocations(fault)}`, 'error'),
     ...lines(reloadError && `Edit refused: ${withShortLocations(reloadError)}`, 'warn'),

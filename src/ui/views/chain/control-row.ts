@@ -6,8 +6,8 @@ import { widthOf } from '../../cells.js';
 import type { Control } from './controls.js';
 import { valueAt } from './scale.js';
 
-const LEAST_VALUE_CELLS = 9;
-const MOST_SLIDER_CELLS = 145;
+const MIN_VALUE_CELLS = 9;
+const MAX_SLIDER_CELLS = 145;
 
 /** The column layout shared by all of a filter's control rows. */
 export interface Columns {
@@ -31,9 +31,9 @@ export function columnsFor(controls: readonly Control[], width: number): Columns
   const values = controls.filter(({ type }) => type === 'number').map(({ text }) => text);
   const labelCells = widest(labels, 1, 0.38 * width);
   // Rounded up, so that a slider keeps its length while its value changes.
-  const valueCells = Math.min(width >> 2, 3 * Math.ceil(widest(values, LEAST_VALUE_CELLS, 30) / 3));
+  const valueCells = Math.min(width >> 2, 3 * Math.ceil(widest(values, MIN_VALUE_CELLS, 30) / 3));
   const sliderAt = labelCells + 3;
-  const room = Math.min(MOST_SLIDER_CELLS, width - sliderAt - valueCells - 1);
+  const room = Math.min(MAX_SLIDER_CELLS, width - sliderAt - valueCells - 1);
   // The slider's length is odd, so that it has a centre cell.
   return { labelCells, sliderAt, valueCells, sliderCells: Math.max(1, (room - 1) | 1) };
 }

@@ -5,7 +5,7 @@ import type { Cursor } from './cursor.js';
 /** The width of the state indicator at the start of a row. A click on it toggles bypass. */
 export const INDICATOR_CELLS = 3;
 const HEAVY_LOAD = 0.5;
-const LEAST_LEVEL_DB = -99;
+const MIN_LEVEL_DB = -99;
 const LEVEL_AND_LOAD_CELLS = 30;
 
 const percent = (load: number): string => `${(100 * load).toFixed(load < 0.1 ? 1 : 0)}%`;
@@ -28,7 +28,7 @@ function stateOf(filter: FilterStatus, isEnabled: boolean): [indicator: Span, no
 
 /** Puts the filter's level out before its load, or in its place on a narrow row. */
 function withLevel({ peakDb }: FilterStatus, load: Span, width: number): Span[] {
-  if (peakDb === undefined || peakDb < LEAST_LEVEL_DB) return [load];
+  if (peakDb === undefined || peakDb < MIN_LEVEL_DB) return [load];
   const text = `${peakDb > 0 ? '+' : ''}${peakDb.toFixed(1)} dB`;
   const level: Span = [text, peakDb > 0 ? 'warn' : 'muted'];
   return width < LEVEL_AND_LOAD_CELLS ? [level] : [level, [load[0].padStart(6), load[1]]];

@@ -1,7 +1,7 @@
 import type { Canvas } from '../../canvas.js';
 
-const LEAST_SPLIT_CELLS = 60;
-const [LEAST_CURVE_ROWS, GOOD_CURVE_ROWS, MOST_CURVE_ROWS] = [7, 12, 37];
+const MIN_SPLIT_CELLS = 60;
+const [MIN_CURVE_ROWS, GOOD_CURVE_ROWS, MAX_CURVE_ROWS] = [7, 12, 37];
 
 interface Needs {
   filterRows: number;
@@ -22,7 +22,7 @@ type Panes = Record<'filters' | 'rule' | 'controls' | 'curve', Canvas>;
 export function panesOf(canvas: Canvas, needs: Needs): Panes {
   const { width, height } = canvas;
   const none = canvas.region(0, 0, 0, 0);
-  const isSplit = width >= LEAST_SPLIT_CELLS;
+  const isSplit = width >= MIN_SPLIT_CELLS;
   const split = Math.min(44, Math.round(0.42 * width));
   const panes = isSplit
     ? {
@@ -35,10 +35,10 @@ export function panesOf(canvas: Canvas, needs: Needs): Panes {
   if (!isSplit) panes[needs.isInControls ? 'controls' : 'filters'] = canvas;
   if (!needs.hasCurve) return panes;
 
-  const half = Math.min(MOST_CURVE_ROWS, height >> 1);
-  if (needs.hasBands && half >= LEAST_CURVE_ROWS) {
+  const half = Math.min(MAX_CURVE_ROWS, height >> 1);
+  if (needs.hasBands && half >= MIN_CURVE_ROWS) {
     const wanted = Math.max(needs.filterRows, needs.controlRows(panes.controls.width || width));
-    const top = height - Math.max(half, Math.min(MOST_CURVE_ROWS, height - wanted - 1));
+    const top = height - Math.max(half, Math.min(MAX_CURVE_ROWS, height - wanted - 1));
     const above = panesOf(canvas.region(0, 0, width, top), { ...needs, hasCurve: false });
     return { ...above, curve: canvas.region(0, top, width - 1) };
   }
@@ -46,12 +46,12 @@ export function panesOf(canvas: Canvas, needs: Needs): Panes {
   const underControls = height - needs.controlRows(panes.controls.width) - 1;
   const underFilters = panes.filters.height - needs.filterRows - 1;
   const isLeft =
-    underFilters >= LEAST_CURVE_ROWS &&
+    underFilters >= MIN_CURVE_ROWS &&
     (!isSplit || (underControls < GOOD_CURVE_ROWS && height < 30));
   const rows = isLeft
     ? Math.min(GOOD_CURVE_ROWS, underFilters)
-    : Math.min(MOST_CURVE_ROWS, Math.max(underControls, Math.round(0.4 * height)));
-  if (rows < LEAST_CURVE_ROWS) return panes;
+    : Math.min(MAX_CURVE_ROWS, Math.max(underControls, Math.round(0.4 * height)));
+  if (rows < MIN_CURVE_ROWS) return panes;
   const name = isLeft ? 'filters' : 'controls';
   const host = panes[name];
   const curve = host.region(0, height - rows, host.width - 1);

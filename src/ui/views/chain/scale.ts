@@ -13,7 +13,7 @@ const DECADE = [
   1, 1.12, 1.25, 1.4, 1.6, 1.8, 2, 2.24, 2.5, 2.8, 3.15, 3.55, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9,
 ];
 /** The unit of a gain factor in LSP's LV2 plugins, and the quietest step above its 0: -60 dB. */
-const [GAIN_UNIT, LEAST_GAIN] = ['G', 0.001];
+const [GAIN_UNIT, MIN_GAIN] = ['G', 0.001];
 const EPSILON = 1e-9;
 
 const tidy = (value: number): number => Number(value.toPrecision(12)) + 0;
@@ -67,8 +67,8 @@ export function nextValue(
   if (min === max) return min;
   // A gain can run from 0 to 1000, where one linear step up from 1 would be deafening.
   if (range.unit === GAIN_UNIT && min === 0) {
-    if (direction < 0 ? value <= LEAST_GAIN : value < LEAST_GAIN) {
-      return direction < 0 ? 0 : allowed(range, LEAST_GAIN);
+    if (direction < 0 ? value <= MIN_GAIN : value < MIN_GAIN) {
+      return direction < 0 ? 0 : allowed(range, MIN_GAIN);
     }
     return allowed(range, nextPreferred(value, direction, stepSize));
   }

@@ -3,7 +3,7 @@ import type { Entry } from '../../../tags/entry.js';
 import type { Actions, Context } from '../../view.js';
 
 /** Limits that let the player handle a message between two audio blocks, and fit the socket. */
-const MOST_PER_MESSAGE = { inputs: 500, bytes: 900_000 };
+const MAX_PER_MESSAGE = { inputs: 500, bytes: 900_000 };
 
 /** Inputs to queue. Each is built only when it is sent, since there may be very many. */
 interface Inputs {
@@ -33,9 +33,9 @@ async function sendRange(
   [from, to]: [number, number],
 ): Promise<void> {
   const length = to - from;
-  if (length <= MOST_PER_MESSAGE.inputs) {
+  if (length <= MAX_PER_MESSAGE.inputs) {
     const inputs = Array.from({ length }, (_, i) => selection.inputAt(from + i));
-    if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MOST_PER_MESSAGE.bytes)
+    if (length === 1 || Buffer.byteLength(JSON.stringify(inputs)) <= MAX_PER_MESSAGE.bytes)
       return from === 0
         ? context.call(method, { inputs })
         : context.call(method === 'open' ? 'queue.add' : method, { inputs, continues: true });
@@ -65,7 +65,7 @@ export async function enqueue(
           tracks: selection.tracks,
         })
       : sendRange(context, method, selection, [0, selection.count]);
-  if (selection.count <= MOST_PER_MESSAGE.inputs) await send();
+  if (selection.count <= MAX_PER_MESSAGE.inputs) await send();
   else {
     context.say(`Queueing ${selection.label}…`);
     await largeSends.run(send);

@@ -6,7 +6,7 @@ import { decodeTrackSet } from '../../../library/track-set.js';
 import type { Work } from '../../../tags/works.js';
 import type { Context } from '../../view.js';
 
-const MOST_KEPT_TRACKS = 5000;
+const MAX_KEPT_TRACKS = 5000;
 const NOTHING: Contents = { revision: '', length: 0, artists: [], albums: [] };
 
 /** One revision of the player's library: its artists and albums, and the tracks seen lately. */
@@ -81,7 +81,7 @@ export class RemoteCollection {
     const indexes = wanted.filter((index) => !asked.has(index));
     if (indexes.length === 0) return;
     for (const index of tracks.keys()) {
-      if (tracks.size <= MOST_KEPT_TRACKS) break;
+      if (tracks.size <= MAX_KEPT_TRACKS) break;
       tracks.delete(index);
       asked.delete(index);
     }

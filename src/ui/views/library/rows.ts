@@ -11,7 +11,7 @@ import type { Row } from './outline.js';
 
 const NUMBER_WIDTH = 8;
 /** What the tracks under a heading share is judged from this many of them. */
-const MOST_COMPARED = 200;
+const MAX_COMPARED = 200;
 
 export function drawName(row: Canvas, { sections, query, mode }: Cursor, index: number): void {
   const { name, tracks } = sections[index];
@@ -57,7 +57,7 @@ export function rowDrawer(cursor: Cursor, context: Context): (row: Canvas, index
   /** The cells that the tracks under a heading share. */
   function sharedUnder(index: number): Cells {
     const { from = 0, to = 0 } = shared.has(index) ? {} : (outline.row(index) ?? {});
-    const length = Math.min(to - from, MOST_COMPARED);
+    const length = Math.min(to - from, MAX_COMPARED);
     const tracks = Array.from({ length }, (_, i) => collection.track(outline.tracks[from + i]));
     const rows = tracks.flatMap((track) => (track ? [cellsFor(track, columns)] : []));
     if (!shared.has(index)) shared.set(index, sharedCells(rows));

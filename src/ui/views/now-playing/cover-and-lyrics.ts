@@ -10,7 +10,7 @@ import type { CoverAndLyricsThread } from './cover-and-lyrics-thread.js';
 import type { Found, TrackInfo } from './find-cover-and-lyrics.js';
 import { LyricsPane } from './lyrics-pane.js';
 
-const MOST_MS = 15_000;
+const MAX_MS = 15_000;
 
 interface Loaded {
   lyrics: LyricLine[];
@@ -25,7 +25,7 @@ async function findInThread(track: TrackInfo, signal: AbortSignal): Promise<Foun
   const thread = RpcClient.inThread<CoverAndLyricsThread>(
     new URL('./cover-and-lyrics-thread.js', import.meta.url),
     {
-      timeoutMs: MOST_MS,
+      timeoutMs: MAX_MS,
       resourceLimits: { maxOldGenerationSizeMb: 512 },
     },
   );

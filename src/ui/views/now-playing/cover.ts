@@ -6,7 +6,7 @@ type Cell = readonly [character: string, cellStyle: CellStyle];
 
 /** The bit of each dot of a braille cell, row by row. */
 const DOT_BITS = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
-const LEAST_CONTRAST = 0.1;
+const MIN_CONTRAST = 0.1;
 const PLAIN: CellStyle = {};
 
 /** Renders a picture in colour, with two pixels per cell, one above the other. */
@@ -31,7 +31,7 @@ function levelsOf({ rgb }: Picture): Float32Array {
   const [dark, light] = [0.05, 0.95].map(
     (fraction) => sorted[Math.floor(fraction * sorted.length)],
   );
-  if (light - dark < LEAST_CONTRAST) return levels;
+  if (light - dark < MIN_CONTRAST) return levels;
   return levels.map((level) => Math.min(1, Math.max(0, (level - dark) / (light - dark))));
 }
 

@@ -8,7 +8,7 @@ import { type LyricLine, parseLrc } from '../../../tags/lrc.js';
 import { isTimed, linesOfPart, taggedLyrics } from '../../../tags/lyrics.js';
 import { readMetadata } from '../../../tags/read-tags.js';
 
-const MOST_PICTURES = 3;
+const MAX_PICTURES = 3;
 
 export type TrackInfo = Pick<Track, 'path' | 'title' | 'start' | 'duration'>;
 
@@ -61,7 +61,7 @@ export async function findCoverAndLyrics(track: TrackInfo): Promise<Found> {
 
   const embedded = embeddedCover(metadata);
   const pictures = embedded ? [{ name: `the picture in ${base}`, bytes: embedded }] : [];
-  for (const file of (await coverFiles(path)).slice(0, MOST_PICTURES - pictures.length)) {
+  for (const file of (await coverFiles(path)).slice(0, MAX_PICTURES - pictures.length)) {
     const bytes = await read(file, readTextBytes);
     if (bytes) pictures.push({ name: basename(file), bytes });
   }

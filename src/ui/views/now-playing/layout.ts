@@ -3,8 +3,8 @@ import type { Canvas } from '../../canvas.js';
 const HEADING_ROWS = 3;
 /** From this height up, the meters span the full width below the other panes. */
 const TALL_ROWS = 30;
-const LEAST_CELLS_FOR_COVER = 40;
-const LEAST_LYRIC_ROWS = 3;
+const MIN_CELLS_FOR_COVER = 40;
+const MIN_LYRIC_ROWS = 3;
 
 interface Contents {
   /** The cover's ratio of columns to rows, or undefined without a cover. */
@@ -18,7 +18,7 @@ interface Contents {
 type Panes = Record<'cover' | 'heading' | 'lyrics' | 'spectrum' | 'levels', Canvas>;
 
 function coverIn(area: Canvas, aspect: number | undefined): Canvas {
-  if (!aspect || area.width < LEAST_CELLS_FOR_COVER) return area.region(0, 0, 0, 0);
+  if (!aspect || area.width < MIN_CELLS_FOR_COVER) return area.region(0, 0, 0, 0);
   const rows = Math.max(1, Math.min(area.height, Math.floor((0.42 * area.width) / aspect)));
   const cells = Math.max(1, Math.round(Math.min(rows * aspect, 0.42 * area.width)));
   return area.region(0, 0, cells, rows);
@@ -37,7 +37,7 @@ export function panesOf(canvas: Canvas, contents: Contents): Panes {
     if (isTall && (aspect || hasLyrics)) return Math.round(0.4 * height);
     const spare = height - HEADING_ROWS - 1;
     if (!hasLyrics) return spare > 0 ? spare : height - 1;
-    return Math.max(0, Math.min(Math.ceil(spare / 2), spare - LEAST_LYRIC_ROWS - 1));
+    return Math.max(0, Math.min(Math.ceil(spare / 2), spare - MIN_LYRIC_ROWS - 1));
   };
   const meterRows = countMeterRows();
   const upperRows = Math.max(1, height - meterRows - (meterRows > 0 ? 1 : 0));

@@ -8,9 +8,9 @@ const [BOTTOM_DB, TOP_DB] = [-72, -12];
 /** Music has less energy in the treble. This tilt around 1 kHz makes its spectrum look level. */
 const TILT_DB_PER_OCTAVE = 3;
 const EIGHTHS = ' ▁▂▃▄▅▆▇█';
-const MOST_BARS = 96;
+const MAX_BARS = 96;
 const MARKS_HZ = [100, 1000, 10_000, 50, 200, 500, 2000, 5000];
-const LEAST_ROWS_FOR_AXIS = 4;
+const MIN_ROWS_FOR_AXIS = 4;
 /** The RGB colours at the bottom and top of a bar: the default `accent` and `playing` colours. */
 const GRADIENT = [
   [0, 135, 215],
@@ -56,8 +56,8 @@ function drawAxis(row: Canvas): void {
 /** Draws the spectrum as bars over a frequency axis. With no bands, the bars lie flat. */
 export function drawSpectrum(canvas: Canvas, bands: readonly number[]): void {
   const { width, height } = canvas;
-  const rows = height >= LEAST_ROWS_FOR_AXIS ? height - 1 : height;
-  const pitch = Math.max(width >= 120 ? 3 : 2, Math.ceil(width / MOST_BARS));
+  const rows = height >= MIN_ROWS_FOR_AXIS ? height - 1 : height;
+  const pitch = Math.max(width >= 120 ? 3 : 2, Math.ceil(width / MAX_BARS));
   const count = Math.floor((width + 1) / pitch);
   const eighths = barsOf(bands, count).map((bar) => Math.max(1, Math.round(8 * rows * bar)));
   const shapes = Array.from(EIGHTHS, (block) => `${block.repeat(pitch - 1)} `);

@@ -2,9 +2,9 @@ import type { QueueEntry } from '../../../player/index.js';
 import type { Context } from '../../view.js';
 import { type QueuePage, QueueRows } from './rows.js';
 
-const MOST_LISTED = 1000;
+const MAX_LISTED = 1000;
 /** A queue up to this length is fetched whole, which shows what all of its tracks share. */
-const MOST_WHOLE = 200;
+const MAX_WHOLE = 200;
 
 /** Caches the visible part of the queue, and a screenful on either side, from the player. */
 export class QueueWindow {
@@ -58,11 +58,11 @@ export class QueueWindow {
 
   async refresh(): Promise<void> {
     const { top, rows } = this.viewport;
-    const margin = Math.min(rows, MOST_LISTED >> 2);
+    const margin = Math.min(rows, MAX_LISTED >> 2);
     this.isStale = false;
-    const isShort = this.length <= MOST_WHOLE;
+    const isShort = this.length <= MAX_WHOLE;
     const from = isShort ? 0 : Math.max(0, top - margin);
-    const count = isShort ? MOST_WHOLE : rows + 2 * margin;
+    const count = isShort ? MAX_WHOLE : rows + 2 * margin;
     const { call, config } = this.context;
     const hasNumbers = config.columns.queue.some((name) => name === 'rating' || name === 'plays');
     const [page, numbers] = await Promise.all([
@@ -78,8 +78,8 @@ export class QueueWindow {
   /** Fetches the entries from `from` to `to`, inclusive, bypassing the cache. */
   async range(from: number, to: number): Promise<QueueEntry[]> {
     const entries: QueueEntry[] = [];
-    for (let at = from; at <= to; at += MOST_LISTED) {
-      const count = Math.min(MOST_LISTED, to - at + 1);
+    for (let at = from; at <= to; at += MAX_LISTED) {
+      const count = Math.min(MAX_LISTED, to - at + 1);
       entries.push(...(await this.context.call('queue.list', { from: at, count })).entries);
     }
     return entries;
