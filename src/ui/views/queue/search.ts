@@ -1,3 +1,4 @@
+import { TaskQueue } from '../../../system/task-queue.js';
 import type { ScrollList } from '../../scroll-list.js';
 import type { Actions, Context } from '../../view.js';
 
@@ -5,6 +6,8 @@ import type { Actions, Context } from '../../view.js';
  * The keys that search the queue. The player does the search, since only it has the whole queue.
  */
 export function searchActions(context: Context, list: ScrollList): Actions {
+  // A search of a long queue takes a while, and the next match is counted from where it ends.
+  const searches = new TaskQueue();
   let wanted = '';
   let isSearching = false;
   let pending: (() => Promise<void>) | undefined;
@@ -44,21 +47,27 @@ export function searchActions(context: Context, list: ScrollList): Actions {
       keys: ['/'],
       summary: 'search as you type',
       hint: 'search',
-      async run() {
-        const [start, earlier] = [list.selected, wanted];
-        const onChange = (text: string): void => context.attempt(() => asTyped(text, start));
-        const text = await context.prompt({ label: '/', onChange });
-        pending = undefined;
-        wanted = text || earlier;
-        if (text === undefined) list.reveal(start);
-        else await find(text ? start : start + 1);
-      },
+      run: () =>
+        searches.run(async () => {
+          const [start, earlier] = [list.selected, wanted];
+          const onChange = (text: string): void => context.attempt(() => asTyped(text, start));
+          const text = await context.prompt({ label: '/', onChange });
+          pending = undefined;
+          wanted = text || earlier;
+          if (text === undefined) list.reveal(start);
+          else await find(text ? start : start + 1);
+        }),
     },
-    'next-match': { keys: ['n'], summary: 'next match', run: () => find(list.selected + 1) },
+    'next-match': {
+      keys: ['n'],
+      summary: 'next match',
+      run: () => searches.run(() => find(list.selected + 1)),
+    },
     'previous-match': {
       keys: ['N'],
       summary: 'previous match',
-      run: () => find((list.selected || context.status.queueLength || 1) - 1, true),
+      run: () =>
+        searches.run(() => find((list.selected || context.status.queueLength || 1) - 1, true)),
     },
   };
 }
