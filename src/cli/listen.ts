@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createPlayer } from '../player/index.js';
+import { UsageError } from '../system/errors.js';
 import { type ListeningFlags, runOptions } from './flags.js';
 import { NowPlaying } from './now-playing.js';
 import type { Run } from './run.js';
@@ -9,7 +10,8 @@ export async function listen(inputs: string[], flags: ListeningFlags, run: Run):
   const signal = run.catchInterruption();
   const interrupted = once(signal, 'abort');
   run.terminal.setBlocking(false);
-  const { startSeconds, ...options } = runOptions(flags);
+  const { startSeconds, mpd, ...options } = runOptions(flags);
+  if (mpd) throw new UsageError('--mpd is for play and daemon, not for the demo');
   const player = await createPlayer(options);
   const nowPlaying = new NowPlaying(player, run.terminal, flags.start);
   run.messages.follow(player);
