@@ -6,6 +6,8 @@ import { type Owner, owners } from './interception.js';
 
 const MAX_WAIT_SECONDS = 30;
 
+const ignore = (): void => {};
+
 interface ScriptScopeOptions extends ScopeEvents {
   limits: TimeLimits;
   ownsStdout: boolean;
@@ -20,7 +22,7 @@ export class ScriptScope implements Scope, Owner {
   /** The cancel function of each pending timer. */
   readonly timers = new Set<() => void>();
   isClosed = false;
-  private readonly options: ScriptScopeOptions;
+  private options: ScriptScopeOptions;
   private readonly waiting = new Set<(error: unknown) => void>();
   /** Time spent in promise callbacks since the event loop last turned. */
   private unbrokenMs: number | undefined;
@@ -121,6 +123,10 @@ export class ScriptScope implements Scope, Owner {
     this.isClosed = true;
     for (const cancel of this.timers) cancel();
     this.timers.clear();
-    this.options.onClose();
+    const { onClose } = this.options;
+    // Any handle that Node created during a plugin's call keeps this scope alive. Through these
+    // two callbacks it would keep the whole chain of that moment too.
+    this.options = { ...this.options, onError: ignore, onClose: ignore };
+    onClose();
   }
 }
