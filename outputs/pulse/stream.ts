@@ -57,6 +57,8 @@ export class PulseStream implements OutputInstance {
   #device = '';
   #paused = false;
   #closed = false;
+  /** Why the stream was lost. The connection cannot tell that once it has been closed. */
+  #loss?: Error;
   #underflowIndex = -1;
 
   private constructor(connection: Connection, { format, bufferSeconds, host }: Context) {
@@ -94,7 +96,7 @@ export class PulseStream implements OutputInstance {
 
   room(): number {
     this.#poller.pollIfDue();
-    if (this.#closed) throw new Error(LOST);
+    if (this.#closed) throw this.#loss ?? new Error(LOST);
     const bytes = pa.streamWritable(this.#stream);
     if (bytes < 0) throw this.#lose();
     // After a flush the server is late to ask for more, and a small first write would underrun.
@@ -329,7 +331,9 @@ export class PulseStream implements OutputInstance {
 
   #lose(): Error {
     const isUnplugged = this.#device && this.#connection.isReady;
-    if (isUnplugged) return new Error(`lost the sound device "${this.#device}"`);
-    return this.#connection.error(LOST);
+    this.#loss = isUnplugged
+      ? new Error(`lost the sound device "${this.#device}"`)
+      : this.#connection.error(LOST);
+    return this.#loss;
   }
 }

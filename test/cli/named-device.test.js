@@ -24,6 +24,8 @@ describe.for(SERVERS)('on %s', (kind) => {
     await server.pactl('set-default-sink', 'card');
     const player = startCli(ARGS, withSong(server));
     await until(async () => player.stderr.includes('Playing') && (await isPlaying()));
+    // By then the player has settled, and notices the loss when it next asks for room.
+    await server.settle(1);
 
     await server.pactl('unload-module', module);
     await until(() => player.stderr.includes('lost the sound device "headphones"; paused until'));
