@@ -26,10 +26,17 @@ const HEADERS = [
 const swap = (word: number): number => ((word << 8) | (word >> 8)) & 0xffff;
 export const toWord = (sample: number): number => (sample * 32768) & 0xffff;
 
-/** The frames that could be part of a header. A header may start in either channel. */
-const SYNC_WORDS = HEADERS.flatMap(({ words: [a, b] }) => [a, b, swap(a), swap(b)]);
+/** The second sync word by the first, in both byte orders. */
+const SYNC_PAIRS = new Map<number, number>();
+for (const { words } of HEADERS)
+  SYNC_PAIRS.set(words[0], words[1]).set(swap(words[0]), swap(words[1]));
+/** A header may start in either channel, so the left one may hold either of its sync words. */
 const IS_SYNC_WORD = new Uint8Array(65_536);
-for (const word of SYNC_WORDS) IS_SYNC_WORD[word] = 1;
+for (const word of [...SYNC_PAIRS].flat()) IS_SYNC_WORD[word] = 1;
+
+/** Single sync words are common in quiet music, so a pair is checked before any other work. */
+const isSyncPair = (first: number, second: number): boolean =>
+  IS_SYNC_WORD[first] === 1 && SYNC_PAIRS.get(first) === second;
 
 function findSyncWord(left: Float32Array, from: number, to: number): number {
   for (let i = from; i < to; i++) if (IS_SYNC_WORD[toWord(left[i])]) return i;
@@ -97,9 +104,11 @@ export class BitstreamDetector {
   }
 
   private mayHoldHeader([left, right]: Float32Array[], frames: number): boolean {
-    if (frames > 0 && IS_SYNC_WORD[toWord(right[frames - 1])]) return true;
+    if (frames > 0 && SYNC_PAIRS.has(toWord(right[frames - 1]))) return true;
     for (let i = findSyncWord(left, 0, frames); i >= 0; i = findSyncWord(left, i + 1, frames)) {
-      if (IS_SYNC_WORD[toWord(right[i])] || IS_SYNC_WORD[toWord(right[i - 1])]) return true;
+      const word = toWord(left[i]);
+      if (isSyncPair(word, toWord(right[i]))) return true;
+      if (i > 0 && isSyncPair(toWord(right[i - 1]), word)) return true;
     }
     return false;
   }
@@ -125,7 +134,7 @@ export class BitstreamDetector {
   }
 
   private headerAt(word: number): Bitstream | undefined {
-    if (!IS_SYNC_WORD[this.wordAt(word)]) return undefined;
+    if (!isSyncPair(this.wordAt(word), this.wordAt(word + 1))) return undefined;
     for (const isSwapped of [false, true]) {
       const [a, b, c] = [0, 1, 2]
         .map((i) => this.wordAt(word + i))
