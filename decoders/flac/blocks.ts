@@ -68,7 +68,8 @@ export class Blocks {
       this.#expectedPosition = input.position;
       this.#badBlocks = 0;
       this.isBroken = false;
-      return { ...header, position };
+      // With a spread, V8 would leave a new hidden class in its old generation for each block.
+      return Object.assign(header, { position });
     }
     this.hasOtherFormat ||= length > 0;
     this.isBroken ||= position === this.#expectedPosition;
