@@ -13,6 +13,12 @@ const RELOAD_WAIT_MS = 1000;
 const PRESET_WAIT_MS = 3000;
 const KEPT_STEPS = 12;
 
+/** MPD's `single oneshot` repeats a track once, and then returns to repeating the whole queue. */
+function hasEndedOneshot({ status: before }, { status: after }) {
+  const hasBegunTrack = before.track?.serial !== after.track?.serial;
+  return hasBegunTrack && before.repeat === 'one' && after.repeat === 'all';
+}
+
 /** Does random things to a player, and keeps count. */
 export class Weather {
   counts = { commands: 0, refused: 0, saves: 0, reloaded: 0, refusedSaves: 0, tracks: 0, mpd: 0 };
@@ -55,7 +61,8 @@ export class Weather {
     // A filter whose file was broken shows its values again whenever its reload is done.
     const awaitsFile = before.status.chain.some(({ fault, params }) => fault && !params[0]);
     const mayLoadPreset = this.#hasJustMoved(this.#known.status) && this.taken.has('preset.bind');
-    const change = wereWrong && !awaitsFile && !mayLoadPreset && difference(before, this.#known);
+    const isSteady = !awaitsFile && !mayLoadPreset && !hasEndedOneshot(before, this.#known);
+    const change = wereWrong && isSteady && difference(before, this.#known);
     if (change) this.problems.add(`${this.latestSteps.at(-1)} was refused, but ${change}`);
   }
 
