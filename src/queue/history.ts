@@ -1,4 +1,5 @@
-import type { Item, Queue, Turns } from './queue.js';
+import type { Item, Queue } from './queue.js';
+import type { Turns } from './shuffle.js';
 
 const MAX_STEPS = 1000;
 /** The oldest steps are forgotten beyond this estimate. It holds two lists of 100,000 tracks. */

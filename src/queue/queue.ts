@@ -1,5 +1,18 @@
 import type { Entry, Tags } from '../tags/entry.js';
 import { albumOf, albumsOf } from './albums.js';
+import {
+  albumRound,
+  insertAtRandom,
+  inserted,
+  type Random,
+  type Turns,
+  trackRound,
+  turnsIn,
+  withAlbumChosen,
+  withAlbumsShuffled,
+  withTurns,
+  withUrgentFirst,
+} from './shuffle.js';
 
 /** The repeat modes, in the order in which the `repeat` command cycles through them. */
 export const REPEAT_MODES = ['off', 'one', 'all'] as const;
@@ -19,13 +32,6 @@ export interface Item {
   isUpNext?: boolean;
   /** In a shuffle, items with a higher priority play first. It ends when the item plays. */
   priority?: number;
-}
-
-/** Some items, and their ascending indexes in a shuffled order. */
-export interface Turns {
-  readonly items: readonly Item[];
-  readonly indexes: readonly number[];
-  readonly byAlbum: boolean;
 }
 
 /** A position in the play order. Each pass through a repeating queue is a round. */
@@ -54,9 +60,9 @@ export class Queue {
   private readonly orders = new Map<number, Item[]>();
   /** Maps each removed item to the item that came after it. */
   private readonly successors = new WeakMap<Item, Item | undefined>();
-  private readonly random: () => number;
+  private readonly random: Random;
 
-  constructor(random: () => number = Math.random) {
+  constructor(random: Random = Math.random) {
     this.random = random;
   }
 
@@ -161,13 +167,7 @@ export class Queue {
   /** Returns where `items` are in the shuffled order, or undefined if none is in one. */
   turnsOf(items: ReadonlySet<Item>): Turns | undefined {
     if (!this.isShuffled || items.size === 0) return undefined;
-    const turns = { items: [] as Item[], indexes: [] as number[], byAlbum: this.byAlbum };
-    this.orderOf(this.current?.round ?? 0).forEach((item, index) => {
-      if (!items.has(item)) return;
-      turns.items.push(item);
-      turns.indexes.push(index);
-    });
-    return turns;
+    return turnsIn(this.orderOf(this.current?.round ?? 0), items, this.byAlbum);
   }
 
   /**
@@ -189,13 +189,8 @@ export class Queue {
     const kept = turns?.byAlbum === this.byAlbum ? turns : undefined;
     const placed = new Set(kept?.items);
     const others = this.orderOf(round).filter((item) => !placed.has(item));
-    const order: Item[] = [];
-    let next = 0;
-    kept?.items.forEach((item, i) => {
-      while (order.length < kept.indexes[i] && next < others.length) order.push(others[next++]);
-      if (this.has(item)) order.push(item);
-    });
-    this.orders.set(round, order.concat(others.slice(next)));
+    const order = withTurns(others, kept, (item) => this.has(item));
+    this.orders.set(round, order);
     this.addToOrders(
       returning.filter((item) => placed.has(item)),
       round + 1,
@@ -234,9 +229,7 @@ export class Queue {
       if (round < (this.current?.round ?? round)) continue;
       const fixed = new Set(order.slice(0, this.fixedCount(round)));
       const playing = this.current?.round === round ? this.current.item : undefined;
-      const current = playing && albums.find((album) => album.includes(playing));
-      const coming = [current ?? [], ...this.shuffled(albums.filter((album) => album !== current))];
-      this.orders.set(round, [...fixed, ...coming.flat().filter((item) => !fixed.has(item))]);
+      this.orders.set(round, withAlbumsShuffled(albums, fixed, playing, this.random));
     }
   }
 
@@ -247,15 +240,9 @@ export class Queue {
     const order = this.orderOf(round);
     const isUrgent = (item: Item): boolean =>
       Boolean(item.priority) && item !== this.current?.item && item !== this.begun?.item;
-    const urgent = order.filter(isUrgent).sort((a, b) => (b.priority ?? 0) - (a.priority ?? 0));
-    if (urgent.length === 0) return;
+    if (!order.some(isUrgent)) return;
     this.revision++;
-    const fixed = this.fixedCount(round);
-    const others = (items: Item[]): Item[] => items.filter((item) => !isUrgent(item));
-    this.orders.set(
-      round,
-      others(order.slice(0, fixed)).concat(urgent, others(order.slice(fixed))),
-    );
+    this.orders.set(round, withUrgentFirst(order, this.fixedCount(round), isUrgent));
   }
 
   /** Sets the current item, and forgets the shuffled orders from before the previous round. */
@@ -285,7 +272,9 @@ export class Queue {
     const order = this.orderOf(round);
     const next = current ? this.indexOf(current) + 1 : 0;
     if (this.byAlbum && item !== current?.item && item !== order[next]) {
-      this.chooseAlbum(item, round, next);
+      this.revision++;
+      const choice = { items: this.items, chosen: item, current: current?.item };
+      this.orders.set(round, withAlbumChosen(order, next, choice));
     } else if (this.isShuffled && item !== current?.item) {
       this.revision++;
       // An earlier round's order lacks the items that were added after that round.
@@ -320,30 +309,6 @@ export class Queue {
     return previous ?? (wraps ? this.at(round - 1, this.orderOf(round - 1).length - 1) : undefined);
   }
 
-  /** Brings the album of `item` forward to index `next`, and passes over the rest of the current. */
-  private chooseAlbum(item: Item, round: number, next: number): void {
-    this.revision++;
-    const album = albumOf(item, this.items) ?? [item];
-    const [chosen, left] = [
-      new Set(album),
-      new Set(this.current && albumOf(this.current.item, this.items)),
-    ];
-    const order = this.orderOf(round);
-    const isPassed = (each: Item, index: number): boolean =>
-      index < next || (left.has(each) && !each.isUpNext);
-    const passed = order.filter((each, index) => !chosen.has(each) && isPassed(each, index));
-    const coming = order.filter((each, index) => !chosen.has(each) && !isPassed(each, index));
-    const upNext = coming.filter((each) => each.isUpNext);
-    const playing = inserted(album, album.indexOf(item) + 1, upNext);
-    this.orders.set(
-      round,
-      passed.concat(
-        playing,
-        coming.filter((each) => !each.isUpNext),
-      ),
-    );
-  }
-
   /** Counts the items of a round that keep their turns: those played, begun or asked for next. */
   private fixedCount(round: number): number {
     const played = [this.current, this.begun].map((cursor) =>
@@ -359,7 +324,7 @@ export class Queue {
       if (round < firstRound) continue;
       const first = this.fixedCount(round);
       for (const item of added)
-        this.insertAtRandom(order, this.byAlbum ? order.length : first, item);
+        insertAtRandom(order, this.byAlbum ? order.length : first, item, this.random);
     }
   }
 
@@ -390,33 +355,9 @@ export class Queue {
     if (!this.isShuffled) return this.items;
     let order = this.orders.get(round);
     if (order) return order;
-    // A new round does not open with the track or album that closed the one before.
     const last = this.orders.get(round - 1)?.at(-1);
-    if (this.byAlbum) {
-      const albums = this.shuffled(albumsOf(this.items));
-      order = (last && albums[0]?.includes(last) ? albums.reverse() : albums).flat();
-    } else {
-      order = this.shuffled(this.items);
-      if (order[0] === last) order.reverse();
-    }
+    order = (this.byAlbum ? albumRound : trackRound)(this.items, last, this.random);
     this.orders.set(round, order);
     return order;
   }
-
-  private shuffled<T>(values: readonly T[]): T[] {
-    const order: T[] = [];
-    for (const value of values) this.insertAtRandom(order, 0, value);
-    return order;
-  }
-
-  /** One step of an inside-out Fisher-Yates shuffle of the part of `order` from `first` on. */
-  private insertAtRandom<T>(order: T[], first: number, item: T): void {
-    const index = first + Math.floor(this.random() * (order.length - first + 1));
-    order.push(order[index] ?? item);
-    order[index] = item;
-  }
-}
-
-function inserted(list: readonly Item[], index: number, items: readonly Item[]): Item[] {
-  return list.slice(0, index).concat(items, list.slice(index));
 }
