@@ -1,17 +1,15 @@
 // The library beside MPD's database, on the same files in the system's cache. A time runs from the
 // request to the end of its answer. CHAINPLAY_BENCH_MUSIC names a folder in which the files are kept
 // for the next run.
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { until } from '../test/support/sound-server.js';
 import { TRACKS, writeCollection } from './support/collection.js';
 import { CHAINPLAY } from './support/material.js';
 import { configureMpd, updateDatabase, withMpdServer } from './support/mpd-server.js';
+import { withSocketServer } from './support/socket-server.js';
 
 const RESCANS = 3;
 const WORDS = ['kalo', 'sunbe', 'torgra', 'stra', 'e', 'zzz', 'phiel'];
@@ -30,24 +28,13 @@ async function median(runs, work) {
 }
 
 /** Runs a server, and gives `use` functions that write a line to its socket and read one. */
-async function withServer([program, ...args], env, path, use) {
-  const child = spawn(program, args, { env, stdio: 'ignore' });
-  const exited = once(child, 'exit');
-  let socket;
-  try {
-    await until(() => {
-      socket = connect(path);
-      return once(socket, 'connect').catch(() => false);
-    }, `the socket of ${program}`);
+function withServer(command, env, path, use) {
+  return withSocketServer({ command, path, env }, (socket) => {
     const lines = createInterface(socket).on('error', () => {});
     const iterator = lines[Symbol.asyncIterator]();
-    const read = async () => (await iterator.next()).value ?? assert(false, `${program} ended`);
-    return await use((line) => socket.write(`${line}\n`), read);
-  } finally {
-    socket?.destroy();
-    child.kill();
-    await exited;
-  }
+    const read = async () => (await iterator.next()).value ?? assert(false, 'the server ended');
+    return use((line) => socket.write(`${line}\n`), read);
+  });
 }
 
 function assert(condition, message) {

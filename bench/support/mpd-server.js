@@ -1,12 +1,9 @@
 // Starts a server of MPD's protocol on a Unix socket, and asks it with as little work as possible,
 // so that a time is the server's own.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
 import { join } from 'node:path';
-import { until } from '../../test/support/sound-server.js';
 import { TRACKS } from './collection.js';
+import { withSocketServer } from './socket-server.js';
 
 const TAIL_BYTES = 400;
 
@@ -29,15 +26,9 @@ export function configureMpd(home, music, cache = home) {
 }
 
 /** Gives `use` a function that sends a command, and resolves to the bytes of its reply. */
-export async function withMpdServer({ command: [program, ...args], path, env }, use) {
-  const child = spawn(program, args, { env, stdio: 'ignore' });
-  const exited = once(child, 'exit');
-  let socket;
-  try {
-    await until(() => {
-      socket = connect(path);
-      return once(socket, 'connect').catch(() => false);
-    }, `the socket of ${program}`);
+export function withMpdServer(server, use) {
+  const [program] = server.command;
+  return withSocketServer(server, async (socket) => {
     const chunks = socket[Symbol.asyncIterator]();
     async function reply() {
       const parts = [];
@@ -52,15 +43,11 @@ export async function withMpdServer({ command: [program, ...args], path, env }, 
       return Buffer.concat(parts);
     }
     await reply();
-    return await use((command) => {
+    return use((command) => {
       socket.write(`${command}\n`);
       return reply();
     });
-  } finally {
-    socket?.destroy();
-    child.kill();
-    await exited;
-  }
+  });
 }
 
 export async function updateDatabase(ask) {

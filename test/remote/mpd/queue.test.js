@@ -94,3 +94,14 @@ test('in random order the highest priority plays first, and loses its priority',
   }
   expect(await mpd.values('playlistinfo', 'Prio')).toEqual([]);
 });
+
+test('in a list of deletes, each position counts after the deletes before it', async () => {
+  const { mpd, order, ids, player } = await queued();
+  const list = (...lines) => mpd.send(`command_list_begin\n${lines.join('\n')}\ncommand_list_end`);
+  expect((await list('delete 1', 'delete 1', 'delete 3')).end).toContain('ACK [2@2]');
+  expect(await order()).toBe('ade');
+  await player.call('queue.undo');
+  const ended = await list(...[4, 0, 4].map((index) => `deleteid ${ids[index]}`));
+  expect(ended.end).toContain('ACK [50@2]');
+  expect(await order()).toBe('bcd');
+});
