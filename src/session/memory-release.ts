@@ -1,7 +1,19 @@
-import { concatMap, debounceTime, last, merge, type Observable, takeUntil } from 'rxjs';
+import {
+  concatMap,
+  debounceTime,
+  delay,
+  last,
+  merge,
+  type Observable,
+  take,
+  takeUntil,
+} from 'rxjs';
 import type { Engine } from '../player/engine.js';
+import { collectGarbage, limitMallocReserve, trimMalloc } from '../system/release-memory.js';
 
 const QUIET_MS = 2000;
+/** Loading the way to malloc waits this long, so that it does not delay the first sound. */
+const STARTED_MS = 500;
 /** Less growth than this is not worth the work. */
 const MIN_GROWTH_BYTES = 12e6;
 
@@ -20,7 +32,6 @@ export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unkn
   async function release(): Promise<void> {
     const kind = isSilent() ? 'silent' : 'sounding';
     if (rss() - bytes[kind] < MIN_GROWTH_BYTES) return;
-    const { collectGarbage, trimMalloc } = await import('../system/release-memory.js');
     const collects = isSilent();
     if (collects) await collectGarbage();
     await trimMalloc();
@@ -32,6 +43,7 @@ export function releaseMemoryWhenQuiet(engine: Engine, changed$: Observable<unkn
   }
 
   const closed$ = engine.state$.pipe(last());
+  changed$.pipe(take(1), delay(STARTED_MS), takeUntil(closed$)).subscribe(limitMallocReserve);
   merge(changed$, engine.faults$)
     .pipe(debounceTime(QUIET_MS), concatMap(release), takeUntil(closed$))
     .subscribe();
