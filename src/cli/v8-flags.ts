@@ -12,6 +12,8 @@ const SMALL_HEAP_BYTES = 16e6;
 const FLAGS = [
   // V8 would grow the young generation to 32 MB, although nearly all our objects are short-lived.
   '--semi-space-growth-factor=1',
+  // By default a function that has run a few times keeps its machine code for ever.
+  '--flush-baseline-code',
   // Six times the default. Sample loops are still optimised quickly, but the code around them is
   // not, since optimising that cost more than it saved. Only Node 20 has this flag.
   ...(NODE_MAJOR === 20 ? ['--interrupt-budget=800000'] : []),
