@@ -40,7 +40,7 @@ const SEQUELS = {
 };
 
 /** For each method, a maker of params that are likely to be taken. */
-function makersFor(dice, inputs, { status, entries }) {
+function makersFor(dice, inputs, { status, entries, revision }) {
   const maybe = (value) => (dice.oneIn(2) ? value : undefined);
   const filter = () => dice.pick(status.chain) ?? { id: 'none', params: [], programs: [] };
   const id = () => ({ id: filter().id });
@@ -69,7 +69,7 @@ function makersFor(dice, inputs, { status, entries }) {
   const linked = status.chain.flatMap((of) => Object.keys(of.links).map((to) => `${of.id}.${to}`));
   const [key, byte] = [() => 60 + dice.below(4), () => dice.below(128)];
   return {
-    ...libraryMakers(dice, some),
+    ...libraryMakers(dice, some, revision),
     mute: () => ({ on: dice.oneIn(3) }),
     shuffle: () => ({ on: maybe(dice.oneIn(2)), album: maybe(true) }),
     sleep: () => ({ time: maybe(dice.pick([0.05, 1, 5, '30m', 'off'])) }),

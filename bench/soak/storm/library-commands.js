@@ -8,7 +8,7 @@ const MODES = ['add', 'next', 'play', 'open'];
 const FOLDERS = ['album', 'empty folder', 'gone'];
 
 /** For each method, a maker of params that are likely to be taken. `some` makes `{ inputs }`. */
-export function libraryMakers(dice, some) {
+export function libraryMakers(dice, some, revision) {
   const name = () => ({ name: dice.pick(PLAYLISTS) });
   const query = () => ({ query: dice.pick(QUERIES) });
   const folder = () => ({ path: dice.pick(FOLDERS) });
@@ -29,6 +29,9 @@ export function libraryMakers(dice, some) {
     'library.queue': () => ({ mode: dice.pick(MODES), ...query() }),
     'library.scan': () => ({ full: dice.oneIn(2) }),
     'library.groups': () => ({ by: dice.pick(['genre', 'year', 'added', 'plays', 'rating']) }),
-    'library.tracks': () => ({ revision: 'outdated', indexes: dice.several(3, row) }),
+    'library.tracks': () => ({
+      revision: dice.pick([revision, 'outdated']),
+      indexes: dice.several(3, row),
+    }),
   };
 }

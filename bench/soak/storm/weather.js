@@ -31,6 +31,8 @@ export class Weather {
   #midiPort;
   #known;
   #lastMethod;
+  /** The library's revision, as an answer last gave it. */
+  #revision = 'unknown';
   #device;
   #deviceChangedMs = 0;
 
@@ -49,7 +51,7 @@ export class Weather {
     const { daemon, dice, inputs } = this.#rig;
     const before = this.#known ?? (await look(daemon));
     const commands = dice.several(most, () =>
-      randomCommand(dice, inputs, before, this.#lastMethod),
+      randomCommand(dice, inputs, { ...before, revision: this.#revision }, this.#lastMethod),
     );
     const errors = await Promise.all(commands.map((command) => this.#send(command)));
     if (dice.oneIn(10))
@@ -118,7 +120,8 @@ export class Weather {
     this.counts.commands++;
     if (line) return daemon.write(line);
     const step = this.#noteStep(`${method} ${JSON.stringify(params)}`);
-    const { error } = await daemon.ask(method, params);
+    const { result, error } = await daemon.ask(method, params);
+    if (method.startsWith('library.')) this.#revision = result?.revision ?? this.#revision;
     if (error) {
       this.counts.refused++;
       this.#noteSlip(step, error.message);
