@@ -10,7 +10,9 @@ import { chainplay, mpv, withPlayer } from './support/players.js';
 import { isInstalled, timeCommand } from './support/race.js';
 
 const SECONDS = 180;
-const STARTS = 5;
+const STARTS = 9;
+/** Long enough for the buffer to become deep. */
+const ALONE_MS = 2000;
 const TRACK = 'numbered.flac';
 const OUTPUTS = ['pulse', 'portaudio'];
 
@@ -24,12 +26,17 @@ const ROWS = [
   ['position error', 'position', 'position', '15 ms'],
   ['position error, 500 ms filter latency', 'latePosition', undefined, '15 ms'],
   ['saved filter heard', 'reload'],
+  ['pause, with a deep buffer', 'deepPause', 'pause', '30 ms'],
+  ['seek, with a deep buffer', 'deepSeek', 'seek', '100 ms'],
+  ['parameter change, with a deep buffer', 'deepParameter', 'volume', "below mpv's volume"],
+  ['saved filter heard, with a deep buffer', 'deepReload'],
 ];
 
 const scaler = (gain) => `const GAIN: number = ${gain};
 export default {
   name: 'scaler',
   init: ({ next }) => ({
+    memory: 0,
     playSamples(block) {
       for (const channel of block.samples) {
         for (let i = 0; i < block.frames; i++) channel[i] *= GAIN;
@@ -95,19 +102,30 @@ async function filtering(output, card, folder) {
   const run = (spec, use) => session(chainplay('--output', output, '-f', spec), card, folder, use);
   const save = (isQuieter) => writeFileSync(join(folder, 'scaler.ts'), scaler(isQuieter ? 0.5 : 1));
   save(false);
+  const parameter = (aloneMs) =>
+    run('gain', ({ call }) => {
+      const set = (isQuieter) =>
+        call('chain.set', { id: 'gain', values: { db: isQuieter ? -18 : 0 } });
+      return listen.changes(card, set, aloneMs);
+    });
+  const reload = (aloneMs) => run('./scaler.ts', () => listen.changes(card, save, aloneMs));
   return {
-    parameter: await run('gain', ({ call }) =>
-      listen.changes(card, (isQuieter) =>
-        call('chain.set', { id: 'gain', values: { db: isQuieter ? -18 : 0 } }),
-      ),
-    ),
+    parameter: await parameter(0),
     latePosition: await run('./late.js', (controls) => listen.positionErrors(card, controls)),
-    reload: await run('./scaler.ts', () => listen.changes(card, save)),
+    reload: await reload(0),
+    ...(output === 'pulse' && {
+      deepParameter: await parameter(ALONE_MS),
+      deepReload: await reload(ALONE_MS),
+      ...(await run('gain', async (controls) => ({
+        deepPause: await listen.pauses(card, controls, ALONE_MS),
+        deepSeek: await listen.seeks(card, controls, SECONDS, ALONE_MS),
+      }))),
+    }),
   };
 }
 
 function rows(output, ours, theirs = {}) {
-  return ROWS.map(([name, key, peerKey, target]) => {
+  return ROWS.filter(([, key]) => ours[key]).map(([name, key, peerKey, target]) => {
     const value = median(ours[key]);
     const peerMs = theirs[peerKey] && median(theirs[peerKey]);
     const spread = `median of ${ours[key].length}, worst ${Math.max(...ours[key]).toFixed(0)} ms`;

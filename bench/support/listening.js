@@ -22,9 +22,11 @@ async function timeTo(card, act, holds, what) {
   return inMs((await card.find(from, holds, what)) - from);
 }
 
-async function trials(card, count, measure) {
+/** Before each trial, the player is left alone for `aloneMs`. */
+async function trials(card, count, aloneMs, measure) {
   const results = [];
   for (let trial = 0; trial < count; trial++) {
+    await sleep(aloneMs);
     await steady(card, trial);
     results.push(await measure(trial));
   }
@@ -40,8 +42,8 @@ export function silence(card) {
   return card.find(card.frames, (frame) => card.isSilent(frame), 'silence', STEADY_FRAMES);
 }
 
-export function pauses(card, { pause, resume }) {
-  return trials(card, TRIALS, async () => {
+export function pauses(card, { pause, resume }, aloneMs = 0) {
+  return trials(card, TRIALS, aloneMs, async () => {
     const ms = await timeTo(card, pause, (frame) => card.isSilent(frame), 'a pause');
     await silence(card);
     await resume();
@@ -50,8 +52,8 @@ export function pauses(card, { pause, resume }) {
 }
 
 /** Back and forth, between places that no player has buffered together. */
-export function seeks(card, { seek }, trackSeconds) {
-  return trials(card, TRIALS, (trial) => {
+export function seeks(card, { seek }, trackSeconds, aloneMs = 0) {
+  return trials(card, TRIALS, aloneMs, (trial) => {
     const seconds = Math.round(trackSeconds * (trial % 2 ? 0.1 : 0.6)) + trial;
     const isThere = (frame) =>
       follows(card)(frame) && Math.abs(card.numberAt(frame) / SAMPLE_RATE - seconds) < 0.5;
@@ -70,8 +72,8 @@ export function change(card, act) {
   return timeTo(card, act, isAltered, 'a change');
 }
 
-export function changes(card, setQuieter) {
-  return trials(card, TRIALS, async () => {
+export function changes(card, setQuieter, aloneMs = 0) {
+  return trials(card, TRIALS, aloneMs, async () => {
     const ms = await change(card, () => setQuieter(true));
     await setQuieter(false);
     return ms;
@@ -80,7 +82,7 @@ export function changes(card, setQuieter) {
 
 /** How far each position told is from the one heard, either way. */
 export function positionErrors(card, { position }) {
-  return trials(card, POSITION_TRIALS, async () => {
+  return trials(card, POSITION_TRIALS, 0, async () => {
     const askedMs = performance.now();
     const seconds = await position();
     const from = card.frameAt((askedMs + performance.now()) / 2);
