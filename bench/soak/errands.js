@@ -22,7 +22,8 @@ export function errandsOf(daemon, mpd, dice) {
       await inOrder('queue.undo', 'queue.redo', 'queue.undo');
     },
     async () => {
-      await call('chain.set', { id: 'peq', values: { gain1: dice.below(7) - 3 } });
+      // A whole number could be the present value, and would then leave nothing to undo.
+      await call('chain.set', { id: 'peq', values: { gain1: 6 * dice.fraction() - 3 } });
       await inOrder('chain.undo', 'chain.redo');
     },
     () => call('chain.compare', { on: true }),
