@@ -5,7 +5,7 @@ import { MarkedQueue } from '../dsp/marked-queue.js';
 import type { Block, Format, Sink } from '../plugin/index.js';
 import type { Reporter } from '../system/report.js';
 import { runWithFilledBuffer } from './blocking-work.js';
-import { BufferSizing } from './buffer-sizing.js';
+import { BufferSizing, DEEP_SECONDS } from './buffer-sizing.js';
 import { ClipLamp } from './clip-lamp.js';
 import { DEVICE_BLOCK_FRAMES, type Device } from './device.js';
 import { DeviceConnection } from './device-connection.js';
@@ -45,6 +45,8 @@ export class OutputBuffer implements Sink {
   /** The queue's index of the frame after the latest change of volume. */
   private volumeFrame = 0;
   private isPaused = false;
+  /** The device is not started until this much audio is ready for it. */
+  private prerollSeconds = 0;
 
   constructor(context: OutputBufferContext) {
     this.context = context;
@@ -219,6 +221,9 @@ export class OutputBuffer implements Sink {
     const { stream } = this;
     if (!stream || this.isPaused) return 0;
     const { queue, buffer } = stream;
+    const missingFrames = Math.ceil(this.prerollSeconds * buffer.format.sampleRate) - queue.tail;
+    if (missingFrames > 0 && this.device) return missingFrames;
+    this.prerollSeconds = 0;
     this.connection.attempt((device) => {
       while (device.room > 0 && this.sentFrame < queue.tail) {
         const frames = Math.min(device.room, queue.tail - this.sentFrame, buffer.maxFrames);
@@ -243,10 +248,15 @@ export class OutputBuffer implements Sink {
     );
   }
 
-  /** Keeps the buffer deep while plugins start: their code is slow until V8 has optimised it. */
-  deepenForWarmUp(): void {
-    if (!this.sizing.isAutomatic) return;
-    void this.withDeepBuffer(() => sleep(WARM_UP_MS, undefined, { ref: false }));
+  /**
+   * Call at the start of a stream whose plugins are new: their code is slow until V8 has optimised
+   * it. The sound starts only with a full buffer, and the buffer stays deep for a while.
+   */
+  prepareForWarmUp(): void {
+    if (!this.device?.isPaced) return;
+    if (this.sizing.isAutomatic)
+      void this.withDeepBuffer(() => sleep(WARM_UP_MS, undefined, { ref: false }));
+    this.prerollSeconds = Math.min(DEEP_SECONDS, this.sizing.shortSeconds);
   }
 
   /** Call when the device has no more room. */
@@ -256,6 +266,7 @@ export class OutputBuffer implements Sink {
 
   /** Writes out the end of the stream. Returns true once all of it has been heard. */
   playOut(): boolean {
+    this.prerollSeconds = 0;
     this.sizing.noteInterrupted();
     this.poll();
     if (this.sentFrame < (this.stream?.queue.tail ?? 0)) return false;
@@ -283,6 +294,7 @@ export class OutputBuffer implements Sink {
   /** Closes the device. With `drains`, the output finishes first, and its failure rejects. */
   close(drains: boolean): Promise<void> {
     this.stream = undefined;
+    this.prerollSeconds = 0;
     return this.connection.close(drains);
   }
 

@@ -223,7 +223,7 @@ export class Pipeline {
     await this.openOutput(await chainEditor.open(format), signal);
     await this.parts.onOpened?.();
     signal.throwIfAborted();
-    if (startsHeavily) outputBuffer.deepenForWarmUp();
+    if (startsHeavily) outputBuffer.prepareForWarmUp();
     const pull = connect();
     await this.fillOutput(signal, (frames) => {
       const block = pull(frames);
