@@ -11,6 +11,8 @@ const GROWTH_FACTOR = 1.5;
 const MAX_GROWN_SECONDS = 0.5;
 /** The size while something blocks the thread, such as a plugin that is loading. */
 export const DEEP_SECONDS = 0.25;
+/** The code of a plugin that has just started is slow for about this long. */
+const WARM_UP_MS = 1500;
 /** On a busy machine the buffer grows, in steps, until it covers this many times the jitter. */
 const JITTER_FACTOR = 5;
 const JITTER_STEP_SECONDS = 0.025;
@@ -33,6 +35,7 @@ export class BufferSizing {
   private readonly jitter = new SchedulingJitter();
   private jitterSeconds = 0;
   private deepRequests = 0;
+  private warmUpTimer: NodeJS.Timeout | undefined;
   private idleSeconds = 0;
   private wasIdle = false;
   private filledAtMs = Number.NEGATIVE_INFINITY;
@@ -56,7 +59,7 @@ export class BufferSizing {
   get shortSeconds(): number {
     return Math.max(
       this.baseSeconds + this.jitterSeconds,
-      this.deepRequests > 0 ? DEEP_SECONDS : 0,
+      this.deepRequests > 0 || this.warmUpTimer ? DEEP_SECONDS : 0,
     );
   }
 
@@ -85,6 +88,20 @@ export class BufferSizing {
     return () => {
       if (--this.deepRequests === 0) this.resize();
     };
+  }
+
+  /**
+   * Raises an automatic size to `DEEP_SECONDS` while plugins warm up. Late refills still count in
+   * that time, so that on a busy machine the size does not then fall too far.
+   */
+  deepenForWarmUp(): void {
+    if (!this.isAutomatic) return;
+    clearTimeout(this.warmUpTimer);
+    this.warmUpTimer = setTimeout(() => {
+      this.warmUpTimer = undefined;
+      this.resize();
+    }, WARM_UP_MS).unref();
+    this.resize();
   }
 
   /** A device was opened, with a buffer of `baseSeconds`. */

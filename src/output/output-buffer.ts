@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { BlockBuffer, sameFormat } from '../dsp/block-buffer.js';
 import { GainRamp, RAMP_SECONDS } from '../dsp/gain-ramp.js';
 import { MarkedQueue } from '../dsp/marked-queue.js';
@@ -13,7 +12,6 @@ import { METER_SECONDS } from './meters.js';
 import type { OutputChoice } from './output-choice.js';
 import { Splice } from './splice.js';
 
-const WARM_UP_MS = 1500;
 const SPLICE_SECONDS = 0.01;
 
 interface OutputBufferContext {
@@ -254,8 +252,7 @@ export class OutputBuffer implements Sink {
    */
   prepareForWarmUp(): void {
     if (!this.device?.isPaced) return;
-    if (this.sizing.isAutomatic)
-      void this.withDeepBuffer(() => sleep(WARM_UP_MS, undefined, { ref: false }));
+    this.sizing.deepenForWarmUp();
     this.prerollSeconds = Math.min(DEEP_SECONDS, this.sizing.shortSeconds);
   }
 
