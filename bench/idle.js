@@ -17,12 +17,17 @@ const TRIALS = Number(process.env.BENCH_IDLE_TRIALS ?? 5);
 const CPU_SECONDS = ALONE_SECONDS * TRIALS;
 const START_UP_SECONDS = 5;
 const STALL_MS = 300;
+/** A filter that cannot be rewound, and that leaves the numbered frames as they are. */
+const STATEFUL = ['-f', 'echo,mix=0'];
 /** Enough that no decoder reaches the end of its file during a measurement. */
 const SPARE_SECONDS = 30;
 
 /** The players play at the same time, each to a card of its own, so that they meet the same load. */
-async function together(folder, file, use) {
-  const players = [chainplay('--output', 'pulse'), ...(isInstalled('mpv') ? [mpv()] : [])];
+async function together(folder, file, use, flags = []) {
+  const players = [
+    chainplay('--output', 'pulse', ...flags),
+    ...(isInstalled('mpv') ? [mpv()] : []),
+  ];
   const play = (player) =>
     withCard(folder, (card) =>
       withPlayer(player, card, folder, file, async (running) => {
@@ -82,6 +87,18 @@ function row(name, unit, [value, theirs], note, hasRatio = true) {
   return { name, value, unit, peer, ratio: hasRatio && theirs ? value / theirs : undefined, note };
 }
 
+async function disturbanceRows(folder, chain, flags) {
+  const results = await together(folder, 'numbered.flac', disturbances, flags);
+  const volumes = results.map(({ volume }) => median(volume));
+  const stalls = results.map(({ stall }) => Math.max(...stall));
+  const alone = `after ${ALONE_SECONDS} s alone${chain}`;
+  const lost = `lost or late in a stop of ${STALL_MS} ms ${alone}`;
+  return [
+    row(`volume change ${alone}`, 'ms', volumes, `median of ${TRIALS}; target 0.5×`),
+    row(lost, 'frames', stalls, `worst of ${TRIALS}; target 0`, false),
+  ];
+}
+
 async function measure(folder) {
   const rows = [];
   for (const format of ['FLAC', 'MP3']) {
@@ -89,20 +106,10 @@ async function measure(folder) {
     const note = `all processes, over ${CPU_SECONDS} s; target 1.0×`;
     rows.push(row(`CPU to play ${format}, after start-up`, '%', percents, note));
   }
-  const results = await together(folder, 'numbered.flac', disturbances);
-  const volumes = results.map(({ volume }) => median(volume));
-  const stalls = results.map(({ stall }) => Math.max(...stall));
-  const alone = `after ${ALONE_SECONDS} s alone`;
   return [
     ...rows,
-    row(`volume change ${alone}`, 'ms', volumes, `median of ${TRIALS}; target 0.5×`),
-    row(
-      `lost or late in a stop of ${STALL_MS} ms ${alone}`,
-      'frames',
-      stalls,
-      `worst of ${TRIALS}; target 0`,
-      false,
-    ),
+    ...(await disturbanceRows(folder, '', [])),
+    ...(await disturbanceRows(folder, ', with an echo', STATEFUL)),
   ];
 }
 

@@ -21,7 +21,17 @@ export function builtInNames(kind: Kind): readonly string[] {
   return names[kind];
 }
 
+/** These built-in filters start a process or other plugins. */
+export const HOSTING_FILTERS = ['ffmpeg', 'send'];
+
 export async function loadBuiltIn(kind: Kind, name: string): Promise<LoadedPlugin> {
   const module = await importBuiltIn(`${kind}s/${name}${EXTENSION}`);
-  return { plugin: module.default, files: [], scope: () => directScope, setRetired() {} };
+  const ignoresClock = !HOSTING_FILTERS.includes(name);
+  return {
+    plugin: module.default,
+    files: [],
+    ignoresClock,
+    scope: () => directScope,
+    setRetired() {},
+  };
 }

@@ -79,6 +79,7 @@ export class CrashRecord {
     return {
       plugin: loaded.plugin,
       files: loaded.files,
+      ignoresClock: loaded.ignoresClock,
       scope: (events) => this.noted(loaded.scope(events), noteOf(calling), isBarred),
       setRetired: (isRetired) => loaded.setRetired(isRetired),
     };

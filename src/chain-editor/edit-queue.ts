@@ -43,8 +43,8 @@ export class EditQueue {
         await updateInstrument();
         return result;
       } finally {
-        endHold();
         wireLinks(chain, entries.all);
+        endHold();
       }
     };
     return this.tasks.run(run).finally(onChange);

@@ -1,10 +1,7 @@
-import { builtInNames } from '../catalog/built-ins.js';
+import { builtInNames, HOSTING_FILTERS } from '../catalog/built-ins.js';
 import { isObjectName } from '../catalog/object-plugins.js';
 import type { ChainEntry } from './chain-entry.js';
 import { filesIn } from './entry-values.js';
-
-/** These built-ins start a process or other plugins. */
-const HOSTING_FILTERS = ['ffmpeg', 'send'];
 
 /** A built-in filter loads and starts so quickly that the output buffer need not grow for it. */
 export const isBuiltIn = (plugin: string): boolean =>

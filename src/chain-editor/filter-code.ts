@@ -71,7 +71,7 @@ export function filterCode(
       close: () => scope.close(),
     };
   };
-  const { plugin } = loaded;
-  if (plugin.kind !== 'instrument') return { filter: plugin, createScope };
+  const { plugin, ignoresClock } = loaded;
+  if (plugin.kind !== 'instrument') return { filter: plugin, ignoresClock, createScope };
   return { filter: instrumentAsFilter(plugin), isInstrument: true, createScope };
 }

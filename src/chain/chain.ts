@@ -61,10 +61,12 @@ export class Chain implements Sink {
    */
   get memory(): number {
     const { path } = this;
-    const dependsOnMore = (stage: Stage): boolean =>
-      Boolean(stage.setup.code.isInstrument || stage.links?.size) ||
-      (!stage.slot?.branch && stage.fault === undefined);
-    return !path || path.needsRebuild || this.order.some(dependsOnMore) ? Infinity : path.memory;
+    return !path || path.needsRebuild || this.dependsOnEvents ? Infinity : path.memory;
+  }
+
+  /** Whether the chain sounds the same however early its audio is made. */
+  get ignoresClock(): boolean {
+    return Boolean(this.path?.ignoresClock) && !this.dependsOnEvents;
   }
 
   /** Runs `change` once no `open` is under way. Wrap `remove`, `configure` and `close` in it. */
@@ -220,6 +222,14 @@ export class Chain implements Sink {
   setEnabled(isEnabled: boolean): void {
     this.isOn = isEnabled;
     for (const stage of this.order) this.setBypassed(stage, stage.isBypassed);
+  }
+
+  /** Whether it has an instrument, a link or a filter that is starting. */
+  private get dependsOnEvents(): boolean {
+    return this.order.some(
+      ({ setup, links, slot, fault }) =>
+        setup.code.isInstrument || links?.size || (!slot?.branch && fault === undefined),
+    );
   }
 
   private skips(stage: Stage): boolean {

@@ -18,6 +18,8 @@ export interface FilterCode {
   readonly filter: Filter;
   /** Whether it is an instrument, which only adds the sound of the notes that it receives. */
   readonly isInstrument?: boolean;
+  /** Whether it sounds the same however early its audio is made. */
+  readonly ignoresClock?: boolean;
   /** Creates the scope for one instance. `onError` gets failures between calls, as in a timer. */
   createScope(id: string, onError: (error: unknown) => void): FilterScope;
 }

@@ -67,6 +67,10 @@ export class SlotList implements Sink {
     return Math.max(0, ...this.slots.map((slot) => slot.memory));
   }
 
+  get ignoresClock(): boolean {
+    return this.slots.every((slot) => slot.ignoresClock);
+  }
+
   playSamples(block: Block): number {
     const { frames, marker } = block;
     if (this.isDraining) {

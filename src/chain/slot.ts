@@ -78,11 +78,23 @@ export class Slot implements Sink {
     return !this.filter && !this.fade && !this.hasBacklog && this.playing === this.dry;
   }
 
-  /** The past frames that decide what it does next. It is infinite during an edit. */
+  /**
+   * The past frames that decide what it does after a `reset`. It is infinite during a fade, and before
+   * one between two instances, since the old instance must stay until the new one has proved sound.
+   */
   get memory(): number {
-    const isSteady = !this.fade && !this.hasBacklog && this.playing === this.wanted;
-    if (!isSteady || this.format.sampleRate !== this.outFormat.sampleRate) return Infinity;
-    return this.playing instanceof FilterBranch ? this.playing.memory : 0;
+    const { playing, wanted } = this;
+    if (this.fade || this.hasBacklog || this.format.sampleRate !== this.outFormat.sampleRate)
+      return Infinity;
+    if (!(wanted instanceof FilterBranch)) return 0;
+    return playing === wanted || playing === this.dry ? wanted.memory : Infinity;
+  }
+
+  /** Whether no edit is under way, and it sounds the same however early its audio is made. */
+  get ignoresClock(): boolean {
+    const { playing } = this;
+    if (this.fade || this.hasBacklog || playing !== this.wanted) return false;
+    return !(playing instanceof FilterBranch) || Boolean(playing.setup.code.ignoresClock);
   }
 
   /** Replaces the filter. The previous one is closed once it has faded out. */

@@ -29,6 +29,8 @@ export class PluginUiConnection {
   private readonly ports: Ports;
   private readonly edits: Edits;
   private segments: SharedSegments | undefined;
+  /** While a UI is open, the output buffer is kept short, so that its controls are heard at once. */
+  private endShortBuffer: (() => void) | undefined;
   /** Consecutive control messages, collected to be applied as one edit. */
   private controls = new Map<string, Change & { value: ParamValue }>();
   private changes: Change[] = [];
@@ -47,6 +49,7 @@ export class PluginUiConnection {
     if (terminals.length >= MAX_TERMINAL_UIS) void this.closeServer(terminals[0]);
     const server = new OscServer(kind, this.endpoint);
     this.servers.add(server);
+    this.endShortBuffer ??= this.session.engine.holdBufferShort();
     return server;
   }
 
@@ -54,7 +57,11 @@ export class PluginUiConnection {
     if (!this.servers.delete(server)) return;
     const closed = server.close();
     for (const notes of server.takeOrphanedNotes(true)) this.edits.release(notes);
-    if (this.servers.size === 0) this.segments?.close();
+    if (this.servers.size === 0) {
+      this.segments?.close();
+      this.endShortBuffer?.();
+      this.endShortBuffer = undefined;
+    }
     await closed;
   }
 

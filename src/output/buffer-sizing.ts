@@ -38,6 +38,8 @@ export class BufferSizing {
   private warmUpTimer: NodeJS.Timeout | undefined;
   private idleSeconds = 0;
   private wasIdle = false;
+  /** The short size that the device was last given. */
+  private givenSeconds = 0;
   private filledAtMs = Number.NEGATIVE_INFINITY;
   private starvedAtMs = Number.NEGATIVE_INFINITY;
   private interruptedAtMs = Number.NEGATIVE_INFINITY;
@@ -107,6 +109,7 @@ export class BufferSizing {
   /** A device was opened, with a buffer of `baseSeconds`. */
   noteOpened(): void {
     this.jitterSeconds = 0;
+    this.givenSeconds = this.baseSeconds;
     this.idleSeconds = 0;
     this.filledAtMs = Number.NEGATIVE_INFINITY;
   }
@@ -158,6 +161,13 @@ export class BufferSizing {
   }
 
   private resize(): void {
-    this.context.resize(Math.max(this.shortSeconds, this.idleSeconds));
+    const { shortSeconds, idleSeconds } = this;
+    const isDeeper = idleSeconds > shortSeconds;
+    // An output may be unable to take back the last short size, so it is told when that falls.
+    if (!isDeeper || shortSeconds < this.givenSeconds) {
+      this.givenSeconds = shortSeconds;
+      this.context.resize(shortSeconds);
+    }
+    if (isDeeper) this.context.resize(idleSeconds);
   }
 }

@@ -5,13 +5,18 @@ import type { Block, Format } from '../plugin/index.js';
 import { InputHistory } from './input-history.js';
 
 const DEPTH_SECONDS = 1.5;
-/** The depth around a track change. A track that has begun is not taken back for a queue edit. */
-const JOIN_DEPTH_SECONDS = 0.6;
+/**
+ * The depth where the audio cannot be taken back, so that an edit may come this late: around a
+ * track change, and through filters that cannot be rewound. It still outlasts a stall of 0.35 s.
+ */
+const COMMITTED_DEPTH_SECONDS = 0.6;
 /** Many channels at a high rate get less depth, so that it stays within 4 MB. */
 const MAX_DEPTH_SAMPLES = 900_000;
 /** This much must be heard after a start or a change before the buffer deepens. */
 const QUIET_SECONDS = 1;
-/** Filters with a longer `memory` keep the buffer short, since a rewind would take too long. */
+/** A chain that cannot be rewound waits this long after an edit, since more edits tend to follow. */
+const EDITING_SECONDS = 5;
+/** Filters with a longer `memory` are not rewound, since that would take too long. */
 const MAX_MEMORY_SECONDS = 1;
 /** The decoded audio that deepening must leave, so that a slow source is not run dry. */
 const RESERVE_SECONDS = 0.5;
@@ -24,13 +29,16 @@ interface Stream {
   format: Format;
   history: InputHistory;
   depthSeconds: number;
+  /** The output's `heardTotal` at the last edit in this stream. */
+  editedAtFrame: number;
 }
 
 /**
  * Keeps much audio at the device while nothing is being changed, which saves wake-ups and rides out
  * stalls. Before a change it takes that audio back, and returns the chain to where it would be had
  * the buffer been short: it resets the filters and feeds them as much earlier input as they
- * remember. A chain that cannot be returned in that way never runs ahead.
+ * remember. A chain that cannot be returned in that way runs less far ahead, and what it has made
+ * plays out before an edit, unless the edit takes the filters in question out of the sound.
  */
 export class DeepBuffer {
   private readonly outputBuffer: OutputBuffer;
@@ -48,12 +56,12 @@ export class DeepBuffer {
   /** Starts to follow a stream whose output is open. Returns the function that supplies its blocks. */
   begin(chain: Chain, mixer: TrackMixer, format: Format): TrackMixer['pull'] {
     const fitSeconds = MAX_DEPTH_SAMPLES / format.sampleRate / format.channels;
-    if (!this.outputBuffer.canRewind || fitSeconds < JOIN_DEPTH_SECONDS) {
+    if (!this.outputBuffer.canRewind || fitSeconds < COMMITTED_DEPTH_SECONDS) {
       return (frames) => mixer.pull(frames);
     }
     const history = new InputHistory(mixer, format, chain.maxFrames);
     const depthSeconds = Math.min(DEPTH_SECONDS, fitSeconds);
-    this.stream = { chain, mixer, format, history, depthSeconds };
+    this.stream = { chain, mixer, format, history, depthSeconds, editedAtFrame: -Infinity };
     this.changedAtFrame = this.outputBuffer.heardTotal;
     return (frames) => history.pull(frames);
   }
@@ -72,7 +80,7 @@ export class DeepBuffer {
     const { heardMarker } = outputBuffer;
     stream.history.forgetBefore(heardMarker - MAX_MEMORY_SECONDS);
     const seconds = this.depthFor(stream, heardMarker);
-    this.isAhead ||= seconds > 0;
+    this.isAhead = seconds > 0 || (this.isAhead && outputBuffer.rewindPoint() !== undefined);
     outputBuffer.sizing.setIdleDepth(seconds);
   }
 
@@ -83,6 +91,9 @@ export class DeepBuffer {
     return () => {
       this.holds--;
       this.changedAtFrame = this.outputBuffer.heardTotal;
+      if (this.stream) this.stream.editedAtFrame = this.changedAtFrame;
+      // The edit may have removed or bypassed what kept the chain from being rewound.
+      if (this.isAhead) this.rewindChain();
     };
   }
 
@@ -108,17 +119,20 @@ export class DeepBuffer {
     const isQuiet = heardTotal - this.changedAtFrame >= QUIET_SECONDS * format.sampleRate;
     if (this.holds > 0 || !isQuiet || !canRewind) return 0;
     if (mixer.readySeconds < depthSeconds + RESERVE_SECONDS) return 0;
-    if (memoryFrames(stream) === undefined) return 0;
+    if (memoryFrames(stream) === undefined) {
+      const isEditing = heardTotal - stream.editedAtFrame < EDITING_SECONDS * format.sampleRate;
+      return !isEditing && stream.chain.ignoresClock ? COMMITTED_DEPTH_SECONDS : 0;
+    }
     const isNearJoin = heardMarker < mixer.soloMarker || mixer.secondsToJoin <= depthSeconds;
-    return isNearJoin ? JOIN_DEPTH_SECONDS : depthSeconds;
+    return isNearJoin ? COMMITTED_DEPTH_SECONDS : depthSeconds;
   }
 
   private rewindChain(): void {
     const { stream, outputBuffer, isAhead } = this;
     outputBuffer.sizing.setIdleDepth(0);
-    this.isAhead = false;
     const memory = stream && isAhead ? memoryFrames(stream) : undefined;
     if (!stream || memory === undefined) return;
+    this.isAhead = false;
     const { chain, format, history } = stream;
     const point = outputBuffer.rewindPoint();
     const keptFrames = point ? history.framesBefore(point.marker) : -1;

@@ -173,7 +173,7 @@ export class Engine implements Player {
     return this.parts.meters.measure();
   }
 
-  /** Keeps the filters' meters in step with the sound, until the returned function is called. */
+  /** Keeps the filters' meters and controls in step with the sound, until the returned function is called. */
   holdBufferShort(): () => void {
     return this.parts.deepBuffer.holdShort();
   }

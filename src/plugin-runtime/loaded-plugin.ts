@@ -6,6 +6,11 @@ export interface LoadedPlugin<P extends Plugin = Plugin> {
   readonly plugin: P;
   /** The plugin's source files, main file first. Empty for a built-in. */
   readonly files: readonly string[];
+  /**
+   * True if its sound depends only on the audio and the values that it is given, and not on when they
+   * come. A script may have timers, or be saved at any moment.
+   */
+  readonly ignoresClock?: boolean;
   scope(events: ScopeEvents): Scope;
   /** Marks the plugin as unused. Its module's timers are cancelled once no scope is open. */
   setRetired(isRetired: boolean): void;

@@ -25,3 +25,12 @@ test('after a warm-up on a busy machine, it still covers five times the delay of
   // Just before a refill, 125 ms less the refill's 30 ms are left.
   expect(sizesAroundWarmUp(18)).toEqual([250, 125]);
 });
+
+test('a warm-up that ends while the buffer is deep leaves the device with the short size', () => {
+  const sizes = [];
+  const sizing = new BufferSizing({ resize: (seconds) => sizes.push(seconds), trace() {} });
+  sizing.deepenForWarmUp();
+  sizing.setIdleDepth(1.5);
+  vi.runAllTimers();
+  expect(sizes).toEqual([0.25, 1.5, 0.075, 1.5]);
+});

@@ -53,7 +53,7 @@ async function deepRig(context, files, options = () => ({})) {
     ...made,
     left,
     playUntil,
-    deepen: () => playUntil(() => card.capacity > RATE),
+    deepen: (frames = RATE) => playUntil(() => card.capacity > frames),
     playOn(frames) {
       const end = (card.sessions[0]?.channels[0].length ?? 0) + frames;
       return playUntil(() => card.sessions[0] && left().length >= end);
@@ -157,7 +157,53 @@ test.for(['eq,program=rock', 'crossfeed', 'limiter,ceiling=-12', 'compressor', '
   },
 );
 
-test('a filter that declares no memory hears each frame once, and keeps the buffer short', async (context) => {
+test.for(['reverb', 'echo', 'compressor,release=2000'])(
+  '%s cannot be rewound, yet runs ahead, and hears each frame once',
+  async (spec, context) => {
+    const files = { 'a.wav': wav([noise(10 * RATE, 1, 0.2), noise(10 * RATE, 2, 0.2)]) };
+    const options = () => ({ filters: [spec] });
+    const made = await deepRig(context, files, options);
+    const { player, card, start, deepen, playOn, playOut, left } = made;
+    await start('a.wav');
+    await deepen(RATE / 2);
+    player.setVolume(100 - 1e-12);
+    expect(card.queued.length).toBeLessThan(SOON_FRAMES);
+    await deepen(RATE / 2);
+    await player.chain.setEnabled(true);
+    await playOn(4 * RATE);
+    // More edits tend to follow the first, so the buffer stays short for five seconds.
+    expect(card.capacity).toBeLessThan(SOON_FRAMES);
+    await deepen(RATE / 2);
+    await playOut();
+    const [expected] = (await rendered(files, ['a.wav'], options)).samples;
+    const error = expected.reduce(
+      (most, value, i) => Math.max(most, Math.abs(value - left()[i])),
+      0,
+    );
+    expect(error).toBeLessThan(1e-5);
+  },
+);
+
+test.for([
+  ['bypassing', (chain) => chain.setBypassed('reverb', true)],
+  ['removing', (chain) => chain.remove('reverb')],
+  ['switching off', (chain) => chain.setEnabled(false)],
+])(
+  '%s a reverb that has run ahead is heard soon, at the right frame',
+  async ([, edit], context) => {
+    const files = { 'a.wav': counting(6 * RATE) };
+    const made = await deepRig(context, files, () => ({ filters: ['reverb'] }));
+    await made.start('a.wav');
+    await made.deepen(RATE / 2);
+    const dryFrom = made.left().length + SOON_FRAMES;
+    await edit(made.player.chain);
+    await made.playOut();
+    const numbers = frameNumbers(made.card.channels.map((channel) => channel.slice(dryFrom)));
+    expect(runs(numbers)).toEqual([[dryFrom, 6 * RATE - 1]]);
+  },
+);
+
+test('a script that declares no memory hears each frame once, and keeps the buffer short', async (context) => {
   const files = { 'a.wav': steady(12), 'witness.mjs': WITNESS };
   const { player, card, seen, path, start, deepen, playOn } = await deepRig(context, files);
   await start('a.wav');
@@ -181,8 +227,7 @@ test('a filter that declares no memory hears each frame once, and keeps the buff
 
 test.for([
   ['a chosen size', { bufferMs: 100 }],
-  ['a reverb', { filters: ['reverb'] }],
-  ['a long release', { filters: ['compressor,release=2000'] }],
+  ['a link', { filters: ['lfo', 'reverb'] }, (player) => player.chain.link('lfo.out=reverb.mix')],
   ['live MIDI', {}, (player) => player.sendMidi([0xc0, 5])],
 ])('%s keeps the buffer short', async ([, options, prepare], context) => {
   const made = await deepRig(context, { 'a.wav': steady(10) }, () => options);

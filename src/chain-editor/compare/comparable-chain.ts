@@ -26,6 +26,10 @@ export class ComparableChain extends Chain {
     return this.mixer ? Number.POSITIVE_INFINITY : super.memory;
   }
 
+  override get ignoresClock(): boolean {
+    return !this.mixer && super.ignoresClock;
+  }
+
   override rewind(input: Format): Format | undefined {
     const output = super.rewind(input);
     return output && (this.mixer?.rewind({ input, output }) ?? true) ? output : undefined;

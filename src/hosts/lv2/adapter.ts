@@ -67,6 +67,7 @@ export function adapt(descriptor: Descriptor, limits: TimeLimits): NativePlugin 
     uri,
     label: plugin.name,
     files: [],
+    ignoresClock: true,
     scope: () => directScope,
     setRetired() {},
   };

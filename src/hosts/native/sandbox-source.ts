@@ -45,9 +45,10 @@ export class SandboxSource<D extends Driver> {
     this.expiry = setTimeout(() => this.dropSpare(), SPARE_MS).unref();
   }
 
-  /** The `LoadedPlugin` methods of a plugin that runs in these sandboxes. */
-  get lifecycle(): Pick<LoadedPlugin, 'scope' | 'setRetired'> {
+  /** The `LoadedPlugin` members of a plugin that runs in these sandboxes. */
+  get lifecycle(): Pick<LoadedPlugin, 'ignoresClock' | 'scope' | 'setRetired'> {
     return {
+      ignoresClock: true,
       // The sandbox enforces the time limits, so no watchdog is needed.
       scope: () => directScope,
       setRetired: (isRetired) => {
