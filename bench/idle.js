@@ -18,7 +18,7 @@ const CPU_SECONDS = ALONE_SECONDS * TRIALS;
 const START_UP_SECONDS = 5;
 const STALL_MS = 300;
 /** A filter that cannot be rewound, and that leaves the numbered frames as they are. */
-const STATEFUL = ['-f', 'echo,mix=0'];
+const STATEFUL = ['-f', 'echo,level=0'];
 /** Enough that no decoder reaches the end of its file during a measurement. */
 const SPARE_SECONDS = 30;
 
