@@ -4,6 +4,9 @@ import { Worker, type WorkerOptions } from 'node:worker_threads';
 import { UsageError } from './errors.js';
 import type { Methods, RpcReply, RpcRequest } from './rpc-server.js';
 
+/** How long a thread that is closed may go on with the calls that it has not answered. */
+const THREAD_GRACE_MS = 5000;
+
 export interface RpcOptions<Event> {
   /** Receives what the server passes to `emit`. It is not called after the server has ended. */
   onEvent?(event: Event): void;
@@ -20,6 +23,34 @@ interface Transport {
 interface PendingCall {
   resolve(result: unknown): void;
   reject(error: Error): void;
+}
+
+/**
+ * Node never closes a file that a thread was opening when it was terminated, and that includes the
+ * thread's own modules. So a busy thread is left to finish first, and nobody waits for it.
+ */
+function threadTransport(worker: Worker): Transport {
+  let unanswered = 0;
+  let grace: NodeJS.Timeout | undefined;
+  const terminate = (): Promise<number> => {
+    clearTimeout(grace);
+    return worker.terminate();
+  };
+  worker.on('message', (reply: RpcReply) => {
+    if ('id' in reply && --unanswered === 0 && grace) void terminate();
+  });
+  return {
+    send(request) {
+      worker.postMessage(request);
+      unanswered++;
+    },
+    stop() {
+      if (unanswered === 0) return terminate();
+      worker.unref();
+      grace = setTimeout(terminate, THREAD_GRACE_MS).unref();
+      return undefined;
+    },
+  };
 }
 
 /**
@@ -42,10 +73,7 @@ export class RpcClient<Api extends Methods, Event = never> {
     options: RpcOptions<Event> & WorkerOptions = {},
   ): RpcClient<Api, Event> {
     const worker = new Worker(module, options);
-    const client = new RpcClient<Api, Event>(
-      { send: (request) => worker.postMessage(request), stop: () => worker.terminate() },
-      options,
-    );
+    const client = new RpcClient<Api, Event>(threadTransport(worker), options);
     worker.on('message', (reply) => client.receive(reply));
     worker.on('error', (error) => client.end(error));
     worker.on('exit', () => client.end(new Error('its thread ended')));
@@ -119,7 +147,7 @@ export class RpcClient<Api extends Methods, Event = never> {
     this.call(method, ...args).catch(() => {});
   }
 
-  /** Terminates the thread and waits for it, or sends SIGTERM to the process. */
+  /** Terminates the thread, and waits for it if it is idle; or sends SIGTERM to the process. */
   async close(reason = new Error('it was closed')): Promise<void> {
     this.end(reason);
     await this.stopped;

@@ -1,4 +1,6 @@
 // The server that rpc.test.js starts.
+import { writeFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../../dist/src/system/errors.js';
 import { emit, serve } from '../../dist/src/system/rpc-server.js';
 
@@ -15,6 +17,7 @@ serve({
     for (let i = 1; i <= to; i++) emit(i);
     return 'done';
   },
+  writeLater: (path) => sleep(50).then(() => writeFile(path, 'done')),
   refuse() {
     throw new UsageError('no such field');
   },

@@ -1,6 +1,10 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { UsageError } from '../../dist/src/system/errors.js';
 import { RpcClient } from '../../dist/src/system/rpc-client.js';
+import { scratch } from '../support/scratch.js';
+import { until } from '../support/sound-server.js';
 
 describe.for(['inThread', 'inProcess'])('a server %s', (where) => {
   function start(options, file = './rpc-fixture.js') {
@@ -55,4 +59,13 @@ describe.for(['inThread', 'inProcess'])('a server %s', (where) => {
     await client.close(new Error('not needed'));
     expect(await held).toBe('not needed');
   });
+});
+
+test('a thread that is closed finishes its calls, since files that it is opening would leak', async () => {
+  const path = join(scratch({}), 'written');
+  const client = RpcClient.inThread(new URL('./rpc-fixture.js', import.meta.url));
+  client.notify('writeLater', path);
+  await client.close();
+  expect(existsSync(path)).toBe(false);
+  await until(() => existsSync(path), 'the file');
 });
