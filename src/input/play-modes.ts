@@ -1,4 +1,4 @@
-import { firstValueFrom, Subject } from 'rxjs';
+import { firstValueFrom, Subject, throwError, timeout } from 'rxjs';
 import type { Item } from '../queue/queue.js';
 import { UsageError } from '../system/errors.js';
 import { formatTime } from '../system/time.js';
@@ -7,6 +7,8 @@ import { LOOP_FADE_SECONDS, type Loop } from './loop.js';
 import type { TrackReader } from './track-reader.js';
 
 const SHORTEST_LOOP_SECONDS = 0.1;
+/** A track on a failing server may take minutes to open, and no command should wait that long. */
+const MAX_OPENING_MS = 10_000;
 
 interface Transport {
   timeline: {
@@ -57,7 +59,14 @@ export class PlayModes implements PlayPlan {
 
   /** Resolves once the track that was last asked for is open, so that a loop can be set in it. */
   async ready(): Promise<void> {
-    while (this.transport.isOpening()) await firstValueFrom(this.moves$);
+    const untilMs = Date.now() + MAX_OPENING_MS;
+    const giveUp = throwError(
+      () => new Error('the track is still being opened; try again when it plays'),
+    );
+    while (this.transport.isOpening())
+      await firstValueFrom(
+        this.moves$.pipe(timeout({ first: Math.max(0, untilMs - Date.now()), with: () => giveUp })),
+      );
   }
 
   /** Marks the loop's start here. The next call marks its end, and the third ends the loop. */

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { PlayModes } from '../../src/input/play-modes.js';
 import { counting, rig } from '../player/rig.js';
 import { sine, wav } from '../support/signals.js';
 import { until } from '../support/sound-server.js';
@@ -83,4 +84,15 @@ test('marking the end of a loop returns to its start, and another track ends it'
   expect(() => player.modes.setLoop(5, 6)).toThrow('only 0:01 long');
   player.next();
   expect(player.modes.loopStatus).toBe(null);
+});
+
+test('a loop is refused if its track has not opened within ten seconds', async (context) => {
+  vi.useFakeTimers();
+  context.onTestFinished(() => vi.useRealTimers());
+  const modes = new PlayModes({ isOpening: () => true });
+  const outcome = expect(modes.ready()).rejects.toThrow('the track is still being opened');
+  await vi.advanceTimersByTimeAsync(6000);
+  modes.noteMove(undefined, 0);
+  await vi.advanceTimersByTimeAsync(4000);
+  await outcome;
 });

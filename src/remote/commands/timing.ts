@@ -43,9 +43,9 @@ export const TIMING_COMMANDS = {
       const usage = 'loop 1:05 1:20, or loop off';
       if (start === undefined && end !== undefined)
         throw new UsageError('a loop with an end needs a start');
+      if (start !== undefined && isOff(start)) return modes.clearLoop();
       await modes.ready();
       if (start === undefined) modes.markLoop();
-      else if (isOff(start)) modes.clearLoop();
       else if (end === undefined) modes.setLoopStart(secondsOf(start, usage));
       else modes.setLoop(secondsOf(start, usage), end);
     },
