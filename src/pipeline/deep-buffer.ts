@@ -7,7 +7,7 @@ import { InputHistory } from './input-history.js';
 const DEPTH_SECONDS = 1.5;
 /**
  * The depth where the audio cannot be taken back, so that an edit may come this late: around a
- * track change, and through filters that cannot be rewound. It still outlasts a stall of 0.35 s.
+ * track change, and through filters that cannot be rewound. It still outlasts a stall of 0.3 s.
  */
 const COMMITTED_DEPTH_SECONDS = 0.6;
 /** Many channels at a high rate get less depth, so that it stays within 4 MB. */
