@@ -2,12 +2,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
-import { connect } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { until } from '../../test/support/sound-server.js';
 import { end } from './card.js';
 import { CHAINPLAY } from './material.js';
+import { connectWhenListening } from './socket-server.js';
 
 export const chainplay = (...flags) => ({
   command: () => [...CHAINPLAY, '--no-ui', ...flags],
@@ -52,11 +51,7 @@ export const mpv = (...flags) => ({
 
 /** Gives a function that sends one message, and resolves to the next that has the key `mark`. */
 async function openLine(path) {
-  let socket;
-  await until(() => {
-    socket = connect(path);
-    return once(socket, 'connect').catch(() => false);
-  }, "the player's socket");
+  const socket = await connectWhenListening(path, "the player's socket");
   const lines = createInterface(socket).on('error', () => {});
   const messages = lines[Symbol.asyncIterator]();
   return async (message, mark) => {
